@@ -1,0 +1,86 @@
+//! Embeddings: Force2Vec and its presets, on the engine for wide rows.
+
+mod checkpoint;
+pub(crate) mod job;
+mod options;
+pub(crate) mod settings;
+#[cfg(test)]
+mod tests;
+mod train;
+pub(crate) mod verify;
+
+use std::time::Instant;
+
+pub use options::{EmbedOptions, Preset};
+pub use verify::{Verification, verify};
+
+use crate::compute::Placement;
+use crate::force::law::Law;
+use crate::force::rows::{CpuBackend, Epoch, Forces, Negatives};
+use crate::simd::Level;
+use crate::table::Table;
+use crate::{Embedding, Graph, Model, Observer, Report, Result, Run};
+use checkpoint::{Checkpoints, Position};
+use job::Job;
+use train::Trainer;
+
+/// Computes one vector for each node.
+///
+/// ```
+/// use forcevec::{EmbedOptions, GraphBuilder, Metric, embed};
+///
+/// let mut builder = GraphBuilder::new();
+/// for (a, b) in [("a", "b"), ("b", "c"), ("c", "a"), ("c", "x"), ("x", "y"), ("y", "z"), ("z", "x")] {
+///     builder.add_edge(a, b);
+/// }
+/// let graph = builder.build(&mut ())?;
+/// let embedding = embed(&graph, &EmbedOptions::default(), &mut ())?.embedding;
+/// let (nearest, _) = embedding.most_similar(graph.node("a").unwrap(), 1, Metric::Distance)[0];
+/// assert_eq!(Some(nearest), graph.node("b"));
+/// # Ok::<(), forcevec::Error>(())
+/// ```
+pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Run> {
+    /// What one core takes for one number of one pair, roughly.
+    const SECONDS_PER_VALUE: f64 = 1e-10;
+    let start = Instant::now();
+    let mut placement = Placement::new(&options.compute)?;
+    let job = Job::new(graph, options, observer)?;
+    job.require_room()?;
+    let mut checkpoints = Checkpoints::new(&job, options)?;
+    let (table, position) = match checkpoints.restore(observer)? {
+        Some(saved) => saved,
+        None => (job.start(placement.level)?, Position::default()),
+    };
+    let system = job.system(job.settings.forces);
+    let epochs_left = job.settings.epochs.saturating_sub(position.epoch());
+    let values = system.pairs_per_epoch() as f64 * system.format.stride as f64 * f64::from(epochs_left);
+    let mut trainer =
+        Trainer::new(&job, &system, CpuBackend::new(&system, placement.level)?, table, position);
+    placement.start(values * SECONDS_PER_VALUE, observer, |gpu| trainer.use_gpu(gpu))?;
+
+    let (prepare, start) = (start.elapsed().as_secs_f64(), Instant::now());
+    trainer.train(&mut placement, &mut checkpoints, observer)?;
+    let (mut table, losses) = trainer.finish();
+    smooth(&job, &mut table, placement.level)?;
+    let report =
+        Report::new(graph, &placement, &job.settings, losses, prepare, start.elapsed().as_secs_f64());
+    Ok(Run { embedding: Embedding::from_table(graph, table, job.row_of_node.clone()), report })
+}
+
+/// Takes out the noise of the last negatives: one epoch of linear attraction and nothing else.
+fn smooth(job: &Job, table: &mut Table, level: Level) -> Result<()> {
+    let (forces, rate) = (job.settings.forces, job.settings.smoothing);
+    if rate > 0.0 {
+        let (law, negatives) =
+            (Law { model: Model::Fa, ..forces.law }, Negatives { count: 0, ..forces.negatives });
+        let system =
+            job.system(Forces { law, damping: 1.0, walks: None, negatives, gravity: 0.0, max_force: None });
+        let epoch = Epoch { index: job.settings.epochs, rate };
+        CpuBackend::new(&system, level)?.run(
+            table,
+            epoch,
+            &job.batches.order(job.settings.seed, epoch.index),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,193 @@
+//! The presets, and the checked settings that a run uses.
+
+use super::{EmbedOptions, Preset};
+use crate::error::require;
+use crate::force::law::Law;
+use crate::force::rows::{Epoch, Forces, Negatives, Walks};
+use crate::table::RowFormat;
+use crate::{Model, Precision, Result, Sampling, Sharing};
+
+pub(crate) const DEFAULT_DIM: usize = 128;
+const MAX_DIM: usize = 1024;
+/// More batches give no better result; a single one is a little worse.
+const BATCHES_PER_EPOCH: usize = 16;
+/// Enough rows to fill any GPU. It bounds the staging table and the time to answer Ctrl-C.
+const LARGEST_DEFAULT_BATCH: usize = 1 << 18;
+
+/// How the learning rate falls.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Decay {
+    /// In a straight line, to zero.
+    Linear,
+    /// By this factor each epoch.
+    Geometric(f32),
+}
+
+/// Every number that shapes the result.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct Settings {
+    pub preset: Preset,
+    pub dim: usize,
+    pub precision: Precision,
+    pub seed: u64,
+    pub epochs: u32,
+    pub batch: usize,
+    pub lr: f32,
+    pub decay: Decay,
+    /// Each number starts uniformly within this distance of zero.
+    pub spread: f32,
+    #[serde(flatten)]
+    pub forces: Forces,
+    /// At the end, each node moves this share of the way to the mean of its neighbours.
+    pub smoothing: f32,
+    pub freeze: bool,
+}
+
+pub(crate) fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+impl Settings {
+    /// `moving` is the number of nodes that will be trained.
+    pub fn new(options: &EmbedOptions, moving: usize) -> Result<Self> {
+        let preset = options.preset.unwrap_or_default();
+        let model = options.model.unwrap_or(if preset == Preset::Walk { Model::Sigmoid } else { Model::T });
+        let dim = options.dim.or(options.init.as_ref().map(|init| init.dim())).unwrap_or(DEFAULT_DIM);
+        require!((1..=MAX_DIM).contains(&dim), "--dim must be from 1 to {MAX_DIM}, not {dim}");
+        let mut settings = match preset {
+            Preset::Fast | Preset::Walk => Self::fast(preset, model, dim, moving),
+            Preset::Paper => Self::paper(model, dim),
+        };
+        if options.init.is_some() && !options.freeze {
+            settings.lr *= knob("K_INIT", 0.1);
+        }
+        settings.apply(options);
+        settings.check(options)?;
+        Ok(settings)
+    }
+
+    fn fast(preset: Preset, model: Model, dim: usize, moving: usize) -> Self {
+        let (lr, damping, repulsion, gravity, max_force) = match model {
+            Model::T => (0.5, 0.75, 0.7, 0.3, None),
+            Model::Sigmoid => (0.5, 0.75, 0.2, 0.02, None),
+            Model::Fr | Model::Fa | Model::LinLog => (0.5, 0.75, 0.5, 0.2, Some(2.0)),
+        };
+        let (damping, repulsion, gravity) =
+            (knob("K_DAMP", damping), knob("K_REP", repulsion), knob("K_GRAV", gravity));
+        let (sharing, sampling) = (Sharing::Group, Sampling::Degree);
+        Self {
+            preset,
+            dim,
+            precision: Precision::F32,
+            seed: 0,
+            epochs: 60,
+            batch: moving.div_ceil(BATCHES_PER_EPOCH).clamp(1, LARGEST_DEFAULT_BATCH),
+            lr,
+            decay: Decay::Linear,
+            spread: knob("K_SPREAD", 0.1) * (DEFAULT_DIM as f32 / dim as f32).sqrt(),
+            forces: Forces {
+                law: Law { model, softening: knob("K_SOFT", 0.1) },
+                damping,
+                walks: (preset == Preset::Walk).then_some(Walks::USUAL),
+                negatives: Negatives { count: 5, sharing, sampling, exclude_neighbors: false, repulsion },
+                gravity,
+                max_force,
+            },
+            smoothing: knob("K_SMOOTH", 0.5),
+            freeze: false,
+        }
+    }
+
+    fn paper(model: Model, dim: usize) -> Self {
+        let (lr, decay, damping, max_force) = match model {
+            Model::T => (0.02, 1.0, 0.0, None),
+            Model::Sigmoid => (0.02, 1.0, 1.0, None),
+            Model::Fr | Model::Fa | Model::LinLog => (1.0, 0.999, 0.0, Some(1.0)),
+        };
+        let (sharing, sampling) = (Sharing::Batch, Sampling::Uniform);
+        let negatives = Negatives { count: 5, sharing, sampling, exclude_neighbors: false, repulsion: 1.0 };
+        let forces = Forces {
+            law: Law { model, softening: 0.01 },
+            damping,
+            walks: None,
+            negatives,
+            gravity: 0.0,
+            max_force,
+        };
+        let (decay, fast) = (Decay::Geometric(decay), Self::fast(Preset::Paper, model, dim, 1));
+        Self { epochs: 1200, batch: 384, lr, decay, spread: 1.0, forces, smoothing: 0.0, ..fast }
+    }
+
+    fn apply(&mut self, options: &EmbedOptions) {
+        fn set<T>(setting: &mut T, option: Option<T>) {
+            option.into_iter().for_each(|value| *setting = value);
+        }
+        let Forces { negatives, walks, .. } = &mut self.forces;
+        set(&mut self.precision, options.precision);
+        set(&mut self.epochs, options.epochs);
+        set(&mut self.batch, options.batch);
+        set(&mut self.lr, options.lr);
+        set(&mut negatives.count, options.negatives);
+        set(&mut negatives.sharing, options.sharing);
+        set(&mut negatives.sampling, options.sampling);
+        set(walks, options.walk_length.map(|length| Some(Walks { length, ..Walks::USUAL })));
+        if let Some(walks) = walks {
+            set(&mut walks.p, options.p);
+            set(&mut walks.q, options.q);
+        }
+        (self.seed, self.freeze, negatives.exclude_neighbors) =
+            (options.seed, options.freeze, options.exclude_neighbors);
+    }
+
+    fn check(&self, options: &EmbedOptions) -> Result<()> {
+        require!((1..=10_000_000).contains(&self.epochs), "--epochs must be from 1 to 10000000");
+        require!(self.batch > 0, "--batch must be at least 1");
+        require!(self.lr > 0.0 && self.lr.is_finite(), "--lr must be a number above 0, not {}", self.lr);
+        require!(self.forces.negatives.count <= 256, "--negatives must be at most 256");
+        if let Some(Walks { length, p, q }) = self.forces.walks {
+            require!((1..=128).contains(&length), "--walk-length must be from 1 to 128");
+            require!([p, q].iter().all(|x| (0.1..=10.0).contains(x)), "--p and --q must be from 0.1 to 10");
+        } else {
+            require!(
+                options.p.or(options.q).is_none(),
+                "--p and --q apply to walks; add --preset walk or --walk-length"
+            );
+        }
+        if let Some(init) = &options.init {
+            require!(
+                init.dim() == self.dim,
+                "--dim is {}, but the vectors of --init have {} numbers",
+                self.dim,
+                init.dim()
+            );
+        }
+        require!(!self.freeze || options.init.is_some(), "--freeze needs --init, the vectors to keep");
+        require!(
+            !self.freeze || self.precision == Precision::F32,
+            "--freeze keeps vectors exactly, which --precision f16 cannot"
+        );
+        let needs_checkpoint = options.resume || options.checkpoint_every.is_some();
+        require!(
+            !needs_checkpoint || options.checkpoint.is_some(),
+            "--resume and --checkpoint-every need --checkpoint FILE"
+        );
+        require!(
+            options.checkpoint_every.is_none_or(|seconds| seconds >= 0.0),
+            "--checkpoint-every must be at least 0"
+        );
+        Ok(())
+    }
+
+    pub fn format(&self) -> RowFormat {
+        RowFormat::aligned(self.dim, self.precision)
+    }
+
+    pub fn epoch(&self, index: u32) -> Epoch {
+        let share = match self.decay {
+            Decay::Linear => 1.0 - index as f32 / self.epochs as f32,
+            Decay::Geometric(factor) => libm::powf(factor, index as f32),
+        };
+        Epoch { index, rate: self.lr * share }
+    }
+}

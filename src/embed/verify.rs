@@ -1,0 +1,125 @@
+//! Checks a GPU against the CPU.
+//!
+//! The simulation is chaotic: two correct runs drift apart, and a wrong one can still look
+//! plausible. So single batches are compared from the same state, all along a run on the CPU.
+//! A free run on the GPU must then reach the same loss.
+
+use super::EmbedOptions;
+use super::job::Job;
+use crate::error::require;
+use crate::force::rows::{CpuBackend, Difference, GpuBackend};
+use crate::observer::advance;
+use crate::simd::Level;
+use crate::{Compute, Device, Graph, Observer, Result};
+
+/// Each check moves the whole table twice. So many open the run, and as many are spread over the rest.
+pub(crate) const CHECKS: usize = 16;
+
+/// How a GPU's results compare with the CPU's.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The GPU.
+    pub adapter: String,
+    /// How many batches or iterations were compared from the same state.
+    pub checks: usize,
+    /// The largest difference in a node's vector, over the size of that vector.
+    pub error: f64,
+    /// The most that `error` may be.
+    pub tolerance: f64,
+    /// Where the largest difference was, in words.
+    pub place: String,
+    /// The final loss of a free run on the CPU.
+    pub cpu_loss: f64,
+    /// The final loss of a free run on the GPU.
+    pub gpu_loss: f64,
+    /// The most by which the two losses may differ.
+    pub loss_tolerance: f64,
+}
+
+impl Verification {
+    /// Whether both comparisons are within their tolerances.
+    pub fn passed(&self) -> bool {
+        self.error <= self.tolerance && (self.gpu_loss - self.cpu_loss).abs() <= self.loss_tolerance
+    }
+
+    pub(crate) fn check_device(compute: &Compute) -> Result<()> {
+        require!(
+            compute.device != Device::Cpu,
+            "verify compares a GPU with the CPU, so --device cpu does not apply"
+        );
+        Ok(())
+    }
+
+    /// Two correct runs end on different samples of the same fluctuation. This is 2% of the loss
+    /// plus the range of the CPU's last few epochs.
+    pub(crate) fn loss_tolerance(losses: &[f64]) -> f64 {
+        let last = &losses[losses.len() - (losses.len() / 4).clamp(1, 8)..];
+        let (low, high) =
+            last.iter().fold((f64::MAX, f64::MIN), |(low, high), &loss| (low.min(loss), high.max(loss)));
+        0.02 * high.abs().max(low.abs()) + (high - low) + 1e-6
+    }
+}
+
+/// Runs an embedding on the CPU and on a GPU, which may be a software adapter, and compares them.
+pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Verification> {
+    Verification::check_device(&options.compute)?;
+    require!(options.checkpoint.is_none(), "verify keeps no result, so --checkpoint does not apply");
+    let (job, level) = (Job::new(graph, options, observer)?, Level::new(options.compute.simd)?);
+    require!(job.batches.count > 0, "every node is frozen, so there is nothing to verify");
+    job.require_room()?;
+    let (settings, system) = (&job.settings, job.system(job.settings.forces));
+    let (mut cpu, mut gpu) =
+        (CpuBackend::new(&system, level)?, GpuBackend::new(&system, options.compute.open_gpu()?)?);
+    let adapter = gpu.session.gpu.adapter.to_string();
+    observer.note(&format!("comparing {adapter} with the CPU ({})", level.name()));
+
+    let schedule =
+        (0..settings.epochs).map(|index| (settings.epoch(index), job.batches.order(settings.seed, index)));
+    let spacing = (job.batches.count * settings.epochs as usize).div_ceil(CHECKS);
+    let (mut table, mut losses) = (job.start(level)?, Vec::new());
+    let (mut worst, mut worst_at, mut checks) = (Difference::default(), (0, 0), 0);
+    for (epoch, order) in schedule.clone() {
+        let mut loss = 0.0;
+        for (at, batch) in order.chunks(1).enumerate() {
+            let done = epoch.index as usize * order.len() + at;
+            let is_checked = done < CHECKS || done.is_multiple_of(spacing);
+            if is_checked {
+                gpu.upload(&table)?;
+                gpu.run(epoch, batch)?;
+            }
+            loss += cpu.run(&mut table, epoch, batch);
+            if is_checked {
+                let difference = gpu.compare(&table)?;
+                checks += 1;
+                if difference.error > worst.error {
+                    (worst, worst_at) = (difference, (epoch.index, at));
+                }
+            }
+            advance(observer, 0.2 * done as f64 / (spacing * CHECKS) as f64, losses.last().copied())?;
+        }
+        losses.push(loss / job.batches.rows as f64);
+    }
+
+    drop(table);
+    gpu.upload(&job.start(level)?)?;
+    let mut gpu_loss = 0.0;
+    for (epoch, order) in schedule {
+        gpu_loss = 0.0;
+        for batches in order.chunks(order.len().div_ceil(CHECKS)) {
+            gpu_loss += gpu.run(epoch, batches)? / job.batches.rows as f64;
+            advance(observer, 0.2 + 0.8 * f64::from(epoch.index) / f64::from(settings.epochs), None)?;
+        }
+    }
+    let node = job.row_of_node.iter().position(|&row| row as usize == worst.row).unwrap_or(0);
+    Ok(Verification {
+        adapter,
+        checks,
+        error: worst.error,
+        tolerance: Difference::tolerance(settings.precision),
+        place: format!("node {}, epoch {}, batch {}", graph.ids.get(node), worst_at.0 + 1, worst_at.1 + 1),
+        cpu_loss: losses[losses.len() - 1],
+        gpu_loss,
+        loss_tolerance: Verification::loss_tolerance(&losses),
+    })
+}

@@ -1,0 +1,127 @@
+//! Force laws. Twin: `shaders/include/law.wgsl`.
+//!
+//! A law turns one number about a pair, its *measure* s, into a coefficient c. The force on u is
+//! c (z_v − z_u) where s is the squared distance, and c z_v where s is the dot product.
+//!
+//! | Model   | Attraction c        | Repulsion c             | Loss of a neighbour       | Loss of a negative |
+//! |---------|---------------------|-------------------------|---------------------------|--------------------|
+//! | t       | 2 / (1 + s)         | −2 / ((s + ε)(1 + s))   | ln(1 + s)                 | ln((1 + s) / (s + ε)) / (1 − ε) |
+//! | sigmoid | 1 − σ(s)            | −σ(s)                   | −ln σ(s)                  | −ln(1 − σ(s))      |
+//! | fr      | t = √s              | −1 / (s + ε)            | t³ / 3                    | −ln(s + ε) / 2     |
+//! | fa      | 1                   | −1 / (s + ε)            | s / 2                     | −ln(s + ε) / 2     |
+//! | linlog  | ln(1 + t) / t       | −1 / (s + ε)            | (1 + t) ln(1 + t) − t     | −ln(s + ε) / 2     |
+//!
+//! With ε = 0 these are the laws of Force2Vec (Rahman, Sujon and Azad). The softening ε bounds the
+//! push between near points and makes it zero between equal ones, where the authors clip instead.
+
+use crate::gpu::Source;
+use crate::names::named_enum;
+use crate::simd::math::{abs, exp, ln, ln_1p};
+use crate::simd::{Lanes, Simd};
+
+named_enum! {
+    /// The law by which nodes attract and repel.
+    pub enum Model {
+        /// Student's t: best for classification and clustering
+        T = "t",
+        /// The sigmoid of the dot product, as in word2vec: suits link prediction
+        Sigmoid = "sigmoid",
+        /// Fruchterman-Reingold: attraction grows with the square of the distance
+        Fr = "fr",
+        /// ForceAtlas: attraction grows with the distance
+        Fa = "fa",
+        /// LinLog: attraction grows with the logarithm of the distance
+        LinLog = "linlog",
+    }
+}
+
+/// What a law needs to know about a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Measure {
+    SquaredDistance,
+    Dot,
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub(crate) struct Law {
+    pub model: Model,
+    /// ε, in (0, 1).
+    pub softening: f32,
+}
+
+/// Keeps ln(1 + t) / t from dividing by zero.
+const SMALLEST_MEASURE: f32 = 1e-24;
+
+impl Law {
+    pub fn measure(self) -> Measure {
+        match self.model {
+            Model::Sigmoid => Measure::Dot,
+            Model::T | Model::Fr | Model::Fa | Model::LinLog => Measure::SquaredDistance,
+        }
+    }
+
+    #[inline(always)]
+    pub fn attraction<S: Simd>(self, simd: S, s: S::V) -> S::V {
+        let one = simd.splat(1.0);
+        match self.model {
+            Model::T => simd.splat(2.0) / (one + s),
+            Model::Sigmoid => one / (one + exp(simd, s)),
+            Model::Fr => s.sqrt(),
+            Model::Fa => one,
+            Model::LinLog => {
+                let t = simd.splat(SMALLEST_MEASURE).max(s).sqrt();
+                ln_1p(simd, t) / t
+            }
+        }
+    }
+
+    /// The size of the coefficient of repulsion.
+    #[inline(always)]
+    pub fn repulsion<S: Simd>(self, simd: S, s: S::V) -> S::V {
+        let (one, softened) = (simd.splat(1.0), s + simd.splat(self.softening));
+        match self.model {
+            Model::T => simd.splat(2.0) / (softened * (one + s)),
+            Model::Sigmoid => one / (one + exp(simd, simd.splat(0.0) - s)),
+            Model::Fr | Model::Fa | Model::LinLog => one / softened,
+        }
+    }
+
+    /// The coefficients of pairs that attract (weight above 0) or repel (below 0).
+    #[inline(always)]
+    pub fn coefficient<S: Simd>(self, simd: S, s: S::V, weight: S::V) -> S::V {
+        weight * weight.if_less(simd.splat(0.0), self.repulsion(simd, s), self.attraction(simd, s))
+    }
+
+    /// The losses whose gradients those forces descend.
+    #[inline(always)]
+    pub fn loss<S: Simd>(self, simd: S, s: S::V, weight: S::V) -> S::V {
+        let (zero, one, softened) = (simd.splat(0.0), simd.splat(1.0), s + simd.splat(self.softening));
+        let attracting = match self.model {
+            Model::T => {
+                let logarithm = ln(simd, (one + s) / weight.if_less(zero, softened, one));
+                return logarithm
+                    * weight.if_less(zero, weight * simd.splat(1.0 / (self.softening - 1.0)), weight);
+            }
+            Model::Sigmoid => {
+                let wrong_way = weight.if_less(zero, s, zero - s);
+                return abs(simd, weight)
+                    * (zero.max(wrong_way) + ln_1p(simd, exp(simd, zero - abs(simd, s))));
+            }
+            Model::Fr => s * s.sqrt() * simd.splat(1.0 / 3.0),
+            Model::Fa => s * simd.splat(0.5),
+            Model::LinLog => (one + s.sqrt()) * ln_1p(simd, s.sqrt()) - s.sqrt(),
+        };
+        weight * weight.if_less(zero, ln(simd, softened) * simd.splat(0.5), attracting)
+    }
+
+    /// Adds the twin of this law to a shader.
+    pub fn include(self, source: Source) -> Source {
+        let named =
+            |source: Source, &model: &Model| source.constant(&model.to_string().to_uppercase(), model as u32);
+        (Model::ALL.iter().fold(source, named))
+            .constant("MODEL", self.model as u32)
+            .constant("SOFTENING", self.softening)
+            .constant("SMALLEST_MEASURE", SMALLEST_MEASURE)
+            .code(include_str!("../../shaders/include/law.wgsl"))
+    }
+}

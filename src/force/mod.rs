@@ -1,0 +1,7 @@
+//! The engine: attract, repel, step.
+//!
+//! Every update is a gather. A row is written by one owner, from values that were frozen when its
+//! batch began, so no result depends on threads, lanes or timing.
+
+pub(crate) mod law;
+pub(crate) mod rows;

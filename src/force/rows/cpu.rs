@@ -1,0 +1,151 @@
+//! Runs batches on the CPU: cuts each into tasks of equal work, stages the new rows, commits them.
+
+use std::ops::Range;
+
+use half::f16;
+use rayon::prelude::*;
+
+use super::kernel::{self, Rows};
+use super::pairs::Pairs;
+use super::{Epoch, System};
+use crate::Result;
+use crate::simd::{Block, Element, Kernel, LANES, Level, Simd};
+use crate::table::{Precision, Table};
+
+/// What a row costs beside its pairs, in pairs.
+const ROW_COST: u64 = 4;
+/// Below this many pairs, handing a task to another thread costs more than it saves.
+const SMALLEST_TASK: u64 = 1000;
+/// Several tasks a thread let the others take over from one that the system has put aside.
+const TASKS_PER_THREAD: usize = 8;
+
+pub(crate) struct CpuBackend<'a> {
+    system: &'a System<'a>,
+    level: Level,
+    /// The new rows of one batch, by slot.
+    staging: Table,
+    /// For each batch, the slots at which its tasks start, and its length.
+    cuts: Vec<Vec<usize>>,
+    scratch: Vec<Scratch>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    pairs: Pairs,
+    force: Vec<Aligned>,
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Aligned(Block);
+
+impl<'a> CpuBackend<'a> {
+    pub fn new(system: &'a System, level: Level) -> Result<Self> {
+        let cuts: Vec<_> =
+            (0..system.batches.count as u32).into_par_iter().map(|batch| cut(system, batch)).collect();
+        let force = vec![Aligned([0.0; LANES]); system.format.blocks()];
+        let tasks = cuts.iter().map(Vec::len).max().unwrap_or(0);
+        let scratch = (0..tasks).map(|_| Scratch { force: force.clone(), ..Scratch::default() }).collect();
+        Ok(Self {
+            system,
+            level,
+            staging: Table::zeroed(system.batches.largest(), system.format)?,
+            cuts,
+            scratch,
+        })
+    }
+
+    /// Updates the table by these batches, in turn, and returns the sum of their losses.
+    pub fn run(&mut self, table: &mut Table, epoch: Epoch, batches: &[u32]) -> f64 {
+        // Entering the pool once saves waking it for each batch.
+        rayon::scope(|_| {
+            let run = |&batch: &u32| {
+                let loss = self.stage(table, epoch, batch);
+                self.commit(table, batch);
+                loss
+            };
+            batches.iter().map(run).sum()
+        })
+    }
+
+    fn stage(&mut self, table: &Table, epoch: Epoch, batch: u32) -> f64 {
+        let (system, level, mut staging) = (self.system, self.level, &mut *self.staging.bytes);
+        let task = |(cut, scratch): (&[usize], _)| {
+            let moved = staging
+                .split_off_mut(..(cut[1] - cut[0]) * system.format.bytes())
+                .expect("cuts lie within the batch");
+            Task { system, table, epoch, batch, slots: cut[0]..cut[1], scratch, moved }
+        };
+        let tasks: Vec<_> = self.cuts[batch as usize].windows(2).zip(&mut self.scratch).map(task).collect();
+        let losses: Vec<f64> = tasks.into_par_iter().with_max_len(1).map(|task| level.run(task)).collect();
+        losses.into_iter().sum()
+    }
+
+    fn commit(&self, table: &mut Table, batch: u32) {
+        /// A smaller copy is not worth another thread.
+        const SMALLEST_COPY: usize = 32 << 10;
+        let (batches, row_bytes) = (self.system.batches, self.system.format.bytes());
+        let group_bytes = batches.group_rows * row_bytes;
+        let staged = self.staging.bytes[..batches.len(batch) * row_bytes].par_chunks(group_bytes);
+        let stripes = table.bytes[batch as usize * group_bytes..].par_chunks_mut(batches.count * group_bytes);
+        (staged.zip(stripes).with_min_len(SMALLEST_COPY.div_ceil(group_bytes)))
+            .for_each(|(group, stripe)| stripe[..group.len()].copy_from_slice(group));
+    }
+}
+
+/// Cuts a batch by pairs and not by rows, so that a hub does not hold up its thread's other rows.
+fn cut(system: &System, batch: u32) -> Vec<usize> {
+    let cost = |rows: Range<usize>| system.pairs(rows.clone()) + ROW_COST * rows.len() as u64;
+    let groups = system.batches.all_groups(batch);
+    let (total, threads) = (groups.clone().map(cost).sum::<u64>(), rayon::current_num_threads() as u64);
+    let per_thread = (total / threads / (8 * SMALLEST_TASK)).clamp(1, TASKS_PER_THREAD as u64);
+    let tasks = (threads * per_thread).min(total / SMALLEST_TASK).max(1);
+    let (mut cuts, mut done) = (vec![0], 0);
+    for (slot, row) in groups.flatten().enumerate() {
+        done += cost(row..row + 1);
+        if done * tasks >= total * cuts.len() as u64 || done == total {
+            cuts.push(slot + 1);
+        }
+    }
+    cuts
+}
+
+/// Some slots of a batch, and the place for their new rows.
+struct Task<'a> {
+    system: &'a System<'a>,
+    table: &'a Table,
+    epoch: Epoch,
+    batch: u32,
+    slots: Range<usize>,
+    scratch: &'a mut Scratch,
+    moved: &'a mut [u8],
+}
+
+impl Kernel for Task<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> f64 {
+        match self.table.format.precision {
+            Precision::F32 => self.run_on::<S, f32>(simd),
+            Precision::F16 => self.run_on::<S, f16>(simd),
+        }
+    }
+}
+
+impl Task<'_> {
+    #[inline(always)]
+    fn run_on<S: Simd, E: Element>(self, simd: S) -> f64 {
+        let Self { system, epoch, scratch: Scratch { pairs, force }, .. } = self;
+        let table = Rows { blocks: self.table.blocks::<E>(), width: system.format.blocks() };
+        let (mut moved, force) = (bytemuck::cast_slice_mut(self.moved), bytemuck::cast_slice_mut(force));
+        let mut loss = 0.0;
+        for rows in system.batches.groups(self.batch, self.slots) {
+            let moved =
+                moved.split_off_mut(..rows.len() * table.width).expect("there is a place for each slot");
+            pairs.gather(system, epoch.index, rows);
+            loss += f64::from(kernel::update(simd, table, &system.forces, epoch.rate, pairs, force, moved));
+        }
+        loss
+    }
+}

@@ -1,0 +1,92 @@
+//! Node ids: text, packed into one buffer.
+
+use std::cmp::Ordering;
+
+use super::Store;
+
+/// A list of ids.
+#[derive(Clone)]
+pub(crate) struct Ids {
+    /// UTF-8, cut at `ends`.
+    pub text: Store<u8>,
+    pub ends: Store<u64>,
+}
+
+impl Ids {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn get(&self, index: usize) -> &str {
+        std::str::from_utf8(piece(&self.text, &self.ends, index)).expect("ids are checked when they are read")
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The index of an id, in a list that is sorted by [`compare`].
+    pub fn find(&self, id: &str) -> Option<usize> {
+        let (mut low, mut high) = (0, self.len());
+        while low < high {
+            let middle = (low + high) / 2;
+            match compare(piece(&self.text, &self.ends, middle), id.as_bytes()) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Some(middle),
+                Ordering::Greater => high = middle,
+            }
+        }
+        None
+    }
+}
+
+/// A list of ids that is still growing.
+#[derive(Default)]
+pub(crate) struct IdList {
+    text: Vec<u8>,
+    ends: Vec<u64>,
+}
+
+impl IdList {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn push(&mut self, id: &str) {
+        self.text.extend_from_slice(id.as_bytes());
+        self.ends.push(self.text.len() as u64);
+    }
+
+    pub fn bytes(&self, index: usize) -> &[u8] {
+        piece(&self.text, &self.ends, index)
+    }
+
+    pub fn finish(self) -> Ids {
+        Ids { text: self.text.into(), ends: self.ends.into() }
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<S> for Ids {
+    fn from_iter<I: IntoIterator<Item = S>>(ids: I) -> Self {
+        let mut list = IdList::default();
+        ids.into_iter().for_each(|id| list.push(id.as_ref()));
+        list.finish()
+    }
+}
+
+#[inline]
+fn piece<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
+    &text[if index == 0 { 0 } else { ends[index - 1] as usize }..ends[index] as usize]
+}
+
+/// Whether an id is a whole number as a program would print it: `7`, but not `007` or `+7`.
+#[inline]
+pub(crate) fn is_plain_number(id: &[u8]) -> bool {
+    matches!(id, [b'0'] | [b'1'..=b'9', ..]) && id.iter().all(u8::is_ascii_digit)
+}
+
+/// The order of nodes: plain numbers by value, then all other ids by their bytes.
+pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
+    let digits = |id: &[u8]| if is_plain_number(id) { id.len() } else { usize::MAX };
+    digits(a).cmp(&digits(b)).then_with(|| a.cmp(b))
+}

@@ -1,0 +1,137 @@
+//! Graphs.
+//!
+//! A *node* is a position in the sorted list of ids, which is all that callers see. A *row* is a
+//! position in the locality order, which is all that the engine sees.
+
+mod attributes;
+mod builder;
+mod components;
+mod csr;
+pub(crate) mod ids;
+mod keys;
+mod order;
+mod store;
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
+pub use builder::GraphBuilder;
+pub(crate) use builder::{check_declared_nodes, checked_weight};
+pub(crate) use components::{Components, DisjointSets};
+pub(crate) use csr::{Csr, Merge, inverse};
+pub(crate) use ids::{IdList, Ids};
+pub(crate) use keys::{MAX_NODES, NodeKey};
+pub(crate) use store::Store;
+
+/// A weighted graph whose nodes have text ids. It has at least one node.
+///
+/// Nodes are numbered in the order of their ids: whole numbers by value, then other ids by their
+/// bytes. Get one from [`read_graph`](crate::read_graph) or a [`GraphBuilder`].
+#[derive(Clone)]
+pub struct Graph {
+    pub(crate) ids: Ids,
+    pub(crate) csr: Csr,
+    pub(crate) node_of_row: Store<u32>,
+    pub(crate) row_of_node: Store<u32>,
+    pub(crate) directed: bool,
+    pub(crate) node_attributes: Attributes,
+    pub(crate) edge_attributes: EdgeAttributes,
+    /// What the locality order cost, so that reports count it as preparation and not as reading.
+    pub(crate) ordering_time: Duration,
+}
+
+/// The attributes of the edges as they were given, before any were merged.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct EdgeAttributes {
+    /// The two nodes of each edge; empty if no edge has an attribute.
+    pub ends: Vec<[u32; 2]>,
+    pub values: Attributes,
+}
+
+impl Graph {
+    /// The number of nodes, isolated ones included.
+    pub fn node_count(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// The number of distinct pairs of nodes that are joined, in either direction.
+    pub fn edge_count(&self) -> usize {
+        if !self.directed {
+            return self.csr.arc_count() / 2;
+        }
+        let counted_here = |row: u32| {
+            self.csr
+                .neighbors(row)
+                .iter()
+                .filter(|&&target| row < target || !self.csr.has_arc(target, row))
+                .count()
+        };
+        (0..self.csr.rows() as u32).into_par_iter().map(counted_here).sum()
+    }
+
+    /// Whether edges keep their direction.
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
+    /// The ids, in the order of the nodes.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.ids.iter()
+    }
+
+    /// The node that has this id.
+    pub fn node(&self, id: &str) -> Option<usize> {
+        self.ids.find(id)
+    }
+
+    /// The value of a node's attribute, as text.
+    pub fn attribute(&self, node: usize, name: &str) -> Option<&str> {
+        self.node_attributes.get(name)?.get(node)
+    }
+
+    /// Each edge once, as source, target and weight, sorted. An undirected edge starts at its smaller node.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize, f32)> {
+        (0..self.node_count()).flat_map(|node| {
+            let mut edges: Vec<_> = (self.csr.weighted_neighbors(self.row_of_node[node]))
+                .map(|(row, weight)| (node, self.node_of_row[row as usize] as usize, weight))
+                .filter(|&(source, target, _)| self.directed || source < target)
+                .collect();
+            edges.sort_unstable_by_key(|&(_, target, _)| target);
+            edges
+        })
+    }
+
+    pub(crate) fn degree(&self, node: usize) -> usize {
+        self.csr.degree(self.row_of_node[node])
+    }
+
+    /// A checksum of the ids, the edges and the row order.
+    pub(crate) fn fingerprint(&self) -> u32 {
+        let mut sum = crc32fast::Hasher::new();
+        self.arrays().into_iter().for_each(|array| sum.update(array));
+        sum.finalize()
+    }
+
+    /// The arrays that make up the graph, the most strictly aligned first.
+    pub(crate) fn arrays(&self) -> [&[u8]; 7] {
+        use bytemuck::cast_slice as bytes;
+        let Self { ids, csr, node_of_row, row_of_node, .. } = self;
+        [
+            bytes(&csr.offsets),
+            bytes(&ids.ends),
+            bytes(&csr.targets),
+            bytes(&csr.weights),
+            bytes(node_of_row),
+            bytes(row_of_node),
+            &ids.text,
+        ]
+    }
+}
+
+impl std::fmt::Debug for Graph {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "Graph({} nodes, {} edges)", self.node_count(), self.edge_count())
+    }
+}

@@ -1,0 +1,43 @@
+//! An array that is either owned or a window on a memory-mapped file.
+
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use memmap2::Mmap;
+
+use crate::memory::Pages;
+
+/// Cheap to clone, and never changed.
+#[derive(Clone)]
+pub(crate) enum Store<T> {
+    Heap(Arc<Vec<T>>),
+    Pages(Arc<Pages<T>>),
+    /// A range of bytes that is aligned for `T` and holds a whole number of them.
+    Mapped(Arc<Mmap>, Range<usize>),
+}
+
+impl<T> From<Vec<T>> for Store<T> {
+    fn from(values: Vec<T>) -> Self {
+        Self::Heap(Arc::new(values))
+    }
+}
+
+impl<T> From<Pages<T>> for Store<T> {
+    fn from(values: Pages<T>) -> Self {
+        Self::Pages(Arc::new(values))
+    }
+}
+
+impl<T: Pod> Deref for Store<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Heap(values) => values,
+            Self::Pages(values) => values,
+            Self::Mapped(file, bytes) => bytemuck::cast_slice(&file[bytes.clone()]),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A cursor over text, for the formats with a grammar of their own.
+
+use crate::error::bad_input;
+use crate::names::quoted;
+use crate::{Error, Result};
+
+/// Real files nest less than ten deep.
+const DEEPEST: usize = 100;
+
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth > DEEPEST {
+        bad_input!("the file nests more than {DEEPEST} levels deep, which is the limit; flatten it");
+    }
+    Ok(())
+}
+
+pub(super) struct Scanner<'a> {
+    whole: &'a str,
+    pub rest: &'a str,
+}
+
+impl<'a> Scanner<'a> {
+    /// Runs a parser over the text, and adds the line to its error.
+    pub fn parse(whole: &'a str, parser: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let mut scanner = Self { whole, rest: whole };
+        parser(&mut scanner).map_err(|error| {
+            let done = &scanner.whole[..whole.len() - scanner.rest.len()];
+            error.at_line(done.matches('\n').count() as u64 + 1)
+        })
+    }
+
+    /// Passes over white space and comments, and returns the next character.
+    pub fn peek(&mut self) -> Option<char> {
+        loop {
+            self.rest = self.rest.trim_start();
+            let end = match self.rest.as_bytes() {
+                [b'#', ..] | [b'/', b'/', ..] => "\n",
+                [b'/', b'*', ..] => "*/",
+                _ => return self.rest.chars().next(),
+            };
+            self.rest = self.rest.split_once(end).map_or("", |(_, rest)| rest);
+        }
+    }
+
+    /// Passes over a token, if it is next.
+    pub fn eat(&mut self, token: &str) -> bool {
+        self.peek();
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    pub fn expect(&mut self, token: &str) -> Result<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
+    }
+
+    pub fn take(&mut self, bytes: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        self.rest = rest;
+        taken
+    }
+
+    pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()))
+    }
+
+    pub fn unexpected(&self, wanted: &str) -> Error {
+        let found = self.rest.lines().next().map_or("the end of the file".into(), quoted);
+        Error::input(format!(
+            "expected {wanted}, and found {found}; mend the file, or name its format with --format"
+        ))
+    }
+}

@@ -1,0 +1,51 @@
+//! Turns a graph into vectors or a picture by simulating forces, on any Vulkan, Metal or DX12 GPU
+//! or with SIMD on the CPU.
+//!
+//! ```no_run
+//! use forcevec::{EmbedOptions, ReadOptions, embed, read_graph};
+//!
+//! let graph = read_graph("edges.csv", &ReadOptions::default(), &mut ())?;
+//! let run = embed(&graph, &EmbedOptions::default(), &mut ())?;
+//! run.embedding.save("vectors.npz")?;
+//! # Ok::<(), forcevec::Error>(())
+//! ```
+//!
+//! The library never prints or exits. Each job takes an [`Observer`], which hears its notes and
+//! progress and can stop it. CPU work runs in the current rayon thread pool.
+
+// Without the command, the parts that only it calls are unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod compute;
+mod embed;
+mod embedding;
+mod error;
+mod force;
+mod gpu;
+mod graph;
+mod io;
+mod memory;
+mod names;
+mod observer;
+mod random;
+mod report;
+mod simd;
+mod table;
+
+pub use compute::{Compute, Device};
+pub use embed::{EmbedOptions, Preset, Verification, embed, verify};
+pub use embedding::{Embedding, Metric};
+pub use error::{Error, Result};
+pub use force::law::Model;
+pub use force::rows::{Sampling, Sharing};
+pub use gpu::{Adapter, adapters};
+pub use graph::{Graph, GraphBuilder};
+pub use io::graph::{Format, ReadOptions, read_graph};
+pub use io::vectors::read_embedding;
+pub use observer::{Observer, Progress};
+pub use report::{Report, Run, Seconds};
+pub use simd::InstructionSet;
+pub use table::Precision;

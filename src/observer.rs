@@ -1,0 +1,43 @@
+//! How a running job speaks to its caller. The library itself never prints.
+
+use std::ops::ControlFlow;
+
+use crate::{Error, Result};
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The share of the work that is done, from 0 to 1.
+    pub done: f64,
+    /// The latest loss, once there is one.
+    pub loss: Option<f64>,
+}
+
+/// Receives a job's notes and progress. Pass `&mut ()` to ignore both.
+pub trait Observer {
+    /// One line that the user should see: the device chosen, a fallback, a guess.
+    fn note(&mut self, _line: &str) {}
+
+    /// Called several times a second. `Break` ends the job with [`Error::Cancelled`].
+    fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Observer for () {}
+
+/// Collects the notes.
+impl Observer for Vec<String> {
+    fn note(&mut self, line: &str) {
+        self.push(line.into());
+    }
+}
+
+/// Reports progress, and turns a request to stop into an error.
+pub(crate) fn advance(observer: &mut dyn Observer, done: f64, loss: Option<f64>) -> Result<()> {
+    match observer.progress(Progress { done, loss }) {
+        ControlFlow::Continue(()) => Ok(()),
+        ControlFlow::Break(()) => Err(Error::Cancelled),
+    }
+}

@@ -1,0 +1,102 @@
+//! Sixteen lanes in two AVX2 registers.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+use half::f16;
+
+use super::{Block, Kernel, Simd, implement_lanes};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vector([__m256; 2]);
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("f16c");
+        present.then_some(Self(()))
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,fma,f16c")]
+        fn with_features<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
+            kernel.run(simd)
+        }
+        // SAFETY: `self` comes from `detect`.
+        unsafe { with_features(self, kernel) }
+    }
+}
+
+impl Simd for Avx2 {
+    type V = Vector;
+    const REGISTERS: usize = 8;
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Vector {
+        // SAFETY: `self` comes from `detect`.
+        Vector([unsafe { _mm256_set1_ps(value) }; 2])
+    }
+
+    #[inline(always)]
+    fn load(self, block: &Block) -> Vector {
+        Vector(cast(*block))
+    }
+
+    #[inline(always)]
+    fn load_f16(self, block: &Block<f16>) -> Vector {
+        let [low, high]: [__m128i; 2] = cast(*block);
+        // SAFETY: `self` comes from `detect`.
+        Vector(unsafe { [_mm256_cvtph_ps(low), _mm256_cvtph_ps(high)] })
+    }
+}
+
+impl Vector {
+    /// The eight sums of adjacent lanes.
+    #[inline(always)]
+    fn halved(self) -> __m256 {
+        let [low, high] = self.0;
+        // SAFETY: the vector exists, so AVX2 was detected.
+        unsafe {
+            let sums = _mm256_add_ps(
+                _mm256_shuffle_ps::<0b10_00_10_00>(low, high),
+                _mm256_shuffle_ps::<0b11_01_11_01>(low, high),
+            );
+            // The shuffles work within 128-bit halves, which leaves the middle two quarters swapped.
+            cast(_mm256_permute4x64_pd::<0b11_01_10_00>(cast(sums)))
+        }
+    }
+}
+
+implement_lanes! {
+    Vector;
+    operators {
+        Add::add = _mm256_add_ps;
+        Sub::sub = _mm256_sub_ps;
+        Mul::mul = _mm256_mul_ps;
+        Div::div = _mm256_div_ps;
+    }
+    lanewise {
+        fn mul_add(x, factor, term) = _mm256_fmadd_ps(x, factor, term);
+        fn sqrt(x) = _mm256_sqrt_ps(x);
+        fn if_less(x, other, then, otherwise) =
+            _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps::<_CMP_LT_OQ>(x, other));
+        fn and_bits(x, other) = _mm256_and_ps(x, other);
+        fn or_bits(x, other) = _mm256_or_ps(x, other);
+        fn low_bits_to_exponent(x) = cast(_mm256_slli_epi32::<23>(cast(x)));
+        fn exponent_to_low_bits(x) = cast(_mm256_srli_epi32::<23>(cast(x)));
+    }
+
+    fn to_f16(self) -> Block<f16> {
+        const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT;
+        // SAFETY: the vector exists, so F16C was detected.
+        cast(unsafe { [_mm256_cvtps_ph::<NEAREST>(self.0[0]), _mm256_cvtps_ph::<NEAREST>(self.0[1])] })
+    }
+
+    fn pair_sums(self, other: Self) -> Self {
+        Self([self.halved(), other.halved()])
+    }
+}

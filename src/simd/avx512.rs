@@ -1,0 +1,83 @@
+//! Sixteen lanes in one AVX-512 register. Only AVX-512F is used, so Skylake servers qualify.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+use half::f16;
+
+use super::{Block, Kernel, LANES, Simd, implement_lanes};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512(());
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vector([__m512; 1]);
+
+impl Avx512 {
+    pub fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx512f").then_some(Self(()))
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx512f")]
+        fn with_features<K: Kernel>(simd: Avx512, kernel: K) -> K::Output {
+            kernel.run(simd)
+        }
+        // SAFETY: `self` comes from `detect`.
+        unsafe { with_features(self, kernel) }
+    }
+}
+
+impl Simd for Avx512 {
+    type V = Vector;
+    const REGISTERS: usize = 32;
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Vector {
+        // SAFETY: `self` comes from `detect`.
+        Vector([unsafe { _mm512_set1_ps(value) }])
+    }
+
+    #[inline(always)]
+    fn load(self, block: &Block) -> Vector {
+        Vector(cast(*block))
+    }
+
+    #[inline(always)]
+    fn load_f16(self, block: &Block<f16>) -> Vector {
+        // SAFETY: `self` comes from `detect`.
+        Vector([unsafe { _mm512_cvtph_ps(cast(*block)) }])
+    }
+}
+
+const EVEN_LANES: [u32; LANES] = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30];
+const ODD_LANES: [u32; LANES] = [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31];
+
+implement_lanes! {
+    Vector;
+    operators {
+        Add::add = _mm512_add_ps;
+        Sub::sub = _mm512_sub_ps;
+        Mul::mul = _mm512_mul_ps;
+        Div::div = _mm512_div_ps;
+    }
+    lanewise {
+        fn mul_add(x, factor, term) = _mm512_fmadd_ps(x, factor, term);
+        fn sqrt(x) = _mm512_sqrt_ps(x);
+        fn if_less(x, other, then, otherwise) =
+            _mm512_mask_blend_ps(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(x, other), otherwise, then);
+        fn and_bits(x, other) = cast(_mm512_and_si512(cast(x), cast(other)));
+        fn or_bits(x, other) = cast(_mm512_or_si512(cast(x), cast(other)));
+        fn low_bits_to_exponent(x) = cast(_mm512_slli_epi32::<23>(cast(x)));
+        fn exponent_to_low_bits(x) = cast(_mm512_srli_epi32::<23>(cast(x)));
+        fn pair_sums(x, other) = _mm512_add_ps(
+            _mm512_permutex2var_ps(x, cast(EVEN_LANES), other),
+            _mm512_permutex2var_ps(x, cast(ODD_LANES), other),
+        );
+    }
+
+    fn to_f16(self) -> Block<f16> {
+        // SAFETY: the vector exists, so AVX-512F was detected.
+        cast(unsafe { _mm512_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(self.0[0]) })
+    }
+}

@@ -1,0 +1,138 @@
+//! A matrix with one row of numbers for each node.
+
+use half::{f16, slice::HalfFloatSliceExt};
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::memory::Pages;
+use crate::names::named_enum;
+use crate::simd::{Block, Element, LANES};
+
+named_enum! {
+    /// How vectors are stored during training. Sums are always in `f32`.
+    #[derive(Default)]
+    pub enum Precision {
+        /// Four bytes a number
+        #[default]
+        F32 = "f32",
+        /// Two bytes a number: half the memory, and faster on large graphs
+        F16 = "f16",
+    }
+}
+
+impl Precision {
+    pub(crate) fn bytes(self) -> usize {
+        match self {
+            Self::F32 => 4,
+            Self::F16 => 2,
+        }
+    }
+}
+
+/// How one row is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct RowFormat {
+    pub dim: usize,
+    /// `dim` and the padding after it, which is always zero.
+    pub stride: usize,
+    pub precision: Precision,
+}
+
+impl RowFormat {
+    /// Padded to whole vectors, so that no kernel needs a loop for a remainder.
+    pub fn aligned(dim: usize, precision: Precision) -> Self {
+        Self { dim, stride: dim.next_multiple_of(LANES), precision }
+    }
+
+    pub fn packed(dim: usize) -> Self {
+        Self { dim, stride: dim, precision: Precision::F32 }
+    }
+
+    pub fn blocks(self) -> usize {
+        self.stride / LANES
+    }
+
+    pub fn bytes(self) -> usize {
+        self.stride * self.precision.bytes()
+    }
+
+    /// Reads the `dim` numbers of a stored row.
+    pub fn decode(self, row: &[u8], values: &mut [f32]) {
+        match self.precision {
+            Precision::F32 => values.copy_from_slice(&bytemuck::cast_slice(row)[..self.dim]),
+            Precision::F16 => bytemuck::cast_slice::<_, f16>(row)[..self.dim].convert_to_f32_slice(values),
+        }
+    }
+
+    pub fn encode(self, values: &[f32], row: &mut [u8]) {
+        match self.precision {
+            Precision::F32 => bytemuck::cast_slice_mut(row)[..self.dim].copy_from_slice(values),
+            Precision::F16 => {
+                bytemuck::cast_slice_mut::<_, f16>(row)[..self.dim].convert_from_f32_slice(values)
+            }
+        }
+    }
+}
+
+pub(crate) struct Table {
+    pub format: RowFormat,
+    pub bytes: Pages<u8>,
+}
+
+impl Table {
+    pub fn zeroed(rows: usize, format: RowFormat) -> Result<Self> {
+        Ok(Self { format, bytes: Pages::zeroed(rows * format.bytes())? })
+    }
+
+    /// A table whose rows are filled, in parallel, by `fill(row, values)`.
+    pub fn from_fn(rows: usize, format: RowFormat, fill: impl Fn(usize, &mut [f32]) + Sync) -> Result<Self> {
+        let mut table = Self::zeroed(rows, format)?;
+        table.bytes.par_chunks_mut(format.bytes()).enumerate().for_each_init(
+            || vec![0.0; format.dim],
+            |values, (row, bytes)| {
+                fill(row, values);
+                format.encode(values, bytes);
+            },
+        );
+        Ok(table)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.bytes.len() / self.format.bytes()
+    }
+
+    pub fn row(&self, row: usize) -> &[u8] {
+        &self.bytes[row * self.format.bytes()..][..self.format.bytes()]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [u8] {
+        &mut self.bytes[row * self.format.bytes()..][..self.format.bytes()]
+    }
+
+    pub fn vector(&self, row: usize) -> Vec<f32> {
+        let mut values = vec![0.0; self.format.dim];
+        self.format.decode(self.row(row), &mut values);
+        values
+    }
+
+    pub fn blocks<E: Element>(&self) -> &[Block<E>] {
+        bytemuck::cast_slice(&self.bytes)
+    }
+
+    /// The largest magnitude, which is NaN or infinite if any number is.
+    pub fn largest(&self) -> f32 {
+        const CHUNK: usize = 1 << 16;
+        // Without the sign, floats sort as their bits do, with NaN last.
+        let of_chunk = |bytes: &[u8]| match self.format.precision {
+            Precision::F32 => {
+                bytemuck::cast_slice(bytes).iter().fold(0, |most, bits: &u32| most.max(bits << 1)) >> 1
+            }
+            Precision::F16 => {
+                let most =
+                    bytemuck::cast_slice(bytes).iter().fold(0, |most, bits: &u16| most.max(bits << 1)) >> 1;
+                f16::from_bits(most).to_f32().to_bits()
+            }
+        };
+        f32::from_bits(self.bytes.par_chunks(CHUNK).map(of_chunk).max().unwrap_or(0))
+    }
+}
