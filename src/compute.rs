@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::require;
-use crate::gpu::{Gpu, adapters};
+use crate::gpu::{Gpu, adapters, may_have_gpu};
 use crate::names::counted;
 use crate::simd::{InstructionSet, Level};
 use crate::{Error, Observer, Result};
@@ -115,6 +115,7 @@ impl Placement {
         const GPU_START_UP: f64 = 1.0;
         let gpu = match self.compute.device {
             Device::Cpu => Err(""),
+            Device::Auto if !may_have_gpu() => Err(": no GPU was found"),
             Device::Auto if core_seconds < GPU_START_UP * rayon::current_num_threads() as f64 => {
                 Err(": the job is too small to repay a GPU's start-up")
             }

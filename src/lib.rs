@@ -23,6 +23,7 @@ mod compute;
 mod embed;
 mod embedding;
 mod error;
+pub mod eval;
 mod force;
 mod gpu;
 mod graph;

@@ -10,6 +10,7 @@ pub(crate) enum Purpose {
     BatchOrder,
     Negatives,
     Walks,
+    Generation,
 }
 
 /// A position in the tree of random choices.
@@ -51,4 +52,9 @@ pub(crate) fn mix(mut x: u32) -> u32 {
 /// The number that a key is at most with the given probability.
 pub(crate) fn threshold(probability: f64) -> u32 {
     (probability * f64::from(u32::MAX)) as u32
+}
+
+/// An ordinary generator, for serial work that no GPU has to repeat.
+pub(crate) fn generator(seed: u64) -> impl rand::Rng {
+    <rand::rngs::Xoshiro256PlusPlus as rand::SeedableRng>::seed_from_u64(seed)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::shared::{GraphFile, Init, ReportFile, timed_read, write_outputs};
+use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
 use crate::embed::settings::Settings;
 use crate::io::vectors::{Columns, VectorFile};
 use crate::{EmbedOptions, Result, Run, embed};
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     report: ReportFile,
     #[command(flatten)]
-    graph: GraphFile,
+    graph: GraphInput,
 }
 
 pub(super) fn run(

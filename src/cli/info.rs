@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Console;
-use super::shared::{GraphFile, Json, aligned, row};
+use super::shared::{GraphInput, Json, aligned, row};
 use crate::embed::job::Job;
 use crate::graph::{Attributes, Components};
 use crate::io::graph::read_with_format;
@@ -19,7 +19,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     json: Json,
     #[command(flatten)]
-    graph: GraphFile,
+    graph: GraphInput,
 }
 
 pub(super) fn run(Arguments { dim, json, graph }: Arguments, console: &mut Console) -> anyhow::Result<()> {

@@ -1,8 +1,12 @@
 //! The command line. Each subcommand has a file that parses, calls the library and writes.
 
+mod bench;
 mod console;
+mod convert;
 mod devices;
 mod embed;
+mod eval;
+mod generate;
 mod info;
 mod shared;
 mod similar;
@@ -42,10 +46,18 @@ enum Command {
     Embed(embed::Arguments),
     /// Check a GPU against the CPU; exits with 1 on a mismatch
     Verify(verify::Arguments),
+    /// Score an embedding or a layout
+    Eval(eval::Arguments),
     /// List the nodes that are nearest to some nodes
     Similar(similar::Arguments),
     /// Tell what a graph file holds, and how it was read
     Info(info::Arguments),
+    /// Write a graph in another format, or prepare it for fast loading
+    Convert(convert::Arguments),
+    /// Make a synthetic graph
+    Generate(generate::Arguments),
+    /// Measure and cross-check each instruction set and GPU
+    Bench(bench::Arguments),
     /// List the CPU's instruction sets and the GPUs
     Devices(devices::Arguments),
     /// Print a script of completions for a shell
@@ -84,6 +96,10 @@ fn run(Arguments { command, threads, quiet }: Arguments) -> anyhow::Result<()> {
         match command {
             Command::Embed(arguments) => embed::run(arguments, console),
             Command::Verify(arguments) => verify::run(arguments, console),
+            Command::Eval(arguments) => eval::run(arguments, console),
+            Command::Convert(arguments) => convert::run(arguments, console),
+            Command::Generate(arguments) => generate::run(arguments),
+            Command::Bench(arguments) => bench::run(arguments, console),
             Command::Similar(arguments) => similar::run(arguments),
             Command::Info(arguments) => info::run(arguments, console),
             Command::Devices(arguments) => devices::run(arguments),

@@ -10,14 +10,14 @@ use crate::io::Output;
 use crate::{Embedding, Graph, Observer, ReadOptions, Report, Result, read_embedding, read_graph};
 
 #[derive(clap::Args)]
-pub(super) struct GraphFile {
+pub(super) struct GraphInput {
     /// The graph, in any usual format, compressed or not; - is standard input
     pub graph: PathBuf,
     #[command(flatten)]
     pub options: ReadOptions,
 }
 
-impl GraphFile {
+impl GraphInput {
     pub fn read(&self, console: &mut Console) -> Result<Graph> {
         read_graph(&self.graph, &self.options, console)
     }
@@ -82,7 +82,7 @@ impl ReportFile {
 }
 
 /// Reads a graph, and times it without the ordering, which counts as preparation.
-pub(super) fn timed_read(file: &GraphFile, console: &mut Console) -> Result<(Graph, f64)> {
+pub(super) fn timed_read(file: &GraphInput, console: &mut Console) -> Result<(Graph, f64)> {
     let start = Instant::now();
     let graph = file.read(console)?;
     let seconds = start.elapsed().saturating_sub(graph.ordering_time).as_secs_f64();
@@ -125,7 +125,7 @@ pub(super) fn print(text: &str) -> anyhow::Result<()> {
 #[derive(clap::Args)]
 pub(super) struct Json {
     /// Print JSON, for programs
-    #[arg(long, help_heading = "General")]
+    #[arg(long, global = true, help_heading = "General")]
     json: bool,
 }
 

@@ -1,7 +1,7 @@
 //! `forcevec verify`
 
 use super::Console;
-use super::shared::{GraphFile, Init, Json, aligned, row};
+use super::shared::{GraphInput, Init, Json, aligned, row};
 use crate::{EmbedOptions, Verification, verify};
 
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     json: Json,
     #[command(flatten)]
-    graph: GraphFile,
+    graph: GraphInput,
 }
 
 pub(super) fn run(

@@ -1,5 +1,6 @@
 //! Embeddings: Force2Vec and its presets, on the engine for wide rows.
 
+pub(crate) mod bench;
 mod checkpoint;
 pub(crate) mod job;
 mod options;

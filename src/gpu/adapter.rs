@@ -63,3 +63,14 @@ pub fn adapters() -> Vec<Adapter> {
     };
     found.into_iter().enumerate().map(describe).collect()
 }
+
+/// False if the kernel shows no graphics device at all. Asking the drivers instead would load any
+/// software one, which takes a third of a second and some 100 MB.
+pub(crate) fn may_have_gpu() -> bool {
+    const DEVICES: [&str; 7] = ["dri", "nvidia", "dxg", "kgsl", "mali", "pvr", "nvgpu"];
+    let is_gpu = |entry: std::fs::DirEntry| {
+        DEVICES.iter().any(|name| entry.file_name().to_string_lossy().starts_with(name))
+    };
+    !cfg!(target_os = "linux")
+        || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))
+}

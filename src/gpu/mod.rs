@@ -9,6 +9,7 @@ mod pipeline;
 mod session;
 mod source;
 
+pub(crate) use adapter::may_have_gpu;
 pub use adapter::{Adapter, adapters};
 pub(crate) use array::ArraySpec;
 pub(crate) use device::{Capabilities, Gpu};

@@ -152,10 +152,6 @@ impl Csr {
     pub fn has_arc(&self, row: u32, target: u32) -> bool {
         self.neighbors(row).binary_search(&target).is_ok()
     }
-
-    pub fn bytes(&self) -> u64 {
-        (size_of_val(&*self.offsets) + size_of_val(&*self.targets) + size_of_val(&*self.weights)) as u64
-    }
 }
 
 /// The permutation that undoes `order`.

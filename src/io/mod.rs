@@ -1,6 +1,7 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
 pub(crate) mod container;
+pub(crate) mod export;
 pub(crate) mod graph;
 mod input;
 pub(crate) mod nodes;
@@ -12,7 +13,13 @@ pub(crate) mod sheet;
 mod text;
 pub(crate) mod vectors;
 
-pub(crate) use output::{Output, Sink, write_in_parallel};
+pub(crate) use output::{Output, Sink, is_stream, write_in_parallel};
+
+/// The extension that picks an output's format: in lower case, and before any `.gz`.
+pub(crate) fn extension(path: &std::path::Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension).into()
+}
 
 /// Stands in for the Parquet readers and writer when they are left out of the build.
 #[cfg(not(feature = "parquet"))]

@@ -25,7 +25,6 @@ pub(crate) use cpu::CpuBackend;
 pub(crate) use gpu::GpuBackend;
 pub(crate) use negatives::{NegativeSampler, Negatives};
 pub use negatives::{Sampling, Sharing};
-pub(crate) use plan::Plan;
 pub(crate) use walks::{Walker, Walks};
 
 use super::law::Law;
@@ -94,6 +93,21 @@ impl<'a> System<'a> {
 
     pub fn pairs_per_epoch(&self) -> u64 {
         self.pairs(0..self.batches.rows)
+    }
+
+    /// The least traffic that an epoch allows: each row read and written, each neighbour read, and
+    /// each negative read once by those who share it.
+    pub fn needed_bytes(&self) -> u64 {
+        let Self { batches, forces, format, .. } = self;
+        let sharers = match forces.negatives.sharing {
+            Sharing::Node => batches.rows,
+            Sharing::Group => batches.rows.div_ceil(batches.group_rows),
+            Sharing::Batch => batches.count,
+        };
+        let (rows, negatives) = (batches.rows as u64, u64::from(forces.negatives.count));
+        let (arcs, row) =
+            (self.pairs_per_epoch() - rows * negatives, (format.dim * format.precision.bytes()) as u64);
+        arcs * (row + 4) + (2 * rows + sharers as u64 * negatives) * row
     }
 }
 

@@ -225,22 +225,10 @@ impl<'a> Plan<'a> {
         (workgroups, bytes as u64)
     }
 
-    /// The bytes that the shaders move in an epoch, and the least that the method allows: each row
-    /// read and written, each neighbour read, and each negative read once by those who share it.
-    pub fn traffic(&self) -> (u64, u64) {
-        let System { batches, forces, format, .. } = self.system;
-        let launches =
-            (0..batches.count as u32).flat_map(|batch| Pass::ALL.map(|pass| self.launch(pass, batch).1));
-        let sharers = match forces.negatives.sharing {
-            Sharing::Node => batches.rows,
-            Sharing::Group => batches.rows.div_ceil(batches.group_rows),
-            Sharing::Batch => batches.count,
-        };
-        let (rows, negatives) = (batches.rows as u64, u64::from(forces.negatives.count));
-        let (arcs, row) = (
-            self.system.pairs_per_epoch() - rows * negatives,
-            (format.dim * format.precision.bytes()) as u64,
-        );
-        (launches.sum(), arcs * (row + 4) + (2 * rows + sharers as u64 * negatives) * row)
+    /// The bytes that the shaders move in an epoch.
+    pub fn moved_bytes(&self) -> u64 {
+        (0..self.system.batches.count as u32)
+            .flat_map(|batch| Pass::ALL.map(|pass| self.launch(pass, batch).1))
+            .sum()
     }
 }

@@ -43,10 +43,8 @@ impl VectorFile {
 
     /// Checks all that can be checked without the ids.
     pub fn check(path: &Path) -> Result<Self> {
-        let name = path.to_string_lossy().to_lowercase();
-        let name = name.strip_suffix(".gz").unwrap_or(&name);
-        let format = match name.rsplit('.').next().unwrap_or("") {
-            "tsv" if name.ends_with("tensor.tsv") => Format::Projector,
+        let format = match &*crate::io::extension(path) {
+            "tsv" if ids_beside(path).is_some() => Format::Projector,
             "emb" | "embd" | "txt" | "vec" => Format::Word2Vec,
             "bin" => Format::Word2VecBinary,
             "csv" => Format::Table(b','),

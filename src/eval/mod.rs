@@ -1,0 +1,15 @@
+//! Scores for embeddings and layouts.
+//!
+//! Vectors are first centred and scaled by one factor, so that no method gains from its units.
+//! The scores are means over seeded random splits, so they repeat exactly.
+
+mod classify;
+mod cluster;
+mod link;
+mod logistic;
+mod points;
+
+pub use classify::{Classification, classify};
+pub use cluster::{Clustering, cluster};
+pub use link::{LinkScore, link};
+pub(crate) use points::Points;
