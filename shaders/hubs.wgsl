@@ -6,7 +6,7 @@ fn main(invocation: Invocation) {
     let index = (dispatch.first_workgroup + invocation.workgroup.x) * TEAMS + team;
     let has_chunk = index < dispatch.params.chunks;
     let chunk = chunks_get(dispatch.params.first_chunk + select(0u, index, has_chunk));
-    own = load_share(chunk.x);
+    take_row(chunk.x);
     attract(chunk.y, select(0u, chunk.z, has_chunk), describe(chunk.x).pull);
 
     if has_chunk {

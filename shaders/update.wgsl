@@ -40,7 +40,7 @@ fn main(invocation: Invocation) {
     let slot = first_slot + select(0u, in_group, has_row);
     let row = row_of_slot(slot);
     let about = describe(row);
-    own = load_share(row);
+    take_row(row);
     if KEEP_NEGATIVES {
         keep_negatives(sharer_of(row));
         workgroupBarrier();

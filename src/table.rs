@@ -119,20 +119,17 @@ impl Table {
         bytemuck::cast_slice(&self.bytes)
     }
 
-    /// The largest magnitude, which is NaN or infinite if any number is.
-    pub fn largest(&self) -> f32 {
-        const CHUNK: usize = 1 << 16;
-        // Without the sign, floats sort as their bits do, with NaN last.
-        let of_chunk = |bytes: &[u8]| match self.format.precision {
-            Precision::F32 => {
-                bytemuck::cast_slice(bytes).iter().fold(0, |most, bits: &u32| most.max(bits << 1)) >> 1
-            }
-            Precision::F16 => {
-                let most =
-                    bytemuck::cast_slice(bytes).iter().fold(0, |most, bits: &u16| most.max(bits << 1)) >> 1;
-                f16::from_bits(most).to_f32().to_bits()
-            }
-        };
-        f32::from_bits(self.bytes.par_chunks(CHUNK).map(of_chunk).max().unwrap_or(0))
+    /// Whether every number is smaller in size than a limit, and so finite.
+    pub fn is_below(&self, limit: f32) -> bool {
+        // Without the sign, floats sort as their bits do, with NaN last. No early exit, so that it vectorises.
+        let (wide, narrow) = (limit.to_bits() as i32, f16::from_f32(limit).to_bits() as i16);
+        self.bytes.par_chunks(1 << 16).all(|bytes| match self.format.precision {
+            Precision::F32 => bytemuck::cast_slice(bytes)
+                .iter()
+                .fold(true, |all, bits: &i32| all & (bits & i32::MAX < wide)),
+            Precision::F16 => bytemuck::cast_slice(bytes)
+                .iter()
+                .fold(true, |all, bits: &i16| all & (bits & i16::MAX < narrow)),
+        })
     }
 }

@@ -14,6 +14,7 @@ var<private> team: u32;
 var<private> lane: u32;
 var<private> own: Share;
 var<private> force: Share;
+var<private> has_loss: bool;
 var<private> loss: f32;
 
 fn join_team(invocation: Invocation) {
@@ -39,6 +40,11 @@ fn load_share(row: u32) -> Share {
     return share;
 }
 
+fn take_row(row: u32) {
+    own = load_share(row);
+    has_loss = row % LOSS_STRIDE == 0u;
+}
+
 struct Partner {
     share: Share,
     weight: f32,
@@ -56,13 +62,9 @@ fn add_four(a: Partner, b: Partner, c: Partner, d: Partner, attracting: bool) {
     }
     let s = team_sum(measures);
     let weights = vec4(a.weight, b.weight, c.weight, d.weight);
-    var coefficients: vec4f;
-    if attracting {
-        coefficients = weights * attraction(s);
-        loss += dot(weights, attraction_loss(s));
-    } else {
-        coefficients = -weights * repulsion(s);
-        loss += dot(weights, repulsion_loss(s));
+    let coefficients = weights * select(-repulsion(s), attraction(s), attracting);
+    if has_loss {
+        loss += dot(weights, select(repulsion_loss(s), attraction_loss(s), attracting));
     }
     for (var part = 0u; part < PER_LANE; part++) {
         force[part] += directions[part] * coefficients;
@@ -99,7 +101,7 @@ fn attract(first: u32, count: u32, pull: f32) {
 }
 
 fn record_loss(place: u32) {
-    if lane == 0u {
+    if has_loss && lane == 0u {
         losses_set(place, losses_get(place) + loss);
     }
 }

@@ -25,7 +25,7 @@ fn describe(row: u32) -> Row {
 }
 
 fn row_of_slot(slot: u32) -> u32 {
-    return (slot / GROUP_ROWS * BATCHES + dispatch.params.batch) * GROUP_ROWS + slot % GROUP_ROWS;
+    return (slot / RUN_ROWS * BATCHES + dispatch.params.batch) * RUN_ROWS + slot % RUN_ROWS;
 }
 
 fn has_arc(source: Row, sought: u32) -> bool {

@@ -10,7 +10,7 @@ use super::job::Job;
 use crate::force::rows::{CpuBackend, Difference, GpuBackend, System};
 use crate::gpu::{Gpu, adapters};
 use crate::random::Key;
-use crate::simd::{Block, Kernel, LANES, Lanes, Level, Simd, prefetch};
+use crate::simd::{Block, Kernel, LANES, Lanes, Level, Real, Simd, prefetch};
 use crate::table::Table;
 use crate::{Device, Graph, InstructionSet, Observer, Result};
 

@@ -43,7 +43,7 @@ impl Position {
         self.batch += batches_done;
         self.loss_so_far += loss;
         if self.batch >= batches.count {
-            self.losses.push(std::mem::take(&mut self.loss_so_far) / batches.rows as f64);
+            self.losses.push(std::mem::take(&mut self.loss_so_far) / batches.rows_with_loss() as f64);
             self.batch = 0;
         }
     }

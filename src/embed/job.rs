@@ -2,15 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::EmbedOptions;
 use super::settings::Settings;
+use super::{EmbedOptions, whiten};
 use crate::error::bad_input;
-use crate::force::rows::{Batches, Forces, System};
+use crate::force::rows::{Batches, CpuBackend, Forces, System};
 use crate::graph::{Csr, Store, inverse};
 use crate::memory::{require_room, show_bytes};
 use crate::names::{counted, quoted};
 use crate::random::{Key, Purpose};
 use crate::simd::Level;
+use crate::simd::matrix::Matrix;
 use crate::table::{RowFormat, Table};
 use crate::{Embedding, Graph, Observer, Precision, Result};
 
@@ -24,6 +25,8 @@ pub(crate) struct Job<'a> {
     init: Option<&'a Embedding>,
     /// With `init`: for each row, its node there.
     earlier: Vec<Option<u32>>,
+    /// With `init` and whitening: the maps from its frame to that of training, and back.
+    frames: Option<(Matrix, Matrix)>,
 }
 
 impl<'a> Job<'a> {
@@ -47,7 +50,13 @@ impl<'a> Job<'a> {
         }
         let settings = Settings::new(options, moving)?;
         let batches = Batches::new(moving, settings.batch);
-        Ok(Self { graph, settings, csr, row_of_node, batches, init, earlier })
+        let frames_of = |init: &Embedding| {
+            let vectors: Vec<_> =
+                whiten::sample(init.node_count()).map(|node| init.vector(node).into()).collect();
+            whiten::frames(&vectors, settings.format(), Level::best())
+        };
+        let frames = init.filter(|_| settings.whiten).map(frames_of);
+        Ok(Self { graph, settings, csr, row_of_node, batches, init, earlier, frames })
     }
 
     /// The memory that training takes beside the graph, with the table stored in this precision.
@@ -98,7 +107,38 @@ impl<'a> Job<'a> {
         if self.init.is_some() {
             self.place_new_rows(&mut table);
         }
+        if let Some((to_training, _)) = &self.frames {
+            whiten::transform(&mut table, 0..self.csr.rows(), to_training, false, level);
+        }
         Ok(table)
+    }
+
+    /// Turns the trained table into the result.
+    pub fn finish(&self, table: &mut Table, level: Level) -> Result<()> {
+        if let Some((forces, epoch)) = self.settings.smoothing_epoch() {
+            CpuBackend::new(&self.system(forces), level)?.run(
+                table,
+                epoch,
+                &self.batches.order(self.settings.seed, epoch.index),
+            );
+        }
+        if self.settings.whiten {
+            let trained = || whiten::sample(table.rows()).map(|row| table.vector(row)).collect::<Vec<_>>();
+            let map = self.frames.as_ref().map_or_else(
+                || whiten::whitening(&trained(), table.format, level),
+                |frames| frames.1.clone(),
+            );
+            whiten::transform(table, 0..self.batches.rows, &map, self.settings.rounds(), level);
+        }
+        for (row, node) in self.earlier.iter().enumerate().skip(self.batches.rows) {
+            let kept = self
+                .init
+                .zip(*node)
+                .map(|(init, node)| init.vector(node as usize))
+                .expect("a frozen row has an earlier vector");
+            self.settings.format().encode(&kept, table.row_mut(row));
+        }
+        Ok(())
     }
 
     /// Moves each new row to the mean of its placed neighbours, in waves out from the old rows.

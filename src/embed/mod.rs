@@ -9,6 +9,7 @@ pub(crate) mod settings;
 mod tests;
 mod train;
 pub(crate) mod verify;
+mod whiten;
 
 use std::time::Instant;
 
@@ -16,11 +17,8 @@ pub use options::{EmbedOptions, Preset};
 pub use verify::{Verification, verify};
 
 use crate::compute::Placement;
-use crate::force::law::Law;
-use crate::force::rows::{CpuBackend, Epoch, Forces, Negatives};
-use crate::simd::Level;
-use crate::table::Table;
-use crate::{Embedding, Graph, Model, Observer, Report, Result, Run};
+use crate::force::rows::CpuBackend;
+use crate::{Embedding, Graph, Observer, Report, Result, Run};
 use checkpoint::{Checkpoints, Position};
 use job::Job;
 use train::Trainer;
@@ -62,26 +60,8 @@ pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer)
     let (prepare, start) = (start.elapsed().as_secs_f64(), Instant::now());
     trainer.train(&mut placement, &mut checkpoints, observer)?;
     let (mut table, losses) = trainer.finish();
-    smooth(&job, &mut table, placement.level)?;
+    job.finish(&mut table, placement.level)?;
     let report =
         Report::new(graph, &placement, &job.settings, losses, prepare, start.elapsed().as_secs_f64());
     Ok(Run { embedding: Embedding::from_table(graph, table, job.row_of_node.clone()), report })
-}
-
-/// Takes out the noise of the last negatives: one epoch of linear attraction and nothing else.
-fn smooth(job: &Job, table: &mut Table, level: Level) -> Result<()> {
-    let (forces, rate) = (job.settings.forces, job.settings.smoothing);
-    if rate > 0.0 {
-        let (law, negatives) =
-            (Law { model: Model::Fa, ..forces.law }, Negatives { count: 0, ..forces.negatives });
-        let system =
-            job.system(Forces { law, damping: 1.0, walks: None, negatives, gravity: 0.0, max_force: None });
-        let epoch = Epoch { index: job.settings.epochs, rate };
-        CpuBackend::new(&system, level)?.run(
-            table,
-            epoch,
-            &job.batches.order(job.settings.seed, epoch.index),
-        );
-    }
-    Ok(())
 }

@@ -41,6 +41,8 @@ pub(crate) struct Settings {
     pub forces: Forces,
     /// At the end, each node moves this share of the way to the mean of its neighbours.
     pub smoothing: f32,
+    /// Whether the principal axes are evened out after that.
+    pub whiten: bool,
     pub freeze: bool,
 }
 
@@ -69,7 +71,7 @@ impl Settings {
 
     fn fast(preset: Preset, model: Model, dim: usize, moving: usize) -> Self {
         let (lr, damping, repulsion, gravity, max_force) = match model {
-            Model::T => (0.5, 0.75, 0.7, 0.3, None),
+            Model::T => (0.5, 0.75, 0.7, 0.3, Some(knob("K_MAXF", 0.0)).filter(|&x| x > 0.0)),
             Model::Sigmoid => (0.5, 0.75, 0.2, 0.02, None),
             Model::Fr | Model::Fa | Model::LinLog => (0.5, 0.75, 0.5, 0.2, Some(2.0)),
         };
@@ -95,6 +97,7 @@ impl Settings {
                 max_force,
             },
             smoothing: knob("K_SMOOTH", 0.5),
+            whiten: true,
             freeze: false,
         }
     }
@@ -116,7 +119,17 @@ impl Settings {
             max_force,
         };
         let (decay, fast) = (Decay::Geometric(decay), Self::fast(Preset::Paper, model, dim, 1));
-        Self { epochs: 1200, batch: 384, lr, decay, spread: 1.0, forces, smoothing: 0.0, ..fast }
+        Self {
+            epochs: 1200,
+            batch: 384,
+            lr,
+            decay,
+            spread: 1.0,
+            forces,
+            smoothing: 0.0,
+            whiten: false,
+            ..fast
+        }
     }
 
     fn apply(&mut self, options: &EmbedOptions) {
@@ -183,9 +196,22 @@ impl Settings {
         RowFormat::aligned(self.dim, self.precision)
     }
 
+    /// Takes out the noise of the last negatives: one more epoch, of linear attraction and nothing else.
+    pub fn smoothing_epoch(&self) -> Option<(Forces, Epoch)> {
+        let (law, negatives) =
+            (Law { model: Model::Fa, ..self.forces.law }, Negatives { count: 0, ..self.forces.negatives });
+        let forces = Forces { law, damping: 1.0, walks: None, negatives, gravity: 0.0, max_force: None };
+        (self.smoothing > 0.0).then_some((forces, Epoch { index: self.epochs, rate: self.smoothing }))
+    }
+
+    /// Whether the result is rounded to five decimals. In few dimensions that would make nodes coincide.
+    pub fn rounds(&self) -> bool {
+        self.dim >= 16 && self.precision == Precision::F32
+    }
+
     pub fn epoch(&self, index: u32) -> Epoch {
         let share = match self.decay {
-            Decay::Linear => 1.0 - index as f32 / self.epochs as f32,
+            Decay::Linear => (1.0 - index as f32 / self.epochs as f32).powf(knob("K_POW", 1.0)),
             Decay::Geometric(factor) => libm::powf(factor, index as f32),
         };
         Epoch { index, rate: self.lr * share }

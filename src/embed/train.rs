@@ -155,7 +155,7 @@ impl<'a> Trainer<'a> {
 fn check_finite(table: &Table, settings: &Settings, epoch: u32) -> Result<()> {
     // Past these, a squared distance overflows, or a GPU has clamped the number.
     let limit = if settings.precision == Precision::F16 { half::f16::MAX.to_f32() } else { 1e17 };
-    if table.largest() < limit { Ok(()) } else { Err(diverged(settings, epoch.saturating_sub(1))) }
+    if table.is_below(limit) { Ok(()) } else { Err(diverged(settings, epoch.saturating_sub(1))) }
 }
 
 fn diverged(settings: &Settings, epoch: u32) -> Error {

@@ -98,7 +98,7 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
             }
             advance(observer, 0.2 * done as f64 / (spacing * CHECKS) as f64, losses.last().copied())?;
         }
-        losses.push(loss / job.batches.rows as f64);
+        losses.push(loss / job.batches.rows_with_loss() as f64);
     }
 
     drop(table);
@@ -107,7 +107,7 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
     for (epoch, order) in schedule {
         gpu_loss = 0.0;
         for batches in order.chunks(order.len().div_ceil(CHECKS)) {
-            gpu_loss += gpu.run(epoch, batches)? / job.batches.rows as f64;
+            gpu_loss += gpu.run(epoch, batches)? / job.batches.rows_with_loss() as f64;
             advance(observer, 0.2 + 0.8 * f64::from(epoch.index) / f64::from(settings.epochs), None)?;
         }
     }

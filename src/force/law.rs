@@ -17,7 +17,7 @@
 use crate::gpu::Source;
 use crate::names::named_enum;
 use crate::simd::math::{abs, exp, ln, ln_1p};
-use crate::simd::{Lanes, Simd};
+use crate::simd::{Real, Splat};
 
 named_enum! {
     /// The law by which nodes attract and repel.
@@ -60,41 +60,37 @@ impl Law {
         }
     }
 
+    /// The coefficient of attraction, times a weight. The weight goes into the numerator, where it
+    /// need not wait for the division.
     #[inline(always)]
-    pub fn attraction<S: Simd>(self, simd: S, s: S::V) -> S::V {
+    pub fn attraction<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
         let one = simd.splat(1.0);
         match self.model {
-            Model::T => simd.splat(2.0) / (one + s),
-            Model::Sigmoid => one / (one + exp(simd, s)),
-            Model::Fr => s.sqrt(),
-            Model::Fa => one,
+            Model::T => (weight + weight) / (one + s),
+            Model::Sigmoid => weight / (one + exp(simd, s)),
+            Model::Fr => weight * s.sqrt(),
+            Model::Fa => weight,
             Model::LinLog => {
                 let t = simd.splat(SMALLEST_MEASURE).max(s).sqrt();
-                ln_1p(simd, t) / t
+                weight * ln_1p(simd, t) / t
             }
         }
     }
 
-    /// The size of the coefficient of repulsion.
+    /// The size of the coefficient of repulsion, times a weight.
     #[inline(always)]
-    pub fn repulsion<S: Simd>(self, simd: S, s: S::V) -> S::V {
+    pub fn repulsion<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
         let (one, softened) = (simd.splat(1.0), s + simd.splat(self.softening));
         match self.model {
-            Model::T => simd.splat(2.0) / (softened * (one + s)),
-            Model::Sigmoid => one / (one + exp(simd, simd.splat(0.0) - s)),
-            Model::Fr | Model::Fa | Model::LinLog => one / softened,
+            Model::T => (weight + weight) / (softened * (one + s)),
+            Model::Sigmoid => weight / (one + exp(simd, simd.splat(0.0) - s)),
+            Model::Fr | Model::Fa | Model::LinLog => weight / softened,
         }
     }
 
-    /// The coefficients of pairs that attract (weight above 0) or repel (below 0).
+    /// The loss whose gradient the force descends, for a pair that attracts (weight above 0) or repels.
     #[inline(always)]
-    pub fn coefficient<S: Simd>(self, simd: S, s: S::V, weight: S::V) -> S::V {
-        weight * weight.if_less(simd.splat(0.0), self.repulsion(simd, s), self.attraction(simd, s))
-    }
-
-    /// The losses whose gradients those forces descend.
-    #[inline(always)]
-    pub fn loss<S: Simd>(self, simd: S, s: S::V, weight: S::V) -> S::V {
+    pub fn loss<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
         let (zero, one, softened) = (simd.splat(0.0), simd.splat(1.0), s + simd.splat(self.softening));
         let attracting = match self.model {
             Model::T => {

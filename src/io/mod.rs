@@ -1,6 +1,7 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
 pub(crate) mod container;
+pub(crate) mod decimal;
 pub(crate) mod export;
 pub(crate) mod graph;
 mod input;

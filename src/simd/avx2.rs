@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Kernel, Simd, implement_lanes};
+use super::{Block, Kernel, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -31,15 +31,18 @@ impl Avx2 {
     }
 }
 
-impl Simd for Avx2 {
+impl Splat for Avx2 {
     type V = Vector;
-    const REGISTERS: usize = 8;
 
     #[inline(always)]
     fn splat(self, value: f32) -> Vector {
         // SAFETY: `self` comes from `detect`.
         Vector([unsafe { _mm256_set1_ps(value) }; 2])
     }
+}
+
+impl Simd for Avx2 {
+    const REGISTERS: usize = 8;
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {
@@ -54,21 +57,13 @@ impl Simd for Avx2 {
     }
 }
 
-impl Vector {
-    /// The eight sums of adjacent lanes.
-    #[inline(always)]
-    fn halved(self) -> __m256 {
-        let [low, high] = self.0;
-        // SAFETY: the vector exists, so AVX2 was detected.
-        unsafe {
-            let sums = _mm256_add_ps(
-                _mm256_shuffle_ps::<0b10_00_10_00>(low, high),
-                _mm256_shuffle_ps::<0b11_01_11_01>(low, high),
-            );
-            // The shuffles work within 128-bit halves, which leaves the middle two quarters swapped.
-            cast(_mm256_permute4x64_pd::<0b11_01_10_00>(cast(sums)))
-        }
-    }
+/// The last three halvings of [`Lanes::sum`](super::Lanes::sum).
+#[inline]
+#[target_feature(enable = "avx")]
+pub(super) fn sum_of_eight(eight: __m256) -> f32 {
+    let four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps::<1>(eight));
+    let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+    _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
 }
 
 implement_lanes! {
@@ -96,7 +91,8 @@ implement_lanes! {
         cast(unsafe { [_mm256_cvtps_ph::<NEAREST>(self.0[0]), _mm256_cvtps_ph::<NEAREST>(self.0[1])] })
     }
 
-    fn pair_sums(self, other: Self) -> Self {
-        Self([self.halved(), other.halved()])
+    fn sum(self) -> f32 {
+        // SAFETY: the vector exists, so AVX2 was detected.
+        unsafe { sum_of_eight(_mm256_add_ps(self.0[0], self.0[1])) }
     }
 }

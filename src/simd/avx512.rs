@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Kernel, LANES, Simd, implement_lanes};
+use super::{Block, Kernel, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
@@ -28,15 +28,18 @@ impl Avx512 {
     }
 }
 
-impl Simd for Avx512 {
+impl Splat for Avx512 {
     type V = Vector;
-    const REGISTERS: usize = 32;
 
     #[inline(always)]
     fn splat(self, value: f32) -> Vector {
         // SAFETY: `self` comes from `detect`.
         Vector([unsafe { _mm512_set1_ps(value) }])
     }
+}
+
+impl Simd for Avx512 {
+    const REGISTERS: usize = 32;
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {
@@ -49,9 +52,6 @@ impl Simd for Avx512 {
         Vector([unsafe { _mm512_cvtph_ps(cast(*block)) }])
     }
 }
-
-const EVEN_LANES: [u32; LANES] = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30];
-const ODD_LANES: [u32; LANES] = [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31];
 
 implement_lanes! {
     Vector;
@@ -70,10 +70,12 @@ implement_lanes! {
         fn or_bits(x, other) = cast(_mm512_or_si512(cast(x), cast(other)));
         fn low_bits_to_exponent(x) = cast(_mm512_slli_epi32::<23>(cast(x)));
         fn exponent_to_low_bits(x) = cast(_mm512_srli_epi32::<23>(cast(x)));
-        fn pair_sums(x, other) = _mm512_add_ps(
-            _mm512_permutex2var_ps(x, cast(EVEN_LANES), other),
-            _mm512_permutex2var_ps(x, cast(ODD_LANES), other),
-        );
+    }
+
+    fn sum(self) -> f32 {
+        let [low, high]: [__m256; 2] = cast(self.0);
+        // SAFETY: the vector exists, so AVX-512F was detected, which includes AVX.
+        unsafe { super::avx2::sum_of_eight(_mm256_add_ps(low, high)) }
     }
 
     fn to_f16(self) -> Block<f16> {

@@ -2,20 +2,20 @@
 
 use std::f32::consts::{LN_2, LOG2_E, SQRT_2};
 
-use super::{Lanes, Simd};
+use super::{Real, Splat};
 
 /// From this float on, the last bit of the mantissa is worth 1.
 const WHOLE_NUMBERS: f32 = (1 << 23) as f32;
 const EXPONENT_BIAS: f32 = 127.0;
 
 #[inline(always)]
-pub(crate) fn abs<S: Simd>(simd: S, x: S::V) -> S::V {
+pub(crate) fn abs<S: Splat>(simd: S, x: S::V) -> S::V {
     x.and_bits(simd.splat(f32::from_bits(u32::MAX >> 1)))
 }
 
 /// The polynomial with these coefficients, the highest power first.
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(simd: S, x: S::V, coefficients: [f32; N]) -> S::V {
+fn polynomial<S: Splat, const N: usize>(simd: S, x: S::V, coefficients: [f32; N]) -> S::V {
     let mut value = simd.splat(coefficients[0]);
     for &coefficient in &coefficients[1..] {
         value = value.mul_add(x, simd.splat(coefficient));
@@ -25,7 +25,7 @@ fn polynomial<S: Simd, const N: usize>(simd: S, x: S::V, coefficients: [f32; N])
 
 /// e^x, with x clamped to ±80: 2^n e^r, with n whole and |r| ≤ ln 2 / 2.
 #[inline(always)]
-pub(crate) fn exp<S: Simd>(simd: S, x: S::V) -> S::V {
+pub(crate) fn exp<S: Splat>(simd: S, x: S::V) -> S::V {
     let x = simd.splat(80.0).min(simd.splat(-80.0).max(x));
     let rounder = simd.splat(WHOLE_NUMBERS + EXPONENT_BIAS);
     let biased_n = x.mul_add(simd.splat(LOG2_E), rounder);
@@ -36,7 +36,7 @@ pub(crate) fn exp<S: Simd>(simd: S, x: S::V) -> S::V {
 
 /// ln x for a positive x: n ln 2 + 2 artanh((m − 1) / (m + 1)), with x = 2^n m and m near 1.
 #[inline(always)]
-pub(crate) fn ln<S: Simd>(simd: S, x: S::V) -> S::V {
+pub(crate) fn ln<S: Splat>(simd: S, x: S::V) -> S::V {
     let one = simd.splat(1.0);
     let n = x.exponent_to_low_bits().or_bits(simd.splat(WHOLE_NUMBERS))
         - simd.splat(WHOLE_NUMBERS + EXPONENT_BIAS);
@@ -49,7 +49,7 @@ pub(crate) fn ln<S: Simd>(simd: S, x: S::V) -> S::V {
 
 /// ln(1 + x) for x ≥ 0. The second term restores what rounding 1 + x lost.
 #[inline(always)]
-pub(crate) fn ln_1p<S: Simd>(simd: S, x: S::V) -> S::V {
+pub(crate) fn ln_1p<S: Splat>(simd: S, x: S::V) -> S::V {
     let sum = simd.splat(1.0) + x;
     ln(simd, sum) + (x - (sum - simd.splat(1.0))) / sum
 }

@@ -11,6 +11,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 pub(crate) mod math;
+pub(crate) mod matrix;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod scalar;
@@ -23,6 +24,8 @@ use half::f16;
 
 use crate::names::named_enum;
 use crate::{Error, Result};
+
+pub(crate) use scalar::OneLane;
 
 pub(crate) const LANES: usize = 16;
 
@@ -47,31 +50,31 @@ named_enum! {
     }
 }
 
+/// The source of numbers of one kind, so that a formula is written once for one lane and for sixteen.
+pub(crate) trait Splat: Copy {
+    type V: Real;
+
+    fn splat(self, value: f32) -> Self::V;
+}
+
 /// Proof that an instruction set can be used, and the source of its vectors.
-pub(crate) trait Simd: Copy {
-    type V: Lanes;
+pub(crate) trait Simd: Splat<V: Lanes> {
     /// How many vectors the register file holds.
     const REGISTERS: usize;
 
-    fn splat(self, value: f32) -> Self::V;
     fn load(self, block: &Block) -> Self::V;
     fn load_f16(self, block: &Block<f16>) -> Self::V;
 }
 
-/// Sixteen floats.
-pub(crate) trait Lanes:
+/// One float, or several that are treated alike.
+pub(crate) trait Real:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
-    fn to_block(self) -> Block;
-    /// Rounds to nearest, ties to even.
-    fn to_f16(self) -> Block<f16>;
     /// `self * factor + term`, rounded once.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn sqrt(self) -> Self;
     /// `if self < other { then } else { otherwise }`.
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
-    /// The sums of adjacent lanes: eight from `self`, then eight from `other`.
-    fn pair_sums(self, other: Self) -> Self;
     fn and_bits(self, other: Self) -> Self;
     fn or_bits(self, other: Self) -> Self;
     /// Shifts the bits left by the width of the mantissa.
@@ -88,15 +91,15 @@ pub(crate) trait Lanes:
     fn max(self, other: Self) -> Self {
         other.if_less(self, self, other)
     }
+}
 
-    /// The sum of all lanes, by the same tree as [`Self::pair_sums`] builds.
-    #[inline(always)]
-    fn sum(mut self) -> f32 {
-        for _ in 0..LANES.ilog2() {
-            self = self.pair_sums(self);
-        }
-        self.to_block()[0]
-    }
+/// Sixteen floats.
+pub(crate) trait Lanes: Real {
+    fn to_block(self) -> Block;
+    /// Rounds to nearest, ties to even.
+    fn to_f16(self) -> Block<f16>;
+    /// Adds the upper half of the lanes to the lower, until one is left.
+    fn sum(self) -> f32;
 }
 
 /// How a table stores its numbers. Arithmetic is always in `f32`.
@@ -257,7 +260,7 @@ macro_rules! implement_lanes {
             }
         })*
 
-        impl $crate::simd::Lanes for $vector {
+        impl $crate::simd::Real for $vector {
             $(#[inline(always)]
             fn $name(mut self $(, $argument: Self)*) -> Self {
                 for register in 0..self.0.len() {
@@ -269,7 +272,9 @@ macro_rules! implement_lanes {
                 }
                 self
             })*
+        }
 
+        impl $crate::simd::Lanes for $vector {
             #[inline(always)]
             fn to_block(self) -> $crate::simd::Block {
                 bytemuck::cast(self.0)

@@ -6,7 +6,7 @@ use std::arch::asm;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, LANES, Simd, implement_lanes};
+use super::{Block, LANES, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon(());
@@ -20,14 +20,17 @@ impl Neon {
     }
 }
 
-impl Simd for Neon {
+impl Splat for Neon {
     type V = Vector;
-    const REGISTERS: usize = 8;
 
     #[inline(always)]
     fn splat(self, value: f32) -> Vector {
         Vector(cast([value; LANES]))
     }
+}
+
+impl Simd for Neon {
+    const REGISTERS: usize = 8;
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {
@@ -72,9 +75,12 @@ implement_lanes! {
         }))
     }
 
-    fn pair_sums(self, other: Self) -> Self {
-        let (Self(a), Self(b)) = (self, other);
+    fn sum(self) -> f32 {
+        let [a, b, c, d] = self.0;
         // SAFETY: the vector exists, so NEON was detected.
-        Self(unsafe { [vpaddq_f32(a[0], a[1]), vpaddq_f32(a[2], a[3]), vpaddq_f32(b[0], b[1]), vpaddq_f32(b[2], b[3])] })
+        unsafe {
+            let four = vaddq_f32(vaddq_f32(a, c), vaddq_f32(b, d));
+            vpadds_f32(vadd_f32(vget_low_f32(four), vget_high_f32(four)))
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use half::f16;
 
-use super::{Block, LANES, Simd, implement_lanes};
+use super::{Block, LANES, Real, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
@@ -10,14 +10,17 @@ pub(crate) struct Scalar;
 #[derive(Clone, Copy)]
 pub(crate) struct Vector(Block);
 
-impl Simd for Scalar {
+impl Splat for Scalar {
     type V = Vector;
-    const REGISTERS: usize = 2;
 
     #[inline(always)]
     fn splat(self, value: f32) -> Vector {
         Vector([value; LANES])
     }
+}
+
+impl Simd for Scalar {
+    const REGISTERS: usize = 2;
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {
@@ -39,21 +42,53 @@ implement_lanes! {
         Div::div = std::ops::Div::div;
     }
     lanewise {
-        fn mul_add(x, factor, term) = x.mul_add(factor, term);
-        fn sqrt(x) = x.sqrt();
-        fn if_less(x, other, then, otherwise) = if x < other { then } else { otherwise };
-        fn and_bits(x, other) = f32::from_bits(x.to_bits() & other.to_bits());
-        fn or_bits(x, other) = f32::from_bits(x.to_bits() | other.to_bits());
-        fn low_bits_to_exponent(x) = f32::from_bits(x.to_bits() << 23);
-        fn exponent_to_low_bits(x) = f32::from_bits(x.to_bits() >> 23);
+        fn mul_add(x, factor, term) = Real::mul_add(x, factor, term);
+        fn sqrt(x) = Real::sqrt(x);
+        fn if_less(x, other, then, otherwise) = x.if_less(other, then, otherwise);
+        fn and_bits(x, other) = x.and_bits(other);
+        fn or_bits(x, other) = x.or_bits(other);
+        fn low_bits_to_exponent(x) = x.low_bits_to_exponent();
+        fn exponent_to_low_bits(x) = x.exponent_to_low_bits();
     }
 
     fn to_f16(self) -> Block<f16> {
         self.0.map(f16::from_f32)
     }
 
-    fn pair_sums(self, other: Self) -> Self {
-        let pairs: [[f32; 2]; LANES] = bytemuck::cast([self.0, other.0]);
-        Self(pairs.map(|[even, odd]| even + odd))
+    fn sum(self) -> f32 {
+        let mut lanes = self.0;
+        for half in [8, 4, 2, 1] {
+            (0..half).for_each(|lane| lanes[lane] += lanes[lane + half]);
+        }
+        lanes[0]
+    }
+}
+
+/// The source of single floats.
+#[derive(Clone, Copy)]
+pub(crate) struct OneLane;
+
+impl Splat for OneLane {
+    type V = f32;
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> f32 {
+        value
+    }
+}
+
+macro_rules! inlined {
+    ($($method:item)*) => { $(#[inline(always)] $method)* };
+}
+
+impl Real for f32 {
+    inlined! {
+        fn mul_add(self, factor: f32, term: f32) -> f32 { f32::mul_add(self, factor, term) }
+        fn sqrt(self) -> f32 { f32::sqrt(self) }
+        fn if_less(self, other: f32, then: f32, otherwise: f32) -> f32 { if self < other { then } else { otherwise } }
+        fn and_bits(self, other: f32) -> f32 { f32::from_bits(self.to_bits() & other.to_bits()) }
+        fn or_bits(self, other: f32) -> f32 { f32::from_bits(self.to_bits() | other.to_bits()) }
+        fn low_bits_to_exponent(self) -> f32 { f32::from_bits(self.to_bits() << 23) }
+        fn exponent_to_low_bits(self) -> f32 { f32::from_bits(self.to_bits() >> 23) }
     }
 }

@@ -11,8 +11,7 @@ impl Kernel for EveryOperation {
         let (a, b, c) = (simd.load(&self.0[0]), simd.load(&self.0[1]), simd.load(&self.0[2]));
         let size = math::abs(simd, a);
         let library = [math::exp(simd, a), math::ln(simd, size), math::ln_1p(simd, size)];
-        let exact =
-            [a + b, a - b, a * b, a / b, a.mul_add(b, c), size.sqrt(), a.min(b), a.max(b), a.pair_sums(b)];
+        let exact = [a + b, a - b, a * b, a / b, a.mul_add(b, c), size.sqrt(), a.min(b), a.max(b)];
         let rest = [a.if_less(b, c, a), simd.splat(a.sum()), simd.load_f16(&a.to_f16())];
         library.into_iter().chain(exact).chain(rest).map(Lanes::to_block).collect()
     }

@@ -1,7 +1,8 @@
 //! Which rows are updated together. Twin: `row_of_slot` in `shaders/include/system.wgsl`.
 //!
-//! A *group* is a run of consecutive rows. *Batch* b of B holds the groups b, b + B, b + 2B, …, so
-//! it is drawn from all over the graph, and near groups see each other's moves within an epoch.
+//! A *group* is some consecutive rows that share their negatives, and a *run* is one or more
+//! consecutive groups. *Batch* b of B holds the runs b, b + B, b + 2B, …, so it is drawn from all
+//! over the graph, and near runs see each other's moves within an epoch.
 //! A *slot* is a row's position within its batch. Batches keep their members, and each epoch takes
 //! them in a new order: that lets thread cuts, hub lists and cluster messages be planned once.
 
@@ -11,12 +12,17 @@ use crate::random::{Key, Purpose};
 
 /// The most rows in a group. Larger groups share their negatives too widely and lose quality.
 const LARGEST_GROUP: usize = 64;
+/// Once the table outgrows the cache, longer runs reuse more of what they fetch: eight groups took
+/// 15% off an epoch on a web graph of 326,000 nodes, and nothing on graphs of 20,000.
+const LONGEST_RUN: usize = 8;
+const ROWS_PER_RUN_GROUP: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Batches {
     /// The rows that move: the first so many of the table.
     pub rows: usize,
     pub group_rows: usize,
+    pub run_rows: usize,
     pub count: usize,
 }
 
@@ -26,14 +32,17 @@ impl Batches {
         let size = size.clamp(1, rows.max(1));
         let groups_per_batch = size.div_ceil(LARGEST_GROUP);
         let group_rows = size.div_ceil(groups_per_batch);
-        Self { rows, group_rows, count: rows.div_ceil(group_rows).div_ceil(groups_per_batch) }
+        let groups_per_run = (rows / ROWS_PER_RUN_GROUP).clamp(1, LONGEST_RUN.min(groups_per_batch));
+        let runs_per_batch = groups_per_batch.div_ceil(groups_per_run);
+        let run_rows = group_rows * groups_per_batch.div_ceil(runs_per_batch);
+        Self { rows, group_rows, run_rows, count: rows.div_ceil(run_rows).div_ceil(runs_per_batch) }
     }
 
     /// The number of rows in a batch. The first is the largest.
     pub fn len(&self, batch: u32) -> usize {
-        let stripe = self.group_rows * self.count;
-        let in_last_stripe = (self.rows % stripe).saturating_sub(batch as usize * self.group_rows);
-        self.rows / stripe * self.group_rows + in_last_stripe.min(self.group_rows)
+        let stripe = self.run_rows * self.count;
+        let in_last_stripe = (self.rows % stripe).saturating_sub(batch as usize * self.run_rows);
+        self.rows / stripe * self.run_rows + in_last_stripe.min(self.run_rows)
     }
 
     pub fn largest(&self) -> usize {
@@ -41,7 +50,7 @@ impl Batches {
     }
 
     pub fn row(&self, batch: u32, slot: usize) -> usize {
-        (slot / self.group_rows * self.count + batch as usize) * self.group_rows + slot % self.group_rows
+        (slot / self.run_rows * self.count + batch as usize) * self.run_rows + slot % self.run_rows
     }
 
     /// The rows of some slots, as one range for each group that they touch.
@@ -60,6 +69,16 @@ impl Batches {
     /// The rows of a whole batch, group by group.
     pub fn all_groups(&self, batch: u32) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
         self.groups(batch, 0..self.len(batch))
+    }
+
+    /// The loss is measured on every so many rows, a thousand or so in all: its logarithms cost as
+    /// much as the forces. The stride is odd, so that it falls evenly on the batches.
+    pub fn loss_stride(&self) -> usize {
+        (self.rows / 1024) | 1
+    }
+
+    pub fn rows_with_loss(&self) -> usize {
+        self.rows.div_ceil(self.loss_stride())
     }
 
     /// The order in which an epoch takes the batches (Fisher-Yates).

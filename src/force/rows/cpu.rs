@@ -5,11 +5,11 @@ use std::ops::Range;
 use half::f16;
 use rayon::prelude::*;
 
-use super::kernel::{self, Rows};
-use super::pairs::Pairs;
+use super::kernel::Update;
+use super::partners::Drawn;
 use super::{Epoch, System};
 use crate::Result;
-use crate::simd::{Block, Element, Kernel, LANES, Level, Simd};
+use crate::simd::{Element, Kernel, Level, Simd};
 use crate::table::{Precision, Table};
 
 /// What a row costs beside its pairs, in pairs.
@@ -26,26 +26,15 @@ pub(crate) struct CpuBackend<'a> {
     staging: Table,
     /// For each batch, the slots at which its tasks start, and its length.
     cuts: Vec<Vec<usize>>,
-    scratch: Vec<Scratch>,
+    scratch: Vec<Drawn>,
 }
-
-#[derive(Default)]
-struct Scratch {
-    pairs: Pairs,
-    force: Vec<Aligned>,
-}
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(64))]
-struct Aligned(Block);
 
 impl<'a> CpuBackend<'a> {
     pub fn new(system: &'a System, level: Level) -> Result<Self> {
         let cuts: Vec<_> =
             (0..system.batches.count as u32).into_par_iter().map(|batch| cut(system, batch)).collect();
-        let force = vec![Aligned([0.0; LANES]); system.format.blocks()];
         let tasks = cuts.iter().map(Vec::len).max().unwrap_or(0);
-        let scratch = (0..tasks).map(|_| Scratch { force: force.clone(), ..Scratch::default() }).collect();
+        let scratch = (0..tasks).map(|_| Drawn::default()).collect();
         Ok(Self {
             system,
             level,
@@ -85,11 +74,13 @@ impl<'a> CpuBackend<'a> {
         /// A smaller copy is not worth another thread.
         const SMALLEST_COPY: usize = 32 << 10;
         let (batches, row_bytes) = (self.system.batches, self.system.format.bytes());
-        let group_bytes = batches.group_rows * row_bytes;
-        let staged = self.staging.bytes[..batches.len(batch) * row_bytes].par_chunks(group_bytes);
-        let stripes = table.bytes[batch as usize * group_bytes..].par_chunks_mut(batches.count * group_bytes);
-        (staged.zip(stripes).with_min_len(SMALLEST_COPY.div_ceil(group_bytes)))
-            .for_each(|(group, stripe)| stripe[..group.len()].copy_from_slice(group));
+        let run_bytes = batches.run_rows * row_bytes;
+        let staged = self.staging.bytes[..batches.len(batch) * row_bytes].par_chunks(run_bytes);
+        let stripes = table.bytes[batch as usize * run_bytes..].par_chunks_mut(batches.count * run_bytes);
+        staged.zip(stripes).with_min_len(SMALLEST_COPY.div_ceil(run_bytes)).for_each(|(run, stripe)| {
+            let pieces = stripe[..run.len()].par_chunks_mut(SMALLEST_COPY).zip(run.par_chunks(SMALLEST_COPY));
+            pieces.for_each(|(old, new)| old.copy_from_slice(new));
+        });
     }
 }
 
@@ -117,7 +108,7 @@ struct Task<'a> {
     epoch: Epoch,
     batch: u32,
     slots: Range<usize>,
-    scratch: &'a mut Scratch,
+    scratch: &'a mut Drawn,
     moved: &'a mut [u8],
 }
 
@@ -136,15 +127,16 @@ impl Kernel for Task<'_> {
 impl Task<'_> {
     #[inline(always)]
     fn run_on<S: Simd, E: Element>(self, simd: S) -> f64 {
-        let Self { system, epoch, scratch: Scratch { pairs, force }, .. } = self;
-        let table = Rows { blocks: self.table.blocks::<E>(), width: system.format.blocks() };
-        let (mut moved, force) = (bytemuck::cast_slice_mut(self.moved), bytemuck::cast_slice_mut(force));
-        let mut loss = 0.0;
+        let Self { system, epoch, .. } = self;
+        let update = Update { simd, system, table: self.table.blocks::<E>(), rate: epoch.rate };
+        let (mut moved, mut loss) = (bytemuck::cast_slice_mut(self.moved), 0.0);
         for rows in system.batches.groups(self.batch, self.slots) {
-            let moved =
-                moved.split_off_mut(..rows.len() * table.width).expect("there is a place for each slot");
-            pairs.gather(system, epoch.index, rows);
-            loss += f64::from(kernel::update(simd, table, &system.forces, epoch.rate, pairs, force, moved));
+            let moved = moved
+                .split_off_mut(..rows.len() * system.format.blocks())
+                .expect("there is a place for each slot");
+            let partners = self.scratch.partners(system, epoch.index, rows);
+            update.run(&partners, moved);
+            loss += update.loss(&partners);
         }
         loss
     }

@@ -1,214 +1,233 @@
 //! The CPU's inner loop. Twins: `shaders/include/forces.wgsl` and `shaders/update.wgsl`.
 //!
-//! The plain loop takes one pair at a time: measure, sum across lanes, divide, add the force. It
-//! waits on the sum and the division. This one takes a tile of pairs through three phases:
+//! For each partner: measure, apply the law, add the force. The loop is written once, and inlined
+//! with the usual widths and the usual law as constants, from which the compiler gets two forms:
 //!
-//! 1. *Measure* sixteen pairs, and fold their sixteen sums into the lanes of one vector.
-//! 2. Apply the law to that vector, so that one division serves sixteen pairs.
-//! 3. *Accumulate* each row's force in registers, from partners that phase 1 left in the L1 cache.
+//! - Where the registers hold three rows, the row, its force and the difference to the partner all
+//!   stay in them, and each partner is read once.
+//! - Elsewhere the row and its force live in the L1 cache, and several partners share each load of them.
 //!
-//! A row's force is summed in the order of its pairs, so tiles, threads and register counts leave
-//! no mark on the result.
+//! Either way a row's force is summed in the order of its partners, so the bits are the same.
 
-use super::Forces;
-use super::pairs::{Pair, Pairs};
-use crate::force::law::Measure;
-use crate::simd::{Block, Element, LANES, Lanes, Simd, prefetch};
+use super::partners::Partners;
+use super::{Forces, System};
+use crate::force::law::{Law, Measure, Model};
+use crate::simd::{Block, Element, Lanes, OneLane, Real, Simd, prefetch};
 
-/// Pairs measured side by side, to hide the latency of the multiply-add.
-const ABREAST: usize = 4;
-const TILE: usize = 2 * LANES;
-/// How many pairs ahead a partner's row is fetched.
-const LOOK_AHEAD: usize = TILE;
+/// How many partners, and how many of the group's own rows, ahead a row is fetched.
+const PARTNERS_AHEAD: usize = 12;
+const ROWS_AHEAD: usize = 4;
 
-/// A table's rows, as whole vectors.
-#[derive(Clone, Copy)]
-pub(super) struct Rows<'a, E> {
-    pub blocks: &'a [Block<E>],
-    pub width: usize,
+/// Everything that is the same for all rows of a task.
+pub(super) struct Update<'a, S, E> {
+    pub simd: S,
+    pub system: &'a System<'a>,
+    pub table: &'a [Block<E>],
+    pub rate: f32,
 }
 
-impl<'a, E> Rows<'a, E> {
+impl<S: Simd, E: Element> Update<'_, S, E> {
+    /// Computes the next value of each row into `moved`.
     #[inline(always)]
-    fn row(self, row: u32) -> &'a [Block<E>] {
-        &self.blocks[row as usize * self.width..][..self.width]
+    pub fn run(&self, partners: &Partners, moved: &mut [Block<E>]) {
+        let law = self.system.forces.law;
+        match law.model {
+            Model::T => {
+                self.with_law(Law { model: Model::T, ..law }, Measure::SquaredDistance, partners, moved)
+            }
+            Model::Sigmoid => {
+                self.with_law(Law { model: Model::Sigmoid, ..law }, Measure::Dot, partners, moved)
+            }
+            _ => self.with_law(law, Measure::SquaredDistance, partners, moved),
+        }
     }
 
     #[inline(always)]
-    fn part<const N: usize>(self, row: u32, first: usize) -> &'a [Block<E>; N] {
-        self.blocks[row as usize * self.width + first..].first_chunk().expect("the part lies within the row")
+    fn with_law(&self, law: Law, measure: Measure, partners: &Partners, moved: &mut [Block<E>]) {
+        let (&Self { simd, table, .. }, zero) = (self, self.simd.splat(0.0));
+        macro_rules! rows {
+            ($abreast:literal, $row:expr) => {
+                self.rows::<$abreast>(
+                    Sum { simd, table, law, measure, own: &mut $row, force: &mut $row },
+                    partners,
+                    moved,
+                )
+            };
+        }
+        match self.system.format.blocks() {
+            8 if 3 * 8 < S::REGISTERS => rows!(1, [zero; 8]),
+            4 if 3 * 4 < S::REGISTERS => rows!(1, [zero; 4]),
+            8 if S::REGISTERS >= 8 => rows!(2, [zero; 8]),
+            width => rows!(4, vec![zero; width]),
+        }
     }
 
     #[inline(always)]
-    fn address(self, row: u32) -> *const Block<E> {
-        self.blocks.as_ptr().wrapping_add(row as usize * self.width)
+    fn rows<const ABREAST: usize>(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
+        let (attracting, forces) = (partners.attracting, &self.system.forces);
+        for (row, moved) in partners.rows.clone().zip(moved.chunks_exact_mut(sum.own.len())) {
+            sum.fetch(row + ROWS_AHEAD);
+            sum.begin(row);
+
+            let (mut arcs, pull) = (partners.arcs(row), self.system.pull[row]);
+            let soon = |arc: usize| attracting.get(arc + PARTNERS_AHEAD).map_or(row, |&soon| soon as usize);
+            while ABREAST > 1
+                && let Some(&some) = attracting[arcs.clone()].first_chunk::<ABREAST>()
+            {
+                (0..ABREAST).for_each(|next| sum.fetch(soon(arcs.start + next)));
+                sum.add::<true, ABREAST>(
+                    some,
+                    std::array::from_fn(|next| partners.weight(arcs.start + next, pull)),
+                );
+                arcs.start += ABREAST;
+            }
+            for (&partner, arc) in attracting[arcs.clone()].iter().zip(arcs) {
+                sum.fetch(soon(arc));
+                sum.add::<true, 1>([partner], [partners.weight(arc, pull)]);
+            }
+
+            let (mut negatives, weight) =
+                (partners.negatives(row), |negative| forces.negatives.weight(row, negative));
+            while ABREAST > 1
+                && let Some((&some, rest)) = negatives.split_first_chunk::<ABREAST>()
+            {
+                sum.add::<false, ABREAST>(some, some.map(weight));
+                negatives = rest;
+            }
+            for &negative in negatives {
+                sum.add::<false, 1>([negative], [weight(negative)]);
+            }
+            sum.step(forces, self.rate, moved);
+        }
+    }
+
+    /// The loss of those rows that are in the sample.
+    #[inline(always)]
+    pub fn loss(&self, partners: &Partners) -> f64 {
+        let (&Self { simd, table, system, .. }, mut loss) = (self, 0.0);
+        let (law, stride) = (system.forces.law, system.batches.loss_stride());
+        for row in (partners.rows.start.next_multiple_of(stride)..partners.rows.end).step_by(stride) {
+            let mut rows = vec![simd.splat(0.0); 2 * system.format.blocks()];
+            let (own, force) = rows.split_at_mut(system.format.blocks());
+            let mut sum = Sum { simd, table, law, measure: law.measure(), own, force };
+            sum.begin(row);
+            let attracting = partners
+                .arcs(row)
+                .map(|arc| (partners.attracting[arc], partners.weight(arc, system.pull[row])));
+            let repelling = partners
+                .negatives(row)
+                .iter()
+                .map(|&negative| (negative, system.forces.negatives.weight(row, negative)));
+            for (partner, weight) in attracting.chain(repelling) {
+                loss += f64::from(law.loss(OneLane, sum.measures([sum.row(partner as usize)])[0], weight));
+            }
+        }
+        loss
     }
 }
 
-/// Computes the next value of each row of `pairs` into `moved`, and returns their loss.
-/// `force` is scratch for one row, zero before and after.
-#[inline(always)]
-pub(super) fn update<S: Simd, E: Element>(
+/// The force on one row, while it is summed.
+struct Sum<'a, S: Simd, E> {
     simd: S,
-    table: Rows<E>,
-    forces: &Forces,
-    rate: f32,
-    pairs: &mut Pairs,
-    force: &mut [Block],
-    moved: &mut [Block<E>],
-) -> f32 {
-    match forces.law.measure() {
-        Measure::SquaredDistance => update_by::<S, E, false>(simd, table, forces, rate, pairs, force, moved),
-        Measure::Dot => update_by::<S, E, true>(simd, table, forces, rate, pairs, force, moved),
-    }
+    table: &'a [Block<E>],
+    law: Law,
+    measure: Measure,
+    own: &'a mut [S::V],
+    force: &'a mut [S::V],
 }
 
-#[inline(always)]
-fn update_by<S: Simd, E: Element, const DOT: bool>(
-    simd: S,
-    table: Rows<E>,
-    forces: &Forces,
-    rate: f32,
-    pairs: &mut Pairs,
-    force: &mut [Block],
-    moved: &mut [Block<E>],
-) -> f32 {
-    let Pairs { rows, list, weights, ends, .. } = pairs;
-    // Pairs of weight 0 fill the last vector and the look-ahead.
-    let (count, first_row) = (list.len(), rows.start as u32);
-    list.resize(count + LANES + LOOK_AHEAD, Pair { row: first_row, partner: first_row });
-    weights.resize(list.len(), 0.0);
+impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
+    #[inline(always)]
+    fn row(&self, row: usize) -> &'a [Block<E>] {
+        let first = row * self.own.len();
+        &self.table[first..first + self.own.len()]
+    }
 
-    let mut loss = simd.splat(0.0);
-    let mut coefficients = [[0.0; LANES]; TILE / LANES];
-    let (mut tile, mut next) = (0..0, 0);
-    for ((row, &end), moved) in (first_row..).zip(&*ends).zip(moved.chunks_exact_mut(table.width)) {
-        while next < end {
-            if next == tile.end {
-                tile = next..count.min(next + TILE);
-                for (first, coefficient) in tile.clone().step_by(LANES).zip(&mut coefficients) {
-                    let s = measure::<S, E, DOT>(simd, table, &list[first..]);
-                    let weight = simd.load(weights[first..].first_chunk().expect("the list is padded"));
-                    *coefficient = forces.law.coefficient(simd, s, weight).to_block();
-                    loss = loss + forces.law.loss(simd, s, weight);
+    #[inline(always)]
+    fn fetch(&self, row: usize) {
+        for block in (0..self.own.len()).step_by(64 / size_of::<Block<E>>()) {
+            prefetch(self.table.as_ptr().wrapping_add(row * self.own.len() + block));
+        }
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, row: usize) {
+        for (block, stored) in self.row(row).iter().enumerate() {
+            (self.own[block], self.force[block]) = (E::load(self.simd, stored), self.simd.splat(0.0));
+        }
+    }
+
+    /// What the coefficient multiplies.
+    #[inline(always)]
+    fn direction(&self, partner: &[Block<E>], block: usize) -> S::V {
+        match self.measure {
+            Measure::SquaredDistance => E::load(self.simd, &partner[block]) - self.own[block],
+            Measure::Dot => E::load(self.simd, &partner[block]),
+        }
+    }
+
+    #[inline(always)]
+    fn measures<const N: usize>(&self, partners: [&[Block<E>]; N]) -> [f32; N] {
+        // The two halves of the row are summed apart, which halves the chain that the law waits for.
+        let (width, mut halves) = (self.own.len(), [[self.simd.splat(0.0); N]; 2]);
+        for (sums, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
+            for block in blocks {
+                for (sum, partner) in sums.iter_mut().zip(partners) {
+                    let direction = self.direction(partner, block);
+                    *sum = direction.mul_add(
+                        if self.measure == Measure::Dot { self.own[block] } else { direction },
+                        *sum,
+                    );
                 }
             }
-            let stop = end.min(tile.end);
-            let coefficients = &coefficients.as_flattened()[next - tile.start..stop - tile.start];
-            accumulate::<S, E, DOT>(simd, table, row, &list[next..stop], coefficients, force);
-            next = stop;
         }
-        step(simd, forces, rate, table.row(row), force, moved);
+        let mut measures = [0.0; N];
+        for (pair, measure) in measures.iter_mut().enumerate() {
+            *measure = (halves[0][pair] + halves[1][pair]).sum();
+        }
+        measures
     }
-    loss.sum()
-}
 
-/// The measures of the first sixteen pairs.
-#[inline(always)]
-fn measure<S: Simd, E: Element, const DOT: bool>(simd: S, table: Rows<E>, pairs: &[Pair]) -> S::V {
-    let pairs = &pairs[..LANES + LOOK_AHEAD];
-    let mut folded = [simd.splat(0.0); LANES / ABREAST];
-    for (first, folded) in (0..LANES).step_by(ABREAST).zip(&mut folded) {
-        let (now, soon) = (&pairs[first..][..ABREAST], &pairs[first + LOOK_AHEAD..][..ABREAST]);
-        let own =
-            [table.row(now[0].row), table.row(now[1].row), table.row(now[2].row), table.row(now[3].row)];
-        let other = [
-            table.row(now[0].partner),
-            table.row(now[1].partner),
-            table.row(now[2].partner),
-            table.row(now[3].partner),
-        ];
-        let mut sums = [simd.splat(0.0); ABREAST];
-        for block in 0..table.width {
-            for pair in 0..ABREAST {
-                prefetch(table.address(soon[pair].partner).wrapping_add(block));
-                let (u, v) = (E::load(simd, &own[pair][block]), E::load(simd, &other[pair][block]));
-                sums[pair] = if DOT { u.mul_add(v, sums[pair]) } else { (v - u).mul_add(v - u, sums[pair]) };
+    #[inline(always)]
+    fn add<const ATTRACTING: bool, const N: usize>(&mut self, partners: [u32; N], weights: [f32; N]) {
+        let mut rows = [self.row(partners[0] as usize); N];
+        for pair in 1..N {
+            rows[pair] = self.row(partners[pair] as usize);
+        }
+        let (measures, mut coefficients) = (self.measures(rows), [self.simd.splat(0.0); N]);
+        for (pair, coefficient) in coefficients.iter_mut().enumerate() {
+            let (s, weight) = (measures[pair], weights[pair]);
+            *coefficient = self.simd.splat(if ATTRACTING {
+                self.law.attraction(OneLane, s, weight)
+            } else {
+                self.law.repulsion(OneLane, s, weight)
+            });
+        }
+        for block in 0..self.own.len() {
+            let mut sum = self.force[block];
+            for (coefficient, partner) in coefficients.into_iter().zip(rows) {
+                sum = coefficient.mul_add(self.direction(partner, block), sum);
             }
+            self.force[block] = sum;
         }
-        *folded = fold(sums);
     }
-    fold(folded)
-}
 
-/// The sums of each four adjacent lanes.
-#[inline(always)]
-fn fold<V: Lanes>([a, b, c, d]: [V; 4]) -> V {
-    a.pair_sums(b).pair_sums(c.pair_sums(d))
-}
-
-/// Adds the forces of some pairs of one row, as many columns at a time as the registers hold.
-#[inline(always)]
-fn accumulate<S: Simd, E: Element, const DOT: bool>(
-    simd: S,
-    table: Rows<E>,
-    row: u32,
-    pairs: &[Pair],
-    coefficients: &[f32],
-    force: &mut [Block],
-) {
-    let mut first = 0;
-    macro_rules! in_strips_of {
-        ($($blocks:literal),*) => {$(
-            // The strip of the row and that of its force must leave registers for the partner.
-            while 2 * $blocks < S::REGISTERS.max(3) && let Some(strip) = force[first..].first_chunk_mut::<$blocks>() {
-                accumulate_strip::<S, E, DOT, $blocks>(simd, table, row, first, pairs, coefficients, strip);
-                first += $blocks;
+    /// z + rate × (force − gravity × z), with the bracket capped at `max_force`.
+    #[inline(always)]
+    fn step(&mut self, forces: &Forces, mut rate: f32, moved: &mut [Block<E>]) {
+        let simd = self.simd;
+        for block in 0..self.own.len() {
+            self.force[block] = simd.splat(-forces.gravity).mul_add(self.own[block], self.force[block]);
+        }
+        if let Some(most) = forces.max_force {
+            let mut squares = simd.splat(0.0);
+            for force in &*self.force {
+                squares = force.mul_add(*force, squares);
             }
-        )*};
-    }
-    in_strips_of!(8, 4, 2, 1);
-}
-
-#[inline(always)]
-fn accumulate_strip<S: Simd, E: Element, const DOT: bool, const N: usize>(
-    simd: S,
-    table: Rows<E>,
-    row: u32,
-    first: usize,
-    pairs: &[Pair],
-    coefficients: &[f32],
-    force: &mut [Block; N],
-) {
-    let (mut own, mut sum) = ([simd.splat(0.0); N], [simd.splat(0.0); N]);
-    let stored = table.part::<N>(row, first);
-    for block in 0..N {
-        (own[block], sum[block]) = (E::load(simd, &stored[block]), simd.load(&force[block]));
-    }
-    for (pair, &coefficient) in pairs.iter().zip(coefficients) {
-        let (other, coefficient) = (table.part::<N>(pair.partner, first), simd.splat(coefficient));
-        for block in 0..N {
-            let v = E::load(simd, &other[block]);
-            sum[block] = coefficient.mul_add(if DOT { v } else { v - own[block] }, sum[block]);
+            rate *= most / f32::max(squares.sum().sqrt(), most);
         }
-    }
-    for block in 0..N {
-        force[block] = sum[block].to_block();
-    }
-}
-
-/// z + rate × (force − gravity × z), with the bracket capped at `max_force`.
-#[inline(always)]
-fn step<S: Simd, E: Element>(
-    simd: S,
-    forces: &Forces,
-    mut rate: f32,
-    own: &[Block<E>],
-    force: &mut [Block],
-    moved: &mut [Block<E>],
-) {
-    let gravity = simd.splat(-forces.gravity);
-    if let Some(most) = forces.max_force {
-        let mut squares = simd.splat(0.0);
-        for (own, force) in own.iter().zip(&*force) {
-            let total = gravity.mul_add(E::load(simd, own), simd.load(force));
-            squares = total.mul_add(total, squares);
+        for (block, moved) in moved[..self.own.len()].iter_mut().enumerate() {
+            *moved = E::pack(simd.splat(rate).mul_add(self.force[block], self.own[block]));
         }
-        rate *= most / squares.sum().sqrt().max(most);
-    }
-    for ((own, force), moved) in own.iter().zip(force).zip(moved) {
-        let z = E::load(simd, own);
-        *moved = E::pack(simd.splat(rate).mul_add(gravity.mul_add(z, simd.load(force)), z));
-        *force = [0.0; LANES];
     }
 }

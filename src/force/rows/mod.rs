@@ -9,7 +9,7 @@ mod cpu;
 mod gpu;
 mod kernel;
 mod negatives;
-mod pairs;
+mod partners;
 mod plan;
 #[cfg(test)]
 mod reference;
@@ -80,6 +80,16 @@ impl<'a> System<'a> {
             },
         );
         Self { csr, forces, format, batches, pull, sampler, walker }
+    }
+
+    /// The negatives that a row draws, or shares, in an epoch.
+    pub fn negatives(&self, epoch: u32, row: u32) -> impl Iterator<Item = u32> {
+        let sharer = match self.forces.negatives.sharing {
+            Sharing::Node => row,
+            Sharing::Group => row / self.batches.group_rows as u32,
+            Sharing::Batch => row / self.batches.run_rows as u32 % self.batches.count as u32,
+        };
+        (0..self.forces.negatives.count).map(move |slot| self.sampler.draw(epoch, sharer, slot))
     }
 
     /// How many pairs the rows in a range evaluate in one epoch.

@@ -38,6 +38,14 @@ pub(crate) struct Negatives {
     pub repulsion: f32,
 }
 
+impl Negatives {
+    /// Below 0, since a negative repels; but no row repels itself.
+    #[inline(always)]
+    pub fn weight(self, row: usize, negative: u32) -> f32 {
+        if negative as usize == row { 0.0 } else { -self.repulsion }
+    }
+}
+
 pub(crate) struct NegativeSampler {
     pub key: Key,
     rows: u32,

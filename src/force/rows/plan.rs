@@ -131,6 +131,7 @@ impl<'a> Plan<'a> {
         let common = Source::new(self.lanes * self.teams)
             .constant("ROW_COUNT", csr.rows())
             .constant("GROUP_ROWS", batches.group_rows)
+            .constant("RUN_ROWS", batches.run_rows)
             .constant("BATCHES", batches.count)
             .constant("STRIDE", format.stride / 4)
             .constant("VECTORS", self.vectors)
@@ -149,6 +150,7 @@ impl<'a> Plan<'a> {
             };
             (forces.law.include(source).code(team).code(storage))
                 .constant("LANES", self.lanes)
+                .constant("LOSS_STRIDE", batches.loss_stride())
                 .constant("DOT", forces.law.measure() == Measure::Dot)
                 .code(include_str!("../../../shaders/include/forces.wgsl"))
                 .reads(&["table", "weights", "visits"])
@@ -202,8 +204,8 @@ impl<'a> Plan<'a> {
         let hub_arcs = chunks.iter().map(|chunk| chunk[2] as usize).sum::<usize>();
         let (row, partial) = (self.vectors * 4 * format.precision.bytes(), self.vectors * 16);
         let arc = row + if csr.is_weighted() { 8 } else { 4 };
-        // A record of 16 bytes and the row are read, and a loss is read and written.
-        let owner = 16 + row + 8;
+        // The row, and its record of 16 bytes.
+        let owner = 16 + row;
         let (workgroups, bytes) = match pass {
             Pass::Walks => {
                 (slots.div_ceil(threads), slots * forces.walks.map_or(0, |walks| walks.length as usize) * 24)

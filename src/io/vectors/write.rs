@@ -1,4 +1,4 @@
-//! Writes vectors. Text holds the shortest digits that read back to the same `f32`.
+//! Writes vectors. Text reads back to the same `f32`.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use crate::error::require;
 use crate::graph::Ids;
 use crate::io::output::is_stream;
 use crate::io::sheet::{as_cell, write_cell};
-use crate::io::{Output, Sink, npy, write_in_parallel};
+use crate::io::{Output, Sink, decimal, npy, write_in_parallel};
 use crate::names::quoted;
 use crate::{Embedding, Error, Result};
 
@@ -147,11 +147,7 @@ fn write_rows(out: &mut Sink, embedding: &Embedding, format: Format) -> io::Resu
             Format::Npy | Format::Npz => return bytes.extend_from_slice(bytemuck::cast_slice(&vector)),
             Format::Word2VecBinary => bytes.extend_from_slice(bytemuck::cast_slice(&vector)),
             _ => {
-                let mut digits = zmij::Buffer::new();
-                for &value in vector.iter() {
-                    bytes.extend_from_slice(digits.format_finite(value).as_bytes());
-                    bytes.push(separator);
-                }
+                decimal::write_all(bytes, &vector, separator);
                 bytes.pop();
             }
         }

@@ -1,0 +1,115 @@
+//! Dense products and square roots, with the same bits on every instruction set.
+
+use super::{Block, Kernel, LANES, Lanes, Level, Real, Simd};
+
+/// A matrix whose width is a whole number of vectors, row by row.
+#[derive(Clone)]
+pub(crate) struct Matrix {
+    pub values: Vec<f32>,
+    pub width: usize,
+}
+
+/// Rows of the result that are summed side by side. Heights must be multiples of it.
+pub(crate) const ROW_TILE: usize = 4;
+
+impl Matrix {
+    pub fn zeroed(height: usize, width: usize) -> Self {
+        Self { values: vec![0.0; height.next_multiple_of(ROW_TILE) * width], width }
+    }
+
+    fn height(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    pub fn times(&self, other: &Self, level: Level) -> Self {
+        level.run(Product { left: &self.values, steps: [self.width, 1], height: self.height(), right: other })
+    }
+
+    /// AᵀA.
+    pub fn gram(&self, level: Level) -> Self {
+        level.run(Product { left: &self.values, steps: [1, self.width], height: self.width, right: self })
+    }
+
+    pub fn trace(&self) -> f32 {
+        self.values.iter().step_by(self.width + 1).sum()
+    }
+
+    /// `factor × self + diagonal × I`.
+    pub fn affine(mut self, factor: f32, diagonal: f32) -> Self {
+        self.values.iter_mut().for_each(|value| *value *= factor);
+        self.values.iter_mut().step_by(self.width + 1).for_each(|value| *value += diagonal);
+        self
+    }
+
+    /// A^½ and A^−½ of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
+    /// eigensolver it is all products, so it is quick and repeats exactly.
+    pub fn square_roots(self, level: Level) -> (Self, Self) {
+        const MOST_STEPS: usize = 40;
+        let (scale, size) = (self.trace(), self.width);
+        let (mut root, mut inverse_root) =
+            (self.affine(1.0 / scale, 0.0), Self::zeroed(size, size).affine(0.0, 1.0));
+        for _ in 0..MOST_STEPS {
+            let product = inverse_root.times(&root, level);
+            let is_last = size as f32 - product.trace() < 1e-2;
+            let step = product.affine(-0.5, 1.5);
+            (root, inverse_root) =
+                rayon::join(|| root.times(&step, level), || step.times(&inverse_root, level));
+            if is_last {
+                break;
+            }
+        }
+        (root.affine(scale.sqrt(), 0.0), inverse_root.affine(1.0 / scale.sqrt(), 0.0))
+    }
+}
+
+struct Product<'a> {
+    left: &'a [f32],
+    /// How far apart the left matrix's rows and columns are.
+    steps: [usize; 2],
+    height: usize,
+    right: &'a Matrix,
+}
+
+impl Kernel for Product<'_> {
+    type Output = Matrix;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Matrix {
+        let (mut result, blocks) = (Matrix::zeroed(self.height, self.right.width), self.right.width / LANES);
+        let mut first = 0;
+        while first < blocks {
+            first += match blocks - first {
+                4.. if 4 * ROW_TILE < S::REGISTERS => {
+                    self.strip::<S, 4>(simd, first, result.values.as_chunks_mut().0)
+                }
+                _ => self.strip::<S, 1>(simd, first, result.values.as_chunks_mut().0),
+            };
+        }
+        result
+    }
+}
+
+impl Product<'_> {
+    /// Fills `N` blocks of every row, and returns `N`.
+    #[inline(always)]
+    fn strip<S: Simd, const N: usize>(&self, simd: S, first: usize, result: &mut [Block]) -> usize {
+        let (right, blocks) = (self.right.values.as_chunks().0, self.right.width / LANES);
+        for top in (0..self.height).step_by(ROW_TILE) {
+            let mut sums = [[simd.splat(0.0); N]; ROW_TILE];
+            for (inner, right) in right.chunks_exact(blocks).enumerate() {
+                for (row, sums) in (top..).zip(&mut sums) {
+                    let left = simd.splat(self.left[row * self.steps[0] + inner * self.steps[1]]);
+                    for (sum, right) in sums.iter_mut().zip(&right[first..first + N]) {
+                        *sum = left.mul_add(simd.load(right), *sum);
+                    }
+                }
+            }
+            for (row, sums) in (top..).zip(sums) {
+                for (block, sum) in (first..).zip(sums) {
+                    result[row * blocks + block] = sum.to_block();
+                }
+            }
+        }
+        N
+    }
+}
