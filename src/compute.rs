@@ -138,6 +138,10 @@ impl Placement {
         Ok(None)
     }
 
+    pub fn open_gpu(&self) -> Result<Gpu> {
+        self.compute.open_gpu()
+    }
+
     /// Moves the job to the CPU after a GPU's failure, or passes the error on.
     pub fn fall_back(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
         if self.compute.no_fallback || !matches!(error, Error::Device(_) | Error::Memory(_)) {

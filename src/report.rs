@@ -62,9 +62,7 @@ impl Report {
         prepare: f64,
         train: f64,
     ) -> Self {
-        // Through text, so that an `f32` of 0.1 stays 0.1.
-        let settings =
-            serde_json::to_string(settings).and_then(|text| serde_json::from_str(&text)).unwrap_or_default();
+        let settings = to_json(settings);
         Self {
             device: if placement.adapter.is_some() { "gpu" } else { "cpu" },
             adapter: placement.adapter.clone(),
@@ -82,4 +80,9 @@ impl Report {
             },
         }
     }
+}
+
+/// Goes through text, so that an `f32` of 0.1 stays 0.1.
+pub(crate) fn to_json(value: &impl serde::Serialize) -> serde_json::Value {
+    serde_json::to_string(value).and_then(|text| serde_json::from_str(&text)).unwrap_or_default()
 }

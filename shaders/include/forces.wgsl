@@ -58,9 +58,12 @@ fn add_four(a: Partner, b: Partner, c: Partner, d: Partner, attracting: bool) {
         let origin = select(u, vec4(0.0), DOT);
         let v = mat4x4(a.share[part] - origin, b.share[part] - origin, c.share[part] - origin, d.share[part] - origin);
         measures += select(vec4(dot(v[0], v[0]), dot(v[1], v[1]), dot(v[2], v[2]), dot(v[3], v[3])), u * v, DOT);
+        if BIAS > 0.0 {
+            measures += vec4(2.0 * BIAS) * mat4x4(abs(v[0]), abs(v[1]), abs(v[2]), abs(v[3]));
+        }
         directions[part] = v;
     }
-    let s = team_sum(measures);
+    let s = team_sum(measures) + f32(DIM) * BIAS * BIAS;
     let weights = vec4(a.weight, b.weight, c.weight, d.weight);
     let coefficients = weights * select(-repulsion(s), attraction(s), attracting);
     if has_loss {

@@ -15,7 +15,7 @@ fn distance_of(s: vec4f) -> vec4f {
 }
 
 fn attraction(s: vec4f) -> vec4f {
-    switch MODEL {
+    switch ATTRACTION_MODEL {
         case T: { return 2.0 / (1.0 + s); }
         case SIGMOID: { return 1.0 / (1.0 + bounded_exp(s)); }
         case FR: { return distance_of(s); }
@@ -25,16 +25,16 @@ fn attraction(s: vec4f) -> vec4f {
 }
 
 fn repulsion(s: vec4f) -> vec4f {
-    switch MODEL {
+    switch REPULSION_MODEL {
         case T: { return 2.0 / ((s + SOFTENING) * (1.0 + s)); }
         case SIGMOID: { return 1.0 / (1.0 + bounded_exp(-s)); }
-        default: { return 1.0 / (s + SOFTENING); }
+        default: { return select(vec4(1.0), 2.0 / (s + SOFTENING), ENERGY) / (s + SOFTENING); }
     }
 }
 
 fn attraction_loss(s: vec4f) -> vec4f {
     let t = distance_of(s);
-    switch MODEL {
+    switch ATTRACTION_MODEL {
         case T: { return ln_1p(s); }
         case SIGMOID: { return max(-s, vec4(0.0)) + ln_1p(bounded_exp(-abs(s))); }
         case FR: { return s * t / 3.0; }
@@ -44,7 +44,7 @@ fn attraction_loss(s: vec4f) -> vec4f {
 }
 
 fn repulsion_loss(s: vec4f) -> vec4f {
-    switch MODEL {
+    switch REPULSION_MODEL {
         case T: { return log((1.0 + s) / (s + SOFTENING)) / (1.0 - SOFTENING); }
         case SIGMOID: { return attraction_loss(-s); }
         default: { return -0.5 * log(s + SOFTENING); }

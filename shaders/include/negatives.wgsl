@@ -10,6 +10,9 @@ fn sharer_of(row: u32) -> u32 {
 }
 
 fn draw_negative(sharer: u32, slot: u32) -> u32 {
+    if ALL_PAIRS {
+        return slot;
+    }
     let key = key_at(key_at(key_at(NEGATIVES_KEY, dispatch.params.epoch), sharer), slot);
     let row = key_below(key, ROW_COUNT);
     let entry = aliases_get(row);

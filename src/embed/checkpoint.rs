@@ -68,9 +68,7 @@ struct Header {
 impl Identity {
     fn new(job: &Job) -> Self {
         let (graph, init) = job.fingerprints();
-        let settings = serde_json::to_string(&job.settings)
-            .and_then(|text| serde_json::from_str(&text))
-            .unwrap_or_default();
+        let settings = crate::report::to_json(&job.settings).as_object().cloned().unwrap_or_default();
         Self { nodes: job.graph.node_count(), edges: job.graph.edge_count(), graph, init, settings }
     }
 

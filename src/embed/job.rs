@@ -105,7 +105,7 @@ impl<'a> Job<'a> {
             }
         })?;
         if self.init.is_some() {
-            self.place_new_rows(&mut table);
+            place_new_rows(&self.csr, &self.earlier, &mut table);
         }
         if let Some((to_training, _)) = &self.frames {
             whiten::transform(&mut table, 0..self.csr.rows(), to_training, false, level);
@@ -140,37 +140,35 @@ impl<'a> Job<'a> {
         }
         Ok(())
     }
+}
 
-    /// Moves each new row to the mean of its placed neighbours, in waves out from the old rows.
-    fn place_new_rows(&self, table: &mut Table) {
-        /// Enough of the random start is kept to part rows that have the same neighbours.
-        const JITTER: f32 = 0.01;
-        let mut placed: Vec<bool> = self.earlier.iter().map(Option::is_some).collect();
-        let mut wave: Vec<u32> = (0..self.csr.rows() as u32).collect();
-        while !wave.is_empty() {
-            let place = |&row: &u32| {
-                let anchors = self.csr.neighbors(row).iter().filter(|&&other| placed[other as usize]);
-                let count = Some(anchors.clone().count()).filter(|&count| count > 0)?;
-                let mut mean: Vec<f32> =
-                    table.vector(row as usize).iter().map(|value| JITTER * value).collect();
-                for &anchor in anchors {
-                    mean.iter_mut()
-                        .zip(table.vector(anchor as usize))
-                        .for_each(|(sum, value)| *sum += value / count as f32);
-                }
-                Some((row, mean))
-            };
-            let moves: Vec<_> =
-                wave.par_iter().filter(|&&row| !placed[row as usize]).filter_map(place).collect();
-            wave.clear();
-            for (row, mean) in moves {
-                table.format.encode(&mean, table.row_mut(row as usize));
-                placed[row as usize] = true;
-                wave.extend(self.csr.neighbors(row));
+/// Moves each new row to the mean of its placed neighbours, in waves out from the old rows.
+pub(crate) fn place_new_rows(csr: &Csr, earlier: &[Option<u32>], table: &mut Table) {
+    /// Enough of the random start is kept to part rows that have the same neighbours.
+    const JITTER: f32 = 0.01;
+    let mut placed: Vec<bool> = earlier.iter().map(Option::is_some).collect();
+    let mut wave: Vec<u32> = (0..csr.rows() as u32).collect();
+    while !wave.is_empty() {
+        let place = |&row: &u32| {
+            let anchors = csr.neighbors(row).iter().filter(|&&other| placed[other as usize]);
+            let count = Some(anchors.clone().count()).filter(|&count| count > 0)?;
+            let mut mean: Vec<f32> = table.vector(row as usize).iter().map(|value| JITTER * value).collect();
+            for &anchor in anchors {
+                mean.iter_mut()
+                    .zip(table.vector(anchor as usize))
+                    .for_each(|(sum, value)| *sum += value / count as f32);
             }
-            wave.sort_unstable();
-            wave.dedup();
+            Some((row, mean))
+        };
+        let moves: Vec<_> = wave.par_iter().filter(|&&row| !placed[row as usize]).filter_map(place).collect();
+        wave.clear();
+        for (row, mean) in moves {
+            table.format.encode(&mean, table.row_mut(row as usize));
+            placed[row as usize] = true;
+            wave.extend(csr.neighbors(row));
         }
+        wave.sort_unstable();
+        wave.dedup();
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod bench;
 mod checkpoint;
+mod gforce;
 pub(crate) mod job;
 mod options;
 pub(crate) mod settings;
@@ -59,9 +60,17 @@ pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer)
 
     let (prepare, start) = (start.elapsed().as_secs_f64(), Instant::now());
     trainer.train(&mut placement, &mut checkpoints, observer)?;
-    let (mut table, losses) = trainer.finish();
+    let (converged, (mut table, losses)) = (trainer.converged(), trainer.finish());
+    if let Some(converged) = converged {
+        observer.note(&format!(
+            "the energy was {} after {} epochs",
+            if converged { "stable" } else { "still falling" },
+            losses.len()
+        ));
+    }
     job.finish(&mut table, placement.level)?;
-    let report =
+    let mut report =
         Report::new(graph, &placement, &job.settings, losses, prepare, start.elapsed().as_secs_f64());
+    report.converged = converged;
     Ok(Run { embedding: Embedding::from_table(graph, table, job.row_of_node.clone()), report })
 }

@@ -17,6 +17,8 @@ named_enum! {
         Paper = "paper",
         /// Random walks with the sigmoid model: suits link prediction on dense graphs
         Walk = "walk",
+        /// GForce: all pairs repel, until the energy is stable. For up to 20,000 nodes
+        GForce = "gforce",
     }
 }
 

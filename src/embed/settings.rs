@@ -2,7 +2,7 @@
 
 use super::{EmbedOptions, Preset};
 use crate::error::require;
-use crate::force::law::Law;
+use crate::force::law::{Law, Variant};
 use crate::force::rows::{Epoch, Forces, Negatives, Walks};
 use crate::table::RowFormat;
 use crate::{Model, Precision, Result, Sampling, Sharing};
@@ -60,9 +60,11 @@ impl Settings {
         let mut settings = match preset {
             Preset::Fast | Preset::Walk => Self::fast(preset, model, dim, moving),
             Preset::Paper => Self::paper(model, dim),
+            Preset::GForce => Self::gforce(options, dim, moving)?,
         };
-        if options.init.is_some() && !options.freeze {
-            settings.lr *= knob("K_INIT", 0.1);
+        if options.init.is_some() && !options.freeze && preset != Preset::GForce {
+            // The full rate would forget the start, and turn the frame.
+            settings.lr *= 0.1;
         }
         settings.apply(options);
         settings.check(options)?;
@@ -70,13 +72,12 @@ impl Settings {
     }
 
     fn fast(preset: Preset, model: Model, dim: usize, moving: usize) -> Self {
-        let (lr, damping, repulsion, gravity, max_force) = match model {
-            Model::T => (0.5, 0.75, 0.7, 0.3, Some(knob("K_MAXF", 0.0)).filter(|&x| x > 0.0)),
-            Model::Sigmoid => (0.5, 0.75, 0.2, 0.02, None),
-            Model::Fr | Model::Fa | Model::LinLog => (0.5, 0.75, 0.5, 0.2, Some(2.0)),
+        // Chosen on six labelled graphs together, from a broad optimum: see docs/methods.md.
+        let (damping, softening, repulsion, gravity, max_force) = match model {
+            Model::T => (0.875, 0.003, 0.1, 0.4, None),
+            Model::Sigmoid => (0.75, 0.1, 0.3, 0.1, None),
+            Model::Fr | Model::Fa | Model::LinLog => (0.75, 0.02, 0.4, 0.3, Some(2.0)),
         };
-        let (damping, repulsion, gravity) =
-            (knob("K_DAMP", damping), knob("K_REP", repulsion), knob("K_GRAV", gravity));
         let (sharing, sampling) = (Sharing::Group, Sampling::Degree);
         Self {
             preset,
@@ -85,18 +86,26 @@ impl Settings {
             seed: 0,
             epochs: 60,
             batch: moving.div_ceil(BATCHES_PER_EPOCH).clamp(1, LARGEST_DEFAULT_BATCH),
-            lr,
+            lr: 0.5,
             decay: Decay::Linear,
-            spread: knob("K_SPREAD", 0.1) * (DEFAULT_DIM as f32 / dim as f32).sqrt(),
+            // The distance between two starts is then the same in any dimension.
+            spread: 0.1 * (DEFAULT_DIM as f32 / dim as f32).sqrt(),
             forces: Forces {
-                law: Law { model, softening: knob("K_SOFT", 0.1) },
+                law: Law { model, softening, variant: Variant::Plain },
                 damping,
                 walks: (preset == Preset::Walk).then_some(Walks::USUAL),
-                negatives: Negatives { count: 5, sharing, sampling, exclude_neighbors: false, repulsion },
+                negatives: Negatives {
+                    count: 8,
+                    sharing,
+                    sampling,
+                    exclude_neighbors: false,
+                    all_pairs: false,
+                    repulsion,
+                },
                 gravity,
                 max_force,
             },
-            smoothing: knob("K_SMOOTH", 0.5),
+            smoothing: 0.5,
             whiten: true,
             freeze: false,
         }
@@ -108,28 +117,77 @@ impl Settings {
             Model::Sigmoid => (0.02, 1.0, 1.0, None),
             Model::Fr | Model::Fa | Model::LinLog => (1.0, 0.999, 0.0, Some(1.0)),
         };
-        let (sharing, sampling) = (Sharing::Batch, Sampling::Uniform);
-        let negatives = Negatives { count: 5, sharing, sampling, exclude_neighbors: false, repulsion: 1.0 };
+        let fast = Self::fast(Preset::Paper, model, dim, 1);
+        let negatives = Negatives {
+            count: 5,
+            sharing: Sharing::Batch,
+            sampling: Sampling::Uniform,
+            repulsion: 1.0,
+            ..fast.forces.negatives
+        };
         let forces = Forces {
-            law: Law { model, softening: 0.01 },
+            law: Law { softening: 0.01, ..fast.forces.law },
             damping,
             walks: None,
             negatives,
             gravity: 0.0,
             max_force,
         };
-        let (decay, fast) = (Decay::Geometric(decay), Self::fast(Preset::Paper, model, dim, 1));
         Self {
             epochs: 1200,
             batch: 384,
             lr,
-            decay,
+            decay: Decay::Geometric(decay),
             spread: 1.0,
             forces,
             smoothing: 0.0,
             whiten: false,
             ..fast
         }
+    }
+
+    /// All rows move together, by a rate of 1, from which [`AdaptiveStep`](super::gforce::AdaptiveStep) reads the forces.
+    fn gforce(options: &EmbedOptions, dim: usize, nodes: usize) -> Result<Self> {
+        const MOST_NODES: usize = 20_000;
+        require!(
+            nodes <= MOST_NODES,
+            "--preset gforce sums all pairs, and takes up to {MOST_NODES} nodes; the default preset samples its repulsion, and takes any number"
+        );
+        let EmbedOptions {
+            model,
+            batch,
+            negatives,
+            lr,
+            precision,
+            walk_length,
+            sharing,
+            sampling,
+            checkpoint,
+            ..
+        } = options;
+        let is_plain = (model, batch, negatives, lr, precision) == (&None, &None, &None, &None, &None)
+            && (walk_length, sharing, sampling, checkpoint) == (&None, &None, &None, &None);
+        require!(
+            is_plain && !options.freeze && !options.exclude_neighbors,
+            "--preset gforce has its own forces and step, so only --dim, --epochs, --seed and --init apply to it"
+        );
+        let paper = Self::paper(Model::Fa, dim);
+        let negatives =
+            Negatives { count: nodes as u32, all_pairs: true, repulsion: 5.0, ..paper.forces.negatives };
+        let forces = Forces {
+            law: Law { model: Model::Fa, softening: 1e-12, variant: Variant::GForce },
+            negatives,
+            max_force: None,
+            ..paper.forces
+        };
+        Ok(Self {
+            preset: Preset::GForce,
+            epochs: 1000,
+            batch: nodes,
+            decay: Decay::Geometric(1.0),
+            forces,
+            ..paper
+        })
     }
 
     fn apply(&mut self, options: &EmbedOptions) {
@@ -157,7 +215,7 @@ impl Settings {
         require!((1..=10_000_000).contains(&self.epochs), "--epochs must be from 1 to 10000000");
         require!(self.batch > 0, "--batch must be at least 1");
         require!(self.lr > 0.0 && self.lr.is_finite(), "--lr must be a number above 0, not {}", self.lr);
-        require!(self.forces.negatives.count <= 256, "--negatives must be at most 256");
+        require!(options.negatives <= Some(256), "--negatives must be at most 256");
         if let Some(Walks { length, p, q }) = self.forces.walks {
             require!((1..=128).contains(&length), "--walk-length must be from 1 to 128");
             require!([p, q].iter().all(|x| (0.1..=10.0).contains(x)), "--p and --q must be from 0.1 to 10");
@@ -211,7 +269,7 @@ impl Settings {
 
     pub fn epoch(&self, index: u32) -> Epoch {
         let share = match self.decay {
-            Decay::Linear => (1.0 - index as f32 / self.epochs as f32).powf(knob("K_POW", 1.0)),
+            Decay::Linear => 1.0 - index as f32 / self.epochs as f32,
             Decay::Geometric(factor) => libm::powf(factor, index as f32),
         };
         Epoch { index, rate: self.lr * share }

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::checkpoint::{Checkpoints, Position};
+use super::gforce::{AdaptiveStep, is_stable};
 use super::job::Job;
 use super::settings::Settings;
 use crate::compute::Placement;
@@ -10,7 +11,7 @@ use crate::force::rows::{CpuBackend, Difference, GpuBackend, System};
 use crate::gpu::Gpu;
 use crate::observer::advance;
 use crate::table::Table;
-use crate::{Error, Observer, Precision, Result};
+use crate::{Error, Observer, Precision, Preset, Result};
 
 /// How long the loop works before it reports and can be stopped.
 const SLICE: Duration = Duration::from_millis(100);
@@ -19,6 +20,7 @@ pub(super) struct Trainer<'a> {
     settings: &'a Settings,
     system: &'a System<'a>,
     cpu: CpuBackend<'a>,
+    adaptive: Option<AdaptiveStep>,
     table: Table,
     /// How far `table` has been trained.
     position: Position,
@@ -34,7 +36,8 @@ impl<'a> Trainer<'a> {
         table: Table,
         position: Position,
     ) -> Self {
-        Self { settings: &job.settings, system, cpu, table, position, gpu: None }
+        let adaptive = (job.settings.preset == Preset::GForce).then(|| AdaptiveStep::new(&table));
+        Self { settings: &job.settings, system, cpu, adaptive, table, position, gpu: None }
     }
 
     /// Moves the work to a GPU, after one batch there has matched the same batch on the CPU.
@@ -44,15 +47,18 @@ impl<'a> Trainer<'a> {
         if !self.is_finished() {
             let (epoch, batch) = (self.settings.epoch(self.position.epoch()), self.next_batches(1));
             backend.run(epoch, &batch)?;
-            self.advance(1)?;
-            let (error, tolerance) =
-                (backend.compare(&self.table)?.error, Difference::tolerance(self.settings.precision));
-            if error > tolerance {
-                let adapter = &backend.session.gpu.adapter;
-                return Err(Error::Device(format!(
-                    "{adapter} gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
-                )));
+            let loss = self.cpu.run(&mut self.table, epoch, &batch);
+            let difference = backend.compare(&self.table);
+            self.position.advance(1, loss, self.system.batches);
+            self.adapt()?;
+            let difference = difference?;
+            if self.adaptive.is_some() {
+                backend.upload(&self.table)?;
             }
+            backend
+                .session
+                .gpu
+                .require_match(difference.error, Difference::tolerance(self.settings.precision))?;
         }
         self.gpu = Some((backend, self.position.clone()));
         Ok(())
@@ -63,12 +69,34 @@ impl<'a> Trainer<'a> {
         (self.table, self.position.losses)
     }
 
+    /// For the preset that stops by itself.
+    pub fn converged(&self) -> Option<bool> {
+        self.adaptive.as_ref().map(|_| is_stable(&self.position.losses))
+    }
+
+    /// Completes an epoch of GForce, whose loss is its energy.
+    fn adapt(&mut self) -> Result<()> {
+        if self.adaptive.is_some() {
+            self.settle()?;
+        }
+        if let (Some(adaptive), Some(loss)) = (&mut self.adaptive, self.position.losses.last_mut()) {
+            *loss = adaptive.apply(&mut self.table);
+            if let Some((gpu, position)) = &mut self.gpu {
+                gpu.upload(&self.table)?;
+                *position = self.position.clone();
+            }
+        }
+        Ok(())
+    }
+
     fn front(&self) -> &Position {
         self.gpu.as_ref().map_or(&self.position, |(_, position)| position)
     }
 
     fn is_finished(&self) -> bool {
-        self.front().epoch() >= self.settings.epochs || self.system.batches.count == 0
+        self.front().epoch() >= self.settings.epochs
+            || self.system.batches.count == 0
+            || self.converged() == Some(true)
     }
 
     fn next_batches(&self, most: usize) -> Vec<u32> {
@@ -87,6 +115,7 @@ impl<'a> Trainer<'a> {
             return Err(diverged(self.settings, epoch.index));
         }
         position.advance(batches.len(), loss, self.system.batches);
+        self.adapt()?;
         Ok(batches.len())
     }
 
@@ -131,7 +160,7 @@ impl<'a> Trainer<'a> {
             let done =
                 (f64::from(front.epoch()) + front.batch as f64 / batches) / f64::from(self.settings.epochs);
             if let Err(cancelled) = advance(observer, done, front.losses.last().copied()) {
-                if checkpoints.saves_when_interrupted() {
+                if checkpoints.saves_when_interrupted() && self.adaptive.is_none() {
                     // If the GPU fails just now, the host's older state is still worth saving.
                     self.settle().or_else(|error| {
                         if matches!(error, Error::Device(_)) { Ok(()) } else { Err(error) }

@@ -5,12 +5,13 @@
 //! A free run on the GPU must then reach the same loss.
 
 use super::EmbedOptions;
+use super::gforce::AdaptiveStep;
 use super::job::Job;
 use crate::error::require;
 use crate::force::rows::{CpuBackend, Difference, GpuBackend};
 use crate::observer::advance;
 use crate::simd::Level;
-use crate::{Compute, Device, Graph, Observer, Result};
+use crate::{Compute, Device, Graph, Observer, Preset, Result};
 
 /// Each check moves the whole table twice. So many open the run, and as many are spread over the rest.
 pub(crate) const CHECKS: usize = 16;
@@ -51,13 +52,12 @@ impl Verification {
         Ok(())
     }
 
-    /// Two correct runs end on different samples of the same fluctuation. This is 2% of the loss
-    /// plus the range of the CPU's last few epochs.
-    pub(crate) fn loss_tolerance(losses: &[f64]) -> f64 {
-        let last = &losses[losses.len() - (losses.len() / 4).clamp(1, 8)..];
+    /// Two correct runs end on different samples of the same fluctuation. This is a share of the
+    /// loss, plus the range of the CPU's last losses.
+    pub(crate) fn loss_tolerance(last: &[f64], share: f64) -> f64 {
         let (low, high) =
             last.iter().fold((f64::MAX, f64::MIN), |(low, high), &loss| (low.min(loss), high.max(loss)));
-        0.02 * high.abs().max(low.abs()) + (high - low) + 1e-6
+        share * high.abs().max(low.abs()) + (high - low) + 1e-6
     }
 }
 
@@ -78,6 +78,8 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
         (0..settings.epochs).map(|index| (settings.epoch(index), job.batches.order(settings.seed, index)));
     let spacing = (job.batches.count * settings.epochs as usize).div_ceil(CHECKS);
     let (mut table, mut losses) = (job.start(level)?, Vec::new());
+    let adaptive_step = |table: &_| (settings.preset == Preset::GForce).then(|| AdaptiveStep::new(table));
+    let mut adaptive = adaptive_step(&table);
     let (mut worst, mut worst_at, mut checks) = (Difference::default(), (0, 0), 0);
     for (epoch, order) in schedule.clone() {
         let mut loss = 0.0;
@@ -98,17 +100,25 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
             }
             advance(observer, 0.2 * done as f64 / (spacing * CHECKS) as f64, losses.last().copied())?;
         }
+        adaptive.as_mut().map(|adaptive| adaptive.apply(&mut table));
         losses.push(loss / job.batches.rows_with_loss() as f64);
     }
 
     drop(table);
-    gpu.upload(&job.start(level)?)?;
+    let mut table = job.start(level)?;
+    let mut adaptive = adaptive_step(&table);
+    gpu.upload(&table)?;
     let mut gpu_loss = 0.0;
     for (epoch, order) in schedule {
         gpu_loss = 0.0;
         for batches in order.chunks(order.len().div_ceil(CHECKS)) {
             gpu_loss += gpu.run(epoch, batches)? / job.batches.rows_with_loss() as f64;
             advance(observer, 0.2 + 0.8 * f64::from(epoch.index) / f64::from(settings.epochs), None)?;
+        }
+        if let Some(adaptive) = &mut adaptive {
+            gpu.download(&mut table)?;
+            adaptive.apply(&mut table);
+            gpu.upload(&table)?;
         }
     }
     let node = job.row_of_node.iter().position(|&row| row as usize == worst.row).unwrap_or(0);
@@ -120,6 +130,9 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
         place: format!("node {}, epoch {}, batch {}", graph.ids.get(node), worst_at.0 + 1, worst_at.1 + 1),
         cpu_loss: losses[losses.len() - 1],
         gpu_loss,
-        loss_tolerance: Verification::loss_tolerance(&losses),
+        loss_tolerance: Verification::loss_tolerance(
+            &losses[losses.len() - (losses.len() / 4).clamp(1, 8)..],
+            0.02,
+        ),
     })
 }

@@ -40,6 +40,22 @@ named_enum! {
 pub(crate) enum Measure {
     SquaredDistance,
     Dot,
+    /// Σ (|z_v − z_u| + [`BIAS`])², over the dimensions.
+    Biased,
+}
+
+/// GForce's b, which keeps the push between equal points finite.
+pub(crate) const BIAS: f32 = 0.01;
+
+/// The two methods whose repulsion is not a model's. Both attract as `fa` does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Variant {
+    Plain,
+    /// −1 / s, of the biased measure.
+    GForce,
+    /// −2 / (s + ε)², from the energy 1 / (s + ε).
+    Energy,
 }
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -47,6 +63,7 @@ pub(crate) struct Law {
     pub model: Model,
     /// ε, in (0, 1).
     pub softening: f32,
+    pub variant: Variant,
 }
 
 /// Keeps ln(1 + t) / t from dividing by zero.
@@ -55,6 +72,7 @@ const SMALLEST_MEASURE: f32 = 1e-24;
 impl Law {
     pub fn measure(self) -> Measure {
         match self.model {
+            _ if self.variant == Variant::GForce => Measure::Biased,
             Model::Sigmoid => Measure::Dot,
             Model::T | Model::Fr | Model::Fa | Model::LinLog => Measure::SquaredDistance,
         }
@@ -82,6 +100,7 @@ impl Law {
     pub fn repulsion<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
         let (one, softened) = (simd.splat(1.0), s + simd.splat(self.softening));
         match self.model {
+            _ if self.variant == Variant::Energy => (weight + weight) / (softened * softened),
             Model::T => (weight + weight) / (softened * (one + s)),
             Model::Sigmoid => weight / (one + exp(simd, simd.splat(0.0) - s)),
             Model::Fr | Model::Fa | Model::LinLog => weight / softened,
@@ -110,12 +129,14 @@ impl Law {
         weight * weight.if_less(zero, ln(simd, softened) * simd.splat(0.5), attracting)
     }
 
-    /// Adds the twin of this law to a shader.
-    pub fn include(self, source: Source) -> Source {
+    /// Adds to a shader the twins of this law's repulsion and of another's attraction.
+    pub fn include(self, attraction: Self, source: Source) -> Source {
         let named =
             |source: Source, &model: &Model| source.constant(&model.to_string().to_uppercase(), model as u32);
         (Model::ALL.iter().fold(source, named))
-            .constant("MODEL", self.model as u32)
+            .constant("ATTRACTION_MODEL", attraction.model as u32)
+            .constant("REPULSION_MODEL", self.model as u32)
+            .constant("ENERGY", self.variant == Variant::Energy)
             .constant("SOFTENING", self.softening)
             .constant("SMALLEST_MEASURE", SMALLEST_MEASURE)
             .code(include_str!("../../shaders/include/law.wgsl"))

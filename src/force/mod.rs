@@ -4,4 +4,6 @@
 //! batch began, so no result depends on threads, lanes or timing.
 
 pub(crate) mod law;
+pub(crate) mod points;
 pub(crate) mod rows;
+pub(crate) mod speed;

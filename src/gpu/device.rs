@@ -107,6 +107,16 @@ impl Gpu {
         Ok(Self { adapter, capabilities, device, queue, failure })
     }
 
+    /// Fails if a first result differs from the CPU's by more than rounding can explain.
+    pub fn require_match(&self, error: f64, tolerance: f64) -> Result<()> {
+        let complaint = || {
+            format!(
+                "it gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
+            )
+        };
+        if error <= tolerance { Ok(()) } else { Err(self.failed(complaint())) }
+    }
+
     /// Fails if the device has reported any error.
     pub(super) fn health(&self) -> Result<()> {
         self.failure.get().map_or(Ok(()), |cause| Err(self.failed(cause)))

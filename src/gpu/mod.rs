@@ -8,6 +8,8 @@ pub(crate) mod faults;
 mod pipeline;
 mod session;
 mod source;
+#[cfg(test)]
+pub(crate) mod translation;
 
 pub(crate) use adapter::may_have_gpu;
 pub use adapter::{Adapter, adapters};

@@ -28,7 +28,7 @@ impl Pipeline {
         let checks =
             wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
         // SAFETY: the caller must rule out endless loops. Every loop in `shaders/` moves a counter
-        // strictly towards a bound that is fixed before the loop starts.
+        // strictly towards a fixed bound or, in the walk of the tree, goes down one of its few levels.
         let module = unsafe { device.create_shader_module_trusted(shader, checks) };
 
         let window = wgpu::BufferBinding {

@@ -127,6 +127,17 @@ impl Session {
         Ok(())
     }
 
+    pub fn read_all<T: Pod>(&mut self, name: &str) -> Result<Vec<T>> {
+        let mut values = Vec::new();
+        self.read(name, size_of::<T>(), |_, bytes| values.extend_from_slice(bytemuck::cast_slice(bytes)))?;
+        Ok(values)
+    }
+
+    /// Frees the arrays, and keeps the device.
+    pub fn into_gpu(self) -> Gpu {
+        self.gpu
+    }
+
     /// Zeroes an array. No dispatch may be queued.
     pub fn clear(&mut self, name: &str) {
         debug_assert!(self.queued.dispatches.is_empty());

@@ -118,6 +118,29 @@ impl Csr {
         self.targets.len()
     }
 
+    /// Above 0, even if every weight is 0.
+    pub fn mean_weight(&self) -> f64 {
+        let mean = self.weights.iter().copied().map(f64::from).sum::<f64>() / self.weights.len() as f64;
+        if mean > 0.0 { mean } else { 1.0 }
+    }
+
+    /// Some consecutive rows that have no arc to any other, as a graph of their own.
+    pub fn slice(&self, rows: Range<usize>) -> Self {
+        if rows.len() == self.rows() {
+            return self.clone();
+        }
+        let arcs = self.offsets[rows.start] as usize..self.offsets[rows.end] as usize;
+        let offsets: Vec<_> =
+            self.offsets[rows.start..=rows.end].iter().map(|offset| offset - arcs.start as u64).collect();
+        let targets: Vec<_> =
+            self.targets[arcs.clone()].iter().map(|target| target - rows.start as u32).collect();
+        Self {
+            offsets: offsets.into(),
+            targets: targets.into(),
+            weights: self.weights.get(arcs).unwrap_or_default().to_vec().into(),
+        }
+    }
+
     pub fn is_weighted(&self) -> bool {
         !self.weights.is_empty()
     }

@@ -91,6 +91,12 @@ implement_lanes! {
         cast(unsafe { [_mm256_cvtps_ph::<NEAREST>(self.0[0]), _mm256_cvtps_ph::<NEAREST>(self.0[1])] })
     }
 
+    fn any_less(self, other: Self) -> bool {
+        let (Self([a, b]), Self([c, d])) = (self, other);
+        // SAFETY: the vector exists, so AVX2 was detected.
+        unsafe { _mm256_movemask_ps(_mm256_or_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(a, c), _mm256_cmp_ps::<_CMP_LT_OQ>(b, d))) != 0 }
+    }
+
     fn sum(self) -> f32 {
         // SAFETY: the vector exists, so AVX2 was detected.
         unsafe { sum_of_eight(_mm256_add_ps(self.0[0], self.0[1])) }

@@ -72,6 +72,11 @@ implement_lanes! {
         fn exponent_to_low_bits(x) = cast(_mm512_srli_epi32::<23>(cast(x)));
     }
 
+    fn any_less(self, other: Self) -> bool {
+        // SAFETY: the vector exists, so AVX-512F was detected.
+        unsafe { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0[0], other.0[0]) != 0 }
+    }
+
     fn sum(self) -> f32 {
         let [low, high]: [__m256; 2] = cast(self.0);
         // SAFETY: the vector exists, so AVX-512F was detected, which includes AVX.

@@ -100,6 +100,7 @@ pub(crate) trait Lanes: Real {
     fn to_f16(self) -> Block<f16>;
     /// Adds the upper half of the lanes to the lower, until one is left.
     fn sum(self) -> f32;
+    fn any_less(self, other: Self) -> bool;
 }
 
 /// How a table stores its numbers. Arithmetic is always in `f32`.

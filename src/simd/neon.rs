@@ -75,6 +75,12 @@ implement_lanes! {
         }))
     }
 
+    fn any_less(self, other: Self) -> bool {
+        let (Self(a), Self(b)) = (self, other);
+        // SAFETY: the vector exists, so NEON was detected.
+        (0..4).any(|register| unsafe { vmaxvq_u32(vcltq_f32(a[register], b[register])) != 0 })
+    }
+
     fn sum(self) -> f32 {
         let [a, b, c, d] = self.0;
         // SAFETY: the vector exists, so NEON was detected.

@@ -55,6 +55,10 @@ implement_lanes! {
         self.0.map(f16::from_f32)
     }
 
+    fn any_less(self, other: Self) -> bool {
+        self.0.iter().zip(other.0).any(|(&own, other)| own < other)
+    }
+
     fn sum(self) -> f32 {
         let mut lanes = self.0;
         for half in [8, 4, 2, 1] {

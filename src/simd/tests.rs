@@ -12,7 +12,12 @@ impl Kernel for EveryOperation {
         let size = math::abs(simd, a);
         let library = [math::exp(simd, a), math::ln(simd, size), math::ln_1p(simd, size)];
         let exact = [a + b, a - b, a * b, a / b, a.mul_add(b, c), size.sqrt(), a.min(b), a.max(b)];
-        let rest = [a.if_less(b, c, a), simd.splat(a.sum()), simd.load_f16(&a.to_f16())];
+        let rest = [
+            a.if_less(b, c, a),
+            simd.splat(a.sum()),
+            simd.splat(u8::from(b.any_less(a.min(c))).into()),
+            simd.load_f16(&a.to_f16()),
+        ];
         library.into_iter().chain(exact).chain(rest).map(Lanes::to_block).collect()
     }
 }

@@ -11,7 +11,8 @@
 
 use super::partners::Partners;
 use super::{Forces, System};
-use crate::force::law::{Law, Measure, Model};
+use crate::force::law::{BIAS, Law, Measure, Model, Variant};
+use crate::simd::math::abs;
 use crate::simd::{Block, Element, Lanes, OneLane, Real, Simd, prefetch};
 
 /// How many partners, and how many of the group's own rows, ahead a row is fetched.
@@ -31,24 +32,23 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     #[inline(always)]
     pub fn run(&self, partners: &Partners, moved: &mut [Block<E>]) {
         let law = self.system.forces.law;
-        match law.model {
-            Model::T => {
-                self.with_law(Law { model: Model::T, ..law }, Measure::SquaredDistance, partners, moved)
-            }
-            Model::Sigmoid => {
-                self.with_law(Law { model: Model::Sigmoid, ..law }, Measure::Dot, partners, moved)
-            }
-            _ => self.with_law(law, Measure::SquaredDistance, partners, moved),
+        let plain = |model| Law { model, variant: Variant::Plain, ..law };
+        match (law.model, law.measure()) {
+            (Model::T, _) => self.with_law(plain(Model::T), Measure::SquaredDistance, partners, moved),
+            (_, Measure::Dot) => self.with_law(plain(Model::Sigmoid), Measure::Dot, partners, moved),
+            (_, Measure::Biased) => self.with_law(plain(Model::Fa), Measure::Biased, partners, moved),
+            (model, _) => self.with_law(plain(model), Measure::SquaredDistance, partners, moved),
         }
     }
 
     #[inline(always)]
     fn with_law(&self, law: Law, measure: Measure, partners: &Partners, moved: &mut [Block<E>]) {
         let (&Self { simd, table, .. }, zero) = (self, self.simd.splat(0.0));
+        let dim = self.system.format.dim as f32;
         macro_rules! rows {
             ($abreast:literal, $row:expr) => {
                 self.rows::<$abreast>(
-                    Sum { simd, table, law, measure, own: &mut $row, force: &mut $row },
+                    Sum { simd, table, law, measure, dim, own: &mut $row, force: &mut $row },
                     partners,
                     moved,
                 )
@@ -109,7 +109,8 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
         for row in (partners.rows.start.next_multiple_of(stride)..partners.rows.end).step_by(stride) {
             let mut rows = vec![simd.splat(0.0); 2 * system.format.blocks()];
             let (own, force) = rows.split_at_mut(system.format.blocks());
-            let mut sum = Sum { simd, table, law, measure: law.measure(), own, force };
+            let mut sum =
+                Sum { simd, table, law, measure: law.measure(), dim: system.format.dim as f32, own, force };
             sum.begin(row);
             let attracting = partners
                 .arcs(row)
@@ -132,6 +133,7 @@ struct Sum<'a, S: Simd, E> {
     table: &'a [Block<E>],
     law: Law,
     measure: Measure,
+    dim: f32,
     own: &'a mut [S::V],
     force: &'a mut [S::V],
 }
@@ -161,7 +163,9 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     #[inline(always)]
     fn direction(&self, partner: &[Block<E>], block: usize) -> S::V {
         match self.measure {
-            Measure::SquaredDistance => E::load(self.simd, &partner[block]) - self.own[block],
+            Measure::SquaredDistance | Measure::Biased => {
+                E::load(self.simd, &partner[block]) - self.own[block]
+            }
             Measure::Dot => E::load(self.simd, &partner[block]),
         }
     }
@@ -174,16 +178,22 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
             for block in blocks {
                 for (sum, partner) in sums.iter_mut().zip(partners) {
                     let direction = self.direction(partner, block);
-                    *sum = direction.mul_add(
-                        if self.measure == Measure::Dot { self.own[block] } else { direction },
-                        *sum,
-                    );
+                    *sum = match self.measure {
+                        Measure::SquaredDistance => direction.mul_add(direction, *sum),
+                        Measure::Dot => direction.mul_add(self.own[block], *sum),
+                        // The square of the bias is added once, below: padding must not count.
+                        Measure::Biased => abs(self.simd, direction)
+                            .mul_add(abs(self.simd, direction) + self.simd.splat(2.0 * BIAS), *sum),
+                    };
                 }
             }
         }
         let mut measures = [0.0; N];
         for (pair, measure) in measures.iter_mut().enumerate() {
             *measure = (halves[0][pair] + halves[1][pair]).sum();
+            if self.measure == Measure::Biased {
+                *measure += self.dim * BIAS * BIAS;
+            }
         }
         measures
     }

@@ -134,6 +134,6 @@ fn pulls(csr: &Csr, forces: Forces, rows: usize) -> Vec<f32> {
         return rows.map(|row| pull(csr.degree(row))).collect();
     }
     let sum = |weights: &[f32]| weights.iter().copied().map(f64::from).sum::<f64>();
-    let mean = (sum(&csr.weights) / csr.arc_count() as f64).max(f64::MIN_POSITIVE);
+    let mean = csr.mean_weight();
     rows.map(|row| ((damped(sum(&csr.weights[csr.arcs(row)]) / mean) / mean) as f32).min(f32::MAX)).collect()
 }

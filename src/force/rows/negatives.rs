@@ -34,6 +34,8 @@ pub(crate) struct Negatives {
     pub sampling: Sampling,
     /// Whether a negative that is a neighbour of the row is passed over.
     pub exclude_neighbors: bool,
+    /// Whether every row is a negative, and none is drawn. `count` is then their number.
+    pub all_pairs: bool,
     /// The weight of each negative.
     pub repulsion: f32,
 }
@@ -48,6 +50,7 @@ impl Negatives {
 
 pub(crate) struct NegativeSampler {
     pub key: Key,
+    pub takes_all: bool,
     rows: u32,
     /// Walker's alias table: row r stands if a second draw is at most `[r][0]`, else row `[r][1]`.
     /// Empty for uniform sampling.
@@ -58,12 +61,20 @@ impl NegativeSampler {
     pub fn new(csr: &Csr, negatives: Negatives, seed: u64) -> Self {
         let by_degree = negatives.sampling == Sampling::Degree && negatives.count > 0 && csr.arc_count() > 0;
         let aliases = if by_degree { alias_table(csr) } else { Vec::new() };
-        Self { key: Key::new(seed, Purpose::Negatives), rows: csr.rows() as u32, aliases }
+        Self {
+            key: Key::new(seed, Purpose::Negatives),
+            takes_all: negatives.all_pairs,
+            rows: csr.rows() as u32,
+            aliases,
+        }
     }
 
     /// One negative of the row, group or batch numbered `sharer`.
     #[inline]
     pub fn draw(&self, epoch: u32, sharer: u32, slot: u32) -> u32 {
+        if self.takes_all {
+            return slot;
+        }
         let key = self.key.at(epoch).at(sharer).at(slot);
         let row = key.below(self.rows);
         match self.aliases.get(row as usize) {

@@ -2,7 +2,7 @@
 
 use super::walks::MOST_ATTEMPTS;
 use super::{Sharing, System};
-use crate::force::law::Measure;
+use crate::force::law::{BIAS, Measure};
 use crate::gpu::{ArraySpec, Capabilities, Source};
 use crate::table::Precision;
 
@@ -148,9 +148,11 @@ impl<'a> Plan<'a> {
                 Precision::F32 => include_str!("../../../shaders/include/storage_f32.wgsl"),
                 Precision::F16 => include_str!("../../../shaders/include/storage_f16.wgsl"),
             };
-            (forces.law.include(source).code(team).code(storage))
+            (forces.law.include(forces.law, source).code(team).code(storage))
                 .constant("LANES", self.lanes)
                 .constant("LOSS_STRIDE", batches.loss_stride())
+                .constant("DIM", format.dim)
+                .constant("BIAS", if forces.law.measure() == Measure::Biased { BIAS } else { 0.0 })
                 .constant("DOT", forces.law.measure() == Measure::Dot)
                 .code(include_str!("../../../shaders/include/forces.wgsl"))
                 .reads(&["table", "weights", "visits"])
@@ -175,6 +177,7 @@ impl<'a> Plan<'a> {
             Pass::Update => with_forces(common)
                 .constant("HUB_DEGREE", HUB_DEGREE)
                 .constant("NEGATIVES", forces.negatives.count)
+                .constant("ALL_PAIRS", sampler.takes_all)
                 .constant("NEGATIVES_KEY", sampler.key.0)
                 .constant("SHARED_BY_GROUP", forces.negatives.sharing == Sharing::Group)
                 .constant("SHARED_BY_BATCH", forces.negatives.sharing == Sharing::Batch)

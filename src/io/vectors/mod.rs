@@ -1,6 +1,6 @@
 //! Files of vectors. The extension picks the format to write; the content picks the one to read.
 
-mod read;
+pub(super) mod read;
 mod write;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,34 @@
+# Helpers for the scripts in this folder. They run from the top of the checkout.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+cache=$PWD/.cache
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+has_apt() {
+    command -v apt-get >/dev/null
+}
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+    if ! dpkg -s "$@" >/dev/null 2>&1; then
+        as_root apt-get update -qq
+        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+    fi
+}
+
+# Reports a part that cannot run on this machine. On CI that is a failure.
+skip() {
+    echo "SKIPPED: $1" >&2
+    [ -z "${FORCEVEC_REQUIRE_ALL:-}" ]
+}
+
+# Makes .cache/venv with the Python tools and test libraries, and puts it on the PATH.
+use_python() {
+    [ -d "$cache/venv" ] || python3 -m venv "$cache/venv"
+    export VIRTUAL_ENV=$cache/venv PATH=$cache/venv/bin:$PATH
+    pip install -q -r python/requirements-dev.txt
+}

@@ -1,0 +1,24 @@
+// The attraction on a row along some of its arcs, and its energy. Twin: `attract` in src/force/points/cpu.rs.
+
+fn pull(row: u32, first: u32, count: u32) -> vec4f {
+    let position = points_get(row).xyz;
+    var total = vec4(0.0);
+    for (var arc = first; arc < first + count; arc++) {
+        let other = targets_get(arc);
+        let towards = points_get(other).xyz - position;
+        let weight = select(1.0, weights_get(arc), HAS_WEIGHTS);
+        let s = dot(towards, towards);
+        var coefficient = weight * attraction(vec4(s)).x;
+        if DISCS {
+            let gap = sqrt(s) - radius_of(rows_get(row)) - radius_of(rows_get(other));
+            coefficient = select(0.0, weight * attraction(vec4(gap * gap)).x, gap > 0.0);
+        }
+        if HAS_BARRIER {
+            // All pairs have repelled; a neighbour's share is taken back.
+            coefficient += SCALING * repulsion(vec4(s)).x;
+            total.w += weight * s / 4.0 - SCALING / (s + SOFTENING) / 2.0;
+        }
+        total += vec4(coefficient * towards, 0.0);
+    }
+    return total;
+}

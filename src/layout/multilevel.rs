@@ -1,0 +1,204 @@
+//! The default layout. Each component is coarsened to a few nodes, which are laid out; each finer
+//! level then starts from the one above. Long-range repulsion unfolds the coarse levels. The finest
+//! ends under the t model's short-range repulsion, which leaves neighbours nearest to each other.
+
+use super::coarsen::coarsen;
+use super::driver::{Driver, Stop};
+use super::pack::pack;
+use super::start::{relative_springs, scattered, start};
+use super::{LayoutOptions, Positions};
+use crate::embed::settings::knob;
+use crate::force::law::{Law, Model, Variant};
+use crate::force::points::{Bodies, Forces, Simulation, Step, length, plus};
+use crate::graph::{Components, Csr, inverse};
+use crate::random::{Key, Purpose};
+use crate::simd::Level;
+use crate::{Graph, Observer, Result};
+
+/// Positions are worked out with edges about 1 long, and handed over this many times larger, where
+/// Gephi's nodes fit between them. A power of two, so that a pinned position comes back exactly.
+const UNIT: f32 = 32.0;
+/// Up to here, summing all pairs is as quick as a tree.
+const MOST_EXACT: usize = 400;
+
+fn forces(dim: usize, rows: usize, attraction: Model, repulsion: Model, scaling: f32) -> Forces {
+    let law = |model| Law { model, softening: knob("L_SOFT", 0.1), variant: Variant::Plain };
+    let (theta, step) = (
+        if rows > MOST_EXACT { knob("L_THETA", 1.2) } else { 0.0 },
+        Step::Adaptive { tolerance: knob("L_TOL", 1.0) },
+    );
+    Forces {
+        dim,
+        attraction: law(attraction),
+        repulsion: law(repulsion),
+        scaling,
+        theta,
+        gravity: 0.0,
+        strong_gravity: false,
+        barrier: None,
+        step,
+    }
+}
+
+fn unfolding(dim: usize, rows: usize) -> Forces {
+    forces(dim, rows, Model::ALL[knob("L_A0", 3.0) as usize], Model::Fa, 1.0)
+}
+
+fn refining(dim: usize, rows: usize) -> Forces {
+    forces(dim, rows, Model::ALL[knob("L_A1", 3.0) as usize], Model::T, knob("L_REP", 1.0))
+}
+
+fn bodies(csr: Csr) -> Bodies {
+    let mean = (csr.arc_count() as f32 / csr.rows() as f32).max(1.0);
+    let masses = (0..csr.rows() as u32)
+        .map(|row| {
+            libm::powf((csr.degree(row) as f32).max(1.0) / mean, knob("L_MASS", 0.5)) * mean.sqrt() / 2.0
+        })
+        .collect();
+    Bodies::new(csr, masses)
+}
+
+/// The last stage alone, on the whole graph: what continues from `--init`, and what `verify` checks.
+pub(super) fn simulation(
+    graph: &Graph,
+    options: &LayoutOptions,
+    dim: usize,
+    observer: &mut dyn Observer,
+) -> Result<Simulation> {
+    let spread = UNIT * (graph.node_count() as f32).sqrt();
+    let (positions, pinned) = start(graph, options, options.init.as_deref(), (dim, spread), observer)?;
+    let (bodies, level) =
+        (Bodies { pinned, ..bodies(relative_springs(graph)?) }, Level::new(options.compute.simd)?);
+    Ok(Simulation::new(bodies, refining(dim, graph.node_count()), scaled(positions, 1.0 / UNIT), level))
+}
+
+fn scaled(mut positions: Positions, factor: f32) -> Positions {
+    positions.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
+    positions
+}
+
+fn last_stop(options: &LayoutOptions) -> Stop {
+    Stop { cap: knob("L_N2", 200.0) as u32, stillness: Some(knob("L_STILL", 0.004).into()) }
+        .unless_given(options.iterations)
+}
+
+pub(super) fn run(
+    graph: &Graph,
+    options: &LayoutOptions,
+    dim: usize,
+    driver: &mut Driver,
+) -> Result<(Positions, serde_json::Value)> {
+    let settings = crate::report::to_json(&refining(dim, graph.node_count()));
+    if options.init.is_some() {
+        let mut simulation = simulation(graph, options, dim, driver.observer)?;
+        driver.place(&mut simulation, last_stop(options).cap)?;
+        driver.settle(&mut simulation, last_stop(options), 0.0..1.0, &Simulation::positions)?;
+        return Ok((scaled(simulation.positions(), UNIT), settings));
+    }
+    // The largest component comes first, and is the one that is reported, filmed and given to a GPU.
+    let csr = relative_springs(graph)?;
+    let Components { of_row, sizes } = Components::new(&csr);
+    let mut order: Vec<u32> = (0..csr.rows() as u32).collect();
+    order.sort_by_key(|&row| (std::cmp::Reverse(sizes[of_row[row as usize] as usize]), of_row[row as usize]));
+    let (csr, place_of_row) = (if order.is_sorted() { csr } else { csr.reordered(&order)? }, inverse(&order));
+    let by_row = |positions: &[[f32; 3]]| -> Positions {
+        place_of_row
+            .iter()
+            .map(|&place| positions.get(place as usize).copied().unwrap_or([f32::NAN; 3]))
+            .collect()
+    };
+
+    let (mut positions, mut components) = (Positions::new(), Vec::new());
+    for members in order.chunk_by(|&a, &b| of_row[a as usize] == of_row[b as usize]) {
+        let rows = positions.len()..positions.len() + members.len();
+        let key = Key::new(options.seed, Purpose::Start).at(rows.start as u32);
+        let component =
+            Component { dim, key, last_stop: last_stop(options), is_main: rows.start == 0, by_row: &by_row };
+        let (film, losses, converged) =
+            (driver.film.take_if(|_| !component.is_main), driver.losses.len(), driver.converged);
+        positions.extend(component.lay_out(bodies(csr.slice(rows.clone())), driver)?);
+        if !component.is_main {
+            driver.losses.truncate(losses);
+            (driver.film, driver.converged) = (film, converged);
+        }
+        components.push(rows);
+    }
+    let gap = 2.0 * mean_edge(&csr, &positions);
+    pack(&mut positions, &components, gap);
+    Ok((scaled(by_row(&positions), UNIT), settings))
+}
+
+fn mean_edge(csr: &Csr, positions: &[[f32; 3]]) -> f32 {
+    let lengths = (0..csr.rows()).flat_map(|row| {
+        csr.neighbors(row as u32)
+            .iter()
+            .map(move |&other| length(plus(&positions[row], -1.0, &positions[other as usize])))
+    });
+    Some((lengths.map(f64::from).sum::<f64>() / csr.arc_count() as f64) as f32)
+        .filter(|&mean| mean > 0.0)
+        .unwrap_or(1.0)
+}
+
+struct Component<'a> {
+    dim: usize,
+    key: Key,
+    last_stop: Stop,
+    is_main: bool,
+    by_row: &'a dyn Fn(&[[f32; 3]]) -> Positions,
+}
+
+impl Component<'_> {
+    fn lay_out(&self, finest: Bodies, driver: &mut Driver) -> Result<Positions> {
+        let (rows, level) = (finest.masses.len(), driver.placement.level);
+        if rows <= 2 && !self.is_main {
+            return Ok((0..rows as u8).map(|row| [f32::from(row), 0.0, 0.0]).collect());
+        }
+        let (mut levels, mut parents) = (vec![finest.clone()], Vec::new());
+        while let Some(fine) = levels.last().filter(|bodies| bodies.masses.len() > 3) {
+            let (coarse, parent_of_row) = coarsen(fine, self.key.at(levels.len() as u32))?;
+            levels.push(coarse);
+            parents.push(parent_of_row);
+        }
+        let (mut positions, mut jitter) = (vec![[0.0; 3]; levels[levels.len() - 1].masses.len()], 1.0);
+        let mut done = 0.0;
+        while let Some(bodies) = levels.pop() {
+            let (count, key) = (bodies.masses.len(), self.key.at(!levels.len() as u32));
+            positions.iter_mut().zip(0..).for_each(|(position, row)| {
+                *position = plus(position, 1.0, &scattered(key.at(row), self.dim, jitter))
+            });
+            let csr = bodies.csr.clone();
+            let mut simulation = Simulation::new(bodies, unfolding(self.dim, count), positions, level);
+            let stop = Stop {
+                cap: (knob("L_N0", 30.0) * (rows as f32 / count as f32).sqrt()).min(200.0) as u32,
+                stillness: Some(0.002),
+            };
+            let expand = |positions: Positions, parents: &Vec<u32>| {
+                parents.iter().map(|&parent| positions[parent as usize]).collect()
+            };
+            let show = |simulation: &Simulation| {
+                (self.by_row)(&parents.iter().rev().fold(simulation.positions(), expand))
+            };
+            let share = 0.1 * (count as f64 / rows as f64).sqrt();
+            driver.settle(&mut simulation, stop, self.progress(done..done + share), &show)?;
+            (positions, done) = (simulation.positions(), done + share);
+            jitter = 0.1 * mean_edge(&csr, &positions);
+            if let Some(parents) = parents.pop() {
+                positions = expand(positions, &parents);
+            }
+        }
+        let shrink = knob("L_EDGE", 1.0) / mean_edge(&finest.csr, &positions);
+        let mut simulation =
+            Simulation::new(finest, refining(self.dim, rows), scaled(positions, shrink), level);
+        if self.is_main {
+            driver.place(&mut simulation, self.last_stop.cap)?;
+        }
+        driver.settle(&mut simulation, self.last_stop, self.progress(done..1.0), &|simulation| {
+            (self.by_row)(&simulation.positions())
+        })?;
+        Ok(simulation.positions())
+    }
+
+    fn progress(&self, range: std::ops::Range<f64>) -> std::ops::Range<f64> {
+        if self.is_main { range } else { 1.0..1.0 }
+    }
+}

@@ -1,0 +1,106 @@
+//! Runs the command in a scratch folder.
+
+#![allow(dead_code)]
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use forcevec::{Embedding, read_embedding};
+use serde_json::Value;
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with `g.txt` and `labels.txt`: 600 nodes in 4 communities.
+    pub fn with_communities() -> Self {
+        let folder = Self::new();
+        folder
+            .ok("generate communities --nodes 600 --edges 3000 --communities 4 -o g.txt --labels labels.txt");
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    pub fn report(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.bytes(name)).unwrap()
+    }
+
+    pub fn embedding(&self, name: &str) -> Embedding {
+        read_embedding(self.path(name)).unwrap()
+    }
+
+    /// The arguments are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_forcevec"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// Runs a command that must succeed, and returns its standard error.
+    pub fn ok(&self, arguments: &str) -> String {
+        expect(self.command(arguments).output().unwrap(), 0)
+    }
+
+    pub fn json(&self, arguments: &str) -> Value {
+        let output = self.command(arguments).arg("--json").output().unwrap();
+        serde_json::from_slice(&output.stdout)
+            .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+    }
+
+    pub fn score(&self, arguments: &str, name: &str) -> f64 {
+        self.json(arguments)[name].as_f64().unwrap()
+    }
+
+    /// Runs a command that must exit with this code, and say all of these things.
+    pub fn fails(&self, arguments: &str, code: i32, phrases: &[&str]) {
+        says(&expect(self.command(arguments).output().unwrap(), code), phrases);
+    }
+}
+
+pub fn expect(output: Output, code: i32) -> String {
+    let messages = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert_eq!(output.status.code(), Some(code), "{messages}");
+    messages
+}
+
+pub fn says(messages: &str, phrases: &[&str]) {
+    phrases.iter().for_each(|phrase| assert!(messages.contains(phrase), "no `{phrase}` in: {messages}"));
+}
+
+pub fn distance(embedding: &Embedding, a: &str, b: &str) -> f32 {
+    let [a, b] = [a, b].map(|id| embedding.vector(embedding.node(id).unwrap()));
+    a.iter().zip(b.iter()).map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt()
+}
+
+pub fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
+}
+
+/// A path among the public graphs that may lie beside the checkout. Without them, says so.
+pub fn public_data(path: &str) -> Option<String> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
+    if !path.exists() {
+        use std::io::Write;
+        writeln!(std::io::stderr(), "skipped: there is no {}", path.display()).unwrap();
+    }
+    path.exists().then(|| path.display().to_string())
+}

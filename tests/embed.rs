@@ -1,0 +1,284 @@
+//! `embed`, `verify` and `eval`, as a user runs them.
+
+mod common;
+
+use common::*;
+
+#[test]
+fn every_model_and_preset_finds_planted_communities() {
+    let folder = Folder::with_communities();
+    for options in [
+        "",
+        "--model sigmoid",
+        "--model fr",
+        "--model fa",
+        "--model linlog",
+        "--preset walk --p 2 --q 0.5",
+        "--preset paper --epochs 400",
+        "--precision f16",
+    ] {
+        folder.ok(&format!("embed g.txt -o v.npz --dim 32 {options}"));
+        let score = folder.score("eval classify v.npz labels.txt --train 0.2", "micro_f1");
+        assert!(score > 0.9, "{options}: {score}");
+    }
+}
+
+#[test]
+fn eval_tells_structure_from_noise() {
+    let folder = Folder::with_communities();
+    folder.ok("embed g.txt -o good.emb --dim 16");
+    folder.ok("embed g.txt -o noise.emb --dim 16 --preset paper --epochs 1");
+    assert!(folder.score("eval classify noise.emb labels.txt", "micro_f1") < 0.35);
+    // The planted partition has 0.8 + 0.2 / 4 − 1 / 4.
+    assert!((folder.score("eval cluster good.emb g.txt", "modularity") - 0.6).abs() < 0.03);
+    assert!(folder.score("eval link g.txt --dim 16", "auc") > 0.7);
+    assert!((folder.score("eval link g.txt --dim 16 --preset paper --epochs 1", "auc") - 0.5).abs() < 0.06);
+}
+
+#[test]
+fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
+    let folder = Folder::with_communities();
+    let edges: Vec<_> = folder
+        .text("g.txt")
+        .lines()
+        .map(|line| line.split_once(' ').map(|(u, v)| (format!("n{u}"), format!("n{v}"))).unwrap())
+        .collect();
+    let weight = |edge: usize| 0.1 * (1 + edge % 7) as f64;
+    folder.write(
+        "a.txt",
+        edges.iter().enumerate().map(|(at, (u, v))| format!("{u} {v} {}\n", weight(at))).collect::<String>(),
+    );
+    folder.write(
+        "b.txt",
+        edges
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(at, (u, v))| format!("{v} {u} {}\n", weight(at)))
+            .collect::<String>(),
+    );
+    let bytes = |arguments: &str| {
+        folder.ok(&format!("embed {arguments} -o v.emb --epochs 8 --batch 300"));
+        folder.bytes("v.emb")
+    };
+    let expected = bytes("a.txt --threads 1");
+    folder.ok("convert a.txt -o a.fvg");
+    let sets = folder.json("devices")["cpu"]["simd"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|name| format!("a.txt --simd {}", name.as_str().unwrap()))
+        .collect::<Vec<_>>();
+    for arguments in ["a.txt --threads 2", "a.txt --threads 7", "b.txt", "a.fvg"]
+        .into_iter()
+        .chain(sets.iter().map(String::as_str))
+    {
+        assert!(bytes(arguments) == expected, "{arguments}");
+    }
+    assert!(bytes("a.txt --seed 1") != expected);
+}
+
+#[test]
+fn every_node_comes_out_under_its_own_id() {
+    let banner = "%%MatrixMarket matrix coordinate pattern symmetric\n";
+    let cases: [(String, &[&str]); 5] = [
+        (format!("{banner}4 4 3\n2 1\n3 1\n3 2\n"), &["1", "2", "3", "4"]),
+        (format!("{banner}1 1 0\n"), &["1"]),
+        (format!("{banner}4 4 0\n"), &["1", "2", "3", "4"]),
+        ("10 2\n".into(), &["2", "10"]),
+        (
+            "007,7\nNew York,é\n9223372036854775808,=1+1\n<script>,7\n".into(),
+            &["7", "9223372036854775808", "007", "<script>", "=1+1", "New York", "é"],
+        ),
+    ];
+    let folder = Folder::new();
+    for (graph, ids) in cases {
+        folder.write("g", graph).ok("embed g -o v.csv");
+        assert_eq!(folder.embedding("v.csv").ids().collect::<Vec<_>>(), ids);
+    }
+    says(&folder.text("v.csv"), &["\n'=1+1,"]);
+    folder.fails("embed g -o v.emb", 2, &["`New York`", ".csv"]);
+    folder.write("empty", "").fails("embed empty -o v.emb", 1, &["empty", "the graph is empty"]);
+}
+
+#[test]
+fn every_output_format_reads_back_to_the_same_numbers() {
+    let folder = Folder::new();
+    let names = [
+        "v.emb",
+        "v.embd",
+        "v.txt.gz",
+        "v.bin",
+        "v.csv",
+        "v.tsv",
+        "v.npy",
+        "v.npz",
+        "v.parquet",
+        "v.tensor.tsv",
+    ];
+    for dim in [1, 3, 16] {
+        folder.write("g", "a b\nb =c\n=c é\n").ok(&format!("embed g --dim {dim} -o {}", names.join(" -o ")));
+        let expected = folder.embedding("v.npy");
+        for read in names.map(|name| folder.embedding(name)) {
+            assert_eq!(
+                (read.ids().collect::<Vec<_>>(), read.to_vec()),
+                (vec!["=c", "a", "b", "é"], expected.to_vec())
+            );
+        }
+    }
+}
+
+#[test]
+fn similar_ranks_by_cosine_or_by_distance() {
+    let folder = Folder::new();
+    folder.write("v.embd", "3 2\n1 1 0 \n2 9 0 \n3 1 1 \n");
+    assert_eq!(folder.json("similar v.embd 1")["1"][0]["id"], "2");
+    assert_eq!(
+        folder.json("similar v.embd 1 --metric distance")["1"][0],
+        serde_json::json!({ "id": "3", "distance": 1.0 })
+    );
+    folder.fails("similar v.embd 4", 1, &["`4`"]);
+}
+
+#[test]
+fn gpu_and_cpu_both_put_the_heavier_neighbour_nearer() {
+    let folder = Folder::new();
+    for device in ["cpu", "gpu"] {
+        folder
+            .write("g", "a b 10\na c 0.1\n")
+            .ok(&format!("embed g -o v.emb --device {device} --report r.json"));
+        let (embedding, report) = (folder.embedding("v.emb"), folder.report("r.json"));
+        assert!(distance(&embedding, "a", "b") < distance(&embedding, "a", "c"));
+        assert_eq!(
+            (&report["device"], &report["nodes"], &report["edges"]),
+            (&device.into(), &3.into(), &2.into())
+        );
+        assert_eq!(report["loss"].as_array().unwrap().len(), report["settings"]["epochs"]);
+    }
+}
+
+#[test]
+fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
+    let folder = Folder::with_communities();
+    says(&folder.ok("verify g.txt --dim 8 --epochs 20 --precision f16"), &["comparing"]);
+    let result = folder.json("bench g.txt --device gpu");
+    let gpu = &result["devices"][0];
+    assert!(gpu["matches"] == true && gpu["dispatches_per_epoch"].as_u64() <= Some(100), "{gpu}");
+}
+
+#[test]
+fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
+    let (folder, command) =
+        (Folder::with_communities(), "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2");
+    says(
+        &folder.ok(&format!("{command} --report r.json")),
+        &["falling back to the CPU", "KiB on the GPU", "f16 needs", "within"],
+    );
+    assert_eq!(folder.report("r.json")["device"], "cpu");
+    folder.fails(&format!("{command} --no-fallback"), 1, &["--gpu-memory"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_driver_it_runs_on_the_cpu_and_says_so_in_one_line() {
+    let folder = Folder::with_communities();
+    let run = |arguments: &str| {
+        folder
+            .command(arguments)
+            .envs([("VK_ICD_FILENAMES", "none"), ("VK_DRIVER_FILES", "none")])
+            .output()
+            .unwrap()
+    };
+    assert_eq!(expect(run("embed g.txt -o v.emb"), 0).lines().filter(|line| line.contains("CPU")).count(), 1);
+    says(&expect(run("embed g.txt -o v.emb --device gpu"), 1), &["no GPU was found"]);
+}
+
+#[test]
+fn an_option_that_does_not_apply_is_a_usage_error() {
+    let folder = Folder::with_communities();
+    for options in [
+        "--p 2",
+        "--dim 0",
+        "--dim 1025",
+        "--lr -1",
+        "--freeze",
+        "--resume",
+        "--device cpu --no-fallback",
+        "-o v.xyz",
+        "-o g.txt",
+        "--weight 3 --unweighted",
+    ] {
+        folder.fails(&format!("embed g.txt -o v.emb {options}"), 2, &["error"]);
+    }
+}
+
+/// Trains without every twentieth node, adds those with `--freeze`, and returns the share of them
+/// whose nearest old nodes have their label: after that, and after a full run.
+fn grow(folder: &Folder, graph: &str, labels: &str) -> [f64; 2] {
+    folder.ok(&format!("convert {graph} -o all.txt"));
+    let is_old = |id: &str| id.parse::<u32>().unwrap() % 20 != 0;
+    folder.write(
+        "old.txt",
+        folder
+            .text("all.txt")
+            .lines()
+            .filter(|line| line.split(' ').all(is_old))
+            .map(|line| format!("{line}\n"))
+            .collect::<String>(),
+    );
+    folder.ok("embed old.txt -o old.emb");
+    folder.ok("embed all.txt -o grown.emb --init old.emb --freeze");
+    folder.ok("embed all.txt -o full.emb");
+    let (old, grown) = (folder.embedding("old.emb"), folder.embedding("grown.emb"));
+    old.ids()
+        .enumerate()
+        .for_each(|(node, id)| assert_eq!(old.vector(node), grown.vector(grown.node(id).unwrap())));
+
+    let labels = folder.text(labels);
+    let label: std::collections::HashMap<_, _> =
+        labels.lines().filter_map(|line| line.split_once(char::is_whitespace)).collect();
+    [grown, folder.embedding("full.emb")].map(|embedding| {
+        let ids: Vec<_> = embedding.ids().collect();
+        let agrees = |node: usize| {
+            let near = embedding
+                .most_similar(node, 30, forcevec::Metric::Cosine)
+                .into_iter()
+                .filter(|near| is_old(ids[near.0]))
+                .take(9);
+            near.filter(|near| label[ids[near.0]] == label[ids[node]]).count() as f64 / 9.0
+        };
+        let new: Vec<_> = (0..ids.len()).filter(|&node| !is_old(ids[node])).map(agrees).collect();
+        new.iter().sum::<f64>() / new.len() as f64
+    })
+}
+
+#[test]
+fn frozen_rows_stay_exact_and_new_nodes_land_among_their_kind() {
+    let mut graphs = vec![("g.txt".to_string(), "labels.txt".to_string())];
+    graphs.extend(public_data("labelled/cora/graph.mtx").zip(public_data("labelled/cora/labels.txt")));
+    for (graph, labels) in graphs {
+        let [grown, full] = grow(&Folder::with_communities(), &graph, &labels);
+        assert!(grown > full - 0.03, "{graph}: {grown} against {full}");
+    }
+}
+
+#[test]
+fn one_more_edge_moves_the_vectors_little() {
+    let folder = Folder::with_communities();
+    folder.ok("embed g.txt -o old.emb");
+    folder
+        .write("more.txt", folder.text("g.txt") + "1 2\n")
+        .ok("embed more.txt -o new.emb --init old.emb --seed 1");
+    let (old, new) = (folder.embedding("old.emb").to_vec(), folder.embedding("new.emb").to_vec());
+    let drift = old.iter().zip(new).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
+        / old.iter().map(|a| a * a).sum::<f32>();
+    assert!(drift.sqrt() < 0.2, "{}", drift.sqrt());
+}
+
+#[test]
+fn the_default_classifies_cora_better_than_deepwalk() {
+    let Some(cora) = public_data("labelled/cora") else { return };
+    let folder = Folder::new();
+    folder.ok(&format!("embed {cora}/graph.mtx -o v.npz"));
+    assert!(folder.score(&format!("eval classify v.npz {cora}/labels.txt --train 0.1"), "micro_f1") > 0.768);
+}
