@@ -20,6 +20,8 @@
 #[doc(hidden)]
 pub mod cli;
 mod compute;
+#[cfg(feature = "draw")]
+mod draw;
 mod embed;
 mod embedding;
 mod error;
@@ -34,10 +36,13 @@ mod names;
 mod observer;
 mod random;
 mod report;
+mod setse;
 mod simd;
 mod table;
 
 pub use compute::{Compute, Device};
+#[cfg(feature = "draw")]
+pub use draw::draw_png;
 pub use embed::{EmbedOptions, Preset, Verification, embed, verify};
 pub use embedding::{Embedding, Metric};
 pub use error::{Error, Result};
@@ -50,5 +55,6 @@ pub use io::vectors::read_embedding;
 pub use layout::{EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout};
 pub use observer::{Observer, Progress};
 pub use report::{Report, Run, Seconds};
+pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;
 pub use table::Precision;

@@ -43,6 +43,13 @@ enum Task {
         #[command(flatten)]
         graph: GraphInput,
     },
+    /// Measure how well positions show the graph: edge length, neighbourhoods, stress, Qlocal and Qglobal
+    Layout {
+        /// A file of positions
+        positions: PathBuf,
+        #[command(flatten)]
+        graph: GraphInput,
+    },
     /// Cluster the vectors by k-means: modularity on the graph
     Cluster {
         /// A file of vectors
@@ -78,6 +85,15 @@ pub(super) fn run(Arguments { task, json }: Arguments, console: &mut Console) ->
                 row!["features", "AUC", "accuracy"],
                 scores.iter().map(|by| row![by.features, shown(by.auc), shown(by.accuracy)]).collect(),
             )
+        }
+        Task::Layout { positions, graph } => {
+            let facts = json!(eval::layout(&read_embedding(positions)?, &graph.read(console)?)?);
+            let rows = facts
+                .as_object()
+                .into_iter()
+                .flatten()
+                .map(|(name, score)| row![name, shown(score.as_f64().unwrap_or(f64::NAN))]);
+            (facts.clone(), row!["measure", "score"], rows.collect())
         }
         Task::Cluster { embedding, graph } => {
             let scores = eval::cluster(&read_embedding(embedding)?, &graph.read(console)?, console)?;

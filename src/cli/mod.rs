@@ -8,6 +8,10 @@ mod embed;
 mod eval;
 mod generate;
 mod info;
+mod layout;
+mod picture;
+mod plot;
+mod setse;
 mod shared;
 mod similar;
 mod verify;
@@ -44,6 +48,12 @@ struct Arguments {
 enum Command {
     /// Compute one vector for each node
     Embed(embed::Arguments),
+    /// Compute a position for each node, and draw the graph
+    Layout(layout::Arguments),
+    /// Embed node attributes as forces on a network of springs
+    Setse(setse::Arguments),
+    /// Draw a saved layout, an embedding, or the loss curve of a report
+    Plot(plot::Arguments),
     /// Check a GPU against the CPU; exits with 1 on a mismatch
     Verify(verify::Arguments),
     /// Score an embedding or a layout
@@ -95,6 +105,9 @@ fn run(Arguments { command, threads, quiet }: Arguments) -> anyhow::Result<()> {
         let console = &mut Console::new(quiet)?;
         match command {
             Command::Embed(arguments) => embed::run(arguments, console),
+            Command::Layout(arguments) => layout::run(arguments, console),
+            Command::Setse(arguments) => setse::run(arguments, console),
+            Command::Plot(arguments) => plot::run(arguments, console),
             Command::Verify(arguments) => verify::run(arguments, console),
             Command::Eval(arguments) => eval::run(arguments, console),
             Command::Convert(arguments) => convert::run(arguments, console),

@@ -5,11 +5,13 @@
 
 mod classify;
 mod cluster;
+mod layout;
 mod link;
 mod logistic;
 mod points;
 
 pub use classify::{Classification, classify};
 pub use cluster::{Clustering, cluster};
+pub use layout::{LayoutScores, layout};
 pub use link::{LinkScore, link};
-pub(crate) use points::Points;
+pub(crate) use points::{Points, dot, squared_distance};

@@ -39,7 +39,7 @@ impl DisjointSets {
         Self { parent: (0..count as u32).collect() }
     }
 
-    fn smallest(&mut self, mut member: u32) -> u32 {
+    pub fn smallest(&mut self, mut member: u32) -> u32 {
         while self.parent[member as usize] != member {
             self.parent[member as usize] = self.parent[self.parent[member as usize] as usize];
             member = self.parent[member as usize];

@@ -9,14 +9,14 @@ use super::{Fa2Settings, LayoutOptions, Method, Positions, to_embedding};
 use crate::compute::Placement;
 use crate::error::require;
 use crate::force::law::{Law, Model, Variant};
-use crate::force::points::{Bodies, Forces, Simulation, Step};
+use crate::force::points::{Bodies, CpuBackend, Forces, Simulation, Step};
 use crate::simd::Level;
 use crate::{Embedding, Graph, Observer, Result};
 
 /// Past this, an exact iteration takes seconds.
 const MOST_NODES_WHEN_EXACT: usize = 200_000;
 /// Gephi's size of a node.
-const DEFAULT_RADIUS: f32 = 10.0;
+pub(crate) const DEFAULT_RADIUS: f32 = 10.0;
 
 impl Fa2Settings {
     /// The same settings, checked, with every default filled in.
@@ -199,6 +199,17 @@ impl ForceAtlas2 {
             (settings.bodies(&self.graph, bodies.pinned.clone())?, settings.forces(forces.dim));
         self.settings = settings;
         Ok(())
+    }
+
+    /// How far the tree's repulsion is from the exact sum just now: the root mean square error over
+    /// that of the force, on a sample of nodes. It helps to choose theta.
+    pub fn approximation_error(&self) -> f64 {
+        let (bodies, forces, state) = self.simulation.parts();
+        CpuBackend::new(self.placement.level).tree_error(
+            &Bodies { radii: None, ..bodies.clone() },
+            forces,
+            &state.points,
+        )
     }
 
     /// The current positions, in the order of the graph's nodes.

@@ -7,12 +7,14 @@ mod forceatlas2;
 pub(crate) mod multilevel;
 mod options;
 mod pack;
+pub(crate) mod reduce;
 mod separate;
 pub(crate) mod start;
 mod verify;
 
 use std::time::Instant;
 
+pub(crate) use forceatlas2::DEFAULT_RADIUS;
 pub use forceatlas2::ForceAtlas2;
 pub use options::{EnergySettings, Fa2Settings, LayoutOptions, Method};
 pub use verify::verify_layout;

@@ -9,6 +9,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+pub(crate) use xml::escaped;
+
 use super::Output;
 use super::graph::fvg;
 use crate::error::require;

@@ -204,7 +204,11 @@ impl ReadOptions {
 }
 
 /// Adds attributes to a prepared graph, whose nodes are fixed.
-fn with_node_table(mut graph: Graph, options: &ReadOptions, observer: &mut dyn Observer) -> Result<Graph> {
+pub(crate) fn with_node_table(
+    mut graph: Graph,
+    options: &ReadOptions,
+    observer: &mut dyn Observer,
+) -> Result<Graph> {
     let Some(path) = &options.nodes else { return Ok(graph) };
     let mut unknown = 0;
     for (id, values) in read_node_table(path, &|id| graph.node(id).is_some(), observer)? {
