@@ -13,8 +13,8 @@
 //! The library never prints or exits. Each job takes an [`Observer`], which hears its notes and
 //! progress and can stop it. CPU work runs in the current rayon thread pool.
 
-// Without the command, the parts that only it calls are unused.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// A build without every feature leaves some parts unused. CI lints the full one.
+#![cfg_attr(not(feature = "mpi"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -39,10 +39,12 @@ mod report;
 mod setse;
 mod simd;
 mod table;
+#[cfg(feature = "cli")]
+mod view;
 
 pub use compute::{Compute, Device};
 #[cfg(feature = "draw")]
-pub use draw::draw_png;
+pub use draw::{draw_html, draw_png};
 pub use embed::{EmbedOptions, Preset, Verification, embed, verify};
 pub use embedding::{Embedding, Metric};
 pub use error::{Error, Result};

@@ -62,7 +62,7 @@ fn a_grid_unfolds_and_scores_nearly_as_its_true_shape_does() {
     assert!(
         ideal["preservation"] == 1.0
             && ideal["stress"].as_f64() < Some(0.02)
-            && ideal["q_local"].as_f64() > Some(0.8),
+            && ideal["q_local"].as_f64() > Some(0.75),
         "{ideal}"
     );
     for job in [

@@ -61,7 +61,7 @@ fn odd_attributes_are_reported() {
         &folder.ok("setse g.csv --nodes n.csv --attribute kind -o out.csv"),
         &["3 levels", "missing for 1 node"],
     );
-    assert_eq!(column(&folder, "out.csv", "force_kind_x"), [1.0, 0.0, -0.5, -0.5]);
+    assert_near(&column(&folder, "out.csv", "force_kind_x"), &[1.0, 0.0, -0.5, -0.5], 1e-12);
     says(
         &folder
             .write("few.csv", "id,a\nA,1\nB,2\n")

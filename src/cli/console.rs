@@ -16,7 +16,7 @@ const BAR_STEPS: f64 = 1000.0;
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 pub(super) struct Console {
-    quiet: bool,
+    pub quiet: bool,
     /// Set by a signal.
     interrupted: Arc<AtomicBool>,
     /// Whether a signal ends the process at once. It does, except while there is something to save.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Console;
 use super::picture::PictureOptions;
 use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
-use crate::draw::{PictureFile, Style, draw_network, radii, write_gif};
+use crate::draw::{Mode, PictureFile, Style, draw_network, page, radii, write_gif};
 use crate::error::require;
 use crate::io::export::{GraphFile, Looks};
 use crate::io::vectors::{Columns, VectorFile};
@@ -19,7 +19,7 @@ const MOST_FRAMES: usize = 120;
 #[group(skip)]
 pub(super) struct Arguments {
     /// Where to write; may be repeated. Positions: .csv, or any format of `embed`. With the graph: .gexf, .graphml,
-    /// .json, .dot. Pictures: .png, .svg, and .gif, an animation
+    /// .json, .dot. Pictures: .png, .svg, .gif (an animation), .html (a page to explore)
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -39,6 +39,7 @@ enum Target {
     Graph(GraphFile),
     Picture(PictureFile),
     Animation,
+    Page,
 }
 
 impl Target {
@@ -46,10 +47,11 @@ impl Target {
         match &*extension(path) {
             "png" | "svg" => PictureFile::check(path).map(Self::Picture),
             "gif" => Output::check(path).map(|()| Self::Animation),
+            "html" => Output::check(path).map(|()| Self::Page),
             other if GraphFile::DRAWINGS.contains(&other) => GraphFile::check(path).map(Self::Graph),
             _ => VectorFile::check_table(path).map(Self::Positions).map_err(|error| match error {
                 Error::Setting(known) => {
-                    Error::Setting(format!("{known}, .gexf, .graphml, .json, .dot, .png, .svg, .gif"))
+                    Error::Setting(format!("{known}, .gexf, .graphml, .json, .dot, .png, .svg, .gif, .html"))
                 }
                 other => other,
             }),
@@ -60,7 +62,7 @@ impl Target {
         match self {
             Self::Positions(file) => file.check_ids(&graph.ids),
             Self::Graph(file) => file.check_ids(graph),
-            Self::Picture(_) | Self::Animation => Ok(()),
+            Self::Picture(_) | Self::Animation | Self::Page => Ok(()),
         }
     }
 }
@@ -138,6 +140,9 @@ pub(super) fn run(
             )
         }
         Target::Picture(file) => file.write(&draw_network(&graph, &flat, &style)),
+        Target::Page => Output::write(&output[at], |out| {
+            out.write_all(page(&graph, &flat, &style.colors, Mode::Still).as_bytes())
+        }),
         Target::Animation => {
             let style = Style { size: picture.size.unwrap_or(640), colors: style.colors.clone(), ..style };
             write_gif(&output[at], frames.len() + 1, |frame| {

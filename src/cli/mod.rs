@@ -4,6 +4,8 @@ mod bench;
 mod console;
 mod convert;
 mod devices;
+#[cfg(feature = "mpi")]
+mod distributed;
 mod embed;
 mod eval;
 mod generate;
@@ -15,6 +17,7 @@ mod setse;
 mod shared;
 mod similar;
 mod verify;
+mod view;
 
 use std::ffi::OsString;
 
@@ -50,6 +53,8 @@ enum Command {
     Embed(embed::Arguments),
     /// Compute a position for each node, and draw the graph
     Layout(layout::Arguments),
+    /// Watch and steer a layout in a browser
+    View(view::Arguments),
     /// Embed node attributes as forces on a network of springs
     Setse(setse::Arguments),
     /// Draw a saved layout, an embedding, or the loss curve of a report
@@ -106,6 +111,7 @@ fn run(Arguments { command, threads, quiet }: Arguments) -> anyhow::Result<()> {
         match command {
             Command::Embed(arguments) => embed::run(arguments, console),
             Command::Layout(arguments) => layout::run(arguments, console),
+            Command::View(arguments) => view::run(arguments, console),
             Command::Setse(arguments) => setse::run(arguments, console),
             Command::Plot(arguments) => plot::run(arguments, console),
             Command::Verify(arguments) => verify::run(arguments, console),

@@ -2,6 +2,7 @@
 
 pub(crate) mod chart;
 mod network;
+mod page;
 mod raster;
 mod style;
 mod svg;
@@ -9,6 +10,8 @@ mod svg;
 use std::path::{Path, PathBuf};
 
 pub(crate) use network::{draw_network, radii};
+pub use page::draw_html;
+pub(crate) use page::{Mode, page};
 pub(crate) use style::{Colors, Style};
 
 use crate::error::require;

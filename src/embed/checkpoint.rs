@@ -4,6 +4,7 @@
 //! Version 1 is a [container](crate::io::container) of two sections: the [`Header`] as JSON, and the
 //! table's bytes.
 
+use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -96,36 +97,46 @@ impl Identity {
 
 /// Decides when the state is brought to the host and saved.
 pub(super) struct Checkpoints<'a> {
-    job: &'a Job<'a>,
     options: &'a EmbedOptions,
-    identity: std::cell::OnceCell<Identity>,
+    /// Worked out only if there is a file that could need it.
+    identity: Option<Identity>,
+    batches: usize,
     last: Instant,
     /// What the last save took.
     cost: Duration,
 }
 
 impl<'a> Checkpoints<'a> {
-    pub fn new(job: &'a Job, options: &'a EmbedOptions) -> Result<Self> {
-        options.checkpoint.as_deref().map(Output::check).transpose()?;
-        Ok(Self { job, options, identity: Default::default(), last: Instant::now(), cost: Duration::ZERO })
+    pub fn new(job: &Job, options: &'a EmbedOptions) -> Self {
+        let identity = options.checkpoint.as_ref().or(options.rescue.as_ref()).map(|_| Identity::new(job));
+        Self { options, identity, batches: job.batches.count, last: Instant::now(), cost: Duration::ZERO }
     }
 
-    fn identity(&self) -> &Identity {
-        self.identity.get_or_init(|| Identity::new(self.job))
+    pub fn path(&self, is_interrupted: bool) -> Option<&'a Path> {
+        self.options.checkpoint.as_deref().or(self.options.rescue.as_deref().filter(|_| is_interrupted))
     }
 
-    /// The saved state, if the caller asked to resume and there is one.
-    pub fn restore(&self, observer: &mut dyn Observer) -> Result<Option<(Table, Position)>> {
-        let Some(path) = self.options.checkpoint.as_deref() else { return Ok(None) };
+    /// If the caller asked to resume and there is a saved state, puts these of its rows at the start
+    /// of the table. Returns where to go on from.
+    pub fn restore(
+        &self,
+        table: &mut Table,
+        rows: Range<usize>,
+        observer: &mut dyn Observer,
+    ) -> Result<Position> {
+        let Some((path, identity)) = self.path(false).zip(self.identity.as_ref()) else {
+            return Ok(Position::default());
+        };
+        Output::check(path)?;
         match (self.options.resume, path.exists()) {
             (true, true) => {
-                let (table, position) = self.read(path).map_err(|error| error.in_file(path))?;
+                let position = self.read(path, identity, table, rows).map_err(|error| error.in_file(path))?;
                 observer.note(&format!(
                     "resuming after {} of {} epochs",
                     position.epoch(),
-                    self.job.settings.epochs
+                    identity.settings["epochs"]
                 ));
-                return Ok(Some((table, position)));
+                return Ok(position);
             }
             (true, false) => observer
                 .note(&format!("there is no {} yet, so the run starts from the beginning", path.display())),
@@ -134,20 +145,31 @@ impl<'a> Checkpoints<'a> {
             }
             (false, false) => {}
         }
-        Ok(None)
+        Ok(Position::default())
     }
 
-    fn read(&self, path: &Path) -> Result<(Table, Position)> {
+    fn read(
+        &self,
+        path: &Path,
+        identity: &Identity,
+        table: &mut Table,
+        rows: Range<usize>,
+    ) -> Result<Position> {
         let mut file = container::Reader::open(path, &KIND, 2)?;
         let header: Header =
             serde_json::from_slice(&file.section_to_vec(0)?).map_err(|cause| KIND.damaged(cause))?;
-        self.identity().require_same(&header.identity)?;
-        if header.position.batch >= self.job.batches.count.max(1) {
+        identity.require_same(&header.identity)?;
+        if header.position.batch >= self.batches.max(1) {
             return Err(KIND.damaged("its position is out of range"));
         }
-        let mut table = Table::zeroed(header.identity.nodes, self.job.settings.format())?;
-        file.read_section(1, &mut table.bytes)?;
-        Ok((table, header.position))
+        let row_bytes = table.format.bytes();
+        file.read_part(
+            1,
+            identity.nodes * row_bytes,
+            rows.start * row_bytes,
+            &mut table.bytes[..rows.len() * row_bytes],
+        )?;
+        Ok(header.position)
     }
 
     /// A GPU's state is fetched on this schedule even with no file, in case the device is lost.
@@ -156,40 +178,57 @@ impl<'a> Checkpoints<'a> {
         (on_gpu || self.options.checkpoint.is_some()) && self.last.elapsed().as_secs_f64() >= interval
     }
 
+    pub fn save(
+        &mut self,
+        table: &Table,
+        position: &Position,
+        since: Instant,
+        is_interrupted: bool,
+        observer: &mut dyn Observer,
+    ) {
+        let write = |path| {
+            self.write(
+                path,
+                position,
+                (table.bytes.len() as u64, crc32fast::hash(&table.bytes)),
+                [&*table.bytes],
+            )
+        };
+        self.record(self.path(is_interrupted).map(write), since, is_interrupted, observer);
+    }
+
     /// A save that fails is reported, and does not end a run that may still succeed.
-    pub fn save(&mut self, table: &Table, position: &Position, since: Instant, observer: &mut dyn Observer) {
-        if let Some(Err(error)) =
-            self.options.checkpoint.as_deref().map(|path| self.write(path, table, position))
-        {
-            observer.note(&format!("{error}; going on, with the earlier checkpoint kept"));
+    pub fn record(
+        &mut self,
+        saved: Option<Result<()>>,
+        since: Instant,
+        is_interrupted: bool,
+        observer: &mut dyn Observer,
+    ) {
+        match saved.zip(self.path(is_interrupted)) {
+            Some((Err(error), _)) => observer.note(&format!("{error}; any earlier checkpoint is kept")),
+            Some((_, path)) if is_interrupted => observer
+                .note(&format!("saved the state; go on with --checkpoint {} --resume", path.display())),
+            _ => {}
         }
         (self.last, self.cost) = (Instant::now(), since.elapsed());
     }
 
-    fn path_when_interrupted(&self) -> Option<&Path> {
-        self.options.checkpoint.as_deref().or(self.options.rescue.as_deref())
-    }
-
-    pub fn saves_when_interrupted(&self) -> bool {
-        self.path_when_interrupted().is_some()
-    }
-
-    pub fn save_interrupted(
+    /// The table comes as its length and checksum, and then in pieces.
+    pub fn write(
         &self,
-        table: &Table,
+        path: &Path,
         position: &Position,
-        observer: &mut dyn Observer,
+        table: (u64, u32),
+        pieces: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<()> {
-        if let Some(path) = self.path_when_interrupted() {
-            self.write(path, table, position)?;
-            observer.note(&format!("saved the state; go on with --checkpoint {} --resume", path.display()));
-        }
-        Ok(())
-    }
-
-    fn write(&self, path: &Path, table: &Table, position: &Position) -> Result<()> {
-        let header = Header { identity: self.identity().clone(), position: position.clone() };
+        let header = self.identity.clone().map(|identity| Header { identity, position: position.clone() });
         let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(path, cause.into()))?;
-        Output::write(path, |out| container::write(out, &KIND, &[&header, &table.bytes]))
+        Output::write(path, |out| {
+            container::write_index(out, &KIND, &[(header.len() as u64, crc32fast::hash(&header)), table])?;
+            container::write_section(out, &header)?;
+            // Rows are whole vectors, so the table needs no padding.
+            pieces.into_iter().try_for_each(|piece| out.write_all(piece.as_ref()))
+        })
     }
 }

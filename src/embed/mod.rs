@@ -2,6 +2,8 @@
 
 pub(crate) mod bench;
 mod checkpoint;
+#[cfg(feature = "mpi")]
+pub(crate) mod cluster;
 mod gforce;
 pub(crate) mod job;
 mod options;
@@ -20,7 +22,7 @@ pub use verify::{Verification, verify};
 use crate::compute::Placement;
 use crate::force::rows::CpuBackend;
 use crate::{Embedding, Graph, Observer, Report, Result, Run};
-use checkpoint::{Checkpoints, Position};
+use checkpoint::Checkpoints;
 use job::Job;
 use train::Trainer;
 
@@ -46,11 +48,8 @@ pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer)
     let mut placement = Placement::new(&options.compute)?;
     let job = Job::new(graph, options, observer)?;
     job.require_room()?;
-    let mut checkpoints = Checkpoints::new(&job, options)?;
-    let (table, position) = match checkpoints.restore(observer)? {
-        Some(saved) => saved,
-        None => (job.start(placement.level)?, Position::default()),
-    };
+    let (mut checkpoints, mut table) = (Checkpoints::new(&job, options), job.start(placement.level)?);
+    let position = checkpoints.restore(&mut table, 0..graph.node_count(), observer)?;
     let system = job.system(job.settings.forces);
     let epochs_left = job.settings.epochs.saturating_sub(position.epoch());
     let values = system.pairs_per_epoch() as f64 * system.format.stride as f64 * f64::from(epochs_left);

@@ -46,10 +46,6 @@ pub(crate) struct Settings {
     pub freeze: bool,
 }
 
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 impl Settings {
     /// `moving` is the number of nodes that will be trained.
     pub fn new(options: &EmbedOptions, moving: usize) -> Result<Self> {

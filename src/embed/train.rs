@@ -160,34 +160,34 @@ impl<'a> Trainer<'a> {
             let done =
                 (f64::from(front.epoch()) + front.batch as f64 / batches) / f64::from(self.settings.epochs);
             if let Err(cancelled) = advance(observer, done, front.losses.last().copied()) {
-                if checkpoints.saves_when_interrupted() && self.adaptive.is_none() {
+                if checkpoints.path(true).is_some() && self.adaptive.is_none() {
                     // If the GPU fails just now, the host's older state is still worth saving.
                     self.settle().or_else(|error| {
                         if matches!(error, Error::Device(_)) { Ok(()) } else { Err(error) }
                     })?;
-                    checkpoints.save_interrupted(&self.table, &self.position, observer)?;
+                    checkpoints.save(&self.table, &self.position, Instant::now(), true, observer);
                 }
                 return Err(cancelled);
             }
             if checkpoints.is_due(self.gpu.is_some()) {
                 let start = Instant::now();
                 self.settle()?;
-                checkpoints.save(&self.table, &self.position, start, observer);
+                checkpoints.save(&self.table, &self.position, start, false, observer);
             }
         }
         self.settle()?;
-        checkpoints.save(&self.table, &self.position, Instant::now(), observer);
+        checkpoints.save(&self.table, &self.position, Instant::now(), false, observer);
         Ok(())
     }
 }
 
-fn check_finite(table: &Table, settings: &Settings, epoch: u32) -> Result<()> {
+pub(super) fn check_finite(table: &Table, settings: &Settings, epoch: u32) -> Result<()> {
     // Past these, a squared distance overflows, or a GPU has clamped the number.
     let limit = if settings.precision == Precision::F16 { half::f16::MAX.to_f32() } else { 1e17 };
     if table.is_below(limit) { Ok(()) } else { Err(diverged(settings, epoch.saturating_sub(1))) }
 }
 
-fn diverged(settings: &Settings, epoch: u32) -> Error {
+pub(super) fn diverged(settings: &Settings, epoch: u32) -> Error {
     let wider = if settings.precision == Precision::F16 { ", or use --precision f32" } else { "" };
     Error::Diverged(format!(
         "the vectors diverged by epoch {}; lower --lr from {:?}{wider}",

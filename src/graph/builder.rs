@@ -46,6 +46,43 @@ impl GraphBuilder {
         self
     }
 
+    /// Takes the edges as the entries of a matrix, which lists each from both ends: of repeats, the
+    /// largest weight then stands.
+    pub fn matrix(mut self, is_matrix: bool) -> Self {
+        self.merge = if is_matrix { Merge::Largest } else { Merge::Sum };
+        self
+    }
+
+    /// Adds all of `ids` as nodes, and edges between them by their places in `ids`. `attributes` are
+    /// named columns with a value for each edge.
+    pub fn add_indexed_edges(
+        &mut self,
+        ids: &[impl AsRef<str>],
+        sources: &[u32],
+        targets: &[u32],
+        weights: Option<&[f64]>,
+        attributes: &[(String, Vec<String>)],
+    ) -> Result<()> {
+        let lengths = [targets.len()]
+            .into_iter()
+            .chain(weights.map(<[_]>::len))
+            .chain(attributes.iter().map(|column| column.1.len()));
+        if lengths.into_iter().any(|length| length != sources.len())
+            || sources.iter().chain(targets).any(|&end| end as usize >= ids.len())
+        {
+            bad_input!("each edge needs two of the {} nodes, and one value in each other column", ids.len());
+        }
+        let keys: Vec<_> = ids.iter().map(|id| self.key(id.as_ref())).collect();
+        for (edge, (&source, &target)) in sources.iter().zip(targets).enumerate() {
+            self.link(
+                [keys[source as usize], keys[target as usize]],
+                weights.map(|weights| checked_weight(weights[edge])).transpose()?,
+            );
+            attributes.iter().for_each(|(name, values)| self.set_edge_attribute(name, &values[edge]));
+        }
+        Ok(())
+    }
+
     /// Adds a node, unless it is there already.
     pub fn add_node(&mut self, id: &str) {
         self.key(id);

@@ -42,10 +42,12 @@ pub(crate) fn write(out: &mut Sink, kind: &Kind, sections: &[&[u8]]) -> io::Resu
     let entries: Vec<_> =
         sections.par_iter().map(|section| (section.len() as u64, crc32fast::hash(section))).collect();
     write_index(out, kind, &entries)?;
-    sections.iter().try_for_each(|section| {
-        out.write_all(section)?;
-        out.write_all(&[0; 8][..section.len().wrapping_neg() % 8])
-    })
+    sections.iter().try_for_each(|section| write_section(out, section))
+}
+
+pub(crate) fn write_section(out: &mut Sink, section: &[u8]) -> io::Result<()> {
+    out.write_all(section)?;
+    out.write_all(&[0; 8][..section.len().wrapping_neg() % 8])
 }
 
 /// Writes all that precedes the sections, from their lengths and checksums.
@@ -91,10 +93,10 @@ pub(crate) fn read_index(
 
 /// Reads sections one at a time, and checks them.
 pub(crate) struct Reader<'a> {
-    pub file: File,
+    file: File,
     path: PathBuf,
     kind: &'a Kind,
-    pub sections: Vec<(Range<u64>, u64)>,
+    sections: Vec<(Range<u64>, u64)>,
 }
 
 impl<'a> Reader<'a> {
@@ -110,7 +112,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Passes a section to `receive(offset, bytes)` in pieces, then fails if it was damaged.
-    pub fn scan(&mut self, section: usize, mut receive: impl FnMut(usize, &[u8])) -> Result<()> {
+    fn scan(&mut self, section: usize, mut receive: impl FnMut(usize, &[u8])) -> Result<()> {
         let (bytes, checksum) = self.sections[section].clone();
         let (mut sum, mut buffer) = (crc32fast::Hasher::new(), vec![0; 1 << 20]);
         self.file.seek(SeekFrom::Start(bytes.start)).map_err(|cause| stream_error(&self.path, cause))?;
@@ -133,11 +135,17 @@ impl<'a> Reader<'a> {
         Ok(whole)
     }
 
-    pub fn read_section(&mut self, section: usize, whole: &mut [u8]) -> Result<()> {
+    /// Fills `part` from an offset in a section that must have this length. The whole of it is checked.
+    pub fn read_part(&mut self, section: usize, length: usize, start: usize, part: &mut [u8]) -> Result<()> {
         let bytes = &self.sections[section].0;
-        if bytes.end - bytes.start != whole.len() as u64 {
+        if bytes.end - bytes.start != length as u64 {
             return Err(self.kind.damaged("a section has the wrong length"));
         }
-        self.scan(section, |offset, piece| whole[offset..][..piece.len()].copy_from_slice(piece))
+        self.scan(section, |offset, piece| {
+            let (from, to) = (offset.max(start), (offset + piece.len()).min(start + part.len()));
+            if from < to {
+                part[from - start..to - start].copy_from_slice(&piece[from - offset..to - offset]);
+            }
+        })
     }
 }

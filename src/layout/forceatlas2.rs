@@ -60,6 +60,13 @@ impl Fa2Settings {
         let csr = &graph.csr;
         let mut masses: Vec<f32> = (0..csr.rows() as u32).map(|row| 1.0 + csr.degree(row) as f32).collect();
         csr.targets.iter().filter(|_| graph.directed).for_each(|&target| masses[target as usize] += 1.0);
+        if let Some(given) = graph.node_attributes.get("fa2_mass") {
+            let mass_of = |node: u32| given.number(node as usize).map(|mass| mass.clamp(1e-3, 1e6) as f32);
+            masses
+                .iter_mut()
+                .zip(graph.node_of_row.iter())
+                .for_each(|(mass, &node)| *mass = mass_of(node).unwrap_or(*mass));
+        }
         let mean_mass = (masses.iter().copied().map(f64::from).sum::<f64>() / masses.len() as f64) as f32;
 
         let inverted = |weight: f32| if self.invert_weights && weight > 0.0 { 1.0 / weight } else { weight };

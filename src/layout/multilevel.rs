@@ -1,13 +1,12 @@
 //! The default layout. Each component is coarsened to a few nodes, which are laid out; each finer
 //! level then starts from the one above. Long-range repulsion unfolds the coarse levels. The finest
-//! ends under the t model's short-range repulsion, which leaves neighbours nearest to each other.
+//! ends under the t model, whose forces are short in range and leave neighbours nearest to each other.
 
 use super::coarsen::coarsen;
 use super::driver::{Driver, Stop};
 use super::pack::pack;
 use super::start::{relative_springs, scattered, start};
 use super::{LayoutOptions, Positions};
-use crate::embed::settings::knob;
 use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Bodies, Forces, Simulation, Step, length, plus};
 use crate::graph::{Components, Csr, inverse};
@@ -21,16 +20,13 @@ const UNIT: f32 = 32.0;
 /// Up to here, summing all pairs is as quick as a tree.
 const MOST_EXACT: usize = 400;
 
-fn forces(dim: usize, rows: usize, attraction: Model, repulsion: Model, scaling: f32) -> Forces {
-    let law = |model| Law { model, softening: knob("L_SOFT", 0.1), variant: Variant::Plain };
-    let (theta, step) = (
-        if rows > MOST_EXACT { knob("L_THETA", 1.2) } else { 0.0 },
-        Step::Adaptive { tolerance: knob("L_TOL", 1.0) },
-    );
+fn forces(dim: usize, rows: usize, model: Model, scaling: f32) -> Forces {
+    let law = Law { model, softening: 0.1, variant: Variant::Plain };
+    let (theta, step) = (if rows > MOST_EXACT { 1.2 } else { 0.0 }, Step::Adaptive { tolerance: 1.0 });
     Forces {
         dim,
-        attraction: law(attraction),
-        repulsion: law(repulsion),
+        attraction: law,
+        repulsion: law,
         scaling,
         theta,
         gravity: 0.0,
@@ -41,20 +37,16 @@ fn forces(dim: usize, rows: usize, attraction: Model, repulsion: Model, scaling:
 }
 
 fn unfolding(dim: usize, rows: usize) -> Forces {
-    forces(dim, rows, Model::ALL[knob("L_A0", 3.0) as usize], Model::Fa, 1.0)
+    forces(dim, rows, Model::Fa, 1.0)
 }
 
 fn refining(dim: usize, rows: usize) -> Forces {
-    forces(dim, rows, Model::ALL[knob("L_A1", 3.0) as usize], Model::T, knob("L_REP", 1.0))
+    forces(dim, rows, Model::T, 0.3)
 }
 
+/// A hub pushes harder, which makes room for its neighbours.
 fn bodies(csr: Csr) -> Bodies {
-    let mean = (csr.arc_count() as f32 / csr.rows() as f32).max(1.0);
-    let masses = (0..csr.rows() as u32)
-        .map(|row| {
-            libm::powf((csr.degree(row) as f32).max(1.0) / mean, knob("L_MASS", 0.5)) * mean.sqrt() / 2.0
-        })
-        .collect();
+    let masses = (0..csr.rows() as u32).map(|row| (csr.degree(row).max(1) as f32).sqrt() / 2.0).collect();
     Bodies::new(csr, masses)
 }
 
@@ -78,8 +70,7 @@ fn scaled(mut positions: Positions, factor: f32) -> Positions {
 }
 
 fn last_stop(options: &LayoutOptions) -> Stop {
-    Stop { cap: knob("L_N2", 200.0) as u32, stillness: Some(knob("L_STILL", 0.004).into()) }
-        .unless_given(options.iterations)
+    Stop { cap: 300, stillness: Some(0.004) }.unless_given(options.iterations)
 }
 
 pub(super) fn run(
@@ -123,9 +114,22 @@ pub(super) fn run(
         }
         components.push(rows);
     }
-    let gap = 2.0 * mean_edge(&csr, &positions);
+    let gap = mean_edge(&csr, &positions).min(1.5);
     pack(&mut positions, &components, gap);
     Ok((scaled(by_row(&positions), UNIT), settings))
+}
+
+/// Long-range repulsion flings loosely tied parts far out, and the picture would be mostly empty.
+/// Past twice the median distance from the centre, which no mesh exceeds, distances become logarithmic.
+fn draw_in(positions: &mut [[f32; 3]]) {
+    let median = |mut values: Vec<f32>| *values.select_nth_unstable_by(positions.len() / 2, f32::total_cmp).1;
+    let centre = [0, 1, 2].map(|axis| median(positions.iter().map(|position| position[axis]).collect()));
+    let rim = 2.0 * median(positions.iter().map(|position| length(plus(position, -1.0, &centre))).collect());
+    for position in positions {
+        let offset = plus(position, -1.0, &centre);
+        let ratio = length(offset) / rim.max(f32::MIN_POSITIVE);
+        *position = offset.map(|x| if ratio > 1.0 { x * (1.0 + 0.5 * libm::logf(ratio)) / ratio } else { x });
+    }
 }
 
 fn mean_edge(csr: &Csr, positions: &[[f32; 3]]) -> f32 {
@@ -169,7 +173,7 @@ impl Component<'_> {
             let csr = bodies.csr.clone();
             let mut simulation = Simulation::new(bodies, unfolding(self.dim, count), positions, level);
             let stop = Stop {
-                cap: (knob("L_N0", 30.0) * (rows as f32 / count as f32).sqrt()).min(200.0) as u32,
+                cap: (30.0 * (rows as f32 / count as f32).sqrt()).min(200.0) as u32,
                 stillness: Some(0.002),
             };
             let expand = |positions: Positions, parents: &Vec<u32>| {
@@ -186,7 +190,8 @@ impl Component<'_> {
                 positions = expand(positions, &parents);
             }
         }
-        let shrink = knob("L_EDGE", 1.0) / mean_edge(&finest.csr, &positions);
+        draw_in(&mut positions);
+        let shrink = 1.0 / mean_edge(&finest.csr, &positions);
         let mut simulation =
             Simulation::new(finest, refining(self.dim, rows), scaled(positions, shrink), level);
         if self.is_main {

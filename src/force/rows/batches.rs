@@ -24,6 +24,11 @@ pub(crate) struct Batches {
     pub group_rows: usize,
     pub run_rows: usize,
     pub count: usize,
+    /// Where these rows start among all, if they are one rank's part.
+    pub first_row: usize,
+    /// The loss is measured on every so many rows, a thousand or so in all: its logarithms cost as
+    /// much as the forces. The stride is odd, so that it falls evenly on the batches.
+    pub loss_stride: usize,
 }
 
 impl Batches {
@@ -35,7 +40,19 @@ impl Batches {
         let groups_per_run = (rows / ROWS_PER_RUN_GROUP).clamp(1, LONGEST_RUN.min(groups_per_batch));
         let runs_per_batch = groups_per_batch.div_ceil(groups_per_run);
         let run_rows = group_rows * groups_per_batch.div_ceil(runs_per_batch);
-        Self { rows, group_rows, run_rows, count: rows.div_ceil(run_rows).div_ceil(runs_per_batch) }
+        Self {
+            rows,
+            group_rows,
+            run_rows,
+            count: rows.div_ceil(run_rows).div_ceil(runs_per_batch),
+            first_row: 0,
+            loss_stride: (rows / 1024) | 1,
+        }
+    }
+
+    /// The same batches on some of the rows, which start where the batches begin anew.
+    pub fn part(self, rows: Range<usize>) -> Self {
+        Self { rows: rows.len(), first_row: rows.start, ..self }
     }
 
     /// The number of rows in a batch. The first is the largest.
@@ -60,7 +77,7 @@ impl Batches {
         slots: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
         let (this, size) = (*self, self.group_rows);
-        (slots.start / size..slots.end.div_ceil(size)).map(move |group| {
+        (slots.start / size..if slots.is_empty() { 0 } else { slots.end.div_ceil(size) }).map(move |group| {
             let (first, end) = (slots.start.max(group * size), slots.end.min((group + 1) * size));
             this.row(batch, first)..this.row(batch, first) + (end - first)
         })
@@ -71,14 +88,8 @@ impl Batches {
         self.groups(batch, 0..self.len(batch))
     }
 
-    /// The loss is measured on every so many rows, a thousand or so in all: its logarithms cost as
-    /// much as the forces. The stride is odd, so that it falls evenly on the batches.
-    pub fn loss_stride(&self) -> usize {
-        (self.rows / 1024) | 1
-    }
-
     pub fn rows_with_loss(&self) -> usize {
-        self.rows.div_ceil(self.loss_stride())
+        self.rows.div_ceil(self.loss_stride)
     }
 
     /// The order in which an epoch takes the batches (Fisher-Yates).

@@ -105,8 +105,11 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     #[inline(always)]
     pub fn loss(&self, partners: &Partners) -> f64 {
         let (&Self { simd, table, system, .. }, mut loss) = (self, 0.0);
-        let (law, stride) = (system.forces.law, system.batches.loss_stride());
-        for row in (partners.rows.start.next_multiple_of(stride)..partners.rows.end).step_by(stride) {
+        let (law, stride) = (system.forces.law, system.batches.loss_stride);
+        let offset = system.batches.first_row;
+        for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset..partners.rows.end)
+            .step_by(stride)
+        {
             let mut rows = vec![simd.splat(0.0); 2 * system.format.blocks()];
             let (own, force) = rows.split_at_mut(system.format.blocks());
             let mut sum =

@@ -101,6 +101,27 @@ impl<'a> System<'a> {
         attracting + rows.len() as u64 * u64::from(self.forces.negatives.count)
     }
 
+    /// The work that these rows are, in pairs.
+    pub fn cost(&self, rows: std::ops::Range<usize>) -> u64 {
+        /// What reading and writing a row costs.
+        const ROW_COST: u64 = 4;
+        self.pairs(rows.clone()) + ROW_COST * rows.len() as u64
+    }
+
+    /// One rank's part of a system with no walks. `csr` holds just these rows.
+    pub fn restricted<'b>(self, rows: std::ops::Range<usize>, csr: &'b Csr) -> System<'b> {
+        let Self { forces, format, batches, pull, sampler, .. } = self;
+        System {
+            csr,
+            forces,
+            format,
+            batches: batches.part(rows.clone()),
+            pull: pull[rows].to_vec(),
+            sampler,
+            walker: None,
+        }
+    }
+
     pub fn pairs_per_epoch(&self) -> u64 {
         self.pairs(0..self.batches.rows)
     }

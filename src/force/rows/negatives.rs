@@ -41,6 +41,15 @@ pub(crate) struct Negatives {
 }
 
 impl Negatives {
+    /// The rows of a group that need a list of their own: just the first, if all share it.
+    pub fn drawing(self, group: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        if self.sharing == Sharing::Node || self.exclude_neighbors {
+            group
+        } else {
+            group.start..group.start + 1
+        }
+    }
+
     /// Below 0, since a negative repels; but no row repels itself.
     #[inline(always)]
     pub fn weight(self, row: usize, negative: u32) -> f32 {

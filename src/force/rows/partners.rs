@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Sharing, System};
+use super::System;
+
+/// Where in the table a row lies. On one machine that is the row itself.
+pub(crate) type PlaceOf<'a> = &'a (dyn Fn(u32) -> u32 + Sync);
 
 /// The partners of some consecutive rows.
 pub(super) struct Partners<'a> {
@@ -49,14 +52,26 @@ pub(super) struct Drawn {
 
 impl Drawn {
     /// The partners of `rows`, which lie within one group.
-    pub fn partners<'a>(&'a mut self, system: &'a System, epoch: u32, rows: Range<usize>) -> Partners<'a> {
+    pub fn partners<'a>(
+        &'a mut self,
+        system: &'a System,
+        epoch: u32,
+        rows: Range<usize>,
+        place_of: PlaceOf,
+    ) -> Partners<'a> {
         let (csr, rule) = (system.csr, system.forces.negatives);
-        let is_shared = rule.sharing != Sharing::Node && !rule.exclude_neighbors;
+        let drawing = rule.drawing(rows.clone());
+        let is_shared = drawing.len() == 1;
         self.negatives.clear();
-        for row in rows.clone().take(if is_shared { 1 } else { rows.len() }).map(|row| row as u32) {
+        for row in drawing.map(|row| row as u32) {
             let unless_neighbor =
                 |negative| if rule.exclude_neighbors && csr.has_arc(row, negative) { row } else { negative };
-            self.negatives.extend(system.negatives(epoch, row).map(unless_neighbor));
+            self.negatives.extend(
+                system
+                    .negatives(epoch, system.batches.first_row as u32 + row)
+                    .map(place_of)
+                    .map(unless_neighbor),
+            );
         }
         let (offsets, attracting, weights) = match &system.walker {
             None => (&csr.offsets[rows.start..=rows.end], &*csr.targets, &*csr.weights),

@@ -150,7 +150,7 @@ impl<'a> Plan<'a> {
             };
             (forces.law.include(forces.law, source).code(team).code(storage))
                 .constant("LANES", self.lanes)
-                .constant("LOSS_STRIDE", batches.loss_stride())
+                .constant("LOSS_STRIDE", batches.loss_stride)
                 .constant("DIM", format.dim)
                 .constant("BIAS", if forces.law.measure() == Measure::Biased { BIAS } else { 0.0 })
                 .constant("DOT", forces.law.measure() == Measure::Dot)

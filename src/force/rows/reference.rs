@@ -88,7 +88,7 @@ pub(super) fn run(system: &System, z: &mut Rows, epoch: Epoch, batch: u32) -> f6
             for k in 0..u.len() {
                 force[k] += c * if forces.law.measure() == Measure::Dot { v[k] } else { v[k] - u[k] };
             }
-            if row % system.batches.loss_stride() == 0 {
+            if row % system.batches.loss_stride == 0 {
                 loss += pair_loss(forces.law, u, v, weight);
             }
         }

@@ -281,7 +281,8 @@ fn gpu_matches_the_cpu_across_shards_and_cut_dispatches() {
 fn gpu_reaches_the_last_rows_past_65535_workgroups() {
     // With 1 row to a group there is 1 row to a workgroup.
     let csr = Generator::grid(260, 260).unwrap().build(false).unwrap().csr;
-    let batches = Batches { rows: csr.rows(), group_rows: 1, run_rows: 1, count: 1 };
+    let batches =
+        Batches { rows: csr.rows(), group_rows: 1, run_rows: 1, count: 1, ..Batches::new(csr.rows(), 1) };
     assert_gpu_matches(&System::new(
         &csr,
         Forces { negatives: Negatives { count: 0, ..forces(Model::T).negatives }, ..forces(Model::T) },

@@ -32,6 +32,18 @@ pub(crate) enum Columns {
     Axes,
 }
 
+impl Columns {
+    fn names(self, dim: usize) -> Vec<String> {
+        (0..dim)
+            .map(
+                |column| {
+                    if self == Self::Axes { ["x", "y", "z"][column].into() } else { format!("d{column}") }
+                },
+            )
+            .collect()
+    }
+}
+
 /// A path that is known to be writable, in a format that can hold the ids.
 pub(crate) struct VectorFile {
     path: PathBuf,
@@ -96,32 +108,49 @@ impl VectorFile {
         Ok(())
     }
 
+    /// Whether the format can be written a few rows at a time.
+    pub fn takes_pieces(&self) -> bool {
+        !matches!(self.format, Format::Npz | Format::Parquet)
+    }
+
     pub fn write(&self, embedding: &Embedding, columns: Columns) -> Result<()> {
-        let (nodes, dim) = (embedding.node_count(), embedding.dim());
-        let name = |column: usize| {
-            if columns == Columns::Axes { ["x", "y", "z"][column].into() } else { format!("d{column}") }
-        };
-        let names: Vec<String> = (0..dim).map(name).collect();
+        match self.format {
+            Format::Npz => Output::write(&self.path, |out| write_npz(out, embedding)),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => Output::write(&self.path, |out| {
+                crate::io::parquet::write(out, embedding, &columns.names(embedding.dim()))
+            }),
+            _ => self.write_pieces(&embedding.ids, embedding.dim(), columns, [Ok(embedding)]),
+        }
+    }
+
+    /// The pieces hold the vectors of `ids`, in their order.
+    pub fn write_pieces(
+        &self,
+        ids: &Ids,
+        dim: usize,
+        columns: Columns,
+        pieces: impl IntoIterator<Item = Result<impl std::borrow::Borrow<Embedding>>>,
+    ) -> Result<()> {
         let vectors = Output::draft(&self.path, |out| {
             match self.format {
-                Format::Word2Vec | Format::Word2VecBinary => writeln!(out, "{nodes} {dim}")?,
+                Format::Word2Vec | Format::Word2VecBinary => writeln!(out, "{} {dim}", ids.len())?,
                 Format::Table(separator) => writeln!(
                     out,
                     "id{0}{1}",
                     separator as char,
-                    names.join(&(separator as char).to_string())
+                    columns.names(dim).join(&(separator as char).to_string())
                 )?,
-                Format::Npy => npy::write_header(out, "<f4", &[nodes, dim])?,
-                Format::Npz => return write_npz(out, embedding),
-                #[cfg(feature = "parquet")]
-                Format::Parquet => return crate::io::parquet::write(out, embedding, &names),
+                Format::Npy => npy::write_header(out, "<f4", &[ids.len(), dim])?,
                 _ => {}
             }
-            write_rows(out, embedding, self.format)
+            pieces
+                .into_iter()
+                .try_for_each(|piece| write_rows(out, piece.map_err(io::Error::other)?.borrow(), self.format))
         })?;
         if let Some(path) = ids_beside(&self.path) {
             let guard = |id| if self.format == Format::Projector { as_cell(id) } else { id.into() };
-            Output::write(&path, |out| embedding.ids().try_for_each(|id| writeln!(out, "{}", guard(id))))?;
+            Output::write(&path, |out| ids.iter().try_for_each(|id| writeln!(out, "{}", guard(id))))?;
         }
         vectors.commit()
     }

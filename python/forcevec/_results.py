@@ -1,0 +1,139 @@
+"""What the calls return."""
+
+import html
+import os
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._call import Call
+from ._inputs import Graph, ids_of
+
+
+class Embedding(Mapping[Hashable, NDArray[np.float32]]):
+    """One vector for each node: `embedding[node]`, or row i of `vectors` for `ids[i]`.
+
+    `report` holds the device, settings, loss curve and times, and `notes` what the command would print.
+    """
+
+    def __init__(
+        self, ids: list[Hashable], vectors: NDArray[np.float32], report: dict[str, Any], notes: list[str]
+    ) -> None:
+        self.ids, self.vectors, self.report, self.notes = ids, vectors, report, notes
+
+    @cached_property
+    def _rows(self) -> dict[Hashable, int]:
+        return {key: row for row, key in enumerate(self.ids)}
+
+    def __getitem__(self, node: Hashable) -> NDArray[np.float32]:
+        vector: NDArray[np.float32] = self.vectors[self._rows[node]]
+        return vector
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.ids)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self)} nodes in {self.vectors.shape[1]} dimensions>"
+
+    def most_similar(
+        self, node: Hashable, topn: int = 10, metric: str = "cosine"
+    ) -> list[tuple[Hashable, float]]:
+        """The nearest other nodes, nearest first, each with its "cosine" or "distance"."""
+        own, row = self[node], self._rows[node]
+        if metric == "cosine":
+            lengths = np.linalg.norm(self.vectors, axis=1)
+            scores = self.vectors @ own / np.maximum(lengths * lengths[row], 1e-30)
+        elif metric == "distance":
+            scores = np.linalg.norm(self.vectors - own, axis=1)
+        else:
+            raise ValueError(f"`{metric}` is not one of: cosine, distance")
+        order = np.argsort(-scores if metric == "cosine" else scores, kind="stable")
+        return [(self.ids[other], float(scores[other])) for other in order[order != row][:topn]]
+
+    def _columns(self) -> list[str]:
+        return [f"d{column}" for column in range(self.vectors.shape[1])]
+
+    def to_pandas(self) -> Any:
+        """A frame with the ids as its index."""
+        import pandas
+
+        return pandas.DataFrame(
+            self.vectors, pandas.Index(self.ids, name="id", tupleize_cols=False), self._columns()
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes .emb, .bin, .csv, .tsv, .npy, .npz or .parquet, by the extension."""
+        _native.save(Call().job, vectors_of(self), path)
+
+
+class Layout(Embedding):
+    """Positions. It serves as `pos` in `networkx.draw`, and shows as a picture in a notebook."""
+
+    _graph: Graph | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_graph": None}
+
+    def _columns(self) -> list[str]:
+        return list("xyz")[: self.vectors.shape[1]]
+
+    def _native_graph(self) -> _native.Graph:
+        if self._graph is None:
+            raise ValueError("a layout that was pickled has no graph to draw")
+        return self._graph.native
+
+    def to_png(self, color: str | None = None, size: int = 800) -> bytes:
+        """The picture, coloured by a node attribute or by degree."""
+        return self._native_graph().png(Call().job, vectors_of(self), color, size)
+
+    def _repr_png_(self) -> bytes | None:
+        return self._graph and self.to_png()
+
+    def to_html(self) -> str:
+        """One self-contained page, in which to pan, zoom and search."""
+        return self._native_graph().html(Call().job, vectors_of(self))
+
+    def explore(self, height: int = 600) -> object:
+        """That page, as a notebook shows it."""
+        frame = f'<iframe sandbox="allow-scripts allow-downloads" width="100%" height="{height:d}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return type("Page", (), {"_repr_html_": lambda _: frame})()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As `Embedding.save`, and also .png and .html."""
+        suffix = Path(path).suffix.lower()
+        if suffix in (".png", ".html"):
+            Path(path).write_bytes(self.to_png(size=1600) if suffix == ".png" else self.to_html().encode())
+        else:
+            super().save(path)
+
+
+@dataclass
+class Setse:
+    """Columns under rSETSe's names, ready for `pandas.DataFrame`, and the summary of the graph."""
+
+    nodes: dict[str, Any]
+    edges: dict[str, Any]
+    summary: dict[str, Any]
+    notes: list[str]
+
+
+def load(path: str | os.PathLike[str]) -> Embedding:
+    """Reads vectors in any format that `Embedding.save` writes. The ids are strings."""
+    ids, values = _native.load(Call().job, path)
+    return Embedding(list(ids), values.reshape(len(ids), -1), {}, [])
+
+
+def vectors_of(source: Any) -> tuple[list[str], NDArray[np.float32]]:
+    """Ids and rows, from a result, a mapping of nodes to vectors, or a path."""
+    source = load(source) if isinstance(source, str | os.PathLike) else source
+    rows = source.vectors if isinstance(source, Embedding) else list(source.values())
+    return ids_of(list(source)), np.ascontiguousarray(rows, np.float32)

@@ -1,0 +1,117 @@
+//! `embed --distributed`, under Open MPI on this machine.
+
+#![cfg(feature = "mpi")]
+
+mod common;
+
+use std::process::{Command, Stdio};
+
+use common::*;
+
+fn on_ranks(folder: &Folder, ranks: usize, arguments: &str) -> Command {
+    let mut command = Command::new("mpirun");
+    command.args([
+        "--oversubscribe",
+        "--bind-to",
+        "none",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "--timeout",
+        "120",
+        "-n",
+        &ranks.to_string(),
+    ]);
+    command
+        .arg(env!("CARGO_BIN_EXE_forcevec"))
+        .args(["embed", "g.fvg", "--distributed", "--threads", "1"])
+        .args(arguments.split(' '));
+    command
+        .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")])
+        .current_dir(folder.path(""));
+    command
+}
+
+fn prepared(nodes: usize) -> Folder {
+    let folder = Folder::new();
+    folder.ok(&format!("generate rmat --nodes {nodes} -o g.txt"));
+    folder
+        .write(
+            "w.txt",
+            folder
+                .text("g.txt")
+                .lines()
+                .zip(0..)
+                .map(|(edge, at)| format!("{edge} {}\n", 1 + at % 3))
+                .collect::<String>(),
+        )
+        .ok("convert w.txt -o g.fvg");
+    folder
+}
+
+#[test]
+fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
+    let cases: [(usize, &str, &[usize]); 5] = [
+        (9000, "--dim 37", &[1, 2, 3, 4]),
+        (9000, "--dim 1024 --batch 9000 --model linlog", &[3]),
+        (9000, "--precision f16 --model sigmoid --sharing node", &[2]),
+        (3000, "--preset paper --model fr", &[3]),
+        (20, "--model fa", &[4]),
+    ];
+    for (nodes, options, counts) in cases {
+        let folder = prepared(nodes);
+        folder.ok(&format!("embed g.fvg -o plain.bin -o plain.npy --epochs 2 {options}"));
+        for &ranks in counts {
+            expect(
+                on_ranks(&folder, ranks, &format!("-o v.bin -o v.npy --epochs 2 {options}"))
+                    .output()
+                    .unwrap(),
+                0,
+            );
+            assert!(
+                ["bin", "npy", "ids.txt"]
+                    .iter()
+                    .all(|kind| folder.bytes(&format!("v.{kind}")) == folder.bytes(&format!("plain.{kind}"))),
+                "{ranks} ranks, {options}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks() {
+    let (folder, options) = (prepared(5000), "--dim 16 --epochs 400 -o v.npy");
+    folder.ok(&format!("embed g.fvg {options}"));
+    let expected = folder.bytes("v.npy");
+    let mut job = on_ranks(&folder, 2, &format!("{options} --checkpoint state --checkpoint-every 0"))
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while !folder.path("state").exists() {
+        assert!(job.try_wait().unwrap().is_none());
+    }
+    Command::new("pkill").args(["-KILL", "--newest", "--parent", &job.id().to_string()]).status().unwrap();
+    assert!(!job.wait().unwrap().success());
+    let (saved, resume) = (folder.bytes("state"), format!("{options} --checkpoint state --resume"));
+    for mut command in [on_ranks(&folder, 3, &resume), folder.command(&format!("embed g.fvg {resume}"))] {
+        folder.write("state", &saved).write("v.npy", "");
+        says(&expect(command.output().unwrap(), 0), &["resuming"]);
+        assert!(folder.bytes("v.npy") == expected);
+    }
+}
+
+#[test]
+fn a_failure_gives_one_message_and_no_hang() {
+    let folder = prepared(3000);
+    for (options, code, phrase) in [
+        ("-o v.emb --preset walk", 2, "--preset walk"),
+        ("-o v.emb --lr 1000", 1, "diverged"),
+        ("-o /dev/full --epochs 1", 1, "No space"),
+    ] {
+        let messages = expect(on_ranks(&folder, 3, options).output().unwrap(), code);
+        assert!(messages.matches("error: ").count() == 1 && messages.contains(phrase), "{messages}");
+    }
+}
