@@ -11,6 +11,7 @@ import importlib.util
 import json
 import os
 import re
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -75,50 +76,22 @@ def pecanpy_seconds(output: str) -> float:
 
 
 def contenders(options: argparse.Namespace) -> list[Contender]:
-    ours, epochs = (
-        [
-            options.forcevec,
-            "embed",
-            "graph.mtx",
-            "-o",
-            "out/ours.emb",
-            "--report",
-            "report.json",
-            "--device",
-            "cpu",
-        ],
-        str(options.epochs),
-    )
+    def command(program: str, flags: str) -> list[str]:
+        return [program, *shlex.split(flags)]
+
+    ours = command(options.forcevec, "embed graph.mtx -o out/ours.emb --report report.json --device cpu")
     found = [Contender("forcevec", ours, reported)]
-    for simd in ["auto", "avx2"] if options.force2vec else ["auto"]:
-        found.append(
-            Contender(
-                f"forcevec paper, {simd}",
-                [*ours, "--preset", "paper", "--epochs", epochs, "--simd", simd],
-                reported,
-            )
-        )
     if options.force2vec:
-        flags = [
-            "-input",
-            "graph.mtx",
-            "-output",
-            "out/",
-            "-option",
-            "11",
-            "-iter",
-            epochs,
-            "-threads",
-            str(options.threads),
-        ]
-        found.append(
-            Contender("Force2Vec", [options.force2vec, *flags], printed(r"Wall time required:([\d.]+)"))
-        )
+        for simd in ["auto", "avx2"]:
+            paper = f"--preset paper --epochs {options.epochs} --simd {simd}".split()
+            found.append(Contender(f"forcevec paper, {simd}", ours + paper, reported))
+        flags = f"-input graph.mtx -output out/ -option 11 -iter {options.epochs} -threads {options.threads}"
+        seconds = printed(r"Wall time required:([\d.]+)")
+        found.append(Contender("Force2Vec", command(options.force2vec, flags), seconds))
     if options.pecanpy:
-        flags = f"--input edges.txt --output out/walks.emb --mode FirstOrderUnweighted --workers {options.threads}".split()
-        found.append(
-            Contender("DeepWalk (PecanPy)", [options.pecanpy, *flags, "--delimiter", " "], pecanpy_seconds)
-        )
+        flags = "--input edges.txt --delimiter ' ' --output out/walks.emb --mode FirstOrderUnweighted"
+        walks = command(options.pecanpy, f"{flags} --workers {options.threads}")
+        found.append(Contender("DeepWalk (PecanPy)", walks, pecanpy_seconds))
     if importlib.util.find_spec("pycleora") and not options.no_cleora:
         found.append(Contender("Cleora", [sys.executable, "-c", CLEORA], printed(r"seconds ([\d.]+)")))
     return found
@@ -129,9 +102,8 @@ def renumber(options: argparse.Namespace) -> None:
     subprocess.run(
         [options.forcevec, "convert", options.graph, "-o", "given.txt", "--unweighted", "--quiet"], check=True
     )
-    ids = sorted(
-        {end for line in Path("given.txt").open() for end in line.split()}, key=lambda name: (len(name), name)
-    )
+    with Path("given.txt").open() as given:
+        ids = sorted({end for line in given for end in line.split()}, key=lambda name: (len(name), name))
     number = {name: at + 1 for at, name in enumerate(ids)}
     with Path("given.txt").open() as given, Path("edges.txt").open("w") as edges:
         edges.writelines("{} {}\n".format(*map(number.get, line.split())) for line in given)
@@ -163,18 +135,8 @@ def main() -> None:
     options = parser.parse_args()
 
     def ask(*arguments: object) -> Any:
-        return json.loads(
-            subprocess.check_output(
-                [
-                    options.forcevec,
-                    *map(str, arguments),
-                    "--json",
-                    "--quiet",
-                    "--threads",
-                    str(options.threads),
-                ]
-            )
-        )
+        flags = [*map(str, arguments), "--json", "--quiet", f"--threads={options.threads}"]
+        return json.loads(subprocess.check_output([options.forcevec, *flags]))
 
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
@@ -194,16 +156,12 @@ def main() -> None:
     print(f"{'':24}{'train s':>9}{'ratio':>8}{'whole s':>9}{'peak MB':>9}{'micro-F1':>10}")
     for contender in everyone:
         train, whole, peak = contender.medians()
-        print(
-            f"{contender.name:24}{train:9.3f}{train / everyone[0].medians()[0]:8.1f}{whole:9.2f}{peak:9.0f}{contender.micro_f1:10.3f}"
-        )
-    limit, share = (
-        machine["limit"],
-        machine["limit"]["seconds_per_epoch"] / machine["devices"][0]["seconds_per_epoch"],
-    )
-    print(
-        f"limit: {limit['gathers_per_second'] / 1e6:.0f} M row gathers/s, {limit['fma_per_second'] / 1e9:.0f} G FMA/s; forcevec reaches {share:.0%}"
-    )
+        ratio, score = train / everyone[0].medians()[0], contender.micro_f1
+        print(f"{contender.name:24}{train:9.3f}{ratio:8.1f}{whole:9.2f}{peak:9.0f}{score:10.3f}")
+    limit = machine["limit"]
+    share = limit["seconds_per_epoch"] / machine["devices"][0]["seconds_per_epoch"]
+    gathers, fmas = limit["gathers_per_second"] / 1e6, limit["fma_per_second"] / 1e9
+    print(f"limit: {gathers:.0f} M row gathers/s, {fmas:.0f} G FMA/s; forcevec reaches {share:.0%}")
 
 
 if __name__ == "__main__":

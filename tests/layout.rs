@@ -8,7 +8,8 @@ use forcevec::{Device, Embedding, Fa2Settings, ForceAtlas2, GraphBuilder, Layout
 /// Two iterations of a case that was worked out in 64 bits from Gephi's rules.
 #[test]
 fn gpu_and_cpu_follow_the_worked_example_in_every_mode() {
-    let modes: [(fn(&mut Fa2Settings), &[f32]); 5] = [
+    type Change = fn(&mut Fa2Settings);
+    let modes: [(Change, &[f32]); 5] = [
         (|_| {}, &[1.704024, 4.066083, -6.209579, 0.239634, 2.293378, -5.190337, 8.133288, 6.435394]),
         (|settings| settings.linlog = true, &[1.371867, 4.875685]),
         (|settings| settings.dissuade_hubs = true, &[1.65049, 4.077527]),

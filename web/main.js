@@ -7,7 +7,9 @@ import { save } from "./save.js";
 import { element, fit, growth, make, measureStage, neighborsOf, pixelOf, pointAt, scene, state } from "./scene.js";
 import { colorBy, numbersOf, sizeBy } from "./style.js";
 
-const [drawGraph, root, view] = [createRenderer(), document.documentElement, element("stage")];
+const [drawGraph, root] = [createRenderer(), document.documentElement];
+/** @type {HTMLElement} */
+const view = element("stage");
 let [isScheduled, owesRequest, selected] = [false, false, -1];
 /** The node under a pressed pointer (-1 for the background), and whether it has moved. @type {{node: number, moved: boolean} | null} */
 let drag = null;

@@ -56,7 +56,10 @@ def forceatlas2_layout(
     dim: int = 2,
     store_pos_as: str | None = None,
 ) -> dict[Hashable, NDArray[np.float32]]:
-    """Takes the arguments of networkx's function of this name, and follows Gephi's rules. No seed is seed 0."""
+    """Takes the arguments of networkx's function of this name, and follows Gephi's rules.
+
+    Without a seed, the seed is 0.
+    """
     if len(G) == 0:
         return {}
     if hasattr(seed, "random"):

@@ -11,17 +11,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._call import Call, to_json
 
-_FILE_OPTIONS = [
-    "format",
-    "source",
-    "target",
-    "weight",
-    "unweighted",
-    "header",
-    "directed",
-    "bipartite",
-    "nodes",
-]
+_FILE_OPTIONS = "format source target weight unweighted header directed bipartite nodes"
 
 
 @dataclass
@@ -57,7 +47,7 @@ def read(
     of_edges: Sequence[str] = (),
 ) -> Graph:
     """Takes the reading options out of `options`. The two lists name the attributes that are needed."""
-    chosen = {name: options.pop(name) for name in _FILE_OPTIONS if name in options}
+    chosen = {name: options.pop(name) for name in _FILE_OPTIONS.split() if name in options}
     if isinstance(graph, str | os.PathLike):
         native = _native.Graph.read(call.job, graph, to_json({**chosen, "edge_columns": list(of_edges)}))
         return Graph(native, list(native.ids()), native.ids())
@@ -180,7 +170,8 @@ def _from_array(graph: Any, weights: Any) -> _Edges:
         edges.weights = array[:, 2] if array.shape[1] == 3 else None
     else:
         raise ValueError(
-            f"a graph is a path, a networkx or igraph graph, a sparse matrix, a frame, or m × 2, m × 3 or 2 × m edges, not a {type(graph).__name__} of shape {array.shape}"
+            "a graph is a path, a networkx or igraph graph, a sparse matrix, a frame, or m × 2, m × 3 or "
+            f"2 × m edges, not a {type(graph).__name__} of shape {array.shape}"
         )
     edges.weights = edges.weights if weights is None else array_of(weights)
     return edges

@@ -104,7 +104,10 @@ class Layout(Embedding):
 
     def explore(self, height: int = 600) -> object:
         """That page, as a notebook shows it."""
-        frame = f'<iframe sandbox="allow-scripts allow-downloads" width="100%" height="{height:d}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        frame = (
+            f'<iframe sandbox="allow-scripts allow-downloads" width="100%" height="{height:d}" '
+            f'srcdoc="{html.escape(self.to_html())}"></iframe>'
+        )
         return type("Page", (), {"_repr_html_": lambda _: frame})()
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -18,6 +18,8 @@ type Vectors<'py> = (Vec<String>, PyReadonlyArray2<'py, f32>);
 /// A matrix, and the report as JSON.
 type Outcome<'py> = (Bound<'py, PyArray2<f32>>, String);
 type Columns<'py> = Vec<(String, Bound<'py, PyArray1<f64>>)>;
+/// The nodes' columns, the edges' columns, the ends of the edges, and the summary.
+type Springs<'py> = (Columns<'py>, Columns<'py>, Vec<(usize, usize)>, String);
 
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
     serde_json::from_str(json).map_err(|cause| {
@@ -79,13 +81,14 @@ impl Graph {
     fn build(
         job: &Job,
         ids: Vec<String>,
-        (sources, targets): (PyReadonlyArray1<u32>, PyReadonlyArray1<u32>),
+        ends: (PyReadonlyArray1<u32>, PyReadonlyArray1<u32>),
         weights: Option<PyReadonlyArray1<f64>>,
-        (directed, is_matrix): (bool, bool),
+        flags: (bool, bool),
         of_nodes: Vec<(String, Vec<String>)>,
         of_edges: Vec<(String, Vec<String>)>,
     ) -> PyResult<Self> {
-        let (py, sources, targets) = (sources.py(), sources.as_slice()?, targets.as_slice()?);
+        let (py, sources, targets) = (ends.0.py(), ends.0.as_slice()?, ends.1.as_slice()?);
+        let (directed, is_matrix) = flags;
         let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
         job.run(py, |observer| {
             let mut builder = GraphBuilder::new().directed(directed).matrix(is_matrix);
@@ -138,13 +141,12 @@ impl Graph {
         Ok((result.passed(), to_json(result)))
     }
 
-    /// The nodes' columns, the edges' columns, the ends of the edges, and the summary.
     fn setse<'py>(
         &self,
         py: Python<'py>,
         job: &Job,
         options: &str,
-    ) -> PyResult<(Columns<'py>, Columns<'py>, Vec<(usize, usize)>, String)> {
+    ) -> PyResult<Springs<'py>> {
         let options: SetseOptions = parse(options)?;
         let result = job.run(py, |observer| forcevec::setse(&self.graph, &options, observer))?;
         let mut place = vec![0; self.order.len()];

@@ -60,9 +60,10 @@ pub fn link(
     let points = Points::standardised(&embed(&builder.build(&mut ())?, options, observer)?.embedding);
 
     let (training, test) = (balanced(graph, &seen, random)?, balanced(graph, &hidden, random)?);
-    let combinations: [(_, fn(f32, f32) -> f32); 3] =
+    type Combine = fn(f32, f32) -> f32;
+    let combinations: [(_, Combine); 3] =
         [("hadamard", |a, b| a * b), ("l1", |a, b| (a - b).abs()), ("l2", |a, b| (a - b) * (a - b))];
-    let score = |(features, combine): (_, fn(f32, f32) -> f32)| {
+    let score = |(features, combine): (_, Combine)| {
         let of_pair = |&(u, v, _): &(usize, usize, bool)| {
             points.row(u).iter().zip(points.row(v)).map(move |(&a, &b)| combine(a, b))
         };

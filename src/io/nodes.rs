@@ -53,12 +53,14 @@ impl NodeSheet {
     }
 }
 
-/// The rows, each as an id and its named values. Numbers come with a decimal point.
+/// An id and its named values. Numbers come with a decimal point.
+pub(crate) type NodeRow = (String, Vec<(std::rc::Rc<str>, String)>);
+
 pub(crate) fn read_node_table(
     path: &Path,
     is_node: &dyn Fn(&str) -> bool,
     observer: &mut dyn Observer,
-) -> Result<Vec<(String, Vec<(std::rc::Rc<str>, String)>)>> {
+) -> Result<Vec<NodeRow>> {
     let mut read = || {
         let NodeSheet { mut sheet, id } = NodeSheet::open(path, is_node, observer)?;
         let unnamed =

@@ -68,8 +68,10 @@ impl Setse {
                 .extend([(format!("{quantity}_mean"), means), (format!("{quantity}_median"), medians)]);
         }
 
+        /// From the elevations of an edge's two ends, and its spring.
+        type OfEdge<'a> = &'a dyn Fn(&[f64], &[f64], super::Spring) -> f64;
         let mut edge_columns = Vec::new();
-        let mut add = |name: &str, value: &dyn Fn(&[f64], &[f64], super::Spring) -> f64| {
+        let mut add = |name: &str, value: OfEdge| {
             edge_columns.push((
                 name.into(),
                 edges

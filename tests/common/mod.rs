@@ -100,7 +100,8 @@ pub fn public_data(path: &str) -> Option<String> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
     if !path.exists() {
         use std::io::Write;
-        writeln!(std::io::stderr(), "skipped: there is no {}", path.display()).unwrap();
+        // `eprintln!` would be captured, and the skip would go unseen.
+        std::io::stderr().write_all(format!("skipped: there is no {}\n", path.display()).as_bytes()).unwrap();
     }
     path.exists().then(|| path.display().to_string())
 }

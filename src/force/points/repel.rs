@@ -144,7 +144,7 @@ impl<S: Simd, const DIM: usize> Sum<'_, S, DIM> {
     #[inline(always)]
     fn add_leaf(&mut self, Leaf { position: [x, y, z], mass, radius }: &Leaf, mask: S::V) {
         for lane in 0..LANES {
-            #[expect(clippy::manual_map, reason = "a closure would lose the target features")]
+            // A closure would lose the target features.
             let reach =
                 if let Some(own) = self.radius { Some(own + self.simd.splat(radius[lane])) } else { None };
             self.add([x[lane], y[lane], z[lane], mass[lane]], mask, reach);
