@@ -75,17 +75,18 @@ def pecanpy_seconds(output: str) -> float:
     return sum(3600 * int(hours) + 60 * int(minutes) + float(seconds) for hours, minutes, seconds in stages)
 
 
-def contenders(options: argparse.Namespace) -> list[Contender]:
+def contenders(options: argparse.Namespace, widest: str) -> list[Contender]:
     def command(program: str, flags: str) -> list[str]:
         return [program, *shlex.split(flags)]
 
     ours = command(options.forcevec, "embed graph.mtx -o out/ours.emb --report report.json --device cpu")
     found = [Contender("forcevec", ours, reported)]
     if options.force2vec:
-        for simd in ["auto", "avx2"]:
+        for simd in [widest, "avx2"] if widest == "avx512" else [widest]:
             paper = f"--preset paper --epochs {options.epochs} --simd {simd}".split()
             found.append(Contender(f"forcevec paper, {simd}", ours + paper, reported))
-        flags = f"-input graph.mtx -output out/ -option 11 -iter {options.epochs} -threads {options.threads}"
+        flags = f"-input graph.mtx -output out/ -option {options.option} -iter {options.epochs}"
+        flags += f" -threads {options.threads}"
         seconds = printed(r"Wall time required:([\d.]+)")
         found.append(Contender("Force2Vec", command(options.force2vec, flags), seconds))
     if options.pecanpy:
@@ -124,7 +125,8 @@ def main() -> None:
         "--labels", type=lambda path: Path(path).resolve(), help="lines of `id label [label…]`"
     )
     parser.add_argument("--forcevec", type=program, default="forcevec")
-    parser.add_argument("--force2vec", type=program, help="the authors' program, built with AVX-512")
+    parser.add_argument("--force2vec", type=program, help="the authors' program")
+    parser.add_argument("--option", type=int, default=11, help="its kernel: 11 needs AVX-512, and 5 does not")
     parser.add_argument("--pecanpy", type=program, default=shutil.which("pecanpy"))
     parser.add_argument("--no-cleora", action="store_true")
     parser.add_argument(
@@ -141,7 +143,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         renumber(options)
-        everyone = contenders(options)
+        widest = ask("devices")["cpu"]["simd"][0]
+        everyone = contenders(options, widest)
         for contender in everyone * options.rounds:
             os.mkdir("out")
             contender.run(options.threads)
@@ -150,7 +153,6 @@ def main() -> None:
                     "eval", "classify", next(Path("out").iterdir()), "labels.txt", "--train", 0.1
                 )["micro_f1"]
             shutil.rmtree("out")
-        widest = ask("devices")["cpu"]["simd"][0]
         machine = ask("bench", "graph.mtx", "--device", "cpu", "--simd", widest)
 
     print(f"{'':24}{'train s':>9}{'ratio':>8}{'whole s':>9}{'peak MB':>9}{'micro-F1':>10}")

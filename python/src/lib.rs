@@ -141,12 +141,7 @@ impl Graph {
         Ok((result.passed(), to_json(result)))
     }
 
-    fn setse<'py>(
-        &self,
-        py: Python<'py>,
-        job: &Job,
-        options: &str,
-    ) -> PyResult<Springs<'py>> {
+    fn setse<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Springs<'py>> {
         let options: SetseOptions = parse(options)?;
         let result = job.run(py, |observer| forcevec::setse(&self.graph, &options, observer))?;
         let mut place = vec![0; self.order.len()];

@@ -82,7 +82,7 @@ pub struct Fa2Settings {
     /// Logarithmic attraction, for tighter clusters
     #[cfg_attr(feature = "cli", arg(long))]
     pub linlog: bool,
-    /// Hubs pull less, and so move to the borders
+    /// Divide each edge's pull by its source's mass, which moves hubs to the borders
     #[cfg_attr(feature = "cli", arg(long))]
     pub dissuade_hubs: bool,
     /// Keep discs apart, with the attribute `size` (default: 10) as their radius

@@ -4,8 +4,9 @@
 //! with the usual widths and the usual law as constants, from which the compiler gets two forms:
 //!
 //! - Where the registers hold three rows, the row, its force and the difference to the partner all
-//!   stay in them, and each partner is read once.
-//! - Elsewhere the row and its force live in the L1 cache, and several partners share each load of them.
+//!   stay in them, and each force is added at once.
+//! - Elsewhere the differences wait in the L1 cache, and are added a dozen or so at a time. Nothing
+//!   then waits for the law's division, and the force is loaded once for all of them.
 //!
 //! Either way a row's force is summed in the order of its partners, so the bits are the same.
 
@@ -18,6 +19,11 @@ use crate::simd::{Block, Element, Lanes, OneLane, Real, Simd, prefetch};
 /// How many partners, and how many of the group's own rows, ahead a row is fetched.
 const PARTNERS_AHEAD: usize = 12;
 const ROWS_AHEAD: usize = 4;
+/// The most partners that wait, and the blocks that they may fill: a quarter of a small L1 cache.
+const MOST_WAITING: usize = 16;
+const WAITING_BLOCKS: usize = 128;
+/// Blocks of the force that are summed side by side, which covers the latency of a multiply-add.
+const STRIP: usize = 4;
 
 /// Everything that is the same for all rows of a task.
 pub(super) struct Update<'a, S, E> {
@@ -43,23 +49,40 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
 
     #[inline(always)]
     fn with_law(&self, law: Law, measure: Measure, partners: &Partners, moved: &mut [Block<E>]) {
-        let (&Self { simd, table, .. }, zero) = (self, self.simd.splat(0.0));
-        let dim = self.system.format.dim as f32;
+        let zero = self.simd.splat(0.0);
         macro_rules! rows {
-            ($abreast:literal, $row:expr) => {
+            ($abreast:literal, $row:expr, $directions:expr) => {
                 self.rows::<$abreast>(
-                    Sum { simd, table, law, measure, dim, own: &mut $row, force: &mut $row },
+                    self.sum(law, measure, $abreast, [&mut $row, &mut $row, &mut $directions]),
                     partners,
                     moved,
                 )
             };
         }
         match self.system.format.blocks() {
-            8 if 3 * 8 < S::REGISTERS => rows!(1, [zero; 8]),
-            4 if 3 * 4 < S::REGISTERS => rows!(1, [zero; 4]),
-            8 if S::REGISTERS >= 8 => rows!(2, [zero; 8]),
-            width => rows!(4, vec![zero; width]),
+            8 if 3 * 8 < S::REGISTERS => rows!(1, [zero; 8], [zero; 8]),
+            4 if 3 * 4 < S::REGISTERS => rows!(1, [zero; 4], [zero; 4]),
+            8 if S::REGISTERS >= 8 => rows!(2, [zero; 8], [zero; 8 * MOST_WAITING]),
+            4 if S::REGISTERS >= 8 => rows!(2, [zero; 4], [zero; 4 * MOST_WAITING]),
+            width => {
+                let waiting = (WAITING_BLOCKS / width).clamp(4, MOST_WAITING);
+                rows!(4, vec![zero; width], vec![zero; width * waiting])
+            }
         }
+    }
+
+    #[inline(always)]
+    fn sum<'a>(
+        &'a self,
+        law: Law,
+        measure: Measure,
+        abreast: usize,
+        rooms: [&'a mut [S::V]; 3],
+    ) -> Sum<'a, S, E> {
+        let ([own, force, directions], &Self { simd, table, system, .. }) = (rooms, self);
+        let (dim, room) = (system.format.dim as f32, directions.len() / own.len() - abreast);
+        let coefficients = [0.0; MOST_WAITING];
+        Sum { simd, table, law, measure, dim, own, force, directions, coefficients, waiting: 0, room }
     }
 
     #[inline(always)]
@@ -104,16 +127,16 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     /// The loss of those rows that are in the sample.
     #[inline(always)]
     pub fn loss(&self, partners: &Partners) -> f64 {
-        let (&Self { simd, table, system, .. }, mut loss) = (self, 0.0);
+        let (&Self { simd, system, .. }, mut loss) = (self, 0.0);
         let (law, stride) = (system.forces.law, system.batches.loss_stride);
-        let offset = system.batches.first_row;
+        let (offset, mut rows) =
+            (system.batches.first_row, vec![simd.splat(0.0); 3 * system.format.blocks()]);
+        let (own, rest) = rows.split_at_mut(system.format.blocks());
+        let (force, directions) = rest.split_at_mut(own.len());
+        let mut sum = self.sum(law, law.measure(), 1, [own, force, directions]);
         for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset..partners.rows.end)
             .step_by(stride)
         {
-            let mut rows = vec![simd.splat(0.0); 2 * system.format.blocks()];
-            let (own, force) = rows.split_at_mut(system.format.blocks());
-            let mut sum =
-                Sum { simd, table, law, measure: law.measure(), dim: system.format.dim as f32, own, force };
             sum.begin(row);
             let attracting = partners
                 .arcs(row)
@@ -139,6 +162,12 @@ struct Sum<'a, S: Simd, E> {
     dim: f32,
     own: &'a mut [S::V],
     force: &'a mut [S::V],
+    /// For each partner that waits to be added: a row of what its coefficient multiplies.
+    directions: &'a mut [S::V],
+    coefficients: [f32; MOST_WAITING],
+    waiting: usize,
+    /// When more than so many wait, the next might not fit.
+    room: usize,
 }
 
 impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
@@ -162,28 +191,22 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
         }
     }
 
-    /// What the coefficient multiplies.
+    /// Leaves the partners' directions behind those that wait.
     #[inline(always)]
-    fn direction(&self, partner: &[Block<E>], block: usize) -> S::V {
-        match self.measure {
-            Measure::SquaredDistance | Measure::Biased => {
-                E::load(self.simd, &partner[block]) - self.own[block]
-            }
-            Measure::Dot => E::load(self.simd, &partner[block]),
-        }
-    }
-
-    #[inline(always)]
-    fn measures<const N: usize>(&self, partners: [&[Block<E>]; N]) -> [f32; N] {
+    fn measures<const N: usize>(&mut self, partners: [&[Block<E>]; N]) -> [f32; N] {
         // The two halves of the row are summed apart, which halves the chain that the law waits for.
         let (width, mut halves) = (self.own.len(), [[self.simd.splat(0.0); N]; 2]);
+        let directions = &mut self.directions[self.waiting * width..][..N * width];
         for (sums, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
             for block in blocks {
-                for (sum, partner) in sums.iter_mut().zip(partners) {
-                    let direction = self.direction(partner, block);
+                let own = self.own[block];
+                for (pair, sum) in sums.iter_mut().enumerate() {
+                    let theirs = E::load(self.simd, &partners[pair][block]);
+                    let direction = if self.measure == Measure::Dot { theirs } else { theirs - own };
+                    directions[pair * width + block] = direction;
                     *sum = match self.measure {
                         Measure::SquaredDistance => direction.mul_add(direction, *sum),
-                        Measure::Dot => direction.mul_add(self.own[block], *sum),
+                        Measure::Dot => direction.mul_add(own, *sum),
                         // The square of the bias is added once, below: padding must not count.
                         Measure::Biased => abs(self.simd, direction)
                             .mul_add(abs(self.simd, direction) + self.simd.splat(2.0 * BIAS), *sum),
@@ -207,28 +230,50 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
         for pair in 1..N {
             rows[pair] = self.row(partners[pair] as usize);
         }
-        let (measures, mut coefficients) = (self.measures(rows), [self.simd.splat(0.0); N]);
-        for (pair, coefficient) in coefficients.iter_mut().enumerate() {
-            let (s, weight) = (measures[pair], weights[pair]);
-            *coefficient = self.simd.splat(if ATTRACTING {
-                self.law.attraction(OneLane, s, weight)
-            } else {
-                self.law.repulsion(OneLane, s, weight)
-            });
+        let measures = self.measures(rows);
+        for pair in 0..N {
+            self.coefficients[self.waiting + pair] = match ATTRACTING {
+                true => self.law.attraction(OneLane, measures[pair], weights[pair]),
+                false => self.law.repulsion(OneLane, measures[pair], weights[pair]),
+            };
         }
-        for block in 0..self.own.len() {
-            let mut sum = self.force[block];
-            for (coefficient, partner) in coefficients.into_iter().zip(rows) {
-                sum = coefficient.mul_add(self.direction(partner, block), sum);
+        self.waiting += N;
+        if self.waiting > self.room {
+            self.flush();
+        }
+    }
+
+    /// Adds the forces that wait.
+    #[inline(always)]
+    fn flush(&mut self) {
+        let strips = self.own.len() / STRIP;
+        for strip in 0..strips {
+            self.flush_blocks::<STRIP>(strip * STRIP);
+        }
+        for block in strips * STRIP..self.own.len() {
+            self.flush_blocks::<1>(block);
+        }
+        self.waiting = 0;
+    }
+
+    #[inline(always)]
+    fn flush_blocks<const N: usize>(&mut self, first: usize) {
+        let mut sums = [self.simd.splat(0.0); N];
+        sums.copy_from_slice(&self.force[first..first + N]);
+        let directions = self.directions.chunks_exact(self.own.len());
+        for (&coefficient, direction) in self.coefficients[..self.waiting].iter().zip(directions) {
+            for (sum, &direction) in sums.iter_mut().zip(&direction[first..first + N]) {
+                *sum = self.simd.splat(coefficient).mul_add(direction, *sum);
             }
-            self.force[block] = sum;
         }
+        self.force[first..first + N].copy_from_slice(&sums);
     }
 
     /// z + rate × (force − gravity × z), with the bracket capped at `max_force`.
     #[inline(always)]
     fn step(&mut self, forces: &Forces, mut rate: f32, moved: &mut [Block<E>]) {
         let simd = self.simd;
+        self.flush();
         for block in 0..self.own.len() {
             self.force[block] = simd.splat(-forces.gravity).mul_add(self.own[block], self.force[block]);
         }
