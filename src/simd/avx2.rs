@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Kernel, Simd, Splat, implement_lanes};
+use super::{Block, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -19,15 +19,6 @@ impl Avx2 {
             && is_x86_feature_detected!("fma")
             && is_x86_feature_detected!("f16c");
         present.then_some(Self(()))
-    }
-
-    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,fma,f16c")]
-        fn with_features<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
-            kernel.run(simd)
-        }
-        // SAFETY: `self` comes from `detect`.
-        unsafe { with_features(self, kernel) }
     }
 }
 
@@ -43,6 +34,16 @@ impl Splat for Avx2 {
 
 impl Simd for Avx2 {
     const REGISTERS: usize = 8;
+
+    #[inline(never)]
+    fn compile<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,f16c")]
+        fn with_features<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` comes from `detect`.
+        unsafe { with_features(work) }
+    }
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {

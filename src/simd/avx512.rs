@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Kernel, Simd, Splat, implement_lanes};
+use super::{Block, Simd, Splat, implement_lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
@@ -16,15 +16,6 @@ pub(crate) struct Vector([__m512; 1]);
 impl Avx512 {
     pub fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx512f").then_some(Self(()))
-    }
-
-    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx512f")]
-        fn with_features<K: Kernel>(simd: Avx512, kernel: K) -> K::Output {
-            kernel.run(simd)
-        }
-        // SAFETY: `self` comes from `detect`.
-        unsafe { with_features(self, kernel) }
     }
 }
 
@@ -40,6 +31,16 @@ impl Splat for Avx512 {
 
 impl Simd for Avx512 {
     const REGISTERS: usize = 32;
+
+    #[inline(never)]
+    fn compile<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx512f")]
+        fn with_features<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` comes from `detect`.
+        unsafe { with_features(work) }
+    }
 
     #[inline(always)]
     fn load(self, block: &Block) -> Vector {

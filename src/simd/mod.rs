@@ -64,6 +64,13 @@ pub(crate) trait Simd: Splat<V: Lanes> {
 
     fn load(self, block: &Block) -> Self::V;
     fn load_f16(self, block: &Block<f16>) -> Self::V;
+
+    /// Runs a closure, which must be `#[inline(always)]`, as a function of its own that may use these
+    /// instructions. Small functions compile sooner, and keep more in registers.
+    #[inline(never)]
+    fn compile<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
 }
 
 /// One float, or several that are treated alike.
@@ -209,14 +216,20 @@ impl Level {
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        fn on<S: Simd, K: Kernel>(simd: S, kernel: K) -> K::Output {
+            simd.compile(
+                #[inline(always)]
+                move || kernel.run(simd),
+            )
+        }
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => simd.run(kernel),
+            Self::Avx512(simd) => on(simd, kernel),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => simd.run(kernel),
+            Self::Avx2(simd) => on(simd, kernel),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon(simd) => kernel.run(simd),
-            Self::Scalar => kernel.run(scalar::Scalar),
+            Self::Neon(simd) => on(simd, kernel),
+            Self::Scalar => on(scalar::Scalar, kernel),
         }
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Batches {
     pub count: usize,
     /// Where these rows start among all, if they are one rank's part.
     pub first_row: usize,
-    /// The loss is measured on every so many rows, a thousand or so in all: its logarithms cost as
+    /// The loss is measured on every so many rows, five hundred or so in all, as it costs as
     /// much as the forces. The stride is odd, so that it falls evenly on the batches.
     pub loss_stride: usize,
 }
@@ -46,7 +46,7 @@ impl Batches {
             run_rows,
             count: rows.div_ceil(run_rows).div_ceil(runs_per_batch),
             first_row: 0,
-            loss_stride: (rows / 1024) | 1,
+            loss_stride: (rows / 512) | 1,
         }
     }
 

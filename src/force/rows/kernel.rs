@@ -5,8 +5,8 @@
 //!
 //! - Where the registers hold three rows, the row, its force and the difference to the partner all
 //!   stay in them, and each force is added at once.
-//! - Elsewhere the differences wait in the L1 cache, and are added a dozen or so at a time. Nothing
-//!   then waits for the law's division, and the force is loaded once for all of them.
+//! - Elsewhere the differences wait in the L1 cache, and are added up to sixteen at a time. The law
+//!   then takes them all in one vector, and the force is loaded once for all of them.
 //!
 //! Either way a row's force is summed in the order of its partners, so the bits are the same.
 
@@ -14,13 +14,12 @@ use super::partners::Partners;
 use super::{Forces, System};
 use crate::force::law::{BIAS, Law, Measure, Model, Variant};
 use crate::simd::math::abs;
-use crate::simd::{Block, Element, Lanes, OneLane, Real, Simd, prefetch};
+use crate::simd::{Block, Element, LANES, Lanes, OneLane, Real, Simd, prefetch};
 
 /// How many partners, and how many of the group's own rows, ahead a row is fetched.
 const PARTNERS_AHEAD: usize = 12;
 const ROWS_AHEAD: usize = 4;
-/// The most partners that wait, and the blocks that they may fill: a quarter of a small L1 cache.
-const MOST_WAITING: usize = 16;
+/// The blocks that waiting partners may fill: a quarter of a small L1 cache.
 const WAITING_BLOCKS: usize = 128;
 /// Blocks of the force that are summed side by side, which covers the latency of a multiply-add.
 const STRIP: usize = 4;
@@ -37,37 +36,40 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     /// Computes the next value of each row into `moved`.
     #[inline(always)]
     pub fn run(&self, partners: &Partners, moved: &mut [Block<E>]) {
-        let law = self.system.forces.law;
-        let plain = |model| Law { model, variant: Variant::Plain, ..law };
-        match (law.model, law.measure()) {
-            (Model::T, _) => self.with_law(plain(Model::T), Measure::SquaredDistance, partners, moved),
-            (_, Measure::Dot) => self.with_law(plain(Model::Sigmoid), Measure::Dot, partners, moved),
-            (_, Measure::Biased) => self.with_law(plain(Model::Fa), Measure::Biased, partners, moved),
-            (model, _) => self.with_law(plain(model), Measure::SquaredDistance, partners, moved),
-        }
-    }
-
-    #[inline(always)]
-    fn with_law(&self, law: Law, measure: Measure, partners: &Partners, moved: &mut [Block<E>]) {
-        let zero = self.simd.splat(0.0);
-        macro_rules! rows {
-            ($abreast:literal, $row:expr, $directions:expr) => {
-                self.rows::<$abreast>(
-                    self.sum(law, measure, $abreast, [&mut $row, &mut $row, &mut $directions]),
-                    partners,
-                    moved,
+        let (law, zero) = (self.system.forces.law, self.simd.splat(0.0));
+        // Each case is a function of its own, in which the arguments are constants.
+        macro_rules! case {
+            ($model:expr, $measure:expr, $row:expr, $directions:expr) => {
+                self.simd.compile(
+                    #[inline(always)]
+                    || {
+                        let law = Law { model: $model, variant: Variant::Plain, ..law };
+                        let rooms = [&mut $row[..], &mut $row, &mut $directions];
+                        let pending = &mut Pending::new(self.simd);
+                        self.rows(self.sum(law, $measure, rooms, pending), partners, moved)
+                    },
                 )
             };
         }
-        match self.system.format.blocks() {
-            8 if 3 * 8 < S::REGISTERS => rows!(1, [zero; 8], [zero; 8]),
-            4 if 3 * 4 < S::REGISTERS => rows!(1, [zero; 4], [zero; 4]),
-            8 if S::REGISTERS >= 8 => rows!(2, [zero; 8], [zero; 8 * MOST_WAITING]),
-            4 if S::REGISTERS >= 8 => rows!(2, [zero; 4], [zero; 4 * MOST_WAITING]),
-            width => {
-                let waiting = (WAITING_BLOCKS / width).clamp(4, MOST_WAITING);
-                rows!(4, vec![zero; width], vec![zero; width * waiting])
-            }
+        macro_rules! at_width {
+            ($model:expr, $measure:expr) => {
+                match self.system.format.blocks() {
+                    8 if const { 3 * 8 < S::REGISTERS } => case!($model, $measure, [zero; 8], [zero; 8]),
+                    4 if const { 3 * 4 < S::REGISTERS } => case!($model, $measure, [zero; 4], [zero; 4]),
+                    8 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 8], [zero; 8 * LANES]),
+                    4 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 4], [zero; 4 * LANES]),
+                    width => {
+                        let waiting = (WAITING_BLOCKS / width).clamp(4, LANES);
+                        case!($model, $measure, vec![zero; width], vec![zero; width * waiting])
+                    }
+                }
+            };
+        }
+        match (law.model, law.measure()) {
+            (Model::T, _) => at_width!(Model::T, Measure::SquaredDistance),
+            (_, Measure::Dot) => at_width!(Model::Sigmoid, Measure::Dot),
+            (_, Measure::Biased) => at_width!(Model::Fa, Measure::Biased),
+            _ => at_width!(law.model, Measure::SquaredDistance),
         }
     }
 
@@ -76,49 +78,28 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
         &'a self,
         law: Law,
         measure: Measure,
-        abreast: usize,
-        rooms: [&'a mut [S::V]; 3],
+        [own, force, directions]: [&'a mut [S::V]; 3],
+        pending: &'a mut Pending<S>,
     ) -> Sum<'a, S, E> {
-        let ([own, force, directions], &Self { simd, table, system, .. }) = (rooms, self);
-        let (dim, room) = (system.format.dim as f32, directions.len() / own.len() - abreast);
-        let coefficients = [0.0; MOST_WAITING];
-        Sum { simd, table, law, measure, dim, own, force, directions, coefficients, waiting: 0, room }
+        let (&Self { simd, table, .. }, dim) = (self, self.system.format.dim as f32);
+        let room = directions.len() / own.len();
+        Sum { simd, table, law, measure, dim, own, force, directions, pending, waiting: 0, room }
     }
 
     #[inline(always)]
-    fn rows<const ABREAST: usize>(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
+    fn rows(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
         let (attracting, forces) = (partners.attracting, &self.system.forces);
         for (row, moved) in partners.rows.clone().zip(moved.chunks_exact_mut(sum.own.len())) {
             sum.fetch(row + ROWS_AHEAD);
             sum.begin(row);
 
-            let (mut arcs, pull) = (partners.arcs(row), self.system.pull[row]);
-            let soon = |arc: usize| attracting.get(arc + PARTNERS_AHEAD).map_or(row, |&soon| soon as usize);
-            while ABREAST > 1
-                && let Some(&some) = attracting[arcs.clone()].first_chunk::<ABREAST>()
-            {
-                (0..ABREAST).for_each(|next| sum.fetch(soon(arcs.start + next)));
-                sum.add::<true, ABREAST>(
-                    some,
-                    std::array::from_fn(|next| partners.weight(arcs.start + next, pull)),
-                );
-                arcs.start += ABREAST;
-            }
+            let (arcs, pull) = (partners.arcs(row), self.system.pull[row]);
             for (&partner, arc) in attracting[arcs.clone()].iter().zip(arcs) {
-                sum.fetch(soon(arc));
-                sum.add::<true, 1>([partner], [partners.weight(arc, pull)]);
+                sum.fetch(attracting.get(arc + PARTNERS_AHEAD).map_or(row, |&soon| soon as usize));
+                sum.add::<true>(partner, partners.weight(arc, pull));
             }
-
-            let (mut negatives, weight) =
-                (partners.negatives(row), |negative| forces.negatives.weight(row, negative));
-            while ABREAST > 1
-                && let Some((&some, rest)) = negatives.split_first_chunk::<ABREAST>()
-            {
-                sum.add::<false, ABREAST>(some, some.map(weight));
-                negatives = rest;
-            }
-            for &negative in negatives {
-                sum.add::<false, 1>([negative], [weight(negative)]);
+            for &negative in partners.negatives(row) {
+                sum.add::<false>(negative, forces.negatives.weight(row, negative));
             }
             sum.step(forces, self.rate, moved);
         }
@@ -133,7 +114,8 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
             (system.batches.first_row, vec![simd.splat(0.0); 3 * system.format.blocks()]);
         let (own, rest) = rows.split_at_mut(system.format.blocks());
         let (force, directions) = rest.split_at_mut(own.len());
-        let mut sum = self.sum(law, law.measure(), 1, [own, force, directions]);
+        let mut pending = Pending::new(simd);
+        let mut sum = self.sum(law, law.measure(), [own, force, directions], &mut pending);
         for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset..partners.rows.end)
             .step_by(stride)
         {
@@ -145,11 +127,30 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
                 .negatives(row)
                 .iter()
                 .map(|&negative| (negative, system.forces.negatives.weight(row, negative)));
-            for (partner, weight) in attracting.chain(repelling) {
-                loss += f64::from(law.loss(OneLane, sum.measures([sum.row(partner as usize)])[0], weight));
+            let mut pairs = attracting.chain(repelling).peekable();
+            while pairs.peek().is_some() {
+                let (mut measures, mut weights) = ([0.0; LANES], [0.0; LANES]);
+                for (lane, (partner, weight)) in (0..LANES).zip(&mut pairs) {
+                    let terms = sum.terms(sum.row(partner as usize));
+                    (measures[lane], weights[lane]) = (sum.measure(terms), weight);
+                }
+                loss += f64::from(law.loss(simd, simd.load(&measures), simd.load(&weights)).sum());
             }
         }
         loss
+    }
+}
+
+/// What the law needs of the partners that wait. Within [`Sum`], it would keep all of that out of the registers.
+struct Pending<S: Simd> {
+    terms: [S::V; LANES],
+    weights: Block,
+}
+
+impl<S: Simd> Pending<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self { terms: [simd.splat(0.0); LANES], weights: [0.0; LANES] }
     }
 }
 
@@ -164,9 +165,9 @@ struct Sum<'a, S: Simd, E> {
     force: &'a mut [S::V],
     /// For each partner that waits to be added: a row of what its coefficient multiplies.
     directions: &'a mut [S::V],
-    coefficients: [f32; MOST_WAITING],
+    pending: &'a mut Pending<S>,
     waiting: usize,
-    /// When more than so many wait, the next might not fit.
+    /// How many partners can wait.
     room: usize,
 }
 
@@ -191,77 +192,84 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
         }
     }
 
-    /// Leaves the partners' directions behind those that wait.
+    /// Lanes that add up to the measure. The partner's direction is left behind those that wait.
     #[inline(always)]
-    fn measures<const N: usize>(&mut self, partners: [&[Block<E>]; N]) -> [f32; N] {
+    fn terms(&mut self, partner: &[Block<E>]) -> S::V {
         // The two halves of the row are summed apart, which halves the chain that the law waits for.
-        let (width, mut halves) = (self.own.len(), [[self.simd.splat(0.0); N]; 2]);
-        let directions = &mut self.directions[self.waiting * width..][..N * width];
-        for (sums, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
+        let (simd, width) = (self.simd, self.own.len());
+        let (directions, mut halves) =
+            (&mut self.directions[self.waiting * width..][..width], [simd.splat(0.0); 2]);
+        for (sum, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
             for block in blocks {
-                let own = self.own[block];
-                for (pair, sum) in sums.iter_mut().enumerate() {
-                    let theirs = E::load(self.simd, &partners[pair][block]);
-                    let direction = if self.measure == Measure::Dot { theirs } else { theirs - own };
-                    directions[pair * width + block] = direction;
-                    *sum = match self.measure {
-                        Measure::SquaredDistance => direction.mul_add(direction, *sum),
-                        Measure::Dot => direction.mul_add(own, *sum),
-                        // The square of the bias is added once, below: padding must not count.
-                        Measure::Biased => abs(self.simd, direction)
-                            .mul_add(abs(self.simd, direction) + self.simd.splat(2.0 * BIAS), *sum),
-                    };
-                }
+                let (own, theirs) = (self.own[block], E::load(simd, &partner[block]));
+                let direction = if self.measure == Measure::Dot { theirs } else { theirs - own };
+                directions[block] = direction;
+                *sum = match self.measure {
+                    Measure::SquaredDistance => direction.mul_add(direction, *sum),
+                    Measure::Dot => direction.mul_add(own, *sum),
+                    // The square of the bias is added once, below: padding must not count.
+                    Measure::Biased => {
+                        abs(simd, direction).mul_add(abs(simd, direction) + simd.splat(2.0 * BIAS), *sum)
+                    }
+                };
             }
         }
-        let mut measures = [0.0; N];
-        for (pair, measure) in measures.iter_mut().enumerate() {
-            *measure = (halves[0][pair] + halves[1][pair]).sum();
-            if self.measure == Measure::Biased {
-                *measure += self.dim * BIAS * BIAS;
-            }
-        }
-        measures
+        halves[0] + halves[1]
     }
 
     #[inline(always)]
-    fn add<const ATTRACTING: bool, const N: usize>(&mut self, partners: [u32; N], weights: [f32; N]) {
-        let mut rows = [self.row(partners[0] as usize); N];
-        for pair in 1..N {
-            rows[pair] = self.row(partners[pair] as usize);
+    fn measure(&self, terms: S::V) -> f32 {
+        if self.measure == Measure::Biased { terms.sum() + self.dim * BIAS * BIAS } else { terms.sum() }
+    }
+
+    #[inline(always)]
+    fn add<const ATTRACTING: bool>(&mut self, partner: u32, weight: f32) {
+        if self.room == 1 {
+            let terms = self.terms(self.row(partner as usize));
+            self.add_forces(&[match ATTRACTING {
+                true => self.law.attraction(OneLane, self.measure(terms), weight),
+                false => self.law.repulsion(OneLane, self.measure(terms), weight),
+            }]);
+            return;
         }
-        let measures = self.measures(rows);
-        for pair in 0..N {
-            self.coefficients[self.waiting + pair] = match ATTRACTING {
-                true => self.law.attraction(OneLane, measures[pair], weights[pair]),
-                false => self.law.repulsion(OneLane, measures[pair], weights[pair]),
-            };
-        }
-        self.waiting += N;
-        if self.waiting > self.room {
+        // Were its bounds checked after the terms, the compiler would put off their sum and spill them.
+        self.pending.weights[self.waiting] = weight;
+        self.pending.terms[self.waiting] = self.terms(self.row(partner as usize));
+        self.waiting += 1;
+        if self.waiting == self.room {
             self.flush();
         }
     }
 
-    /// Adds the forces that wait.
+    /// Applies the law to all that wait, a lane for each, and adds their forces.
     #[inline(always)]
     fn flush(&mut self) {
-        let strips = self.own.len() / STRIP;
-        for strip in 0..strips {
-            self.flush_blocks::<STRIP>(strip * STRIP);
+        let (simd, mut measures, waiting) = (self.simd, [0.0; LANES], std::mem::take(&mut self.waiting));
+        for (measure, &terms) in measures.iter_mut().zip(&self.pending.terms[..waiting]) {
+            *measure = self.measure(terms);
         }
-        for block in strips * STRIP..self.own.len() {
-            self.flush_blocks::<1>(block);
-        }
-        self.waiting = 0;
+        let (s, weight) = (simd.load(&measures), simd.load(&self.pending.weights));
+        let (pull, push) = (self.law.attraction(simd, s, weight), self.law.repulsion(simd, s, weight));
+        self.add_forces(&weight.if_less(simd.splat(0.0), push, pull).to_block()[..waiting]);
     }
 
     #[inline(always)]
-    fn flush_blocks<const N: usize>(&mut self, first: usize) {
+    fn add_forces(&mut self, coefficients: &[f32]) {
+        let strips = self.own.len() / STRIP;
+        for strip in 0..strips {
+            self.add_strip::<STRIP>(strip * STRIP, coefficients);
+        }
+        for block in strips * STRIP..self.own.len() {
+            self.add_strip::<1>(block, coefficients);
+        }
+    }
+
+    #[inline(always)]
+    fn add_strip<const N: usize>(&mut self, first: usize, coefficients: &[f32]) {
         let mut sums = [self.simd.splat(0.0); N];
         sums.copy_from_slice(&self.force[first..first + N]);
         let directions = self.directions.chunks_exact(self.own.len());
-        for (&coefficient, direction) in self.coefficients[..self.waiting].iter().zip(directions) {
+        for (&coefficient, direction) in coefficients.iter().zip(directions) {
             for (sum, &direction) in sums.iter_mut().zip(&direction[first..first + N]) {
                 *sum = self.simd.splat(coefficient).mul_add(direction, *sum);
             }
@@ -273,7 +281,9 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     #[inline(always)]
     fn step(&mut self, forces: &Forces, mut rate: f32, moved: &mut [Block<E>]) {
         let simd = self.simd;
-        self.flush();
+        if self.room > 1 {
+            self.flush();
+        }
         for block in 0..self.own.len() {
             self.force[block] = simd.splat(-forces.gravity).mul_add(self.own[block], self.force[block]);
         }
