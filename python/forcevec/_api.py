@@ -55,7 +55,7 @@ def setse(
     attributes, categories = (
         [names] if isinstance(names, str) else list(names) for names in (attribute, categorical)
     )
-    springs = {name: options.pop(name) for name in ("stiffness", "rest_length") if name in options}
+    springs: dict[str, Any] = {name: options.pop(name) for name in ("stiffness", "rest_length") if name in options}
     given = read(
         graph,
         call,
@@ -63,7 +63,7 @@ def setse(
         attributes + categories,
         [value for value in springs.values() if isinstance(value, str)],
     )
-    settings = {
+    settings: dict[str, Any] = {
         **options,
         "attribute": attributes,
         "categorical": categories,

@@ -96,7 +96,7 @@ class Layout(Embedding):
         return self._native_graph().png(Call().job, vectors_of(self), color, size)
 
     def _repr_png_(self) -> bytes | None:
-        return self._graph and self.to_png()
+        return None if self._graph is None else self.to_png()
 
     def to_html(self) -> str:
         """One self-contained page, in which to pan, zoom and search."""

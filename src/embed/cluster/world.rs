@@ -75,12 +75,16 @@ impl World {
     }
 
     /// Sends `counts[r]` of the items to each rank r, and receives `expected[r]` from it, while `meanwhile` runs.
-    pub fn swap<T: Equivalence, R>(
+    pub fn swap<T: Equivalence + Default, R>(
         &self,
         (items, counts): (&[T], &[usize]),
         (received, expected): (&mut [T], &[usize]),
         meanwhile: impl FnOnce() -> R,
     ) -> R {
+        // Rust puts an empty buffer of bytes at address 1, which Open MPI takes for MPI_IN_PLACE.
+        let (nothing, mut no_room) = ([T::default()], [T::default()]);
+        let items = if items.is_empty() { &nothing[..] } else { items };
+        let received = if received.is_empty() { &mut no_room[..] } else { received };
         let ((counts, starts), (expected, places)) = (layout(counts), layout(expected));
         let (outgoing, mut incoming) =
             (Partition::new(items, counts, starts), PartitionMut::new(received, expected, places));
