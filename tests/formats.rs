@@ -129,6 +129,20 @@ fn dialects_are_told_by_their_content() {
         ("source,target\n#rust,#go\nc,#go\n", "#go-#rust #go-c"),
         ("% bip unweighted\n1 1\n1 2\n", "source:1-target:1 source:1-target:2"),
         (";a;b;c\na;0;2;0\nb;2;0;1\nc;0;1;0\n", "a-b:2 b-c"),
+        ("a,b,c\n0,2,0\n2,0,1\n0,1,0\n", "a-b:2 b-c"),
+        ("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0,1,0\n\"2\",1,0,1\n\"3\",0,1,0\n", "1-2 2-3"),
+        (",x,y,z\na,1,0,0\nb,0,2,1\n", "source:a-target:x source:b-target:y:2 source:b-target:z"),
+        (",a,b,c\na,1,0.5,-0.2\nb,0.5,1,0\nc,-0.2,0,1\n", "a-b a-c"),
+        (",0,1,2\n0,5,6,4\n1,6,7,1\n", "5-6:4 6-7"),
+        ("0,1\na,b\n", "a-b"),
+        ("0,1\n1,2\n", "0-1 1-2"),
+        ("0,1,{'x': 1, 'weight': 4}\n1,2,{'weight': 2}\n", "0-1:4 1-2:2"),
+        ("id,manager_id,team\n2,1,x\n3,1,y\n", "1-2 1-3"),
+        (",,\n,a,b\n,b,c\n", "a-b b-c"),
+        ("subject,predicate,object\na,knows,b\n", "a-b"),
+        ("_id,name,_start,_end\n0,a,,\n,,0,1\n", "0-1"),
+        ("a;b\nb;c;d;e\nc;d\nd;e;f\n", "a-b b-c b-d b-e c-d d-e d-f"),
+        ("{\"source\":0,\"target\":1}\n{\"source\":1,\"target\":2}\n", "0-1 1-2"),
         ("1 2 3 4\n2 3\n3 4 5 1\n4\n", "1-2 1-3 1-4 2-3 3-4 3-5"),
         ("% a path\n4 3 10\n5 2\n5 1 3\n5 2 4\n5 3\n", "1-2 2-3 3-4"),
         ("%%MatrixMarket matrix array real symmetric\n3 3\n0\n2\n0\n0\n1.0D+00\n0\n", "1-2:2 2-3"),
@@ -250,5 +264,15 @@ fn public_files_give_the_counts_of_other_readers_by_name_and_by_content_alone() 
                 "{line}"
             );
         }
+    }
+}
+
+#[test]
+fn foreign_formats_and_mangled_ids_are_named() {
+    for (contents, name) in [("nodedef>name\na\n", "GDF"), ("c x\np sp 2 1\na 1 2 5\n", "DIMACS")] {
+        says(&read_with(contents, |_, _| {}).err().unwrap().to_string(), &[name, "not read"]);
+    }
+    for id in ["2.0", "1e+05", "NA"] {
+        says(&read_with(format!("1,2\n3,{id}\n"), |_, _| {}).unwrap().1, &[id, "a node of its own"]);
     }
 }

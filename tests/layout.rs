@@ -219,3 +219,22 @@ fn all_pairs_methods_refuse_large_graphs_and_stray_options_are_errors() {
         .iter()
         .for_each(|stray| folder.fails(&format!("layout g.txt -o p.csv {stray}"), 2, &["error"]));
 }
+
+#[test]
+fn the_default_keeps_planted_communities_apart_and_nodes_distinct() {
+    let folder = Folder::new();
+    folder.ok("generate communities --nodes 3000 --edges 12000 --mixing 0.06 -o g.txt --labels labels.txt");
+    folder.ok("layout g.txt -o p.csv -o p.gexf");
+    let (positions, labels) = (folder.embedding("p.csv"), folder.text("labels.txt"));
+    let label: std::collections::HashMap<_, _> =
+        labels.lines().filter_map(|line| line.split_once(' ')).collect();
+    let ids: Vec<_> = positions.ids().collect();
+    let mut strays = 0;
+    for node in 0..ids.len() {
+        let nearest = positions.most_similar(node, 10, forcevec::Metric::Distance);
+        assert!(nearest[0].1 > 0.0);
+        strays += nearest.iter().filter(|(other, _)| label[ids[*other]] != label[ids[node]]).count();
+    }
+    assert!(strays < ids.len() / 2, "{strays}");
+    assert_eq!(folder.json("eval layout p.gexf g.txt"), folder.json("eval layout p.csv g.txt"));
+}

@@ -1,7 +1,7 @@
 """The calls. Their options are those of the command, with `_` for `-`."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from . import _native
@@ -97,7 +97,7 @@ def evaluate(task: str, *inputs: Any, **options: Any) -> Any:
         hide, graph = options.pop("hide", 0.2), read(inputs[0], call, options).native
         return json.loads(graph.link(call.job, to_json(options, "compute"), hide))
     if task == "classify":
-        labels: Mapping[Any, Any] = inputs[1]
+        labels = inputs[1] if hasattr(inputs[1], "items") else dict(zip(inputs[0], inputs[1], strict=True))
         pairs = [
             (str(node), str(one))
             for node, own in labels.items()

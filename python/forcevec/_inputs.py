@@ -52,6 +52,7 @@ def read(
         native = _native.Graph.read(call.job, graph, to_json({**chosen, "edge_columns": list(of_edges)}))
         return Graph(native, list(native.ids()), native.ids())
 
+    graph = graph.collect() if hasattr(graph, "collect") else graph  # a lazy frame
     is_frame = hasattr(graph, "columns")
     allowed = {"weight", "unweighted", "directed", "nodes", *(["source", "target"] if is_frame else [])}
     if stray := sorted(set(chosen) - allowed):
@@ -63,6 +64,8 @@ def read(
         edges = _from_igraph(graph, weight)
     elif hasattr(graph, "tocoo"):
         edges = _from_sparse(graph.tocoo())
+    elif hasattr(graph, "iloc") and len(graph) > 2 and graph.index.equals(graph.columns):
+        edges = _from_adjacency_frame(graph)
     elif is_frame:
         edges = _from_frame(graph, chosen, of_edges)
     else:
@@ -130,8 +133,14 @@ def _from_sparse(matrix: Any) -> _Edges:
     return _Edges(list(range(matrix.shape[0])), (matrix.row, matrix.col), weights, is_matrix=True)
 
 
+def _from_adjacency_frame(frame: Any) -> _Edges:
+    values = np.nan_to_num(frame.to_numpy(np.float64))
+    ends = values.nonzero()
+    return _Edges(frame.index.tolist(), ends, values[ends], is_matrix=True)
+
+
 def _from_frame(frame: Any, chosen: dict[str, Any], of_edges: Sequence[str]) -> _Edges:
-    names = list(frame.columns)
+    names = list(getattr(frame, "column_names", frame.columns))
 
     def named(role: str, *usual: str) -> Any:
         if chosen.get(role) is not None and chosen[role] not in names:
@@ -168,6 +177,8 @@ def _from_array(graph: Any, weights: Any) -> _Edges:
     elif array.ndim == 2 and array.shape[1] in (2, 3):
         edges = _numbered(array[:, :2])
         edges.weights = array[:, 2] if array.shape[1] == 3 else None
+        if edges.weights is not None and len(array) and isinstance(array[0, 2], Mapping):
+            edges.weights = [data.get("weight", 1) for data in edges.weights]
     else:
         raise ValueError(
             "a graph is a path, a networkx or igraph graph, a sparse matrix, a frame, or m × 2, m × 3 or "

@@ -110,11 +110,13 @@ class Layout(Embedding):
         )
         return type("Page", (), {"_repr_html_": lambda _: frame})()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """As `Embedding.save`, and also .png and .html."""
+    def save(self, path: str | os.PathLike[str], color: str | None = None) -> None:
+        """As `Embedding.save`, and also .html and .png, which a node attribute may colour."""
         suffix = Path(path).suffix.lower()
+        if color is not None and suffix != ".png":
+            raise ValueError("color applies only to .png")
         if suffix in (".png", ".html"):
-            Path(path).write_bytes(self.to_png(size=1600) if suffix == ".png" else self.to_html().encode())
+            Path(path).write_bytes(self.to_png(color, 1600) if suffix == ".png" else self.to_html().encode())
         else:
             super().save(path)
 

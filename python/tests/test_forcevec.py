@@ -169,3 +169,11 @@ def test_the_examples_in_the_docs_run():
     for example in re.findall(r"```python\n(.*?)```", page, re.S):
         exec(example, names)
     assert names["embedding"].vectors.shape == (34, 64)
+
+
+def test_adjacency_frames_and_edges_with_data():
+    graph = nx.karate_club_graph()
+    expected = forcevec.embed(graph, dim=8)
+    for given in (nx.to_pandas_adjacency(graph), list(graph.edges(data=True))):
+        found = forcevec.embed(given, dim=8)
+        assert all((found[node] == expected[node]).all() for node in graph)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Console;
-use super::shared::{GraphInput, Json, aligned, row};
+use super::shared::{GraphInput, Json, aligned, read_vectors, row};
 use crate::io::nodes::read_labels;
 use crate::{EmbedOptions, eval, read_embedding};
 
@@ -87,7 +87,7 @@ pub(super) fn run(Arguments { task, json }: Arguments, console: &mut Console) ->
             )
         }
         Task::Layout { positions, graph } => {
-            let facts = json!(eval::layout(&read_embedding(positions)?, &graph.read(console)?)?);
+            let facts = json!(eval::layout(&read_vectors(&positions)?, &graph.read(console)?)?);
             let rows = facts
                 .as_object()
                 .into_iter()

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::picture::PictureOptions;
+use super::shared::{is_drawing, read_vectors};
 use crate::draw::{PictureFile, Style, chart, draw_network, flat_positions};
-use crate::io::export::GraphFile;
+use crate::error::require;
 use crate::io::extension;
 use crate::layout::reduce::{Reduction, reduce};
-use crate::layout::start::stored_positions;
-use crate::{Compute, Error, GraphBuilder, ReadOptions, read_embedding, read_graph};
+use crate::{Compute, GraphBuilder, ReadOptions, read_graph};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -44,23 +44,24 @@ pub(super) fn run(
     let report = (extension(&file) == "json")
         .then(|| serde_json::from_slice::<Curve>(&std::fs::read(&file).ok()?).ok())
         .flatten();
+    let is_about_graph = ReadOptions { nodes: None, ..reading.clone() } != ReadOptions::default();
+    let check = || {
+        let is_bare = (&graph, reduction, &picture, &reading)
+            == (&None, None, &PictureOptions::default(), &ReadOptions::default());
+        require!(report.is_none() || is_bare, "a report's loss curve takes no option but -o");
+        require!(
+            !is_about_graph || graph.is_some() || is_drawing(&file),
+            "the options for reading a graph need --graph"
+        );
+        Ok(())
+    };
+    check()?;
     let canvas = if let Some(Curve { loss }) = report {
         chart::curve(&loss, ["epoch or iteration", "loss"])
     } else {
-        let is_graph =
-            GraphFile::DRAWINGS.iter().chain(&["gml", "net"]).any(|known| *known == extension(&file));
-        let given = graph
-            .as_ref()
-            .or(is_graph.then_some(&file))
-            .map(|path| read_graph(path, &reading, console))
-            .transpose()?;
-        let no_positions = || {
-            Error::input("not every node has an x and a y; make them with `forcevec layout`").in_file(&file)
-        };
-        let mut vectors = match given.as_ref().filter(|_| is_graph) {
-            Some(graph) => stored_positions(graph, 2).ok_or_else(no_positions)?,
-            None => read_embedding(&file)?,
-        };
+        let drawn = graph.as_ref().or(is_drawing(&file).then_some(&file));
+        let given = drawn.map(|path| read_graph(path, &reading, console)).transpose()?;
+        let mut vectors = read_vectors(&file)?;
         let is_layout = vectors.dim() <= 3 && reduction.is_none();
         if !is_layout {
             vectors = reduce(&vectors, reduction.unwrap_or_default(), &Compute::default(), console)?;

@@ -6,12 +6,15 @@ use std::time::Instant;
 
 use super::Console;
 use crate::error::require;
-use crate::io::Output;
-use crate::{Embedding, Graph, Observer, ReadOptions, Report, Result, read_embedding, read_graph};
+use crate::io::export::GraphFile;
+use crate::io::{Output, extension};
+use crate::layout::start::stored_positions;
+use crate::{Embedding, Error, Graph, Observer, ReadOptions, Report, Result, read_embedding, read_graph};
 
 #[derive(clap::Args)]
 pub(super) struct GraphInput {
     /// The graph, in any usual format, compressed or not; - is standard input
+    #[arg(help_heading = "Arguments")]
     pub graph: PathBuf,
     #[command(flatten)]
     pub options: ReadOptions,
@@ -60,8 +63,28 @@ pub(super) struct Init {
 
 impl Init {
     pub fn read(&self) -> Result<Option<Arc<Embedding>>> {
-        self.init.as_ref().map(|path| read_embedding(path).map(Arc::new)).transpose()
+        self.init.as_ref().map(|path| read_vectors(path).map(Arc::new)).transpose()
     }
+}
+
+/// Whether the extension names a format of graphs that can hold positions.
+pub(super) fn is_drawing(path: &Path) -> bool {
+    GraphFile::DRAWINGS.iter().chain(&["gml", "net"]).any(|known| *known == extension(path))
+}
+
+/// Reads a file of vectors, or the positions in a graph's file.
+pub(super) fn read_vectors(path: &Path) -> Result<Embedding> {
+    if !is_drawing(path) {
+        return read_embedding(path);
+    }
+    let graph = read_graph(path, &ReadOptions::default(), &mut ())?;
+    // Gephi gives a flat layout a z of zero.
+    let is_deep =
+        |positions: &Embedding| (0..positions.node_count()).any(|node| positions.vector(node)[2] != 0.0);
+    let positions = stored_positions(&graph, 3).filter(is_deep).or_else(|| stored_positions(&graph, 2));
+    positions.ok_or_else(|| {
+        Error::input("not every node has an x and a y; make them with `forcevec layout`").in_file(path)
+    })
 }
 
 #[derive(clap::Args)]

@@ -53,7 +53,7 @@ impl Colors {
                     None => Self::ramp(
                         "degree",
                         nodes.map(|node| (graph.degree(node) as f32).ln_1p()).collect(),
-                        |x| x.exp_m1().round(),
+                        |x| (x.exp_m1().round(), x.exp_m1().round().ln_1p()),
                     ),
                 }
             }
@@ -68,7 +68,7 @@ impl Colors {
             return Self::ramp(
                 &column.name,
                 (0..nodes).map(|node| column.number(node).map_or(f32::NAN, |x| x as f32)).collect(),
-                |x| x,
+                |x| (x, x),
             );
         }
         let mut common: Vec<_> = counts.iter().collect();
@@ -89,7 +89,8 @@ impl Colors {
         Self { of_node, title: column.name.clone(), legend }
     }
 
-    fn ramp(title: &str, values: Vec<f32>, shown: fn(f32) -> f32) -> Self {
+    /// `tick` gives the number that the legend shows near a value, and that number's own value.
+    fn ramp(title: &str, values: Vec<f32>, tick: fn(f32) -> (f32, f32)) -> Self {
         let (low, high) = bounds(values.iter().copied());
         let color = |value: f32| {
             let along = if high > low { 3.0 * (value - low) / (high - low) } else { 0.0 };
@@ -97,7 +98,8 @@ impl Colors {
             if value.is_nan() { GREY } else { blend(RAMP[step], RAMP[step + 1], along - step as f32) }
         };
         let steps = (0..5u8).rev().map(|step| low + (high - low) * f32::from(step) / 4.0);
-        let mut legend: Vec<_> = steps.map(|value| (short_number(shown(value)), color(value))).collect();
+        let mut legend: Vec<_> =
+            steps.map(tick).map(|(shown, value)| (short_number(shown), color(value))).collect();
         legend.dedup_by(|a, b| a.0 == b.0);
         Self { of_node: values.into_iter().map(color).collect(), title: title.into(), legend }
     }

@@ -117,7 +117,7 @@ impl<'a> Driver<'a> {
         let how = match self.converged {
             _ if self.interrupted || !stopped_by_itself => return,
             Some(true) => "converged",
-            Some(false) => "met the cap without converging, which --iterations can raise,",
+            Some(false) => "had not converged, and stopped at its cap (--iterations sets another)",
             None => "finished its schedule",
         };
         self.observer.note(&format!("the layout {how} after {} iterations", self.losses.len()));

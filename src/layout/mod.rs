@@ -63,6 +63,10 @@ pub(crate) fn filmed_layout<'a>(
         Method::Energy => energy::run(graph, options, dim, &mut driver)?,
         _ => multilevel::run(graph, options, dim, &mut driver)?,
     };
+    if method == Method::Auto {
+        // Its last stage is a polish, which need not come to rest.
+        driver.converged.take_if(|converged| !*converged);
+    }
     driver.announce(options.iterations.is_none());
     let mut settings = serde_json::json!({ "method": method, "dim": dim, "seed": options.seed, "iterations": driver.losses.len() });
     own_settings.as_object().into_iter().flatten().for_each(|(name, value)| settings[name] = value.clone());

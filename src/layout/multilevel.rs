@@ -21,7 +21,8 @@ const UNIT: f32 = 32.0;
 const MOST_EXACT: usize = 400;
 
 fn forces(dim: usize, rows: usize, model: Model, scaling: f32) -> Forces {
-    let law = Law { model, softening: 0.1, variant: Variant::Plain };
+    // Below a quarter of the scaling, or two leaves would settle on one point.
+    let law = Law { model, softening: 0.1 * scaling, variant: Variant::Plain };
     let (theta, step) = (if rows > MOST_EXACT { 1.2 } else { 0.0 }, Step::Adaptive { tolerance: 1.0 });
     Forces {
         dim,
@@ -40,8 +41,19 @@ fn unfolding(dim: usize, rows: usize) -> Forces {
     forces(dim, rows, Model::Fa, 1.0)
 }
 
+/// How many times larger than a small graph this is.
+fn crowding(rows: usize) -> f32 {
+    (rows as f32 / 333.0).max(1.0)
+}
+
+/// The more nodes push, the less each does. Else the push would outgrow the edges, and scatter communities.
 fn refining(dim: usize, rows: usize) -> Forces {
-    forces(dim, rows, Model::T, 0.3)
+    forces(dim, rows, Model::T, 0.3 / crowding(rows))
+}
+
+/// Under those forces, distances shrink as the fourth root of the crowding. This power of two undoes that.
+fn magnification(rows: usize) -> f32 {
+    (1u32 << (((crowding(rows) as u32).ilog2() + 2) / 4)) as f32
 }
 
 /// A hub pushes harder, which makes room for its neighbours.
@@ -61,7 +73,8 @@ pub(super) fn simulation(
     let (positions, pinned) = start(graph, options, options.init.as_deref(), (dim, spread), observer)?;
     let (bodies, level) =
         (Bodies { pinned, ..bodies(relative_springs(graph)?) }, Level::new(options.compute.simd)?);
-    Ok(Simulation::new(bodies, refining(dim, graph.node_count()), scaled(positions, 1.0 / UNIT), level))
+    let positions = scaled(positions, 1.0 / (UNIT * magnification(graph.node_count())));
+    Ok(Simulation::new(bodies, refining(dim, graph.node_count()), positions, level))
 }
 
 fn scaled(mut positions: Positions, factor: f32) -> Positions {
@@ -84,7 +97,7 @@ pub(super) fn run(
         let mut simulation = simulation(graph, options, dim, driver.observer)?;
         driver.place(&mut simulation, last_stop(options).cap)?;
         driver.settle(&mut simulation, last_stop(options), 0.0..1.0, &Simulation::positions)?;
-        return Ok((scaled(simulation.positions(), UNIT), settings));
+        return Ok((scaled(simulation.positions(), UNIT * magnification(graph.node_count())), settings));
     }
     // The largest component comes first, and is the one that is reported, filmed and given to a GPU.
     let csr = relative_springs(graph)?;
@@ -191,7 +204,9 @@ impl Component<'_> {
             }
         }
         draw_in(&mut positions);
-        let shrink = 1.0 / mean_edge(&finest.csr, &positions);
+        // From further out a mesh tears, and from further in it bursts and folds.
+        let radius = positions.iter().map(|&position| f64::from(length(position))).sum::<f64>() / rows as f64;
+        let shrink = (rows as f32).sqrt().sqrt() / (radius as f32).max(1e-6);
         let mut simulation =
             Simulation::new(finest, refining(self.dim, rows), scaled(positions, shrink), level);
         if self.is_main {
@@ -200,7 +215,7 @@ impl Component<'_> {
         driver.settle(&mut simulation, self.last_stop, self.progress(done..1.0), &|simulation| {
             (self.by_row)(&simulation.positions())
         })?;
-        Ok(simulation.positions())
+        Ok(scaled(simulation.positions(), magnification(rows)))
     }
 
     fn progress(&self, range: std::ops::Range<f64>) -> std::ops::Range<f64> {

@@ -93,8 +93,8 @@ test("a layout moves, obeys gravity, pauses, pins, saves and survives a reload",
   assert.deepEqual((await positions(page)).get("n7"), dragged);
   assert.equal(await page.getByLabel("Gravity", { exact: true }).inputValue(), "200");
   await saved(page, "GEXF");
-  const { nodes, links } = JSON.parse((run("convert graph.gexf -o back.json"), readFileSync(join(cwd, "back.json"))));
-  assert.deepEqual([nodes.length, links.length, nodes[0].id, nodes.find(({ id }) => id === "n7").x], [31, 31, HOSTILE, dragged[0]]);
+  const { nodes, edges } = JSON.parse((run("convert graph.gexf -o back.json"), readFileSync(join(cwd, "back.json"))));
+  assert.deepEqual([nodes.length, edges.length, nodes[0].id, nodes.find(({ id }) => id === "n7").x], [31, 31, HOSTILE, dragged[0]]);
 });
 
 test("an exported page draws with no server, and an id stays text", async (context) => {

@@ -1,4 +1,4 @@
-//! Node-link JSON, as D3 and networkx (with `edges="links"`) read it.
+//! Node-link JSON, as networkx reads it.
 
 use std::io;
 
@@ -35,6 +35,6 @@ pub(super) fn write(out: &mut Sink, export: &Export) -> io::Result<()> {
     let links = export.edges().map(|(source, target, weight, fields)| {
         object(&[("source", source), ("target", target)], fields.chain(weight))
     });
-    write_list(out, "links", links)?;
+    write_list(out, "edges", links)?;
     writeln!(out, "}}")
 }

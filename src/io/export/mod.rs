@@ -88,9 +88,11 @@ impl GraphFile {
         };
         let (misfit, path) =
             (graph.ids().enumerate().find(|id| !fits(id)).map(|(_, id)| quoted(id)), self.path.display());
+        let rule =
+            if self.format == Format::MatrixMarket { ", as its nodes count from 1 with no gap" } else { "" };
         require!(
             misfit.is_none(),
-            "the format of {path} cannot hold the id {}; write .json or .fvg",
+            "the format of {path} cannot hold the id {}{rule}; write .json or .fvg",
             misfit.unwrap_or_default()
         );
         Ok(())

@@ -27,11 +27,28 @@ const END_NAMES: &[[&str; 2]] = &[
     ["sender", "receiver"],
     ["sender", "recipient"],
     ["head", "tail"],
+    ["subject", "object"],
     ["parent", "child"],
     ["user", "item"],
     ["userid", "itemid"],
 ];
-const WEIGHT_NAMES: &[&str] = &["weight", "weights", "edgeweight", "w", "wt", "value", "strength", "count"];
+const WEIGHT_NAMES: &[&str] = &[
+    "weight",
+    "weights",
+    "edgeweight",
+    "w",
+    "wt",
+    "value",
+    "strength",
+    "count",
+    // As R, Neo4j and STRING name them, and pandas a third column that has no name.
+    "freq",
+    "weightfloat",
+    "weightint",
+    "rweight",
+    "combinedscore",
+    "2",
+];
 
 pub(super) struct Columns {
     pub ends: [usize; 2],
@@ -51,7 +68,14 @@ fn named_ends(names: &[String]) -> Option<[usize; 2]> {
             .find_map(|&(first, second)| Some((name.strip_suffix(first)?, second)))?;
         pair([&name, &format!("{stem}{second}")]).filter(|_| stem.len() > 1)
     };
-    END_NAMES.iter().find_map(|&names| pair(names)).or_else(|| names.iter().take(20).find_map(numbered))
+    // Neo4j's. Without the underscore they would be times.
+    let exact = |wanted: &str| names.iter().position(|name| name == wanted);
+    let exported = || Some([exact("_start")?, exact("_end")?]);
+    END_NAMES
+        .iter()
+        .find_map(|&names| pair(names))
+        .or_else(exported)
+        .or_else(|| names.iter().take(20).find_map(numbered))
 }
 
 /// Passes over a title, and takes the header if there is one.
@@ -113,7 +137,7 @@ pub(super) fn settle_header(sheet: &mut Sheet, options: &ReadOptions, observer: 
     if named.is_some() || options.header == Some(true) {
         sheet.take_header();
     } else if options.header.is_some() {
-    } else if sheet.starts_with_words_above_numbers() {
+    } else if sheet.starts_with_words_above_numbers() || starts_with_column_numbers(sheet) {
         observer
             .note(&format!("took line {line}, {shown}, as the header; --header=false reads it as an edge"));
         sheet.take_header();
@@ -124,6 +148,17 @@ pub(super) fn settle_header(sheet: &mut Sheet, options: &ReadOptions, observer: 
             "took line {line}, {shown}, as an edge; --header reads it as the names of the columns"
         ));
     }
+}
+
+/// pandas numbers the columns that have no names. `0,1` is an edge too, unless the ids are words.
+fn starts_with_column_numbers(sheet: &Sheet) -> bool {
+    let top = &sheet.sample[0].cells;
+    let numbered = &top[usize::from(top[0].is_empty())..];
+    let has_words = sheet.sample.len() > 1 && !sheet.column(0, 1).chain(sheet.column(1, 1)).any(is_number);
+    let has_index = numbered.len() < top.len() && sheet.column(0, 1).next().is_some();
+    numbered.len() > 1
+        && numbered.iter().zip(0..).all(|(cell, at)| cell.parse() == Ok(at))
+        && (has_index || has_words)
 }
 
 impl Columns {
@@ -147,10 +182,13 @@ impl Columns {
 
         let known = header.and_then(named_ends);
         let is_index = |column: usize| {
-            width > 2
-                && header.is_some_and(|names| {
-                    ["", "id", "index", "edgeid", "unnamed0"].contains(&&*plain(&names[column]))
-                })
+            let is_empty = |row: &Row| row.cells.get(column).is_none_or(String::is_empty);
+            let names_rows = |names: &[String]| match &*plain(&names[column]) {
+                // In `id, manager_id, …` it is one end.
+                "id" => names.iter().filter(|name| plain(name).ends_with("id")).count() != 2,
+                name => ["", "index", "edgeid", "unnamed0"].contains(&name),
+            };
+            width > 2 && (header.is_some_and(names_rows) || !sample.is_empty() && sample.iter().all(is_empty))
         };
         let mut free = (0..width).filter(|&column| {
             ![source, target, weight.or(named_weight)].contains(&Some(column)) && !is_index(column)
@@ -172,7 +210,9 @@ impl Columns {
             ));
         }
 
-        let others: Vec<usize> = (0..width).filter(|column| !ends.contains(column)).collect();
+        let others: Vec<usize> = (0..width)
+            .filter(|column| !ends.contains(column) && (header.is_some() || !is_index(*column)))
+            .collect();
         if weight.is_none() && !options.unweighted {
             let guess = if header.is_some() {
                 named_weight.filter(|column| others.contains(column))

@@ -2,13 +2,15 @@
 
 use std::io::Cursor;
 
-use super::{Format, fvg, matrix, metis};
+use super::{Format, dense, fvg, metis};
+use crate::Result;
+use crate::error::bad_input;
 use crate::io::input::{HEAD_BYTES, Input};
 use crate::io::npy;
 use crate::io::sheet::{Dialect, Row, Separator};
 use crate::io::text::{Chunk, Text};
 
-pub(super) fn format_of(input: &Input) -> Format {
+pub(super) fn format_of(input: &Input) -> Result<Format> {
     let magic_numbers = [
         (&fvg::KIND.magic[..], Format::Fvg),
         (npy::MAGIC, Format::Npz),
@@ -17,11 +19,11 @@ pub(super) fn format_of(input: &Input) -> Format {
         (b"XGFS", Format::Bcsr),
     ];
     if let Some(&(_, format)) = magic_numbers.iter().find(|(magic, _)| input.head.starts_with(magic)) {
-        return format;
+        return Ok(format);
     }
     let by_name = match input.extension() {
         "mtx" | "mm" => Some(Format::MatrixMarket),
-        "adjlist" | "adj" => Some(Format::Adjacency),
+        "adjlist" => Some(Format::Adjacency),
         "metis" => Some(Format::Metis),
         "fvg" => Some(Format::Fvg),
         "parquet" => Some(Format::Parquet),
@@ -35,7 +37,27 @@ pub(super) fn format_of(input: &Input) -> Format {
     if let Some(end) = chunk.text.rfind('\n').filter(|_| !is_whole) {
         chunk.text.truncate(end);
     }
-    by_syntax(&chunk.text).or(by_name).unwrap_or_else(|| by_shape(&chunk, is_whole, input.extension()))
+    refuse_foreign(&chunk.text, input.extension())?;
+    Ok(by_syntax(&chunk.text).or(by_name).unwrap_or_else(|| by_shape(&chunk, is_whole, input.extension())))
+}
+
+/// The formats that are not read, and would pass for a table of edges.
+fn refuse_foreign(text: &str, extension: &str) -> Result<()> {
+    let is_problem_line = |line: &str| {
+        matches!(
+            line.split_whitespace().collect::<Vec<_>>()[..],
+            ["p", "sp" | "edge" | "edges" | "col" | "max" | "min", _, _]
+        )
+    };
+    let is_dimacs = text.lines().find(|line| !line.starts_with('c')).is_some_and(is_problem_line);
+    let (name, remedy) = match extension {
+        _ if text.starts_with("nodedef>") => ("GDF", "export the graph as GEXF or GraphML"),
+        _ if is_dimacs => ("DIMACS", "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file"),
+        "lgl" => ("LGL", "export the graph as GraphML or NCOL"),
+        "sif" => ("SIF", "if each line has one edge, add --format edges --source 1 --target 3"),
+        _ => return Ok(()),
+    };
+    bad_input!("the {name} format is not read; {remedy}")
 }
 
 /// The formats that announce themselves.
@@ -83,14 +105,19 @@ fn by_syntax(text: &str) -> Option<Format> {
 fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
     let dialect = Dialect::sniff(chunk);
     let rows = dialect.sample(chunk);
+    let may_list_neighbors = match dialect.separator {
+        Separator::Blanks => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
+        // As Gephi writes them. A table would have the names of its columns on top.
+        Separator::Byte(b';') => {
+            rows.iter().any(|row| row.cells.len() > rows[0].cells.len()) && rows[0].cells.len() > 1
+        }
+        Separator::Byte(_) => false,
+    };
     if metis::recognises(chunk, is_whole, extension == "graph") {
         Format::Metis
-    } else if matrix::recognises_dense(&rows) {
+    } else if dense::recognises(&rows) {
         Format::Matrix
-    } else if matches!(dialect.separator, Separator::Blanks)
-        && !["csv", "tsv", "edges", "edgelist"].contains(&extension)
-        && is_ragged(&rows)
-    {
+    } else if extension == "adj" || may_list_neighbors && is_ragged(&rows) {
         Format::Adjacency
     } else {
         Format::Edges

@@ -193,13 +193,21 @@ impl Parser {
     }
 }
 
-/// The weight in networkx's `{'weight': 2.5}`, as split at blanks.
-fn dictionary_weight<'a>(words: &[&'a str]) -> &'a str {
-    let value = words
-        .windows(2)
-        .find(|pair| pair[0].trim_start_matches('{') == "'weight':")
-        .map_or("", |pair| pair[1]);
-    value.trim_end_matches([',', '}', ')']).rsplit('(').next().unwrap_or("")
+/// The weight in networkx's `{'weight': 2.5}`, which the separator may have split.
+fn dictionary_weight<'a>(cells: &[&'a str]) -> &'a str {
+    let mut words = cells.iter().flat_map(|cell| cell.split_whitespace());
+    let value = words.find(|word| word.trim_start_matches('{') == "'weight':").and_then(|_| words.next());
+    value.unwrap_or("").trim_end_matches([',', '}', ')']).rsplit('(').next().unwrap_or("")
+}
+
+/// Whether an id looks like what pandas or R make of a whole number, or of none.
+fn is_mangled(id: &str) -> bool {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    id == "NA"
+        || id
+            .strip_suffix(".0")
+            .or(id.get(1..).and_then(|rest| rest.strip_prefix("e+")))
+            .is_some_and(is_digits)
 }
 
 /// The fast path for lines that are nothing but two small numbers. `None` leaves all to the general one.
@@ -247,11 +255,17 @@ struct Totals {
     with_weight: usize,
     without_weight: usize,
     alone: usize,
+    has_numbers: bool,
+    mangled_id: Option<String>,
 }
 
 impl Totals {
     fn add(&mut self, edges: Edges, parser: &Parser, direction: Direction, reading: &mut Reading) {
         let (names, kept) = (edges.names.finish(), edges.kept.finish());
+        self.has_numbers |= names.len() < 2 * edges.ends.len();
+        if self.has_numbers && self.mangled_id.is_none() {
+            self.mangled_id = names.iter().find(|id| is_mangled(id)).map(quoted);
+        }
         let (mut names, mut kept) = (names.iter(), kept.iter());
         for (edge, mut ends) in edges.ends.into_iter().enumerate() {
             for (end, key) in ends.iter_mut().enumerate().filter(|(_, key)| **key == NAMED) {
@@ -276,6 +290,9 @@ impl Totals {
                 "gave the weight 1 to {} that had none",
                 counted(self.without_weight, "edge")
             ));
+        }
+        if let Some(id) = &self.mangled_id {
+            reading.note(&format!("ids are text, so {id} is a node of its own; write all ids as whole numbers if that is not meant"));
         }
         if self.alone > 0 {
             reading.note(&format!(

@@ -9,10 +9,15 @@ use crate::names::quoted;
 use crate::{Error, Result};
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let root: Value = serde_json::from_str(&without_bare_nan(&text.whole()?)).map_err(|cause| {
+    let whole = text.whole()?;
+    let parsed: std::result::Result<Vec<Value>, _> =
+        serde_json::Deserializer::from_str(&without_bare_nan(&whole)).into_iter().collect();
+    let mut documents = parsed.map_err(|cause| {
         Error::input(format!("the JSON cannot be read: {cause}; mend it, or export it again"))
             .at_line(cause.line() as u64)
     })?;
+    // JSON Lines is a list without its brackets.
+    let root = if documents.len() == 1 { documents.remove(0) } else { documents.into() };
     let holds_graph = |value: &&Value| {
         ["nodes", "links", "edges"]
             .iter()

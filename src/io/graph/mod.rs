@@ -3,6 +3,7 @@
 mod adjacency;
 mod bcsr;
 mod columns;
+mod dense;
 mod detect;
 mod dot;
 mod edge_table;
@@ -39,7 +40,7 @@ named_enum! {
         Edges = "edges",
         /// An adjacency list: a node, then its neighbours
         Adjacency = "adjlist",
-        /// A square table of weights, with or without names
+        /// A table of weights, with or without names
         Matrix = "matrix",
         /// Matrix Market
         MatrixMarket = "mtx",
@@ -69,7 +70,7 @@ named_enum! {
 }
 
 /// The options of [`read_graph`]. What is left unset is worked out from the file, and reported.
-#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Reading the graph"))]
 #[non_exhaustive]
@@ -125,7 +126,7 @@ pub(crate) fn read_with_format(
 }
 
 fn read(input: Input, options: &ReadOptions, observer: &mut dyn Observer) -> Result<(Graph, Format)> {
-    let format = options.format.unwrap_or_else(|| detect::format_of(&input));
+    let format = options.format.map_or_else(|| detect::format_of(&input), Ok)?;
     options.check(format)?;
     let graph = if format == Format::Fvg {
         with_node_table(fvg::read(input)?, options, observer)?
@@ -134,7 +135,8 @@ fn read(input: Input, options: &ReadOptions, observer: &mut dyn Observer) -> Res
         parse(input, format, &mut reading)?;
         reading.finish()?
     };
-    let (nodes, edges) = (counted(graph.node_count(), "node"), counted(graph.edge_count(), "edge"));
+    let edges = if graph.directed { graph.csr.arc_count() } else { graph.edge_count() };
+    let (nodes, edges) = (counted(graph.node_count(), "node"), counted(edges, "edge"));
     let weighted = if graph.csr.is_weighted() { "weighted" } else { "unweighted" };
     let direction = match (graph.directed, format) {
         (true, _) => "directed",
@@ -153,7 +155,7 @@ fn parse(input: Input, format: Format, reading: &mut Reading) -> Result<()> {
         Format::Bcsr => return bcsr::read(&input.into_bytes()?, reading),
         Format::Parquet => return edge_table::read_parquet(input.into_bytes()?, reading),
         Format::Edges => return edge_table::read(Text::new(input), reading),
-        Format::Matrix => return matrix::read_dense(Text::new(input), reading),
+        Format::Matrix => return dense::read(Text::new(input), reading),
         Format::Adjacency => return adjacency::read(Text::new(input), reading),
         Format::Fvg => unreachable!("a prepared graph needs no parsing"),
         Format::MatrixMarket => matrix_market::read,

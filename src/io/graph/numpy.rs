@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 pub(super) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
     if bytes.starts_with(npy::MAGIC) {
-        return read_array(&Array::parse(bytes)?, reading);
+        return read_array(&Array::parse(bytes)?, None, reading);
     }
     let mut archive = Archive::new(bytes)?;
     // Data sets for graph learning put a prefix before the names that SciPy uses.
@@ -19,9 +19,12 @@ pub(super) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
     if let Some(prefix) = prefix {
         read_sparse(&mut archive, prefix, reading)?;
     } else {
-        let edges =
-            ["edge_index", "edges", "arr_0"].into_iter().find_map(|name| archive.array(name).transpose());
-        read_array(&edges.ok_or_else(|| archive.lacks("a sparse matrix or an array of edges"))??, reading)?;
+        let mut first_of =
+            |names: [&str; 3]| names.into_iter().find_map(|name| archive.array(name).transpose()).transpose();
+        let (edges, weights) =
+            (first_of(["edge_index", "edges", "arr_0"])?, first_of(["edge_weight", "weights", "weight"])?);
+        let edges = edges.ok_or_else(|| archive.lacks("a sparse matrix or an array of edges"))?;
+        read_array(&edges, weights.as_ref(), reading)?;
     }
     // Labels that are pickled or sparse are passed over.
     if let Some(labels) =
@@ -82,9 +85,9 @@ fn read_sparse(archive: &mut Archive, prefix: &str, reading: &mut Reading) -> Re
     Ok(())
 }
 
-fn read_array(array: &Array, reading: &mut Reading) -> Result<()> {
+fn read_array(array: &Array, weights: Option<&Array>, reading: &mut Reading) -> Result<()> {
     let (edges, edge_step, end_step, weighted) = match array.shape[..] {
-        [rows, columns @ (2 | 3)] => (rows, columns, 1, columns == 3 && !reading.options.unweighted),
+        [rows, columns @ (2 | 3)] => (rows, columns, 1, columns == 3),
         [2, columns] => (columns, 1, columns, false),
         [rows, columns] if rows == columns => {
             let mut matrix = Matrix::new([rows as u64; 2], 0, Direction::Unstated, reading)?;
@@ -99,11 +102,16 @@ fn read_array(array: &Array, reading: &mut Reading) -> Result<()> {
             array.shape
         ),
     };
-    for first in (0..edges).map(|edge| edge * edge_step) {
+    if weights.is_some_and(|weights| weights.len() != edges) {
+        bad_input!("there are {edges} edges, and another number of weights; save one for each");
+    }
+    for (edge, first) in (0..edges).map(|edge| (edge, edge * edge_step)) {
         let ends = [0, 1].map(|end| reading.key(end, &array.text(first + end * end_step)));
+        let weight =
+            weights.map(|weights| weights.number(edge)).or_else(|| weighted.then(|| array.number(first + 2)));
         reading.link(
             ends,
-            weighted.then(|| checked_weight(array.number(first + 2))).transpose()?,
+            weight.filter(|_| !reading.options.unweighted).map(checked_weight).transpose()?,
             Direction::Unstated,
         );
     }

@@ -131,9 +131,12 @@ impl Rows {
             );
         }
         for cell in cells {
-            self.values.push(
-                fast_float2::parse(cell).or_else(|_| Decimal::Comma.parse(cell).map(|value| value as f32))?,
-            );
+            let value =
+                fast_float2::parse(cell).or_else(|_| Decimal::Comma.parse(cell).map(|value| value as f32));
+            let advise = |error| {
+                Error::input(format!("{error}; check that this is a file of vectors, and not the graph"))
+            };
+            self.values.push(value.map_err(advise)?);
         }
         Ok(())
     }
