@@ -141,7 +141,7 @@ fn dialects_are_told_by_their_content() {
         (",,\n,a,b\n,b,c\n", "a-b b-c"),
         ("subject,predicate,object\na,knows,b\n", "a-b"),
         ("_id,name,_start,_end\n0,a,,\n,,0,1\n", "0-1"),
-        ("a;b\nb;c;d;e\nc;d\nd;e;f\n", "a-b b-c b-d b-e c-d d-e d-f"),
+        ("a;b;c;d\nb;c\nc;d;e\n", "a-b a-c a-d b-c c-d c-e"),
         ("{\"source\":0,\"target\":1}\n{\"source\":1,\"target\":2}\n", "0-1 1-2"),
         ("1 2 3 4\n2 3\n3 4 5 1\n4\n", "1-2 1-3 1-4 2-3 3-4 3-5"),
         ("% a path\n4 3 10\n5 2\n5 1 3\n5 2 4\n5 3\n", "1-2 2-3 3-4"),

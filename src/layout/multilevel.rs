@@ -206,7 +206,7 @@ impl Component<'_> {
         draw_in(&mut positions);
         // From further out a mesh tears, and from further in it bursts and folds.
         let radius = positions.iter().map(|&position| f64::from(length(position))).sum::<f64>() / rows as f64;
-        let shrink = (rows as f32).sqrt().sqrt() / (radius as f32).max(1e-6);
+        let shrink = 0.75 * (rows as f32).sqrt().sqrt() / (radius as f32).max(1e-6);
         let mut simulation =
             Simulation::new(finest, refining(self.dim, rows), scaled(positions, shrink), level);
         if self.is_main {

@@ -107,10 +107,8 @@ fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
     let rows = dialect.sample(chunk);
     let may_list_neighbors = match dialect.separator {
         Separator::Blanks => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
-        // As Gephi writes them. A table would have the names of its columns on top.
-        Separator::Byte(b';') => {
-            rows.iter().any(|row| row.cells.len() > rows[0].cells.len()) && rows[0].cells.len() > 1
-        }
+        // As Gephi writes them.
+        Separator::Byte(b';') => starts_with_nodes(&rows),
         Separator::Byte(_) => false,
     };
     if metis::recognises(chunk, is_whole, extension == "graph") {
@@ -124,11 +122,18 @@ fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
     }
 }
 
+/// Whether the first row names a node that starts a later one, as no title or header would.
+fn starts_with_nodes(rows: &[Row]) -> bool {
+    rows.split_first()
+        .is_some_and(|(top, rest)| rest.iter().any(|row| top.cells[1..].contains(&row.cells[0])))
+}
+
 /// Whether rows differ in length more than a title, a bad line or an optional weight would explain,
 /// and each starts with a node of its own.
 fn is_ragged(rows: &[Row]) -> bool {
     let length = |row: &Row| row.cells.iter().take_while(|cell| !cell.starts_with(['{', '#'])).count();
-    let lengths: std::collections::BTreeSet<_> = rows.iter().skip(1).map(length).collect();
+    let lengths: std::collections::BTreeSet<_> =
+        rows.iter().skip(usize::from(!starts_with_nodes(rows))).map(length).collect();
     let firsts: std::collections::BTreeSet<_> = rows.iter().map(|row| &row.cells[0]).collect();
     let has_colons = rows.iter().all(|row| row.cells[0].ends_with(':'));
     let is_long = rows.iter().any(|row| length(row) > 3);
