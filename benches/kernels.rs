@@ -21,10 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let start = Instant::now();
     let graph = read_graph(&path, &Default::default(), &mut ())?;
-    println!(
-        "read and order: {:.0} MB/s",
-        path.metadata()?.len() as f64 / 1e6 / start.elapsed().as_secs_f64()
-    );
+    let seconds = start.elapsed().as_secs_f64();
+    println!("read, build and order: {:.0} MB/s", path.metadata()?.len() as f64 / 1e6 / seconds);
 
     let usual = (InstructionSet::Auto, Model::T, 128, Precision::F32);
     let sets = [InstructionSet::Avx512, InstructionSet::Avx2, InstructionSet::Neon]

@@ -32,19 +32,29 @@ pub(super) struct Share {
     pub most_guests: usize,
 }
 
+/// Gives each rank the same work, but none more than 1.2 times its share of the table: the locality
+/// order ends in nodes of low degree, which take little time and as much memory as any.
+fn starts(system: &System, ranks: usize) -> Vec<usize> {
+    let Batches { rows, run_rows, count, .. } = system.batches;
+    // Cuts fall between stripes, so that a rank's part of a batch is laid out as a whole batch is.
+    let cuts: Vec<usize> = (0..rows).step_by(run_rows * count).chain([rows]).collect();
+    let (stripes, total) = (cuts.len() - 1, u128::from(system.cost(0..rows)));
+    let (most, mut last) = ((6 * stripes).div_ceil(5 * ranks), 0);
+    let start = |rank: usize| {
+        let allowed = stripes.saturating_sub((ranks - rank) * most).max(last)..=stripes.min(last + most);
+        let miss = |&cut: &usize| {
+            (u128::from(system.cost(0..cuts[cut])) * ranks as u128).abs_diff(total * rank as u128)
+        };
+        last = allowed.min_by_key(miss).unwrap_or(stripes);
+        cuts[last]
+    };
+    (0..=ranks).map(start).collect()
+}
+
 impl Share {
     pub fn new(world: &World, system: &System) -> Self {
         let (csr, batches, rank) = (system.csr, system.batches, world.rank());
-        // Cuts fall between stripes, so that a rank's part of a batch is laid out as a whole batch is.
-        let edges: Vec<usize> =
-            (0..batches.rows).step_by(batches.run_rows * batches.count).chain([batches.rows]).collect();
-        let distance = |row: usize, rank: usize| {
-            (u128::from(system.cost(0..row)) * world.size() as u128)
-                .abs_diff(u128::from(system.cost(0..batches.rows)) * rank as u128)
-        };
-        let starts: Vec<_> = (0..=world.size())
-            .map(|rank| edges.iter().copied().min_by_key(|&row| distance(row, rank)).unwrap_or(0))
-            .collect();
+        let starts = starts(system, world.size());
         let own = starts[rank]..starts[rank + 1];
         let (local, first_arc, is_guest) =
             (batches.part(own.clone()), csr.offsets[own.start] as usize, |row: &u32| {

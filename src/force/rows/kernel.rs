@@ -58,6 +58,8 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
                     4 if const { 3 * 4 < S::REGISTERS } => case!($model, $measure, [zero; 4], [zero; 4]),
                     8 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 8], [zero; 8 * LANES]),
                     4 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 4], [zero; 4 * LANES]),
+                    2 if const { S::REGISTERS >= 8 } => case!($model, $measure, [zero; 2], [zero; 2 * LANES]),
+                    1 if const { S::REGISTERS >= 8 } => case!($model, $measure, [zero; 1], [zero; LANES]),
                     width => {
                         let waiting = (WAITING_BLOCKS / width).clamp(4, LANES);
                         case!($model, $measure, vec![zero; width], vec![zero; width * waiting])
