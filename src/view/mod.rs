@@ -18,6 +18,8 @@ use crate::{Fa2Settings, ForceAtlas2, Observer, Result};
 const FRAME_TIME: Duration = Duration::from_millis(33);
 /// A small graph would settle before anyone saw it move.
 const SHORTEST_ITERATION: Duration = Duration::from_millis(8);
+/// Holds the stream to 8 MB/s, which a tunnel carries, and which leaves the cores to a large simulation.
+const FRAME_TIME_PER_NODE: Duration = Duration::from_micros(1);
 const CURVE_LENGTH: usize = 300;
 
 /// What a page may ask for.
@@ -99,6 +101,8 @@ impl Server {
             complaint: None,
         };
         let (mut shown, mut is_stale, mut rest) = (None::<Instant>, true, Duration::ZERO);
+        let running_frame_time =
+            FRAME_TIME.max(FRAME_TIME_PER_NODE * steering.simulation.positions()?.node_count() as u32);
         loop {
             advance(observer, 0.0, None)?;
             for command in waiting(&self.commands, if steering.running { rest } else { FRAME_TIME }) {
@@ -112,9 +116,10 @@ impl Server {
                 (steering.iteration, is_stale, rest) =
                     (steering.iteration + 1, true, SHORTEST_ITERATION.saturating_sub(start.elapsed()));
             }
+            let frame_time = if steering.running { running_frame_time } else { FRAME_TIME };
             if is_stale
                 && self.frames.receiver_count() > 0
-                && shown.is_none_or(|shown| shown.elapsed() >= FRAME_TIME)
+                && shown.is_none_or(|shown| shown.elapsed() >= frame_time)
             {
                 self.frames.send_replace(steering.frame()?);
                 (shown, is_stale) = (Some(Instant::now()), false);

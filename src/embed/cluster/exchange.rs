@@ -71,7 +71,7 @@ impl<'a> Exchange<'a> {
             };
             let expected: Vec<_> =
                 (0..world.size()).map(|rank| (round.borrowed[rank] + drawn_from(rank)) * row_bytes).collect();
-            self.incoming.resize(expected.iter().sum(), 0);
+            self.incoming.resize(self.incoming.len().max(expected.iter().sum()), 0);
             world.swap((&self.outgoing, &counts), (&mut self.incoming, &expected), || compute(table, &ready));
             self.bytes_sent += self.outgoing.len() as u64;
 

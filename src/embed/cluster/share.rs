@@ -69,14 +69,21 @@ impl Share {
         };
 
         let mut plan = |batch: u32| {
+            let load_of = |rows: Range<usize>| {
+                csr.targets[arcs_of(rows.clone())].iter().filter(|row| is_guest(row)).count()
+                    + negatives_in(rows)
+            };
+            let total: usize = local.all_groups(batch).map(load_of).sum();
+            // All ranks take the same number of rounds, or some would wait while the others compute.
+            let needed = world.joined(&[(total * system.format.bytes()).div_ceil(ROUND_BYTES)]);
+            let count = needed.into_iter().max().unwrap_or(1).max(1);
             let (mut ends, mut end, mut load) = (vec![0u64], 0, 0);
             for rows in local.all_groups(batch) {
-                end += rows.len() as u64;
-                load += csr.targets[arcs_of(rows.clone())].iter().filter(|row| is_guest(row)).count()
-                    + negatives_in(rows);
-                if load * system.format.bytes() >= ROUND_BYTES || end as usize == local.len(batch) {
+                (end, load) = (end + rows.len() as u64, load + load_of(rows));
+                if ends.len() < count && load * count >= total * ends.len()
+                    || end as usize == local.len(batch)
+                {
                     ends.push(end);
-                    load = 0;
                 }
             }
             let all_ends = world.swap_lists(&vec![&ends[..]; world.size()]);
