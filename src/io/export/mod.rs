@@ -88,11 +88,14 @@ impl GraphFile {
         };
         let (misfit, path) =
             (graph.ids().enumerate().find(|id| !fits(id)).map(|(_, id)| quoted(id)), self.path.display());
-        let rule =
-            if self.format == Format::MatrixMarket { ", as its nodes count from 1 with no gap" } else { "" };
+        let remedy = match self.format {
+            Format::MatrixMarket => ", as its nodes count from 1 with no gap; write .csv, .json or .fvg",
+            Format::List => "; write .csv, .json or .fvg",
+            _ => "; write .json or .fvg",
+        };
         require!(
             misfit.is_none(),
-            "the format of {path} cannot hold the id {}{rule}; write .json or .fvg",
+            "the format of {path} cannot hold the id {}{remedy}",
             misfit.unwrap_or_default()
         );
         Ok(())

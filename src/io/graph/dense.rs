@@ -56,12 +56,13 @@ fn names_of(rows: &[Row]) -> Option<Names> {
     {
         return None;
     }
+    // The sample holds all the rows of a small table.
+    let is_square = body.len() == names.len() || body.len() < names.len() && names.len() > 50;
     // R puts a letter before the name of a column that is a number.
     let as_at_side = ["", "V", "X"].into_iter().find_map(|letter| {
         let names: Vec<_> =
             names.iter().map(|name| name.strip_prefix(letter).map(String::from)).collect::<Option<_>>()?;
-        let agree =
-            body.len() <= names.len() && body.iter().zip(&names).all(|(row, name)| row.cells[0] == *name);
+        let agree = is_square && body.iter().zip(&names).all(|(row, name)| row.cells[0] == *name);
         agree.then_some(Names::TopAndSide(names))
     });
     let has_two_kinds = top[0].is_empty() && !body.iter().any(|row| is_number(&row.cells[0]));
