@@ -56,7 +56,7 @@ fn prepared(nodes: usize) -> Folder {
 fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
     let cases: [(usize, &str, &[usize]); 5] = [
         (9000, "--dim 37", &[1, 2, 3, 4]),
-        (9000, "--dim 1024 --batch 9000 --model linlog", &[3]),
+        (9000, "--preset paper --dim 1024 --batch 9000 --model linlog", &[3]),
         (9000, "--precision f16 --model sigmoid --sharing node", &[2]),
         (3000, "--preset paper --model fr", &[3]),
         (20, "--model fa", &[4]),
