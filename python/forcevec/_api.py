@@ -55,7 +55,9 @@ def setse(
     attributes, categories = (
         [names] if isinstance(names, str) else list(names) for names in (attribute, categorical)
     )
-    springs: dict[str, Any] = {name: options.pop(name) for name in ("stiffness", "rest_length") if name in options}
+    springs: dict[str, Any] = {
+        name: options.pop(name) for name in ("stiffness", "rest_length") if name in options
+    }
     given = read(
         graph,
         call,

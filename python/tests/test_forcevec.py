@@ -1,6 +1,7 @@
 import _thread
 import multiprocessing
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -149,12 +150,25 @@ def test_errors_are_pythons_own():
             forcevec.embed(graph, **options)
 
 
-def test_ctrl_c_and_the_callback_stop_a_run():
-    threading.Timer(0.2, _thread.interrupt_main).start()
+@pytest.fixture
+def ctrl_c():
+    """A shell's background jobs start with Ctrl-C ignored, so the test sets Python's usual handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield _thread.interrupt_main
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_stops_a_run_in_its_course(ctrl_c):
+    shares = [0]
+    threading.Timer(0.2, ctrl_c).start()
     with pytest.raises(KeyboardInterrupt):
-        forcevec.embed(KARATE, epochs=10_000_000)
+        forcevec.embed(KARATE, epochs=1_000_000, callback=lambda done, loss: shares.append(done))
+    assert shares[-1] < 1
+
+
+def test_an_error_in_the_callback_stops_a_run():
     with pytest.raises(ZeroDivisionError):
-        forcevec.embed(KARATE, epochs=10_000_000, callback=lambda done, loss: 1 / 0)
+        forcevec.embed(KARATE, epochs=1_000_000, callback=lambda done, loss: 1 / 0)
 
 
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods()[:2])
