@@ -276,3 +276,11 @@ fn foreign_formats_and_mangled_ids_are_named() {
         says(&read_with(format!("1,2\n3,{id}\n"), |_, _| {}).unwrap().1, &[id, "a node of its own"]);
     }
 }
+
+#[test]
+fn a_number_keeps_its_last_digit_through_json() {
+    let folder = Folder::new();
+    folder.write("g.json", r#"{"nodes": [{"id": "a", "score": 1.9165846109390259}], "links": []}"#);
+    folder.ok("convert g.json -o back.json");
+    says(&folder.text("back.json"), &["1.9165846109390259"]);
+}
