@@ -266,8 +266,9 @@ fn gpu_sums_the_force_on_a_hub_of_100000_leaves() {
 #[test]
 fn gpu_matches_the_cpu_across_shards_and_cut_dispatches() {
     let tighten = |limits: &mut Capabilities| {
-        (limits.shard_bytes, limits.workgroups_per_dispatch, limits.submission_time) =
-            (1 << 14, 3, Default::default());
+        // SwiftShader binds only 10 buffers, which leaves room to shard the table alone.
+        limits.shard_bytes = if limits.buffers_per_shader >= 16 { 1 << 14 } else { 1 << 16 };
+        (limits.workgroups_per_dispatch, limits.submission_time) = (3, Default::default());
     };
     // Rows of 192 bytes straddle the edges of the shards.
     for (forces, precision) in [(forces(Model::T), Precision::F32), (variants()[3], Precision::F16)] {
