@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Store;
 use crate::Result;
 use crate::memory::Pages;
+use crate::simd::prefetch;
 
 /// How the weights of repeated edges become one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,18 +40,12 @@ impl Csr {
     ) -> Result<Self> {
         // Each thread reads all edges and keeps those of its own rows, so no write is shared.
         let rows_per_thread = rows.div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
-        let each_arc = |own: Range<usize>| {
-            edges.iter().enumerate().flat_map(move |(edge, &[u, v])| {
-                let is_own = |row: u32| u != v && own.contains(&(row as usize));
-                [is_own(u).then_some((u, v, edge)), (is_own(v) && !directed).then_some((v, u, edge))]
-            })
-        };
         let mut offsets = vec![0u64; rows + 1];
         offsets[1..].par_chunks_mut(rows_per_thread).enumerate().for_each(|(part, degrees)| {
             let first = part * rows_per_thread;
-            each_arc(first..first + degrees.len())
-                .flatten()
-                .for_each(|(row, ..)| degrees[row as usize - first] += 1);
+            for_each_run(edges, directed, first..first + degrees.len(), |run| {
+                run.iter().for_each(|arc| degrees[arc.place] += 1)
+            });
         });
         accumulate(&mut offsets);
 
@@ -60,13 +55,19 @@ impl Csr {
         parts.into_par_iter().zip(degrees.par_chunks_mut(rows_per_thread)).for_each(|(mut part, ends)| {
             let (first, base) = (part.rows.start, offsets[part.rows.start]);
             ends.iter_mut().zip(&offsets[first..]).for_each(|(end, start)| *end = start - base);
-            each_arc(part.rows.clone()).flatten().for_each(|(row, target, edge)| {
-                let end = &mut ends[row as usize - first];
-                part.targets[*end as usize] = target;
-                if let Some(weight) = part.weights.get_mut(*end as usize) {
-                    *weight = weights[edge];
+            for_each_run(edges, directed, part.rows.clone(), |run| {
+                // All places are found before any is written, so that the cache misses overlap.
+                for arc in &mut *run {
+                    let end = &mut ends[arc.place];
+                    arc.place = std::mem::replace(end, *end + 1) as usize;
+                    prefetch(part.targets.as_ptr().wrapping_add(arc.place));
                 }
-                *end += 1;
+                for arc in run {
+                    part.targets[arc.place] = arc.target;
+                    if let Some(weight) = part.weights.get_mut(arc.place) {
+                        *weight = weights[arc.edge];
+                    }
+                }
             });
             for (row, degree) in part.rows.clone().zip(ends) {
                 *degree = part.tidy((offsets[row] - base) as usize..*degree as usize, merge) as u64;
@@ -189,6 +190,38 @@ fn accumulate(counts: &mut [u64]) {
     for count in counts {
         total += *count;
         *count = total;
+    }
+}
+
+/// An arc on its way into a [`Csr`].
+#[derive(Clone, Copy, Default)]
+struct LooseArc {
+    /// At first its row, counted from the start of the range that was asked for.
+    place: usize,
+    target: u32,
+    edge: usize,
+}
+
+/// Visits the arcs that leave some rows, a few hundred at a time. They are picked without a branch,
+/// which would be mispredicted for every other edge.
+fn for_each_run(
+    edges: &[[u32; 2]],
+    directed: bool,
+    rows: Range<usize>,
+    mut visit: impl FnMut(&mut [LooseArc]),
+) {
+    const EDGES_PER_RUN: usize = 256;
+    let mut run = [LooseArc::default(); 2 * EDGES_PER_RUN];
+    for (first, edges) in (0..).step_by(EDGES_PER_RUN).zip(edges.chunks(EDGES_PER_RUN)) {
+        let mut kept = 0;
+        for (edge, &[u, v]) in (first..).zip(edges) {
+            for (row, target, exists) in [(u, v, true), (v, u, !directed)] {
+                let place = (row as usize).wrapping_sub(rows.start);
+                run[kept] = LooseArc { place, target, edge };
+                kept += usize::from(exists & (u != v) & (place < rows.len()));
+            }
+        }
+        visit(&mut run[..kept]);
     }
 }
 
