@@ -10,6 +10,7 @@ use axum::http::{StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
+use axum::serve::ListenerExt;
 use tokio::sync::watch;
 
 use super::{Command, Frame};
@@ -66,8 +67,11 @@ impl Server {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         listener.set_nonblocking(true)?;
         std::thread::spawn(move || {
-            runtime
-                .block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, routes).await })
+            runtime.block_on(async {
+                // Nagle's algorithm would hold back the end of each frame.
+                let listener = tokio::net::TcpListener::from_std(listener)?;
+                axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), routes).await
+            })
         });
         Ok(Self { url, commands, frames })
     }
@@ -132,8 +136,9 @@ async fn converse(mut socket: WebSocket, shared: &Shared) -> Option<()> {
             _ = frames.changed(), if is_waiting => {
                 let Frame { status, positions } = frames.borrow_and_update().clone();
                 if !positions.is_empty() {
-                    socket.send(Message::text(status)).await.ok()?;
+                    // In this order, a page that says it is paused has the last positions.
                     socket.send(Message::Binary(positions)).await.ok()?;
+                    socket.send(Message::text(status)).await.ok()?;
                     is_waiting = false;
                 }
                 continue;

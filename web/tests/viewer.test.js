@@ -83,6 +83,7 @@ test("a layout moves, obeys gravity, pauses, pins, saves and survives a reload",
   await page.mouse.down();
   await page.mouse.move(stage.width / 2 + 150, stage.height / 2, { steps: 3 });
   await page.mouse.up();
+  await page.locator("#unpin:enabled").waitFor();
   await page.getByRole("button", { name: "Run" }).click();
   await letRun(page, 20);
   const dragged = (await positions(page)).get("n7");
