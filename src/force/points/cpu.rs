@@ -5,10 +5,12 @@ use rayon::prelude::*;
 use super::repel::{Repel, TINY};
 use super::tree::{LEAVES_PER_TASK, Tree};
 use super::{Bodies, Forces, MOMENT_DECAYS, Point, State, Step, length, plus};
-use crate::simd::{Block, LANES, Level, OneLane};
+use crate::simd::{Block, LANES, Level, OneLane, prefetch};
 
 /// Sums are taken over fixed pieces, so that threads leave no mark on them.
 const ROWS_PER_TASK: usize = 1024;
+/// How many arcs ahead a neighbour's point is fetched.
+const LOOK_AHEAD: usize = 24;
 
 pub(crate) struct CpuBackend {
     level: Level,
@@ -119,6 +121,9 @@ fn attract(
         let (mut force, mut energy) = ([total[0], total[1], total[2]], total[3] / 2.0);
         let arcs = offsets[row] as usize..offsets[row + 1] as usize;
         for (&other, arc) in targets[arcs.clone()].iter().zip(arcs) {
+            if let Some(&later) = targets.get(arc + LOOK_AHEAD) {
+                prefetch(state.points.as_ptr().wrapping_add(later as usize));
+            }
             let (towards, weight) =
                 (plus(&state.points[other as usize], -1.0, point), weights.get(arc).copied().unwrap_or(1.0));
             let s = towards[0] * towards[0] + towards[1] * towards[1] + towards[2] * towards[2];
