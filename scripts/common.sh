@@ -14,7 +14,9 @@ has_apt() {
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
-    if ! dpkg -s "$@" >/dev/null 2>&1; then
+    # dpkg also knows removed packages, so its exit code is not enough.
+    local states
+    if ! states=$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>/dev/null) || grep -qvx installed <<<"$states"; then
         as_root apt-get update -qq
         as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
     fi
