@@ -22,14 +22,12 @@ impl Matrix {
             reading.note("the matrix is not square, so its rows become source:ID and its columns target:ID");
             reading.bipartite = true;
         }
-        let matrix = Self { shape, first_id, direction, has_negative_entry: false };
         if reading.bipartite {
             check_declared_nodes(shape[0].saturating_add(shape[1]))?;
-            (0..2).for_each(|end| (0..shape[end]).for_each(|index| _ = matrix.key(end, index, reading)));
         } else {
             reading.builder.declare_numbered(first_id, shape[0])?;
         }
-        Ok(matrix)
+        Ok(Self { shape, first_id, direction, has_negative_entry: false })
     }
 
     pub fn key(&self, end: usize, index: u64, reading: &mut Reading) -> NodeKey {
@@ -62,6 +60,12 @@ impl Matrix {
     }
 
     pub fn finish(self, reading: &mut Reading) {
+        // Text ids are slow to make, so a damaged file gets its error before its size is believed.
+        if reading.bipartite {
+            for (end, &count) in self.shape.iter().enumerate() {
+                (0..count).for_each(|index| _ = self.key(end, index, reading));
+            }
+        }
         if self.has_negative_entry {
             keep_only_pattern(reading);
         }
@@ -71,4 +75,22 @@ impl Matrix {
 pub(super) fn keep_only_pattern(reading: &mut Reading) {
     reading.note("the matrix has negative entries, so its values are not weights: only its pattern is used");
     reading.builder.forget_weights();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn empty_rows_and_columns_become_nodes_only_after_the_entries() {
+        let (options, observer) = (crate::ReadOptions::default(), &mut ());
+        let mut reading = Reading::new(&options, observer);
+        let mut matrix = Matrix::new([3, 2], 1, Direction::OneWay, &mut reading).unwrap();
+        matrix.entry([1, 0], None, &mut reading).unwrap();
+        assert!(!reading.builder.contains("source:3"));
+        matrix.finish(&mut reading);
+        let graph = reading.finish().unwrap();
+        assert!(graph.ids.iter().eq(["source:1", "source:2", "source:3", "target:1", "target:2"]));
+        assert_eq!(graph.edge_count(), 1);
+    }
 }
