@@ -13,50 +13,43 @@
 //! The library never prints or exits. Each job takes an [`Observer`], which hears its notes and
 //! progress and can stop it. CPU work runs in the current rayon thread pool.
 
-// A build without every feature leaves some parts unused. CI lints the full one.
 #![cfg_attr(not(feature = "mpi"), allow(dead_code, unused_imports))]
 
+mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod compute;
+mod device;
 #[cfg(feature = "draw")]
 mod draw;
 mod embed;
-mod embedding;
-mod error;
 pub mod eval;
 mod force;
 mod gpu;
 mod graph;
 mod io;
 mod layout;
-mod memory;
-mod names;
-mod observer;
-mod random;
 mod report;
 mod setse;
 mod simd;
-mod table;
+mod vectors;
 #[cfg(feature = "cli")]
 mod view;
 
-pub use compute::{Compute, Device};
+pub use base::option::{Mention, spell_options};
+pub use base::{Error, Observer, Progress, Result};
+pub use device::{Compute, Device};
 #[cfg(feature = "draw")]
 pub use draw::{draw_html, draw_png};
-pub use embed::{EmbedOptions, Preset, Verification, embed, verify};
-pub use embedding::{Embedding, Metric};
-pub use error::{Error, Result};
-pub use force::law::Model;
-pub use force::rows::{Sampling, Sharing};
+pub use embed::{EmbedOptions, Preset, embed, verify};
+pub use force::{Model, Sampling, Sharing};
 pub use gpu::{Adapter, adapters};
 pub use graph::{Graph, GraphBuilder};
-pub use io::graph::{Format, ReadOptions, read_graph};
-pub use io::vectors::read_embedding;
-pub use layout::{EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout};
-pub use observer::{Observer, Progress};
-pub use report::{Report, Run, Seconds};
+pub use io::{Format, ReadOptions, read_embedding, read_graph};
+pub use layout::{
+    EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout,
+};
+pub use report::{Report, Run, Seconds, Verification};
 pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;
-pub use table::Precision;
+pub use vectors::{Embedding, Metric, Precision};

@@ -30,7 +30,10 @@ fn on_ranks(folder: &Folder, ranks: usize, arguments: &str) -> Command {
         .args(["embed", "g.fvg", "--distributed", "--threads", "1"])
         .args(arguments.split(' '));
     command
-        .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")])
+        .envs([
+            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ])
         .current_dir(folder.path(""));
     command
 }
@@ -56,25 +59,36 @@ fn prepared(nodes: usize) -> Folder {
 fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
     let cases: [(usize, &str, &[usize]); 5] = [
         (9000, "--dim 37", &[1, 2, 3, 4]),
-        (9000, "--preset paper --dim 1024 --batch 9000 --model linlog", &[3]),
+        (
+            9000,
+            "--preset paper --dim 1024 --batch 9000 --model linlog",
+            &[3],
+        ),
         (9000, "--precision f16 --model sigmoid --sharing node", &[2]),
         (3000, "--preset paper --model fr", &[3]),
         (20, "--model fa", &[4]),
     ];
     for (nodes, options, counts) in cases {
         let folder = prepared(nodes);
-        folder.ok(&format!("embed g.fvg -o plain.bin -o plain.npy --epochs 2 {options}"));
+        folder.ok(&format!(
+            "embed g.fvg -o plain.bin -o plain.npy --epochs 2 {options}"
+        ));
         for &ranks in counts {
             expect(
-                on_ranks(&folder, ranks, &format!("-o v.bin -o v.npy --epochs 2 {options}"))
-                    .output()
-                    .unwrap(),
+                on_ranks(
+                    &folder,
+                    ranks,
+                    &format!("-o v.bin -o v.npy --epochs 2 {options}"),
+                )
+                .output()
+                .unwrap(),
                 0,
             );
             assert!(
                 ["bin", "npy", "ids.txt"]
                     .iter()
-                    .all(|kind| folder.bytes(&format!("v.{kind}")) == folder.bytes(&format!("plain.{kind}"))),
+                    .all(|kind| folder.bytes(&format!("v.{kind}"))
+                        == folder.bytes(&format!("plain.{kind}"))),
                 "{ranks} ranks, {options}"
             );
         }
@@ -86,17 +100,30 @@ fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks(
     let (folder, options) = (prepared(5000), "--dim 16 --epochs 400 -o v.npy");
     folder.ok(&format!("embed g.fvg {options}"));
     let expected = folder.bytes("v.npy");
-    let mut job = on_ranks(&folder, 2, &format!("{options} --checkpoint state --checkpoint-every 0"))
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut job = on_ranks(
+        &folder,
+        2,
+        &format!("{options} --checkpoint state --checkpoint-every 0"),
+    )
+    .stderr(Stdio::null())
+    .spawn()
+    .unwrap();
     while !folder.path("state").exists() {
         assert!(job.try_wait().unwrap().is_none());
     }
-    Command::new("pkill").args(["-KILL", "--newest", "--parent", &job.id().to_string()]).status().unwrap();
+    Command::new("pkill")
+        .args(["-KILL", "--newest", "--parent", &job.id().to_string()])
+        .status()
+        .unwrap();
     assert!(!job.wait().unwrap().success());
-    let (saved, resume) = (folder.bytes("state"), format!("{options} --checkpoint state --resume"));
-    for mut command in [on_ranks(&folder, 3, &resume), folder.command(&format!("embed g.fvg {resume}"))] {
+    let (saved, resume) = (
+        folder.bytes("state"),
+        format!("{options} --checkpoint state --resume"),
+    );
+    for mut command in [
+        on_ranks(&folder, 3, &resume),
+        folder.command(&format!("embed g.fvg {resume}")),
+    ] {
         folder.write("state", &saved).write("v.npy", "");
         says(&expect(command.output().unwrap(), 0), &["resuming"]);
         assert!(folder.bytes("v.npy") == expected);
@@ -112,6 +139,9 @@ fn a_failure_gives_one_message_and_no_hang() {
         ("-o /dev/full --epochs 1", 1, "No space"),
     ] {
         let messages = expect(on_ranks(&folder, 3, options).output().unwrap(), code);
-        assert!(messages.matches("error: ").count() == 1 && messages.contains(phrase), "{messages}");
+        assert!(
+            messages.matches("error: ").count() == 1 && messages.contains(phrase),
+            "{messages}"
+        );
     }
 }

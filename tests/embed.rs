@@ -32,7 +32,10 @@ fn eval_tells_structure_from_noise() {
     // The planted partition has 0.8 + 0.2 / 4 − 1 / 4.
     assert!((folder.score("eval cluster good.emb g.txt", "modularity") - 0.6).abs() < 0.03);
     assert!(folder.score("eval link g.txt --dim 16", "auc") > 0.7);
-    assert!((folder.score("eval link g.txt --dim 16 --preset paper --epochs 1", "auc") - 0.5).abs() < 0.06);
+    assert!(
+        (folder.score("eval link g.txt --dim 16 --preset paper --epochs 1", "auc") - 0.5).abs()
+            < 0.06
+    );
 }
 
 #[test]
@@ -41,12 +44,20 @@ fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
     let edges: Vec<_> = folder
         .text("g.txt")
         .lines()
-        .map(|line| line.split_once(' ').map(|(u, v)| (format!("n{u}"), format!("n{v}"))).unwrap())
+        .map(|line| {
+            line.split_once(' ')
+                .map(|(u, v)| (format!("n{u}"), format!("n{v}")))
+                .unwrap()
+        })
         .collect();
     let weight = |edge: usize| 0.1 * (1 + edge % 7) as f64;
     folder.write(
         "a.txt",
-        edges.iter().enumerate().map(|(at, (u, v))| format!("{u} {v} {}\n", weight(at))).collect::<String>(),
+        edges
+            .iter()
+            .enumerate()
+            .map(|(at, (u, v))| format!("{u} {v} {}\n", weight(at)))
+            .collect::<String>(),
     );
     folder.write(
         "b.txt",
@@ -58,7 +69,9 @@ fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
             .collect::<String>(),
     );
     let bytes = |arguments: &str| {
-        folder.ok(&format!("embed {arguments} -o v.emb --epochs 8 --batch 300"));
+        folder.ok(&format!(
+            "embed {arguments} -o v.emb --epochs 8 --batch 300"
+        ));
         folder.bytes("v.emb")
     };
     let expected = bytes("a.txt --threads 1");
@@ -82,13 +95,24 @@ fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
 fn every_node_comes_out_under_its_own_id() {
     let banner = "%%MatrixMarket matrix coordinate pattern symmetric\n";
     let cases: [(String, &[&str]); 5] = [
-        (format!("{banner}4 4 3\n2 1\n3 1\n3 2\n"), &["1", "2", "3", "4"]),
+        (
+            format!("{banner}4 4 3\n2 1\n3 1\n3 2\n"),
+            &["1", "2", "3", "4"],
+        ),
         (format!("{banner}1 1 0\n"), &["1"]),
         (format!("{banner}4 4 0\n"), &["1", "2", "3", "4"]),
         ("10 2\n".into(), &["2", "10"]),
         (
             "007,7\nNew York,é\n9223372036854775808,=1+1\n<script>,7\n".into(),
-            &["7", "9223372036854775808", "007", "<script>", "=1+1", "New York", "é"],
+            &[
+                "7",
+                "9223372036854775808",
+                "007",
+                "<script>",
+                "=1+1",
+                "New York",
+                "é",
+            ],
         ),
     ];
     let folder = Folder::new();
@@ -98,7 +122,9 @@ fn every_node_comes_out_under_its_own_id() {
     }
     says(&folder.text("v.csv"), &["\n'=1+1,"]);
     folder.fails("embed g -o v.emb", 2, &["`New York`", ".csv"]);
-    folder.write("empty", "").fails("embed empty -o v.emb", 1, &["empty", "the graph is empty"]);
+    folder
+        .write("empty", "")
+        .fails("embed empty -o v.emb", 1, &["empty", "the graph is empty"]);
 }
 
 #[test]
@@ -117,7 +143,9 @@ fn every_output_format_reads_back_to_the_same_numbers() {
         "v.tensor.tsv",
     ];
     for dim in [1, 3, 16] {
-        folder.write("g", "a b\nb =c\n=c é\n").ok(&format!("embed g --dim {dim} -o {}", names.join(" -o ")));
+        folder
+            .write("g", "a b\nb =c\n=c é\n")
+            .ok(&format!("embed g --dim {dim} -o {}", names.join(" -o ")));
         let expected = folder.embedding("v.npy");
         for read in names.map(|name| folder.embedding(name)) {
             assert_eq!(
@@ -144,35 +172,51 @@ fn similar_ranks_by_cosine_or_by_distance() {
 fn gpu_and_cpu_both_put_the_heavier_neighbour_nearer() {
     let folder = Folder::new();
     for device in ["cpu", "gpu"] {
-        folder
-            .write("g", "a b 10\na c 0.1\n")
-            .ok(&format!("embed g -o v.emb --device {device} --report r.json"));
+        folder.write("g", "a b 10\na c 0.1\n").ok(&format!(
+            "embed g -o v.emb --device {device} --report r.json"
+        ));
         let (embedding, report) = (folder.embedding("v.emb"), folder.report("r.json"));
         assert!(distance(&embedding, "a", "b") < distance(&embedding, "a", "c"));
         assert_eq!(
             (&report["device"], &report["nodes"], &report["edges"]),
             (&device.into(), &3.into(), &2.into())
         );
-        assert_eq!(report["loss"].as_array().unwrap().len(), report["settings"]["epochs"]);
+        assert_eq!(
+            report["loss"].as_array().unwrap().len(),
+            report["settings"]["epochs"]
+        );
     }
 }
 
 #[test]
 fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
     let folder = Folder::with_communities();
-    says(&folder.ok("verify g.txt --dim 8 --epochs 20 --precision f16"), &["comparing"]);
+    says(
+        &folder.ok("verify g.txt --dim 8 --epochs 20 --precision f16"),
+        &["comparing"],
+    );
     let result = folder.json("bench g.txt --device gpu");
     let gpu = &result["devices"][0];
-    assert!(gpu["matches"] == true && gpu["dispatches_per_epoch"].as_u64() <= Some(100), "{gpu}");
+    assert!(
+        gpu["matches"] == true && gpu["dispatches_per_epoch"].as_u64() <= Some(100),
+        "{gpu}"
+    );
 }
 
 #[test]
 fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
-    let (folder, command) =
-        (Folder::with_communities(), "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2");
+    let (folder, command) = (
+        Folder::with_communities(),
+        "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2",
+    );
     says(
         &folder.ok(&format!("{command} --report r.json")),
-        &["falling back to the CPU", "KiB on the GPU", "f16 needs", "within"],
+        &[
+            "falling back to the CPU",
+            "KiB on the GPU",
+            "f16 needs",
+            "within",
+        ],
     );
     assert_eq!(folder.report("r.json")["device"], "cpu");
     folder.fails(&format!("{command} --no-fallback"), 1, &["--gpu-memory"]);
@@ -189,8 +233,17 @@ fn without_a_driver_it_runs_on_the_cpu_and_says_so_in_one_line() {
             .output()
             .unwrap()
     };
-    assert_eq!(expect(run("embed g.txt -o v.emb"), 0).lines().filter(|line| line.contains("CPU")).count(), 1);
-    says(&expect(run("embed g.txt -o v.emb --device gpu"), 1), &["no GPU was found"]);
+    assert_eq!(
+        expect(run("embed g.txt -o v.emb"), 0)
+            .lines()
+            .filter(|line| line.contains("CPU"))
+            .count(),
+        1
+    );
+    says(
+        &expect(run("embed g.txt -o v.emb --device gpu"), 1),
+        &["no GPU was found"],
+    );
 }
 
 #[test]
@@ -235,8 +288,10 @@ fn grow(folder: &Folder, graph: &str, labels: &str) -> [f64; 2] {
         .for_each(|(node, id)| assert_eq!(old.vector(node), grown.vector(grown.node(id).unwrap())));
 
     let labels = folder.text(labels);
-    let label: std::collections::HashMap<_, _> =
-        labels.lines().filter_map(|line| line.split_once(char::is_whitespace)).collect();
+    let label: std::collections::HashMap<_, _> = labels
+        .lines()
+        .filter_map(|line| line.split_once(char::is_whitespace))
+        .collect();
     [grown, folder.embedding("full.emb")].map(|embedding| {
         let ids: Vec<_> = embedding.ids().collect();
         let agrees = |node: usize| {
@@ -245,9 +300,14 @@ fn grow(folder: &Folder, graph: &str, labels: &str) -> [f64; 2] {
                 .into_iter()
                 .filter(|near| is_old(ids[near.0]))
                 .take(9);
-            near.filter(|near| label[ids[near.0]] == label[ids[node]]).count() as f64 / 9.0
+            near.filter(|near| label[ids[near.0]] == label[ids[node]])
+                .count() as f64
+                / 9.0
         };
-        let new: Vec<_> = (0..ids.len()).filter(|&node| !is_old(ids[node])).map(agrees).collect();
+        let new: Vec<_> = (0..ids.len())
+            .filter(|&node| !is_old(ids[node]))
+            .map(agrees)
+            .collect();
         new.iter().sum::<f64>() / new.len() as f64
     })
 }
@@ -255,7 +315,9 @@ fn grow(folder: &Folder, graph: &str, labels: &str) -> [f64; 2] {
 #[test]
 fn frozen_rows_stay_exact_and_new_nodes_land_among_their_kind() {
     let mut graphs = vec![("g.txt".to_string(), "labels.txt".to_string())];
-    graphs.extend(public_data("labelled/cora/graph.mtx").zip(public_data("labelled/cora/labels.txt")));
+    graphs.extend(
+        public_data("labelled/cora/graph.mtx").zip(public_data("labelled/cora/labels.txt")),
+    );
     for (graph, labels) in graphs {
         let [grown, full] = grow(&Folder::with_communities(), &graph, &labels);
         assert!(grown > full - 0.03, "{graph}: {grown} against {full}");
@@ -269,16 +331,30 @@ fn one_more_edge_moves_the_vectors_little() {
     folder
         .write("more.txt", folder.text("g.txt") + "1 2\n")
         .ok("embed more.txt -o new.emb --init old.emb --seed 1");
-    let (old, new) = (folder.embedding("old.emb").to_vec(), folder.embedding("new.emb").to_vec());
-    let drift = old.iter().zip(new).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
+    let (old, new) = (
+        folder.embedding("old.emb").to_vec(),
+        folder.embedding("new.emb").to_vec(),
+    );
+    let drift = old
+        .iter()
+        .zip(new)
+        .map(|(a, b)| (a - b).powi(2))
+        .sum::<f32>()
         / old.iter().map(|a| a * a).sum::<f32>();
     assert!(drift.sqrt() < 0.2, "{}", drift.sqrt());
 }
 
 #[test]
 fn the_default_classifies_cora_better_than_deepwalk() {
-    let Some(cora) = public_data("labelled/cora") else { return };
+    let Some(cora) = public_data("labelled/cora") else {
+        return;
+    };
     let folder = Folder::new();
     folder.ok(&format!("embed {cora}/graph.mtx -o v.npz"));
-    assert!(folder.score(&format!("eval classify v.npz {cora}/labels.txt --train 0.1"), "micro_f1") > 0.768);
+    assert!(
+        folder.score(
+            &format!("eval classify v.npz {cora}/labels.txt --train 0.1"),
+            "micro_f1"
+        ) > 0.768
+    );
 }

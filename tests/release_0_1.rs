@@ -43,7 +43,10 @@ fn folder_of_fixtures() -> Folder {
 fn every_flag_and_value_is_still_offered() {
     let folder = Folder::new();
     for (subcommand, terms) in record().flags {
-        let output = folder.command(&format!("{subcommand} --help")).output().unwrap();
+        let output = folder
+            .command(&format!("{subcommand} --help"))
+            .output()
+            .unwrap();
         let help = String::from_utf8(output.stdout).unwrap();
         for term in terms {
             let is_listed = help.lines().any(|line| {
@@ -58,7 +61,12 @@ fn every_flag_and_value_is_still_offered() {
 #[test]
 fn commands_keep_their_exit_codes_and_json_keys() {
     let folder = folder_of_fixtures();
-    for RecordedCommand { arguments, code, keys } in record().commands {
+    for RecordedCommand {
+        arguments,
+        code,
+        keys,
+    } in record().commands
+    {
         let output = folder.command(&arguments).output().unwrap();
         let messages = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(code), "{arguments}: {messages}");
@@ -71,7 +79,10 @@ fn commands_keep_their_exit_codes_and_json_keys() {
             serde_json::from_slice(&output.stdout).unwrap()
         };
         for key in keys {
-            assert!(written.pointer(&key).is_some(), "`{arguments}` has lost {key}");
+            assert!(
+                written.pointer(&key).is_some(),
+                "`{arguments}` has lost {key}"
+            );
         }
     }
 }
@@ -80,15 +91,22 @@ fn commands_keep_their_exit_codes_and_json_keys() {
 fn a_checkpoint_from_mid_run_ends_in_the_bytes_of_the_release() {
     let folder = folder_of_fixtures();
     for (name, options) in record().checkpoints {
-        let command = format!("embed g.fvg {options} -o v.bin --checkpoint {name}.checkpoint --resume");
+        let command =
+            format!("embed g.fvg {options} -o v.bin --checkpoint {name}.checkpoint --resume");
         let notes = folder.ok(&command);
         says(&notes, &["resuming after"]);
         assert!(!notes.contains("after 0 of"), "{notes}");
-        assert!(folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")), "{name}");
+        assert!(
+            folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")),
+            "{name}"
+        );
 
         // The checkpoint has been written again, in today's format.
         says(&folder.ok(&command), &["resuming after"]);
-        assert!(folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")), "{name}");
+        assert!(
+            folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")),
+            "{name}"
+        );
     }
 }
 
@@ -96,9 +114,18 @@ fn a_checkpoint_from_mid_run_ends_in_the_bytes_of_the_release() {
 fn the_presets_of_the_release_give_its_bytes() {
     let folder = folder_of_fixtures();
     for (name, options) in record().checkpoints {
-        let preset = if options.contains("--preset") { "" } else { "--preset fast" };
-        folder.ok(&format!("embed g.txt {preset} {options} -o v.bin --device cpu"));
-        assert!(folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")), "{name}");
+        let preset = if options.contains("--preset") {
+            ""
+        } else {
+            "--preset fast"
+        };
+        folder.ok(&format!(
+            "embed g.txt {preset} {options} -o v.bin --device cpu"
+        ));
+        assert!(
+            folder.bytes("v.bin") == folder.bytes(&format!("{name}.bin")),
+            "{name}"
+        );
     }
 }
 

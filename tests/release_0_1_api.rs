@@ -18,19 +18,31 @@ fn two_rings() -> Graph {
         let ring = node / 20 * 20;
         let id = node.to_string();
         builder.add_edge(&id, &(ring + (node + 1) % 20).to_string());
-        builder.add_weighted_edge(&id, &(ring + (node + 2) % 20).to_string(), 2.0f64).unwrap();
+        builder
+            .add_weighted_edge(&id, &(ring + (node + 2) % 20).to_string(), 2.0f64)
+            .unwrap();
         builder.set_edge_attribute("stiffness", "5");
         builder.set_node_attribute(&id, "ring", &ring.to_string());
     }
     builder.add_node("0");
     let attributes: [(String, Vec<String>); 0] = [];
-    builder.add_indexed_edges(&["0", "20"], &[0u32], &[1u32], Some(&[1.0f64]), &attributes).unwrap();
+    builder
+        .add_indexed_edges(&["0", "20"], &[0u32], &[1u32], Some(&[1.0f64]), &attributes)
+        .unwrap();
     builder.build(&mut ()).unwrap()
 }
 
 fn assert_names<T>(all: &[T], named: &[(T, &str)])
 where
-    T: Copy + Eq + Debug + Display + FromStr<Err = Error> + Serialize + DeserializeOwned + Send + Sync,
+    T: Copy
+        + Eq
+        + Debug
+        + Display
+        + FromStr<Err = Error>
+        + Serialize
+        + DeserializeOwned
+        + Send
+        + Sync,
 {
     for &(choice, name) in named {
         assert!(all.contains(&choice));
@@ -48,20 +60,108 @@ fn choices_keep_their_names() {
     use Model::{Fa, Fr, LinLog, Sigmoid, T};
     use Preset::{Fast, GForce, Paper, Walk};
     use Sharing::{Batch, Group, Node};
-    assert_names(Preset::ALL, &[(Fast, "fast"), (Paper, "paper"), (Walk, "walk"), (GForce, "gforce")]);
-    assert_names(Model::ALL, &[(T, "t"), (Sigmoid, "sigmoid"), (Fr, "fr"), (Fa, "fa"), (LinLog, "linlog")]);
-    assert_names(Method::ALL, &[(Method::Auto, "auto"), (Fa2, "fa2"), (Force2Vec, "force2vec"), (Energy, "energy")]);
-    assert_names(Sharing::ALL, &[(Node, "node"), (Group, "group"), (Batch, "batch")]);
-    assert_names(Sampling::ALL, &[(Sampling::Uniform, "uniform"), (Sampling::Degree, "degree")]);
-    assert_names(Precision::ALL, &[(Precision::default(), "f32"), (Precision::F32, "f32"), (Precision::F16, "f16")]);
-    assert_names(Metric::ALL, &[(Metric::default(), "cosine"), (Metric::Cosine, "cosine"), (Metric::Distance, "distance")]);
-    assert_names(Solver::ALL, &[(Solver::default(), "newton"), (Solver::Newton, "newton"), (Solver::Dynamics, "dynamics")]);
-    assert_names(InstructionSet::ALL, &[(InstructionSet::default(), "auto"), (InstructionSet::Auto, "auto")]);
-    assert_names(InstructionSet::ALL, &[(Avx512, "avx512"), (Avx2, "avx2"), (Neon, "neon"), (Scalar, "scalar")]);
-    assert_names(Format::ALL, &[(Edges, "edges"), (Adjacency, "adjlist"), (Matrix, "matrix"), (Metis, "metis")]);
-    assert_names(Format::ALL, &[(MatrixMarket, "mtx"), (Gexf, "gexf"), (GraphMl, "graphml"), (Gml, "gml")]);
-    assert_names(Format::ALL, &[(Pajek, "pajek"), (Dot, "dot"), (Json, "json"), (Npz, "npz")]);
-    assert_names(Format::ALL, &[(Bcsr, "bcsr"), (Parquet, "parquet"), (Fvg, "fvg")]);
+    assert_names(
+        Preset::ALL,
+        &[
+            (Fast, "fast"),
+            (Paper, "paper"),
+            (Walk, "walk"),
+            (GForce, "gforce"),
+        ],
+    );
+    assert_names(
+        Model::ALL,
+        &[
+            (T, "t"),
+            (Sigmoid, "sigmoid"),
+            (Fr, "fr"),
+            (Fa, "fa"),
+            (LinLog, "linlog"),
+        ],
+    );
+    assert_names(
+        Method::ALL,
+        &[
+            (Method::Auto, "auto"),
+            (Fa2, "fa2"),
+            (Force2Vec, "force2vec"),
+            (Energy, "energy"),
+        ],
+    );
+    assert_names(
+        Sharing::ALL,
+        &[(Node, "node"), (Group, "group"), (Batch, "batch")],
+    );
+    assert_names(
+        Sampling::ALL,
+        &[(Sampling::Uniform, "uniform"), (Sampling::Degree, "degree")],
+    );
+    assert_names(
+        Precision::ALL,
+        &[
+            (Precision::default(), "f32"),
+            (Precision::F32, "f32"),
+            (Precision::F16, "f16"),
+        ],
+    );
+    assert_names(
+        Metric::ALL,
+        &[
+            (Metric::default(), "cosine"),
+            (Metric::Cosine, "cosine"),
+            (Metric::Distance, "distance"),
+        ],
+    );
+    assert_names(
+        Solver::ALL,
+        &[
+            (Solver::default(), "newton"),
+            (Solver::Newton, "newton"),
+            (Solver::Dynamics, "dynamics"),
+        ],
+    );
+    assert_names(
+        InstructionSet::ALL,
+        &[
+            (InstructionSet::default(), "auto"),
+            (InstructionSet::Auto, "auto"),
+        ],
+    );
+    assert_names(
+        InstructionSet::ALL,
+        &[
+            (Avx512, "avx512"),
+            (Avx2, "avx2"),
+            (Neon, "neon"),
+            (Scalar, "scalar"),
+        ],
+    );
+    assert_names(
+        Format::ALL,
+        &[
+            (Edges, "edges"),
+            (Adjacency, "adjlist"),
+            (Matrix, "matrix"),
+            (Metis, "metis"),
+        ],
+    );
+    assert_names(
+        Format::ALL,
+        &[
+            (MatrixMarket, "mtx"),
+            (Gexf, "gexf"),
+            (GraphMl, "graphml"),
+            (Gml, "gml"),
+        ],
+    );
+    assert_names(
+        Format::ALL,
+        &[(Pajek, "pajek"), (Dot, "dot"), (Json, "json"), (Npz, "npz")],
+    );
+    assert_names(
+        Format::ALL,
+        &[(Bcsr, "bcsr"), (Parquet, "parquet"), (Fvg, "fvg")],
+    );
     assert!(Preset::ALL.contains(&Preset::default()) && Method::ALL.contains(&Method::default()));
 
     let device: Device = "gpu:1".parse().unwrap();
@@ -88,7 +188,15 @@ fn types_keep_their_traits() {
     options::<ReadOptions>();
     options::<Compute>();
     comparable::<(Fa2Settings, EnergySettings, ReadOptions)>();
-    result::<(Fa2Settings, EnergySettings, SetseOptions, Report, Seconds, Verification, Adapter)>();
+    result::<(
+        Fa2Settings,
+        EnergySettings,
+        SetseOptions,
+        Report,
+        Seconds,
+        Verification,
+        Adapter,
+    )>();
     result::<(Classification, Clustering, LayoutScores, LinkScore)>();
     shared::<(Graph, Embedding, Run, Error, Progress)>();
     plain::<Seconds>();
@@ -111,12 +219,17 @@ fn graphs_are_read_and_inspected() {
     options.bipartite = false;
     options.nodes = None::<PathBuf>;
     options.edge_columns = Vec::<String>::new();
-    let graph: Graph = read_graph(&path, &options, &mut Vec::<String>::new()).unwrap().clone();
+    let graph: Graph = read_graph(&path, &options, &mut Vec::<String>::new())
+        .unwrap()
+        .clone();
     assert_eq!((graph.node_count(), graph.edge_count()), (2usize, 1usize));
     assert!(graph.is_directed());
     assert_eq!(graph.ids().len(), 2);
     assert_eq!(graph.node("b"), Some(1usize));
-    assert_eq!(graph.edges().collect::<Vec<(usize, usize, f32)>>(), [(0, 1, 2.0)]);
+    assert_eq!(
+        graph.edges().collect::<Vec<(usize, usize, f32)>>(),
+        [(0, 1, 2.0)]
+    );
     assert_eq!(two_rings().attribute(0, "ring"), Some("0"));
 }
 
@@ -148,7 +261,9 @@ fn an_embedding_is_made_with_every_option() {
     options.compute.simd = InstructionSet::Scalar;
     options.compute.gpu_memory = None::<u64>;
     options.compute.no_fallback = false;
-    let Run { embedding, report, .. } = embed(&graph, &options, &mut ()).unwrap();
+    let Run {
+        embedding, report, ..
+    } = embed(&graph, &options, &mut ()).unwrap();
     assert_eq!((embedding.node_count(), embedding.dim()), (40usize, 4usize));
 
     let device: &'static str = report.device;
@@ -159,19 +274,34 @@ fn an_embedding_is_made_with_every_option() {
     assert_eq!(report.converged, None::<bool>);
     let losses: Vec<f64> = report.loss;
     assert_eq!(losses.len(), 3);
-    let Seconds { load, prepare, train, write, .. } = report.seconds;
+    let Seconds {
+        load,
+        prepare,
+        train,
+        write,
+        ..
+    } = report.seconds;
     assert!(load + prepare + train + write > 0f64);
 
     options.compute.device = Device::Auto;
     let check: Verification = verify(&graph, &options, &mut ()).unwrap();
     assert!(check.passed() && check.checks > 0usize);
-    let figures: [f64; 5] = [check.error, check.tolerance, check.cpu_loss, check.gpu_loss, check.loss_tolerance];
+    let figures: [f64; 5] = [
+        check.error,
+        check.tolerance,
+        check.cpu_loss,
+        check.gpu_loss,
+        check.loss_tolerance,
+    ];
     assert!(figures.iter().all(|figure| figure.is_finite()));
     let words: [String; 2] = [check.adapter, check.place];
     let adapter: Adapter = adapters().remove(0);
     assert_eq!(words[0], adapter.to_string());
     assert!(words[0].contains(&adapter.name) && words[0].contains(&adapter.backend));
-    assert_eq!((adapter.index, adapter.software), (0usize, words[0].contains("software")));
+    assert_eq!(
+        (adapter.index, adapter.software),
+        (0usize, words[0].contains("software"))
+    );
 }
 
 #[test]
@@ -180,10 +310,18 @@ fn vectors_are_inspected_saved_and_read() {
     assert_eq!(embedding.ids().len(), 2);
     let vector: Cow<[f32]> = embedding.vector(embedding.node("b").unwrap());
     assert_eq!(*vector, [0.0, 2.0]);
-    assert_eq!(embedding.most_similar(0, 1, Metric::Cosine), vec![(1usize, 0f32)]);
+    assert_eq!(
+        embedding.most_similar(0, 1, Metric::Cosine),
+        vec![(1usize, 0f32)]
+    );
     let folder = tempfile::tempdir().unwrap();
     embedding.save(folder.path().join("v.npz")).unwrap();
-    assert_eq!(read_embedding(folder.path().join("v.npz")).unwrap().to_vec(), embedding.to_vec());
+    assert_eq!(
+        read_embedding(folder.path().join("v.npz"))
+            .unwrap()
+            .to_vec(),
+        embedding.to_vec()
+    );
     let mut matrix = embedding.into_matrix(&[1usize, 0]).unwrap();
     matrix[0] = 3.0;
     assert_eq!(*matrix, [3.0, 2.0, 1.0, 0.0]);
@@ -258,8 +396,18 @@ fn springs_are_solved_with_every_option() {
     assert_eq!((nodes[0].1.len(), edges[0].1.len()), (40, 81));
     assert!(springs.converged && serde_json::to_value(springs.clone()).unwrap().is_object());
     let losses: &[f64] = &springs.loss;
-    let figures: [f64; 4] = [springs.mean_abs_elevation, springs.mean_tension, springs.residual, springs.passes];
-    assert!(losses.iter().chain(&figures).all(|figure| figure.is_finite()));
+    let figures: [f64; 4] = [
+        springs.mean_abs_elevation,
+        springs.mean_tension,
+        springs.residual,
+        springs.passes,
+    ];
+    assert!(
+        losses
+            .iter()
+            .chain(&figures)
+            .all(|figure| figure.is_finite())
+    );
 }
 
 #[test]
@@ -268,8 +416,11 @@ fn results_are_scored() {
     let mut options = EmbedOptions::default();
     options.dim = Some(2);
     let embedding = embed(&graph, &options, &mut ()).unwrap().embedding;
-    let labels: Vec<(String, String)> = (0..40).map(|node| (node.to_string(), (node / 20).to_string())).collect();
-    let classes: Vec<Classification> = eval::classify(&embedding, &labels, &[0.5f64], &mut ()).unwrap();
+    let labels: Vec<(String, String)> = (0..40)
+        .map(|node| (node.to_string(), (node / 20).to_string()))
+        .collect();
+    let classes: Vec<Classification> =
+        eval::classify(&embedding, &labels, &[0.5f64], &mut ()).unwrap();
     let clusters: Vec<Clustering> = eval::cluster(&embedding, &graph, &mut ()).unwrap();
     let links: Vec<LinkScore> = eval::link(&graph, &options, 0.2f64, &mut ()).unwrap();
     let picture: LayoutScores = eval::layout(&embedding, &graph).unwrap();
@@ -314,9 +465,28 @@ fn an_observer_stops_a_job_and_errors_keep_their_shape() {
     options.dim = Some(0);
     let refused: Result<Run, Error> = embed(&two_rings(), &options, &mut ());
     assert!(matches!(refused, Err(Error::Setting(message)) if message.contains("dim")));
-    let Err(Error::Io { action, file, cause, .. }) = read_embedding("missing.emb") else { panic!() };
-    assert_eq!((action, file, cause.kind()), ("read", "missing.emb".into(), std::io::ErrorKind::NotFound));
-    let Err(Error::Input { file, line, message, .. }) = Embedding::new(["a"], &[f32::NAN]) else { panic!() };
+    let Err(Error::Io {
+        action,
+        file,
+        cause,
+        ..
+    }) = read_embedding("missing.emb")
+    else {
+        panic!()
+    };
+    assert_eq!(
+        (action, file, cause.kind()),
+        ("read", "missing.emb".into(), std::io::ErrorKind::NotFound)
+    );
+    let Err(Error::Input {
+        file,
+        line,
+        message,
+        ..
+    }) = Embedding::new(["a"], &[f32::NAN])
+    else {
+        panic!()
+    };
     assert_eq!((file, line), (None::<PathBuf>, None::<u64>));
     for error in [Error::Memory, Error::Device, Error::Diverged].map(|kind| kind(message.clone())) {
         let error: Box<dyn std::error::Error + Send + Sync> = error.into();
@@ -349,6 +519,10 @@ fn options_can_be_flattened_into_a_clap_parser() {
         #[arg(long, value_enum)]
         metric: Metric,
     }
-    let program: Program = clap::Parser::parse_from(["program", "--dim", "3", "--metric", "distance"]);
-    assert_eq!((program.options.dim, program.metric), (Some(3), Metric::Distance));
+    let program: Program =
+        clap::Parser::parse_from(["program", "--dim", "3", "--metric", "distance"]);
+    assert_eq!(
+        (program.options.dim, program.metric),
+        (Some(3), Metric::Distance)
+    );
 }

@@ -21,7 +21,11 @@ pub struct Job {
 impl Job {
     #[new]
     fn new(threads: usize, on_note: Py<PyAny>, on_progress: Py<PyAny>) -> Self {
-        Self { threads, on_note, on_progress }
+        Self {
+            threads,
+            on_note,
+            on_progress,
+        }
     }
 }
 
@@ -37,12 +41,16 @@ struct Relay<'a> {
 
 impl Observer for Relay<'_> {
     fn note(&mut self, line: &str) {
-        _ = self.events.send(Event::Note(line.into()));
+        _ = self.events.send(Event::Note(spelled(line)));
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
         _ = self.events.send(Event::Progress(progress));
-        if self.stop.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.stop.load(Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 
@@ -61,19 +69,21 @@ impl Job {
         py.detach(|| {
             std::thread::scope(|scope| {
                 let (events, received) = mpsc::channel();
-                let worker = scope.spawn(move || pool.install(|| work(&mut Relay { events, stop })));
+                let worker =
+                    scope.spawn(move || pool.install(|| work(&mut Relay { events, stop })));
                 let mut raised = Ok(());
                 loop {
                     let event = received.recv_timeout(Duration::from_millis(50));
                     if matches!(event, Err(RecvTimeoutError::Disconnected)) {
                         break;
                     }
-                    raised = raised.and_then(|()| Python::attach(|py| self.deliver(py, event.ok())));
+                    raised =
+                        raised.and_then(|()| Python::attach(|py| self.deliver(py, event.ok())));
                     stop.store(raised.is_err(), Relaxed);
                 }
-                let result = worker
-                    .join()
-                    .map_err(|_| PyValueError::new_err("forcevec failed on this input; please report it"));
+                let result = worker.join().map_err(|_| {
+                    PyValueError::new_err("forcevec failed on this input; please report it")
+                });
                 raised.and(result)?.map_err(to_python)
             })
         })
@@ -83,16 +93,31 @@ impl Job {
         py.check_signals()?;
         match event {
             Some(Event::Note(line)) => self.on_note.call1(py, (line,)).map(drop),
-            Some(Event::Progress(progress)) => {
-                self.on_progress.call1(py, (progress.done, progress.loss)).map(drop)
-            }
+            Some(Event::Progress(progress)) => self
+                .on_progress
+                .call1(py, (progress.done, progress.loss))
+                .map(drop),
             None => Ok(()),
         }
     }
 }
 
+/// A library message, with each option that it names spelled as a keyword argument.
+fn spelled(message: &str) -> String {
+    forcevec::spell_options(message, |option| {
+        let name = option.name;
+        match option.value {
+            None => format!("{name}="),
+            Some("true") => format!("{name}=True"),
+            Some("false") => format!("{name}=False"),
+            Some(number) if number.parse::<f64>().is_ok() => format!("{name}={number}"),
+            Some(text) => format!("{name}={text:?}"),
+        }
+    })
+}
+
 fn to_python(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = spelled(&error.to_string());
     match error {
         Error::Io { cause, .. } if cause.kind() == std::io::ErrorKind::NotFound => {
             PyFileNotFoundError::new_err(message)

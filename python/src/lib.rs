@@ -6,7 +6,9 @@ use std::ffi::OsString;
 use std::ops::DerefMut;
 use std::path::PathBuf;
 
-use forcevec::{EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval};
+use forcevec::{
+    EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval,
+};
 use job::Job;
 use numpy::ndarray::ArrayViewMut2;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
@@ -23,7 +25,14 @@ type Springs<'py> = (Columns<'py>, Columns<'py>, Vec<(usize, usize)>, String);
 
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
     serde_json::from_str(json).map_err(|cause| {
-        PyValueError::new_err(cause.to_string().split(" at line ").next().unwrap_or("").to_owned())
+        PyValueError::new_err(
+            cause
+                .to_string()
+                .split(" at line ")
+                .next()
+                .unwrap_or("")
+                .to_owned(),
+        )
     })
 }
 
@@ -52,7 +61,9 @@ impl Graph {
         &self,
         py: Python<'py>,
         job: &Job,
-        Run { embedding, report, .. }: Run,
+        Run {
+            embedding, report, ..
+        }: Run,
     ) -> PyResult<Outcome<'py>> {
         let shape = (embedding.node_count(), embedding.dim());
         let mut values = job.run(py, |_| embedding.into_matrix(&self.order))?;
@@ -61,7 +72,10 @@ impl Graph {
         // SAFETY: the memory is a mapping of exactly this shape, which does not move with its handle.
         // The array holds the owner, and nothing else reads the memory again.
         let array = unsafe {
-            PyArray2::borrow_from_array(&ArrayViewMut2::from_shape_ptr(shape, start), owner.into_any())
+            PyArray2::borrow_from_array(
+                &ArrayViewMut2::from_shape_ptr(shape, start),
+                owner.into_any(),
+            )
         };
         Ok((array, to_json(report)))
     }
@@ -72,8 +86,13 @@ impl Graph {
     #[staticmethod]
     fn read(py: Python, job: &Job, path: PathBuf, options: &str) -> PyResult<Self> {
         let options: ReadOptions = parse(options)?;
-        let graph = job.run(py, |observer| forcevec::read_graph(path, &options, observer))?;
-        Ok(Self { order: (0..graph.node_count()).collect(), graph })
+        let graph = job.run(py, |observer| {
+            forcevec::read_graph(path, &options, observer)
+        })?;
+        Ok(Self {
+            order: (0..graph.node_count()).collect(),
+            graph,
+        })
     }
 
     /// `flags` are whether it is directed, and whether it is a matrix. Attributes are columns of text.
@@ -89,15 +108,23 @@ impl Graph {
     ) -> PyResult<Self> {
         let (py, sources, targets) = (ends.0.py(), ends.0.as_slice()?, ends.1.as_slice()?);
         let (directed, is_matrix) = flags;
-        let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
+        let weights = weights
+            .as_ref()
+            .map(|weights| weights.as_slice())
+            .transpose()?;
         job.run(py, |observer| {
             let mut builder = GraphBuilder::new().directed(directed).matrix(is_matrix);
             builder.add_indexed_edges(&ids, sources, targets, weights, &of_edges)?;
             for (name, values) in &of_nodes {
-                ids.iter().zip(values).for_each(|(id, value)| builder.set_node_attribute(id, name, value));
+                ids.iter()
+                    .zip(values)
+                    .for_each(|(id, value)| builder.set_node_attribute(id, name, value));
             }
             let graph = builder.build(observer)?;
-            Ok(Self { order: ids.iter().filter_map(|id| graph.node(id)).collect(), graph })
+            Ok(Self {
+                order: ids.iter().filter_map(|id| graph.node(id)).collect(),
+                graph,
+            })
         })
     }
 
@@ -113,8 +140,17 @@ impl Graph {
         init: Option<Vectors>,
     ) -> PyResult<Outcome<'py>> {
         let mut options: EmbedOptions = parse(options)?;
-        options.init = init.map(|init| embedding(job, &init)).transpose()?.map(Into::into);
-        self.outcome(py, job, job.run(py, |observer| forcevec::embed(&self.graph, &options, observer))?)
+        options.init = init
+            .map(|init| embedding(job, &init))
+            .transpose()?
+            .map(Into::into);
+        self.outcome(
+            py,
+            job,
+            job.run(py, |observer| {
+                forcevec::embed(&self.graph, &options, observer)
+            })?,
+        )
     }
 
     fn layout<'py>(
@@ -125,48 +161,84 @@ impl Graph {
         init: Option<Vectors>,
     ) -> PyResult<Outcome<'py>> {
         let mut options: LayoutOptions = parse(options)?;
-        options.init = init.map(|init| embedding(job, &init)).transpose()?.map(Into::into);
-        self.outcome(py, job, job.run(py, |observer| forcevec::layout(&self.graph, &options, observer))?)
+        options.init = init
+            .map(|init| embedding(job, &init))
+            .transpose()?
+            .map(Into::into);
+        self.outcome(
+            py,
+            job,
+            job.run(py, |observer| {
+                forcevec::layout(&self.graph, &options, observer)
+            })?,
+        )
     }
 
     /// Whether it passed, and the figures.
-    fn verify(&self, py: Python, job: &Job, options: &str, is_layout: bool) -> PyResult<(bool, String)> {
+    fn verify(
+        &self,
+        py: Python,
+        job: &Job,
+        options: &str,
+        is_layout: bool,
+    ) -> PyResult<(bool, String)> {
         let result = if is_layout {
             let options: LayoutOptions = parse(options)?;
-            job.run(py, |observer| forcevec::verify_layout(&self.graph, &options, observer))?
+            job.run(py, |observer| {
+                forcevec::verify_layout(&self.graph, &options, observer)
+            })?
         } else {
             let options: EmbedOptions = parse(options)?;
-            job.run(py, |observer| forcevec::verify(&self.graph, &options, observer))?
+            job.run(py, |observer| {
+                forcevec::verify(&self.graph, &options, observer)
+            })?
         };
         Ok((result.passed(), to_json(result)))
     }
 
     fn setse<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Springs<'py>> {
         let options: SetseOptions = parse(options)?;
-        let result = job.run(py, |observer| forcevec::setse(&self.graph, &options, observer))?;
+        let result = job.run(py, |observer| {
+            forcevec::setse(&self.graph, &options, observer)
+        })?;
         let mut place = vec![0; self.order.len()];
-        self.order.iter().enumerate().for_each(|(at, &node)| place[node] = at);
+        self.order
+            .iter()
+            .enumerate()
+            .for_each(|(at, &node)| place[node] = at);
         let nodes = result.node_columns.iter().map(|(name, values)| {
-            (name.clone(), PyArray1::from_iter(py, self.order.iter().map(|&node| values[node])))
+            (
+                name.clone(),
+                PyArray1::from_iter(py, self.order.iter().map(|&node| values[node])),
+            )
         });
-        let edges =
-            result.edge_columns.iter().map(|(name, values)| (name.clone(), PyArray1::from_slice(py, values)));
+        let edges = result
+            .edge_columns
+            .iter()
+            .map(|(name, values)| (name.clone(), PyArray1::from_slice(py, values)));
         Ok((
             nodes.collect(),
             edges.collect(),
-            self.graph.edges().map(|(u, v, _)| (place[u], place[v])).collect(),
+            self.graph
+                .edges()
+                .map(|(u, v, _)| (place[u], place[v]))
+                .collect(),
             to_json(&result),
         ))
     }
 
     fn link(&self, py: Python, job: &Job, options: &str, hide: f64) -> PyResult<String> {
         let options: EmbedOptions = parse(options)?;
-        job.run(py, |observer| eval::link(&self.graph, &options, hide, observer).map(to_json))
+        job.run(py, |observer| {
+            eval::link(&self.graph, &options, hide, observer).map(to_json)
+        })
     }
 
     fn cluster(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
         let vectors = embedding(job, &vectors)?;
-        job.run(py, |observer| eval::cluster(&vectors, &self.graph, observer).map(to_json))
+        job.run(py, |observer| {
+            eval::cluster(&vectors, &self.graph, observer).map(to_json)
+        })
     }
 
     fn score_layout(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
@@ -183,7 +255,9 @@ impl Graph {
         size: u32,
     ) -> PyResult<Vec<u8>> {
         let vectors = embedding(job, &vectors)?;
-        job.run(py, |_| forcevec::draw_png(&self.graph, &vectors, color, size))
+        job.run(py, |_| {
+            forcevec::draw_png(&self.graph, &vectors, color, size)
+        })
     }
 
     fn html(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
@@ -201,7 +275,9 @@ fn classify(
     shares: Vec<f64>,
 ) -> PyResult<String> {
     let vectors = embedding(job, &vectors)?;
-    job.run(py, |observer| eval::classify(&vectors, &labels, &shares, observer).map(to_json))
+    job.run(py, |observer| {
+        eval::classify(&vectors, &labels, &shares, observer).map(to_json)
+    })
 }
 
 #[pyfunction]
@@ -217,7 +293,8 @@ fn load<'py>(
     path: PathBuf,
 ) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f32>>)> {
     let (ids, values) = job.run(py, |_| {
-        forcevec::read_embedding(path).map(|read| (read.ids().map(String::from).collect(), read.to_vec()))
+        forcevec::read_embedding(path)
+            .map(|read| (read.ids().map(String::from).collect(), read.to_vec()))
     })?;
     Ok((ids, PyArray1::from_vec(py, values)))
 }

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::shared::{Json, aligned, row};
+use crate::base::error::require;
+use crate::embed::EmbedOptions;
 use crate::embed::bench::{Measurement, bench};
-use crate::error::require;
 use crate::graph::Generator;
-use crate::{EmbedOptions, ReadOptions, read_graph};
+use crate::io::{ReadOptions, read_graph};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -15,7 +16,12 @@ pub(super) struct Arguments {
     /// A graph to measure on (default: a generated one)
     graph: Option<PathBuf>,
     /// The nodes of the generated graph, which has ten times as many edges
-    #[arg(long, value_name = "N", default_value_t = 100_000, conflicts_with = "graph")]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 100_000,
+        conflicts_with = "graph"
+    )]
     nodes: u32,
     #[command(flatten)]
     options: EmbedOptions,
@@ -24,11 +30,19 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { graph, nodes, options, json }: Arguments,
+    Arguments {
+        graph,
+        nodes,
+        options,
+        json,
+    }: Arguments,
     console: &mut Console,
 ) -> anyhow::Result<()> {
     let applies = || {
-        require!(options.checkpoint.is_none(), "bench keeps no result, so --checkpoint does not apply");
+        require!(
+            options.checkpoint.is_none(),
+            "bench keeps no result, so --checkpoint does not apply"
+        );
         Ok(())
     };
     applies()?;
@@ -49,7 +63,10 @@ pub(super) fn run(
         let check = if *error == 0.0 {
             "same bytes".into()
         } else {
-            format!("{} ({error:.1e})", if *matches { "match" } else { "MISMATCH" })
+            format!(
+                "{} ({error:.1e})",
+                if *matches { "match" } else { "MISMATCH" }
+            )
         };
         row![
             format!("{:.2}", 1e3 * seconds_per_epoch),
@@ -75,8 +92,10 @@ pub(super) fn run(
         limit.gathers_per_second / 1e6,
         limit.fma_per_second / 1e9,
     );
-    for (device, gpu) in
-        result.devices.iter().filter_map(|found| Some((found.device.split(' ').next()?, found.gpu.as_ref()?)))
+    for (device, gpu) in result
+        .devices
+        .iter()
+        .filter_map(|found| Some((found.device.split(' ').next()?, found.gpu.as_ref()?)))
     {
         text += &format!(
             "{device} takes {} dispatches and {} submissions an epoch, and moves {:.0} bytes a pair, where the method needs {:.0}.{}\n",
@@ -84,7 +103,11 @@ pub(super) fn run(
             gpu.submissions_per_epoch,
             gpu.bytes_per_pair,
             gpu.needed_bytes_per_pair,
-            if gpu.software { " It runs on the CPU: its speed says nothing about a real GPU." } else { "" },
+            if gpu.software {
+                " It runs on the CPU: its speed says nothing about a real GPU."
+            } else {
+                ""
+            },
         );
     }
     json.print(&result, text)?;

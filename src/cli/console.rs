@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::{Observer, Progress};
+use crate::base::{Observer, Progress};
 
 const BAR_STEPS: f64 = 1000.0;
 /// Where standard error is a log, progress is a line this often.
@@ -34,7 +34,10 @@ pub(super) fn say(line: &str) {
 
 impl Console {
     pub fn new(quiet: bool) -> std::io::Result<Self> {
-        let (interrupted, abrupt) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(true)));
+        let (interrupted, abrupt) = (
+            Arc::new(AtomicBool::new(false)),
+            Arc::new(AtomicBool::new(true)),
+        );
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(&abrupt))?;
             signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
@@ -44,7 +47,14 @@ impl Console {
         // With a handler, passing a limit on file size is an error and not sudden death.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        Ok(Self { quiet, interrupted, abrupt, bar: None, began: None, last_logged: Instant::now() })
+        Ok(Self {
+            quiet,
+            interrupted,
+            abrupt,
+            bar: None,
+            began: None,
+            last_logged: Instant::now(),
+        })
     }
 
     /// From now on a signal stops the job at its next report of progress, and lets files be completed.
@@ -60,9 +70,9 @@ impl Console {
 
     fn show(&mut self, Progress { done, loss }: Progress) {
         let (began, done_then) = *self.began.get_or_insert((Instant::now(), done));
-        let Ok(left) =
-            Duration::try_from_secs_f64(began.elapsed().as_secs_f64() * (1.0 - done) / (done - done_then))
-        else {
+        let Ok(left) = Duration::try_from_secs_f64(
+            began.elapsed().as_secs_f64() * (1.0 - done) / (done - done_then),
+        ) else {
             return;
         };
         let status = || {
@@ -74,9 +84,12 @@ impl Console {
         };
         if std::io::stderr().is_terminal() {
             let style = || {
-                ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}").expect("the template is valid")
+                ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}")
+                    .expect("the template is valid")
             };
-            let bar = self.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64).with_style(style()));
+            let bar = self
+                .bar
+                .get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64).with_style(style()));
             bar.set_position((done * BAR_STEPS) as u64);
             bar.set_message(status());
         } else if self.last_logged.max(began).elapsed() > LOG_INTERVAL {
@@ -88,6 +101,7 @@ impl Console {
 
 impl Observer for Console {
     fn note(&mut self, line: &str) {
+        let line = &super::flags::spelled(line);
         match &self.bar {
             _ if self.quiet => {}
             Some(bar) => bar.suspend(|| say(line)),
@@ -99,7 +113,11 @@ impl Observer for Console {
         if !self.quiet && progress.done > 0.0 {
             self.show(progress);
         }
-        if self.interrupted.load(SeqCst) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.interrupted.load(SeqCst) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 

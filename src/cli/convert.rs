@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::shared::GraphInput;
-use crate::Observer;
+use crate::base::Observer;
 use crate::io::export::GraphFile;
 
 #[derive(clap::Args)]
@@ -17,16 +17,22 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
-pub(super) fn run(Arguments { output, graph }: Arguments, console: &mut Console) -> anyhow::Result<()> {
+pub(super) fn run(
+    Arguments { output, graph }: Arguments,
+    console: &mut Console,
+) -> anyhow::Result<()> {
     graph.protect(&output)?;
-    let files = output.iter().map(|path| GraphFile::check(path)).collect::<Result<Vec<_>, _>>()?;
+    let files = output
+        .iter()
+        .map(|path| GraphFile::check(path))
+        .collect::<Result<Vec<_>, _>>()?;
     let graph = graph.read(console)?;
     files.iter().try_for_each(|file| file.check_ids(&graph))?;
     console.defer_signals();
     for (file, path) in files.iter().zip(&output) {
-        file.losses(&graph)
-            .iter()
-            .for_each(|lost| console.note(&format!("{} has no room for the {lost}", path.display())));
+        file.losses(&graph).iter().for_each(|lost| {
+            console.note(&format!("{} has no room for the {lost}", path.display()))
+        });
         file.write(&graph, None)?;
     }
     Ok(())

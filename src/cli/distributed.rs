@@ -3,17 +3,19 @@
 use super::embed::{Arguments, Prepared, prepare};
 use super::shared::write_outputs;
 use super::{Console, console};
-use crate::Result;
+use crate::base::Result;
+use crate::base::error::require;
 use crate::embed::cluster::{self, World};
-use crate::error::require;
 
 /// Only the first rank speaks, and only one reports a failure.
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let world = World::join()?;
     console.quiet |= !world.is_first();
-    let error = embed(&world, arguments, console)
-        .err()
-        .and_then(|error| world.fail(error, |error| console::say(&format!("error: {error}"))));
+    let error = embed(&world, arguments, console).err().and_then(|error| {
+        world.fail(error, |error| {
+            console::say(&super::flags::spelled(&format!("error: {error}")))
+        })
+    });
     error.map_or(Ok(()), |error| Err(error.into()))
 }
 
@@ -35,6 +37,12 @@ fn embed(world: &World, mut arguments: Arguments, console: &mut Console) -> Resu
     console.defer_signals();
     let part = cluster::embed(world, graph, &arguments.options, console)?;
     let mut report = part.report.clone();
-    write_outputs(&mut report, load, &arguments.output, console, |at| part.write(world, &files[at]))?;
-    world.agree(if world.is_first() { arguments.report.write(&report) } else { Ok(()) })
+    write_outputs(&mut report, load, &arguments.output, console, |at| {
+        part.write(world, &files[at])
+    })?;
+    world.agree(if world.is_first() {
+        arguments.report.write(&report)
+    } else {
+        Ok(())
+    })
 }

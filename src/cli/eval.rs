@@ -6,8 +6,10 @@ use serde_json::json;
 
 use super::Console;
 use super::shared::{GraphInput, Json, aligned, read_vectors, row};
+use crate::embed::EmbedOptions;
+use crate::eval;
 use crate::io::nodes::read_labels;
-use crate::{EmbedOptions, eval, read_embedding};
+use crate::io::read_embedding;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -30,7 +32,12 @@ enum Task {
         #[arg(long, value_name = "COLUMN")]
         column: Option<String>,
         /// The shares of the labelled nodes to train on
-        #[arg(long, value_name = "SHARE", value_delimiter = ',', default_value = "0.1,0.05,0.25,0.5")]
+        #[arg(
+            long,
+            value_name = "SHARE",
+            value_delimiter = ',',
+            default_value = "0.1,0.05,0.25,0.5"
+        )]
         train: Vec<f64>,
     },
     /// Hide some edges, embed the rest, and predict them: AUC and accuracy
@@ -59,12 +66,25 @@ enum Task {
     },
 }
 
-pub(super) fn run(Arguments { task, json }: Arguments, console: &mut Console) -> anyhow::Result<()> {
+pub(super) fn run(
+    Arguments { task, json }: Arguments,
+    console: &mut Console,
+) -> anyhow::Result<()> {
     let shown = |score: f64| format!("{score:.4}");
     let (facts, header, rows): (_, _, Vec<_>) = match task {
-        Task::Classify { embedding, labels, column, train } => {
+        Task::Classify {
+            embedding,
+            labels,
+            column,
+            train,
+        } => {
             let embedding = read_embedding(embedding)?;
-            let pairs = read_labels(&labels, column.as_deref(), &|id| embedding.node(id).is_some(), console)?;
+            let pairs = read_labels(
+                &labels,
+                column.as_deref(),
+                &|id| embedding.node(id).is_some(),
+                console,
+            )?;
             let mut scores = eval::classify(&embedding, &pairs, &train, console)
                 .map_err(|error| error.in_file(&labels))?;
             let first = scores[0].clone();
@@ -73,21 +93,33 @@ pub(super) fn run(Arguments { task, json }: Arguments, console: &mut Console) ->
             (
                 facts,
                 row!["train", "micro-F1", "macro-F1"],
-                scores.iter().map(|at| row![at.train, shown(at.micro_f1), shown(at.macro_f1)]).collect(),
+                scores
+                    .iter()
+                    .map(|at| row![at.train, shown(at.micro_f1), shown(at.macro_f1)])
+                    .collect(),
             )
         }
-        Task::Link { hide, options, graph } => {
+        Task::Link {
+            hide,
+            options,
+            graph,
+        } => {
             let scores = eval::link(&graph.read(console)?, &options, hide, console)?;
-            let facts =
-                json!({ "auc": scores.iter().map(|by| by.auc).fold(0.0, f64::max), "scores": scores });
+            let facts = json!({ "auc": scores.iter().map(|by| by.auc).fold(0.0, f64::max), "scores": scores });
             (
                 facts,
                 row!["features", "AUC", "accuracy"],
-                scores.iter().map(|by| row![by.features, shown(by.auc), shown(by.accuracy)]).collect(),
+                scores
+                    .iter()
+                    .map(|by| row![by.features, shown(by.auc), shown(by.accuracy)])
+                    .collect(),
             )
         }
         Task::Layout { positions, graph } => {
-            let facts = json!(eval::layout(&read_vectors(&positions)?, &graph.read(console)?)?);
+            let facts = json!(eval::layout(
+                &read_vectors(&positions)?,
+                &graph.read(console)?
+            )?);
             let rows = facts
                 .as_object()
                 .into_iter()
@@ -96,11 +128,21 @@ pub(super) fn run(Arguments { task, json }: Arguments, console: &mut Console) ->
             (facts.clone(), row!["measure", "score"], rows.collect())
         }
         Task::Cluster { embedding, graph } => {
-            let scores = eval::cluster(&read_embedding(embedding)?, &graph.read(console)?, console)?;
-            let best = scores.iter().map(|at| at.modularity).fold(f64::MIN, f64::max);
-            let rows =
-                scores.iter().map(|at| row![at.k, shown(at.modularity)]).chain([row!["best", shown(best)]]);
-            (json!({ "modularity": best, "scores": scores }), row!["k", "modularity"], rows.collect())
+            let scores =
+                eval::cluster(&read_embedding(embedding)?, &graph.read(console)?, console)?;
+            let best = scores
+                .iter()
+                .map(|at| at.modularity)
+                .fold(f64::MIN, f64::max);
+            let rows = scores
+                .iter()
+                .map(|at| row![at.k, shown(at.modularity)])
+                .chain([row!["best", shown(best)]]);
+            (
+                json!({ "modularity": best, "scores": scores }),
+                row!["k", "modularity"],
+                rows.collect(),
+            )
         }
     };
     console.end_progress();

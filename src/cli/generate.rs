@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::Error;
+use crate::base::Error;
 use crate::graph::Generator;
 use crate::io::export::GraphFile;
 use crate::io::{Output, write_in_parallel};
@@ -65,13 +65,22 @@ enum Shape {
     },
 }
 
-pub(super) fn run(Arguments { shape, output, labels, seed }: Arguments) -> anyhow::Result<()> {
+pub(super) fn run(
+    Arguments {
+        shape,
+        output,
+        labels,
+        seed,
+    }: Arguments,
+) -> anyhow::Result<()> {
     let edges = |size: &Size| size.edges.unwrap_or(size.nodes.saturating_mul(10) as usize);
     let generator = match shape {
         Shape::Rmat(size) => Generator::rmat(size.nodes, edges(&size), seed),
-        Shape::Communities { size, communities, mixing } => {
-            Generator::communities(size.nodes, edges(&size), communities, mixing, seed)
-        }
+        Shape::Communities {
+            size,
+            communities,
+            mixing,
+        } => Generator::communities(size.nodes, edges(&size), communities, mixing, seed),
         Shape::Grid { width, height } => Generator::grid(width, height.unwrap_or(width)),
         Shape::Peel { kind } => Generator::peel(usize::from(kind.as_bytes()[0] - b'A'), seed),
     }?;
@@ -86,12 +95,12 @@ pub(super) fn run(Arguments { shape, output, labels, seed }: Arguments) -> anyho
             if is_table {
                 writeln!(out, "id,{}", names.join(","))?;
             }
-            (0..generator.nodes).map(|position| generator.attributes(position)).try_for_each(
-                |(node, values)| match is_table {
+            (0..generator.nodes)
+                .map(|position| generator.attributes(position))
+                .try_for_each(|(node, values)| match is_table {
                     true => writeln!(out, "{node},{}", values.join(",")),
                     false => writeln!(out, "{node} {}", values[0]),
-                },
-            )
+                })
         })?;
     }
     if !file.is_list() {
@@ -103,5 +112,7 @@ pub(super) fn run(Arguments { shape, output, labels, seed }: Arguments) -> anyho
             bytes.extend(itoa::Buffer::new().format(end).bytes().chain([after]));
         }
     };
-    Ok(Output::write(&output, |out| write_in_parallel(out, generator.edges, 16, line))?)
+    Ok(Output::write(&output, |out| {
+        write_in_parallel(out, generator.edges, 16, line)
+    })?)
 }

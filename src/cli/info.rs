@@ -4,11 +4,13 @@ use serde_json::json;
 
 use super::Console;
 use super::shared::{GraphInput, Json, aligned, row};
+use crate::base::Observer;
+use crate::base::memory::show_bytes;
+use crate::embed::EmbedOptions;
 use crate::embed::job::Job;
 use crate::graph::{Attributes, Components};
 use crate::io::graph::read_with_format;
-use crate::memory::show_bytes;
-use crate::{EmbedOptions, Observer, Precision};
+use crate::vectors::Precision;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -22,32 +24,64 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
-pub(super) fn run(Arguments { dim, json, graph }: Arguments, console: &mut Console) -> anyhow::Result<()> {
+pub(super) fn run(
+    Arguments { dim, json, graph }: Arguments,
+    console: &mut Console,
+) -> anyhow::Result<()> {
     let mut notes = Vec::new();
     let read = read_with_format(&graph.graph, &graph.options, &mut notes);
     notes.iter().for_each(|note| console.note(note));
     let (graph, format) = read?;
-    let (nodes, edges, components) =
-        (graph.node_count(), graph.edge_count(), Components::new(&graph.csr).sizes);
-    let (largest, isolated) =
-        (components.iter().max().unwrap_or(&0), components.iter().filter(|&&size| size == 1).count());
+    let (nodes, edges, components) = (
+        graph.node_count(),
+        graph.edge_count(),
+        Components::new(&graph.csr).sizes,
+    );
+    let (largest, isolated) = (
+        components.iter().max().unwrap_or(&0),
+        components.iter().filter(|&&size| size == 1).count(),
+    );
     let mut degrees: Vec<_> = (0..nodes as u32).map(|row| graph.csr.degree(row)).collect();
     degrees.sort_unstable();
-    let (least, median, most, mean) =
-        (degrees[0], degrees[nodes / 2], degrees[nodes - 1], graph.csr.arc_count() as f64 / nodes as f64);
+    let (least, median, most, mean) = (
+        degrees[0],
+        degrees[nodes / 2],
+        degrees[nodes - 1],
+        graph.csr.arc_count() as f64 / nodes as f64,
+    );
     let names = |attributes: &Attributes| {
-        attributes.columns().iter().map(|column| column.name.clone()).collect::<Vec<_>>()
+        attributes
+            .columns()
+            .iter()
+            .map(|column| column.name.clone())
+            .collect::<Vec<_>>()
     };
-    let (of_nodes, of_edges) = (names(&graph.node_attributes), names(&graph.edge_attributes.values));
-    let options = EmbedOptions { dim, ..EmbedOptions::default() };
+    let (of_nodes, of_edges) = (
+        names(&graph.node_attributes),
+        names(&graph.edge_attributes.values),
+    );
+    let options = EmbedOptions {
+        dim,
+        ..EmbedOptions::default()
+    };
     let job = Job::new(&graph, &options, console)?;
-    let graph_bytes = graph.arrays().iter().map(|array| array.len() as u64).sum::<u64>();
+    let graph_bytes = graph
+        .arrays()
+        .iter()
+        .map(|array| array.len() as u64)
+        .sum::<u64>();
     let ([f32_bytes, f16_bytes], dim) = (
         [Precision::F32, Precision::F16].map(|precision| graph_bytes + job.bytes(precision)),
         job.settings.dim,
     );
 
-    let listed = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
+    let listed = |names: &[String]| {
+        if names.is_empty() {
+            "none".into()
+        } else {
+            names.join(", ")
+        }
+    };
     let yes_or_no = |fact: bool| if fact { "yes" } else { "no" };
     let table = aligned([
         row!["format", format],
@@ -57,9 +91,15 @@ pub(super) fn run(Arguments { dim, json, graph }: Arguments, console: &mut Conso
         row!["weighted", yes_or_no(graph.csr.is_weighted())],
         row![
             "components",
-            format!("{} (the largest has {largest} nodes; {isolated} are single nodes)", components.len())
+            format!(
+                "{} (the largest has {largest} nodes; {isolated} are single nodes)",
+                components.len()
+            )
         ],
-        row!["degree", format!("min {least}, median {median}, mean {mean:.2}, max {most}")],
+        row![
+            "degree",
+            format!("min {least}, median {median}, mean {mean:.2}, max {most}")
+        ],
         row!["node attributes", listed(&of_nodes)],
         row!["edge attributes", listed(&of_edges)],
         row![

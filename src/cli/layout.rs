@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 use super::Console;
 use super::picture::PictureOptions;
 use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
+use crate::base::error::require;
+use crate::base::{Error, Observer, Result};
 use crate::draw::{Mode, PictureFile, Style, draw_network, page, radii, write_gif};
-use crate::error::require;
+use crate::graph::Graph;
 use crate::io::export::{GraphFile, Looks};
 use crate::io::vectors::{Columns, VectorFile};
 use crate::io::{Output, extension};
 use crate::layout::filmed_layout;
-use crate::{Error, Graph, LayoutOptions, Method, Observer, Result, Run};
+use crate::layout::{LayoutOptions, Method};
+use crate::report::Run;
 
 const MOST_FRAMES: usize = 120;
 
@@ -48,13 +51,17 @@ impl Target {
             "png" | "svg" => PictureFile::check(path).map(Self::Picture),
             "gif" => Output::check(path).map(|()| Self::Animation),
             "html" => Output::check(path).map(|()| Self::Page),
-            other if GraphFile::DRAWINGS.contains(&other) => GraphFile::check(path).map(Self::Graph),
-            _ => VectorFile::check_table(path).map(Self::Positions).map_err(|error| match error {
-                Error::Setting(known) => {
-                    Error::Setting(format!("{known}, .gexf, .graphml, .json, .dot, .png, .svg, .gif, .html"))
-                }
-                other => other,
-            }),
+            other if GraphFile::DRAWINGS.contains(&other) => {
+                GraphFile::check(path).map(Self::Graph)
+            }
+            _ => VectorFile::check_table(path)
+                .map(Self::Positions)
+                .map_err(|error| match error {
+                    Error::Setting(known) => Error::Setting(format!(
+                        "{known}, .gexf, .graphml, .json, .dot, .png, .svg, .gif, .html"
+                    )),
+                    other => other,
+                }),
         }
     }
 
@@ -68,12 +75,16 @@ impl Target {
 }
 
 fn check(options: &LayoutOptions, picture: &PictureOptions, targets: &[Target]) -> Result<bool> {
-    let is_filmed = targets.iter().any(|target| matches!(target, Target::Animation));
+    let is_filmed = targets
+        .iter()
+        .any(|target| matches!(target, Target::Animation));
     require!(
         !(is_filmed && options.check()?.0 == Method::Force2Vec),
         "--method force2vec cannot be animated"
     );
-    let is_drawn = targets.iter().any(|target| !matches!(target, Target::Positions(_)));
+    let is_drawn = targets
+        .iter()
+        .any(|target| !matches!(target, Target::Positions(_)));
     require!(
         is_drawn || *picture == PictureOptions::default(),
         "the options of pictures need one as an output, such as -o graph.png"
@@ -82,16 +93,28 @@ fn check(options: &LayoutOptions, picture: &PictureOptions, targets: &[Target]) 
 }
 
 pub(super) fn run(
-    Arguments { output, mut options, picture, init, report: report_file, graph }: Arguments,
+    Arguments {
+        output,
+        mut options,
+        picture,
+        init,
+        report: report_file,
+        graph,
+    }: Arguments,
     console: &mut Console,
 ) -> anyhow::Result<()> {
     graph.protect(output.iter().chain(&report_file.report))?;
-    let targets = output.iter().map(|path| Target::check(path)).collect::<Result<Vec<_>>>()?;
+    let targets = output
+        .iter()
+        .map(|path| Target::check(path))
+        .collect::<Result<Vec<_>>>()?;
     report_file.check()?;
     options.init = init.read()?;
     let is_filmed = check(&options, &picture, &targets)?;
     let (mut graph, load) = timed_read(&graph, console)?;
-    targets.iter().try_for_each(|target| target.check_ids(&graph))?;
+    targets
+        .iter()
+        .try_for_each(|target| target.check_ids(&graph))?;
     let style = picture.style(&mut graph, console)?;
 
     // Whenever the film is full, every other frame goes, and half as many are taken from then on.
@@ -101,13 +124,28 @@ pub(super) fn run(
             (frames, spacing) = (frames.drain(..).step_by(2).collect(), 2 * spacing);
         }
         frames.extend(seen.is_multiple_of(spacing).then(|| {
-            graph.row_of_node.iter().map(|&row| positions[row as usize]).map(|[x, y, _]| [x, y]).collect()
+            graph
+                .row_of_node
+                .iter()
+                .map(|&row| positions[row as usize])
+                .map(|[x, y, _]| [x, y])
+                .collect()
         }));
         seen += 1;
     };
     console.defer_signals();
-    let (Run { embedding, mut report }, interrupted) =
-        filmed_layout(&graph, &options, console, if is_filmed { Some(&mut film) } else { None })?;
+    let (
+        Run {
+            embedding,
+            mut report,
+        },
+        interrupted,
+    ) = filmed_layout(
+        &graph,
+        &options,
+        console,
+        if is_filmed { Some(&mut film) } else { None },
+    )?;
     if interrupted {
         let rescue = VectorFile::check(&output[0].with_extension("unfinished.csv"))?;
         rescue.write(&embedding, Columns::Axes)?;
@@ -122,32 +160,48 @@ pub(super) fn run(
         .map(|node| embedding.vector(node))
         .map(|position| [position[0], position[1]])
         .collect();
-    write_outputs(&mut report, load, &output, console, |at| match &targets[at] {
-        Target::Positions(file) => file.write(&embedding, Columns::Axes),
-        Target::Graph(file) => {
-            let (sizes, fitted) = (graph.node_attributes.get("size"), radii(&graph, &flat));
-            let default = |node: usize| {
-                if options.fa2.prevent_overlap { crate::layout::DEFAULT_RADIUS } else { fitted[node] }
-            };
-            let radii: Vec<_> = (0..flat.len())
-                .map(|node| {
-                    sizes.and_then(|sizes| sizes.number(node)).map_or(default(node), |size| size as f32)
+    write_outputs(&mut report, load, &output, console, |at| {
+        match &targets[at] {
+            Target::Positions(file) => file.write(&embedding, Columns::Axes),
+            Target::Graph(file) => {
+                let (sizes, fitted) = (graph.node_attributes.get("size"), radii(&graph, &flat));
+                let default = |node: usize| {
+                    if options.fa2.prevent_overlap {
+                        crate::layout::DEFAULT_RADIUS
+                    } else {
+                        fitted[node]
+                    }
+                };
+                let radii: Vec<_> = (0..flat.len())
+                    .map(|node| {
+                        sizes
+                            .and_then(|sizes| sizes.number(node))
+                            .map_or(default(node), |size| size as f32)
+                    })
+                    .collect();
+                file.write(
+                    &graph,
+                    Some(&Looks {
+                        positions: &embedding,
+                        radii: &radii,
+                        colors: &style.colors.of_node,
+                    }),
+                )
+            }
+            Target::Picture(file) => file.write(&draw_network(&graph, &flat, &style)),
+            Target::Page => Output::write(&output[at], |out| {
+                out.write_all(page(&graph, &flat, &style.colors, Mode::Still).as_bytes())
+            }),
+            Target::Animation => {
+                let style = Style {
+                    size: picture.size.unwrap_or(640),
+                    colors: style.colors.clone(),
+                    ..style
+                };
+                write_gif(&output[at], frames.len() + 1, |frame| {
+                    draw_network(&graph, frames.get(frame).unwrap_or(&flat), &style)
                 })
-                .collect();
-            file.write(
-                &graph,
-                Some(&Looks { positions: &embedding, radii: &radii, colors: &style.colors.of_node }),
-            )
-        }
-        Target::Picture(file) => file.write(&draw_network(&graph, &flat, &style)),
-        Target::Page => Output::write(&output[at], |out| {
-            out.write_all(page(&graph, &flat, &style.colors, Mode::Still).as_bytes())
-        }),
-        Target::Animation => {
-            let style = Style { size: picture.size.unwrap_or(640), colors: style.colors.clone(), ..style };
-            write_gif(&output[at], frames.len() + 1, |frame| {
-                draw_network(&graph, frames.get(frame).unwrap_or(&flat), &style)
-            })
+            }
         }
     })?;
     Ok(report_file.write(&report)?)

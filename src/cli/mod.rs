@@ -8,6 +8,7 @@ mod devices;
 mod distributed;
 mod embed;
 mod eval;
+mod flags;
 mod generate;
 mod info;
 mod layout;
@@ -23,9 +24,8 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser};
 
-use crate::Error;
+use crate::base::Error;
 use console::Console;
-pub(crate) use shared::parse_size;
 
 /// Turns a graph into vectors or a picture by simulating forces, on a GPU or the CPU.
 #[derive(Parser)]
@@ -97,11 +97,17 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Some(Error::Cancelled) => 130,
         _ => 1,
     };
-    console::say(&format!("error: {error:#}"));
+    console::say(&flags::spelled(&format!("error: {error:#}")));
     code
 }
 
-fn run(Arguments { command, threads, quiet }: Arguments) -> anyhow::Result<()> {
+fn run(
+    Arguments {
+        command,
+        threads,
+        quiet,
+    }: Arguments,
+) -> anyhow::Result<()> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads.unwrap_or(0).into())
         .use_current_thread()

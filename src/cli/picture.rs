@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::Console;
+use crate::base::Result;
 use crate::draw::{Colors, Style};
+use crate::graph::Graph;
 use crate::io::nodes::read_labels;
-use crate::{Graph, Result};
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Pictures")]
@@ -28,7 +29,9 @@ impl PictureOptions {
     /// The labels become the graph's attribute `class`.
     pub fn style(&self, graph: &mut Graph, console: &mut Console) -> Result<Style> {
         if let Some(path) = &self.labels {
-            for (id, label) in read_labels(path, None, &|id| graph.node(id).is_some(), console)?.iter().rev()
+            for (id, label) in read_labels(path, None, &|id| graph.node(id).is_some(), console)?
+                .iter()
+                .rev()
             {
                 graph
                     .node(id)
@@ -37,7 +40,17 @@ impl PictureOptions {
             }
             graph.node_attributes.renumber(|node| node);
         }
-        let colors = Colors::of(graph, self.color.as_deref().or(self.labels.as_ref().map(|_| "class")))?;
-        Ok(Style { colors, size: self.size.unwrap_or(1600), labels: self.names, shows_edges: true })
+        let colors = Colors::of(
+            graph,
+            self.color
+                .as_deref()
+                .or(self.labels.as_ref().map(|_| "class")),
+        )?;
+        Ok(Style {
+            colors,
+            size: self.size.unwrap_or(1600),
+            labels: self.names,
+            shows_edges: true,
+        })
     }
 }

@@ -5,11 +5,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Console;
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::{Error, Observer, Result};
+use crate::graph::Graph;
 use crate::io::export::GraphFile;
 use crate::io::{Output, extension};
+use crate::io::{ReadOptions, read_embedding, read_graph};
 use crate::layout::start::stored_positions;
-use crate::{Embedding, Error, Graph, Observer, ReadOptions, Report, Result, read_embedding, read_graph};
+use crate::report::Report;
+use crate::vectors::Embedding;
 
 #[derive(clap::Args)]
 pub(super) struct GraphInput {
@@ -63,13 +67,19 @@ pub(super) struct Init {
 
 impl Init {
     pub fn read(&self) -> Result<Option<Arc<Embedding>>> {
-        self.init.as_ref().map(|path| read_vectors(path).map(Arc::new)).transpose()
+        self.init
+            .as_ref()
+            .map(|path| read_vectors(path).map(Arc::new))
+            .transpose()
     }
 }
 
 /// Whether the extension names a format of graphs that can hold positions.
 pub(super) fn is_drawing(path: &Path) -> bool {
-    GraphFile::DRAWINGS.iter().chain(&["gml", "net"]).any(|known| *known == extension(path))
+    GraphFile::DRAWINGS
+        .iter()
+        .chain(&["gml", "net"])
+        .any(|known| *known == extension(path))
 }
 
 /// Reads a file of vectors, or the positions in a graph's file.
@@ -79,11 +89,15 @@ pub(super) fn read_vectors(path: &Path) -> Result<Embedding> {
     }
     let graph = read_graph(path, &ReadOptions::default(), &mut ())?;
     // Gephi gives a flat layout a z of zero.
-    let is_deep =
-        |positions: &Embedding| (0..positions.node_count()).any(|node| positions.vector(node)[2] != 0.0);
-    let positions = stored_positions(&graph, 3).filter(is_deep).or_else(|| stored_positions(&graph, 2));
+    let is_deep = |positions: &Embedding| {
+        (0..positions.node_count()).any(|node| positions.vector(node)[2] != 0.0)
+    };
+    let positions = stored_positions(&graph, 3)
+        .filter(is_deep)
+        .or_else(|| stored_positions(&graph, 2));
     positions.ok_or_else(|| {
-        Error::input("not every node has an x and a y; make them with `forcevec layout`").in_file(path)
+        Error::input("not every node has an x and a y; make them with `forcevec layout`")
+            .in_file(path)
     })
 }
 
@@ -100,7 +114,9 @@ impl ReportFile {
     }
 
     pub fn write(&self, report: &impl serde::Serialize) -> Result<()> {
-        self.report.as_deref().map_or(Ok(()), |path| write_json(path, report))
+        self.report
+            .as_deref()
+            .map_or(Ok(()), |path| write_json(path, report))
     }
 }
 
@@ -108,7 +124,10 @@ impl ReportFile {
 pub(super) fn timed_read(file: &GraphInput, console: &mut Console) -> Result<(Graph, f64)> {
     let start = Instant::now();
     let graph = file.read(console)?;
-    let seconds = start.elapsed().saturating_sub(graph.ordering_time).as_secs_f64();
+    let seconds = start
+        .elapsed()
+        .saturating_sub(graph.ordering_time)
+        .as_secs_f64();
     Ok((graph, seconds))
 }
 
@@ -122,10 +141,24 @@ pub(super) fn write_outputs(
 ) -> Result<()> {
     console.end_progress();
     let start = Instant::now();
-    (0..outputs.len()).map(write).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+    (0..outputs.len())
+        .map(write)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<()>>()?;
     (report.seconds.load, report.seconds.write) = (load, start.elapsed().as_secs_f64());
-    let (crate::Seconds { load, prepare, train, write }, names) =
-        (report.seconds, outputs.iter().map(|path| path.display().to_string()));
+    let (
+        crate::report::Seconds {
+            load,
+            prepare,
+            train,
+            write,
+        },
+        names,
+    ) = (
+        report.seconds,
+        outputs.iter().map(|path| path.display().to_string()),
+    );
     let names = names.collect::<Vec<_>>().join(", ");
     console.note(&format!(
         "wrote {names} (load {load:.2} s, prepare {prepare:.2} s, train {train:.2} s, write {write:.2} s)"
@@ -141,7 +174,9 @@ fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
 }
 
 pub(super) fn print(text: &str) -> anyhow::Result<()> {
-    Ok(Output::write(Path::new("-"), |out| writeln!(out, "{}", text.trim_end()))?)
+    Ok(Output::write(Path::new("-"), |out| {
+        writeln!(out, "{}", text.trim_end())
+    })?)
 }
 
 /// `--json`: one result, for programs or for people.
@@ -154,7 +189,11 @@ pub(super) struct Json {
 
 impl Json {
     pub fn print(&self, value: &impl serde::Serialize, for_people: String) -> anyhow::Result<()> {
-        if self.json { Ok(write_json(Path::new("-"), value)?) } else { print(&for_people) }
+        if self.json {
+            Ok(write_json(Path::new("-"), value)?)
+        } else {
+            print(&for_people)
+        }
     }
 }
 
@@ -168,14 +207,18 @@ pub(super) fn aligned(rows: impl IntoIterator<Item = Vec<String>>) -> String {
             .max()
             .unwrap_or(0)
     };
-    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(width)
+        .collect();
     let line = |row: &Vec<String>| {
         row.iter()
             .zip(&widths)
             .map(|(cell, &width)| format!("{cell:<0$}  ", width.min(200)))
             .collect::<String>()
     };
-    rows.iter().map(|row| line(row).trim_end().to_string() + "\n").collect()
+    rows.iter()
+        .map(|row| line(row).trim_end().to_string() + "\n")
+        .collect()
 }
 
 /// A row for [`aligned`].
@@ -194,7 +237,11 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
         .zip(1..)
         .find_map(|(unit, power)| Some((number.strip_suffix(*unit)?, power)))
         .unwrap_or((number, 0));
-    let size = number.trim().parse::<f64>().ok().filter(|size| *size >= 0.0 && size.is_finite());
+    let size = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .filter(|size| *size >= 0.0 && size.is_finite());
     size.map(|size| (size * 1024f64.powi(power)) as u64)
         .ok_or_else(|| "give a size such as 512M or 4G".into())
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::shared::{Json, aligned, row};
-use crate::{Metric, read_embedding};
+use crate::io::read_embedding;
+use crate::vectors::Metric;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -26,21 +27,34 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { embedding: path, node: ids, top, metric, json }: Arguments,
+    Arguments {
+        embedding: path,
+        node: ids,
+        top,
+        metric,
+        json,
+    }: Arguments,
 ) -> anyhow::Result<()> {
     let embedding = read_embedding(&path)?;
     let (mut rows, mut all) = (vec![row!["node", "near", metric]], serde_json::Map::new());
     for id in ids {
-        let node = embedding.require_node(&id).map_err(|error| error.in_file(&path))?;
+        let node = embedding
+            .require_node(&id)
+            .map_err(|error| error.in_file(&path))?;
         let near: Vec<_> = embedding
             .most_similar(node, top, metric)
             .into_iter()
             .map(|(other, measure)| (embedding.ids.get(other), measure))
             .collect();
-        rows.extend(near.iter().map(|(other, measure)| row![id, other, format!("{measure:.4}")]));
+        rows.extend(
+            near.iter()
+                .map(|(other, measure)| row![id, other, format!("{measure:.4}")]),
+        );
         all.insert(
             id,
-            near.iter().map(|(other, measure)| json!({ "id": other, metric.to_string(): measure })).collect(),
+            near.iter()
+                .map(|(other, measure)| json!({ "id": other, metric.to_string(): measure }))
+                .collect(),
         );
     }
     json.print(&all, aligned(rows))

@@ -5,10 +5,14 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::shared::{GraphInput, Init, print};
+use crate::base::{Error, Observer};
+use crate::device::Compute;
 use crate::draw::{Colors, Mode, flat_positions, page};
+use crate::io::read_embedding;
 use crate::layout::reduce::{Reduction, reduce};
+use crate::layout::{Fa2Settings, ForceAtlas2, LayoutOptions};
+use crate::vectors::Embedding;
 use crate::view::Server;
-use crate::{Compute, Embedding, Error, Fa2Settings, ForceAtlas2, LayoutOptions, Observer, read_embedding};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -39,7 +43,17 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { embedding, color, port, host, seed, fa2, compute, init, graph }: Arguments,
+    Arguments {
+        embedding,
+        color,
+        port,
+        host,
+        seed,
+        fa2,
+        compute,
+        init,
+        graph,
+    }: Arguments,
     console: &mut Console,
 ) -> anyhow::Result<()> {
     let (listener, graph) = (Server::bind((host, port).into())?, graph.read(console)?);
@@ -55,7 +69,12 @@ pub(super) fn run(
                 graph.ids.clone(),
                 &rows.map_err(|error| error.in_file(&path))?.concat(),
             )?;
-            (Mode::Map, reduce(&embedding, Reduction::Map, &compute, console)?, None, Some(embedding))
+            (
+                Mode::Map,
+                reduce(&embedding, Reduction::Map, &compute, console)?,
+                None,
+                Some(embedding),
+            )
         }
         None => {
             let options = LayoutOptions {

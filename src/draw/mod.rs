@@ -14,9 +14,11 @@ pub use page::draw_html;
 pub(crate) use page::{Mode, page};
 pub(crate) use style::{Colors, Style};
 
-use crate::error::require;
+use crate::base::Result;
+use crate::base::error::require;
+use crate::graph::Graph;
 use crate::io::Output;
-use crate::{Embedding, Graph, Result};
+use crate::vectors::Embedding;
 
 pub(crate) type Color = [u8; 3];
 type Xy = [f32; 2];
@@ -77,18 +79,38 @@ impl PictureFile {
 }
 
 /// Writes an animation that rests on its last frame.
-pub(crate) fn write_gif(path: &Path, frames: usize, draw: impl Fn(usize) -> Canvas + Sync) -> Result<()> {
+pub(crate) fn write_gif(
+    path: &Path,
+    frames: usize,
+    draw: impl Fn(usize) -> Canvas + Sync,
+) -> Result<()> {
     Output::write(path, |out| raster::write_gif(out, frames, draw))
 }
 
 /// Draws a graph at the positions of a layout, as PNG, in a square of `size` pixels.
 /// Nodes are coloured by an attribute or, without one, by their degree.
-pub fn draw_png(graph: &Graph, layout: &Embedding, color: Option<&str>, size: u32) -> Result<Vec<u8>> {
-    require!((64..=16_384).contains(&size), "a picture is from 64 to 16384 pixels wide");
-    let style = Style { colors: Colors::of(graph, color)?, size, labels: None, shows_edges: true };
+pub fn draw_png(
+    graph: &Graph,
+    layout: &Embedding,
+    color: Option<&str>,
+    size: u32,
+) -> Result<Vec<u8>> {
+    require!(
+        (64..=16_384).contains(&size),
+        "a picture is from 64 to 16384 pixels wide"
+    );
+    let style = Style {
+        colors: Colors::of(graph, color)?,
+        size,
+        labels: None,
+        shows_edges: true,
+    };
     let mut png = Vec::new();
-    raster::write_png(&mut png, &draw_network(graph, &flat_positions(graph, layout)?, &style))
-        .map_err(crate::Error::input)?;
+    raster::write_png(
+        &mut png,
+        &draw_network(graph, &flat_positions(graph, layout)?, &style),
+    )
+    .map_err(crate::base::Error::input)?;
     Ok(png)
 }
 
@@ -105,5 +127,7 @@ pub(crate) fn flat_positions(graph: &Graph, layout: &Embedding) -> Result<Vec<Xy
 
 /// The lowest and the highest of some numbers, passing over NaN.
 fn bounds(values: impl Iterator<Item = f32>) -> (f32, f32) {
-    values.fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    values.fold((f32::MAX, f32::MIN), |(low, high), value| {
+        (low.min(value), high.max(value))
+    })
 }

@@ -7,12 +7,15 @@ use rayon::prelude::*;
 
 use super::EmbedOptions;
 use super::job::Job;
+use crate::base::random::Key;
+use crate::base::{Observer, Result};
+use crate::device::Device;
 use crate::force::rows::{CpuBackend, Difference, GpuBackend, System};
 use crate::gpu::{Gpu, adapters};
-use crate::random::Key;
+use crate::graph::Graph;
+use crate::simd::InstructionSet;
 use crate::simd::{Block, Kernel, LANES, Lanes, Level, Real, Simd, prefetch};
-use crate::table::Table;
-use crate::{Device, Graph, InstructionSet, Observer, Result};
+use crate::vectors::table::Table;
 
 /// Each measurement runs whole epochs for at least this long.
 const LEAST_TIME: Duration = Duration::from_millis(500);
@@ -60,14 +63,24 @@ pub(crate) struct GpuCounts {
     pub needed_bytes_per_pair: f64,
 }
 
-pub(crate) fn bench(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Benchmark> {
+pub(crate) fn bench(
+    graph: &Graph,
+    options: &EmbedOptions,
+    observer: &mut dyn Observer,
+) -> Result<Benchmark> {
     let (job, compute) = (Job::new(graph, options, observer)?, &options.compute);
     job.require_room()?;
     let (system, level) = (job.system(job.settings.forces), Level::new(compute.simd)?);
-    let (epoch, order) = (job.settings.epoch(0), job.batches.order(job.settings.seed, 0));
+    let (epoch, order) = (
+        job.settings.epoch(0),
+        job.batches.order(job.settings.seed, 0),
+    );
     let mut expected = job.start(level)?;
     CpuBackend::new(&system, Level::best())?.run(&mut expected, epoch, &order[..1]);
-    let (pairs, needed) = (system.pairs_per_epoch() as f64, system.needed_bytes() as f64);
+    let (pairs, needed) = (
+        system.pairs_per_epoch() as f64,
+        system.needed_bytes() as f64,
+    );
     let measured = |device: String, seconds: f64, error: f64, tolerance: f64| Measurement {
         device,
         seconds_per_epoch: seconds,
@@ -88,12 +101,20 @@ pub(crate) fn bench(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Ob
         cpu.run(&mut table, epoch, &order[..1]);
         let error = Difference::between(&expected, 0.0, 0, &table.bytes).error;
         let seconds = best_time(|| Ok(_ = cpu.run(&mut table, epoch, &order)))?;
-        devices.push(measured(format!("cpu {}", level.name()), seconds, error, 0.0));
+        devices.push(measured(
+            format!("cpu {}", level.name()),
+            seconds,
+            error,
+            0.0,
+        ));
     }
     let gpus = match compute.device {
         Device::Cpu => Vec::new(),
         Device::Gpu(_) => vec![compute.open_gpu()],
-        _ => adapters().into_iter().map(|adapter| Gpu::open(adapter, compute.gpu_memory)).collect(),
+        _ => adapters()
+            .into_iter()
+            .map(|adapter| Gpu::open(adapter, compute.gpu_memory))
+            .collect(),
     };
     for gpu in gpus {
         let measure = |mut gpu: GpuBackend| {
@@ -119,12 +140,22 @@ pub(crate) fn bench(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Ob
                 bytes_per_pair: gpu.plan.moved_bytes() as f64 / pairs,
                 needed_bytes_per_pair: needed / pairs,
             };
-            let (name, tolerance) =
-                (format!("gpu:{} {adapter}", adapter.index), Difference::tolerance(job.settings.precision));
-            Ok(Measurement { gpu: Some(counts), ..measured(name, seconds, error, tolerance) })
+            let (name, tolerance) = (
+                format!("gpu:{} {adapter}", adapter.index),
+                Difference::tolerance(job.settings.precision),
+            );
+            Ok(Measurement {
+                gpu: Some(counts),
+                ..measured(name, seconds, error, tolerance)
+            })
         };
-        match gpu.and_then(|gpu| GpuBackend::new(&system, gpu)).and_then(measure) {
-            Err(error) if compute.device == Device::Auto => observer.note(&format!("skipped a GPU: {error}")),
+        match gpu
+            .and_then(|gpu| GpuBackend::new(&system, gpu))
+            .and_then(measure)
+        {
+            Err(error) if compute.device == Device::Auto => {
+                observer.note(&format!("skipped a GPU: {error}"))
+            }
             measurement => devices.push(measurement?),
         }
     }
@@ -155,11 +186,17 @@ fn limit(system: &System, table: &Table, level: Level) -> Result<Limit> {
         best_time(|| Ok(_ = black_box((0..threads).into_par_iter().map(work).sum::<f32>())))
             .map(|seconds| f64::from(threads * ROUNDS) / seconds)
     };
-    let gathers_per_second =
-        per_second(&|thread| level.run(Gather { table, key: Key(thread).at(0), rounds: ROUNDS }))?;
-    let fma_per_second =
-        per_second(&|_| level.run(MultiplyAdd { rounds: ROUNDS }))? * (MultiplyAdd::VECTORS * LANES) as f64;
-    let rows = system.needed_bytes() as f64 / (system.format.dim * system.format.precision.bytes()) as f64;
+    let gathers_per_second = per_second(&|thread| {
+        level.run(Gather {
+            table,
+            key: Key(thread).at(0),
+            rounds: ROUNDS,
+        })
+    })?;
+    let fma_per_second = per_second(&|_| level.run(MultiplyAdd { rounds: ROUNDS }))?
+        * (MultiplyAdd::VECTORS * LANES) as f64;
+    let rows =
+        system.needed_bytes() as f64 / (system.format.dim * system.format.precision.bytes()) as f64;
     let multiply_adds = 2.0 * system.pairs_per_epoch() as f64 * system.format.dim as f64;
     Ok(Limit {
         gathers_per_second,
@@ -181,7 +218,8 @@ impl Kernel for Gather<'_> {
     fn run<S: Simd>(self, simd: S) -> f32 {
         const LOOK_AHEAD: usize = 16;
         let (rows, row_bytes) = (self.table.rows() as u32, self.table.format.bytes());
-        let lines: &[Block] = bytemuck::cast_slice(&self.table.bytes[..self.table.bytes.len() / 64 * 64]);
+        let lines: &[Block] =
+            bytemuck::cast_slice(&self.table.bytes[..self.table.bytes.len() / 64 * 64]);
         let (mut queue, mut bits) = ([0; LOOK_AHEAD], simd.splat(0.0));
         for round in 0..self.rounds {
             let soon = self.key.at(round).below(rows) as usize * row_bytes / 64;
@@ -209,7 +247,10 @@ impl Kernel for MultiplyAdd {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> f32 {
         // Twelve registers of independent sums cover the latency of two or three pipes.
-        let (chains, half) = ((3 * S::REGISTERS / 4).clamp(1, 12), simd.splat(black_box(0.5)));
+        let (chains, half) = (
+            (3 * S::REGISTERS / 4).clamp(1, 12),
+            simd.splat(black_box(0.5)),
+        );
         let mut sums = [half; 12];
         for (sum, start) in sums.iter_mut().zip(0u8..) {
             *sum = simd.splat(start.into());

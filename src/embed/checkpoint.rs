@@ -12,17 +12,18 @@ use serde_json::Value;
 
 use super::EmbedOptions;
 use super::job::Job;
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::option::{CHECKPOINT, INIT, RESUME};
+use crate::base::{Error, Observer, Result};
 use crate::force::rows::Batches;
 use crate::io::{Output, container};
-use crate::table::Table;
-use crate::{Error, Observer, Result};
+use crate::vectors::table::Table;
 
 const KIND: container::Kind = container::Kind {
     magic: *b"\x89FVC\r\n\x1a\n",
     version: 1,
     name: "checkpoint",
-    remedy: "delete it, or run without --resume",
+    remedy: "delete it, or start the run anew",
 };
 
 /// How far a run has come.
@@ -44,7 +45,8 @@ impl Position {
         self.batch += batches_done;
         self.loss_so_far += loss;
         if self.batch >= batches.count {
-            self.losses.push(std::mem::take(&mut self.loss_so_far) / batches.rows_with_loss() as f64);
+            self.losses
+                .push(std::mem::take(&mut self.loss_so_far) / batches.rows_with_loss() as f64);
             self.batch = 0;
         }
     }
@@ -69,12 +71,21 @@ struct Header {
 impl Identity {
     fn new(job: &Job) -> Self {
         let (graph, init) = job.fingerprints();
-        let settings = crate::report::to_json(&job.settings).as_object().cloned().unwrap_or_default();
-        Self { nodes: job.graph.node_count(), edges: job.graph.edge_count(), graph, init, settings }
+        let settings = crate::report::to_json(&job.settings)
+            .as_object()
+            .cloned()
+            .unwrap_or_default();
+        Self {
+            nodes: job.graph.node_count(),
+            edges: job.graph.edge_count(),
+            graph,
+            init,
+            settings,
+        }
     }
 
     fn require_same(&self, saved: &Self) -> Result<()> {
-        let remedy = "repeat the command that wrote it, or run without --resume";
+        let remedy = format!("repeat the command that wrote it, or run without {RESUME}");
         if (saved.graph, saved.nodes) != (self.graph, self.nodes) {
             bad_input!(
                 "the checkpoint is of another graph, with {} nodes and {} edges; {remedy}",
@@ -83,12 +94,19 @@ impl Identity {
             );
         }
         if saved.init != self.init {
-            bad_input!("the checkpoint started from another --init; {remedy}");
+            bad_input!("the checkpoint started from another {INIT}; {remedy}");
         }
         let now = |name: &String| self.settings.get(name).unwrap_or(&Value::Null);
-        match saved.settings.iter().find(|&(name, then)| now(name) != then) {
+        match saved
+            .settings
+            .iter()
+            .find(|&(name, then)| now(name) != then)
+        {
             Some((name, then)) => {
-                bad_input!("the checkpoint was made with {name} {then}, not {}; {remedy}", now(name))
+                bad_input!(
+                    "the checkpoint was made with {name} {then}, not {}; {remedy}",
+                    now(name)
+                )
             }
             None => Ok(()),
         }
@@ -108,12 +126,26 @@ pub(super) struct Checkpoints<'a> {
 
 impl<'a> Checkpoints<'a> {
     pub fn new(job: &Job, options: &'a EmbedOptions) -> Self {
-        let identity = options.checkpoint.as_ref().or(options.rescue.as_ref()).map(|_| Identity::new(job));
-        Self { options, identity, batches: job.batches.count, last: Instant::now(), cost: Duration::ZERO }
+        let identity = options
+            .checkpoint
+            .as_ref()
+            .or(options.rescue.as_ref())
+            .map(|_| Identity::new(job));
+        Self {
+            options,
+            identity,
+            batches: job.batches.count,
+            last: Instant::now(),
+            cost: Duration::ZERO,
+        }
     }
 
     pub fn path(&self, is_interrupted: bool) -> Option<&'a Path> {
-        self.options.checkpoint.as_deref().or(self.options.rescue.as_deref().filter(|_| is_interrupted))
+        self.options.checkpoint.as_deref().or(self
+            .options
+            .rescue
+            .as_deref()
+            .filter(|_| is_interrupted))
     }
 
     /// If the caller asked to resume and there is a saved state, puts these of its rows at the start
@@ -130,7 +162,9 @@ impl<'a> Checkpoints<'a> {
         Output::check(path)?;
         match (self.options.resume, path.exists()) {
             (true, true) => {
-                let position = self.read(path, identity, table, rows).map_err(|error| error.in_file(path))?;
+                let position = self
+                    .read(path, identity, table, rows)
+                    .map_err(|error| error.in_file(path))?;
                 observer.note(&format!(
                     "resuming after {} of {} epochs",
                     position.epoch(),
@@ -138,11 +172,14 @@ impl<'a> Checkpoints<'a> {
                 ));
                 return Ok(position);
             }
-            (true, false) => observer
-                .note(&format!("there is no {} yet, so the run starts from the beginning", path.display())),
-            (false, true) => {
-                observer.note(&format!("{} will be replaced; --resume would go on from it", path.display()))
-            }
+            (true, false) => observer.note(&format!(
+                "there is no {} yet, so the run starts from the beginning",
+                path.display()
+            )),
+            (false, true) => observer.note(&format!(
+                "{} will be replaced; {RESUME} would go on from it",
+                path.display()
+            )),
             (false, false) => {}
         }
         Ok(Position::default())
@@ -156,8 +193,8 @@ impl<'a> Checkpoints<'a> {
         rows: Range<usize>,
     ) -> Result<Position> {
         let mut file = container::Reader::open(path, &KIND, 2)?;
-        let header: Header =
-            serde_json::from_slice(&file.section_to_vec(0)?).map_err(|cause| KIND.damaged(cause))?;
+        let header: Header = serde_json::from_slice(&file.section_to_vec(0)?)
+            .map_err(|cause| KIND.damaged(cause))?;
         identity.require_same(&header.identity)?;
         if header.position.batch >= self.batches.max(1) {
             return Err(KIND.damaged("its position is out of range"));
@@ -174,8 +211,12 @@ impl<'a> Checkpoints<'a> {
 
     /// A GPU's state is fetched on this schedule even with no file, in case the device is lost.
     pub fn is_due(&self, on_gpu: bool) -> bool {
-        let interval = self.options.checkpoint_every.unwrap_or((50.0 * self.cost.as_secs_f64()).max(10.0));
-        (on_gpu || self.options.checkpoint.is_some()) && self.last.elapsed().as_secs_f64() >= interval
+        let interval = self
+            .options
+            .checkpoint_every
+            .unwrap_or((50.0 * self.cost.as_secs_f64()).max(10.0));
+        (on_gpu || self.options.checkpoint.is_some())
+            && self.last.elapsed().as_secs_f64() >= interval
     }
 
     pub fn save(
@@ -194,7 +235,12 @@ impl<'a> Checkpoints<'a> {
                 [&*table.bytes],
             )
         };
-        self.record(self.path(is_interrupted).map(write), since, is_interrupted, observer);
+        self.record(
+            self.path(is_interrupted).map(write),
+            since,
+            is_interrupted,
+            observer,
+        );
     }
 
     /// A save that fails is reported, and does not end a run that may still succeed.
@@ -206,9 +252,13 @@ impl<'a> Checkpoints<'a> {
         observer: &mut dyn Observer,
     ) {
         match saved.zip(self.path(is_interrupted)) {
-            Some((Err(error), _)) => observer.note(&format!("{error}; any earlier checkpoint is kept")),
-            Some((_, path)) if is_interrupted => observer
-                .note(&format!("saved the state; go on with --checkpoint {} --resume", path.display())),
+            Some((Err(error), _)) => {
+                observer.note(&format!("{error}; any earlier checkpoint is kept"))
+            }
+            Some((_, path)) if is_interrupted => observer.note(&format!(
+                "saved the state; go on with {} {RESUME}",
+                CHECKPOINT.set_to(path.display())
+            )),
             _ => {}
         }
         (self.last, self.cost) = (Instant::now(), since.elapsed());
@@ -222,13 +272,23 @@ impl<'a> Checkpoints<'a> {
         table: (u64, u32),
         pieces: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<()> {
-        let header = self.identity.clone().map(|identity| Header { identity, position: position.clone() });
-        let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(path, cause.into()))?;
+        let header = self.identity.clone().map(|identity| Header {
+            identity,
+            position: position.clone(),
+        });
+        let header =
+            serde_json::to_vec(&header).map_err(|cause| Error::writing(path, cause.into()))?;
         Output::write(path, |out| {
-            container::write_index(out, &KIND, &[(header.len() as u64, crc32fast::hash(&header)), table])?;
+            container::write_index(
+                out,
+                &KIND,
+                &[(header.len() as u64, crc32fast::hash(&header)), table],
+            )?;
             container::write_section(out, &header)?;
             // Rows are whole vectors, so the table needs no padding.
-            pieces.into_iter().try_for_each(|piece| out.write_all(piece.as_ref()))
+            pieces
+                .into_iter()
+                .try_for_each(|piece| out.write_all(piece.as_ref()))
         })
     }
 }

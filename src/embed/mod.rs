@@ -17,11 +17,14 @@ mod whiten;
 use std::time::Instant;
 
 pub use options::{EmbedOptions, Preset};
-pub use verify::{Verification, verify};
+pub use verify::verify;
 
-use crate::compute::Placement;
+use crate::base::{Observer, Result};
+use crate::device::Placement;
 use crate::force::rows::CpuBackend;
-use crate::{Embedding, Graph, Observer, Report, Result, Run};
+use crate::graph::Graph;
+use crate::report::{Report, Run};
+use crate::vectors::Embedding;
 use checkpoint::Checkpoints;
 use job::Job;
 use train::Trainer;
@@ -48,14 +51,23 @@ pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer)
     let mut placement = Placement::new(&options.compute)?;
     let job = Job::new(graph, options, observer)?;
     job.require_room()?;
-    let (mut checkpoints, mut table) = (Checkpoints::new(&job, options), job.start(placement.level)?);
+    let (mut checkpoints, mut table) =
+        (Checkpoints::new(&job, options), job.start(placement.level)?);
     let position = checkpoints.restore(&mut table, 0..graph.node_count(), observer)?;
     let system = job.system(job.settings.forces);
     let epochs_left = job.settings.epochs.saturating_sub(position.epoch());
-    let values = system.pairs_per_epoch() as f64 * system.format.stride as f64 * f64::from(epochs_left);
-    let mut trainer =
-        Trainer::new(&job, &system, CpuBackend::new(&system, placement.level)?, table, position);
-    placement.start(values * SECONDS_PER_VALUE, observer, |gpu| trainer.use_gpu(gpu))?;
+    let values =
+        system.pairs_per_epoch() as f64 * system.format.stride as f64 * f64::from(epochs_left);
+    let mut trainer = Trainer::new(
+        &job,
+        &system,
+        CpuBackend::new(&system, placement.level)?,
+        table,
+        position,
+    );
+    placement.start(values * SECONDS_PER_VALUE, observer, |gpu| {
+        trainer.use_gpu(gpu)
+    })?;
 
     let (prepare, start) = (start.elapsed().as_secs_f64(), Instant::now());
     trainer.train(&mut placement, &mut checkpoints, observer)?;
@@ -68,8 +80,17 @@ pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer)
         ));
     }
     job.finish(&mut table, placement.level)?;
-    let mut report =
-        Report::new(graph, &placement, &job.settings, losses, prepare, start.elapsed().as_secs_f64());
+    let mut report = Report::new(
+        graph,
+        &placement,
+        &job.settings,
+        losses,
+        prepare,
+        start.elapsed().as_secs_f64(),
+    );
     report.converged = converged;
-    Ok(Run { embedding: Embedding::from_table(graph, table, job.row_of_node.clone()), report })
+    Ok(Run {
+        embedding: Embedding::from_table(graph, table, job.row_of_node.clone()),
+        report,
+    })
 }

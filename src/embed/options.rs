@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::names::named_enum;
-use crate::{Compute, Embedding, Model, Precision, Sampling, Sharing};
+use crate::base::names::named_enum;
+use crate::device::Compute;
+use crate::force::{Model, Sampling, Sharing};
+use crate::vectors::{Embedding, Precision};
 
 named_enum! {
     /// A complete set of defaults.
@@ -30,78 +32,73 @@ named_enum! {
 /// ```
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Embedding"))]
 #[non_exhaustive]
 pub struct EmbedOptions {
-    /// The defaults of the other options (default: fast)
-    #[cfg_attr(feature = "cli", arg(long))]
+    /// The defaults of the other options (default: fast).
     pub preset: Option<Preset>,
-    /// The force law (default: t)
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// The force law (default: t).
     pub model: Option<Model>,
-    /// Numbers in each vector, from 1 to 1024 (default: 128)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Numbers in each vector, from 1 to 1024 (default: 128).
     pub dim: Option<usize>,
-    /// Passes over the graph
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Passes over the graph.
     pub epochs: Option<u32>,
-    /// Nodes that are updated together (default: a sixteenth of them)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Nodes that are updated together (default: a sixteenth of them).
     pub batch: Option<usize>,
-    /// Sampled nodes that repel each node in an epoch
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Sampled nodes that repel each node in an epoch.
     pub negatives: Option<u32>,
-    /// The learning rate of the first epoch
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X", allow_negative_numbers = true))]
+
+    /// The learning rate of the first epoch.
     pub lr: Option<f32>,
-    /// How the vectors are stored while they are trained (default: f32)
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// How the vectors are stored while they are trained (default: f32).
     pub precision: Option<Precision>,
-    /// The same seed gives the same vectors
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t))]
+
+    /// The same seed gives the same vectors.
     pub seed: u64,
 
-    /// Attract by a random walk of this many steps, in place of the edges
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Sampling"))]
+    /// Attract by a random walk of this many steps, in place of the edges.
     pub walk_length: Option<u32>,
-    /// node2vec's return parameter: above 1, a walk seldom steps back (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X", help_heading = "Sampling"))]
+
+    /// node2vec's return parameter: above 1, a walk seldom steps back (default: 1).
     pub p: Option<f32>,
-    /// node2vec's in-out parameter: above 1, a walk stays near (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X", help_heading = "Sampling"))]
+
+    /// node2vec's in-out parameter: above 1, a walk stays near (default: 1).
     pub q: Option<f32>,
-    /// Which nodes share their negatives
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Sampling"))]
+
+    /// Which nodes share their negatives.
     pub sharing: Option<Sharing>,
-    /// How negatives are drawn
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Sampling"))]
+
+    /// How negatives are drawn.
     pub sampling: Option<Sampling>,
-    /// Never let a neighbour repel
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Sampling"))]
+
+    /// Never let a neighbour repel.
     pub exclude_neighbors: bool,
 
     /// An earlier result to continue from, matched by id. New nodes start at their neighbours.
     #[serde(skip)]
-    #[cfg_attr(feature = "cli", arg(skip))]
     pub init: Option<Arc<Embedding>>,
-    /// Keep the vectors of --init exactly, and train only the new nodes
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Continuing"))]
+
+    /// Keep the vectors of `init` exactly, and train only the new nodes.
     pub freeze: bool,
-    /// Save the state to this file from time to time, and when interrupted
-    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Continuing"))]
+
+    /// Save the state to this file from time to time, and when interrupted.
     pub checkpoint: Option<PathBuf>,
-    /// Seconds between checkpoints (default: at least 10, and 50 times what a save takes)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SECONDS", help_heading = "Continuing"))]
+
+    /// Seconds between checkpoints (default: at least 10, and 50 times what a save takes).
     pub checkpoint_every: Option<f64>,
-    /// Go on from the checkpoint, if there is one
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Continuing"))]
+
+    /// Go on from the checkpoint, if there is one.
     pub resume: bool,
+
     /// Where an interrupted run that has no checkpoint saves its state.
     #[serde(skip)]
-    #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) rescue: Option<PathBuf>,
 
     /// Where to run.
-    #[cfg_attr(feature = "cli", command(flatten))]
     pub compute: Compute,
 }

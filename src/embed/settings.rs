@@ -1,11 +1,17 @@
 //! The presets, and the checked settings that a run uses.
 
 use super::{EmbedOptions, Preset};
-use crate::error::require;
+use crate::base::Result;
+use crate::base::error::require;
+use crate::base::option::{
+    BATCH, CHECKPOINT, CHECKPOINT_EVERY, DIM, EPOCHS, FREEZE, INIT, LR, NEGATIVES, P, PRECISION,
+    PRESET, Q, RESUME, SEED, WALK_LENGTH,
+};
 use crate::force::law::{Law, Variant};
 use crate::force::rows::{Epoch, Forces, Negatives, Walks};
-use crate::table::RowFormat;
-use crate::{Model, Precision, Result, Sampling, Sharing};
+use crate::force::{Model, Sampling, Sharing};
+use crate::vectors::Precision;
+use crate::vectors::table::RowFormat;
 
 pub(crate) const DEFAULT_DIM: usize = 128;
 const MAX_DIM: usize = 1024;
@@ -50,9 +56,19 @@ impl Settings {
     /// `moving` is the number of nodes that will be trained.
     pub fn new(options: &EmbedOptions, moving: usize) -> Result<Self> {
         let preset = options.preset.unwrap_or_default();
-        let model = options.model.unwrap_or(if preset == Preset::Walk { Model::Sigmoid } else { Model::T });
-        let dim = options.dim.or(options.init.as_ref().map(|init| init.dim())).unwrap_or(DEFAULT_DIM);
-        require!((1..=MAX_DIM).contains(&dim), "--dim must be from 1 to {MAX_DIM}, not {dim}");
+        let model = options.model.unwrap_or(if preset == Preset::Walk {
+            Model::Sigmoid
+        } else {
+            Model::T
+        });
+        let dim = options
+            .dim
+            .or(options.init.as_ref().map(|init| init.dim()))
+            .unwrap_or(DEFAULT_DIM);
+        require!(
+            (1..=MAX_DIM).contains(&dim),
+            "{DIM} must be from 1 to {MAX_DIM}, not {dim}"
+        );
         let mut settings = match preset {
             Preset::Fast | Preset::Walk => Self::fast(preset, model, dim, moving),
             Preset::Paper => Self::paper(model, dim),
@@ -81,13 +97,19 @@ impl Settings {
             precision: Precision::F32,
             seed: 0,
             epochs: 60,
-            batch: moving.div_ceil(BATCHES_PER_EPOCH).clamp(1, LARGEST_DEFAULT_BATCH),
+            batch: moving
+                .div_ceil(BATCHES_PER_EPOCH)
+                .clamp(1, LARGEST_DEFAULT_BATCH),
             lr: 0.5,
             decay: Decay::Linear,
             // The distance between two starts is then the same in any dimension.
             spread: 0.1 * (DEFAULT_DIM as f32 / dim as f32).sqrt(),
             forces: Forces {
-                law: Law { model, softening, variant: Variant::Plain },
+                law: Law {
+                    model,
+                    softening,
+                    variant: Variant::Plain,
+                },
                 damping,
                 walks: (preset == Preset::Walk).then_some(Walks::USUAL),
                 negatives: Negatives {
@@ -122,7 +144,10 @@ impl Settings {
             ..fast.forces.negatives
         };
         let forces = Forces {
-            law: Law { softening: 0.01, ..fast.forces.law },
+            law: Law {
+                softening: 0.01,
+                ..fast.forces.law
+            },
             damping,
             walks: None,
             negatives,
@@ -147,7 +172,8 @@ impl Settings {
         const MOST_NODES: usize = 20_000;
         require!(
             nodes <= MOST_NODES,
-            "--preset gforce sums all pairs, and takes up to {MOST_NODES} nodes; the default preset samples its repulsion, and takes any number"
+            "{gforce} sums all pairs, and takes up to {MOST_NODES} nodes; the default preset samples its repulsion, and takes any number",
+            gforce = PRESET.set_to("gforce")
         );
         let EmbedOptions {
             model,
@@ -161,17 +187,27 @@ impl Settings {
             checkpoint,
             ..
         } = options;
-        let is_plain = (model, batch, negatives, lr, precision) == (&None, &None, &None, &None, &None)
+        let is_plain = (model, batch, negatives, lr, precision)
+            == (&None, &None, &None, &None, &None)
             && (walk_length, sharing, sampling, checkpoint) == (&None, &None, &None, &None);
         require!(
             is_plain && !options.freeze && !options.exclude_neighbors,
-            "--preset gforce has its own forces and step, so only --dim, --epochs, --seed and --init apply to it"
+            "{gforce} has its own forces and step, so only {DIM}, {EPOCHS}, {SEED} and {INIT} apply to it",
+            gforce = PRESET.set_to("gforce")
         );
         let paper = Self::paper(Model::Fa, dim);
-        let negatives =
-            Negatives { count: nodes as u32, all_pairs: true, repulsion: 5.0, ..paper.forces.negatives };
+        let negatives = Negatives {
+            count: nodes as u32,
+            all_pairs: true,
+            repulsion: 5.0,
+            ..paper.forces.negatives
+        };
         let forces = Forces {
-            law: Law { model: Model::Fa, softening: 1e-12, variant: Variant::GForce },
+            law: Law {
+                model: Model::Fa,
+                softening: 1e-12,
+                variant: Variant::GForce,
+            },
             negatives,
             max_force: None,
             ..paper.forces
@@ -190,7 +226,9 @@ impl Settings {
         fn set<T>(setting: &mut T, option: Option<T>) {
             option.into_iter().for_each(|value| *setting = value);
         }
-        let Forces { negatives, walks, .. } = &mut self.forces;
+        let Forces {
+            negatives, walks, ..
+        } = &mut self.forces;
         set(&mut self.precision, options.precision);
         set(&mut self.epochs, options.epochs);
         set(&mut self.batch, options.batch);
@@ -198,7 +236,15 @@ impl Settings {
         set(&mut negatives.count, options.negatives);
         set(&mut negatives.sharing, options.sharing);
         set(&mut negatives.sampling, options.sampling);
-        set(walks, options.walk_length.map(|length| Some(Walks { length, ..Walks::USUAL })));
+        set(
+            walks,
+            options.walk_length.map(|length| {
+                Some(Walks {
+                    length,
+                    ..Walks::USUAL
+                })
+            }),
+        );
         if let Some(walks) = walks {
             set(&mut walks.p, options.p);
             set(&mut walks.q, options.q);
@@ -208,40 +254,63 @@ impl Settings {
     }
 
     fn check(&self, options: &EmbedOptions) -> Result<()> {
-        require!((1..=10_000_000).contains(&self.epochs), "--epochs must be from 1 to 10000000");
-        require!(self.batch > 0, "--batch must be at least 1");
-        require!(self.lr > 0.0 && self.lr.is_finite(), "--lr must be a number above 0, not {}", self.lr);
-        require!(options.negatives <= Some(256), "--negatives must be at most 256");
+        require!(
+            (1..=10_000_000).contains(&self.epochs),
+            "{EPOCHS} must be from 1 to 10000000"
+        );
+        require!(self.batch > 0, "{BATCH} must be at least 1");
+        require!(
+            self.lr > 0.0 && self.lr.is_finite(),
+            "{LR} must be a number above 0, not {}",
+            self.lr
+        );
+        require!(
+            options.negatives <= Some(256),
+            "{NEGATIVES} must be at most 256"
+        );
         if let Some(Walks { length, p, q }) = self.forces.walks {
-            require!((1..=128).contains(&length), "--walk-length must be from 1 to 128");
-            require!([p, q].iter().all(|x| (0.1..=10.0).contains(x)), "--p and --q must be from 0.1 to 10");
+            require!(
+                (1..=128).contains(&length),
+                "{WALK_LENGTH} must be from 1 to 128"
+            );
+            require!(
+                [p, q].iter().all(|x| (0.1..=10.0).contains(x)),
+                "{P} and {Q} must be from 0.1 to 10"
+            );
         } else {
             require!(
                 options.p.or(options.q).is_none(),
-                "--p and --q apply to walks; add --preset walk or --walk-length"
+                "{P} and {Q} apply to walks; add {walk} or {WALK_LENGTH}",
+                walk = PRESET.set_to("walk")
             );
         }
         if let Some(init) = &options.init {
             require!(
                 init.dim() == self.dim,
-                "--dim is {}, but the vectors of --init have {} numbers",
+                "{DIM} is {}, but the vectors of {INIT} have {} numbers",
                 self.dim,
                 init.dim()
             );
         }
-        require!(!self.freeze || options.init.is_some(), "--freeze needs --init, the vectors to keep");
+        require!(
+            !self.freeze || options.init.is_some(),
+            "{FREEZE} needs {INIT}, the vectors to keep"
+        );
         require!(
             !self.freeze || self.precision == Precision::F32,
-            "--freeze keeps vectors exactly, which --precision f16 cannot"
+            "{FREEZE} keeps vectors exactly, which {f16} cannot",
+            f16 = PRECISION.set_to("f16")
         );
         let needs_checkpoint = options.resume || options.checkpoint_every.is_some();
         require!(
             !needs_checkpoint || options.checkpoint.is_some(),
-            "--resume and --checkpoint-every need --checkpoint FILE"
+            "{RESUME} and {CHECKPOINT_EVERY} need {CHECKPOINT} FILE"
         );
         require!(
-            options.checkpoint_every.is_none_or(|seconds| seconds >= 0.0),
-            "--checkpoint-every must be at least 0"
+            options
+                .checkpoint_every
+                .is_none_or(|seconds| seconds >= 0.0),
+            "{CHECKPOINT_EVERY} must be at least 0"
         );
         Ok(())
     }
@@ -252,10 +321,31 @@ impl Settings {
 
     /// Takes out the noise of the last negatives: one more epoch, of linear attraction and nothing else.
     pub fn smoothing_epoch(&self) -> Option<(Forces, Epoch)> {
-        let (law, negatives) =
-            (Law { model: Model::Fa, ..self.forces.law }, Negatives { count: 0, ..self.forces.negatives });
-        let forces = Forces { law, damping: 1.0, walks: None, negatives, gravity: 0.0, max_force: None };
-        (self.smoothing > 0.0).then_some((forces, Epoch { index: self.epochs, rate: self.smoothing }))
+        let (law, negatives) = (
+            Law {
+                model: Model::Fa,
+                ..self.forces.law
+            },
+            Negatives {
+                count: 0,
+                ..self.forces.negatives
+            },
+        );
+        let forces = Forces {
+            law,
+            damping: 1.0,
+            walks: None,
+            negatives,
+            gravity: 0.0,
+            max_force: None,
+        };
+        (self.smoothing > 0.0).then_some((
+            forces,
+            Epoch {
+                index: self.epochs,
+                rate: self.smoothing,
+            },
+        ))
     }
 
     /// Whether the result is rounded to five decimals. In few dimensions that would make nodes coincide.
@@ -268,6 +358,9 @@ impl Settings {
             Decay::Linear => 1.0 - index as f32 / self.epochs as f32,
             Decay::Geometric(factor) => libm::powf(factor, index as f32),
         };
-        Epoch { index, rate: self.lr * share }
+        Epoch {
+            index,
+            rate: self.lr * share,
+        }
     }
 }

@@ -1,22 +1,33 @@
 //! What happens when a GPU fails. The rest is tested through the command, in `tests/`.
 
 use super::*;
+use crate::base::Error;
+use crate::device::Device;
 use crate::gpu::faults::Faults;
 use crate::graph::Generator;
-use crate::{Device, Error};
 
 fn graph() -> Graph {
-    Generator::communities(300, 1500, 3, 0.1, 0).unwrap().build(false).unwrap()
+    Generator::communities(300, 1500, 3, 0.1, 0)
+        .unwrap()
+        .build(false)
+        .unwrap()
 }
 
 fn options(device: Device) -> EmbedOptions {
-    let mut options = EmbedOptions { dim: Some(8), epochs: Some(12), ..EmbedOptions::default() };
+    let mut options = EmbedOptions {
+        dim: Some(8),
+        epochs: Some(12),
+        ..EmbedOptions::default()
+    };
     options.compute.device = device;
     options
 }
 
 fn wrong_driver() -> Faults {
-    Faults { miscompile: Some(("2.0 / (1.0 + s)", "2.01 / (1.0 + s)")), ..Faults::default() }
+    Faults {
+        miscompile: Some(("2.0 / (1.0 + s)", "2.01 / (1.0 + s)")),
+        ..Faults::default()
+    }
 }
 
 #[test]
@@ -36,24 +47,66 @@ fn gpu_repeats_itself_exactly() {
 
 #[test]
 fn gpu_failures_end_in_the_cpus_own_result_or_with_no_fallback_in_an_error() {
-    let expected = embed(&graph(), &options(Device::Cpu), &mut ()).unwrap().embedding.to_vec();
+    let expected = embed(&graph(), &options(Device::Cpu), &mut ())
+        .unwrap()
+        .embedding
+        .to_vec();
     let failures = [
         (wrong_driver(), "wrong result"),
-        (Faults { failing_allocation: true, ..Faults::default() }, "allocation"),
-        (Faults { miscompile: Some(("fn main", "fn")), ..Faults::default() }, "failed"),
-        (Faults { tighten: Some(|limits| limits.buffers_per_shader = 4), ..Faults::default() }, "buffers"),
-        (Faults { cut_short_after: Some(12), ..Faults::default() }, "did not finish"),
+        (
+            Faults {
+                failing_allocation: true,
+                ..Faults::default()
+            },
+            "allocation",
+        ),
+        (
+            Faults {
+                miscompile: Some(("fn main", "fn")),
+                ..Faults::default()
+            },
+            "failed",
+        ),
+        (
+            Faults {
+                tighten: Some(|limits| limits.buffers_per_shader = 4),
+                ..Faults::default()
+            },
+            "buffers",
+        ),
+        (
+            Faults {
+                cut_short_after: Some(12),
+                ..Faults::default()
+            },
+            "did not finish",
+        ),
     ];
-    let losses = [0, 1, 4, 5, 6, 12]
-        .map(|after| (Faults { destroy_after: Some(after), ..Faults::default() }, "failed"));
+    let losses = [0, 1, 4, 5, 6, 12].map(|after| {
+        (
+            Faults {
+                destroy_after: Some(after),
+                ..Faults::default()
+            },
+            "failed",
+        )
+    });
     for (faults, cause) in failures.into_iter().chain(losses) {
         let (mut options, mut notes) = (options(Device::Gpu(0)), Vec::new());
-        let run = faults.clone().during(|| embed(&graph(), &options, &mut notes)).unwrap();
+        let run = faults
+            .clone()
+            .during(|| embed(&graph(), &options, &mut notes))
+            .unwrap();
         assert!(
-            notes.iter().any(|note| note.starts_with("falling back") && note.contains(cause)),
+            notes
+                .iter()
+                .any(|note| note.starts_with("falling back") && note.contains(cause)),
             "{notes:?}"
         );
-        assert_eq!((run.report.device, &run.embedding.to_vec()), ("cpu", &expected));
+        assert_eq!(
+            (run.report.device, &run.embedding.to_vec()),
+            ("cpu", &expected)
+        );
         options.compute.no_fallback = true;
         assert!(matches!(
             faults.during(|| embed(&graph(), &options, &mut ())),
@@ -67,12 +120,22 @@ fn gpu_lost_in_mid_run_is_continued_from_the_last_state_on_the_host() {
     let (folder, mut options) = (tempfile::tempdir().unwrap(), options(Device::Gpu(0)));
     let unbroken = embed(&graph(), &options, &mut ()).unwrap();
     (options.checkpoint, options.checkpoint_every) = (Some(folder.path().join("state")), Some(0.0));
-    let run = Faults { destroy_after: Some(22), ..Faults::default() }
-        .during(|| embed(&graph(), &options, &mut ()))
-        .unwrap();
+    let run = Faults {
+        destroy_after: Some(22),
+        ..Faults::default()
+    }
+    .during(|| embed(&graph(), &options, &mut ()))
+    .unwrap();
     assert_eq!((run.report.device, run.report.loss.len()), ("cpu", 12));
-    assert_eq!(run.report.loss[1], unbroken.report.loss[1], "the early epochs are the GPU's own");
+    assert_eq!(
+        run.report.loss[1], unbroken.report.loss[1],
+        "the early epochs are the GPU's own"
+    );
     assert!(
-        run.embedding.to_vec().iter().zip(unbroken.embedding.to_vec()).all(|(a, b)| (a - b).abs() < 0.01)
+        run.embedding
+            .to_vec()
+            .iter()
+            .zip(unbroken.embedding.to_vec())
+            .all(|(a, b)| (a - b).abs() < 0.01)
     );
 }

@@ -6,12 +6,15 @@ use super::checkpoint::{Checkpoints, Position};
 use super::gforce::{AdaptiveStep, is_stable};
 use super::job::Job;
 use super::settings::Settings;
-use crate::compute::Placement;
+use crate::base::observer::advance;
+use crate::base::option::{LR, PRECISION};
+use crate::base::{Error, Observer, Result};
+use crate::device::Placement;
+use crate::embed::Preset;
 use crate::force::rows::{CpuBackend, Difference, GpuBackend, System};
 use crate::gpu::Gpu;
-use crate::observer::advance;
-use crate::table::Table;
-use crate::{Error, Observer, Precision, Preset, Result};
+use crate::vectors::Precision;
+use crate::vectors::table::Table;
 
 /// How long the loop works before it reports and can be stopped.
 const SLICE: Duration = Duration::from_millis(100);
@@ -37,7 +40,15 @@ impl<'a> Trainer<'a> {
         position: Position,
     ) -> Self {
         let adaptive = (job.settings.preset == Preset::GForce).then(|| AdaptiveStep::new(&table));
-        Self { settings: &job.settings, system, cpu, adaptive, table, position, gpu: None }
+        Self {
+            settings: &job.settings,
+            system,
+            cpu,
+            adaptive,
+            table,
+            position,
+            gpu: None,
+        }
     }
 
     /// Moves the work to a GPU, after one batch there has matched the same batch on the CPU.
@@ -45,7 +56,10 @@ impl<'a> Trainer<'a> {
         let mut backend = GpuBackend::new(self.system, gpu)?;
         backend.upload(&self.table)?;
         if !self.is_finished() {
-            let (epoch, batch) = (self.settings.epoch(self.position.epoch()), self.next_batches(1));
+            let (epoch, batch) = (
+                self.settings.epoch(self.position.epoch()),
+                self.next_batches(1),
+            );
             backend.run(epoch, &batch)?;
             let loss = self.cpu.run(&mut self.table, epoch, &batch);
             let difference = backend.compare(&self.table);
@@ -55,10 +69,10 @@ impl<'a> Trainer<'a> {
             if self.adaptive.is_some() {
                 backend.upload(&self.table)?;
             }
-            backend
-                .session
-                .gpu
-                .require_match(difference.error, Difference::tolerance(self.settings.precision))?;
+            backend.session.gpu.require_match(
+                difference.error,
+                Difference::tolerance(self.settings.precision),
+            )?;
         }
         self.gpu = Some((backend, self.position.clone()));
         Ok(())
@@ -71,7 +85,9 @@ impl<'a> Trainer<'a> {
 
     /// For the preset that stops by itself.
     pub fn converged(&self) -> Option<bool> {
-        self.adaptive.as_ref().map(|_| is_stable(&self.position.losses))
+        self.adaptive
+            .as_ref()
+            .map(|_| is_stable(&self.position.losses))
     }
 
     /// Completes an epoch of GForce, whose loss is its energy.
@@ -79,7 +95,8 @@ impl<'a> Trainer<'a> {
         if self.adaptive.is_some() {
             self.settle()?;
         }
-        if let (Some(adaptive), Some(loss)) = (&mut self.adaptive, self.position.losses.last_mut()) {
+        if let (Some(adaptive), Some(loss)) = (&mut self.adaptive, self.position.losses.last_mut())
+        {
             *loss = adaptive.apply(&mut self.table);
             if let Some((gpu, position)) = &mut self.gpu {
                 gpu.upload(&self.table)?;
@@ -90,7 +107,9 @@ impl<'a> Trainer<'a> {
     }
 
     fn front(&self) -> &Position {
-        self.gpu.as_ref().map_or(&self.position, |(_, position)| position)
+        self.gpu
+            .as_ref()
+            .map_or(&self.position, |(_, position)| position)
     }
 
     fn is_finished(&self) -> bool {
@@ -100,16 +119,29 @@ impl<'a> Trainer<'a> {
     }
 
     fn next_batches(&self, most: usize) -> Vec<u32> {
-        let order = self.system.batches.order(self.settings.seed, self.front().epoch());
-        order.into_iter().skip(self.front().batch).take(most).collect()
+        let order = self
+            .system
+            .batches
+            .order(self.settings.seed, self.front().epoch());
+        order
+            .into_iter()
+            .skip(self.front().batch)
+            .take(most)
+            .collect()
     }
 
     /// Runs up to `most` batches of the current epoch, and returns how many.
     fn advance(&mut self, most: usize) -> Result<usize> {
-        let (epoch, batches) = (self.settings.epoch(self.front().epoch()), self.next_batches(most));
+        let (epoch, batches) = (
+            self.settings.epoch(self.front().epoch()),
+            self.next_batches(most),
+        );
         let (loss, position) = match &mut self.gpu {
             Some((gpu, position)) => (gpu.run(epoch, &batches)?, position),
-            None => (self.cpu.run(&mut self.table, epoch, &batches), &mut self.position),
+            None => (
+                self.cpu.run(&mut self.table, epoch, &batches),
+                &mut self.position,
+            ),
         };
         if !loss.is_finite() {
             return Err(diverged(self.settings, epoch.index));
@@ -157,13 +189,17 @@ impl<'a> Trainer<'a> {
                 .min(1 << 24);
 
             let (front, batches) = (self.front(), self.system.batches.count as f64);
-            let done =
-                (f64::from(front.epoch()) + front.batch as f64 / batches) / f64::from(self.settings.epochs);
+            let done = (f64::from(front.epoch()) + front.batch as f64 / batches)
+                / f64::from(self.settings.epochs);
             if let Err(cancelled) = advance(observer, done, front.losses.last().copied()) {
                 if checkpoints.path(true).is_some() && self.adaptive.is_none() {
                     // If the GPU fails just now, the host's older state is still worth saving.
                     self.settle().or_else(|error| {
-                        if matches!(error, Error::Device(_)) { Ok(()) } else { Err(error) }
+                        if matches!(error, Error::Device(_)) {
+                            Ok(())
+                        } else {
+                            Err(error)
+                        }
                     })?;
                     checkpoints.save(&self.table, &self.position, Instant::now(), true, observer);
                 }
@@ -183,14 +219,26 @@ impl<'a> Trainer<'a> {
 
 pub(super) fn check_finite(table: &Table, settings: &Settings, epoch: u32) -> Result<()> {
     // Past these, a squared distance overflows, or a GPU has clamped the number.
-    let limit = if settings.precision == Precision::F16 { half::f16::MAX.to_f32() } else { 1e17 };
-    if table.is_below(limit) { Ok(()) } else { Err(diverged(settings, epoch.saturating_sub(1))) }
+    let limit = if settings.precision == Precision::F16 {
+        half::f16::MAX.to_f32()
+    } else {
+        1e17
+    };
+    if table.is_below(limit) {
+        Ok(())
+    } else {
+        Err(diverged(settings, epoch.saturating_sub(1)))
+    }
 }
 
 pub(super) fn diverged(settings: &Settings, epoch: u32) -> Error {
-    let wider = if settings.precision == Precision::F16 { ", or use --precision f32" } else { "" };
+    let wider = if settings.precision == Precision::F16 {
+        format!(", or use {f32}", f32 = PRECISION.set_to("f32"))
+    } else {
+        String::new()
+    };
     Error::Diverged(format!(
-        "the vectors diverged by epoch {}; lower --lr from {:?}{wider}",
+        "the vectors diverged by epoch {}; lower {LR} from {:?}{wider}",
         epoch + 1,
         settings.lr
     ))

@@ -7,78 +7,60 @@
 use super::EmbedOptions;
 use super::gforce::AdaptiveStep;
 use super::job::Job;
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::observer::advance;
+use crate::base::option::CHECKPOINT;
+use crate::base::{Observer, Result};
+use crate::embed::Preset;
 use crate::force::rows::{CpuBackend, Difference, GpuBackend};
-use crate::observer::advance;
+use crate::graph::Graph;
+use crate::report::Verification;
 use crate::simd::Level;
-use crate::{Compute, Device, Graph, Observer, Preset, Result};
 
 /// Each check moves the whole table twice. So many open the run, and as many are spread over the rest.
 pub(crate) const CHECKS: usize = 16;
 
-/// How a GPU's results compare with the CPU's.
-#[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct Verification {
-    /// The GPU.
-    pub adapter: String,
-    /// How many batches or iterations were compared from the same state.
-    pub checks: usize,
-    /// The largest difference in a node's vector, over the size of that vector.
-    pub error: f64,
-    /// The most that `error` may be.
-    pub tolerance: f64,
-    /// Where the largest difference was, in words.
-    pub place: String,
-    /// The final loss of a free run on the CPU.
-    pub cpu_loss: f64,
-    /// The final loss of a free run on the GPU.
-    pub gpu_loss: f64,
-    /// The most by which the two losses may differ.
-    pub loss_tolerance: f64,
-}
-
-impl Verification {
-    /// Whether both comparisons are within their tolerances.
-    pub fn passed(&self) -> bool {
-        self.error <= self.tolerance && (self.gpu_loss - self.cpu_loss).abs() <= self.loss_tolerance
-    }
-
-    pub(crate) fn check_device(compute: &Compute) -> Result<()> {
-        require!(
-            compute.device != Device::Cpu,
-            "verify compares a GPU with the CPU, so --device cpu does not apply"
-        );
-        Ok(())
-    }
-
-    /// Two correct runs end on different samples of the same fluctuation. This is a share of the
-    /// loss, plus the range of the CPU's last losses.
-    pub(crate) fn loss_tolerance(last: &[f64], share: f64) -> f64 {
-        let (low, high) =
-            last.iter().fold((f64::MAX, f64::MIN), |(low, high), &loss| (low.min(loss), high.max(loss)));
-        share * high.abs().max(low.abs()) + (high - low) + 1e-6
-    }
-}
-
 /// Runs an embedding on the CPU and on a GPU, which may be a software adapter, and compares them.
-pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Verification> {
+pub fn verify(
+    graph: &Graph,
+    options: &EmbedOptions,
+    observer: &mut dyn Observer,
+) -> Result<Verification> {
     Verification::check_device(&options.compute)?;
-    require!(options.checkpoint.is_none(), "verify keeps no result, so --checkpoint does not apply");
-    let (job, level) = (Job::new(graph, options, observer)?, Level::new(options.compute.simd)?);
-    require!(job.batches.count > 0, "every node is frozen, so there is nothing to verify");
+    require!(
+        options.checkpoint.is_none(),
+        "verify keeps no result, so {CHECKPOINT} does not apply"
+    );
+    let (job, level) = (
+        Job::new(graph, options, observer)?,
+        Level::new(options.compute.simd)?,
+    );
+    require!(
+        job.batches.count > 0,
+        "every node is frozen, so there is nothing to verify"
+    );
     job.require_room()?;
     let (settings, system) = (&job.settings, job.system(job.settings.forces));
-    let (mut cpu, mut gpu) =
-        (CpuBackend::new(&system, level)?, GpuBackend::new(&system, options.compute.open_gpu()?)?);
+    let (mut cpu, mut gpu) = (
+        CpuBackend::new(&system, level)?,
+        GpuBackend::new(&system, options.compute.open_gpu()?)?,
+    );
     let adapter = gpu.session.gpu.adapter.to_string();
-    observer.note(&format!("comparing {adapter} with the CPU ({})", level.name()));
+    observer.note(&format!(
+        "comparing {adapter} with the CPU ({})",
+        level.name()
+    ));
 
-    let schedule =
-        (0..settings.epochs).map(|index| (settings.epoch(index), job.batches.order(settings.seed, index)));
+    let schedule = (0..settings.epochs).map(|index| {
+        (
+            settings.epoch(index),
+            job.batches.order(settings.seed, index),
+        )
+    });
     let spacing = (job.batches.count * settings.epochs as usize).div_ceil(CHECKS);
     let (mut table, mut losses) = (job.start(level)?, Vec::new());
-    let adaptive_step = |table: &_| (settings.preset == Preset::GForce).then(|| AdaptiveStep::new(table));
+    let adaptive_step =
+        |table: &_| (settings.preset == Preset::GForce).then(|| AdaptiveStep::new(table));
     let mut adaptive = adaptive_step(&table);
     let (mut worst, mut worst_at, mut checks) = (Difference::default(), (0, 0), 0);
     for (epoch, order) in schedule.clone() {
@@ -98,7 +80,11 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
                     (worst, worst_at) = (difference, (epoch.index, at));
                 }
             }
-            advance(observer, 0.2 * done as f64 / (spacing * CHECKS) as f64, losses.last().copied())?;
+            advance(
+                observer,
+                0.2 * done as f64 / (spacing * CHECKS) as f64,
+                losses.last().copied(),
+            )?;
         }
         adaptive.as_mut().map(|adaptive| adaptive.apply(&mut table));
         losses.push(loss / job.batches.rows_with_loss() as f64);
@@ -113,7 +99,11 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
         gpu_loss = 0.0;
         for batches in order.chunks(order.len().div_ceil(CHECKS)) {
             gpu_loss += gpu.run(epoch, batches)? / job.batches.rows_with_loss() as f64;
-            advance(observer, 0.2 + 0.8 * f64::from(epoch.index) / f64::from(settings.epochs), None)?;
+            advance(
+                observer,
+                0.2 + 0.8 * f64::from(epoch.index) / f64::from(settings.epochs),
+                None,
+            )?;
         }
         if let Some(adaptive) = &mut adaptive {
             gpu.download(&mut table)?;
@@ -121,13 +111,22 @@ pub fn verify(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer
             gpu.upload(&table)?;
         }
     }
-    let node = job.row_of_node.iter().position(|&row| row as usize == worst.row).unwrap_or(0);
+    let node = job
+        .row_of_node
+        .iter()
+        .position(|&row| row as usize == worst.row)
+        .unwrap_or(0);
     Ok(Verification {
         adapter,
         checks,
         error: worst.error,
         tolerance: Difference::tolerance(settings.precision),
-        place: format!("node {}, epoch {}, batch {}", graph.ids.get(node), worst_at.0 + 1, worst_at.1 + 1),
+        place: format!(
+            "node {}, epoch {}, batch {}",
+            graph.ids.get(node),
+            worst_at.0 + 1,
+            worst_at.1 + 1
+        ),
         cpu_loss: losses[losses.len() - 1],
         gpu_loss,
         loss_tolerance: Verification::loss_tolerance(

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::simd::Level;
 use crate::simd::matrix::Matrix;
-use crate::table::{RowFormat, Table};
+use crate::vectors::table::{RowFormat, Table};
 
 /// Enough rows to know each axis's length within about a percent.
 const SAMPLE_ROWS: usize = 8192;
@@ -32,16 +32,30 @@ fn moments(vectors: &[Vec<f32>], format: RowFormat, ridge: f32, level: Level) ->
         chunk.gram(level)
     };
     let mut sum = Matrix::zeroed(format.stride, format.stride);
-    for part in vectors.par_chunks(8 * CHUNK_ROWS).map(of_chunk).collect::<Vec<_>>() {
-        sum.values.iter_mut().zip(part.values).for_each(|(sum, part)| *sum += part);
+    for part in vectors
+        .par_chunks(8 * CHUNK_ROWS)
+        .map(of_chunk)
+        .collect::<Vec<_>>()
+    {
+        sum.values
+            .iter_mut()
+            .zip(part.values)
+            .for_each(|(sum, part)| *sum += part);
     }
     let mean = sum.trace() / (vectors.len() * format.dim) as f32;
-    sum.affine(1.0 / vectors.len() as f32, if mean > 1e-30 { ridge * mean } else { 1.0 })
+    sum.affine(
+        1.0 / vectors.len() as f32,
+        if mean > 1e-30 { ridge * mean } else { 1.0 },
+    )
 }
 
 /// The map from trained vectors, of which these are a sample, to the result.
 pub(crate) fn whitening(trained: &[Vec<f32>], format: RowFormat, level: Level) -> Matrix {
-    moments(trained, format, 1e-3, level).square_roots(level).0.square_roots(level).1
+    moments(trained, format, 1e-3, level)
+        .square_roots(level)
+        .0
+        .square_roots(level)
+        .1
 }
 
 /// The maps from a whitened result to the frame of training, and back.
@@ -63,16 +77,25 @@ pub(crate) fn transform(
         .par_chunks_mut(CHUNK_ROWS * format.bytes())
         .for_each(|rows| {
             let mut chunk = Matrix::zeroed(CHUNK_ROWS, format.stride);
-            (rows.chunks(format.bytes()).zip(chunk.values.chunks_mut(format.stride)))
-                .for_each(|(row, values)| format.decode(row, &mut values[..format.dim]));
+            (rows
+                .chunks(format.bytes())
+                .zip(chunk.values.chunks_mut(format.stride)))
+            .for_each(|(row, values)| format.decode(row, &mut values[..format.dim]));
             let mut chunk = chunk.times(map, level);
             if round {
                 level.compile(
                     #[inline(always)]
-                    || chunk.values.iter_mut().for_each(|value| *value = crate::io::decimal::rounded(*value)),
+                    || {
+                        chunk
+                            .values
+                            .iter_mut()
+                            .for_each(|value| *value = crate::io::decimal::rounded(*value))
+                    },
                 );
             }
-            (rows.chunks_mut(format.bytes()).zip(chunk.values.chunks(format.stride)))
-                .for_each(|(row, values)| format.encode(&values[..format.dim], row));
+            (rows
+                .chunks_mut(format.bytes())
+                .zip(chunk.values.chunks(format.stride)))
+            .for_each(|(row, values)| format.encode(&values[..format.dim], row));
         });
 }

@@ -5,10 +5,12 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::Points;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
+use crate::base::random::{Key, generator};
 use crate::graph::Csr;
-use crate::random::{Key, generator};
-use crate::{Embedding, Graph, Result};
+use crate::graph::Graph;
+use crate::vectors::Embedding;
 
 const SAMPLE: usize = 2000;
 /// Each needs a search of the whole graph.
@@ -34,16 +36,20 @@ pub struct LayoutScores {
 pub fn layout(positions: &Embedding, graph: &Graph) -> Result<LayoutScores> {
     let (points, csr, random) = (
         Points::of_rows(positions, graph)?,
-        &crate::layout::start::springs(graph, |_, weight| weight)?,
+        &graph.springs(|_, weight| weight)?,
         &mut generator(0),
     );
-    let mut rows: Vec<usize> = (0..csr.rows()).filter(|&row| csr.degree(row as u32) > 0).collect();
+    let mut rows: Vec<usize> = (0..csr.rows())
+        .filter(|&row| csr.degree(row as u32) > 0)
+        .collect();
     if rows.is_empty() {
         bad_input!("the graph has no edge, so there is nothing to score");
     }
     let (points, count) = (&points, points.len());
     let edges = rows.iter().flat_map(|&row| {
-        csr.neighbors(row as u32).iter().map(move |&other| points.distance(row, other as usize))
+        csr.neighbors(row as u32)
+            .iter()
+            .map(move |&other| points.distance(row, other as usize))
     });
     let mean_edge = edges.sum::<f64>() / csr.arc_count() as f64;
     let pairs = (count * count).min(SAMPLE * SAMPLE);
@@ -54,7 +60,11 @@ pub fn layout(positions: &Embedding, graph: &Graph) -> Result<LayoutScores> {
             [(); 2].map(|()| random.random_range(0..count))
         }
     };
-    let mean_pair = (0..pairs).map(pair).map(|[a, b]| points.distance(a, b)).sum::<f64>() / pairs as f64;
+    let mean_pair = (0..pairs)
+        .map(pair)
+        .map(|[a, b]| points.distance(a, b))
+        .sum::<f64>()
+        / pairs as f64;
 
     rows.shuffle(random);
     rows.truncate(SAMPLE);
@@ -67,12 +77,19 @@ pub fn layout(positions: &Embedding, graph: &Graph) -> Result<LayoutScores> {
                 .collect::<Vec<_>>(),
         );
         others.select_nth_unstable_by(degree - 1, |a, b| a.0.total_cmp(&b.0));
-        let shared =
-            others[..degree].iter().filter(|(_, other)| csr.has_arc(row as u32, *other as u32)).count();
+        let shared = others[..degree]
+            .iter()
+            .filter(|(_, other)| csr.has_arc(row as u32, *other as u32))
+            .count();
         shared as f64 / (2 * degree - shared) as f64
     };
-    let preservation =
-        rows.par_iter().map(jaccard).collect::<Vec<_>>().iter().sum::<f64>() / rows.len() as f64;
+    let preservation = rows
+        .par_iter()
+        .map(jaccard)
+        .collect::<Vec<_>>()
+        .iter()
+        .sum::<f64>()
+        / rows.len() as f64;
 
     rows.truncate(SOURCES);
     // For each sampled row, the path length and the distance to each other one.
@@ -105,8 +122,10 @@ pub fn layout(positions: &Embedding, graph: &Graph) -> Result<LayoutScores> {
 }
 
 fn hops_from(csr: &Csr, source: usize) -> Vec<u32> {
-    let (mut hops, mut queue) =
-        (vec![u32::MAX; csr.rows()], std::collections::VecDeque::from([source as u32]));
+    let (mut hops, mut queue) = (
+        vec![u32::MAX; csr.rows()],
+        std::collections::VecDeque::from([source as u32]),
+    );
     hops[source] = 0;
     while let Some(row) = queue.pop_front() {
         for &other in csr.neighbors(row) {
@@ -128,12 +147,18 @@ fn co_ranking(table: &[Vec<(u32, f64)>]) -> (f64, f64) {
         by_hops.sort_by_key(|&at| (pairs[at].0, Key(0).at(at as u32).0));
         let mut by_distance: Vec<(usize, usize)> = by_hops.into_iter().enumerate().collect();
         by_distance.sort_by(|a, b| pairs[a.1].1.total_cmp(&pairs[b.1].1));
-        by_distance.iter().enumerate().for_each(|(rank, &(its_rank, _))| entering[rank.max(its_rank)] += 1.0);
+        by_distance
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &(its_rank, _))| entering[rank.max(its_rank)] += 1.0);
     }
-    let quality: Vec<f64> =
-        (1..=others).map(|k| entering[..k].iter().sum::<f64>() / (k * table.len()) as f64).collect();
+    let quality: Vec<f64> = (1..=others)
+        .map(|k| entering[..k].iter().sum::<f64>() / (k * table.len()) as f64)
+        .collect();
     let above_chance = |at: &usize| quality[*at] - (at + 1) as f64 / others as f64;
-    let best = (0..others).max_by(|a, b| above_chance(a).total_cmp(&above_chance(b))).unwrap_or(0);
+    let best = (0..others)
+        .max_by(|a, b| above_chance(a).total_cmp(&above_chance(b)))
+        .unwrap_or(0);
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     (mean(&quality[..=best]), mean(&quality[best..]))
 }

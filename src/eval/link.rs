@@ -6,10 +6,13 @@ use rayon::prelude::*;
 
 use super::Points;
 use super::logistic::Logistic;
-use crate::error::{bad_input, require};
+use crate::base::error::{bad_input, require};
+use crate::base::option::{DIRECTED, HIDE};
+use crate::base::random::generator;
+use crate::base::{Observer, Result};
+use crate::embed::{EmbedOptions, embed};
 use crate::graph::DisjointSets;
-use crate::random::generator;
-use crate::{EmbedOptions, Graph, GraphBuilder, Observer, Result, embed};
+use crate::graph::{Graph, GraphBuilder};
 
 /// More pairs than this change the scores by less than 0.002.
 const MOST_PAIRS: usize = 20_000;
@@ -34,14 +37,21 @@ pub fn link(
     hide: f64,
     observer: &mut dyn Observer,
 ) -> Result<Vec<LinkScore>> {
-    require!(0.0 < hide && hide < 1.0, "--hide must be above 0 and below 1");
-    require!(!graph.directed, "link prediction scores undirected pairs, so --directed does not apply");
+    require!(
+        0.0 < hide && hide < 1.0,
+        "{HIDE} must be above 0 and below 1"
+    );
+    require!(
+        !graph.directed,
+        "link prediction scores undirected pairs, so {DIRECTED} does not apply"
+    );
     let random = &mut generator(options.seed);
     let mut edges: Vec<_> = graph.edges().collect();
     edges.shuffle(random);
     let mut forest = DisjointSets::new(graph.node_count());
-    let (mut seen, mut hidden): (Vec<_>, Vec<_>) =
-        edges.iter().partition(|&&(u, v, _)| forest.join(u as u32, v as u32));
+    let (mut seen, mut hidden): (Vec<_>, Vec<_>) = edges
+        .iter()
+        .partition(|&&(u, v, _)| forest.join(u as u32, v as u32));
     hidden.shuffle(random);
     seen.extend(hidden.drain(hidden.len().min((hide * edges.len() as f64) as usize)..));
     seen.shuffle(random);
@@ -57,23 +67,49 @@ pub fn link(
     seen.iter().try_for_each(|&(u, v, weight)| {
         builder.add_weighted_edge(graph.ids.get(u), graph.ids.get(v), weight.into())
     })?;
-    let points = Points::standardised(&embed(&builder.build(&mut ())?, options, observer)?.embedding);
+    let points =
+        Points::standardised(&embed(&builder.build(&mut ())?, options, observer)?.embedding);
 
-    let (training, test) = (balanced(graph, &seen, random)?, balanced(graph, &hidden, random)?);
+    let (training, test) = (
+        balanced(graph, &seen, random)?,
+        balanced(graph, &hidden, random)?,
+    );
     type Combine = fn(f32, f32) -> f32;
-    let combinations: [(_, Combine); 3] =
-        [("hadamard", |a, b| a * b), ("l1", |a, b| (a - b).abs()), ("l2", |a, b| (a - b) * (a - b))];
+    let combinations: [(_, Combine); 3] = [
+        ("hadamard", |a, b| a * b),
+        ("l1", |a, b| (a - b).abs()),
+        ("l2", |a, b| (a - b) * (a - b)),
+    ];
     let score = |(features, combine): (_, Combine)| {
         let of_pair = |&(u, v, _): &(usize, usize, bool)| {
-            points.row(u).iter().zip(points.row(v)).map(move |(&a, &b)| combine(a, b))
+            points
+                .row(u)
+                .iter()
+                .zip(points.row(v))
+                .map(move |(&a, &b)| combine(a, b))
         };
-        let table = Points { values: training.iter().flat_map(of_pair).collect(), dim: points.dim };
-        let model = Logistic::fit(&table, &training.iter().map(|pair| pair.2).collect::<Vec<_>>());
-        let scored: Vec<_> =
-            test.iter().map(|pair| (model.score(&of_pair(pair).collect::<Vec<_>>()), pair.2)).collect();
-        let accuracy = scored.iter().filter(|&&(score, is_edge)| (score > 0.0) == is_edge).count() as f64
+        let table = Points {
+            values: training.iter().flat_map(of_pair).collect(),
+            dim: points.dim,
+        };
+        let model = Logistic::fit(
+            &table,
+            &training.iter().map(|pair| pair.2).collect::<Vec<_>>(),
+        );
+        let scored: Vec<_> = test
+            .iter()
+            .map(|pair| (model.score(&of_pair(pair).collect::<Vec<_>>()), pair.2))
+            .collect();
+        let accuracy = scored
+            .iter()
+            .filter(|&&(score, is_edge)| (score > 0.0) == is_edge)
+            .count() as f64
             / scored.len() as f64;
-        LinkScore { features, auc: auc(scored), accuracy }
+        LinkScore {
+            features,
+            auc: auc(scored),
+            accuracy,
+        }
     };
     Ok(combinations.into_par_iter().map(score).collect())
 }
@@ -85,16 +121,32 @@ fn balanced(
     random: &mut impl Rng,
 ) -> Result<Vec<(usize, usize, bool)>> {
     let edges = &edges[..edges.len().min(MOST_PAIRS)];
-    let joined: Vec<usize> = (0..graph.node_count()).filter(|&node| graph.degree(node) > 0).collect();
-    let draws =
-        (0..100 * edges.len()).map(|_| [(); 2].map(|()| joined[random.random_range(0..joined.len())]));
-    let is_absent =
-        |&[u, v]: &[usize; 2]| u != v && !graph.csr.has_arc(graph.row_of_node[u], graph.row_of_node[v]);
-    let absent: Vec<_> = draws.filter(is_absent).take(edges.len()).map(|[u, v]| (u, v, false)).collect();
+    let joined: Vec<usize> = (0..graph.node_count())
+        .filter(|&node| graph.degree(node) > 0)
+        .collect();
+    let draws = (0..100 * edges.len())
+        .map(|_| [(); 2].map(|()| joined[random.random_range(0..joined.len())]));
+    let is_absent = |&[u, v]: &[usize; 2]| {
+        u != v
+            && !graph
+                .csr
+                .has_arc(graph.row_of_node[u], graph.row_of_node[v])
+    };
+    let absent: Vec<_> = draws
+        .filter(is_absent)
+        .take(edges.len())
+        .map(|[u, v]| (u, v, false))
+        .collect();
     if absent.len() < edges.len() {
-        bad_input!("the graph is nearly complete, so there are too few absent edges to test against");
+        bad_input!(
+            "the graph is nearly complete, so there are too few absent edges to test against"
+        );
     }
-    Ok(edges.iter().map(|&(u, v, _)| (u, v, true)).chain(absent).collect())
+    Ok(edges
+        .iter()
+        .map(|&(u, v, _)| (u, v, true))
+        .chain(absent)
+        .collect())
 }
 
 /// The chance that a positive outscores a negative; a tie counts half.
@@ -113,6 +165,9 @@ fn auc(mut scored: Vec<(f32, bool)>) -> f64 {
 mod tests {
     #[test]
     fn auc_counts_wins_and_half_the_ties() {
-        assert_eq!(super::auc(vec![(0.1, false), (0.4, false), (0.4, true), (0.8, true)]), 3.5 / 4.0);
+        assert_eq!(
+            super::auc(vec![(0.1, false), (0.4, false), (0.4, true), (0.8, true)]),
+            3.5 / 4.0
+        );
     }
 }

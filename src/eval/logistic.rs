@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::points::{Points, dot};
+use crate::vectors::{Points, dot};
 
 /// The inverse strength of the penalty, for vectors of mean squared length 1.
 const C: f64 = 5.0;
@@ -18,14 +18,20 @@ impl Logistic {
     pub fn fit(points: &Points, is_positive: &[bool]) -> Self {
         let objective = |parameters: &[f64]| {
             let (model, weights) = (Self::new(parameters), &parameters[..points.dim]);
-            let (mut loss, mut slope, mut bias_slope) =
-                (inner(weights, weights) / (2.0 * C), vec![0.0f32; points.dim], 0.0);
+            let (mut loss, mut slope, mut bias_slope) = (
+                inner(weights, weights) / (2.0 * C),
+                vec![0.0f32; points.dim],
+                0.0,
+            );
             for (point, &is_positive) in points.values.chunks(points.dim).zip(is_positive) {
                 let sign = if is_positive { 1.0 } else { -1.0 };
                 let margin = sign * f64::from(model.score(point));
                 let residual = -sign / (1.0 + margin.exp());
                 loss += (-margin).max(0.0) + (-margin.abs()).exp().ln_1p();
-                slope.iter_mut().zip(point).for_each(|(sum, value)| *sum += residual as f32 * value);
+                slope
+                    .iter_mut()
+                    .zip(point)
+                    .for_each(|(sum, value)| *sum += residual as f32 * value);
                 bias_slope += residual;
             }
             (
@@ -38,12 +44,22 @@ impl Logistic {
                     .collect(),
             )
         };
-        Self::new(&minimise(objective, vec![0.0; points.dim + 1], 1e-5 * points.len() as f64))
+        Self::new(&minimise(
+            objective,
+            vec![0.0; points.dim + 1],
+            1e-5 * points.len() as f64,
+        ))
     }
 
     fn new(parameters: &[f64]) -> Self {
-        let mut weights: Vec<f32> = parameters.iter().map(|&parameter| parameter as f32).collect();
-        Self { bias: weights.pop().unwrap_or(0.0), weights }
+        let mut weights: Vec<f32> = parameters
+            .iter()
+            .map(|&parameter| parameter as f32)
+            .collect();
+        Self {
+            bias: weights.pop().unwrap_or(0.0),
+            weights,
+        }
     }
 
     /// The log-odds that a point is positive.
@@ -62,7 +78,11 @@ fn plus(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
 }
 
 /// Stops when no slope is above the tolerance, or when rounding hides all further gain.
-fn minimise(objective: impl Fn(&[f64]) -> (f64, Vec<f64>), mut at: Vec<f64>, tolerance: f64) -> Vec<f64> {
+fn minimise(
+    objective: impl Fn(&[f64]) -> (f64, Vec<f64>),
+    mut at: Vec<f64>,
+    tolerance: f64,
+) -> Vec<f64> {
     let (mut value, mut slope) = objective(&at);
     // Each step, and the change of slope along it.
     let mut history: VecDeque<(Vec<f64>, Vec<f64>)> = VecDeque::new();
@@ -75,12 +95,18 @@ fn minimise(objective: impl Fn(&[f64]) -> (f64, Vec<f64>), mut at: Vec<f64>, tol
             shares.push(inner(step, &uphill) / inner(step, change));
             uphill = plus(&uphill, -shares[shares.len() - 1], change);
         }
-        let scale = history.back().map_or(inner(&slope, &slope).sqrt().recip(), |(step, change)| {
-            inner(step, change) / inner(change, change)
-        });
+        let scale = history
+            .back()
+            .map_or(inner(&slope, &slope).sqrt().recip(), |(step, change)| {
+                inner(step, change) / inner(change, change)
+            });
         uphill.iter_mut().for_each(|part| *part *= scale);
         for ((step, change), share) in history.iter().zip(shares.into_iter().rev()) {
-            uphill = plus(&uphill, share - inner(change, &uphill) / inner(step, change), step);
+            uphill = plus(
+                &uphill,
+                share - inner(change, &uphill) / inner(step, change),
+                step,
+            );
         }
 
         let try_length = |halvings: i32| {
@@ -89,7 +115,9 @@ fn minimise(objective: impl Fn(&[f64]) -> (f64, Vec<f64>), mut at: Vec<f64>, tol
             (next_value < value - 1e-4 * 0.5f64.powi(halvings) * inner(&slope, &uphill))
                 .then_some((next, next_value, next_slope))
         };
-        let Some((next, next_value, next_slope)) = (0..12).find_map(try_length) else { break };
+        let Some((next, next_value, next_slope)) = (0..12).find_map(try_length) else {
+            break;
+        };
         history.push_back((plus(&next, -1.0, &at), plus(&next_slope, -1.0, &slope)));
         history.retain(|(step, change)| inner(step, change) > 0.0);
         history.drain(..history.len().saturating_sub(MEMORY));
@@ -105,13 +133,25 @@ mod tests {
     #[test]
     fn with_no_signal_the_bias_is_the_log_odds_of_the_classes() {
         let labels: Vec<bool> = (0..100).map(|point| point < 20).collect();
-        let model = Logistic::fit(&Points { values: vec![0.0; 100], dim: 1 }, &labels);
+        let model = Logistic::fit(
+            &Points {
+                values: vec![0.0; 100],
+                dim: 1,
+            },
+            &labels,
+        );
         assert!((model.bias - 0.25f32.ln()).abs() < 1e-3);
     }
 
     #[test]
     fn two_opposite_points_balance_the_penalty() {
-        let model = Logistic::fit(&Points { values: vec![1.0, -1.0], dim: 1 }, &[true, false]);
+        let model = Logistic::fit(
+            &Points {
+                values: vec![1.0, -1.0],
+                dim: 1,
+            },
+            &[true, false],
+        );
         let weight = f64::from(model.weights[0]);
         assert!((2.0 / (1.0 + weight.exp()) - weight / C).abs() < 1e-4);
     }

@@ -8,10 +8,9 @@ mod cluster;
 mod layout;
 mod link;
 mod logistic;
-mod points;
 
+use crate::vectors::Points;
 pub use classify::{Classification, classify};
 pub use cluster::{Clustering, cluster};
 pub use layout::{LayoutScores, layout};
 pub use link::{LinkScore, link};
-pub(crate) use points::{Points, dot, squared_distance};

@@ -14,8 +14,8 @@
 //! With ε = 0 these are the laws of Force2Vec (Rahman, Sujon and Azad). The softening ε bounds the
 //! push between near points and makes it zero between equal ones, where the authors clip instead.
 
+use crate::base::names::named_enum;
 use crate::gpu::Source;
-use crate::names::named_enum;
 use crate::simd::math::{abs, exp, ln, ln_1p};
 use crate::simd::{Real, Splat};
 
@@ -110,12 +110,20 @@ impl Law {
     /// The loss whose gradient the force descends, for a pair that attracts (weight above 0) or repels.
     #[inline(always)]
     pub fn loss<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
-        let (zero, one, softened) = (simd.splat(0.0), simd.splat(1.0), s + simd.splat(self.softening));
+        let (zero, one, softened) = (
+            simd.splat(0.0),
+            simd.splat(1.0),
+            s + simd.splat(self.softening),
+        );
         let attracting = match self.model {
             Model::T => {
                 let logarithm = ln(simd, (one + s) / weight.if_less(zero, softened, one));
                 return logarithm
-                    * weight.if_less(zero, weight * simd.splat(1.0 / (self.softening - 1.0)), weight);
+                    * weight.if_less(
+                        zero,
+                        weight * simd.splat(1.0 / (self.softening - 1.0)),
+                        weight,
+                    );
             }
             Model::Sigmoid => {
                 let wrong_way = weight.if_less(zero, s, zero - s);
@@ -131,8 +139,9 @@ impl Law {
 
     /// Adds to a shader the twins of this law's repulsion and of another's attraction.
     pub fn include(self, attraction: Self, source: Source) -> Source {
-        let named =
-            |source: Source, &model: &Model| source.constant(&model.to_string().to_uppercase(), model as u32);
+        let named = |source: Source, &model: &Model| {
+            source.constant(&model.to_string().to_uppercase(), model as u32)
+        };
         (Model::ALL.iter().fold(source, named))
             .constant("ATTRACTION_MODEL", attraction.model as u32)
             .constant("REPULSION_MODEL", self.model as u32)

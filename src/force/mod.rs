@@ -7,3 +7,6 @@ pub(crate) mod law;
 pub(crate) mod points;
 pub(crate) mod rows;
 pub(crate) mod speed;
+
+pub use law::Model;
+pub use rows::{Sampling, Sharing};

@@ -27,7 +27,11 @@ impl fmt::Display for Adapter {
             "{} ({}{})",
             self.name,
             self.backend,
-            if self.software { ", a software adapter" } else { "" }
+            if self.software {
+                ", a software adapter"
+            } else {
+                ""
+            }
         )
     }
 }
@@ -48,7 +52,10 @@ pub fn adapters() -> Vec<Adapter> {
     );
     let mut found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
     found.retain(|adapter| {
-        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        adapter
+            .get_downlevel_capabilities()
+            .flags
+            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });
     found.sort_by_key(|adapter| match adapter.get_info().device_type {
         DeviceType::DiscreteGpu => 0,
@@ -59,7 +66,13 @@ pub fn adapters() -> Vec<Adapter> {
     let describe = |(index, handle): (usize, wgpu::Adapter)| {
         let info = handle.get_info();
         let software = info.device_type == DeviceType::Cpu;
-        Adapter { index, name: info.name, backend: info.backend.to_string(), software, handle }
+        Adapter {
+            index,
+            name: info.name,
+            backend: info.backend.to_string(),
+            software,
+            handle,
+        }
     };
     found.into_iter().enumerate().map(describe).collect()
 }
@@ -69,7 +82,9 @@ pub fn adapters() -> Vec<Adapter> {
 pub(crate) fn may_have_gpu() -> bool {
     const DEVICES: [&str; 7] = ["dri", "nvidia", "dxg", "kgsl", "mali", "pvr", "nvgpu"];
     let is_gpu = |entry: std::fs::DirEntry| {
-        DEVICES.iter().any(|name| entry.file_name().to_string_lossy().starts_with(name))
+        DEVICES
+            .iter()
+            .any(|name| entry.file_name().to_string_lossy().starts_with(name))
     };
     !cfg!(target_os = "linux")
         || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))

@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::{Adapter, ArraySpec, Source};
-use crate::memory::show_bytes;
-use crate::{Error, Result};
+use crate::base::memory::show_bytes;
+use crate::base::option::GPU_MEMORY;
+use crate::base::{Error, Result};
 
 /// What plans may count on.
 #[derive(Clone, Debug)]
@@ -26,10 +27,16 @@ impl Capabilities {
     pub fn new(limits: &wgpu::Limits) -> Self {
         Self {
             subgroup_size: None,
-            shard_bytes: 1 << limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).ilog2(),
+            shard_bytes: 1
+                << limits
+                    .max_storage_buffer_binding_size
+                    .min(limits.max_buffer_size)
+                    .ilog2(),
             buffers_per_shader: limits.max_storage_buffers_per_shader_stage.min(
                 // Metal counts the uniform buffer against the same limit.
-                limits.max_buffers_and_acceleration_structures_per_shader_stage.saturating_sub(1),
+                limits
+                    .max_buffers_and_acceleration_structures_per_shader_stage
+                    .saturating_sub(1),
             ) as usize,
             workgroups_per_dispatch: limits.max_compute_workgroups_per_dimension as usize,
             // Windows resets a GPU after 2 s, and macOS has done so after a few tenths.
@@ -41,12 +48,18 @@ impl Capabilities {
     /// Checks, before anything is allocated, that these arrays and shaders are within the limits.
     pub fn admit(&self, arrays: &[ArraySpec], sources: &[Source]) -> Result<()> {
         let needed = arrays.iter().map(ArraySpec::bytes).sum::<u64>();
-        let buffers =
-            sources.iter().map(|source| source.bindings(arrays, self.shard_bytes).count()).max().unwrap_or(0);
+        let buffers = sources
+            .iter()
+            .map(|source| source.bindings(arrays, self.shard_bytes).count())
+            .max()
+            .unwrap_or(0);
         let obstacle = if let Some(cap) = self.memory.filter(|&cap| needed > cap) {
-            format!("--gpu-memory allows {}", show_bytes(cap))
+            format!("{GPU_MEMORY} allows {}", show_bytes(cap))
         } else if let Some(array) = arrays.iter().find(|array| array.len > ArraySpec::LONGEST) {
-            format!("its {} are too many for the 32-bit indices of a shader", array.name)
+            format!(
+                "its {} are too many for the 32-bit indices of a shader",
+                array.name
+            )
         } else if buffers > self.buffers_per_shader {
             let (most, size) = (self.buffers_per_shader, show_bytes(self.shard_bytes));
             format!("that takes {buffers} buffers of up to {size}, where a shader can have {most}")
@@ -73,16 +86,25 @@ pub(crate) struct Gpu {
 
 impl Gpu {
     pub fn open(adapter: Adapter, memory: Option<u64>) -> Result<Self> {
-        let (features, limits) =
-            (adapter.handle.features() & wgpu::Features::SUBGROUP, adapter.handle.limits());
+        let (features, limits) = (
+            adapter.handle.features() & wgpu::Features::SUBGROUP,
+            adapter.handle.limits(),
+        );
         #[cfg(test)]
         let (features, limits) = super::faults::restrict(features, limits);
         let info = adapter.handle.get_info();
         // Metal gives the range of all Macs, 4 to 64; Apple's own GPUs have 32.
         let is_apple = info.backend == wgpu::Backend::Metal && info.name.starts_with("Apple");
-        let subgroup_size =
-            (!features.is_empty()).then_some(if is_apple { 32 } else { info.subgroup_min_size as usize });
-        let mut capabilities = Capabilities { subgroup_size, memory, ..Capabilities::new(&limits) };
+        let subgroup_size = (!features.is_empty()).then_some(if is_apple {
+            32
+        } else {
+            info.subgroup_min_size as usize
+        });
+        let mut capabilities = Capabilities {
+            subgroup_size,
+            memory,
+            ..Capabilities::new(&limits)
+        };
         if adapter.software {
             // There is no watchdog to stay under.
             capabilities.submission_time *= 100;
@@ -100,11 +122,19 @@ impl Gpu {
             .map_err(|cause| Error::Device(format!("{adapter} cannot be opened: {cause}")))?;
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| _ = on_error.set(error.to_string())));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            _ = on_error.set(error.to_string())
+        }));
         device.set_device_lost_callback(move |reason, _| {
             _ = on_loss.set(format!("the device was lost ({reason:?})"))
         });
-        Ok(Self { adapter, capabilities, device, queue, failure })
+        Ok(Self {
+            adapter,
+            capabilities,
+            device,
+            queue,
+            failure,
+        })
     }
 
     /// Fails if a first result differs from the CPU's by more than rounding can explain.
@@ -114,12 +144,18 @@ impl Gpu {
                 "it gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
             )
         };
-        if error <= tolerance { Ok(()) } else { Err(self.failed(complaint())) }
+        if error <= tolerance {
+            Ok(())
+        } else {
+            Err(self.failed(complaint()))
+        }
     }
 
     /// Fails if the device has reported any error.
     pub(super) fn health(&self) -> Result<()> {
-        self.failure.get().map_or(Ok(()), |cause| Err(self.failed(cause)))
+        self.failure
+            .get()
+            .map_or(Ok(()), |cause| Err(self.failed(cause)))
     }
 
     pub(super) fn failed(&self, cause: impl std::fmt::Display) -> Error {
@@ -136,7 +172,10 @@ impl Gpu {
         /// A submission that takes this long has hung.
         const PATIENCE: Duration = Duration::from_secs(300);
         self.health()?;
-        let wait = wgpu::PollType::Wait { submission_index: None, timeout: Some(PATIENCE) };
+        let wait = wgpu::PollType::Wait {
+            submission_index: None,
+            timeout: Some(PATIENCE),
+        };
         self.device.poll(wait).map_err(|cause| self.failed(cause))?;
         self.health()
     }

@@ -33,11 +33,25 @@ impl Faults {
 
 /// The first adapter. A machine without one fails the test: `scripts/test` installs a driver.
 pub(crate) fn test_gpu() -> Gpu {
-    Gpu::open(adapters().into_iter().next().expect("no GPU adapter: run scripts/test"), None).unwrap()
+    Gpu::open(
+        adapters()
+            .into_iter()
+            .next()
+            .expect("no GPU adapter: run scripts/test"),
+        None,
+    )
+    .unwrap()
 }
 
-pub(super) fn restrict(features: wgpu::Features, limits: wgpu::Limits) -> (wgpu::Features, wgpu::Limits) {
-    if FAULTS.with_borrow(|faults| faults.baseline) { Default::default() } else { (features, limits) }
+pub(super) fn restrict(
+    features: wgpu::Features,
+    limits: wgpu::Limits,
+) -> (wgpu::Features, wgpu::Limits) {
+    if FAULTS.with_borrow(|faults| faults.baseline) {
+        Default::default()
+    } else {
+        (features, limits)
+    }
 }
 
 pub(super) fn tighten(capabilities: &mut Capabilities) {
@@ -46,12 +60,18 @@ pub(super) fn tighten(capabilities: &mut Capabilities) {
 
 pub(super) fn miscompile(wgsl: String) -> String {
     FAULTS.with_borrow(|faults| {
-        faults.miscompile.map_or(wgsl.clone(), |(right, wrong)| wgsl.replace(right, wrong))
+        faults
+            .miscompile
+            .map_or(wgsl.clone(), |(right, wrong)| wgsl.replace(right, wrong))
     })
 }
 
 pub(super) fn allocation(size: u64) -> u64 {
-    if FAULTS.with_borrow(|faults| faults.failing_allocation) { 1 << 60 } else { size }
+    if FAULTS.with_borrow(|faults| faults.failing_allocation) {
+        1 << 60
+    } else {
+        size
+    }
 }
 
 pub(super) fn submission<T>(device: &wgpu::Device, dispatches: &mut Vec<T>) {

@@ -45,7 +45,11 @@ impl Source {
             "struct Dispatch {{ first_workgroup: u32, @align({PARAMS_OFFSET}) params: Params }}\n\
              @group(0) @binding(0) var<uniform> dispatch: Dispatch;\n"
         );
-        Self { text, uses: Vec::new() }.constant("THREADS", threads)
+        Self {
+            text,
+            uses: Vec::new(),
+        }
+        .constant("THREADS", threads)
     }
 
     pub fn constant(self, name: &str, value: impl Literal) -> Self {
@@ -67,24 +71,45 @@ impl Source {
         self
     }
 
-    fn used<'a>(&self, arrays: &'a [ArraySpec]) -> impl Iterator<Item = (usize, &'a ArraySpec, bool)> {
+    fn used<'a>(
+        &self,
+        arrays: &'a [ArraySpec],
+    ) -> impl Iterator<Item = (usize, &'a ArraySpec, bool)> {
         self.uses.iter().map(|&(name, writable)| {
-            let array =
-                arrays.iter().position(|array| array.name == name).expect("the plan lists every array");
+            let array = arrays
+                .iter()
+                .position(|array| array.name == name)
+                .expect("the plan lists every array");
             (array, &arrays[array], writable)
         })
     }
 
     /// The storage buffers, which are numbered from 1 in this order.
-    pub(super) fn bindings(&self, arrays: &[ArraySpec], shard_bytes: u64) -> impl Iterator<Item = Binding> {
+    pub(super) fn bindings(
+        &self,
+        arrays: &[ArraySpec],
+        shard_bytes: u64,
+    ) -> impl Iterator<Item = Binding> {
         self.used(arrays).flat_map(move |(array, spec, writable)| {
-            (0..spec.shards(shard_bytes)).map(move |shard| Binding { array, shard, writable })
+            (0..spec.shards(shard_bytes)).map(move |shard| Binding {
+                array,
+                shard,
+                writable,
+            })
         })
     }
 
     pub fn wgsl(&self, arrays: &[ArraySpec], shard_bytes: u64) -> String {
         let mut text = self.text.clone();
-        for (Binding { array, shard, writable }, binding) in self.bindings(arrays, shard_bytes).zip(1..) {
+        for (
+            Binding {
+                array,
+                shard,
+                writable,
+            },
+            binding,
+        ) in self.bindings(arrays, shard_bytes).zip(1..)
+        {
             let (ArraySpec { name, element, .. }, access) =
                 (&arrays[array], if writable { "read_write" } else { "read" });
             _ = writeln!(
@@ -99,24 +124,36 @@ impl Source {
                 1 => statement(format!("{name}_0_data[index]")),
                 _ => {
                     let case = |shard: usize| {
-                        let label = if shard == 0 { "default".into() } else { format!("case {shard}u") };
+                        let label = if shard == 0 {
+                            "default".into()
+                        } else {
+                            format!("case {shard}u")
+                        };
                         format!(
                             "{label}: {{ {} }}",
                             statement(format!("{name}_{shard}_data[index % {shard_len}u]"))
                         )
                     };
-                    format!("switch index / {shard_len}u {{ {} }}", (0..shards).map(case).collect::<String>())
+                    format!(
+                        "switch index / {shard_len}u {{ {} }}",
+                        (0..shards).map(case).collect::<String>()
+                    )
                 }
             };
-            let (get, set) =
-                (access(&|place| format!("value = {place};")), access(&|place| format!("{place} = value;")));
+            let (get, set) = (
+                access(&|place| format!("value = {place};")),
+                access(&|place| format!("{place} = value;")),
+            );
             _ = writeln!(text, "const HAS_{} = {};", name.to_uppercase(), shards > 0);
             _ = writeln!(
                 text,
                 "fn {name}_get(index: u32) -> {element} {{ var value: {element}; {get} return value; }}"
             );
             if writable {
-                _ = writeln!(text, "fn {name}_set(index: u32, value: {element}) {{ {set} }}");
+                _ = writeln!(
+                    text,
+                    "fn {name}_set(index: u32, value: {element}) {{ {set} }}"
+                );
             }
         }
         text

@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::keys::{Keys, MAX_NODES, NodeKey};
 use super::{Attributes, Csr, EdgeAttributes, Graph, Merge, inverse, order};
-use crate::error::bad_input;
-use crate::names::counted;
-use crate::{Observer, Result, memory};
+use crate::base::error::bad_input;
+use crate::base::names::counted;
+use crate::base::option::UNWEIGHTED;
+use crate::base::{Observer, Result, memory};
 
 /// Builds a [`Graph`]. Loops are dropped and repeated edges merged; the weights of repeats add up.
 ///
@@ -49,7 +50,11 @@ impl GraphBuilder {
     /// Takes the edges as the entries of a matrix, which lists each from both ends: of repeats, the
     /// largest weight then stands.
     pub fn matrix(mut self, is_matrix: bool) -> Self {
-        self.merge = if is_matrix { Merge::Largest } else { Merge::Sum };
+        self.merge = if is_matrix {
+            Merge::Largest
+        } else {
+            Merge::Sum
+        };
         self
     }
 
@@ -68,17 +73,27 @@ impl GraphBuilder {
             .chain(weights.map(<[_]>::len))
             .chain(attributes.iter().map(|column| column.1.len()));
         if lengths.into_iter().any(|length| length != sources.len())
-            || sources.iter().chain(targets).any(|&end| end as usize >= ids.len())
+            || sources
+                .iter()
+                .chain(targets)
+                .any(|&end| end as usize >= ids.len())
         {
-            bad_input!("each edge needs two of the {} nodes, and one value in each other column", ids.len());
+            bad_input!(
+                "each edge needs two of the {} nodes, and one value in each other column",
+                ids.len()
+            );
         }
         let keys: Vec<_> = ids.iter().map(|id| self.key(id.as_ref())).collect();
         for (edge, (&source, &target)) in sources.iter().zip(targets).enumerate() {
             self.link(
                 [keys[source as usize], keys[target as usize]],
-                weights.map(|weights| checked_weight(weights[edge])).transpose()?,
+                weights
+                    .map(|weights| checked_weight(weights[edge]))
+                    .transpose()?,
             );
-            attributes.iter().for_each(|(name, values)| self.set_edge_attribute(name, &values[edge]));
+            attributes
+                .iter()
+                .for_each(|(name, values)| self.set_edge_attribute(name, &values[edge]));
         }
         Ok(())
     }
@@ -96,7 +111,10 @@ impl GraphBuilder {
 
     /// Adds an edge and its two nodes. The weight must be finite and not negative.
     pub fn add_weighted_edge(&mut self, source: &str, target: &str, weight: f64) -> Result<()> {
-        let (weight, ends) = (checked_weight(weight)?, [self.key(source), self.key(target)]);
+        let (weight, ends) = (
+            checked_weight(weight)?,
+            [self.key(source), self.key(target)],
+        );
         self.link(ends, Some(weight));
         Ok(())
     }
@@ -109,7 +127,12 @@ impl GraphBuilder {
 
     /// Sets an attribute of the edge that was added last.
     pub fn set_edge_attribute(&mut self, name: &str, value: &str) {
-        if let Some(edge) = self.edges.len().checked_sub(1).and_then(|edge| u32::try_from(edge).ok()) {
+        if let Some(edge) = self
+            .edges
+            .len()
+            .checked_sub(1)
+            .and_then(|edge| u32::try_from(edge).ok())
+        {
             self.edge_attributes.set(edge, name, value);
         }
     }
@@ -159,14 +182,20 @@ impl GraphBuilder {
     /// Makes an attribute the id, if every node has a value of its own. Returns whether it did.
     pub(crate) fn name_nodes_by(&mut self, attribute: &str) -> bool {
         self.node_attributes.renumber(|key| key);
-        let Some(column) = self.node_attributes.get(attribute) else { return false };
+        let Some(column) = self.node_attributes.get(attribute) else {
+            return false;
+        };
         let mut keys = Keys::default();
-        let renamed: HashMap<u32, u32> =
-            column.iter().map(|(old, name)| (old as u32, keys.intern(name).0)).collect();
+        let renamed: HashMap<u32, u32> = column
+            .iter()
+            .map(|(old, name)| (old as u32, keys.intern(name).0))
+            .collect();
         let is_complete = keys.len() == self.keys.len();
         if is_complete {
             self.keys = keys;
-            self.edges.iter_mut().for_each(|edge| *edge = edge.map(|end| renamed[&end]));
+            self.edges
+                .iter_mut()
+                .for_each(|edge| *edge = edge.map(|end| renamed[&end]));
             self.node_attributes.renumber(|key| renamed[&key]);
         }
         is_complete
@@ -185,17 +214,27 @@ impl GraphBuilder {
         let arc_bytes = if self.weights.is_empty() { 4 } else { 8 };
         let needed = (2 * arc_bytes * self.edges.len() + 32 * ids.len()) as u64;
         memory::require_room(needed, "the graph", "use a larger machine")?;
-        self.edges.par_iter_mut().for_each(|edge| *edge = edge.map(|end| numbering.node(NodeKey(end))));
-        self.node_attributes.renumber(|key| numbering.node(NodeKey(key)));
+        self.edges
+            .par_iter_mut()
+            .for_each(|edge| *edge = edge.map(|end| numbering.node(NodeKey(end))));
+        self.node_attributes
+            .renumber(|key| numbering.node(NodeKey(key)));
         self.edge_attributes.renumber(|edge| edge);
         let weighted = !self.weights.is_empty();
         if weighted {
             self.weights.resize(self.edges.len(), 1.0);
         }
-        let by_node = Csr::from_edges(ids.len(), &self.edges, &self.weights, self.directed, self.merge)?;
+        let by_node = Csr::from_edges(
+            ids.len(),
+            &self.edges,
+            &self.weights,
+            self.directed,
+            self.merge,
+        )?;
 
         let loops = self.edges.par_iter().filter(|[u, v]| u == v).count();
-        let repeats = self.edges.len() - loops - by_node.arc_count() / if self.directed { 1 } else { 2 };
+        let repeats =
+            self.edges.len() - loops - by_node.arc_count() / if self.directed { 1 } else { 2 };
         if loops > 0 {
             observer.note(&format!("dropped {}", counted(loops, "self-loop")));
         }
@@ -205,7 +244,10 @@ impl GraphBuilder {
                 (true, Merge::Sum) => ", adding their weights",
                 (true, Merge::Largest) => ", keeping the largest weight",
             };
-            observer.note(&format!("merged {}{rule}", counted(repeats, "repeated edge")));
+            observer.note(&format!(
+                "merged {}{rule}",
+                counted(repeats, "repeated edge")
+            ));
         }
         drop(self.weights);
         if self.edge_attributes.columns().is_empty() {
@@ -221,7 +263,10 @@ impl GraphBuilder {
             node_of_row: node_of_row.into(),
             directed: self.directed,
             node_attributes: self.node_attributes,
-            edge_attributes: EdgeAttributes { ends: self.edges, values: self.edge_attributes },
+            edge_attributes: EdgeAttributes {
+                ends: self.edges,
+                values: self.edge_attributes,
+            },
             ordering_time: start.elapsed(),
         })
     }
@@ -232,7 +277,7 @@ impl GraphBuilder {
 pub(crate) fn checked_weight(weight: f64) -> Result<f32> {
     if !(0.0..=f64::from(f32::MAX)).contains(&weight) {
         bad_input!(
-            "the weight {weight} is not a finite number of at least 0; mend it, or ignore weights with --unweighted"
+            "the weight {weight} is not a finite number of at least 0; mend it, or ignore weights with {UNWEIGHTED}"
         );
     }
     Ok((weight as f32).abs())

@@ -18,10 +18,13 @@ impl Components {
         }
         let (mut of_row, mut sizes) = (Vec::<u32>::with_capacity(csr.rows()), Vec::new());
         for row in 0..csr.rows() as u32 {
-            let component = of_row.get(sets.smallest(row) as usize).copied().unwrap_or_else(|| {
-                sizes.push(0);
-                sizes.len() as u32 - 1
-            });
+            let component = of_row
+                .get(sets.smallest(row) as usize)
+                .copied()
+                .unwrap_or_else(|| {
+                    sizes.push(0);
+                    sizes.len() as u32 - 1
+                });
             sizes[component as usize] += 1;
             of_row.push(component);
         }
@@ -36,7 +39,9 @@ pub(crate) struct DisjointSets {
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
-        Self { parent: (0..count as u32).collect() }
+        Self {
+            parent: (0..count as u32).collect(),
+        }
     }
 
     pub fn smallest(&mut self, mut member: u32) -> u32 {

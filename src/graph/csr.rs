@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Store;
-use crate::Result;
-use crate::memory::Pages;
+use crate::base::Result;
+use crate::base::memory::Pages;
 use crate::simd::prefetch;
 
 /// How the weights of repeated edges become one.
@@ -39,40 +39,51 @@ impl Csr {
         merge: Merge,
     ) -> Result<Self> {
         // Each thread reads all edges and keeps those of its own rows, so no write is shared.
-        let rows_per_thread = rows.div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
+        let rows_per_thread = rows
+            .div_ceil(rayon::current_num_threads().min(8))
+            .max(1 << 12);
         let mut offsets = vec![0u64; rows + 1];
-        offsets[1..].par_chunks_mut(rows_per_thread).enumerate().for_each(|(part, degrees)| {
-            let first = part * rows_per_thread;
-            for_each_run(edges, directed, first..first + degrees.len(), |run| {
-                run.iter().for_each(|arc| degrees[arc.place] += 1)
+        offsets[1..]
+            .par_chunks_mut(rows_per_thread)
+            .enumerate()
+            .for_each(|(part, degrees)| {
+                let first = part * rows_per_thread;
+                for_each_run(edges, directed, first..first + degrees.len(), |run| {
+                    run.iter().for_each(|arc| degrees[arc.place] += 1)
+                });
             });
-        });
         accumulate(&mut offsets);
 
         let mut arcs = Arcs::zeroed(offsets[rows] as usize, !weights.is_empty())?;
         let mut degrees = vec![0u64; rows];
         let parts = arcs.split(&offsets, rows_per_thread);
-        parts.into_par_iter().zip(degrees.par_chunks_mut(rows_per_thread)).for_each(|(mut part, ends)| {
-            let (first, base) = (part.rows.start, offsets[part.rows.start]);
-            ends.iter_mut().zip(&offsets[first..]).for_each(|(end, start)| *end = start - base);
-            for_each_run(edges, directed, part.rows.clone(), |run| {
-                // All places are found before any is written, so that the cache misses overlap.
-                for arc in &mut *run {
-                    let end = &mut ends[arc.place];
-                    arc.place = std::mem::replace(end, *end + 1) as usize;
-                    prefetch(part.targets.as_ptr().wrapping_add(arc.place));
-                }
-                for arc in run {
-                    part.targets[arc.place] = arc.target;
-                    if let Some(weight) = part.weights.get_mut(arc.place) {
-                        *weight = weights[arc.edge];
+        parts
+            .into_par_iter()
+            .zip(degrees.par_chunks_mut(rows_per_thread))
+            .for_each(|(mut part, ends)| {
+                let (first, base) = (part.rows.start, offsets[part.rows.start]);
+                ends.iter_mut()
+                    .zip(&offsets[first..])
+                    .for_each(|(end, start)| *end = start - base);
+                for_each_run(edges, directed, part.rows.clone(), |run| {
+                    // All places are found before any is written, so that the cache misses overlap.
+                    for arc in &mut *run {
+                        let end = &mut ends[arc.place];
+                        arc.place = std::mem::replace(end, *end + 1) as usize;
+                        prefetch(part.targets.as_ptr().wrapping_add(arc.place));
                     }
+                    for arc in run {
+                        part.targets[arc.place] = arc.target;
+                        if let Some(weight) = part.weights.get_mut(arc.place) {
+                            *weight = weights[arc.edge];
+                        }
+                    }
+                });
+                for (row, degree) in part.rows.clone().zip(ends) {
+                    *degree =
+                        part.tidy((offsets[row] - base) as usize..*degree as usize, merge) as u64;
                 }
             });
-            for (row, degree) in part.rows.clone().zip(ends) {
-                *degree = part.tidy((offsets[row] - base) as usize..*degree as usize, merge) as u64;
-            }
-        });
 
         let mut kept = 0;
         for (start, degree) in offsets.iter_mut().zip(degrees) {
@@ -87,27 +98,35 @@ impl Csr {
     /// The same graph with old row `order[r]` as row `r`.
     pub fn reordered(&self, order: &[u32]) -> Result<Self> {
         let new_row = inverse(order);
-        let mut offsets: Vec<u64> =
-            rayon::iter::once(0).chain(order.par_iter().map(|&old| self.degree(old) as u64)).collect();
+        let mut offsets: Vec<u64> = rayon::iter::once(0)
+            .chain(order.par_iter().map(|&old| self.degree(old) as u64))
+            .collect();
         accumulate(&mut offsets);
         let mut arcs = Arcs::zeroed(self.arc_count(), self.is_weighted())?;
-        arcs.split(&offsets, 1 << 10).into_par_iter().for_each(|mut part| {
-            // All rows are fetched before any is sorted, so that the cache misses overlap.
-            let mut end = 0;
-            for &old in &order[part.rows.clone()] {
-                let row = end..end + self.degree(old);
-                part.targets[row.clone()].copy_from_slice(self.neighbors(old));
-                if self.is_weighted() {
-                    part.weights[row.clone()].copy_from_slice(&self.weights[self.arcs(old)]);
+        arcs.split(&offsets, 1 << 10)
+            .into_par_iter()
+            .for_each(|mut part| {
+                // All rows are fetched before any is sorted, so that the cache misses overlap.
+                let mut end = 0;
+                for &old in &order[part.rows.clone()] {
+                    let row = end..end + self.degree(old);
+                    part.targets[row.clone()].copy_from_slice(self.neighbors(old));
+                    if self.is_weighted() {
+                        part.weights[row.clone()].copy_from_slice(&self.weights[self.arcs(old)]);
+                    }
+                    end = row.end;
                 }
-                end = row.end;
-            }
-            part.targets.iter_mut().for_each(|target| *target = new_row[*target as usize]);
-            let base = offsets[part.rows.start];
-            for row in part.rows.clone() {
-                part.tidy((offsets[row] - base) as usize..(offsets[row + 1] - base) as usize, Merge::Largest);
-            }
-        });
+                part.targets
+                    .iter_mut()
+                    .for_each(|target| *target = new_row[*target as usize]);
+                let base = offsets[part.rows.start];
+                for row in part.rows.clone() {
+                    part.tidy(
+                        (offsets[row] - base) as usize..(offsets[row + 1] - base) as usize,
+                        Merge::Largest,
+                    );
+                }
+            });
         Ok(arcs.finish(offsets))
     }
 
@@ -121,7 +140,8 @@ impl Csr {
 
     /// Above 0, even if every weight is 0.
     pub fn mean_weight(&self) -> f64 {
-        let mean = self.weights.iter().copied().map(f64::from).sum::<f64>() / self.weights.len() as f64;
+        let mean =
+            self.weights.iter().copied().map(f64::from).sum::<f64>() / self.weights.len() as f64;
         if mean > 0.0 { mean } else { 1.0 }
     }
 
@@ -131,10 +151,14 @@ impl Csr {
             return self.clone();
         }
         let arcs = self.offsets[rows.start] as usize..self.offsets[rows.end] as usize;
-        let offsets: Vec<_> =
-            self.offsets[rows.start..=rows.end].iter().map(|offset| offset - arcs.start as u64).collect();
-        let targets: Vec<_> =
-            self.targets[arcs.clone()].iter().map(|target| target - rows.start as u32).collect();
+        let offsets: Vec<_> = self.offsets[rows.start..=rows.end]
+            .iter()
+            .map(|offset| offset - arcs.start as u64)
+            .collect();
+        let targets: Vec<_> = self.targets[arcs.clone()]
+            .iter()
+            .map(|target| target - rows.start as u32)
+            .collect();
         Self {
             offsets: offsets.into(),
             targets: targets.into(),
@@ -169,7 +193,10 @@ impl Csr {
 
     /// A row's neighbours, each with the weight of its edge.
     pub fn weighted_neighbors(&self, row: u32) -> impl Iterator<Item = (u32, f32)> {
-        self.neighbors(row).iter().zip(self.arcs(row)).map(|(&target, arc)| (target, self.weight(arc)))
+        self.neighbors(row)
+            .iter()
+            .zip(self.arcs(row))
+            .map(|(&target, arc)| (target, self.weight(arc)))
     }
 
     #[inline]
@@ -181,7 +208,10 @@ impl Csr {
 /// The permutation that undoes `order`.
 pub(crate) fn inverse(order: &[u32]) -> Vec<u32> {
     let mut position = vec![0; order.len()];
-    order.iter().zip(0..).for_each(|(&item, at)| position[item as usize] = at);
+    order
+        .iter()
+        .zip(0..)
+        .for_each(|(&item, at)| position[item as usize] = at);
     position
 }
 
@@ -212,12 +242,19 @@ fn for_each_run(
 ) {
     const EDGES_PER_RUN: usize = 256;
     let mut run = [LooseArc::default(); 2 * EDGES_PER_RUN];
-    for (first, edges) in (0..).step_by(EDGES_PER_RUN).zip(edges.chunks(EDGES_PER_RUN)) {
+    for (first, edges) in (0..)
+        .step_by(EDGES_PER_RUN)
+        .zip(edges.chunks(EDGES_PER_RUN))
+    {
         let mut kept = 0;
         for (edge, &[u, v]) in (first..).zip(edges) {
             for (row, target, exists) in [(u, v, true), (v, u, !directed)] {
                 let place = (row as usize).wrapping_sub(rows.start);
-                run[kept] = LooseArc { place, target, edge };
+                run[kept] = LooseArc {
+                    place,
+                    target,
+                    edge,
+                };
                 kept += usize::from(exists & (u != v) & (place < rows.len()));
             }
         }
@@ -233,11 +270,15 @@ struct Arcs {
 
 impl Arcs {
     fn zeroed(arcs: usize, weighted: bool) -> Result<Self> {
-        Ok(Self { targets: Pages::zeroed(arcs)?, weights: Pages::zeroed(if weighted { arcs } else { 0 })? })
+        Ok(Self {
+            targets: Pages::zeroed(arcs)?,
+            weights: Pages::zeroed(if weighted { arcs } else { 0 })?,
+        })
     }
 
     fn split(&mut self, offsets: &[u64], rows_per_part: usize) -> Vec<Part<'_>> {
-        let (mut targets, mut weights, all) = (&mut *self.targets, &mut *self.weights, offsets.len() - 1);
+        let (mut targets, mut weights, all) =
+            (&mut *self.targets, &mut *self.weights, offsets.len() - 1);
         let part = |first: usize| {
             let rows = first..all.min(first + rows_per_part);
             let arcs = ..(offsets[rows.end] - offsets[first]) as usize;
@@ -264,8 +305,16 @@ impl Arcs {
     fn finish(self, offsets: Vec<u64>) -> Csr {
         let arcs = offsets[offsets.len() - 1] as usize;
         let is_weighted = self.weights.iter().take(arcs).any(|&weight| weight != 1.0);
-        let weights = if is_weighted { self.weights.cast(arcs).into() } else { Vec::new().into() };
-        Csr { offsets: offsets.into(), targets: self.targets.cast(arcs).into(), weights }
+        let weights = if is_weighted {
+            self.weights.cast(arcs).into()
+        } else {
+            Vec::new().into()
+        };
+        Csr {
+            offsets: offsets.into(),
+            targets: self.targets.cast(arcs).into(),
+            weights,
+        }
     }
 }
 
@@ -292,14 +341,19 @@ impl Part<'_> {
         }
         let weights = &mut self.weights[row];
         self.pairs.clear();
-        self.pairs.extend(targets.iter().copied().zip(weights.iter().copied()));
+        self.pairs
+            .extend(targets.iter().copied().zip(weights.iter().copied()));
         // Sorting by weight too makes the rounding of a sum independent of the order of the input.
-        self.pairs.sort_unstable_by_key(|&(target, weight)| (target, weight.to_bits()));
+        self.pairs
+            .sort_unstable_by_key(|&(target, weight)| (target, weight.to_bits()));
         for repeats in self.pairs.chunk_by(|a, b| a.0 == b.0) {
             (targets[kept], weights[kept]) = repeats[repeats.len() - 1];
             if merge == Merge::Sum {
-                weights[kept] =
-                    (repeats.iter().map(|&(_, weight)| f64::from(weight)).sum::<f64>() as f32).min(f32::MAX);
+                weights[kept] = (repeats
+                    .iter()
+                    .map(|&(_, weight)| f64::from(weight))
+                    .sum::<f64>() as f32)
+                    .min(f32::MAX);
             }
             kept += 1;
         }

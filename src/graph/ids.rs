@@ -18,7 +18,8 @@ impl Ids {
     }
 
     pub fn get(&self, index: usize) -> &str {
-        std::str::from_utf8(piece(&self.text, &self.ends, index)).expect("ids are checked when they are read")
+        std::str::from_utf8(piece(&self.text, &self.ends, index))
+            .expect("ids are checked when they are read")
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
@@ -62,7 +63,10 @@ impl IdList {
     }
 
     pub fn finish(self) -> Ids {
-        Ids { text: self.text.into(), ends: self.ends.into() }
+        Ids {
+            text: self.text.into(),
+            ends: self.ends.into(),
+        }
     }
 }
 
@@ -76,7 +80,11 @@ impl<S: AsRef<str>> FromIterator<S> for Ids {
 
 #[inline]
 fn piece<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
-    &text[if index == 0 { 0 } else { ends[index - 1] as usize }..ends[index] as usize]
+    &text[if index == 0 {
+        0
+    } else {
+        ends[index - 1] as usize
+    }..ends[index] as usize]
 }
 
 /// Whether an id is a whole number as a program would print it: `7`, but not `007` or `+7`.
@@ -87,6 +95,12 @@ pub(crate) fn is_plain_number(id: &[u8]) -> bool {
 
 /// The order of nodes: plain numbers by value, then all other ids by their bytes.
 pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
-    let digits = |id: &[u8]| if is_plain_number(id) { id.len() } else { usize::MAX };
+    let digits = |id: &[u8]| {
+        if is_plain_number(id) {
+            id.len()
+        } else {
+            usize::MAX
+        }
+    };
     digits(a).cmp(&digits(b)).then_with(|| a.cmp(b))
 }

@@ -6,8 +6,8 @@ use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
 use rayon::prelude::*;
 
 use super::ids::{self, IdList, Ids};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
 
 /// The most nodes that a graph can have.
 pub(crate) const MAX_NODES: usize = 1 << 31;
@@ -28,8 +28,13 @@ impl NodeKey {
 
     #[inline]
     pub fn of_digits(id: &[u8]) -> Option<Self> {
-        let value = || id.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0'));
-        (id.len() <= 10 && ids::is_plain_number(id)).then(value).and_then(Self::of_number)
+        let value = || {
+            id.iter()
+                .fold(0, |value, digit| value * 10 + u64::from(digit - b'0'))
+        };
+        (id.len() <= 10 && ids::is_plain_number(id))
+            .then(value)
+            .and_then(Self::of_number)
     }
 }
 
@@ -60,7 +65,12 @@ impl Keys {
             self.mark(key);
             return key;
         }
-        let Self { names, index, hasher, .. } = self;
+        let Self {
+            names,
+            index,
+            hasher,
+            ..
+        } = self;
         let same = |&name: &u32| names.bytes(name as usize) == id.as_bytes();
         let rehash = |&name: &u32| hasher.hash_one(names.bytes(name as usize));
         let name = match index.entry(hasher.hash_one(id.as_bytes()), same, rehash) {
@@ -76,18 +86,26 @@ impl Keys {
 
     pub fn contains(&self, id: &str) -> bool {
         match NodeKey::of_digits(id.as_bytes()) {
-            Some(NodeKey(key)) => {
-                self.numbers.get(key as usize / 64).is_some_and(|word| word >> (key % 64) & 1 == 1)
-            }
+            Some(NodeKey(key)) => self
+                .numbers
+                .get(key as usize / 64)
+                .is_some_and(|word| word >> (key % 64) & 1 == 1),
             None => {
                 let same = |&name: &u32| self.names.bytes(name as usize) == id.as_bytes();
-                self.index.find(self.hasher.hash_one(id.as_bytes()), same).is_some()
+                self.index
+                    .find(self.hasher.hash_one(id.as_bytes()), same)
+                    .is_some()
             }
         }
     }
 
     pub fn len(&self) -> usize {
-        self.names.len() + self.numbers.iter().map(|word| word.count_ones() as usize).sum::<usize>()
+        self.names.len()
+            + self
+                .numbers
+                .iter()
+                .map(|word| word.count_ones() as usize)
+                .sum::<usize>()
     }
 
     /// Sorts the ids, which makes the node numbers independent of the order of the input.
@@ -113,7 +131,14 @@ impl Keys {
             node_of_name[name as usize] = sorted.len() as u32;
             sorted.push(names.get(name as usize));
         }
-        Ok((sorted.finish(), Numbering { numbers: self.numbers, numbers_before, node_of_name }))
+        Ok((
+            sorted.finish(),
+            Numbering {
+                numbers: self.numbers,
+                numbers_before,
+                node_of_name,
+            },
+        ))
     }
 }
 
@@ -131,7 +156,8 @@ impl Numbering {
             Some(name) => self.node_of_name[name as usize],
             None => {
                 let word = key as usize / 64;
-                self.numbers_before[word] + (self.numbers[word] & ((1 << (key % 64)) - 1)).count_ones()
+                self.numbers_before[word]
+                    + (self.numbers[word] & ((1 << (key % 64)) - 1)).count_ones()
             }
         }
     }

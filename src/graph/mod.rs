@@ -11,6 +11,7 @@ mod generate;
 pub(crate) mod ids;
 mod keys;
 mod order;
+mod springs;
 mod store;
 
 use std::time::Duration;
@@ -70,7 +71,10 @@ impl Graph {
                 .filter(|&&target| row < target || !self.csr.has_arc(target, row))
                 .count()
         };
-        (0..self.csr.rows() as u32).into_par_iter().map(counted_here).sum()
+        (0..self.csr.rows() as u32)
+            .into_par_iter()
+            .map(counted_here)
+            .sum()
     }
 
     /// Whether edges keep their direction.
@@ -112,14 +116,22 @@ impl Graph {
     /// A checksum of the ids, the edges and the row order.
     pub(crate) fn fingerprint(&self) -> u32 {
         let mut sum = crc32fast::Hasher::new();
-        self.arrays().into_iter().for_each(|array| sum.update(array));
+        self.arrays()
+            .into_iter()
+            .for_each(|array| sum.update(array));
         sum.finalize()
     }
 
     /// The arrays that make up the graph, the most strictly aligned first.
     pub(crate) fn arrays(&self) -> [&[u8]; 7] {
         use bytemuck::cast_slice as bytes;
-        let Self { ids, csr, node_of_row, row_of_node, .. } = self;
+        let Self {
+            ids,
+            csr,
+            node_of_row,
+            row_of_node,
+            ..
+        } = self;
         [
             bytes(&csr.offsets),
             bytes(&ids.ends),
@@ -134,6 +146,11 @@ impl Graph {
 
 impl std::fmt::Debug for Graph {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "Graph({} nodes, {} edges)", self.node_count(), self.edge_count())
+        write!(
+            out,
+            "Graph({} nodes, {} edges)",
+            self.node_count(),
+            self.edge_count()
+        )
     }
 }

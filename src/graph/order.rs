@@ -1,7 +1,7 @@
 //! The locality order: rows that are near in the graph are near in memory.
 
 use super::Csr;
-use crate::random::mix;
+use crate::base::random::mix;
 use crate::simd::prefetch;
 
 /// Cuthill-McKee: breadth first, with each node's children by rising degree.
@@ -30,12 +30,19 @@ pub(super) fn locality_order(csr: &Csr) -> Vec<u32> {
         while let Some(&node) = order.get(next) {
             if let Some(&[soon, .., later]) = order.get(next + LOOK_AHEAD..next + 2 * LOOK_AHEAD) {
                 prefetch(&offsets[later as usize]);
-                prefetch(targets.as_ptr().wrapping_add(offsets[soon as usize] as usize));
+                prefetch(
+                    targets
+                        .as_ptr()
+                        .wrapping_add(offsets[soon as usize] as usize),
+                );
             }
             let unseen = csr.neighbors(node).iter().filter(|&&child| is_new(child));
-            children.extend(
-                unseen.map(|&child| ((csr.degree(child) as u64) << 32 | u64::from(mix(child)), child)),
-            );
+            children.extend(unseen.map(|&child| {
+                (
+                    (csr.degree(child) as u64) << 32 | u64::from(mix(child)),
+                    child,
+                )
+            }));
             children.sort_unstable_by_key(|&(rank, _)| rank);
             order.extend(children.drain(..).map(|(_, child)| child));
             next += 1;
@@ -48,9 +55,15 @@ pub(super) fn locality_order(csr: &Csr) -> Vec<u32> {
 fn scrambled(count: usize) -> impl Iterator<Item = u32> {
     let span = count.next_power_of_two() as u64;
     let shift = span.ilog2() / 2 + 1;
-    let round =
-        move |x: u64| (x ^ (x >> shift)).wrapping_mul(0x9e37_79b9).wrapping_add(0x7f4a_7c15) & (span - 1);
-    (0..span).map(move |x| round(round(round(x))) as u32).filter(move |&x| (x as usize) < count)
+    let round = move |x: u64| {
+        (x ^ (x >> shift))
+            .wrapping_mul(0x9e37_79b9)
+            .wrapping_add(0x7f4a_7c15)
+            & (span - 1)
+    };
+    (0..span)
+        .map(move |x| round(round(round(x))) as u32)
+        .filter(move |&x| (x as usize) < count)
 }
 
 #[cfg(test)]

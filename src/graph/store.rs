@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use memmap2::Mmap;
 
-use crate::memory::Pages;
+use crate::base::memory::Pages;
 
 /// Cheap to clone, and never changed.
 #[derive(Clone)]

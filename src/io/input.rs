@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// How much of a file its format and dialect are judged by.
 pub(super) const HEAD_BYTES: usize = 256 << 10;
@@ -43,7 +43,9 @@ impl Input {
         let failed = |cause| stream_error(path, cause);
         let mut head = take_head(&mut stream).map_err(failed)?;
         let decoder: Option<fn(Stream) -> io::Result<Stream>> = match head[..] {
-            [0x1f, 0x8b, ..] => Some(|packed| Ok(Box::new(flate2::read::MultiGzDecoder::new(packed)))),
+            [0x1f, 0x8b, ..] => {
+                Some(|packed| Ok(Box::new(flate2::read::MultiGzDecoder::new(packed))))
+            }
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 Some(|packed| Ok(Box::new(zstd::Decoder::new(packed)?)))
             }
@@ -51,14 +53,19 @@ impl Input {
                 Some(|packed| Ok(Box::new(bzip2::read::MultiBzDecoder::new(packed))))
             }
             [0xfd, b'7', b'z', b'X', b'Z', ..] => {
-                return Err(Error::input("xz is not read; pipe it through `xz -dc` and give - as the file")
-                    .in_file(path));
+                return Err(Error::input(
+                    "xz is not read; pipe it through `xz -dc` and give - as the file",
+                )
+                .in_file(path));
             }
             _ => None,
         };
         if let Some(decoder) = decoder {
             let packed_bytes = Arc::new(AtomicU64::new(0));
-            let packed = Counted { inner: Cursor::new(head).chain(stream), bytes: Arc::clone(&packed_bytes) };
+            let packed = Counted {
+                inner: Cursor::new(head).chain(stream),
+                bytes: Arc::clone(&packed_bytes),
+            };
             stream = Box::new(Bounded {
                 inner: decoder(Box::new(packed)).map_err(failed)?,
                 packed_bytes,
@@ -66,7 +73,11 @@ impl Input {
             });
             head = take_head(&mut stream).map_err(failed)?;
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         let name = [".gz", ".zst", ".zstd", ".bz2"]
             .iter()
             .find_map(|suffix| name.strip_suffix(suffix))
@@ -82,7 +93,9 @@ impl Input {
     }
 
     pub fn extension(&self) -> &str {
-        self.name.rsplit_once('.').map_or("", |(_, extension)| extension)
+        self.name
+            .rsplit_once('.')
+            .map_or("", |(_, extension)| extension)
     }
 
     pub fn into_stream(self) -> Stream {
@@ -90,14 +103,20 @@ impl Input {
     }
 
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
-        self.rest.read_to_end(&mut self.head).map_err(|cause| stream_error(&self.path, cause))?;
+        self.rest
+            .read_to_end(&mut self.head)
+            .map_err(|cause| stream_error(&self.path, cause))?;
         Ok(self.head)
     }
 }
 
 /// The path as messages give it.
 pub(super) fn display_path(path: &Path) -> &Path {
-    if path == Path::new("-") { Path::new("standard input") } else { path }
+    if path == Path::new("-") {
+        Path::new("standard input")
+    } else {
+        path
+    }
 }
 
 fn take_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
@@ -111,16 +130,21 @@ pub(super) fn stream_error(path: &Path, cause: io::Error) -> Error {
     match cause.downcast::<Error>() {
         Ok(error) => error.in_file(path),
         Err(cause) if cause.raw_os_error().is_some() => Error::reading(path, cause),
-        Err(cause) => Error::input(format!("the file is cut short or damaged ({cause}); get a fresh copy"))
-            .in_file(path),
+        Err(cause) => Error::input(format!(
+            "the file is cut short or damaged ({cause}); get a fresh copy"
+        ))
+        .in_file(path),
     }
 }
 
 /// Refuses data that has grown more than any real file does.
 pub(super) fn check_growth(packed: u64, unpacked: u64) -> Result<()> {
     if unpacked > FREE_GROWTH.saturating_add(packed.saturating_mul(MOST_GROWTH)) {
-        let cause = format!("it decompresses to over {MOST_GROWTH} times its size, which is the limit");
-        return Err(Error::input(format!("{cause}; if that is meant, decompress it first")));
+        let cause =
+            format!("it decompresses to over {MOST_GROWTH} times its size, which is the limit");
+        return Err(Error::input(format!(
+            "{cause}; if that is meant, decompress it first"
+        )));
     }
     Ok(())
 }
@@ -132,7 +156,9 @@ struct Counted<R> {
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(buffer).inspect(|&count| _ = self.bytes.fetch_add(count as u64, Relaxed))
+        self.inner
+            .read(buffer)
+            .inspect(|&count| _ = self.bytes.fetch_add(count as u64, Relaxed))
     }
 }
 

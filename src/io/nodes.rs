@@ -5,11 +5,23 @@ use std::path::Path;
 use super::input::{Input, display_path};
 use super::sheet::{Decimal, Separator, Sheet, find_chosen, find_named, is_number};
 use super::text::Text;
-use crate::error::bad_input;
-use crate::{Observer, Result};
+use crate::base::error::bad_input;
+use crate::base::option::COLUMN;
+use crate::base::{Observer, Result};
 
-const ID_NAMES: &[&str] = &["id", "node", "nodeid", "vertex", "vertexid", "key", "name", "nodes"];
-const LABEL_NAMES: &[&str] = &["label", "labels", "class", "category", "community", "group", "target", "y"];
+const ID_NAMES: &[&str] = &[
+    "id", "node", "nodeid", "vertex", "vertexid", "key", "name", "nodes",
+];
+const LABEL_NAMES: &[&str] = &[
+    "label",
+    "labels",
+    "class",
+    "category",
+    "community",
+    "group",
+    "target",
+    "y",
+];
 
 /// A table with its header and its column of ids settled.
 struct NodeSheet {
@@ -18,7 +30,11 @@ struct NodeSheet {
 }
 
 impl NodeSheet {
-    fn open(path: &Path, is_node: &dyn Fn(&str) -> bool, observer: &mut dyn Observer) -> Result<Self> {
+    fn open(
+        path: &Path,
+        is_node: &dyn Fn(&str) -> bool,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
         let mut sheet = Sheet::new(Text::new(Input::open(path)?))?;
         if sheet.sample.is_empty() {
             bad_input!("the table is empty; give a row for each node, with its id first");
@@ -29,7 +45,9 @@ impl NodeSheet {
                 && row.cells.len() + 1 >= width
         });
         let is_title = |cells: &[String]| {
-            width > 1 && cells.iter().filter(|cell| !cell.is_empty()).count() == 1 && !is_node(&cells[0])
+            width > 1
+                && cells.iter().filter(|cell| !cell.is_empty()).count() == 1
+                && !is_node(&cells[0])
         };
         let title = sheet
             .sample
@@ -39,11 +57,19 @@ impl NodeSheet {
             .count();
         sheet.skip_title(named_header.unwrap_or(title), observer);
         if named_header.is_some()
-            || !sheet.sample[0].cells.iter().any(|cell| is_node(cell) || is_number(cell))
+            || !sheet.sample[0]
+                .cells
+                .iter()
+                .any(|cell| is_node(cell) || is_number(cell))
         {
             sheet.take_header();
         }
-        let matches = |column: &usize| sheet.column(*column, 0).filter(|cell| is_node(cell)).count();
+        let matches = |column: &usize| {
+            sheet
+                .column(*column, 0)
+                .filter(|cell| is_node(cell))
+                .count()
+        };
         let id = match &sheet.header {
             None => 0,
             Some(header) => (find_named(header, ID_NAMES).filter(|id| matches(id) > 0))
@@ -63,14 +89,30 @@ pub(crate) fn read_node_table(
 ) -> Result<Vec<NodeRow>> {
     let mut read = || {
         let NodeSheet { mut sheet, id } = NodeSheet::open(path, is_node, observer)?;
-        let unnamed =
-            |column: usize| if column == 1 { "label".into() } else { format!("column{}", column + 1) };
-        let width = sheet.sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let names = sheet.header.clone().unwrap_or_else(|| (0..width).map(unnamed).collect());
+        let unnamed = |column: usize| {
+            if column == 1 {
+                "label".into()
+            } else {
+                format!("column{}", column + 1)
+            }
+        };
+        let width = sheet
+            .sample
+            .iter()
+            .map(|row| row.cells.len())
+            .max()
+            .unwrap_or(0);
+        let names = sheet
+            .header
+            .clone()
+            .unwrap_or_else(|| (0..width).map(unnamed).collect());
         let names: Vec<std::rc::Rc<str>> = names.into_iter().map(Into::into).collect();
         let semicolons = sheet.dialect.separator == Separator::Byte(b';');
         let mark = |column| {
-            sheet.column(column, 0).any(is_number).then(|| Decimal::of(sheet.column(column, 0), semicolons))
+            sheet
+                .column(column, 0)
+                .any(is_number)
+                .then(|| Decimal::of(sheet.column(column, 0), semicolons))
         };
         let marks: Vec<_> = (0..names.len()).map(mark).collect();
         let mut rows = Vec::new();
@@ -99,7 +141,7 @@ pub(crate) fn read_node_table(
         })?;
         Ok(rows)
     };
-    read().map_err(|error: crate::Error| error.in_file(display_path(path)))
+    read().map_err(|error: crate::base::Error| error.in_file(display_path(path)))
 }
 
 /// Pairs of id and label, from lines `id label [label…]` or from one column of a table.
@@ -115,7 +157,7 @@ pub(crate) fn read_labels(
             (Some(choice), header) => Some(find_chosen(header, sheet.width(), choice)?),
             (None, Some(header)) if header.len() > 2 => match find_named(header, LABEL_NAMES) {
                 None => bad_input!(
-                    "the table has the columns {}; say which holds the labels with --column",
+                    "the table has the columns {}; say which holds the labels with {COLUMN}",
                     header.join(", ")
                 ),
                 found => found,
@@ -139,5 +181,5 @@ pub(crate) fn read_labels(
         })?;
         Ok(labels)
     };
-    read().map_err(|error: crate::Error| error.in_file(display_path(path)))
+    read().map_err(|error: crate::base::Error| error.in_file(display_path(path)))
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use tempfile::NamedTempFile;
 
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Where a writer puts its bytes.
 pub(crate) type Sink<'a> = dyn Write + Send + 'a;
@@ -27,7 +27,9 @@ impl Output {
         if is_stream(path) {
             Ok(())
         } else {
-            draft_for(path).map(drop).map_err(|cause| Error::writing(path, cause))
+            draft_for(path)
+                .map(drop)
+                .map_err(|cause| Error::writing(path, cause))
         }
     }
 
@@ -39,8 +41,12 @@ impl Output {
     pub fn draft(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<Self> {
         let fill = |file: &mut Sink| {
             let mut buffered = BufWriter::with_capacity(1 << 16, file);
-            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-                let mut packed = flate2::write::GzEncoder::new(&mut buffered, flate2::Compression::fast());
+            if path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+            {
+                let mut packed =
+                    flate2::write::GzEncoder::new(&mut buffered, flate2::Compression::fast());
                 contents(&mut BufWriter::new(&mut packed))?;
                 packed.finish()?;
             } else {
@@ -62,12 +68,18 @@ impl Output {
             }
             Ok(Some((draft, target)))
         };
-        Ok(Self { path: path.into(), draft: write().map_err(|cause| Error::writing(path, cause))? })
+        Ok(Self {
+            path: path.into(),
+            draft: write().map_err(|cause| Error::writing(path, cause))?,
+        })
     }
 
     pub fn commit(self) -> Result<()> {
-        let replace = |(draft, target): (NamedTempFile, PathBuf)| draft.persist(target).map(drop::<File>);
-        self.draft.map_or(Ok(()), replace).map_err(|failure| Error::writing(&self.path, failure.error))
+        let replace =
+            |(draft, target): (NamedTempFile, PathBuf)| draft.persist(target).map(drop::<File>);
+        self.draft
+            .map_or(Ok(()), replace)
+            .map_err(|failure| Error::writing(&self.path, failure.error))
     }
 }
 
@@ -81,16 +93,26 @@ pub(crate) fn is_stream(path: &Path) -> bool {
 fn draft_for(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
     // Through a link, it is the file linked to that is replaced.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let old = fs::metadata(&target).ok();
     if old.is_some() {
         OpenOptions::new().append(true).open(&target)?;
     } else if !folder.is_dir() {
-        return Err(io::Error::other(format!("there is no folder {}; create it first", folder.display())));
+        return Err(io::Error::other(format!(
+            "there is no folder {}; create it first",
+            folder.display()
+        )));
     }
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let draft = tempfile::Builder::new().prefix(".forcevec-").suffix(".part").make_in(folder, create)?;
-    old.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
+    let draft = tempfile::Builder::new()
+        .prefix(".forcevec-")
+        .suffix(".part")
+        .make_in(folder, create)?;
+    old.map(|old| draft.as_file().set_permissions(old.permissions()))
+        .transpose()?;
     Ok((draft, target))
 }
 
@@ -103,7 +125,10 @@ pub(crate) fn write_in_parallel(
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
     const PIECE_BYTES: usize = 128 << 10;
-    let (per_piece, pieces) = (PIECE_BYTES.div_ceil(item_bytes), 8 * rayon::current_num_threads());
+    let (per_piece, pieces) = (
+        PIECE_BYTES.div_ceil(item_bytes),
+        8 * rayon::current_num_threads(),
+    );
     let (mut ready, mut next) = (vec![Vec::new(); pieces], vec![Vec::new(); pieces]);
     let fill = |(piece, bytes): (Range<usize>, &mut Vec<u8>)| {
         bytes.clear();
@@ -115,7 +140,10 @@ pub(crate) fn write_in_parallel(
             .map(|piece| wave + piece * per_piece)
             .map(|first| first..items.min(first + per_piece));
         let write = || ready.iter().try_for_each(|bytes| out.write_all(bytes));
-        rayon::join(write, || ranges.zip(&mut next).with_max_len(1).for_each(fill)).0?;
+        rayon::join(write, || {
+            ranges.zip(&mut next).with_max_len(1).for_each(fill)
+        })
+        .0?;
         std::mem::swap(&mut ready, &mut next);
     }
     Ok(())

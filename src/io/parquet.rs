@@ -14,7 +14,8 @@ use parquet::schema::types::Type;
 
 use super::Sink;
 use super::input::check_growth;
-use crate::{Embedding, Error, Result};
+use crate::base::{Error, Result};
+use crate::vectors::Embedding;
 
 pub(super) struct ParquetTable {
     reader: SerializedFileReader<bytes::Bytes>,
@@ -22,7 +23,9 @@ pub(super) struct ParquetTable {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the Parquet file cannot be read ({cause}); write it again"))
+    Error::input(format!(
+        "the Parquet file cannot be read ({cause}); write it again"
+    ))
 }
 
 /// The crate's row reader panics on some types and on damaged pages.
@@ -39,10 +42,9 @@ impl ParquetTable {
             let metadata = reader.metadata();
             check_growth(
                 packed,
-                metadata
-                    .row_groups()
-                    .iter()
-                    .fold(0, |sum, group| sum.saturating_add(group.total_byte_size() as u64)),
+                metadata.row_groups().iter().fold(0, |sum, group| {
+                    sum.saturating_add(group.total_byte_size() as u64)
+                }),
             )?;
             let header = metadata
                 .file_metadata()
@@ -68,12 +70,14 @@ impl ParquetTable {
                         _ => cells.push(text(field)),
                     }
                 }
-                visit(&cells.iter().map(String::as_str).collect::<Vec<_>>()).map_err(
-                    |error| match error {
-                        Error::Input { message, .. } => Error::input(format!("row {number}: {message}")),
+                visit(&cells.iter().map(String::as_str).collect::<Vec<_>>()).map_err(|error| {
+                    match error {
+                        Error::Input { message, .. } => {
+                            Error::input(format!("row {number}: {message}"))
+                        }
                         other => other,
-                    },
-                )?;
+                    }
+                })?;
             }
             Ok(())
         })
@@ -93,17 +97,31 @@ fn text(field: &Field) -> String {
 
 pub(super) fn write(out: &mut Sink, embedding: &Embedding, columns: &[String]) -> io::Result<()> {
     const GROUP_VALUES: usize = 8 << 20;
-    let column =
-        |name, physical| Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED);
-    let mut fields = vec![column("id", Physical::BYTE_ARRAY).with_converted_type(ConvertedType::UTF8)];
+    let column = |name, physical| {
+        Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED)
+    };
+    let mut fields =
+        vec![column("id", Physical::BYTE_ARRAY).with_converted_type(ConvertedType::UTF8)];
     fields.extend(columns.iter().map(|name| column(name, Physical::FLOAT)));
-    let fields = fields.into_iter().map(|field| field.build().map(Arc::new)).collect::<Result<_, _>>()?;
-    let schema = Arc::new(Type::group_type_builder("embedding").with_fields(fields).build()?);
-    let properties = WriterProperties::builder().set_dictionary_enabled(false).build();
+    let fields = fields
+        .into_iter()
+        .map(|field| field.build().map(Arc::new))
+        .collect::<Result<_, _>>()?;
+    let schema = Arc::new(
+        Type::group_type_builder("embedding")
+            .with_fields(fields)
+            .build()?,
+    );
+    let properties = WriterProperties::builder()
+        .set_dictionary_enabled(false)
+        .build();
     let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties))?;
 
     let (nodes, group_rows) = (embedding.node_count(), GROUP_VALUES.div_ceil(columns.len()));
-    for nodes in (0..nodes).step_by(group_rows).map(|first| first..nodes.min(first + group_rows)) {
+    for nodes in (0..nodes)
+        .step_by(group_rows)
+        .map(|first| first..nodes.min(first + group_rows))
+    {
         let mut values = vec![Vec::with_capacity(nodes.len()); columns.len()];
         for node in nodes.clone() {
             values
@@ -112,12 +130,18 @@ pub(super) fn write(out: &mut Sink, embedding: &Embedding, columns: &[String]) -
                 .for_each(|(column, &value)| column.push(value));
         }
         let ids: Vec<ByteArray> = nodes.map(|node| embedding.ids.get(node).into()).collect();
-        let (mut group, mut values) =
-            (file.next_row_group()?, [None].into_iter().chain(values.iter().map(Some)));
+        let (mut group, mut values) = (
+            file.next_row_group()?,
+            [None].into_iter().chain(values.iter().map(Some)),
+        );
         while let (Some(mut column), Some(values)) = (group.next_column()?, values.next()) {
             match values {
-                None => column.typed::<ByteArrayType>().write_batch(&ids, None, None)?,
-                Some(values) => column.typed::<FloatType>().write_batch(values, None, None)?,
+                None => column
+                    .typed::<ByteArrayType>()
+                    .write_batch(&ids, None, None)?,
+                Some(values) => column
+                    .typed::<FloatType>()
+                    .write_batch(values, None, None)?,
             };
             column.close()?;
         }

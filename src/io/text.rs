@@ -7,8 +7,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::{memchr, memchr_iter, memrchr2};
 
 use super::input::{Input, Stream, stream_error};
-use crate::error::bad_input;
-use crate::{Error, Observer, Result};
+use crate::base::error::bad_input;
+use crate::base::{Error, Observer, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Room for an adjacency list with several million neighbours.
@@ -83,9 +83,9 @@ impl Text {
     /// Calls `visit` on each line, and adds the line's number to its errors.
     pub fn for_each_line(&mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         while let Some(chunk) = self.next_chunk()? {
-            chunk
-                .lines()
-                .try_for_each(|(number, line)| visit(line).map_err(|error| error.at_line(number)))?;
+            chunk.lines().try_for_each(|(number, line)| {
+                visit(line).map_err(|error| error.at_line(number))
+            })?;
         }
         Ok(())
     }
@@ -107,7 +107,9 @@ impl Text {
     /// Reports a guessed encoding.
     pub fn finish(&self, observer: &mut dyn Observer) {
         if let Some(line) = self.legacy_line {
-            observer.note(&format!("line {line} is not UTF-8; such lines are read as Windows-1252"));
+            observer.note(&format!(
+                "line {line} is not UTF-8; such lines are read as Windows-1252"
+            ));
         }
     }
 
@@ -116,7 +118,9 @@ impl Text {
         loop {
             let searched = bytes.len().saturating_sub(1);
             bytes.reserve(CHUNK_BYTES);
-            let read = (&mut self.stream).take(CHUNK_BYTES as u64).read_to_end(&mut bytes);
+            let read = (&mut self.stream)
+                .take(CHUNK_BYTES as u64)
+                .read_to_end(&mut bytes);
             if read.map_err(|cause| stream_error(&self.path, cause))? < CHUNK_BYTES {
                 break;
             }
@@ -130,8 +134,14 @@ impl Text {
                 break;
             }
             if bytes.len() > LONGEST_LINE {
-                let cause = format!("the line is longer than {} MiB, which is the limit", LONGEST_LINE >> 20);
-                return Err(Error::input(format!("{cause}; check that the file is text")).at_line(first_line));
+                let cause = format!(
+                    "the line is longer than {} MiB, which is the limit",
+                    LONGEST_LINE >> 20
+                );
+                return Err(
+                    Error::input(format!("{cause}; check that the file is text"))
+                        .at_line(first_line),
+                );
             }
         }
         unify_line_ends(&mut bytes);
@@ -143,12 +153,19 @@ impl Text {
         self.next_line += memchr_iter(b'\n', &bytes).count() as u64;
         let text = String::from_utf8(bytes).unwrap_or_else(|mixed| {
             let decode = |(line, number)| {
-                std::str::from_utf8(line).map(Into::into).unwrap_or_else(|_| {
-                    self.legacy_line.get_or_insert(number);
-                    WINDOWS_1252.decode_without_bom_handling(line).0
-                })
+                std::str::from_utf8(line)
+                    .map(Into::into)
+                    .unwrap_or_else(|_| {
+                        self.legacy_line.get_or_insert(number);
+                        WINDOWS_1252.decode_without_bom_handling(line).0
+                    })
             };
-            mixed.as_bytes().split_inclusive(|&byte| byte == b'\n').zip(first_line..).map(decode).collect()
+            mixed
+                .as_bytes()
+                .split_inclusive(|&byte| byte == b'\n')
+                .zip(first_line..)
+                .map(decode)
+                .collect()
         });
         Ok(Chunk { text, first_line })
     }
@@ -157,7 +174,11 @@ impl Text {
 /// The last line end that is not inside a quoted cell, so that chunks can be parsed apart.
 fn outside_quotes(lines: &[u8]) -> usize {
     let (mut is_open, mut end) = (memchr_iter(b'"', lines).count() % 2 == 1, lines.len());
-    for line in lines.split_inclusive(|&byte| byte == b'\n').rev().take(1000) {
+    for line in lines
+        .split_inclusive(|&byte| byte == b'\n')
+        .rev()
+        .take(1000)
+    {
         if !is_open {
             return end;
         }
@@ -183,10 +204,23 @@ fn unify_line_ends(bytes: &mut Vec<u8>) {
 /// The encoding that the file's start shows, unless a byte-order mark or UTF-8 settles it.
 fn encoding_of(head: &[u8]) -> Option<&'static Encoding> {
     let start = &head[..head.len().min(200)];
-    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        start
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let declared = || {
         let declaration = String::from_utf8_lossy(start.strip_prefix(b"<?xml")?);
-        let label = declaration.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+        let label = declaration
+            .split("?>")
+            .next()?
+            .split_once("encoding")?
+            .1
+            .split(['"', '\''])
+            .nth(1)?;
         Encoding::for_label(label.as_bytes())
             .filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
     };
@@ -200,7 +234,9 @@ fn encoding_of(head: &[u8]) -> Option<&'static Encoding> {
 
 impl Read for Text {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill_buf()?.read(buffer).inspect(|&count| self.consume(count))
+        self.fill_buf()?
+            .read(buffer)
+            .inspect(|&count| self.consume(count))
     }
 }
 

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::Film;
-use crate::compute::Placement;
+use crate::base::observer::advance;
+use crate::base::option::ITERATIONS;
+use crate::base::{Observer, Result};
+use crate::device::Compute;
+use crate::device::Placement;
 use crate::force::points::{Simulation, length, plus};
-use crate::observer::advance;
-use crate::{Compute, Observer, Result};
 
 /// Movement is judged over this many iterations, in which swinging cancels.
 const WINDOW: u32 = 20;
@@ -22,7 +24,10 @@ pub(crate) struct Stop {
 
 impl Stop {
     pub fn after(iterations: u32) -> Self {
-        Self { cap: iterations, stillness: None }
+        Self {
+            cap: iterations,
+            stillness: None,
+        }
     }
 
     /// The caller's count, if there is one.
@@ -43,7 +48,11 @@ pub(crate) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(compute: &Compute, observer: &'a mut dyn Observer, film: Option<Film<'a>>) -> Result<Self> {
+    pub fn new(
+        compute: &Compute,
+        observer: &'a mut dyn Observer,
+        film: Option<Film<'a>>,
+    ) -> Result<Self> {
         Ok(Self {
             placement: Placement::new(compute)?,
             observer,
@@ -59,9 +68,13 @@ impl<'a> Driver<'a> {
     pub fn place(&mut self, simulation: &mut Simulation, iterations: u32) -> Result<()> {
         if !std::mem::replace(&mut self.is_placed, true) {
             let seconds = simulation.core_seconds() * f64::from(iterations);
-            self.placement.start(seconds, self.observer, |gpu| simulation.use_gpu(gpu))?;
+            self.placement
+                .start(seconds, self.observer, |gpu| simulation.use_gpu(gpu))?;
         } else if self.placement.adapter.is_some() {
-            let moved = self.placement.open_gpu().and_then(|gpu| simulation.use_gpu(gpu));
+            let moved = self
+                .placement
+                .open_gpu()
+                .and_then(|gpu| simulation.use_gpu(gpu));
             moved.or_else(|error| self.placement.fall_back(error, self.observer))?;
         }
         Ok(())
@@ -78,8 +91,15 @@ impl<'a> Driver<'a> {
         let (mut done, mut slice, mut before) = (0, 1, simulation.positions());
         self.converged = stop.stillness.map(|_| false);
         while done < stop.cap && !self.interrupted {
-            let (start, count) = (Instant::now(), slice.min(WINDOW - done % WINDOW).min(stop.cap - done));
-            self.losses.extend(simulation.run(count as usize, &mut self.placement, self.observer)?);
+            let (start, count) = (
+                Instant::now(),
+                slice.min(WINDOW - done % WINDOW).min(stop.cap - done),
+            );
+            self.losses.extend(simulation.run(
+                count as usize,
+                &mut self.placement,
+                self.observer,
+            )?);
             done += count;
             slice = match &mut self.film {
                 Some(film) => {
@@ -102,7 +122,13 @@ impl<'a> Driver<'a> {
                     .zip(&before)
                     .map(|(now, before)| f64::from(length(plus(now, -1.0, before))))
                     .sum::<f64>();
-                if moved <= stillness * now.iter().map(|&position| f64::from(length(position))).sum::<f64>() {
+                if moved
+                    <= stillness
+                        * now
+                            .iter()
+                            .map(|&position| f64::from(length(position)))
+                            .sum::<f64>()
+                {
                     self.converged = Some(true);
                     break;
                 }
@@ -117,9 +143,14 @@ impl<'a> Driver<'a> {
         let how = match self.converged {
             _ if self.interrupted || !stopped_by_itself => return,
             Some(true) => "converged",
-            Some(false) => "had not converged, and stopped at its cap (--iterations sets another)",
+            Some(false) => {
+                &format!("had not converged, and stopped at its cap ({ITERATIONS} sets another)")
+            }
             None => "finished its schedule",
         };
-        self.observer.note(&format!("the layout {how} after {} iterations", self.losses.len()));
+        self.observer.note(&format!(
+            "the layout {how} after {} iterations",
+            self.losses.len()
+        ));
     }
 }

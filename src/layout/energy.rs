@@ -6,12 +6,15 @@ use super::options::within;
 use super::separate::separate;
 use super::start::{relative_springs, start};
 use super::{EnergySettings, LayoutOptions, Positions};
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::option;
+use crate::base::option::{METHOD, RESTARTS};
+use crate::base::{Observer, Result};
 use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Barrier, Bodies, Forces, Simulation, Step};
 use crate::graph::Csr;
+use crate::graph::Graph;
 use crate::simd::Level;
-use crate::{Graph, Observer, Result};
 
 const MOST_NODES: usize = 20_000;
 const ITERATIONS: u32 = 3000;
@@ -22,14 +25,16 @@ impl EnergySettings {
     pub(super) fn resolved(&self, nodes: usize) -> Result<Self> {
         require!(
             nodes <= MOST_NODES,
-            "the energy layout sums all pairs, and takes up to {MOST_NODES} nodes; use --method auto, or sampled repulsion with --method force2vec"
+            "the energy layout sums all pairs, and takes up to {MOST_NODES} nodes; use {auto}, or sampled repulsion with {force2vec}",
+            auto = METHOD.set_to("auto"),
+            force2vec = METHOD.set_to("force2vec")
         );
-        require!(self.restarts != Some(0), "--restarts must be at least 1");
+        require!(self.restarts != Some(0), "{RESTARTS} must be at least 1");
         Ok(Self {
-            attraction: within("attraction", self.attraction, 1.0, 0.0..=1e4)?,
-            repulsion: within("repulsion", self.repulsion, 1.0, 0.0..=1e4)?,
-            centering: within("centering", self.centering, 0.001, 0.0..=1e4)?,
-            min_distance: within("min-distance", self.min_distance, 0.3, 0.0..=1e3)?,
+            attraction: within(option::ATTRACTION, self.attraction, 1.0, 0.0..=1e4)?,
+            repulsion: within(option::ENERGY_REPULSION, self.repulsion, 1.0, 0.0..=1e4)?,
+            centering: within(option::CENTERING, self.centering, 0.001, 0.0..=1e4)?,
+            min_distance: within(option::MIN_DISTANCE, self.min_distance, 0.3, 0.0..=1e3)?,
             restarts: self.restarts.or(Some(if nodes <= 1000 { 4 } else { 1 })),
         })
     }
@@ -42,9 +47,13 @@ pub(super) fn simulation(
     dim: usize,
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
-    let [attraction, scaling, centering, distance] =
-        [settings.attraction, settings.repulsion, settings.centering, settings.min_distance]
-            .map(Option::unwrap_or_default);
+    let [attraction, scaling, centering, distance] = [
+        settings.attraction,
+        settings.repulsion,
+        settings.centering,
+        settings.min_distance,
+    ]
+    .map(Option::unwrap_or_default);
     let (nodes, springs) = (graph.node_count(), relative_springs(graph)?);
     let csr = Csr {
         weights: (0..springs.arc_count())
@@ -55,10 +64,26 @@ pub(super) fn simulation(
     };
     // About the size of the result, so that the first steps can cross it.
     let size = (nodes as f32).sqrt();
-    let (positions, pinned) = start(graph, options, options.init.as_deref(), (dim, size), observer)?;
-    let law = |variant| Law { model: Model::Fa, softening: 1e-6, variant };
-    let (rate, iterations) =
-        (if options.init.is_some() { 0.02 } else { 0.3 * size }, options.iterations.unwrap_or(ITERATIONS));
+    let (positions, pinned) = start(
+        graph,
+        options,
+        options.init.as_deref(),
+        (dim, size),
+        observer,
+    )?;
+    let law = |variant| Law {
+        model: Model::Fa,
+        softening: 1e-6,
+        variant,
+    };
+    let (rate, iterations) = (
+        if options.init.is_some() {
+            0.02
+        } else {
+            0.3 * size
+        },
+        options.iterations.unwrap_or(ITERATIONS),
+    );
     let forces = Forces {
         dim,
         attraction: law(Variant::Plain),
@@ -67,11 +92,20 @@ pub(super) fn simulation(
         theta: 0.0,
         gravity: 2.0 * centering,
         strong_gravity: true,
-        barrier: Some(Barrier { distance, stiffness: STAGES[0].1 }),
-        step: Step::Adam { rate, decay: libm::powf(0.001 / rate, 1.0 / iterations.max(1) as f32) },
+        barrier: Some(Barrier {
+            distance,
+            stiffness: STAGES[0].1,
+        }),
+        step: Step::Adam {
+            rate,
+            decay: libm::powf(0.001 / rate, 1.0 / iterations.max(1) as f32),
+        },
     };
     Ok(Simulation::new(
-        Bodies { pinned, ..Bodies::new(csr, vec![1.0; nodes]) },
+        Bodies {
+            pinned,
+            ..Bodies::new(csr, vec![1.0; nodes])
+        },
         forces,
         positions,
         Level::new(options.compute.simd)?,
@@ -85,12 +119,18 @@ pub(super) fn run(
     driver: &mut Driver,
 ) -> Result<(Positions, serde_json::Value)> {
     let settings = options.energy.resolved(graph.node_count())?;
-    let restarts =
-        if options.init.is_some() { options.energy.restarts } else { settings.restarts }.unwrap_or(1);
+    let restarts = if options.init.is_some() {
+        options.energy.restarts
+    } else {
+        settings.restarts
+    }
+    .unwrap_or(1);
     let mut best: Option<(Simulation, Vec<f64>, Option<bool>)> = None;
     for restart in 0..restarts {
-        let options =
-            LayoutOptions { seed: options.seed.wrapping_add(u64::from(restart) << 32), ..options.clone() };
+        let options = LayoutOptions {
+            seed: options.seed.wrapping_add(u64::from(restart) << 32),
+            ..options.clone()
+        };
         let (mut simulation, iterations) = (
             simulation(graph, &options, &settings, dim, driver.observer)?,
             options.iterations.unwrap_or(ITERATIONS),
@@ -98,19 +138,28 @@ pub(super) fn run(
         driver.place(&mut simulation, iterations.saturating_mul(restarts))?;
         let mut done = 0.0;
         for (share, stiffness) in STAGES {
-            simulation.change().1.barrier.iter_mut().for_each(|barrier| barrier.stiffness = stiffness);
-            let [first, end] = [done, done + share].map(|share| (share * f64::from(iterations)) as u32);
+            simulation
+                .change()
+                .1
+                .barrier
+                .iter_mut()
+                .for_each(|barrier| barrier.stiffness = stiffness);
+            let [first, end] =
+                [done, done + share].map(|share| (share * f64::from(iterations)) as u32);
             let stop = Stop {
                 cap: end - first,
                 stillness: (options.iterations.is_none() && end == iterations).then_some(0.001),
             };
-            let [from, to] =
-                [done, done + share].map(|share| (f64::from(restart) + share) / f64::from(restarts));
+            let [from, to] = [done, done + share]
+                .map(|share| (f64::from(restart) + share) / f64::from(restarts));
             driver.settle(&mut simulation, stop, from..to, &Simulation::positions)?;
             done += share;
         }
         let losses = std::mem::take(&mut driver.losses);
-        if best.as_ref().is_none_or(|(_, lowest, _)| !driver.interrupted && losses.last() < lowest.last()) {
+        if best
+            .as_ref()
+            .is_none_or(|(_, lowest, _)| !driver.interrupted && losses.last() < lowest.last())
+        {
             best = Some((simulation, losses, driver.converged));
         }
     }

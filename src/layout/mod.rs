@@ -19,8 +19,13 @@ pub use forceatlas2::ForceAtlas2;
 pub use options::{EnergySettings, Fa2Settings, LayoutOptions, Method};
 pub use verify::verify_layout;
 
-use crate::table::{RowFormat, Table};
-use crate::{EmbedOptions, Embedding, Graph, Model, Observer, Preset, Report, Result, Run, embed};
+use crate::base::{Observer, Result};
+use crate::embed::{EmbedOptions, Preset, embed};
+use crate::force::Model;
+use crate::graph::Graph;
+use crate::report::{Report, Run};
+use crate::vectors::Embedding;
+use crate::vectors::table::{RowFormat, Table};
 use driver::Driver;
 
 /// One position for each row. The third coordinate is 0 in two dimensions.
@@ -42,7 +47,7 @@ pub(crate) type Film<'a> = &'a mut dyn FnMut(&[[f32; 3]]);
 pub fn layout(graph: &Graph, options: &LayoutOptions, observer: &mut dyn Observer) -> Result<Run> {
     match filmed_layout(graph, options, observer, None)? {
         (run, false) => Ok(run),
-        (_, true) => Err(crate::Error::Cancelled),
+        (_, true) => Err(crate::base::Error::Cancelled),
     }
 }
 
@@ -55,7 +60,10 @@ pub(crate) fn filmed_layout<'a>(
 ) -> Result<(Run, bool)> {
     let (start, (method, dim)) = (Instant::now(), options.check()?);
     if method == Method::Force2Vec {
-        return Ok((embed(graph, &as_embedding(graph, options, dim), observer)?, false));
+        return Ok((
+            embed(graph, &as_embedding(graph, options, dim), observer)?,
+            false,
+        ));
     }
     let mut driver = Driver::new(&options.compute, observer, film)?;
     let (positions, own_settings) = match method {
@@ -69,11 +77,27 @@ pub(crate) fn filmed_layout<'a>(
     }
     driver.announce(options.iterations.is_none());
     let mut settings = serde_json::json!({ "method": method, "dim": dim, "seed": options.seed, "iterations": driver.losses.len() });
-    own_settings.as_object().into_iter().flatten().for_each(|(name, value)| settings[name] = value.clone());
-    let mut report =
-        Report::new(graph, &driver.placement, &settings, driver.losses, 0.0, start.elapsed().as_secs_f64());
+    own_settings
+        .as_object()
+        .into_iter()
+        .flatten()
+        .for_each(|(name, value)| settings[name] = value.clone());
+    let mut report = Report::new(
+        graph,
+        &driver.placement,
+        &settings,
+        driver.losses,
+        0.0,
+        start.elapsed().as_secs_f64(),
+    );
     report.converged = driver.converged;
-    Ok((Run { embedding: to_embedding(graph, &positions, dim)?, report }, driver.interrupted))
+    Ok((
+        Run {
+            embedding: to_embedding(graph, &positions, dim)?,
+            report,
+        },
+        driver.interrupted,
+    ))
 }
 
 fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -> EmbedOptions {
@@ -95,5 +119,9 @@ pub(crate) fn to_embedding(graph: &Graph, positions: &[[f32; 3]], dim: usize) ->
     let table = Table::from_fn(positions.len(), RowFormat::packed(dim), |row, values| {
         values.copy_from_slice(&positions[row][..dim])
     })?;
-    Ok(Embedding::from_table(graph, table, graph.row_of_node.clone()))
+    Ok(Embedding::from_table(
+        graph,
+        table,
+        graph.row_of_node.clone(),
+    ))
 }

@@ -7,12 +7,13 @@ use super::driver::{Driver, Stop};
 use super::pack::pack;
 use super::start::{relative_springs, scattered, start};
 use super::{LayoutOptions, Positions};
+use crate::base::random::{Key, Purpose};
+use crate::base::{Observer, Result};
 use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Bodies, Forces, Simulation, Step, length, plus};
+use crate::graph::Graph;
 use crate::graph::{Components, Csr, inverse};
-use crate::random::{Key, Purpose};
 use crate::simd::Level;
-use crate::{Graph, Observer, Result};
 
 /// Positions are worked out with edges about 1 long, and handed over this many times larger, where
 /// Gephi's nodes fit between them. A power of two, so that a pinned position comes back exactly.
@@ -22,8 +23,15 @@ const MOST_EXACT: usize = 400;
 
 fn forces(dim: usize, rows: usize, model: Model, scaling: f32) -> Forces {
     // Below a quarter of the scaling, or two leaves would settle on one point.
-    let law = Law { model, softening: 0.1 * scaling, variant: Variant::Plain };
-    let (theta, step) = (if rows > MOST_EXACT { 1.2 } else { 0.0 }, Step::Adaptive { tolerance: 1.0 });
+    let law = Law {
+        model,
+        softening: 0.1 * scaling,
+        variant: Variant::Plain,
+    };
+    let (theta, step) = (
+        if rows > MOST_EXACT { 1.2 } else { 0.0 },
+        Step::Adaptive { tolerance: 1.0 },
+    );
     Forces {
         dim,
         attraction: law,
@@ -58,7 +66,9 @@ fn magnification(rows: usize) -> f32 {
 
 /// A hub pushes harder, which makes room for its neighbours.
 fn bodies(csr: Csr) -> Bodies {
-    let masses = (0..csr.rows() as u32).map(|row| (csr.degree(row).max(1) as f32).sqrt() / 2.0).collect();
+    let masses = (0..csr.rows() as u32)
+        .map(|row| (csr.degree(row).max(1) as f32).sqrt() / 2.0)
+        .collect();
     Bodies::new(csr, masses)
 }
 
@@ -70,20 +80,43 @@ pub(super) fn simulation(
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
     let spread = UNIT * (graph.node_count() as f32).sqrt();
-    let (positions, pinned) = start(graph, options, options.init.as_deref(), (dim, spread), observer)?;
-    let (bodies, level) =
-        (Bodies { pinned, ..bodies(relative_springs(graph)?) }, Level::new(options.compute.simd)?);
+    let (positions, pinned) = start(
+        graph,
+        options,
+        options.init.as_deref(),
+        (dim, spread),
+        observer,
+    )?;
+    let (bodies, level) = (
+        Bodies {
+            pinned,
+            ..bodies(relative_springs(graph)?)
+        },
+        Level::new(options.compute.simd)?,
+    );
     let positions = scaled(positions, 1.0 / (UNIT * magnification(graph.node_count())));
-    Ok(Simulation::new(bodies, refining(dim, graph.node_count()), positions, level))
+    Ok(Simulation::new(
+        bodies,
+        refining(dim, graph.node_count()),
+        positions,
+        level,
+    ))
 }
 
 fn scaled(mut positions: Positions, factor: f32) -> Positions {
-    positions.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
+    positions
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|x| *x *= factor);
     positions
 }
 
 fn last_stop(options: &LayoutOptions) -> Stop {
-    Stop { cap: 300, stillness: Some(0.004) }.unless_given(options.iterations)
+    Stop {
+        cap: 300,
+        stillness: Some(0.004),
+    }
+    .unless_given(options.iterations)
 }
 
 pub(super) fn run(
@@ -96,19 +129,47 @@ pub(super) fn run(
     if options.init.is_some() {
         let mut simulation = simulation(graph, options, dim, driver.observer)?;
         driver.place(&mut simulation, last_stop(options).cap)?;
-        driver.settle(&mut simulation, last_stop(options), 0.0..1.0, &Simulation::positions)?;
-        return Ok((scaled(simulation.positions(), UNIT * magnification(graph.node_count())), settings));
+        driver.settle(
+            &mut simulation,
+            last_stop(options),
+            0.0..1.0,
+            &Simulation::positions,
+        )?;
+        return Ok((
+            scaled(
+                simulation.positions(),
+                UNIT * magnification(graph.node_count()),
+            ),
+            settings,
+        ));
     }
     // The largest component comes first, and is the one that is reported, filmed and given to a GPU.
     let csr = relative_springs(graph)?;
     let Components { of_row, sizes } = Components::new(&csr);
     let mut order: Vec<u32> = (0..csr.rows() as u32).collect();
-    order.sort_by_key(|&row| (std::cmp::Reverse(sizes[of_row[row as usize] as usize]), of_row[row as usize]));
-    let (csr, place_of_row) = (if order.is_sorted() { csr } else { csr.reordered(&order)? }, inverse(&order));
+    order.sort_by_key(|&row| {
+        (
+            std::cmp::Reverse(sizes[of_row[row as usize] as usize]),
+            of_row[row as usize],
+        )
+    });
+    let (csr, place_of_row) = (
+        if order.is_sorted() {
+            csr
+        } else {
+            csr.reordered(&order)?
+        },
+        inverse(&order),
+    );
     let by_row = |positions: &[[f32; 3]]| -> Positions {
         place_of_row
             .iter()
-            .map(|&place| positions.get(place as usize).copied().unwrap_or([f32::NAN; 3]))
+            .map(|&place| {
+                positions
+                    .get(place as usize)
+                    .copied()
+                    .unwrap_or([f32::NAN; 3])
+            })
             .collect()
     };
 
@@ -116,10 +177,18 @@ pub(super) fn run(
     for members in order.chunk_by(|&a, &b| of_row[a as usize] == of_row[b as usize]) {
         let rows = positions.len()..positions.len() + members.len();
         let key = Key::new(options.seed, Purpose::Start).at(rows.start as u32);
-        let component =
-            Component { dim, key, last_stop: last_stop(options), is_main: rows.start == 0, by_row: &by_row };
-        let (film, losses, converged) =
-            (driver.film.take_if(|_| !component.is_main), driver.losses.len(), driver.converged);
+        let component = Component {
+            dim,
+            key,
+            last_stop: last_stop(options),
+            is_main: rows.start == 0,
+            by_row: &by_row,
+        };
+        let (film, losses, converged) = (
+            driver.film.take_if(|_| !component.is_main),
+            driver.losses.len(),
+            driver.converged,
+        );
         positions.extend(component.lay_out(bodies(csr.slice(rows.clone())), driver)?);
         if !component.is_main {
             driver.losses.truncate(losses);
@@ -135,13 +204,30 @@ pub(super) fn run(
 /// Long-range repulsion flings loosely tied parts far out, and the picture would be mostly empty.
 /// Past twice the median distance from the centre, which no mesh exceeds, distances become logarithmic.
 fn draw_in(positions: &mut [[f32; 3]]) {
-    let median = |mut values: Vec<f32>| *values.select_nth_unstable_by(positions.len() / 2, f32::total_cmp).1;
-    let centre = [0, 1, 2].map(|axis| median(positions.iter().map(|position| position[axis]).collect()));
-    let rim = 2.0 * median(positions.iter().map(|position| length(plus(position, -1.0, &centre))).collect());
+    let median = |mut values: Vec<f32>| {
+        *values
+            .select_nth_unstable_by(positions.len() / 2, f32::total_cmp)
+            .1
+    };
+    let centre =
+        [0, 1, 2].map(|axis| median(positions.iter().map(|position| position[axis]).collect()));
+    let rim = 2.0
+        * median(
+            positions
+                .iter()
+                .map(|position| length(plus(position, -1.0, &centre)))
+                .collect(),
+        );
     for position in positions {
         let offset = plus(position, -1.0, &centre);
         let ratio = length(offset) / rim.max(f32::MIN_POSITIVE);
-        *position = offset.map(|x| if ratio > 1.0 { x * (1.0 + 0.5 * libm::logf(ratio)) / ratio } else { x });
+        *position = offset.map(|x| {
+            if ratio > 1.0 {
+                x * (1.0 + 0.5 * libm::logf(ratio)) / ratio
+            } else {
+                x
+            }
+        });
     }
 }
 
@@ -168,7 +254,9 @@ impl Component<'_> {
     fn lay_out(&self, finest: Bodies, driver: &mut Driver) -> Result<Positions> {
         let (rows, level) = (finest.masses.len(), driver.placement.level);
         if rows <= 2 && !self.is_main {
-            return Ok((0..rows as u8).map(|row| [f32::from(row), 0.0, 0.0]).collect());
+            return Ok((0..rows as u8)
+                .map(|row| [f32::from(row), 0.0, 0.0])
+                .collect());
         }
         let (mut levels, mut parents) = (vec![finest.clone()], Vec::new());
         while let Some(fine) = levels.last().filter(|bodies| bodies.masses.len() > 3) {
@@ -176,7 +264,8 @@ impl Component<'_> {
             levels.push(coarse);
             parents.push(parent_of_row);
         }
-        let (mut positions, mut jitter) = (vec![[0.0; 3]; levels[levels.len() - 1].masses.len()], 1.0);
+        let (mut positions, mut jitter) =
+            (vec![[0.0; 3]; levels[levels.len() - 1].masses.len()], 1.0);
         let mut done = 0.0;
         while let Some(bodies) = levels.pop() {
             let (count, key) = (bodies.masses.len(), self.key.at(!levels.len() as u32));
@@ -184,19 +273,28 @@ impl Component<'_> {
                 *position = plus(position, 1.0, &scattered(key.at(row), self.dim, jitter))
             });
             let csr = bodies.csr.clone();
-            let mut simulation = Simulation::new(bodies, unfolding(self.dim, count), positions, level);
+            let mut simulation =
+                Simulation::new(bodies, unfolding(self.dim, count), positions, level);
             let stop = Stop {
                 cap: (30.0 * (rows as f32 / count as f32).sqrt()).min(200.0) as u32,
                 stillness: Some(0.002),
             };
             let expand = |positions: Positions, parents: &Vec<u32>| {
-                parents.iter().map(|&parent| positions[parent as usize]).collect()
+                parents
+                    .iter()
+                    .map(|&parent| positions[parent as usize])
+                    .collect()
             };
             let show = |simulation: &Simulation| {
                 (self.by_row)(&parents.iter().rev().fold(simulation.positions(), expand))
             };
             let share = 0.1 * (count as f64 / rows as f64).sqrt();
-            driver.settle(&mut simulation, stop, self.progress(done..done + share), &show)?;
+            driver.settle(
+                &mut simulation,
+                stop,
+                self.progress(done..done + share),
+                &show,
+            )?;
             (positions, done) = (simulation.positions(), done + share);
             jitter = 0.1 * mean_edge(&csr, &positions);
             if let Some(parents) = parents.pop() {
@@ -205,16 +303,27 @@ impl Component<'_> {
         }
         draw_in(&mut positions);
         // From further out a mesh tears, and from further in it bursts and folds.
-        let radius = positions.iter().map(|&position| f64::from(length(position))).sum::<f64>() / rows as f64;
+        let radius = positions
+            .iter()
+            .map(|&position| f64::from(length(position)))
+            .sum::<f64>()
+            / rows as f64;
         let shrink = 0.75 * (rows as f32).sqrt().sqrt() / (radius as f32).max(1e-6);
-        let mut simulation =
-            Simulation::new(finest, refining(self.dim, rows), scaled(positions, shrink), level);
+        let mut simulation = Simulation::new(
+            finest,
+            refining(self.dim, rows),
+            scaled(positions, shrink),
+            level,
+        );
         if self.is_main {
             driver.place(&mut simulation, self.last_stop.cap)?;
         }
-        driver.settle(&mut simulation, self.last_stop, self.progress(done..1.0), &|simulation| {
-            (self.by_row)(&simulation.positions())
-        })?;
+        driver.settle(
+            &mut simulation,
+            self.last_stop,
+            self.progress(done..1.0),
+            &|simulation| (self.by_row)(&simulation.positions()),
+        )?;
         Ok(scaled(simulation.positions(), magnification(rows)))
     }
 

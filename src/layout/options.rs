@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::error::require;
-use crate::names::named_enum;
-use crate::{Compute, Embedding, Model, Result};
+use crate::base::Result;
+use crate::base::error::require;
+use crate::base::names::named_enum;
+use crate::base::option::OptionName;
+use crate::base::option::{DIM, FREEZE, INIT, METHOD, MODEL, PIN};
+use crate::device::Compute;
+use crate::force::Model;
+use crate::vectors::Embedding;
 
 named_enum! {
     /// How positions are found.
@@ -25,83 +30,79 @@ named_enum! {
 /// The options of [`layout`](crate::layout()).
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Layout"))]
 #[non_exhaustive]
 pub struct LayoutOptions {
-    /// How positions are found (default: auto)
-    #[cfg_attr(feature = "cli", arg(long))]
+    /// How positions are found (default: auto).
     pub method: Option<Method>,
-    /// 2 or 3 (default: 2)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "2|3"))]
+
+    /// 2 or 3 (default: 2).
     pub dim: Option<usize>,
-    /// Run exactly this many, on the full graph (default: until it has settled)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Run exactly this many, on the full graph (default: until it has settled).
     pub iterations: Option<u32>,
-    /// The same seed gives the same positions
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t))]
+
+    /// The same seed gives the same positions.
     pub seed: u64,
-    /// The force law of --method force2vec (default: linlog)
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// The force law of `method` force2vec (default: linlog).
     pub model: Option<Model>,
+
     /// Start positions, matched by id. Other nodes start at their neighbours.
     #[serde(skip)]
-    #[cfg_attr(feature = "cli", arg(skip))]
     pub init: Option<Arc<Embedding>>,
-    /// Keep this node exactly where --init has it; may be repeated
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ID", help_heading = "Continuing"))]
+
+    /// Keep this node exactly where `init` has it; may be repeated.
     pub pin: Vec<String>,
-    /// Pin every node of --init, and place only the new ones
-    #[cfg_attr(feature = "cli", arg(long, help_heading = "Continuing"))]
+
+    /// Pin every node of `init`, and place only the new ones.
     pub freeze: bool,
+
     /// The settings of [`Method::Fa2`].
-    #[cfg_attr(feature = "cli", command(flatten))]
     pub fa2: Fa2Settings,
+
     /// The settings of [`Method::Energy`].
-    #[cfg_attr(feature = "cli", command(flatten))]
     pub energy: EnergySettings,
+
     /// Where to run.
-    #[cfg_attr(feature = "cli", command(flatten))]
     pub compute: Compute,
 }
 
 /// ForceAtlas2's settings. What is left unset has Gephi's default.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "ForceAtlas2 (--method fa2)"))]
 #[non_exhaustive]
 pub struct Fa2Settings {
-    /// The strength of repulsion (default: 10 below 100 nodes, else 2)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+    /// The strength of repulsion (default: 10 below 100 nodes, else 2).
     pub scaling: Option<f32>,
-    /// The pull towards the centre (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// The pull towards the centre (default: 1).
     pub gravity: Option<f32>,
-    /// Gravity grows with the distance from the centre
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Gravity grows with the distance from the centre.
     pub strong_gravity: bool,
-    /// Logarithmic attraction, for tighter clusters
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Logarithmic attraction, for tighter clusters.
     pub linlog: bool,
-    /// Divide each edge's pull by its source's mass, which moves hubs to the borders
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Divide each edge's pull by its source's mass, which moves hubs to the borders.
     pub dissuade_hubs: bool,
-    /// Keep discs apart, with the attribute `size` (default: 10) as their radius
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Keep discs apart, with the attribute `size` (default: 10) as their radius.
     pub prevent_overlap: bool,
-    /// Weights count to this power; 0 ignores them (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// Weights count to this power; 0 ignores them (default: 1).
     pub edge_weight_influence: Option<f32>,
-    /// Scale the weights to lie from 0 to 1
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Scale the weights to lie from 0 to 1.
     pub normalize_weights: bool,
-    /// Use 1 / weight, for weights that are distances
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Use 1 / weight, for weights that are distances.
     pub invert_weights: bool,
-    /// How much swinging is allowed: more is quicker and rougher (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// How much swinging is allowed: more is quicker and rougher (default: 1).
     pub tolerance: Option<f32>,
-    /// Barnes-Hut's approximation, up to 2; 0 is exact (default: 1.2 from 1000 nodes, else 0)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// Barnes-Hut's approximation, up to 2; 0 is exact (default: 1.2 from 1000 nodes, else 0).
     pub theta: Option<f32>,
 }
 
@@ -109,29 +110,27 @@ pub struct Fa2Settings {
 /// other pairs, plus `centering` × Σ |x|² over nodes.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Energy (--method energy)"))]
 #[non_exhaustive]
 pub struct EnergySettings {
-    /// The weight of the squared lengths of edges (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+    /// The weight of the squared lengths of edges (default: 1).
     pub attraction: Option<f32>,
-    /// The weight of the inverse squared distances of other pairs (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// The weight of the inverse squared distances of other pairs (default: 1).
     pub repulsion: Option<f32>,
-    /// The weight of the squared distances from the centre (default: 0.001)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// The weight of the squared distances from the centre (default: 0.001).
     pub centering: Option<f32>,
-    /// No two nodes end nearer than this; 0 turns it off (default: 0.3)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// No two nodes end nearer than this; 0 turns it off (default: 0.3).
     pub min_distance: Option<f32>,
-    /// Runs from different starts, of which the best is kept (default: 4 up to 1000 nodes, else 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
+
+    /// Runs from different starts, of which the best is kept (default: 4 up to 1000 nodes, else 1).
     pub restarts: Option<u32>,
 }
 
 /// The value of an option, or its default, if it lies in the range.
 pub(super) fn within(
-    name: &str,
+    option: OptionName,
     value: Option<f32>,
     default: f32,
     range: std::ops::RangeInclusive<f32>,
@@ -139,7 +138,7 @@ pub(super) fn within(
     let value = value.unwrap_or(default);
     require!(
         range.contains(&value),
-        "--{name} must be from {} to {}, not {value}",
+        "{option} must be from {} to {}, not {value}",
         range.start(),
         range.end()
     );
@@ -149,33 +148,46 @@ pub(super) fn within(
 impl LayoutOptions {
     /// The method and the dimension, if all options apply to them.
     pub(crate) fn check(&self) -> Result<(Method, usize)> {
-        let (method, init_dim) = (self.method.unwrap_or_default(), self.init.as_ref().map(|init| init.dim()));
+        let (method, init_dim) = (
+            self.method.unwrap_or_default(),
+            self.init.as_ref().map(|init| init.dim()),
+        );
         require!(
             init_dim.is_none_or(|dim| (2..=3).contains(&dim)),
-            "--init must hold 2 or 3 coordinates for each node"
+            "{INIT} must hold 2 or 3 coordinates for each node"
         );
         let dim = self.dim.or(init_dim).unwrap_or(2);
         require!(
             (2..=3).contains(&dim),
-            "--dim must be 2 or 3 for a layout; `forcevec embed` makes longer vectors"
+            "{DIM} must be 2 or 3 for a layout; `forcevec embed` makes longer vectors"
         );
-        require!(init_dim.is_none_or(|theirs| theirs == dim), "--dim is {dim}, which --init is not");
+        require!(
+            init_dim.is_none_or(|theirs| theirs == dim),
+            "{DIM} is {dim}, which {INIT} is not"
+        );
         require!(
             method == Method::Fa2 || self.fa2 == Fa2Settings::default(),
-            "ForceAtlas2's settings need --method fa2"
+            "ForceAtlas2's settings need {fa2}",
+            fa2 = METHOD.set_to("fa2")
         );
         require!(
             method == Method::Energy || self.energy == EnergySettings::default(),
-            "the energy's settings need --method energy"
+            "the energy's settings need {energy}",
+            energy = METHOD.set_to("energy")
         );
-        require!(method == Method::Force2Vec || self.model.is_none(), "--model needs --method force2vec");
+        require!(
+            method == Method::Force2Vec || self.model.is_none(),
+            "{MODEL} needs {force2vec}",
+            force2vec = METHOD.set_to("force2vec")
+        );
         require!(
             method != Method::Force2Vec || self.pin.is_empty(),
-            "--pin does not apply to --method force2vec; --freeze does"
+            "{PIN} does not apply to {force2vec}; {FREEZE} does",
+            force2vec = METHOD.set_to("force2vec")
         );
         require!(
             self.init.is_some() || self.pin.is_empty() && !self.freeze,
-            "--pin and --freeze need --init, the positions to keep"
+            "{PIN} and {FREEZE} need {INIT}, the positions to keep"
         );
         Ok((method, dim))
     }

@@ -11,9 +11,11 @@ pub(super) fn pack(positions: &mut [[f32; 3]], components: &[Range<usize>], gap:
     for rows in components {
         let members = &mut positions[rows.clone()];
         let middle = |axis: usize| {
-            let (low, high) = members.iter().fold((f32::MAX, f32::MIN), |(low, high), position| {
-                (low.min(position[axis]), high.max(position[axis]))
-            });
+            let (low, high) = members
+                .iter()
+                .fold((f32::MAX, f32::MIN), |(low, high), position| {
+                    (low.min(position[axis]), high.max(position[axis]))
+                });
             (low + high) / 2.0
         };
         let centre = [0, 1, 2].map(middle);
@@ -21,7 +23,10 @@ pub(super) fn pack(positions: &mut [[f32; 3]], components: &[Range<usize>], gap:
             .iter_mut()
             .for_each(|position| *position = [0, 1, 2].map(|axis| position[axis] - centre[axis]));
         discs.push((
-            members.iter().fold(0.0f32, |most, &position| most.max(length(position))) + gap / 2.0,
+            members
+                .iter()
+                .fold(0.0f32, |most, &position| most.max(length(position)))
+                + gap / 2.0,
             rows,
         ));
     }
@@ -35,11 +40,17 @@ pub(super) fn pack(positions: &mut [[f32; 3]], components: &[Range<usize>], gap:
             angle <= TAU
         };
         let (placed, rest) = waiting.split_at(waiting.iter().take_while(fits).count());
-        let (stretch, mut angle) = (TAU / placed.iter().map(|disc| span(disc.0)).sum::<f32>(), 0.0);
+        let (stretch, mut angle) = (
+            TAU / placed.iter().map(|disc| span(disc.0)).sum::<f32>(),
+            0.0,
+        );
         for &(radius, rows) in placed {
             let (sine, cosine) = libm::sincosf(angle + stretch * span(radius) / 2.0);
             positions[rows.clone()].iter_mut().for_each(|[x, y, _]| {
-                (*x, *y) = (*x + (filled + radius) * cosine, *y + (filled + radius) * sine)
+                (*x, *y) = (
+                    *x + (filled + radius) * cosine,
+                    *y + (filled + radius) * sine,
+                )
             });
             angle += stretch * span(radius);
         }

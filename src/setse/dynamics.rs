@@ -2,7 +2,7 @@
 
 use super::network::{Network, size};
 use super::{GoOn, Solution};
-use crate::Result;
+use crate::base::Result;
 
 const TIME_STEP: f64 = 0.02;
 const SAMPLE: usize = 100;
@@ -32,7 +32,11 @@ struct Search<'a, 'b> {
 impl Search<'_, '_> {
     /// Runs from flat. When the residual rises, a trial is of no use; the final run goes back and slows down.
     fn run(&mut self, drag: f64, is_final: bool) -> Result<Option<Solution>> {
-        let (flat, total, mut h) = (vec![0.0; self.forces.len()], size(self.forces), self.time_step);
+        let (flat, total, mut h) = (
+            vec![0.0; self.forces.len()],
+            size(self.forces),
+            self.time_step,
+        );
         let mut good = Motion {
             z: flat.clone(),
             velocity: flat.clone(),
@@ -43,7 +47,10 @@ impl Search<'_, '_> {
         for _ in 0..if is_final { FINAL_STEPS } else { TRIAL_STEPS } / SAMPLE {
             let mut now = good.clone();
             for _ in 0..SAMPLE {
-                let late = std::mem::replace(&mut now.residual, self.network.residual(self.forces, &now.z).0);
+                let late = std::mem::replace(
+                    &mut now.residual,
+                    self.network.residual(self.forces, &now.z).0,
+                );
                 for (at, late) in late.into_iter().enumerate() {
                     now.z[at] += h * now.velocity[at] + h * h / 2.0 * now.acceleration[at];
                     now.velocity[at] += h * now.acceleration[at];
@@ -62,10 +69,20 @@ impl Search<'_, '_> {
                 return Ok(None);
             }
             if unbalanced <= self.allowed {
-                return Ok(Some(Solution { elevations: good.z, converged: true, residuals, work: 0 }));
+                return Ok(Some(Solution {
+                    elevations: good.z,
+                    converged: true,
+                    residuals,
+                    work: 0,
+                }));
             }
         }
-        Ok(Some(Solution { elevations: good.z, converged: false, residuals, work: 0 }))
+        Ok(Some(Solution {
+            elevations: good.z,
+            converged: false,
+            residuals,
+            work: 0,
+        }))
     }
 
     fn best(&mut self) -> Result<Solution> {
@@ -85,10 +102,12 @@ impl Search<'_, '_> {
                         best.checked_sub(1).map(|at| tried[at].0),
                         tried.get(best + 1).map_or(2.0, |above| above.0),
                     );
-                    let middle = lower
-                        .map(|lower| (lower + upper) / 2.0)
-                        .filter(|middle| tried.iter().all(|(drag, _)| (drag - middle).abs() > 1e-9));
-                    middle.unwrap_or(lower.map_or(tried[best].0 - 0.5, |lower| (lower + tried[best].0) / 2.0))
+                    let middle = lower.map(|lower| (lower + upper) / 2.0).filter(|middle| {
+                        tried.iter().all(|(drag, _)| (drag - middle).abs() > 1e-9)
+                    });
+                    middle.unwrap_or(
+                        lower.map_or(tried[best].0 - 0.5, |lower| (lower + tried[best].0) / 2.0),
+                    )
                 }
                 None => scan.next().map_or_else(
                     || {
@@ -101,29 +120,56 @@ impl Search<'_, '_> {
             };
             let score = match self.run(libm::pow(10.0, next), false)? {
                 Some(trial) if trial.converged => return Ok(trial),
-                trial => trial.map_or(f64::INFINITY, |trial| trial.residuals[trial.residuals.len() - 1]),
+                trial => trial.map_or(f64::INFINITY, |trial| {
+                    trial.residuals[trial.residuals.len() - 1]
+                }),
             };
             near_misses = if best.is_some_and(|best| (score / tried[best].1 - 1.0).abs() < 0.01) {
                 near_misses + 1
             } else {
                 0
             };
-            tried.insert(tried.partition_point(|&(drag, _)| drag < next), (next, score));
+            tried.insert(
+                tried.partition_point(|&(drag, _)| drag < next),
+                (next, score),
+            );
             if near_misses == 2 {
                 break;
             }
         }
         Ok(self
-            .run(best_of(&tried).map_or(1.0, |best| libm::pow(10.0, tried[best].0)), true)?
+            .run(
+                best_of(&tried).map_or(1.0, |best| libm::pow(10.0, tried[best].0)),
+                true,
+            )?
             .unwrap_or_default())
     }
 }
 
-pub(super) fn solve(network: &Network, forces: &[f64], allowed: f64, go_on: GoOn) -> Result<Solution> {
+pub(super) fn solve(
+    network: &Network,
+    forces: &[f64],
+    allowed: f64,
+    go_on: GoOn,
+) -> Result<Solution> {
     if size(forces) <= allowed {
-        return Ok(Solution { elevations: vec![0.0; forces.len()], converged: true, ..Solution::default() });
+        return Ok(Solution {
+            elevations: vec![0.0; forces.len()],
+            converged: true,
+            ..Solution::default()
+        });
     }
-    let mut search = Search { network, forces, allowed, time_step: TIME_STEP, steps: 0, go_on };
+    let mut search = Search {
+        network,
+        forces,
+        allowed,
+        time_step: TIME_STEP,
+        steps: 0,
+        go_on,
+    };
     let best = search.best()?;
-    Ok(Solution { work: search.steps * network.targets.len(), ..best })
+    Ok(Solution {
+        work: search.steps * network.targets.len(),
+        ..best
+    })
 }

@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::SetseOptions;
-use crate::error::{bad_input, require};
+use crate::base::error::{bad_input, require};
+use crate::base::names::{counted, quoted};
+use crate::base::option::{ATTRIBUTE, CATEGORICAL};
+use crate::base::{Observer, Result};
+use crate::graph::Graph;
 use crate::graph::{Components, is_missing};
-use crate::names::{counted, quoted};
-use crate::{Graph, Observer, Result};
 
 const MOST_LEVELS: usize = 256;
 
@@ -22,15 +24,28 @@ pub(super) fn from_attributes(
         .iter()
         .chain(&options.categorical)
         .for_each(|name| wanted.extend(Some(name).filter(|name| !wanted.contains(name))));
-    require!(!wanted.is_empty(), "name at least one node attribute, with --attribute or --categorical");
-    let (components, nodes) =
-        (Components::new(&graph.csr), || graph.node_of_row.iter().map(|&node| node as usize));
+    require!(
+        !wanted.is_empty(),
+        "name at least one node attribute, with {ATTRIBUTE} or {CATEGORICAL}"
+    );
+    let (components, nodes) = (Components::new(&graph.csr), || {
+        graph.node_of_row.iter().map(|&node| node as usize)
+    });
     let absent = nodes()
-        .filter(|&node| graph.node_attributes.columns().iter().all(|column| column.get(node).is_none()))
+        .filter(|&node| {
+            graph
+                .node_attributes
+                .columns()
+                .iter()
+                .all(|column| column.get(node).is_none())
+        })
         .count();
     let (mut names, mut dimensions) = (Vec::new(), Vec::new());
     for name in wanted {
-        let (column, first) = (graph.node_attributes.require(name, "node")?, dimensions.len());
+        let (column, first) = (
+            graph.node_attributes.require(name, "node")?,
+            dimensions.len(),
+        );
         let known = |node: usize| column.get(node).filter(|value| !is_missing(value));
         if column.is_numeric() && !options.categorical.contains(name) {
             names.push(name.clone());
@@ -49,10 +64,19 @@ pub(super) fn from_attributes(
                 );
             }
             // Two levels mirror each other.
-            for level in levels.iter().take(if levels.len() == 2 { 1 } else { MOST_LEVELS }) {
-                names.push(if levels.len() > 2 { format!("{name}_{level}") } else { name.clone() });
+            for level in levels
+                .iter()
+                .take(if levels.len() == 2 { 1 } else { MOST_LEVELS })
+            {
+                names.push(if levels.len() > 2 {
+                    format!("{name}_{level}")
+                } else {
+                    name.clone()
+                });
                 dimensions.push(balanced(
-                    nodes().map(|node| Some(u8::from(known(node)? == *level).into())).collect(),
+                    nodes()
+                        .map(|node| Some(u8::from(known(node)? == *level).into()))
+                        .collect(),
                     &components,
                     options,
                 ));
@@ -76,25 +100,38 @@ pub(super) fn from_attributes(
                 counted(missing - absent, "node")
             ));
         }
-        if dimensions[first..].iter().flatten().all(|&force| force == 0.0) {
-            observer
-                .note(&format!("{} is constant within each component, so it exerts no force", quoted(name)));
+        if dimensions[first..]
+            .iter()
+            .flatten()
+            .all(|&force| force == 0.0)
+        {
+            observer.note(&format!(
+                "{} is constant within each component, so it exerts no force",
+                quoted(name)
+            ));
         }
     }
     if absent > 0 {
-        observer.note(&format!("no force acts on {} absent from the node table", counted(absent, "node")));
+        observer.note(&format!(
+            "no force acts on {} absent from the node table",
+            counted(absent, "node")
+        ));
     }
     Ok((
         names,
-        (0..graph.node_count()).flat_map(|row| dimensions.iter().map(move |forces| forces[row])).collect(),
+        (0..graph.node_count())
+            .flat_map(|row| dimensions.iter().map(move |forces| forces[row]))
+            .collect(),
     ))
 }
 
 fn balanced(values: Vec<Option<f64>>, components: &Components, options: &SetseOptions) -> Vec<f64> {
     // A running mean of equal values is exactly that value.
     let mut means = vec![(0.0, 0.0); components.sizes.len()];
-    for (value, &component) in
-        values.iter().zip(&components.of_row).filter_map(|(value, component)| Some(((*value)?, component)))
+    for (value, &component) in values
+        .iter()
+        .zip(&components.of_row)
+        .filter_map(|(value, component)| Some(((*value)?, component)))
     {
         let (mean, count) = &mut means[component as usize];
         *count += 1.0;
@@ -108,6 +145,12 @@ fn balanced(values: Vec<Option<f64>>, components: &Components, options: &SetseOp
     let upward = super::network::size(&centred) / 2.0;
     centred
         .iter()
-        .map(|force| if options.unscaled || upward == 0.0 { *force } else { force / upward })
+        .map(|force| {
+            if options.unscaled || upward == 0.0 {
+                *force
+            } else {
+                force / upward
+            }
+        })
         .collect()
 }

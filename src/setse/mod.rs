@@ -10,10 +10,12 @@ mod tables;
 
 pub use tables::Setse;
 
-use crate::error::{bad_input, require};
-use crate::names::{named_enum, quoted};
-use crate::observer::advance;
-use crate::{Graph, Observer, Result};
+use crate::base::error::{bad_input, require};
+use crate::base::names::{named_enum, quoted};
+use crate::base::observer::advance;
+use crate::base::option::{DIRECTED, STIFFNESS, TOLERANCE};
+use crate::base::{Observer, Result};
+use crate::graph::Graph;
 use network::{Network, Spring};
 
 named_enum! {
@@ -31,32 +33,30 @@ named_enum! {
 /// The options of [`setse`](crate::setse()).
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "SETSe"))]
 #[non_exhaustive]
 pub struct SetseOptions {
-    /// Node attributes that become forces: one dimension for numbers, one for each level of text
-    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", num_args = 1..))]
+    /// Node attributes that become forces: one dimension for numbers, one for each level of text.
     pub attribute: Vec<String>,
-    /// Attributes whose numbers are codes of categories
-    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", num_args = 1..))]
+
+    /// Attributes whose numbers are codes of categories.
     pub categorical: Vec<String>,
-    /// Each spring's stiffness: a number, or the name of an edge column (default: 1000)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X|COLUMN"))]
+
+    /// Each spring's stiffness: a number, or the name of an edge column (default: 1000).
     pub stiffness: Option<String>,
-    /// Each spring's rest length: a number, or the name of an edge column (default: 1)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X|COLUMN"))]
+
+    /// Each spring's rest length: a number, or the name of an edge column (default: 1).
     pub rest_length: Option<String>,
-    /// Leave the forces in the attribute's units; by default each dimension's push up totals 1
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Leave the forces in the attribute's units; by default each dimension's push up totals 1.
     pub unscaled: bool,
-    /// How the equilibrium is found (default: newton)
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// How the equilibrium is found (default: newton).
     pub solver: Option<Solver>,
-    /// Stop when the unbalanced force is this share of all force (default: 1e-6)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "X"))]
+
+    /// Stop when the unbalanced force is this share of all force (default: 1e-6).
     pub tolerance: Option<f64>,
-    /// Solve the graph in one piece, and not block by block
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Solve the graph in one piece, and not block by block.
     pub no_decomposition: bool,
 }
 
@@ -102,26 +102,60 @@ type GoOn<'a> = &'a mut dyn FnMut() -> Result<()>;
 /// ```
 pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer) -> Result<Setse> {
     let tolerance = options.tolerance.unwrap_or(1e-6);
-    require!((1e-14..1.0).contains(&tolerance), "--tolerance must be from 1e-14 to below 1");
-    require!(!graph.directed, "springs have no direction, so --directed does not apply");
+    require!(
+        (1e-14..1.0).contains(&tolerance),
+        "{TOLERANCE} must be from 1e-14 to below 1"
+    );
+    require!(
+        !graph.directed,
+        "springs have no direction, so {DIRECTED} does not apply"
+    );
     let (names, forces) = forces::from_attributes(graph, options, observer)?;
     if graph.csr.is_weighted() && options.stiffness.is_none() {
-        observer.note("the edge weights are not used; --stiffness takes the name of their column");
+        observer.note(&format!(
+            "the edge weights are not used; {STIFFNESS} takes the name of their column"
+        ));
     }
-    let edges: Vec<_> = graph.edges().map(|(u, v, _)| [u as u32, v as u32]).collect();
-    let stiffness = per_edge(graph, &edges, options.stiffness.as_deref().unwrap_or("1000"), "stiffness")?;
-    let rest_length = per_edge(graph, &edges, options.rest_length.as_deref().unwrap_or("1"), "rest length")?;
+    let edges: Vec<_> = graph
+        .edges()
+        .map(|(u, v, _)| [u as u32, v as u32])
+        .collect();
+    let stiffness = per_edge(
+        graph,
+        &edges,
+        options.stiffness.as_deref().unwrap_or("1000"),
+        "stiffness",
+    )?;
+    let rest_length = per_edge(
+        graph,
+        &edges,
+        options.rest_length.as_deref().unwrap_or("1"),
+        "rest length",
+    )?;
     let spring = |((ends, stiffness), rest_length): ((&[u32; 2], _), _)| {
-        (ends.map(|node| graph.row_of_node[node as usize]), Spring { stiffness, rest_length })
+        (
+            ends.map(|node| graph.row_of_node[node as usize]),
+            Spring {
+                stiffness,
+                rest_length,
+            },
+        )
     };
-    let springs: Vec<_> = edges.iter().zip(stiffness).zip(rest_length).map(spring).collect();
+    let springs: Vec<_> = edges
+        .iter()
+        .zip(stiffness)
+        .zip(rest_length)
+        .map(spring)
+        .collect();
     let network = Network::new(graph.node_count(), names.len(), &springs);
 
     let solve = match options.solver.unwrap_or_default() {
         Solver::Newton => newton::solve,
         Solver::Dynamics => dynamics::solve,
     };
-    let (allowed, go_on) = (tolerance * network::size(&forces), &mut || advance(observer, 0.0, None));
+    let (allowed, go_on) = (tolerance * network::size(&forces), &mut || {
+        advance(observer, 0.0, None)
+    });
     let mut solution = match options.no_decomposition {
         true => solve(&network, &forces, allowed, go_on)?,
         false => blocks::solve(&network, &springs, &forces, allowed, solve, go_on)?,
@@ -141,12 +175,20 @@ pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer)
 fn per_edge(graph: &Graph, edges: &[[u32; 2]], choice: &str, what: &str) -> Result<Vec<f64>> {
     const RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
     if let Ok(constant) = choice.parse::<f64>() {
-        require!(RANGE.contains(&constant), "the {what} must be from 1e-12 to 1e12, not {choice}");
+        require!(
+            RANGE.contains(&constant),
+            "the {what} must be from 1e-12 to 1e12, not {choice}"
+        );
         return Ok(vec![constant; edges.len()]);
     }
     let column = graph.edge_attributes.values.require(choice, "edge")?;
-    let given: std::collections::HashMap<_, _> =
-        graph.edge_attributes.ends.iter().map(|&[u, v]| [u.min(v), u.max(v)]).zip(0..).collect();
+    let given: std::collections::HashMap<_, _> = graph
+        .edge_attributes
+        .ends
+        .iter()
+        .map(|&[u, v]| [u.min(v), u.max(v)])
+        .zip(0..)
+        .collect();
     let value = |ends: &[u32; 2]| match given.get(ends).and_then(|&edge| column.number(edge)) {
         Some(value) if RANGE.contains(&value) => Ok(value),
         _ => {

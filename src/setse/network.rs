@@ -55,9 +55,15 @@ pub(super) fn squared_gap(a: &[f64], b: &[f64]) -> f64 {
 impl Network {
     pub fn new(nodes: usize, dim: usize, edges: &[Edge]) -> Self {
         let (mut offsets, mut sets) = (vec![0; nodes + 1], DisjointSets::new(nodes));
-        edges.iter().flat_map(|edge| edge.0).for_each(|end| offsets[end as usize] += 1);
+        edges
+            .iter()
+            .flat_map(|edge| edge.0)
+            .for_each(|end| offsets[end as usize] += 1);
         (1..=nodes).for_each(|node| offsets[node] += offsets[node - 1]);
-        let (mut targets, mut springs) = (vec![0; 2 * edges.len()], vec![Spring::default(); 2 * edges.len()]);
+        let (mut targets, mut springs) = (
+            vec![0; 2 * edges.len()],
+            vec![Spring::default(); 2 * edges.len()],
+        );
         for &([u, v], spring) in edges {
             sets.join(u, v);
             for (from, to) in [(u as usize, v), (v as usize, u)] {
@@ -91,7 +97,8 @@ impl Network {
     /// A vector that `fill(node, its part)` makes, and the sum of what those calls return.
     pub fn gather(&self, fill: impl Fn(usize, &mut [f64]) -> f64 + Sync) -> (Vec<f64>, f64) {
         let (mut values, level) = (vec![0.0; self.nodes() * self.dim], Level::best());
-        let nodes_per_task = (ARCS_PER_TASK * self.nodes()).div_ceil(self.targets.len() * self.dim + 1);
+        let nodes_per_task =
+            (ARCS_PER_TASK * self.nodes()).div_ceil(self.targets.len() * self.dim + 1);
         let task = |(task, values): (usize, &mut [f64])| {
             level.compile(
                 #[inline(always)]
@@ -128,7 +135,10 @@ impl Network {
                     .for_each(|(sum, (other, own))| *sum += pull * (other - own));
                 energy += spring.stiffness * extension * extension / 4.0;
             }
-            residual.iter_mut().zip(self.of(forces, node)).for_each(|(sum, force)| *sum += force);
+            residual
+                .iter_mut()
+                .zip(self.of(forces, node))
+                .for_each(|(sum, force)| *sum += force);
             energy - inner(self.of(forces, node), own)
         })
     }
@@ -140,18 +150,24 @@ impl Network {
         value: impl Fn(Spring, f64) -> T + Sync,
     ) -> Vec<T> {
         let mut values = vec![T::default(); self.targets.len()];
-        values.par_chunks_mut(ARCS_PER_TASK).enumerate().for_each(|(task, values)| {
-            let mut node = self.offsets.partition_point(|&start| start <= task * ARCS_PER_TASK) - 1;
-            for (slot, arc) in values.iter_mut().zip(task * ARCS_PER_TASK..) {
-                while self.offsets[node + 1] <= arc {
-                    node += 1;
+        values
+            .par_chunks_mut(ARCS_PER_TASK)
+            .enumerate()
+            .for_each(|(task, values)| {
+                let mut node = self
+                    .offsets
+                    .partition_point(|&start| start <= task * ARCS_PER_TASK)
+                    - 1;
+                for (slot, arc) in values.iter_mut().zip(task * ARCS_PER_TASK..) {
+                    while self.offsets[node + 1] <= arc {
+                        node += 1;
+                    }
+                    *slot = value(
+                        self.springs[arc],
+                        squared_gap(self.of(z, node), self.of(z, self.targets[arc] as usize)),
+                    );
                 }
-                *slot = value(
-                    self.springs[arc],
-                    squared_gap(self.of(z, node), self.of(z, self.targets[arc] as usize)),
-                );
-            }
-        });
+            });
         values
     }
 
@@ -159,7 +175,10 @@ impl Network {
     pub fn centre(&self, values: &mut [f64]) {
         let (mut sums, mut sizes) = (vec![0.0; values.len()], vec![0.0; self.nodes()]);
         for (part, &root) in values.chunks(self.dim).zip(&self.roots) {
-            sums[root as usize * self.dim..].iter_mut().zip(part).for_each(|(sum, value)| *sum += value);
+            sums[root as usize * self.dim..]
+                .iter_mut()
+                .zip(part)
+                .for_each(|(sum, value)| *sum += value);
             sizes[root as usize] += 1.0;
         }
         for (part, &root) in values.chunks_mut(self.dim).zip(&self.roots) {

@@ -2,7 +2,7 @@
 
 use super::Solution;
 use super::network::{Edge, Network, inner, size, squared_gap};
-use crate::Graph;
+use crate::graph::Graph;
 
 /// The equilibrium of [`setse`](crate::setse()).
 #[derive(Clone, Debug, serde::Serialize)]
@@ -39,11 +39,15 @@ impl Setse {
         forces: &[f64],
         solution: Solution,
     ) -> Self {
-        let (z, dim, rows) =
-            (&solution.elevations, network.dim, || graph.row_of_node.iter().map(|&row| row as usize));
+        let (z, dim, rows) = (&solution.elevations, network.dim, || {
+            graph.row_of_node.iter().map(|&row| row as usize)
+        });
         let residual = network.residual(forces, z).0;
-        let net_tension: Vec<f64> =
-            residual.iter().zip(forces).map(|(residual, force)| residual - force).collect();
+        let net_tension: Vec<f64> = residual
+            .iter()
+            .zip(forces)
+            .map(|(residual, force)| residual - force)
+            .collect();
         let mut node_columns: Vec<(String, Vec<f64>)> = Vec::new();
         for (quantity, values) in [
             ("elevation", &z[..]),
@@ -51,21 +55,39 @@ impl Setse {
             ("net_tension", &net_tension),
             ("static_force", &residual),
         ] {
-            let name =
-                |axis: usize| if dim == 1 { quantity.into() } else { format!("{quantity}_{}", names[axis]) };
-            node_columns.extend(
-                (0..dim).map(|axis| (name(axis), rows().map(|row| values[row * dim + axis]).collect())),
-            );
+            let name = |axis: usize| {
+                if dim == 1 {
+                    quantity.into()
+                } else {
+                    format!("{quantity}_{}", names[axis])
+                }
+            };
+            node_columns.extend((0..dim).map(|axis| {
+                (
+                    name(axis),
+                    rows().map(|row| values[row * dim + axis]).collect(),
+                )
+            }));
         }
         let arcs = network.per_arc(z, |spring, gap| {
-            [spring.stiffness, 1.0 / spring.rest_length].map(|factor| factor * spring.stretch(gap).1)
+            [spring.stiffness, 1.0 / spring.rest_length]
+                .map(|factor| factor * spring.stretch(gap).1)
         });
         for (part, quantity) in ["tension", "strain"].into_iter().enumerate() {
             let (means, medians) = rows()
-                .map(|row| mean_and_median(arcs[network.arcs(row)].iter().map(|arc| arc[part]).collect()))
+                .map(|row| {
+                    mean_and_median(
+                        arcs[network.arcs(row)]
+                            .iter()
+                            .map(|arc| arc[part])
+                            .collect(),
+                    )
+                })
                 .unzip();
-            node_columns
-                .extend([(format!("{quantity}_mean"), means), (format!("{quantity}_median"), medians)]);
+            node_columns.extend([
+                (format!("{quantity}_mean"), means),
+                (format!("{quantity}_median"), medians),
+            ]);
         }
 
         /// From the elevations of an edge's two ends, and its spring.
@@ -86,18 +108,25 @@ impl Setse {
             if dim == 1 {
                 add("de", &|u, v, _| (u[0] - v[0]).abs())
             } else {
-                add(&format!("elev_diff_elevation_{name}"), &|u, v, _| u[axis] - v[axis])
+                add(&format!("elev_diff_elevation_{name}"), &|u, v, _| {
+                    u[axis] - v[axis]
+                })
             }
         }
         add("mean_e", &|u, v, _| if dim == 1 { u[0] + v[0] } else { squared_gap(u, v).sqrt() } / 2.0);
         add("H", &|u, v, spring| spring.stretch(squared_gap(u, v)).0);
         add("k", &|_, _, spring| spring.stiffness);
-        add("tension", &|u, v, spring| spring.stiffness * spring.stretch(squared_gap(u, v)).1);
-        add("strain", &|u, v, spring| spring.stretch(squared_gap(u, v)).1 / spring.rest_length);
+        add("tension", &|u, v, spring| {
+            spring.stiffness * spring.stretch(squared_gap(u, v)).1
+        });
+        add("strain", &|u, v, spring| {
+            spring.stretch(squared_gap(u, v)).1 / spring.rest_length
+        });
 
         let nodes = network.nodes() as f64;
         Self {
-            mean_abs_elevation: z.chunks(dim).map(|own| inner(own, own).sqrt()).sum::<f64>() / nodes,
+            mean_abs_elevation: z.chunks(dim).map(|own| inner(own, own).sqrt()).sum::<f64>()
+                / nodes,
             mean_tension: node_columns[4 * dim].1.iter().sum::<f64>() / nodes,
             converged: solution.converged,
             residual: size(&residual) / size(forces).max(f64::MIN_POSITIVE),
@@ -116,7 +145,7 @@ fn mean_and_median(mut values: Vec<f64>) -> (f64, f64) {
         return (0.0, 0.0);
     }
     let mean = values.iter().sum::<f64>() / count as f64;
-    let [low, high] =
-        [(count - 1) / 2, count / 2].map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
+    let [low, high] = [(count - 1) / 2, count / 2]
+        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
     (mean, (low + high) / 2.0)
 }

@@ -62,7 +62,10 @@ impl Simd for Avx2 {
 #[inline]
 #[target_feature(enable = "avx")]
 pub(super) fn sum_of_eight(eight: __m256) -> f32 {
-    let four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps::<1>(eight));
+    let four = _mm_add_ps(
+        _mm256_castps256_ps128(eight),
+        _mm256_extractf128_ps::<1>(eight),
+    );
     let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
     _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
 }

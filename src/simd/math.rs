@@ -30,7 +30,15 @@ pub(crate) fn exp<S: Splat>(simd: S, x: S::V) -> S::V {
     let rounder = simd.splat(WHOLE_NUMBERS + EXPONENT_BIAS);
     let biased_n = x.mul_add(simd.splat(LOG2_E), rounder);
     let r = (biased_n - rounder).mul_add(simd.splat(-LN_2), x);
-    let taylor = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    let taylor = [
+        1.0 / 720.0,
+        1.0 / 120.0,
+        1.0 / 24.0,
+        1.0 / 6.0,
+        0.5,
+        1.0,
+        1.0,
+    ];
     polynomial(simd, r, taylor) * biased_n.low_bits_to_exponent()
 }
 
@@ -40,11 +48,16 @@ pub(crate) fn ln<S: Splat>(simd: S, x: S::V) -> S::V {
     let one = simd.splat(1.0);
     let n = x.exponent_to_low_bits().or_bits(simd.splat(WHOLE_NUMBERS))
         - simd.splat(WHOLE_NUMBERS + EXPONENT_BIAS);
-    let m = x.and_bits(simd.splat(f32::from_bits((1 << 23) - 1))).or_bits(one);
+    let m = x
+        .and_bits(simd.splat(f32::from_bits((1 << 23) - 1)))
+        .or_bits(one);
     let n = m.if_less(simd.splat(SQRT_2), n, n + one);
     let m = m.if_less(simd.splat(SQRT_2), m, m * simd.splat(0.5));
     let s = (m - one) / (m + one);
-    n.mul_add(simd.splat(LN_2), s * polynomial(simd, s * s, [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]))
+    n.mul_add(
+        simd.splat(LN_2),
+        s * polynomial(simd, s * s, [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]),
+    )
 }
 
 /// ln(1 + x) for x ≥ 0. The second term restores what rounding 1 + x lost.

@@ -14,7 +14,10 @@ pub(crate) const ROW_TILE: usize = 4;
 
 impl Matrix {
     pub fn zeroed(height: usize, width: usize) -> Self {
-        Self { values: vec![0.0; height.next_multiple_of(ROW_TILE) * width], width }
+        Self {
+            values: vec![0.0; height.next_multiple_of(ROW_TILE) * width],
+            width,
+        }
     }
 
     fn height(&self) -> usize {
@@ -22,12 +25,22 @@ impl Matrix {
     }
 
     pub fn times(&self, other: &Self, level: Level) -> Self {
-        level.run(Product { left: &self.values, steps: [self.width, 1], height: self.height(), right: other })
+        level.run(Product {
+            left: &self.values,
+            steps: [self.width, 1],
+            height: self.height(),
+            right: other,
+        })
     }
 
     /// AᵀA.
     pub fn gram(&self, level: Level) -> Self {
-        level.run(Product { left: &self.values, steps: [1, self.width], height: self.width, right: self })
+        level.run(Product {
+            left: &self.values,
+            steps: [1, self.width],
+            height: self.width,
+            right: self,
+        })
     }
 
     pub fn trace(&self) -> f32 {
@@ -37,7 +50,10 @@ impl Matrix {
     /// `factor × self + diagonal × I`.
     pub fn affine(mut self, factor: f32, diagonal: f32) -> Self {
         self.values.iter_mut().for_each(|value| *value *= factor);
-        self.values.iter_mut().step_by(self.width + 1).for_each(|value| *value += diagonal);
+        self.values
+            .iter_mut()
+            .step_by(self.width + 1)
+            .for_each(|value| *value += diagonal);
         self
     }
 
@@ -46,19 +62,26 @@ impl Matrix {
     pub fn square_roots(self, level: Level) -> (Self, Self) {
         const MOST_STEPS: usize = 40;
         let (scale, size) = (self.trace(), self.width);
-        let (mut root, mut inverse_root) =
-            (self.affine(1.0 / scale, 0.0), Self::zeroed(size, size).affine(0.0, 1.0));
+        let (mut root, mut inverse_root) = (
+            self.affine(1.0 / scale, 0.0),
+            Self::zeroed(size, size).affine(0.0, 1.0),
+        );
         for _ in 0..MOST_STEPS {
             let product = inverse_root.times(&root, level);
             let is_last = size as f32 - product.trace() < 1e-2;
             let step = product.affine(-0.5, 1.5);
-            (root, inverse_root) =
-                rayon::join(|| root.times(&step, level), || step.times(&inverse_root, level));
+            (root, inverse_root) = rayon::join(
+                || root.times(&step, level),
+                || step.times(&inverse_root, level),
+            );
             if is_last {
                 break;
             }
         }
-        (root.affine(scale.sqrt(), 0.0), inverse_root.affine(1.0 / scale.sqrt(), 0.0))
+        (
+            root.affine(scale.sqrt(), 0.0),
+            inverse_root.affine(1.0 / scale.sqrt(), 0.0),
+        )
     }
 }
 
@@ -75,7 +98,10 @@ impl Kernel for Product<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Matrix {
-        let (mut result, blocks) = (Matrix::zeroed(self.height, self.right.width), self.right.width / LANES);
+        let (mut result, blocks) = (
+            Matrix::zeroed(self.height, self.right.width),
+            self.right.width / LANES,
+        );
         let mut first = 0;
         while first < blocks {
             first += match blocks - first {

@@ -22,8 +22,8 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use half::f16;
 
-use crate::names::named_enum;
-use crate::{Error, Result};
+use crate::base::names::named_enum;
+use crate::base::{Error, Result};
 
 pub(crate) use scalar::OneLane;
 
@@ -180,12 +180,17 @@ impl Level {
     }
 
     pub fn new(wanted: InstructionSet) -> Result<Self> {
-        Self::available().find(|level| [InstructionSet::Auto, level.name()].contains(&wanted)).ok_or_else(
-            || {
-                let names: Vec<_> = Self::available().map(|level| level.name().to_string()).collect();
-                Error::Setting(format!("this processor has no {wanted}; it has {}", names.join(", ")))
-            },
-        )
+        Self::available()
+            .find(|level| [InstructionSet::Auto, level.name()].contains(&wanted))
+            .ok_or_else(|| {
+                let names: Vec<_> = Self::available()
+                    .map(|level| level.name().to_string())
+                    .collect();
+                Error::Setting(format!(
+                    "this processor has no {wanted}; it has {}",
+                    names.join(", ")
+                ))
+            })
     }
 
     pub fn name(self) -> InstructionSet {

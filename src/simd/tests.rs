@@ -1,5 +1,5 @@
 use super::*;
-use crate::random::Key;
+use crate::base::random::Key;
 
 struct EveryOperation([Block; 3]);
 
@@ -8,17 +8,39 @@ impl Kernel for EveryOperation {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Vec<Block> {
-        let (a, b, c) = (simd.load(&self.0[0]), simd.load(&self.0[1]), simd.load(&self.0[2]));
+        let (a, b, c) = (
+            simd.load(&self.0[0]),
+            simd.load(&self.0[1]),
+            simd.load(&self.0[2]),
+        );
         let size = math::abs(simd, a);
-        let library = [math::exp(simd, a), math::ln(simd, size), math::ln_1p(simd, size)];
-        let exact = [a + b, a - b, a * b, a / b, a.mul_add(b, c), size.sqrt(), a.min(b), a.max(b)];
+        let library = [
+            math::exp(simd, a),
+            math::ln(simd, size),
+            math::ln_1p(simd, size),
+        ];
+        let exact = [
+            a + b,
+            a - b,
+            a * b,
+            a / b,
+            a.mul_add(b, c),
+            size.sqrt(),
+            a.min(b),
+            a.max(b),
+        ];
         let rest = [
             a.if_less(b, c, a),
             simd.splat(a.sum()),
             simd.splat(u8::from(b.any_less(a.min(c))).into()),
             simd.load_f16(&a.to_f16()),
         ];
-        library.into_iter().chain(exact).chain(rest).map(Lanes::to_block).collect()
+        library
+            .into_iter()
+            .chain(exact)
+            .chain(rest)
+            .map(Lanes::to_block)
+            .collect()
     }
 }
 
@@ -33,9 +55,13 @@ fn samples() -> impl Iterator<Item = [Block; 3]> {
 
 #[test]
 fn every_instruction_set_gives_the_bits_of_the_scalar_one() {
-    let bits = |level: Level, input| bytemuck::cast_vec::<_, [u32; LANES]>(level.run(EveryOperation(input)));
+    let bits = |level: Level, input| {
+        bytemuck::cast_vec::<_, [u32; LANES]>(level.run(EveryOperation(input)))
+    };
     for level in Level::available() {
-        samples().for_each(|input| assert_eq!(bits(level, input), bits(Level::Scalar, input), "{level:?}"));
+        samples().for_each(|input| {
+            assert_eq!(bits(level, input), bits(Level::Scalar, input), "{level:?}")
+        });
     }
 }
 
@@ -44,7 +70,10 @@ fn exp_and_ln_match_the_standard_library() {
     for input in samples() {
         let output = Level::best().run(EveryOperation(input));
         for (lane, x) in input[0].into_iter().map(f64::from).enumerate() {
-            for (function, exact) in [x.exp(), x.abs().ln(), x.abs().ln_1p()].into_iter().enumerate() {
+            for (function, exact) in [x.exp(), x.abs().ln(), x.abs().ln_1p()]
+                .into_iter()
+                .enumerate()
+            {
                 let error = (f64::from(output[function][lane]) / exact - 1.0).abs();
                 assert!(error < 1e-6, "function {function} at {x} is off by {error}");
             }

@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 pub(crate) use server::Server;
 
-use crate::observer::advance;
-use crate::{Fa2Settings, ForceAtlas2, Observer, Result};
+use crate::base::observer::advance;
+use crate::base::{Observer, Result};
+use crate::layout::{Fa2Settings, ForceAtlas2};
 
 const FRAME_TIME: Duration = Duration::from_millis(33);
 /// A small graph would settle before anyone saw it move.
@@ -72,13 +73,24 @@ impl Steering {
     }
 
     fn frame(&self) -> Result<Frame> {
-        let Self { simulation, running, pinned, iteration, losses, complaint } = self;
-        let (settings, device) =
-            (crate::report::to_json(simulation.settings()), simulation.placement.to_string());
+        let Self {
+            simulation,
+            running,
+            pinned,
+            iteration,
+            losses,
+            complaint,
+        } = self;
+        let (settings, device) = (
+            crate::report::to_json(simulation.settings()),
+            simulation.placement.to_string(),
+        );
         let status = json!({ "running": running, "iteration": iteration, "losses": losses, "pinned": pinned, "settings": settings, "device": device, "complaint": complaint });
         Ok(Frame {
             status: status.to_string(),
-            positions: bytemuck::cast_slice::<_, u8>(&simulation.positions()?.to_vec()).to_vec().into(),
+            positions: bytemuck::cast_slice::<_, u8>(&simulation.positions()?.to_vec())
+                .to_vec()
+                .into(),
         })
     }
 }
@@ -101,22 +113,38 @@ impl Server {
             complaint: None,
         };
         let (mut shown, mut is_stale, mut rest) = (None::<Instant>, true, Duration::ZERO);
-        let running_frame_time =
-            FRAME_TIME.max(FRAME_TIME_PER_NODE * steering.simulation.positions()?.node_count() as u32);
+        let running_frame_time = FRAME_TIME
+            .max(FRAME_TIME_PER_NODE * steering.simulation.positions()?.node_count() as u32);
         loop {
             advance(observer, 0.0, None)?;
-            for command in waiting(&self.commands, if steering.running { rest } else { FRAME_TIME }) {
-                (steering.complaint, is_stale) =
-                    (steering.obey(command).err().map(|error| error.to_string()), true);
+            for command in waiting(
+                &self.commands,
+                if steering.running { rest } else { FRAME_TIME },
+            ) {
+                (steering.complaint, is_stale) = (
+                    steering.obey(command).err().map(|error| error.to_string()),
+                    true,
+                );
             }
             if steering.running {
                 let start = Instant::now();
-                steering.losses.extend(steering.simulation.step(1, observer)?);
-                steering.losses.drain(..steering.losses.len().saturating_sub(CURVE_LENGTH));
-                (steering.iteration, is_stale, rest) =
-                    (steering.iteration + 1, true, SHORTEST_ITERATION.saturating_sub(start.elapsed()));
+                steering
+                    .losses
+                    .extend(steering.simulation.step(1, observer)?);
+                steering
+                    .losses
+                    .drain(..steering.losses.len().saturating_sub(CURVE_LENGTH));
+                (steering.iteration, is_stale, rest) = (
+                    steering.iteration + 1,
+                    true,
+                    SHORTEST_ITERATION.saturating_sub(start.elapsed()),
+                );
             }
-            let frame_time = if steering.running { running_frame_time } else { FRAME_TIME };
+            let frame_time = if steering.running {
+                running_frame_time
+            } else {
+                FRAME_TIME
+            };
             if is_stale
                 && self.frames.receiver_count() > 0
                 && shown.is_none_or(|shown| shown.elapsed() >= frame_time)
@@ -130,5 +158,8 @@ impl Server {
 
 /// The commands that have come, after waiting at most so long for the first.
 fn waiting(commands: &Receiver<Command>, patience: Duration) -> impl Iterator<Item = Command> {
-    commands.recv_timeout(patience).into_iter().chain(commands.try_iter().take(server::QUEUE))
+    commands
+        .recv_timeout(patience)
+        .into_iter()
+        .chain(commands.try_iter().take(server::QUEUE))
 }

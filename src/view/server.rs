@@ -14,7 +14,8 @@ use axum::serve::ListenerExt;
 use tokio::sync::watch;
 
 use super::{Command, Frame};
-use crate::{Embedding, Error, Metric, Result};
+use crate::base::{Error, Result};
+use crate::vectors::{Embedding, Metric};
 
 /// Commands past this many, while an iteration runs, are dropped.
 pub(super) const QUEUE: usize = 4096;
@@ -40,16 +41,28 @@ impl Server {
     /// Takes the address, so that a busy port shows before any work.
     pub fn bind(address: SocketAddr) -> Result<TcpListener> {
         TcpListener::bind(address).map_err(|cause| {
-            Error::input(format!("cannot listen on {address}: {cause}; choose another --port"))
+            Error::input(format!(
+                "cannot listen on {address}: {cause}; choose another port"
+            ))
         })
     }
 
-    pub fn start(listener: TcpListener, page: String, embedding: Option<Embedding>) -> std::io::Result<Self> {
+    pub fn start(
+        listener: TcpListener,
+        page: String,
+        embedding: Option<Embedding>,
+    ) -> std::io::Result<Self> {
         let mut secret = [0; 16];
         getrandom::fill(&mut secret).map_err(|cause| std::io::Error::other(cause.to_string()))?;
-        let (token, mut address) = (format!("{:032x}", u128::from_le_bytes(secret)), listener.local_addr()?);
-        let ((sender, commands), frames, is_loopback) =
-            (sync_channel(QUEUE), watch::Sender::default(), address.ip().is_loopback());
+        let (token, mut address) = (
+            format!("{:032x}", u128::from_le_bytes(secret)),
+            listener.local_addr()?,
+        );
+        let ((sender, commands), frames, is_loopback) = (
+            sync_channel(QUEUE),
+            watch::Sender::default(),
+            address.ip().is_loopback(),
+        );
         if address.ip().is_unspecified() {
             address.set_ip(std::net::Ipv4Addr::LOCALHOST.into());
         }
@@ -62,38 +75,74 @@ impl Server {
             commands: sender,
             frames: frames.clone(),
         });
-        let routes = axum::Router::new().route("/", get(show_page)).route("/live", get(connect));
-        let routes = routes.layer(from_fn_with_state(Arc::clone(&shared), guard)).with_state(shared);
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let routes = axum::Router::new()
+            .route("/", get(show_page))
+            .route("/live", get(connect));
+        let routes = routes
+            .layer(from_fn_with_state(Arc::clone(&shared), guard))
+            .with_state(shared);
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
         listener.set_nonblocking(true)?;
         std::thread::spawn(move || {
             runtime.block_on(async {
                 // Nagle's algorithm would hold back the end of each frame.
                 let listener = tokio::net::TcpListener::from_std(listener)?;
-                axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), routes).await
+                axum::serve(
+                    listener.tap_io(|stream| _ = stream.set_nodelay(true)),
+                    routes,
+                )
+                .await
             })
         });
-        Ok(Self { url, commands, frames })
+        Ok(Self {
+            url,
+            commands,
+            frames,
+        })
     }
 }
 
 /// The token keeps out other users of the machine; Host and Origin keep out other sites in the same browser.
 fn is_allowed(shared: &Shared, request: &Request) -> bool {
-    let text = |name| request.headers().get(name).map(|value| value.to_str().unwrap_or("?"));
+    let text = |name| {
+        request
+            .headers()
+            .get(name)
+            .map(|value| value.to_str().unwrap_or("?"))
+    };
     let (host, given) = (
         text(header::HOST).unwrap_or(""),
-        request.uri().query().and_then(|query| query.strip_prefix("token=")).unwrap_or(""),
+        request
+            .uri()
+            .query()
+            .and_then(|query| query.strip_prefix("token="))
+            .unwrap_or(""),
     );
     // The time taken does not tell how much of a guess was right.
     let has_token = given.len() == shared.token.len()
-        && given.bytes().zip(shared.token.bytes()).fold(0, |differ, (a, b)| differ | (a ^ b)) == 0;
+        && given
+            .bytes()
+            .zip(shared.token.bytes())
+            .fold(0, |differ, (a, b)| differ | (a ^ b))
+            == 0;
     // Any port will do, since a tunnel may change it.
-    let is_local = host.parse::<axum::http::uri::Authority>().is_ok_and(|authority| {
-        authority.host() == "localhost"
-            || authority.host().trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
+    let is_local = host
+        .parse::<axum::http::uri::Authority>()
+        .is_ok_and(|authority| {
+            authority.host() == "localhost"
+                || authority
+                    .host()
+                    .trim_matches(['[', ']'])
+                    .parse::<IpAddr>()
+                    .is_ok_and(|ip| ip.is_loopback())
+        });
+    let is_own_page = text(header::ORIGIN).is_none_or(|origin| {
+        origin
+            .split_once("://")
+            .is_some_and(|(_, rest)| rest == host)
     });
-    let is_own_page = text(header::ORIGIN)
-        .is_none_or(|origin| origin.split_once("://").is_some_and(|(_, rest)| rest == host));
     has_token && is_own_page && (is_local || !shared.is_loopback)
 }
 
@@ -101,7 +150,10 @@ async fn guard(State(shared): State<Arc<Shared>>, request: Request, next: Next) 
     if is_allowed(&shared, &request) {
         return next.run(request).await;
     }
-    (StatusCode::FORBIDDEN, "Open the whole address that `forcevec view` printed, with its token.\n")
+    (
+        StatusCode::FORBIDDEN,
+        "Open the whole address that `forcevec view` printed, with its token.\n",
+    )
         .into_response()
 }
 
@@ -147,8 +199,10 @@ async fn converse(mut socket: WebSocket, shared: &Shared) -> Option<()> {
         match serde_json::from_str(&text).ok()? {
             Command::Next => is_waiting = true,
             Command::Near(node) => {
-                let embedding =
-                    shared.embedding.as_ref().filter(|embedding| node < embedding.node_count())?;
+                let embedding = shared
+                    .embedding
+                    .as_ref()
+                    .filter(|embedding| node < embedding.node_count())?;
                 let near = serde_json::json!({ "of": node, "near": embedding.most_similar(node, 10, Metric::Cosine) });
                 socket.send(Message::text(near.to_string())).await.ok()?;
             }

@@ -51,7 +51,9 @@ impl Folder {
     /// The arguments are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_forcevec"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
@@ -72,7 +74,10 @@ impl Folder {
 
     /// Runs a command that must exit with this code, and say all of these things.
     pub fn fails(&self, arguments: &str, code: i32, phrases: &[&str]) {
-        says(&expect(self.command(arguments).output().unwrap(), code), phrases);
+        says(
+            &expect(self.command(arguments).output().unwrap(), code),
+            phrases,
+        );
     }
 }
 
@@ -83,25 +88,40 @@ pub fn expect(output: Output, code: i32) -> String {
 }
 
 pub fn says(messages: &str, phrases: &[&str]) {
-    phrases.iter().for_each(|phrase| assert!(messages.contains(phrase), "no `{phrase}` in: {messages}"));
+    phrases
+        .iter()
+        .for_each(|phrase| assert!(messages.contains(phrase), "no `{phrase}` in: {messages}"));
 }
 
 pub fn distance(embedding: &Embedding, a: &str, b: &str) -> f32 {
     let [a, b] = [a, b].map(|id| embedding.vector(embedding.node(id).unwrap()));
-    a.iter().zip(b.iter()).map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt()
+    a.iter()
+        .zip(b.iter())
+        .map(|(a, b)| (a - b).powi(2))
+        .sum::<f32>()
+        .sqrt()
 }
 
 pub fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
+    std::fs::read(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fixtures")
+            .join(name),
+    )
+    .unwrap()
 }
 
 /// A path among the public graphs that may lie beside the checkout. Without them, says so.
 pub fn public_data(path: &str) -> Option<String> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared/data")
+        .join(path);
     if !path.exists() {
         use std::io::Write;
         // `eprintln!` would be captured, and the skip would go unseen.
-        std::io::stderr().write_all(format!("skipped: there is no {}\n", path.display()).as_bytes()).unwrap();
+        std::io::stderr()
+            .write_all(format!("skipped: there is no {}\n", path.display()).as_bytes())
+            .unwrap();
     }
     path.exists().then(|| path.display().to_string())
 }

@@ -12,18 +12,25 @@ use std::time::Instant;
 pub(crate) use world::World;
 
 use super::checkpoint::{Checkpoints, Position};
-use super::job::{Job, random_row};
+use super::job::Job;
 use super::train::{check_finite, diverged};
 use super::{EmbedOptions, whiten};
-use crate::compute::Placement;
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::observer::advance;
+use crate::base::option::{DEVICE, EXCLUDE_NEIGHBORS, INIT, PRECISION, PRESET, WALK_LENGTH};
+use crate::base::random::{Key, Purpose};
+use crate::base::{Error, Observer, Result};
+use crate::device::Placement;
+use crate::device::{Compute, Device};
+use crate::embed::Preset;
 use crate::force::rows::CpuBackend;
+use crate::graph::Graph;
 use crate::graph::Ids;
 use crate::io::vectors::{Columns, VectorFile};
-use crate::observer::advance;
-use crate::random::{Key, Purpose};
-use crate::table::Table;
-use crate::{Compute, Device, Embedding, Error, Graph, Observer, Preset, Report, Result};
+use crate::report::Report;
+use crate::vectors::Embedding;
+use crate::vectors::start::random_row;
+use crate::vectors::table::Table;
 use exchange::Exchange;
 use share::Share;
 
@@ -40,15 +47,25 @@ pub(crate) struct Part {
 /// Refuses, by name, the settings that need more of the graph or the table than a rank has.
 pub(crate) fn check(options: &EmbedOptions) -> Result<()> {
     let refused = [
-        ("--preset walk", options.preset == Some(Preset::Walk)),
-        ("--preset gforce", options.preset == Some(Preset::GForce)),
-        ("--walk-length", options.walk_length.is_some()),
-        ("--exclude-neighbors", options.exclude_neighbors),
-        ("--init", options.init.is_some()),
-        ("--device gpu", matches!(options.compute.device, Device::Gpu(_))),
+        (PRESET.set_to("walk"), options.preset == Some(Preset::Walk)),
+        (
+            PRESET.set_to("gforce"),
+            options.preset == Some(Preset::GForce),
+        ),
+        (WALK_LENGTH.to_string(), options.walk_length.is_some()),
+        (EXCLUDE_NEIGHBORS.to_string(), options.exclude_neighbors),
+        (INIT.to_string(), options.init.is_some()),
+        (
+            DEVICE.set_to("gpu"),
+            matches!(options.compute.device, Device::Gpu(_)),
+        ),
     ];
-    let name = refused.iter().find(|(_, is_set)| *is_set).map(|(name, _)| *name);
-    require!(name.is_none(), "{} cannot be distributed; drop it, or drop --distributed", name.unwrap_or(""));
+    for (option, is_set) in refused {
+        require!(
+            !is_set,
+            "{option} cannot be distributed; drop it, or run in one process"
+        );
+    }
     Ok(())
 }
 
@@ -59,46 +76,79 @@ pub(crate) fn embed(
     options: &EmbedOptions,
     observer: &mut dyn Observer,
 ) -> Result<Part> {
-    let (start, placement) =
-        (Instant::now(), Placement::new(&Compute { device: Device::Cpu, ..options.compute.clone() })?);
+    let (start, placement) = (
+        Instant::now(),
+        Placement::new(&Compute {
+            device: Device::Cpu,
+            ..options.compute.clone()
+        })?,
+    );
     let (job, level) = (Job::new(&graph, options, observer)?, placement.level);
-    let (settings, batches, mut checkpoints) =
-        (job.settings.clone(), job.batches, Checkpoints::new(&job, options));
+    let (settings, batches, mut checkpoints) = (
+        job.settings.clone(),
+        job.batches,
+        Checkpoints::new(&job, options),
+    );
     let whole = job.system(settings.forces);
     let share = Share::new(world, &whole);
     let (own, system) = (share.own(), whole.restricted(share.own(), &share.csr));
-    let smoothing = settings
-        .smoothing_epoch()
-        .map(|(forces, epoch)| (job.system(forces).restricted(own.clone(), &share.csr), epoch));
-    let (mut report, row_of_node) =
-        (Report::new(&graph, &placement, &settings, Vec::new(), 0.0, 0.0), graph.row_of_node.to_vec());
+    let smoothing = settings.smoothing_epoch().map(|(forces, epoch)| {
+        (
+            job.system(forces).restricted(own.clone(), &share.csr),
+            epoch,
+        )
+    });
+    let (mut report, row_of_node) = (
+        Report::new(&graph, &placement, &settings, Vec::new(), 0.0, 0.0),
+        graph.row_of_node.to_vec(),
+    );
     let ids = graph.ids().take_while(|_| world.is_first()).collect();
     drop(job);
     drop(graph);
 
-    let (rows, key) = (own.len() + share.most_guests, Key::new(settings.seed, Purpose::Start));
+    let (rows, key) = (
+        own.len() + share.most_guests,
+        Key::new(settings.seed, Purpose::Start),
+    );
     let mut prepare = || {
-        crate::memory::require_room(
+        crate::base::memory::require_room(
             (rows * settings.format().bytes()) as u64,
             "this rank's part",
-            "use more ranks, or --precision f16",
+            &format!("use more ranks, or {f16}", f16 = PRECISION.set_to("f16")),
         )?;
         let mut table = Table::from_fn(rows, settings.format(), |row, values| {
-            random_row(level, key.at((own.start + row) as u32), settings.spread, values)
+            random_row(
+                level,
+                key.at((own.start + row) as u32),
+                settings.spread,
+                values,
+            )
         })?;
         let position = checkpoints.restore(&mut table, own.clone(), observer)?;
         Ok((table, position, CpuBackend::new(&system, level)?))
     };
     let (mut table, mut position, mut cpu): (_, Position, _) = world.agree(prepare())?;
-    observer.note(&format!("running on {} ranks, each on {placement}", world.size()));
+    observer.note(&format!(
+        "running on {} ranks, each on {placement}",
+        world.size()
+    ));
     report.seconds.prepare += start.elapsed().as_secs_f64();
 
-    let (start, first_epoch, mut exchange) = (Instant::now(), position.epoch(), Exchange::new(world, &share));
+    let (start, first_epoch, mut exchange) = (
+        Instant::now(),
+        position.epoch(),
+        Exchange::new(world, &share),
+    );
     while position.epoch() < settings.epochs {
         let epoch = settings.epoch(position.epoch());
-        for batch in batches.order(settings.seed, epoch.index).into_iter().skip(position.batch) {
+        for batch in batches
+            .order(settings.seed, epoch.index)
+            .into_iter()
+            .skip(position.batch)
+        {
             let loss = exchange.run(&system, &mut cpu, &mut table, epoch, batch);
-            let done = (f64::from(epoch.index) + (position.batch + 1) as f64 / batches.count as f64)
+            let done = (f64::from(epoch.index)
+                + (position.batch + 1) as f64 / batches.count as f64)
                 / f64::from(settings.epochs);
             let wishes = [
                 advance(observer, done, position.losses.last().copied()).is_err(),
@@ -121,7 +171,12 @@ pub(crate) fn embed(
                         checkpoints.write(path, &position, (length, checksum), pieces)
                     })
                 };
-                checkpoints.record(checkpoints.path(stop > 0.0).map(write), since, stop > 0.0, observer);
+                checkpoints.record(
+                    checkpoints.path(stop > 0.0).map(write),
+                    since,
+                    stop > 0.0,
+                    observer,
+                );
             }
             if stop > 0.0 {
                 return world.agree(Err(Error::Cancelled));
@@ -129,8 +184,12 @@ pub(crate) fn embed(
         }
     }
     let [sent] = world
-        .sum([exchange.bytes_sent as f64 / f64::from(settings.epochs.saturating_sub(first_epoch).max(1))]);
-    observer.note(&format!("the ranks exchanged {} an epoch", crate::memory::show_bytes(sent as u64)));
+        .sum([exchange.bytes_sent as f64
+            / f64::from(settings.epochs.saturating_sub(first_epoch).max(1))]);
+    observer.note(&format!(
+        "the ranks exchanged {} an epoch",
+        crate::base::memory::show_bytes(sent as u64)
+    ));
 
     drop(cpu);
     if let Some((system, epoch)) = &smoothing {
@@ -145,12 +204,22 @@ pub(crate) fn embed(
             .filter(|row| own.contains(row))
             .flat_map(|row| table.vector(row - own.start))
             .collect();
-        let sample: Vec<_> = world.joined(&mine).chunks(settings.dim).map(<[_]>::to_vec).collect();
+        let sample: Vec<_> = world
+            .joined(&mine)
+            .chunks(settings.dim)
+            .map(<[_]>::to_vec)
+            .collect();
         let map = whiten::whitening(&sample, table.format, level);
         whiten::transform(&mut table, 0..own.len(), &map, settings.rounds(), level);
     }
     (report.loss, report.seconds.train) = (position.losses, start.elapsed().as_secs_f64());
-    Ok(Part { report, table, starts: share.starts.clone(), row_of_node, ids })
+    Ok(Part {
+        report,
+        table,
+        starts: share.starts.clone(),
+        row_of_node,
+        ids,
+    })
 }
 
 impl Part {
@@ -165,14 +234,20 @@ impl Part {
                 .iter()
                 .filter(|&&row| owner(row) == world.rank())
                 .flat_map(|&row| self.table.vector(row as usize - self.starts[world.rank()]));
-            let mut by_rank: Vec<_> =
-                world.gathered(&own.collect::<Vec<_>>()).into_iter().map(Vec::into_iter).collect();
+            let mut by_rank: Vec<_> = world
+                .gathered(&own.collect::<Vec<_>>())
+                .into_iter()
+                .map(Vec::into_iter)
+                .collect();
             let mut values = Vec::new();
             rows.iter()
                 .filter(|_| world.is_first())
                 .for_each(|&row| values.extend(by_rank[owner(row)].by_ref().take(dim)));
             Embedding::from_values(
-                (piece * PIECE_NODES..).take(values.len() / dim).map(|node| self.ids.get(node)).collect(),
+                (piece * PIECE_NODES..)
+                    .take(values.len() / dim)
+                    .map(|node| self.ids.get(node))
+                    .collect(),
                 &values,
             )
         };

@@ -35,13 +35,19 @@ pub(super) struct Share {
 /// Gives each rank the same work, but none more than 1.2 times its share of the table: the locality
 /// order ends in nodes of low degree, which take little time and as much memory as any.
 fn starts(system: &System, ranks: usize) -> Vec<usize> {
-    let Batches { rows, run_rows, count, .. } = system.batches;
+    let Batches {
+        rows,
+        run_rows,
+        count,
+        ..
+    } = system.batches;
     // Cuts fall between stripes, so that a rank's part of a batch is laid out as a whole batch is.
     let cuts: Vec<usize> = (0..rows).step_by(run_rows * count).chain([rows]).collect();
     let (stripes, total) = (cuts.len() - 1, u128::from(system.cost(0..rows)));
     let (most, mut last) = ((6 * stripes).div_ceil(5 * ranks), 0);
     let start = |rank: usize| {
-        let allowed = stripes.saturating_sub((ranks - rank) * most).max(last)..=stripes.min(last + most);
+        let allowed =
+            stripes.saturating_sub((ranks - rank) * most).max(last)..=stripes.min(last + most);
         let miss = |&cut: &usize| {
             (u128::from(system.cost(0..cuts[cut])) * ranks as u128).abs_diff(total * rank as u128)
         };
@@ -56,10 +62,11 @@ impl Share {
         let (csr, batches, rank) = (system.csr, system.batches, world.rank());
         let starts = starts(system, world.size());
         let own = starts[rank]..starts[rank + 1];
-        let (local, first_arc, is_guest) =
-            (batches.part(own.clone()), csr.offsets[own.start] as usize, |row: &u32| {
-                !own.contains(&(*row as usize))
-            });
+        let (local, first_arc, is_guest) = (
+            batches.part(own.clone()),
+            csr.offsets[own.start] as usize,
+            |row: &u32| !own.contains(&(*row as usize)),
+        );
         let arcs_of = |rows: Range<usize>| {
             csr.offsets[own.start + rows.start] as usize..csr.offsets[own.start + rows.end] as usize
         };
@@ -70,7 +77,10 @@ impl Share {
 
         let mut plan = |batch: u32| {
             let load_of = |rows: Range<usize>| {
-                csr.targets[arcs_of(rows.clone())].iter().filter(|row| is_guest(row)).count()
+                csr.targets[arcs_of(rows.clone())]
+                    .iter()
+                    .filter(|row| is_guest(row))
+                    .count()
                     + negatives_in(rows)
             };
             let total: usize = local.all_groups(batch).map(load_of).sum();
@@ -89,8 +99,10 @@ impl Share {
             let all_ends = world.swap_lists(&vec![&ends[..]; world.size()]);
             let round = |round: usize| {
                 let end_of = |ends: &[u64], round: usize| ends[round.min(ends.len() - 1)] as usize;
-                let slots: Vec<_> =
-                    all_ends.iter().map(|ends| end_of(ends, round - 1)..end_of(ends, round)).collect();
+                let slots: Vec<_> = all_ends
+                    .iter()
+                    .map(|ends| end_of(ends, round - 1)..end_of(ends, round))
+                    .collect();
                 let groups = local.groups(batch, slots[rank].clone());
                 let mut guests: Vec<u32> = groups
                     .clone()
@@ -108,27 +120,42 @@ impl Share {
                         *target - own.start as u32
                     };
                 }
-                most_guests = most_guests.max(guests.len() + groups.map(negatives_in).sum::<usize>());
+                most_guests =
+                    most_guests.max(guests.len() + groups.map(negatives_in).sum::<usize>());
                 let before = |row: usize| guests.partition_point(|&guest| (guest as usize) < row);
-                let wanted: Vec<_> =
-                    starts.windows(2).map(|rows| &guests[before(rows[0])..before(rows[1])]).collect();
+                let wanted: Vec<_> = starts
+                    .windows(2)
+                    .map(|rows| &guests[before(rows[0])..before(rows[1])])
+                    .collect();
                 Round {
                     slots,
                     lent: world.swap_lists(&wanted),
                     borrowed: wanted.iter().map(|rows| rows.len()).collect(),
                 }
             };
-            (1..all_ends.iter().map(Vec::len).max().unwrap_or(0)).map(round).collect()
+            (1..all_ends.iter().map(Vec::len).max().unwrap_or(0))
+                .map(round)
+                .collect()
         };
         let rounds = (0..batches.count as u32).map(&mut plan).collect();
-        let offsets: Vec<_> =
-            csr.offsets[own.start..=own.end].iter().map(|offset| offset - first_arc as u64).collect();
-        let weights = csr.weights.get(arcs_of(0..own.len())).unwrap_or_default().to_vec();
+        let offsets: Vec<_> = csr.offsets[own.start..=own.end]
+            .iter()
+            .map(|offset| offset - first_arc as u64)
+            .collect();
+        let weights = csr
+            .weights
+            .get(arcs_of(0..own.len()))
+            .unwrap_or_default()
+            .to_vec();
         Self {
             rank,
             starts,
             batches,
-            csr: Csr { offsets: offsets.into(), targets: targets.into(), weights: weights.into() },
+            csr: Csr {
+                offsets: offsets.into(),
+                targets: targets.into(),
+                weights: weights.into(),
+            },
             rounds,
             most_guests,
         }

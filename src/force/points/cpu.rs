@@ -22,7 +22,12 @@ pub(crate) struct CpuBackend {
 
 impl CpuBackend {
     pub fn new(level: Level) -> Self {
-        Self { level, tree: Tree::default(), pushes: Vec::new(), totals: Vec::new() }
+        Self {
+            level,
+            tree: Tree::default(),
+            pushes: Vec::new(),
+            totals: Vec::new(),
+        }
     }
 
     /// Returns the loss: the energy if the forces have one, else the traction, per node.
@@ -34,19 +39,35 @@ impl CpuBackend {
                 || attract(bodies, forces, state, task * ROWS_PER_TASK, totals),
             )
         };
-        let sums: Vec<_> = self.totals.par_chunks_mut(ROWS_PER_TASK).enumerate().map(attract).collect();
-        let [swing, traction, energy] = [0, 1, 2].map(|part| sums.iter().map(|sum| sum[part]).sum::<f64>());
+        let sums: Vec<_> = self
+            .totals
+            .par_chunks_mut(ROWS_PER_TASK)
+            .enumerate()
+            .map(attract)
+            .collect();
+        let [swing, traction, energy] =
+            [0, 1, 2].map(|part| sums.iter().map(|sum| sum[part]).sum::<f64>());
 
         let (rows, parameter) = (state.points.len(), forces.step.parameter(state.iteration));
-        state.speed.adapt(swing as f32, traction as f32, rows, parameter);
+        state
+            .speed
+            .adapt(swing as f32, traction as f32, rows, parameter);
         let speed = state.speed;
-        let free = (&mut state.points, &mut state.memory, &self.totals, &bodies.pinned).into_par_iter();
-        free.with_min_len(4 * ROWS_PER_TASK).filter(|(.., pinned)| !**pinned).for_each(
-            |(point, [first, second], force, _)| match forces.step {
+        let free = (
+            &mut state.points,
+            &mut state.memory,
+            &self.totals,
+            &bodies.pinned,
+        )
+            .into_par_iter();
+        free.with_min_len(4 * ROWS_PER_TASK)
+            .filter(|(.., pinned)| !**pinned)
+            .for_each(|(point, [first, second], force, _)| match forces.step {
                 Step::Adaptive { .. } => {
                     let mut factor = speed.of_node(point[3] * length(plus(force, -1.0, first)));
                     if bodies.radii.is_some() {
-                        factor = (0.1 * factor).min(10.0 / length([force[0], force[1], force[2]]).max(TINY));
+                        factor = (0.1 * factor)
+                            .min(10.0 / length([force[0], force[1], force[2]]).max(TINY));
                     }
                     let moved = plus(point, factor, force);
                     point[..3].copy_from_slice(&moved);
@@ -55,29 +76,47 @@ impl CpuBackend {
                 Step::Adam { .. } => {
                     for axis in 0..3 {
                         first[axis] += (1.0 - MOMENT_DECAYS[0]) * (force[axis] - first[axis]);
-                        second[axis] += (1.0 - MOMENT_DECAYS[1]) * (force[axis] * force[axis] - second[axis]);
+                        second[axis] +=
+                            (1.0 - MOMENT_DECAYS[1]) * (force[axis] * force[axis] - second[axis]);
                         point[axis] += parameter * first[axis] / (second[axis].sqrt() + 1e-3);
                     }
                 }
-            },
-        );
+            });
         state.iteration += 1;
-        (if forces.barrier.is_some() { energy } else { traction }) / rows as f64
+        (if forces.barrier.is_some() {
+            energy
+        } else {
+            traction
+        }) / rows as f64
     }
 
     /// Sets `totals` to the repulsion.
     pub(super) fn repel(&mut self, bodies: &Bodies, forces: &Forces, points: &[Point]) {
-        let Self { level, tree, pushes, totals } = self;
+        let Self {
+            level,
+            tree,
+            pushes,
+            totals,
+        } = self;
         tree.build(points, bodies, forces.dim, forces.theta, *level);
         pushes.resize(tree.leaves.len(), Default::default());
-        (tree.leaves.par_chunks(LEAVES_PER_TASK).zip(pushes.par_chunks_mut(LEAVES_PER_TASK))).for_each(
-            |(leaves, pushes)| {
-                level.run(Repel { tree, forces, discs: bodies.radii.is_some(), leaves, pushes })
-            },
-        );
+        (tree
+            .leaves
+            .par_chunks(LEAVES_PER_TASK)
+            .zip(pushes.par_chunks_mut(LEAVES_PER_TASK)))
+        .for_each(|(leaves, pushes)| {
+            level.run(Repel {
+                tree,
+                forces,
+                discs: bodies.radii.is_some(),
+                leaves,
+                pushes,
+            })
+        });
         totals.resize(points.len(), [0.0; 4]);
         for place in 0..points.len() {
-            totals[tree.row(place)] = std::array::from_fn(|part| pushes[place / LANES][part][place % LANES]);
+            totals[tree.row(place)] =
+                std::array::from_fn(|part| pushes[place / LANES][part][place % LANES]);
         }
     }
 
@@ -99,8 +138,12 @@ impl CpuBackend {
             [plus(&self.totals[row], -1.0, &exact), exact]
                 .map(|force| f64::from(length(force) / points[row][3]).powi(2))
         };
-        let sample = (0..points.len()).into_par_iter().step_by(points.len().div_ceil(500));
-        let [error, size] = sample.map(squares).reduce(|| [0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+        let sample = (0..points.len())
+            .into_par_iter()
+            .step_by(points.len().div_ceil(500));
+        let [error, size] = sample
+            .map(squares)
+            .reduce(|| [0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         (error / size).sqrt()
     }
 }
@@ -114,7 +157,11 @@ fn attract(
     first_row: usize,
     totals: &mut [Point],
 ) -> [f64; 3] {
-    let (offsets, targets, weights) = (&*bodies.csr.offsets, &*bodies.csr.targets, &*bodies.csr.weights);
+    let (offsets, targets, weights) = (
+        &*bodies.csr.offsets,
+        &*bodies.csr.targets,
+        &*bodies.csr.weights,
+    );
     let mut sums = [0.0; 3];
     for (row, total) in (first_row..).zip(totals) {
         let point = &state.points[row];
@@ -124,27 +171,39 @@ fn attract(
             if let Some(&later) = targets.get(arc + LOOK_AHEAD) {
                 prefetch(state.points.as_ptr().wrapping_add(later as usize));
             }
-            let (towards, weight) =
-                (plus(&state.points[other as usize], -1.0, point), weights.get(arc).copied().unwrap_or(1.0));
+            let (towards, weight) = (
+                plus(&state.points[other as usize], -1.0, point),
+                weights.get(arc).copied().unwrap_or(1.0),
+            );
             let s = towards[0] * towards[0] + towards[1] * towards[1] + towards[2] * towards[2];
             let mut coefficient = match &bodies.radii {
                 None => forces.attraction.attraction(OneLane, s, weight),
                 Some(radii) => {
                     let gap = s.sqrt() - radii[row] - radii[other as usize];
-                    if gap > 0.0 { forces.attraction.attraction(OneLane, gap * gap, weight) } else { 0.0 }
+                    if gap > 0.0 {
+                        forces.attraction.attraction(OneLane, gap * gap, weight)
+                    } else {
+                        0.0
+                    }
                 }
             };
             if forces.barrier.is_some() {
                 // All pairs have repelled; a neighbour's share is taken back.
                 coefficient += forces.repulsion.repulsion(OneLane, s, forces.scaling);
-                energy += weight * s / 4.0 - forces.scaling / (s + forces.repulsion.softening) / 2.0;
+                energy +=
+                    weight * s / 4.0 - forces.scaling / (s + forces.repulsion.softening) / 2.0;
             }
             force = plus(&force, coefficient, &towards);
         }
         let (radius, mass) = (length([point[0], point[1], point[2]]), point[3]);
         force = plus(
             &force,
-            -forces.gravity * mass / if forces.strong_gravity { 1.0 } else { radius.max(TINY) },
+            -forces.gravity * mass
+                / if forces.strong_gravity {
+                    1.0
+                } else {
+                    radius.max(TINY)
+                },
             point,
         );
         total[..3].copy_from_slice(&force);

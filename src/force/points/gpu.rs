@@ -2,7 +2,7 @@
 
 use super::plan::{HISTORY, Launch, Params, Pass, Plan};
 use super::{Bodies, Forces, State, Step};
-use crate::Result;
+use crate::base::Result;
 use crate::force::speed::Speed;
 use crate::gpu::{Gpu, Pipeline, Session};
 
@@ -25,20 +25,29 @@ impl GpuBackend {
             session.write("level_starts", &plan.level_starts)?;
         }
         let pipeline = |pass: Pass| {
-            pipelines[passes.iter().position(|&known| known == pass).expect("each pass has a shader")].clone()
+            pipelines[passes
+                .iter()
+                .position(|&known| known == pass)
+                .expect("each pass has a shader")]
+            .clone()
         };
         let launches = plan
             .launches
             .into_iter()
             .map(|launch| (pipeline(launch.pass), launch))
             .map(|(pipeline, launch)| (launch, pipeline));
-        Ok(Self { session, launches: launches.collect(), step: forces.step })
+        Ok(Self {
+            session,
+            launches: launches.collect(),
+            step: forces.step,
+        })
     }
 
     pub fn upload(&mut self, state: &State) -> Result<()> {
         self.session.write("points", &state.points)?;
         self.session.write("memory", &state.memory)?;
-        self.session.write("globals", &[state.speed.speed, state.speed.efficiency])
+        self.session
+            .write("globals", &[state.speed.speed, state.speed.efficiency])
     }
 
     /// Runs iterations from the device's state, with no readback between them. Then it brings `state`,
@@ -48,23 +57,53 @@ impl GpuBackend {
         while losses.len() < iterations {
             let count = HISTORY.min(iterations - losses.len());
             for slot in 0..count {
-                let step = self.step.parameter(state.iteration + (losses.len() + slot) as u32);
-                for (Launch { pass, params, workgroups, cost }, pipeline) in &self.launches {
-                    let output = if *pass == Pass::Speed { slot as u32 } else { params.output };
+                let step = self
+                    .step
+                    .parameter(state.iteration + (losses.len() + slot) as u32);
+                for (
+                    Launch {
+                        pass,
+                        params,
+                        workgroups,
+                        cost,
+                    },
+                    pipeline,
+                ) in &self.launches
+                {
+                    let output = if *pass == Pass::Speed {
+                        slot as u32
+                    } else {
+                        params.output
+                    };
                     self.session.dispatch(
                         pipeline,
-                        Params { output, step, ..*params },
+                        Params {
+                            output,
+                            step,
+                            ..*params
+                        },
                         *workgroups,
                         *cost,
                     )?;
                 }
             }
             let globals: Vec<f32> = self.session.read_all("globals")?;
-            speed = Speed { speed: globals[0], efficiency: globals[1] };
+            speed = Speed {
+                speed: globals[0],
+                efficiency: globals[1],
+            };
             losses.extend(globals[3..][..count].iter().copied().map(f64::from));
         }
-        let (points, memory) = (self.session.read_all("points")?, self.session.read_all("memory")?);
-        *state = State { points, memory, speed, iteration: state.iteration + iterations as u32 };
+        let (points, memory) = (
+            self.session.read_all("points")?,
+            self.session.read_all("memory")?,
+        );
+        *state = State {
+            points,
+            memory,
+            speed,
+            iteration: state.iteration + iterations as u32,
+        };
         Ok(losses)
     }
 }

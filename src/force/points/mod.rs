@@ -36,7 +36,12 @@ pub(crate) struct Bodies {
 
 impl Bodies {
     pub fn new(csr: Csr, masses: Vec<f32>) -> Self {
-        Self { pinned: vec![false; masses.len()], csr, masses, radii: None }
+        Self {
+            pinned: vec![false; masses.len()],
+            csr,
+            masses,
+            radii: None,
+        }
     }
 
     fn radius(&self, row: usize) -> f32 {
@@ -108,9 +113,17 @@ pub(crate) struct State {
 
 impl State {
     pub fn new(bodies: &Bodies, positions: impl IntoIterator<Item = [f32; 3]>) -> Self {
-        let points: Vec<_> =
-            positions.into_iter().zip(&bodies.masses).map(|([x, y, z], &mass)| [x, y, z, mass]).collect();
-        Self { memory: vec![Default::default(); points.len()], points, speed: Speed::START, iteration: 0 }
+        let points: Vec<_> = positions
+            .into_iter()
+            .zip(&bodies.masses)
+            .map(|([x, y, z], &mass)| [x, y, z, mass])
+            .collect();
+        Self {
+            memory: vec![Default::default(); points.len()],
+            points,
+            speed: Speed::START,
+            iteration: 0,
+        }
     }
 
     pub fn positions(&self) -> Vec<[f32; 3]> {
@@ -125,5 +138,9 @@ pub(crate) fn length([x, y, z]: [f32; 3]) -> f32 {
 /// `a + factor × b`, in the first three numbers.
 #[inline(always)]
 pub(crate) fn plus(a: &[f32], factor: f32, b: &[f32]) -> [f32; 3] {
-    [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]]
+    [
+        a[0] + factor * b[0],
+        a[1] + factor * b[1],
+        a[2] + factor * b[2],
+    ]
 }

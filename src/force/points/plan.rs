@@ -65,8 +65,20 @@ impl Plan {
         let (csr, points, mut chunks) = (&bodies.csr, bodies.masses.len(), Vec::new());
         let record = |row: usize| {
             let (arcs, first_chunk) = (csr.arcs(row as u32), chunks.len() as u32);
-            let chunk = |first: usize| [row as u32, first as u32, HUB_DEGREE.min(arcs.end - first) as u32, 0];
-            chunks.extend(arcs.clone().step_by(HUB_DEGREE).map(chunk).filter(|_| arcs.len() > HUB_DEGREE));
+            let chunk = |first: usize| {
+                [
+                    row as u32,
+                    first as u32,
+                    HUB_DEGREE.min(arcs.end - first) as u32,
+                    0,
+                ]
+            };
+            chunks.extend(
+                arcs.clone()
+                    .step_by(HUB_DEGREE)
+                    .map(chunk)
+                    .filter(|_| arcs.len() > HUB_DEGREE),
+            );
             [
                 arcs.start as u32,
                 arcs.len() as u32,
@@ -76,10 +88,13 @@ impl Plan {
         };
         let rows: Vec<_> = (0..points).map(record).collect();
         let sizes: Vec<_> = level_sizes(points).collect();
-        let level_starts: Vec<u32> =
-            (0..=sizes.len()).map(|level| sizes[..level].iter().sum::<usize>() as u32).collect();
-        let (in_tree, workgroups) =
-            (|len: usize| if forces.theta > 0.0 { len } else { 0 }, points.div_ceil(THREADS));
+        let level_starts: Vec<u32> = (0..=sizes.len())
+            .map(|level| sizes[..level].iter().sum::<usize>() as u32)
+            .collect();
+        let (in_tree, workgroups) = (
+            |len: usize| if forces.theta > 0.0 { len } else { 0 },
+            points.div_ceil(THREADS),
+        );
         let cells = in_tree(sizes.iter().sum());
         let arrays = vec![
             ArraySpec::new::<[f32; 4]>("points", points),
@@ -129,7 +144,12 @@ impl Plan {
                 launch(
                     Pass::Merge,
                     points,
-                    [points, half(merges - done), half(merges - done - 1), 1 << done],
+                    [
+                        points,
+                        half(merges - done),
+                        half(merges - done - 1),
+                        1 << done,
+                    ],
                     128,
                 )
             });
@@ -138,7 +158,12 @@ impl Plan {
                 launch(
                     Pass::Cells,
                     sizes[level],
-                    [sizes[level], level_starts[level - 1] as usize, level_starts[level] as usize, 0],
+                    [
+                        sizes[level],
+                        level_starts[level - 1] as usize,
+                        level_starts[level] as usize,
+                        0,
+                    ],
                     256,
                 );
             }
@@ -154,23 +179,44 @@ impl Plan {
                 launch(Pass::AllPairs, points, [points, first, 0, sources], sources);
             }
         }
-        launch(Pass::Hubs, chunks.len(), [chunks.len(), 0, workgroups, 0], 32 * HUB_DEGREE);
-        launch(Pass::Attract, points, [points, workgroups, 0, 0], 64 + 32 * csr.arc_count() / points);
+        launch(
+            Pass::Hubs,
+            chunks.len(),
+            [chunks.len(), 0, workgroups, 0],
+            32 * HUB_DEGREE,
+        );
+        launch(
+            Pass::Attract,
+            points,
+            [points, workgroups, 0, 0],
+            64 + 32 * csr.arc_count() / points,
+        );
         launch(Pass::Speed, 1, [workgroups, 0, 0, points], 16);
         launch(Pass::Step, points, [points, 0, 0, 0], 96);
-        Self { rows, chunks, level_starts, arrays, launches }
+        Self {
+            rows,
+            chunks,
+            level_starts,
+            arrays,
+            launches,
+        }
     }
 
     /// The shaders that the launches use.
     pub fn sources(&self, bodies: &Bodies, forces: &Forces) -> Vec<(Pass, Source)> {
         let mut passes: Vec<_> = self.launches.iter().map(|launch| launch.pass).collect();
         passes.dedup();
-        passes.into_iter().map(|pass| (pass, source(pass, bodies, forces))).collect()
+        passes
+            .into_iter()
+            .map(|pass| (pass, source(pass, bodies, forces)))
+            .collect()
     }
 }
 
 fn source(pass: Pass, bodies: &Bodies, forces: &Forces) -> Source {
-    let barrier = forces.barrier.map_or([0.0; 2], |barrier| [barrier.distance, barrier.stiffness]);
+    let barrier = forces
+        .barrier
+        .map_or([0.0; 2], |barrier| [barrier.distance, barrier.stiffness]);
     let common = forces
         .repulsion
         .include(forces.attraction, Source::new(THREADS))
@@ -197,17 +243,30 @@ fn source(pass: Pass, bodies: &Bodies, forces: &Forces) -> Source {
         ($($name:literal),*) => { common$(.code(include_str!(concat!("../../../shaders/points/", $name, ".wgsl"))))* };
     }
     match pass {
-        Pass::Extent => files!("extent").reads(&["points"]).writes(&["partials", "globals"]),
-        Pass::Keys => files!("keys").reads(&["points", "globals"]).writes(&["order"]),
+        Pass::Extent => files!("extent")
+            .reads(&["points"])
+            .writes(&["partials", "globals"]),
+        Pass::Keys => files!("keys")
+            .reads(&["points", "globals"])
+            .writes(&["order"]),
         Pass::Merge => files!("merge").writes(&["order"]),
-        Pass::Leaves => {
-            files!("cell", "leaves").reads(&["points", "order", "globals"]).writes(&["sorted", "cells"])
-        }
+        Pass::Leaves => files!("cell", "leaves")
+            .reads(&["points", "order", "globals"])
+            .writes(&["sorted", "cells"]),
         Pass::Cells => files!("cell", "cells").writes(&["cells"]),
         Pass::Traverse => files!("traverse")
-            .reads(&["sorted", "cells", "order", "rows", "globals", "level_starts"])
+            .reads(&[
+                "sorted",
+                "cells",
+                "order",
+                "rows",
+                "globals",
+                "level_starts",
+            ])
             .writes(&["totals"]),
-        Pass::AllPairs => files!("all_pairs").reads(&["points", "rows"]).writes(&["totals"]),
+        Pass::AllPairs => files!("all_pairs")
+            .reads(&["points", "rows"])
+            .writes(&["totals"]),
         Pass::Hubs => files!("arcs", "hubs")
             .reads(&["points", "rows", "targets", "weights", "chunks"])
             .writes(&["partials"]),
@@ -215,6 +274,8 @@ fn source(pass: Pass, bodies: &Bodies, forces: &Forces) -> Source {
             .reads(&["points", "rows", "targets", "weights", "memory"])
             .writes(&["totals", "partials"]),
         Pass::Speed => files!("speed").reads(&["partials"]).writes(&["globals"]),
-        Pass::Step => files!("step").reads(&["totals", "rows", "globals"]).writes(&["points", "memory"]),
+        Pass::Step => files!("step")
+            .reads(&["totals", "rows", "globals"])
+            .writes(&["points", "memory"]),
     }
 }

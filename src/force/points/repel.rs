@@ -26,18 +26,27 @@ pub(super) fn push<S: Splat>(
         let gap = s.sqrt() - reach;
         return (
             weight
-                * gap.if_less(zero, simd.splat(100.0), simd.splat(1.0) / gap.mul_add(gap, simd.splat(TINY))),
+                * gap.if_less(
+                    zero,
+                    simd.splat(100.0),
+                    simd.splat(1.0) / gap.mul_add(gap, simd.splat(TINY)),
+                ),
             zero,
         );
     }
     let coefficient = forces.repulsion.repulsion(simd, s, weight);
-    let Some(barrier) = forces.barrier else { return (coefficient, zero) };
+    let Some(barrier) = forces.barrier else {
+        return (coefficient, zero);
+    };
     let distance = simd.splat(TINY).max(s).sqrt();
     let depth = zero.max(simd.splat(barrier.distance) - distance);
     let pressure = mass * simd.splat(barrier.stiffness) * depth;
     // A point neither pushes itself nor has energy with itself.
-    let energy =
-        zero.if_less(s, weight / (s + simd.splat(forces.repulsion.softening)) + pressure * depth, zero);
+    let energy = zero.if_less(
+        s,
+        weight / (s + simd.splat(forces.repulsion.softening)) + pressure * depth,
+        zero,
+    );
     (coefficient + (pressure + pressure) / distance, energy)
 }
 
@@ -58,7 +67,11 @@ impl Kernel for Repel<'_> {
         // The usual cases get a loop of their own, with the law as a constant.
         let (&forces, discs, law) = (self.forces, self.discs, self.forces.repulsion);
         let plain = |model| Forces {
-            repulsion: Law { model, variant: Variant::Plain, ..law },
+            repulsion: Law {
+                model,
+                variant: Variant::Plain,
+                ..law
+            },
             barrier: None,
             ..forces
         };
@@ -77,7 +90,11 @@ impl Repel<'_> {
         let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
         let mut stack = [(0, 0, one); 16 * BRANCHES];
         for (leaf, pushes) in self.leaves.iter().zip(self.pushes) {
-            let radius = if discs { Some(simd.load(&leaf.radius)) } else { None };
+            let radius = if discs {
+                Some(simd.load(&leaf.radius))
+            } else {
+                None
+            };
             let mut sum = Sum::<S, DIM> {
                 simd,
                 forces,
@@ -105,7 +122,12 @@ impl Repel<'_> {
                     sum.traverse(self.tree, grid, &mut stack);
                 }
             }
-            *pushes = [[0.0; LANES], [0.0; LANES], [0.0; LANES], sum.energy.to_block()];
+            *pushes = [
+                [0.0; LANES],
+                [0.0; LANES],
+                [0.0; LANES],
+                sum.energy.to_block(),
+            ];
             for (pushes, push) in pushes.iter_mut().zip(sum.push) {
                 *pushes = (push * simd.load(&leaf.mass)).to_block();
             }
@@ -142,11 +164,22 @@ impl<S: Simd, const DIM: usize> Sum<'_, S, DIM> {
     }
 
     #[inline(always)]
-    fn add_leaf(&mut self, Leaf { position: [x, y, z], mass, radius }: &Leaf, mask: S::V) {
+    fn add_leaf(
+        &mut self,
+        Leaf {
+            position: [x, y, z],
+            mass,
+            radius,
+        }: &Leaf,
+        mask: S::V,
+    ) {
         for lane in 0..LANES {
             // A closure would lose the target features.
-            let reach =
-                if let Some(own) = self.radius { Some(own + self.simd.splat(radius[lane])) } else { None };
+            let reach = if let Some(own) = self.radius {
+                Some(own + self.simd.splat(radius[lane]))
+            } else {
+                None
+            };
             self.add([x[lane], y[lane], z[lane], mass[lane]], mask, reach);
         }
     }
@@ -162,12 +195,19 @@ impl<S: Simd, const DIM: usize> Sum<'_, S, DIM> {
                 self.add_leaf(&tree.leaves[index], mask);
                 continue;
             };
-            for (child, cell) in tree.levels[below].iter().enumerate().skip(index * BRANCHES).take(BRANCHES) {
+            for (child, cell) in tree.levels[below]
+                .iter()
+                .enumerate()
+                .skip(index * BRANCHES)
+                .take(BRANCHES)
+            {
                 let mut distance = simd.splat(0.0);
                 for (&own, &centre) in grid.iter().zip(&cell.gate) {
                     distance = distance.max(abs(simd, own - simd.splat(centre)));
                 }
-                let far = simd.splat(cell.gate[3]).if_less(distance, mask, simd.splat(0.0));
+                let far = simd
+                    .splat(cell.gate[3])
+                    .if_less(distance, mask, simd.splat(0.0));
                 self.add(cell.body, far, None);
                 // Pushing first and counting after leaves no branch to mispredict.
                 stack[depth] = (below, child, mask - far);

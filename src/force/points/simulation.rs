@@ -1,10 +1,11 @@
 //! Bodies in motion on whichever backend works. Between calls, the host's state is always current.
 
 use super::{Bodies, CpuBackend, Forces, GpuBackend, State, length, plus};
-use crate::compute::Placement;
+use crate::base::option::UNWEIGHTED;
+use crate::base::{Error, Observer, Result};
+use crate::device::Placement;
 use crate::force::rows::Difference;
 use crate::gpu::Gpu;
-use crate::{Error, Observer, Result};
 
 /// What one iteration may differ by between devices, relative to the size of a position.
 pub(crate) const TOLERANCE: f64 = 1e-4;
@@ -27,24 +28,49 @@ enum Stale {
 }
 
 impl Simulation {
-    pub fn new(bodies: Bodies, forces: Forces, positions: Vec<[f32; 3]>, level: crate::simd::Level) -> Self {
+    pub fn new(
+        bodies: Bodies,
+        forces: Forces,
+        positions: Vec<[f32; 3]>,
+        level: crate::simd::Level,
+    ) -> Self {
         let state = State::new(&bodies, positions);
-        Self { bodies, forces, state, cpu: CpuBackend::new(level), gpu: None, stale: Stale::Nothing }
+        Self {
+            bodies,
+            forces,
+            state,
+            cpu: CpuBackend::new(level),
+            gpu: None,
+            stale: Stale::Nothing,
+        }
     }
 
     /// An estimate of one iteration's time on one core.
     pub fn core_seconds(&self) -> f64 {
         let points = self.state.points.len() as f64;
-        points * if self.forces.theta > 0.0 { 1.5e-7 } else { 1e-10 * points }
+        points
+            * if self.forces.theta > 0.0 {
+                1.5e-7
+            } else {
+                1e-10 * points
+            }
             + 2e-9 * self.bodies.csr.arc_count() as f64
     }
 
     /// Moves the work to a GPU, after one iteration there has matched one on the CPU.
     pub fn use_gpu(&mut self, gpu: Gpu) -> Result<()> {
         let mut backend = GpuBackend::new(&self.bodies, &self.forces, gpu)?;
-        let (difference, _) =
-            compare_step(&self.bodies, &self.forces, &mut self.state.clone(), &mut self.cpu, &mut backend)?;
-        backend.session.gpu.require_match(difference.error, TOLERANCE)?;
+        let (difference, _) = compare_step(
+            &self.bodies,
+            &self.forces,
+            &mut self.state.clone(),
+            &mut self.cpu,
+            &mut backend,
+        )?;
+        backend
+            .session
+            .gpu
+            .require_match(difference.error, TOLERANCE)?;
         (self.gpu, self.stale) = (Some(backend), Stale::State);
         Ok(())
     }
@@ -80,10 +106,16 @@ impl Simulation {
         let losses = match on_gpu {
             Some(Ok(losses)) => losses,
             failed => {
-                failed.and_then(Result::err).map(|error| placement.fall_back(error, observer)).transpose()?;
+                failed
+                    .and_then(Result::err)
+                    .map(|error| placement.fall_back(error, observer))
+                    .transpose()?;
                 rayon::scope(|_| {
                     (0..iterations)
-                        .map(|_| self.cpu.iterate(&self.bodies, &self.forces, &mut self.state))
+                        .map(|_| {
+                            self.cpu
+                                .iterate(&self.bodies, &self.forces, &mut self.state)
+                        })
                         .collect()
                 })
             }
@@ -96,9 +128,9 @@ impl Simulation {
             .iter()
             .fold(true, |all, coordinate| all & (coordinate.abs() < 1e18))
         {
-            return Err(Error::Diverged(
-                "the layout diverged; bring its settings nearer to the defaults, or use --unweighted".into(),
-            ));
+            return Err(Error::Diverged(format!(
+                "the layout diverged; bring its settings nearer to the defaults, or use {UNWEIGHTED}"
+            )));
         }
         Ok(losses)
     }
@@ -129,12 +161,24 @@ pub(crate) fn compare_step(
     gpu.upload(state)?;
     gpu.run(&mut other, 1)?;
     let loss = cpu.iterate(bodies, forces, state);
-    let sizes: Vec<f64> = state.positions().into_iter().map(|position| length(position).into()).collect();
+    let sizes: Vec<f64> = state
+        .positions()
+        .into_iter()
+        .map(|position| length(position).into())
+        .collect();
     let typical = (sizes.iter().sum::<f64>() / sizes.len() as f64).max(f64::MIN_POSITIVE);
     let difference = |row: usize| {
-        let error =
-            f64::from(length(plus(&state.points[row], -1.0, &other.points[row]))) / sizes[row].max(typical);
-        Difference { error: if error.is_nan() { f64::INFINITY } else { error }, row }
+        let error = f64::from(length(plus(&state.points[row], -1.0, &other.points[row])))
+            / sizes[row].max(typical);
+        Difference {
+            error: if error.is_nan() { f64::INFINITY } else { error },
+            row,
+        }
     };
-    Ok(((0..sizes.len()).map(difference).fold(Difference::default(), Difference::worse), loss))
+    Ok((
+        (0..sizes.len())
+            .map(difference)
+            .fold(Difference::default(), Difference::worse),
+        loss,
+    ))
 }

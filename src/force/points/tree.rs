@@ -49,7 +49,9 @@ pub(super) struct Tree {
 
 /// The number of cells on each level.
 pub(super) fn level_sizes(points: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(points.div_ceil(LANES)), |&size| (size > 1).then(|| size.div_ceil(BRANCHES)))
+    std::iter::successors(Some(points.div_ceil(LANES)), |&size| {
+        (size > 1).then(|| size.div_ceil(BRANCHES))
+    })
 }
 
 /// Sixteenths of a cell's longest side within which it is opened. Gephi opens within 2 r / θ of the
@@ -68,28 +70,40 @@ impl Tree {
         self.order[place] as u32 as usize
     }
 
-    pub fn build(&mut self, points: &[Point], bodies: &Bodies, dim: usize, theta: f32, level: Level) {
+    pub fn build(
+        &mut self,
+        points: &[Point],
+        bodies: &Bodies,
+        dim: usize,
+        theta: f32,
+        level: Level,
+    ) {
         if self.order.len() != points.len() || theta == 0.0 {
             self.order = (0..points.len() as u128).collect();
         }
         if theta > 0.0 {
             let extent = points.iter().fold(1e-6f32.to_bits(), |most, point| {
-                point[..3].iter().fold(most, |most, x| most.max(x.abs().to_bits()))
+                point[..3]
+                    .iter()
+                    .fold(most, |most, x| most.max(x.abs().to_bits()))
             });
             self.scale = f32::from_bits((2 * 127 + GRID_BITS - 2 - (extent >> 23)) << 23);
             let scale = self.scale;
-            self.order.par_chunks_mut(LANES).with_min_len(4 * LEAVES_PER_TASK).for_each(|entries| {
-                level.compile(
-                    #[inline(always)]
-                    || {
-                        if dim == 2 {
-                            place_on_curve::<2>(entries, points, scale)
-                        } else {
-                            place_on_curve::<3>(entries, points, scale)
-                        }
-                    },
-                );
-            });
+            self.order
+                .par_chunks_mut(LANES)
+                .with_min_len(4 * LEAVES_PER_TASK)
+                .for_each(|entries| {
+                    level.compile(
+                        #[inline(always)]
+                        || {
+                            if dim == 2 {
+                                place_on_curve::<2>(entries, points, scale)
+                            } else {
+                                place_on_curve::<3>(entries, points, scale)
+                            }
+                        },
+                    );
+                });
             self.order.par_sort_unstable();
         }
         let leaf = |entries: &[u128]| {
@@ -97,8 +111,14 @@ impl Tree {
             for lane in 0..LANES {
                 let row = entries[lane.min(entries.len() - 1)] as u32 as usize;
                 (0..3).for_each(|axis| leaf.position[axis][lane] = points[row][axis]);
-                (leaf.mass[lane], leaf.radius[lane]) =
-                    (if lane < entries.len() { points[row][3] } else { 0.0 }, bodies.radius(row));
+                (leaf.mass[lane], leaf.radius[lane]) = (
+                    if lane < entries.len() {
+                        points[row][3]
+                    } else {
+                        0.0
+                    },
+                    bodies.radius(row),
+                );
             }
             leaf
         };
@@ -109,12 +129,22 @@ impl Tree {
             .collect_into_vec(&mut self.leaves);
         self.levels.clear();
         if theta > 0.0 {
-            let (opening, leaves) =
-                (opening(theta), self.leaves.par_iter().with_min_len(4 * LEAVES_PER_TASK));
-            self.levels.push(leaves.map(|leaf| Cell::of_leaf(leaf, self.scale, opening)).collect());
+            let (opening, leaves) = (
+                opening(theta),
+                self.leaves.par_iter().with_min_len(4 * LEAVES_PER_TASK),
+            );
+            self.levels.push(
+                leaves
+                    .map(|leaf| Cell::of_leaf(leaf, self.scale, opening))
+                    .collect(),
+            );
             while let Some(below) = self.levels.last().filter(|cells| cells.len() > 1) {
-                self.levels
-                    .push(below.chunks(BRANCHES).map(|children| Cell::joining(children, opening)).collect());
+                self.levels.push(
+                    below
+                        .chunks(BRANCHES)
+                        .map(|children| Cell::joining(children, opening))
+                        .collect(),
+                );
             }
         }
     }
@@ -123,9 +153,12 @@ impl Tree {
 impl Cell {
     fn of_leaf(leaf: &Leaf, scale: f32, opening: u32) -> Self {
         let bound = |pick: fn(f32, f32) -> f32| {
-            leaf.position.map(|lanes| on_grid(lanes.into_iter().fold(lanes[0], pick), scale) as u32)
+            leaf.position
+                .map(|lanes| on_grid(lanes.into_iter().fold(lanes[0], pick), scale) as u32)
         };
-        let moment = leaf.position.map(|lanes| lanes.iter().zip(leaf.mass).map(|(x, mass)| x * mass).sum());
+        let moment = leaf
+            .position
+            .map(|lanes| lanes.iter().zip(leaf.mass).map(|(x, mass)| x * mass).sum());
         Self::new(
             moment,
             leaf.mass.iter().sum(),
@@ -138,16 +171,25 @@ impl Cell {
     fn joining(children: &[Self], opening: u32) -> Self {
         let (mut moment, mut mass, mut low, mut high) = ([0.0; 3], 0.0, [u32::MAX; 3], [0; 3]);
         for child in children {
-            (moment, mass) = (super::plus(&moment, child.body[3], &child.body), mass + child.body[3]);
+            (moment, mass) = (
+                super::plus(&moment, child.body[3], &child.body),
+                mass + child.body[3],
+            );
             (0..3).for_each(|axis| {
-                (low[axis], high[axis]) = (low[axis].min(child.low[axis]), high[axis].max(child.high[axis]))
+                (low[axis], high[axis]) = (
+                    low[axis].min(child.low[axis]),
+                    high[axis].max(child.high[axis]),
+                )
             });
         }
         Self::new(moment, mass, low, high, opening)
     }
 
     fn new([x, y, z]: [f32; 3], mass: f32, low: [u32; 3], high: [u32; 3], opening: u32) -> Self {
-        let side = (0..3).map(|axis| high[axis].saturating_sub(low[axis])).max().unwrap_or(0);
+        let side = (0..3)
+            .map(|axis| high[axis].saturating_sub(low[axis]))
+            .max()
+            .unwrap_or(0);
         let [a, b, c] = [0, 1, 2].map(|axis| (low[axis] as f32 + high[axis] as f32) / 2.0);
         Self {
             body: [x / mass, y / mass, z / mass, mass],
@@ -185,7 +227,8 @@ fn place_on_curve<const DIM: usize>(entries: &mut [u128], points: &[Point], scal
         }
     }
     for (lane, entry) in entries.iter_mut().enumerate() {
-        *entry =
-            u128::from(halves[1][lane]) << 64 | u128::from(halves[0][lane]) << 32 | u128::from(*entry as u32);
+        *entry = u128::from(halves[1][lane]) << 64
+            | u128::from(halves[0][lane]) << 32
+            | u128::from(*entry as u32);
     }
 }

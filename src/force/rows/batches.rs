@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::random::{Key, Purpose};
+use crate::base::random::{Key, Purpose};
 
 /// The most rows in a group. Larger groups share their negatives too widely and lose quality.
 const LARGEST_GROUP: usize = 64;
@@ -37,7 +37,8 @@ impl Batches {
         let size = size.clamp(1, rows.max(1));
         let groups_per_batch = size.div_ceil(LARGEST_GROUP);
         let group_rows = size.div_ceil(groups_per_batch);
-        let groups_per_run = (rows / ROWS_PER_RUN_GROUP).clamp(1, LONGEST_RUN.min(groups_per_batch));
+        let groups_per_run =
+            (rows / ROWS_PER_RUN_GROUP).clamp(1, LONGEST_RUN.min(groups_per_batch));
         let runs_per_batch = groups_per_batch.div_ceil(groups_per_run);
         let run_rows = group_rows * groups_per_batch.div_ceil(runs_per_batch);
         Self {
@@ -52,7 +53,11 @@ impl Batches {
 
     /// The same batches on some of the rows, which start where the batches begin anew.
     pub fn part(self, rows: Range<usize>) -> Self {
-        Self { rows: rows.len(), first_row: rows.start, ..self }
+        Self {
+            rows: rows.len(),
+            first_row: rows.start,
+            ..self
+        }
     }
 
     /// The number of rows in a batch. The first is the largest.
@@ -77,10 +82,18 @@ impl Batches {
         slots: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
         let (this, size) = (*self, self.group_rows);
-        (slots.start / size..if slots.is_empty() { 0 } else { slots.end.div_ceil(size) }).map(move |group| {
-            let (first, end) = (slots.start.max(group * size), slots.end.min((group + 1) * size));
-            this.row(batch, first)..this.row(batch, first) + (end - first)
+        (slots.start / size..if slots.is_empty() {
+            0
+        } else {
+            slots.end.div_ceil(size)
         })
+            .map(move |group| {
+                let (first, end) = (
+                    slots.start.max(group * size),
+                    slots.end.min((group + 1) * size),
+                );
+                this.row(batch, first)..this.row(batch, first) + (end - first)
+            })
     }
 
     /// The rows of a whole batch, group by group.

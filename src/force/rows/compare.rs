@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::table::{Precision, Table};
+use crate::vectors::table::{Precision, Table};
 
 /// The row that differs most.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,7 +35,10 @@ impl Difference {
             format.decode(other, &mut found);
             let error = length(expected.iter().zip(found).map(|(a, b)| a - b))
                 / length(expected.into_iter()).max(typical);
-            Self { error: if error.is_nan() { f64::INFINITY } else { error }, row: first_row + at }
+            Self {
+                error: if error.is_nan() { f64::INFINITY } else { error },
+                row: first_row + at,
+            }
         };
         differing.map(measure).reduce(Self::default, Self::worse)
     }
@@ -43,14 +46,25 @@ impl Difference {
     /// The mean length of a sample of the rows.
     pub fn typical_length(table: &Table) -> f64 {
         let sample = (0..table.rows()).step_by(table.rows().div_ceil(1000));
-        sample.clone().map(|row| length(table.vector(row).into_iter())).sum::<f64>() / sample.len() as f64
+        sample
+            .clone()
+            .map(|row| length(table.vector(row).into_iter()))
+            .sum::<f64>()
+            / sample.len() as f64
     }
 
     pub fn worse(self, other: Self) -> Self {
-        if other.error > self.error { other } else { self }
+        if other.error > self.error {
+            other
+        } else {
+            self
+        }
     }
 }
 
 fn length(values: impl Iterator<Item = f32>) -> f64 {
-    values.map(|value| f64::from(value).powi(2)).sum::<f64>().sqrt()
+    values
+        .map(|value| f64::from(value).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }

@@ -2,10 +2,11 @@
 
 use super::plan::{Params, Pass, Plan};
 use super::{Difference, Epoch, System};
+use crate::base::memory::show_bytes;
+use crate::base::option::PRECISION;
+use crate::base::{Error, Result};
 use crate::gpu::{Gpu, Pipeline, Session};
-use crate::memory::show_bytes;
-use crate::table::{Precision, Table};
-use crate::{Error, Result};
+use crate::vectors::table::{Precision, Table};
 
 pub(crate) struct GpuBackend<'a> {
     pub plan: Plan<'a>,
@@ -16,16 +17,27 @@ pub(crate) struct GpuBackend<'a> {
 impl<'a> GpuBackend<'a> {
     pub fn new(system: &'a System, gpu: Gpu) -> Result<Self> {
         let mut plan = Plan::new(system, &gpu.capabilities);
-        let (passes, sources): (Vec<_>, Vec<_>) =
-            Pass::ALL.into_iter().filter_map(|pass| Some((pass, plan.source(pass)?))).unzip();
-        let (arrays, halved) = (plan.arrays(system.format.precision), plan.arrays(Precision::F16));
+        let (passes, sources): (Vec<_>, Vec<_>) = Pass::ALL
+            .into_iter()
+            .filter_map(|pass| Some((pass, plan.source(pass)?)))
+            .unzip();
+        let (arrays, halved) = (
+            plan.arrays(system.format.precision),
+            plan.arrays(Precision::F16),
+        );
         let halved_fits = gpu.capabilities.admit(&halved, &sources).is_ok();
         let advise = |error: Error| match (error, system.format.precision) {
             (Error::Memory(cause), Precision::F32) => {
                 let bytes = show_bytes(halved.iter().map(|array| array.bytes()).sum());
-                let verdict =
-                    if halved_fits { "which is within its limits" } else { "which does not fit either" };
-                Error::Memory(format!("{cause}; --precision f16 needs {bytes}, {verdict}"))
+                let verdict = if halved_fits {
+                    "which is within its limits"
+                } else {
+                    "which does not fit either"
+                };
+                Error::Memory(format!(
+                    "{cause}; {f16} needs {bytes}, {verdict}",
+                    f16 = PRECISION.set_to("f16")
+                ))
             }
             (error, _) => error,
         };
@@ -39,7 +51,11 @@ impl<'a> GpuBackend<'a> {
             Some(walker) => session.write("shares", &walker.shares)?,
             None => session.write("weights", &system.csr.weights)?,
         }
-        Ok(Self { plan, session, pipelines: passes.into_iter().zip(pipelines).collect() })
+        Ok(Self {
+            plan,
+            session,
+            pipelines: passes.into_iter().zip(pipelines).collect(),
+        })
     }
 
     pub fn upload(&mut self, table: &Table) -> Result<()> {
@@ -59,7 +75,12 @@ impl<'a> GpuBackend<'a> {
         let (typical, row_bytes) = (Difference::typical_length(table), table.format.bytes());
         let mut worst = Difference::default();
         self.session.read("table", row_bytes, |offset, rows| {
-            worst = worst.worse(Difference::between(table, typical, offset / row_bytes, rows));
+            worst = worst.worse(Difference::between(
+                table,
+                typical,
+                offset / row_bytes,
+                rows,
+            ));
         })?;
         Ok(worst)
     }
@@ -85,7 +106,11 @@ impl<'a> GpuBackend<'a> {
         }
         let mut loss = 0.0;
         self.session.read("losses", size_of::<f32>(), |_, bytes| {
-            loss += bytemuck::cast_slice::<_, f32>(bytes).iter().copied().map(f64::from).sum::<f64>();
+            loss += bytemuck::cast_slice::<_, f32>(bytes)
+                .iter()
+                .copied()
+                .map(f64::from)
+                .sum::<f64>();
         })?;
         Ok(loss)
     }

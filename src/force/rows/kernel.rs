@@ -43,7 +43,11 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
                 self.simd.compile(
                     #[inline(always)]
                     || {
-                        let law = Law { model: $model, variant: Variant::Plain, ..law };
+                        let law = Law {
+                            model: $model,
+                            variant: Variant::Plain,
+                            ..law
+                        };
                         let rooms = [&mut $row[..], &mut $row, &mut $directions];
                         let pending = &mut Pending::new(self.simd);
                         self.rows(self.sum(law, $measure, rooms, pending), partners, moved)
@@ -54,15 +58,32 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
         macro_rules! at_width {
             ($model:expr, $measure:expr) => {
                 match self.system.format.blocks() {
-                    8 if const { 3 * 8 < S::REGISTERS } => case!($model, $measure, [zero; 8], [zero; 8]),
-                    4 if const { 3 * 4 < S::REGISTERS } => case!($model, $measure, [zero; 4], [zero; 4]),
-                    8 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 8], [zero; 8 * LANES]),
-                    4 if const { S::REGISTERS == 8 } => case!($model, $measure, [zero; 4], [zero; 4 * LANES]),
-                    2 if const { S::REGISTERS >= 8 } => case!($model, $measure, [zero; 2], [zero; 2 * LANES]),
-                    1 if const { S::REGISTERS >= 8 } => case!($model, $measure, [zero; 1], [zero; LANES]),
+                    8 if const { 3 * 8 < S::REGISTERS } => {
+                        case!($model, $measure, [zero; 8], [zero; 8])
+                    }
+                    4 if const { 3 * 4 < S::REGISTERS } => {
+                        case!($model, $measure, [zero; 4], [zero; 4])
+                    }
+                    8 if const { S::REGISTERS == 8 } => {
+                        case!($model, $measure, [zero; 8], [zero; 8 * LANES])
+                    }
+                    4 if const { S::REGISTERS == 8 } => {
+                        case!($model, $measure, [zero; 4], [zero; 4 * LANES])
+                    }
+                    2 if const { S::REGISTERS >= 8 } => {
+                        case!($model, $measure, [zero; 2], [zero; 2 * LANES])
+                    }
+                    1 if const { S::REGISTERS >= 8 } => {
+                        case!($model, $measure, [zero; 1], [zero; LANES])
+                    }
                     width => {
                         let waiting = (WAITING_BLOCKS / width).clamp(4, LANES);
-                        case!($model, $measure, vec![zero; width], vec![zero; width * waiting])
+                        case!(
+                            $model,
+                            $measure,
+                            vec![zero; width],
+                            vec![zero; width * waiting]
+                        )
                     }
                 }
             };
@@ -85,19 +106,39 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     ) -> Sum<'a, S, E> {
         let (&Self { simd, table, .. }, dim) = (self, self.system.format.dim as f32);
         let room = directions.len() / own.len();
-        Sum { simd, table, law, measure, dim, own, force, directions, pending, waiting: 0, room }
+        Sum {
+            simd,
+            table,
+            law,
+            measure,
+            dim,
+            own,
+            force,
+            directions,
+            pending,
+            waiting: 0,
+            room,
+        }
     }
 
     #[inline(always)]
     fn rows(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
         let (attracting, forces) = (partners.attracting, &self.system.forces);
-        for (row, moved) in partners.rows.clone().zip(moved.chunks_exact_mut(sum.own.len())) {
+        for (row, moved) in partners
+            .rows
+            .clone()
+            .zip(moved.chunks_exact_mut(sum.own.len()))
+        {
             sum.fetch(row + ROWS_AHEAD);
             sum.begin(row);
 
             let (arcs, pull) = (partners.arcs(row), self.system.pull[row]);
             for (&partner, arc) in attracting[arcs.clone()].iter().zip(arcs) {
-                sum.fetch(attracting.get(arc + PARTNERS_AHEAD).map_or(row, |&soon| soon as usize));
+                sum.fetch(
+                    attracting
+                        .get(arc + PARTNERS_AHEAD)
+                        .map_or(row, |&soon| soon as usize),
+                );
                 sum.add::<true>(partner, partners.weight(arc, pull));
             }
             for &negative in partners.negatives(row) {
@@ -112,19 +153,25 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     pub fn loss(&self, partners: &Partners) -> f64 {
         let (&Self { simd, system, .. }, mut loss) = (self, 0.0);
         let (law, stride) = (system.forces.law, system.batches.loss_stride);
-        let (offset, mut rows) =
-            (system.batches.first_row, vec![simd.splat(0.0); 3 * system.format.blocks()]);
+        let (offset, mut rows) = (
+            system.batches.first_row,
+            vec![simd.splat(0.0); 3 * system.format.blocks()],
+        );
         let (own, rest) = rows.split_at_mut(system.format.blocks());
         let (force, directions) = rest.split_at_mut(own.len());
         let mut pending = Pending::new(simd);
         let mut sum = self.sum(law, law.measure(), [own, force, directions], &mut pending);
-        for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset..partners.rows.end)
+        for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset
+            ..partners.rows.end)
             .step_by(stride)
         {
             sum.begin(row);
-            let attracting = partners
-                .arcs(row)
-                .map(|arc| (partners.attracting[arc], partners.weight(arc, system.pull[row])));
+            let attracting = partners.arcs(row).map(|arc| {
+                (
+                    partners.attracting[arc],
+                    partners.weight(arc, system.pull[row]),
+                )
+            });
             let repelling = partners
                 .negatives(row)
                 .iter()
@@ -136,7 +183,10 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
                     let terms = sum.terms(sum.row(partner as usize));
                     (measures[lane], weights[lane]) = (sum.measure(terms), weight);
                 }
-                loss += f64::from(law.loss(simd, simd.load(&measures), simd.load(&weights)).sum());
+                loss += f64::from(
+                    law.loss(simd, simd.load(&measures), simd.load(&weights))
+                        .sum(),
+                );
             }
         }
         loss
@@ -152,7 +202,10 @@ struct Pending<S: Simd> {
 impl<S: Simd> Pending<S> {
     #[inline(always)]
     fn new(simd: S) -> Self {
-        Self { terms: [simd.splat(0.0); LANES], weights: [0.0; LANES] }
+        Self {
+            terms: [simd.splat(0.0); LANES],
+            weights: [0.0; LANES],
+        }
     }
 }
 
@@ -183,14 +236,19 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     #[inline(always)]
     fn fetch(&self, row: usize) {
         for block in (0..self.own.len()).step_by(64 / size_of::<Block<E>>()) {
-            prefetch(self.table.as_ptr().wrapping_add(row * self.own.len() + block));
+            prefetch(
+                self.table
+                    .as_ptr()
+                    .wrapping_add(row * self.own.len() + block),
+            );
         }
     }
 
     #[inline(always)]
     fn begin(&mut self, row: usize) {
         for (block, stored) in self.row(row).iter().enumerate() {
-            (self.own[block], self.force[block]) = (E::load(self.simd, stored), self.simd.splat(0.0));
+            (self.own[block], self.force[block]) =
+                (E::load(self.simd, stored), self.simd.splat(0.0));
         }
     }
 
@@ -199,20 +257,25 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     fn terms(&mut self, partner: &[Block<E>]) -> S::V {
         // The two halves of the row are summed apart, which halves the chain that the law waits for.
         let (simd, width) = (self.simd, self.own.len());
-        let (directions, mut halves) =
-            (&mut self.directions[self.waiting * width..][..width], [simd.splat(0.0); 2]);
+        let (directions, mut halves) = (
+            &mut self.directions[self.waiting * width..][..width],
+            [simd.splat(0.0); 2],
+        );
         for (sum, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
             for block in blocks {
                 let (own, theirs) = (self.own[block], E::load(simd, &partner[block]));
-                let direction = if self.measure == Measure::Dot { theirs } else { theirs - own };
+                let direction = if self.measure == Measure::Dot {
+                    theirs
+                } else {
+                    theirs - own
+                };
                 directions[block] = direction;
                 *sum = match self.measure {
                     Measure::SquaredDistance => direction.mul_add(direction, *sum),
                     Measure::Dot => direction.mul_add(own, *sum),
                     // The square of the bias is added once, below: padding must not count.
-                    Measure::Biased => {
-                        abs(simd, direction).mul_add(abs(simd, direction) + simd.splat(2.0 * BIAS), *sum)
-                    }
+                    Measure::Biased => abs(simd, direction)
+                        .mul_add(abs(simd, direction) + simd.splat(2.0 * BIAS), *sum),
                 };
             }
         }
@@ -221,7 +284,11 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
 
     #[inline(always)]
     fn measure(&self, terms: S::V) -> f32 {
-        if self.measure == Measure::Biased { terms.sum() + self.dim * BIAS * BIAS } else { terms.sum() }
+        if self.measure == Measure::Biased {
+            terms.sum() + self.dim * BIAS * BIAS
+        } else {
+            terms.sum()
+        }
     }
 
     #[inline(always)]
@@ -246,12 +313,16 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     /// Applies the law to all that wait, a lane for each, and adds their forces.
     #[inline(always)]
     fn flush(&mut self) {
-        let (simd, mut measures, waiting) = (self.simd, [0.0; LANES], std::mem::take(&mut self.waiting));
+        let (simd, mut measures, waiting) =
+            (self.simd, [0.0; LANES], std::mem::take(&mut self.waiting));
         for (measure, &terms) in measures.iter_mut().zip(&self.pending.terms[..waiting]) {
             *measure = self.measure(terms);
         }
         let (s, weight) = (simd.load(&measures), simd.load(&self.pending.weights));
-        let (pull, push) = (self.law.attraction(simd, s, weight), self.law.repulsion(simd, s, weight));
+        let (pull, push) = (
+            self.law.attraction(simd, s, weight),
+            self.law.repulsion(simd, s, weight),
+        );
         self.add_forces(&weight.if_less(simd.splat(0.0), push, pull).to_block()[..waiting]);
     }
 
@@ -287,7 +358,9 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
             self.flush();
         }
         for block in 0..self.own.len() {
-            self.force[block] = simd.splat(-forces.gravity).mul_add(self.own[block], self.force[block]);
+            self.force[block] = simd
+                .splat(-forces.gravity)
+                .mul_add(self.own[block], self.force[block]);
         }
         if let Some(most) = forces.max_force {
             let mut squares = simd.splat(0.0);

@@ -29,7 +29,7 @@ pub(crate) use walks::{Walker, Walks};
 
 use super::law::Law;
 use crate::graph::Csr;
-use crate::table::RowFormat;
+use crate::vectors::table::RowFormat;
 
 /// The forces on a row.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -69,7 +69,13 @@ pub(crate) struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    pub fn new(csr: &'a Csr, forces: Forces, format: RowFormat, batches: Batches, seed: u64) -> Self {
+    pub fn new(
+        csr: &'a Csr,
+        forces: Forces,
+        format: RowFormat,
+        batches: Batches,
+        seed: u64,
+    ) -> Self {
         let (pull, (sampler, walker)) = rayon::join(
             || pulls(csr, forces, batches.rows),
             || {
@@ -79,7 +85,15 @@ impl<'a> System<'a> {
                 )
             },
         );
-        Self { csr, forces, format, batches, pull, sampler, walker }
+        Self {
+            csr,
+            forces,
+            format,
+            batches,
+            pull,
+            sampler,
+            walker,
+        }
     }
 
     /// The negatives that a row draws, or shares, in an epoch.
@@ -110,7 +124,14 @@ impl<'a> System<'a> {
 
     /// One rank's part of a system with no walks. `csr` holds just these rows.
     pub fn restricted<'b>(self, rows: std::ops::Range<usize>, csr: &'b Csr) -> System<'b> {
-        let Self { forces, format, batches, pull, sampler, .. } = self;
+        let Self {
+            forces,
+            format,
+            batches,
+            pull,
+            sampler,
+            ..
+        } = self;
         System {
             csr,
             forces,
@@ -129,32 +150,53 @@ impl<'a> System<'a> {
     /// The least traffic that an epoch allows: each row read and written, each neighbour read, and
     /// each negative read once by those who share it.
     pub fn needed_bytes(&self) -> u64 {
-        let Self { batches, forces, format, .. } = self;
+        let Self {
+            batches,
+            forces,
+            format,
+            ..
+        } = self;
         let sharers = match forces.negatives.sharing {
             Sharing::Node => batches.rows,
             Sharing::Group => batches.rows.div_ceil(batches.group_rows),
             Sharing::Batch => batches.count,
         };
         let (rows, negatives) = (batches.rows as u64, u64::from(forces.negatives.count));
-        let (arcs, row) =
-            (self.pairs_per_epoch() - rows * negatives, (format.dim * format.precision.bytes()) as u64);
+        let (arcs, row) = (
+            self.pairs_per_epoch() - rows * negatives,
+            (format.dim * format.precision.bytes()) as u64,
+        );
         arcs * (row + 4) + (2 * rows + sharers as u64 * negatives) * row
     }
 }
 
 /// Weights count relative to their mean, so that their unit does not matter.
 fn pulls(csr: &Csr, forces: Forces, rows: usize) -> Vec<f32> {
-    let damped = |degree: f64| if degree > 0.0 { libm::pow(degree, -f64::from(forces.damping)) } else { 0.0 };
+    let damped = |degree: f64| {
+        if degree > 0.0 {
+            libm::pow(degree, -f64::from(forces.damping))
+        } else {
+            0.0
+        }
+    };
     if let Some(walks) = forces.walks {
         return vec![damped(walks.length.into()) as f32; rows];
     }
     let rows = (0..rows as u32).into_par_iter();
     if !csr.is_weighted() {
-        let usual: Vec<f32> = (0..256).map(|degree| damped(degree.into()) as f32).collect();
-        let pull = |degree: usize| usual.get(degree).copied().unwrap_or_else(|| damped(degree as f64) as f32);
+        let usual: Vec<f32> = (0..256)
+            .map(|degree| damped(degree.into()) as f32)
+            .collect();
+        let pull = |degree: usize| {
+            usual
+                .get(degree)
+                .copied()
+                .unwrap_or_else(|| damped(degree as f64) as f32)
+        };
         return rows.map(|row| pull(csr.degree(row))).collect();
     }
     let sum = |weights: &[f32]| weights.iter().copied().map(f64::from).sum::<f64>();
     let mean = csr.mean_weight();
-    rows.map(|row| ((damped(sum(&csr.weights[csr.arcs(row)]) / mean) / mean) as f32).min(f32::MAX)).collect()
+    rows.map(|row| ((damped(sum(&csr.weights[csr.arcs(row)]) / mean) / mean) as f32).min(f32::MAX))
+        .collect()
 }

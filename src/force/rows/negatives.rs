@@ -1,8 +1,8 @@
 //! Who repels: sampled negatives. Twin: `shaders/include/negatives.wgsl`.
 
+use crate::base::names::named_enum;
+use crate::base::random::{Key, Purpose};
 use crate::graph::Csr;
-use crate::names::named_enum;
-use crate::random::{Key, Purpose};
 
 named_enum! {
     /// Which nodes are pushed by the same negatives.
@@ -53,7 +53,11 @@ impl Negatives {
     /// Below 0, since a negative repels; but no row repels itself.
     #[inline(always)]
     pub fn weight(self, row: usize, negative: u32) -> f32 {
-        if negative as usize == row { 0.0 } else { -self.repulsion }
+        if negative as usize == row {
+            0.0
+        } else {
+            -self.repulsion
+        }
     }
 }
 
@@ -68,8 +72,13 @@ pub(crate) struct NegativeSampler {
 
 impl NegativeSampler {
     pub fn new(csr: &Csr, negatives: Negatives, seed: u64) -> Self {
-        let by_degree = negatives.sampling == Sampling::Degree && negatives.count > 0 && csr.arc_count() > 0;
-        let aliases = if by_degree { alias_table(csr) } else { Vec::new() };
+        let by_degree =
+            negatives.sampling == Sampling::Degree && negatives.count > 0 && csr.arc_count() > 0;
+        let aliases = if by_degree {
+            alias_table(csr)
+        } else {
+            Vec::new()
+        };
         Self {
             key: Key::new(seed, Purpose::Negatives),
             takes_all: negatives.all_pairs,
@@ -97,16 +106,27 @@ impl NegativeSampler {
 fn alias_table(csr: &Csr) -> Vec<[u32; 2]> {
     let (rows, bucket) = (csr.rows() as u32, csr.arc_count() as u64);
     let amount = |row: u32| csr.degree(row) as u64 * u64::from(rows);
-    let entry = |own: u64, alias: u32| [crate::random::threshold(own as f64 / bucket as f64), alias];
+    let entry = |own: u64, alias: u32| {
+        [
+            crate::base::random::threshold(own as f64 / bucket as f64),
+            alias,
+        ]
+    };
     let mut table: Vec<_> = (0..rows).map(|row| [u32::MAX, row]).collect();
-    let mut donors = (0..rows).filter(|&row| amount(row) > bucket).map(|row| (row, amount(row)));
-    let Some((mut donor, mut left)) = donors.next() else { return table };
+    let mut donors = (0..rows)
+        .filter(|&row| amount(row) > bucket)
+        .map(|row| (row, amount(row)));
+    let Some((mut donor, mut left)) = donors.next() else {
+        return table;
+    };
     for row in (0..rows).filter(|&row| amount(row) < bucket) {
         table[row as usize] = entry(amount(row), donor);
         left -= bucket - amount(row);
         // A donor that has given too much is topped up by the next.
         while left < bucket {
-            let (next, spare) = donors.next().expect("the amounts add up to all the buckets");
+            let (next, spare) = donors
+                .next()
+                .expect("the amounts add up to all the buckets");
             table[donor as usize] = entry(left, next);
             (donor, left) = (next, spare - (bucket - left));
         }

@@ -64,8 +64,13 @@ impl Drawn {
         let is_shared = drawing.len() == 1;
         self.negatives.clear();
         for row in drawing.map(|row| row as u32) {
-            let unless_neighbor =
-                |negative| if rule.exclude_neighbors && csr.has_arc(row, negative) { row } else { negative };
+            let unless_neighbor = |negative| {
+                if rule.exclude_neighbors && csr.has_arc(row, negative) {
+                    row
+                } else {
+                    negative
+                }
+            };
             self.negatives.extend(
                 system
                     .negatives(epoch, system.batches.first_row as u32 + row)
@@ -74,12 +79,17 @@ impl Drawn {
             );
         }
         let (offsets, attracting, weights) = match &system.walker {
-            None => (&csr.offsets[rows.start..=rows.end], &*csr.targets, &*csr.weights),
+            None => (
+                &csr.offsets[rows.start..=rows.end],
+                &*csr.targets,
+                &*csr.weights,
+            ),
             Some(walker) => {
                 self.visits.clear();
                 self.offsets.splice(.., [0]);
                 for row in rows.start as u32..rows.end as u32 {
-                    self.visits.extend(walker.walk(epoch, row).filter(|&visited| visited != row));
+                    self.visits
+                        .extend(walker.walk(epoch, row).filter(|&visited| visited != row));
                     self.offsets.push(self.visits.len() as u64);
                 }
                 (&*self.offsets, &*self.visits, &[][..])

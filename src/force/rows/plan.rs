@@ -4,7 +4,7 @@ use super::walks::MOST_ATTEMPTS;
 use super::{Sharing, System};
 use crate::force::law::{BIAS, Measure};
 use crate::gpu::{ArraySpec, Capabilities, Source};
-use crate::table::Precision;
+use crate::vectors::table::Precision;
 
 /// A row with more arcs than this is a hub. Other teams sum its arcs in chunks, so that no team
 /// runs much longer than its workgroup's others.
@@ -65,13 +65,19 @@ impl<'a> Plan<'a> {
         const MOST_PER_LANE: usize = 4;
         let vectors = system.format.dim.div_ceil(4);
         let widest = vectors.next_power_of_two().min(32);
-        let subgroup =
-            capabilities.subgroup_size.filter(|&size| size >= widest || size * MOST_PER_LANE >= vectors);
+        let subgroup = capabilities
+            .subgroup_size
+            .filter(|&size| size >= widest || size * MOST_PER_LANE >= vectors);
         let lanes = subgroup.map_or(widest, |size| size.min(widest));
 
         let record = |row: usize| {
             let arcs = system.csr.arcs(row as u32);
-            [arcs.start as u32, arcs.len() as u32, system.pull.get(row).map_or(0, |pull| pull.to_bits()), 0]
+            [
+                arcs.start as u32,
+                arcs.len() as u32,
+                system.pull.get(row).map_or(0, |pull| pull.to_bits()),
+                0,
+            ]
         };
         let mut rows: Vec<_> = (0..system.csr.rows()).map(record).collect();
         let (mut chunks, mut first_chunks) = (Vec::new(), vec![0]);
@@ -81,22 +87,49 @@ impl<'a> Plan<'a> {
                 if arcs.len() > HUB_DEGREE && system.walker.is_none() {
                     rows[row][3] = chunks.len() as u32 - first_chunks[batch as usize];
                     let length = chunk_length(arcs.len());
-                    let chunk =
-                        |first: usize| [row as u32, first as u32, length.min(arcs.end - first) as u32, 0];
+                    let chunk = |first: usize| {
+                        [
+                            row as u32,
+                            first as u32,
+                            length.min(arcs.end - first) as u32,
+                            0,
+                        ]
+                    };
                     chunks.extend(arcs.clone().step_by(length).map(chunk));
                 }
             }
             first_chunks.push(chunks.len() as u32);
         }
         let teams = (MOST_THREADS / lanes).min(64);
-        Self { system, vectors, lanes, teams, subgroups: subgroup.is_some(), rows, chunks, first_chunks }
+        Self {
+            system,
+            vectors,
+            lanes,
+            teams,
+            subgroups: subgroup.is_some(),
+            rows,
+            chunks,
+            first_chunks,
+        }
     }
 
     /// Every array on the device, with the table stored in this precision.
     pub fn arrays(&self, precision: Precision) -> Vec<ArraySpec> {
-        let System { csr, batches, format, walker, sampler, forces, .. } = self.system;
-        let most_chunks =
-            self.first_chunks.windows(2).map(|ends| (ends[1] - ends[0]) as usize).max().unwrap_or(0);
+        let System {
+            csr,
+            batches,
+            format,
+            walker,
+            sampler,
+            forces,
+            ..
+        } = self.system;
+        let most_chunks = self
+            .first_chunks
+            .windows(2)
+            .map(|ends| (ends[1] - ends[0]) as usize)
+            .max()
+            .unwrap_or(0);
         let stored = |name, len| match precision {
             Precision::F32 => ArraySpec::new::<[f32; 4]>(name, len),
             Precision::F16 => ArraySpec::new::<[u32; 2]>(name, len),
@@ -106,11 +139,23 @@ impl<'a> Plan<'a> {
             stored("staging", batches.largest() * self.vectors),
             ArraySpec::new::<[u32; 4]>("rows", self.rows.len()),
             ArraySpec::new::<u32>("targets", csr.arc_count()),
-            ArraySpec::new::<f32>("weights", if walker.is_some() { 0 } else { csr.weights.len() }),
-            ArraySpec::new::<u32>("shares", walker.as_ref().map_or(0, |walker| walker.shares.len())),
+            ArraySpec::new::<f32>(
+                "weights",
+                if walker.is_some() {
+                    0
+                } else {
+                    csr.weights.len()
+                },
+            ),
+            ArraySpec::new::<u32>(
+                "shares",
+                walker.as_ref().map_or(0, |walker| walker.shares.len()),
+            ),
             ArraySpec::new::<u32>(
                 "visits",
-                forces.walks.map_or(0, |walks| batches.largest() * walks.length as usize),
+                forces
+                    .walks
+                    .map_or(0, |walks| batches.largest() * walks.length as usize),
             ),
             ArraySpec::new::<[u32; 2]>("aliases", sampler.aliases.len()),
             ArraySpec::new::<[u32; 4]>("chunks", self.chunks.len()),
@@ -127,7 +172,15 @@ impl<'a> Plan<'a> {
 
     /// The shader of a pass, if the system needs it.
     pub(super) fn source(&self, pass: Pass) -> Option<Source> {
-        let System { csr, batches, format, walker, sampler, forces, .. } = self.system;
+        let System {
+            csr,
+            batches,
+            format,
+            walker,
+            sampler,
+            forces,
+            ..
+        } = self.system;
         let common = Source::new(self.lanes * self.teams)
             .constant("ROW_COUNT", csr.rows())
             .constant("GROUP_ROWS", batches.group_rows)
@@ -148,26 +201,41 @@ impl<'a> Plan<'a> {
                 Precision::F32 => include_str!("../../../shaders/include/storage_f32.wgsl"),
                 Precision::F16 => include_str!("../../../shaders/include/storage_f16.wgsl"),
             };
-            (forces.law.include(forces.law, source).code(team).code(storage))
-                .constant("LANES", self.lanes)
-                .constant("LOSS_STRIDE", batches.loss_stride)
-                .constant("DIM", format.dim)
-                .constant("BIAS", if forces.law.measure() == Measure::Biased { BIAS } else { 0.0 })
-                .constant("DOT", forces.law.measure() == Measure::Dot)
-                .code(include_str!("../../../shaders/include/forces.wgsl"))
-                .reads(&["table", "weights", "visits"])
-                .writes(&["losses"])
+            (forces
+                .law
+                .include(forces.law, source)
+                .code(team)
+                .code(storage))
+            .constant("LANES", self.lanes)
+            .constant("LOSS_STRIDE", batches.loss_stride)
+            .constant("DIM", format.dim)
+            .constant(
+                "BIAS",
+                if forces.law.measure() == Measure::Biased {
+                    BIAS
+                } else {
+                    0.0
+                },
+            )
+            .constant("DOT", forces.law.measure() == Measure::Dot)
+            .code(include_str!("../../../shaders/include/forces.wgsl"))
+            .reads(&["table", "weights", "visits"])
+            .writes(&["losses"])
         };
         Some(match pass {
             Pass::Walks => {
                 let walker = walker.as_ref()?;
-                (["ACCEPT_BACK", "ACCEPT_SIDEWAYS", "ACCEPT_OUTWARD"].into_iter().zip(walker.acceptance))
-                    .fold(common, |source, (name, chance)| source.constant(name, chance))
-                    .constant("WALKS_KEY", walker.key.0)
-                    .constant("MOST_ATTEMPTS", MOST_ATTEMPTS)
-                    .code(include_str!("../../../shaders/walks.wgsl"))
-                    .reads(&["shares"])
-                    .writes(&["visits"])
+                (["ACCEPT_BACK", "ACCEPT_SIDEWAYS", "ACCEPT_OUTWARD"]
+                    .into_iter()
+                    .zip(walker.acceptance))
+                .fold(common, |source, (name, chance)| {
+                    source.constant(name, chance)
+                })
+                .constant("WALKS_KEY", walker.key.0)
+                .constant("MOST_ATTEMPTS", MOST_ATTEMPTS)
+                .code(include_str!("../../../shaders/walks.wgsl"))
+                .reads(&["shares"])
+                .writes(&["visits"])
             }
             Pass::Hubs if self.chunks.is_empty() => return None,
             Pass::Hubs => with_forces(common)
@@ -179,8 +247,14 @@ impl<'a> Plan<'a> {
                 .constant("NEGATIVES", forces.negatives.count)
                 .constant("ALL_PAIRS", sampler.takes_all)
                 .constant("NEGATIVES_KEY", sampler.key.0)
-                .constant("SHARED_BY_GROUP", forces.negatives.sharing == Sharing::Group)
-                .constant("SHARED_BY_BATCH", forces.negatives.sharing == Sharing::Batch)
+                .constant(
+                    "SHARED_BY_GROUP",
+                    forces.negatives.sharing == Sharing::Group,
+                )
+                .constant(
+                    "SHARED_BY_BATCH",
+                    forces.negatives.sharing == Sharing::Batch,
+                )
                 .constant("KEEP_NEGATIVES", self.shares_negatives())
                 .constant("EXCLUDE_NEIGHBORS", forces.negatives.exclude_neighbors)
                 .constant("REPULSION", forces.negatives.repulsion)
@@ -200,30 +274,52 @@ impl<'a> Plan<'a> {
     /// The workgroups of a pass over a batch, and the bytes that they read and write.
     /// Walks are counted as accepting each first candidate.
     pub(super) fn launch(&self, pass: Pass, batch: u32) -> (usize, u64) {
-        let System { batches, csr, forces, format, .. } = self.system;
+        let System {
+            batches,
+            csr,
+            forces,
+            format,
+            ..
+        } = self.system;
         let (slots, threads) = (batches.len(batch), self.lanes * self.teams);
-        let chunks = &self.chunks
-            [self.first_chunks[batch as usize] as usize..self.first_chunks[batch as usize + 1] as usize];
+        let chunks = &self.chunks[self.first_chunks[batch as usize] as usize
+            ..self.first_chunks[batch as usize + 1] as usize];
         let hub_arcs = chunks.iter().map(|chunk| chunk[2] as usize).sum::<usize>();
-        let (row, partial) = (self.vectors * 4 * format.precision.bytes(), self.vectors * 16);
+        let (row, partial) = (
+            self.vectors * 4 * format.precision.bytes(),
+            self.vectors * 16,
+        );
         let arc = row + if csr.is_weighted() { 8 } else { 4 };
         // The row, and its record of 16 bytes.
         let owner = 16 + row;
         let (workgroups, bytes) = match pass {
-            Pass::Walks => {
-                (slots.div_ceil(threads), slots * forces.walks.map_or(0, |walks| walks.length as usize) * 24)
-            }
-            Pass::Hubs => {
-                (chunks.len().div_ceil(self.teams), hub_arcs * arc + chunks.len() * (16 + owner + partial))
-            }
+            Pass::Walks => (
+                slots.div_ceil(threads),
+                slots * forces.walks.map_or(0, |walks| walks.length as usize) * 24,
+            ),
+            Pass::Hubs => (
+                chunks.len().div_ceil(self.teams),
+                hub_arcs * arc + chunks.len() * (16 + owner + partial),
+            ),
             Pass::Update => {
-                let workgroups = slots.div_ceil(batches.group_rows) * batches.group_rows.div_ceil(self.teams);
+                let workgroups =
+                    slots.div_ceil(batches.group_rows) * batches.group_rows.div_ceil(self.teams);
                 let negatives = forces.negatives.count as usize;
-                let pairs =
-                    batches.all_groups(batch).map(|rows| self.system.pairs(rows)).sum::<u64>() as usize;
-                let drawn = negatives * if self.shares_negatives() { workgroups } else { slots };
+                let pairs = batches
+                    .all_groups(batch)
+                    .map(|rows| self.system.pairs(rows))
+                    .sum::<u64>() as usize;
+                let drawn = negatives
+                    * if self.shares_negatives() {
+                        workgroups
+                    } else {
+                        slots
+                    };
                 let arcs = pairs - slots * negatives - hub_arcs;
-                (workgroups, arcs * arc + drawn * (row + 8) + chunks.len() * partial + slots * (owner + row))
+                (
+                    workgroups,
+                    arcs * arc + drawn * (row + 8) + chunks.len() * partial + slots * (owner + row),
+                )
             }
             Pass::Commit => ((slots * self.vectors).div_ceil(threads), 2 * slots * row),
         };

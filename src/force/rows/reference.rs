@@ -1,7 +1,7 @@
 //! The engine in plain `f64`, reading like the formulas: the oracle of both backends.
 
 use super::{Epoch, System};
-use crate::Model;
+use crate::force::Model;
 use crate::force::law::{Law, Measure};
 
 pub(super) type Rows = Vec<Vec<f64>>;
@@ -53,18 +53,28 @@ fn coefficient(law: Law, s: f64, attracts: bool) -> f64 {
 /// Who acts on a row, with a weight above 0 to attract and below 0 to repel.
 pub(super) fn partners(system: &System, epoch: u32, row: u32) -> Vec<(usize, f64)> {
     let (csr, forces) = (system.csr, system.forces);
-    let mean =
-        (0..csr.arc_count()).map(|arc| f64::from(csr.weight(arc))).sum::<f64>() / csr.arc_count() as f64;
+    let mean = (0..csr.arc_count())
+        .map(|arc| f64::from(csr.weight(arc)))
+        .sum::<f64>()
+        / csr.arc_count() as f64;
     let attracting: Vec<(u32, f64)> = match &system.walker {
-        Some(walker) => walker.walk(epoch, row).map(|visited| (visited, 1.0)).collect(),
-        None => {
-            csr.weighted_neighbors(row).map(|(other, weight)| (other, f64::from(weight) / mean)).collect()
-        }
+        Some(walker) => walker
+            .walk(epoch, row)
+            .map(|visited| (visited, 1.0))
+            .collect(),
+        None => csr
+            .weighted_neighbors(row)
+            .map(|(other, weight)| (other, f64::from(weight) / mean))
+            .collect(),
     };
-    let degree =
-        forces.walks.map_or(attracting.iter().map(|pair| pair.1).sum(), |walks| f64::from(walks.length));
-    let attracting =
-        attracting.into_iter().map(|(other, weight)| (other, weight / degree.powf(forces.damping.into())));
+    let degree = forces
+        .walks
+        .map_or(attracting.iter().map(|pair| pair.1).sum(), |walks| {
+            f64::from(walks.length)
+        });
+    let attracting = attracting
+        .into_iter()
+        .map(|(other, weight)| (other, weight / degree.powf(forces.damping.into())));
     let allowed = system
         .negatives(epoch, row)
         .filter(|&other| !(forces.negatives.exclude_neighbors && csr.has_arc(row, other)));
@@ -86,15 +96,25 @@ pub(super) fn run(system: &System, z: &mut Rows, epoch: Epoch, batch: u32) -> f6
             let v = &frozen[other];
             let c = weight.abs() * coefficient(forces.law, measure(forces.law, u, v), weight > 0.0);
             for k in 0..u.len() {
-                force[k] += c * if forces.law.measure() == Measure::Dot { v[k] } else { v[k] - u[k] };
+                force[k] += c * if forces.law.measure() == Measure::Dot {
+                    v[k]
+                } else {
+                    v[k] - u[k]
+                };
             }
             if row % system.batches.loss_stride == 0 {
                 loss += pair_loss(forces.law, u, v, weight);
             }
         }
         let size = force.iter().map(|part| part * part).sum::<f64>().sqrt();
-        let cap = forces.max_force.map_or(1.0, |most| (f64::from(most) / size).min(1.0));
-        z[row] = u.iter().zip(force).map(|(u, force)| u + f64::from(epoch.rate) * cap * force).collect();
+        let cap = forces
+            .max_force
+            .map_or(1.0, |most| (f64::from(most) / size).min(1.0));
+        z[row] = u
+            .iter()
+            .zip(force)
+            .map(|(u, force)| u + f64::from(epoch.rate) * cap * force)
+            .collect();
     }
     loss
 }

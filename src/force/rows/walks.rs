@@ -1,7 +1,7 @@
 //! Who attracts, in place of the edges: a fresh random walk. Twin: `shaders/walks.wgsl`.
 
+use crate::base::random::{Key, Purpose, threshold};
 use crate::graph::Csr;
-use crate::random::{Key, Purpose, threshold};
 
 /// A step that has been rejected this often takes its last candidate, which bounds a shader's loop.
 pub(super) const MOST_ATTEMPTS: u32 = 128;
@@ -17,7 +17,11 @@ pub(crate) struct Walks {
 
 impl Walks {
     /// The walk of rForce2Vec.
-    pub const USUAL: Self = Self { length: 5, p: 1.0, q: 1.0 };
+    pub const USUAL: Self = Self {
+        length: 5,
+        p: 1.0,
+        q: 1.0,
+    };
 }
 
 pub(crate) struct Walker<'a> {
@@ -35,8 +39,9 @@ impl<'a> Walker<'a> {
     pub fn new(csr: &'a Csr, Walks { length, p, q }: Walks, seed: u64) -> Self {
         let mut shares = Vec::with_capacity(csr.weights.len());
         for row in (0..csr.rows() as u32).filter(|_| csr.is_weighted()) {
-            let weights =
-                csr.weights[csr.arcs(row)].iter().map(|&weight| f64::from(weight).max(f64::MIN_POSITIVE));
+            let weights = csr.weights[csr.arcs(row)]
+                .iter()
+                .map(|&weight| f64::from(weight).max(f64::MIN_POSITIVE));
             let (total, mut sum) = (weights.clone().sum::<f64>(), 0.0);
             shares.extend(weights.map(|weight| {
                 sum += weight;
@@ -45,7 +50,13 @@ impl<'a> Walker<'a> {
         }
         let likeliest = f64::from(p.min(q).min(1.0));
         let acceptance = [p, 1.0, q].map(|divisor| threshold(likeliest / f64::from(divisor)));
-        Self { csr, length, key: Key::new(seed, Purpose::Walks), shares, acceptance }
+        Self {
+            csr,
+            length,
+            key: Key::new(seed, Purpose::Walks),
+            shares,
+            acceptance,
+        }
     }
 
     /// The rows that the walk from `start` visits. It ends early at a row with no way out.
@@ -72,7 +83,9 @@ impl<'a> Walker<'a> {
             let chance = match previous {
                 None => break,
                 Some(previous) if previous == next => back,
-                Some(previous) if sideways == outward || self.csr.has_arc(previous, next) => sideways,
+                Some(previous) if sideways == outward || self.csr.has_arc(previous, next) => {
+                    sideways
+                }
                 Some(_) => outward,
             };
             if draw.at(0).0 <= chance {

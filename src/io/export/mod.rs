@@ -13,10 +13,12 @@ pub(crate) use xml::escaped;
 
 use super::Output;
 use super::graph::fvg;
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::names::quoted;
+use crate::base::{Error, Result};
+use crate::graph::Graph;
 use crate::graph::{Attributes, Column, parse_number};
-use crate::names::quoted;
-use crate::{Embedding, Error, Graph, Result};
+use crate::vectors::Embedding;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -67,7 +69,10 @@ impl GraphFile {
                 )));
             }
         };
-        Output::check(path).map(|()| Self { path: path.into(), format })
+        Output::check(path).map(|()| Self {
+            path: path.into(),
+            format,
+        })
     }
 
     /// Whether this is a bare list of edges, with no room for attributes.
@@ -86,10 +91,18 @@ impl GraphFile {
             Format::MatrixMarket => id == (node + 1).to_string(),
             Format::Fvg | Format::Dot | Format::Json => true,
         };
-        let (misfit, path) =
-            (graph.ids().enumerate().find(|id| !fits(id)).map(|(_, id)| quoted(id)), self.path.display());
+        let (misfit, path) = (
+            graph
+                .ids()
+                .enumerate()
+                .find(|id| !fits(id))
+                .map(|(_, id)| quoted(id)),
+            self.path.display(),
+        );
         let remedy = match self.format {
-            Format::MatrixMarket => ", as its nodes count from 1 with no gap; write .csv, .json or .fvg",
+            Format::MatrixMarket => {
+                ", as its nodes count from 1 with no gap; write .csv, .json or .fvg"
+            }
             Format::List => "; write .csv, .json or .fvg",
             _ => "; write .json or .fvg",
         };
@@ -106,19 +119,30 @@ impl GraphFile {
         let has_attributes = [&graph.node_attributes, &graph.edge_attributes.values]
             .iter()
             .any(|some| !some.columns().is_empty());
-        let is_bare = matches!(self.format, Format::List | Format::Table(_) | Format::MatrixMarket);
+        let is_bare = matches!(
+            self.format,
+            Format::List | Format::Table(_) | Format::MatrixMarket
+        );
         let loses_nodes = self.format == Format::List && lists::isolated(graph).next().is_some();
-        [(is_bare && has_attributes).then_some("attributes"), loses_nodes.then_some("nodes without an edge")]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            (is_bare && has_attributes).then_some("attributes"),
+            loses_nodes.then_some("nodes without an edge"),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     pub fn write(&self, graph: &Graph, looks: Option<&Looks>) -> Result<()> {
         Output::write(&self.path, |out| self.write_to(out, graph, looks))
     }
 
-    fn write_to(&self, out: &mut super::Sink, graph: &Graph, looks: Option<&Looks>) -> std::io::Result<()> {
+    fn write_to(
+        &self,
+        out: &mut super::Sink,
+        graph: &Graph,
+        looks: Option<&Looks>,
+    ) -> std::io::Result<()> {
         match self.format {
             Format::Fvg => fvg::write(out, graph),
             Format::List => lists::write_edges(out, graph, b' '),
@@ -159,16 +183,37 @@ const DRAWN: [&str; 5] = ["x", "y", "z", "size", "color"];
 impl<'a> Export<'a> {
     fn new(graph: &'a Graph, looks: Option<&'a Looks>) -> Self {
         let typed = |attributes: &'a Attributes, left_out: &[&str]| {
-            let kept = attributes.columns().iter().filter(|column| !left_out.contains(&&*column.name));
+            let kept = attributes
+                .columns()
+                .iter()
+                .filter(|column| !left_out.contains(&&*column.name));
             kept.map(|column| (column, kind_of(column))).collect()
         };
-        let pair = |&[u, v]: &[u32; 2]| if graph.directed { [u, v] } else { [u.min(v), u.max(v)] };
+        let pair = |&[u, v]: &[u32; 2]| {
+            if graph.directed {
+                [u, v]
+            } else {
+                [u.min(v), u.max(v)]
+            }
+        };
         Self {
             graph,
             looks,
-            node_columns: typed(&graph.node_attributes, if looks.is_some() { &DRAWN } else { &[] }),
-            edge_columns: typed(&graph.edge_attributes.values, &["weight", "source", "target"]),
-            given_edges: graph.edge_attributes.ends.iter().map(pair).zip(0..).collect(),
+            node_columns: typed(
+                &graph.node_attributes,
+                if looks.is_some() { &DRAWN } else { &[] },
+            ),
+            edge_columns: typed(
+                &graph.edge_attributes.values,
+                &["weight", "source", "target"],
+            ),
+            given_edges: graph
+                .edge_attributes
+                .ends
+                .iter()
+                .map(pair)
+                .zip(0..)
+                .collect(),
         }
     }
 
@@ -178,10 +223,21 @@ impl<'a> Export<'a> {
 
     /// Those of `x`, `y`, `z`, `size` and `color` that the drawing has.
     fn drawn_fields(&self, node: usize) -> Vec<Field<'static>> {
-        let Some(Looks { positions, radii, colors }) = self.looks else { return Vec::new() };
+        let Some(Looks {
+            positions,
+            radii,
+            colors,
+        }) = self.looks
+        else {
+            return Vec::new();
+        };
         let real = |(name, value): (_, &f32)| (name, Kind::Real, value.to_string().into());
         let [r, g, b] = colors[node];
-        let color = ("color", Kind::Text, format!("#{r:02x}{g:02x}{b:02x}").into());
+        let color = (
+            "color",
+            Kind::Text,
+            format!("#{r:02x}{g:02x}{b:02x}").into(),
+        );
         DRAWN[..3]
             .iter()
             .copied()
@@ -195,28 +251,48 @@ impl<'a> Export<'a> {
     /// Each edge's two ids, its weight if the graph has weights, and its attributes.
     fn edges(
         &self,
-    ) -> impl Iterator<Item = (&'a str, &'a str, Option<Field<'static>>, impl Iterator<Item = Field<'a>>)>
-    {
+    ) -> impl Iterator<
+        Item = (
+            &'a str,
+            &'a str,
+            Option<Field<'static>>,
+            impl Iterator<Item = Field<'a>>,
+        ),
+    > {
         let graph = self.graph;
         graph.edges().map(move |(u, v, weight)| {
-            let weight = graph.csr.is_weighted().then(|| ("weight", Kind::Real, weight.to_string().into()));
+            let weight = graph
+                .csr
+                .is_weighted()
+                .then(|| ("weight", Kind::Real, weight.to_string().into()));
             (
                 graph.ids.get(u),
                 graph.ids.get(v),
                 weight,
-                fields(&self.edge_columns, self.given_edges.get(&[u as u32, v as u32]).copied()),
+                fields(
+                    &self.edge_columns,
+                    self.given_edges.get(&[u as u32, v as u32]).copied(),
+                ),
             )
         })
     }
 }
 
-fn fields<'a>(columns: &[(&'a Column, Kind)], item: Option<usize>) -> impl Iterator<Item = Field<'a>> {
-    columns.iter().filter_map(move |&(column, kind)| Some((&*column.name, kind, column.get(item?)?.into())))
+fn fields<'a>(
+    columns: &[(&'a Column, Kind)],
+    item: Option<usize>,
+) -> impl Iterator<Item = Field<'a>> {
+    columns
+        .iter()
+        .filter_map(move |&(column, kind)| Some((&*column.name, kind, column.get(item?)?.into())))
 }
 
 /// A number only if no digit is lost by it: `007` is text.
 fn kind_of(column: &Column) -> Kind {
-    let is_integer = |text: &str| text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
+    let is_integer = |text: &str| {
+        text.parse::<i64>()
+            .is_ok_and(|number| number.to_string() == text)
+    };
     let is_real = |text: &str| {
         parse_number(text).is_some()
             && text.contains(['.', 'e', 'E'])
@@ -225,7 +301,13 @@ fn kind_of(column: &Column) -> Kind {
     match column.iter().all(|(_, text)| is_integer(text)) {
         _ if column.name == "label" => Kind::Text,
         true => Kind::Integer,
-        false if column.iter().all(|(_, text)| is_integer(text) || is_real(text)) => Kind::Real,
+        false
+            if column
+                .iter()
+                .all(|(_, text)| is_integer(text) || is_real(text)) =>
+        {
+            Kind::Real
+        }
         false => Kind::Text,
     }
 }

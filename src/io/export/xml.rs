@@ -14,7 +14,10 @@ pub(super) fn is_allowed(c: char) -> bool {
 /// Text for an attribute's value or an element's content.
 pub(crate) fn escaped(text: &str) -> String {
     let allowed = text.replace(|c| !is_allowed(c), "\u{fffd}");
-    quick_xml::escape::escape(allowed).replace('\n', "&#10;").replace('\t', "&#9;").replace('\r', "&#13;")
+    quick_xml::escape::escape(allowed)
+        .replace('\n', "&#10;")
+        .replace('\t', "&#9;")
+        .replace('\r', "&#13;")
 }
 
 impl Kind {
@@ -28,11 +31,18 @@ impl Kind {
 }
 
 fn index_of(columns: &[(&Column, Kind)], name: &str) -> usize {
-    columns.iter().position(|(column, _)| column.name == name).expect("a field comes from a column")
+    columns
+        .iter()
+        .position(|(column, _)| column.name == name)
+        .expect("a field comes from a column")
 }
 
 fn direction(export: &Export) -> &'static str {
-    if export.graph.directed { "directed" } else { "undirected" }
+    if export.graph.directed {
+        "directed"
+    } else {
+        "undirected"
+    }
 }
 
 pub(super) fn write_gexf(out: &mut Sink, export: &Export) -> io::Result<()> {
@@ -41,11 +51,20 @@ pub(super) fn write_gexf(out: &mut Sink, export: &Export) -> io::Result<()> {
         out,
         r#"<gexf xmlns="http://www.gexf.net/1.2draft" xmlns:viz="http://www.gexf.net/1.2draft/viz" version="1.2">"#
     )?;
-    writeln!(out, r#"<graph mode="static" defaultedgetype="{}">"#, direction(export))?;
-    for (class, columns) in [("node", &export.node_columns), ("edge", &export.edge_columns)] {
+    writeln!(
+        out,
+        r#"<graph mode="static" defaultedgetype="{}">"#,
+        direction(export)
+    )?;
+    for (class, columns) in [
+        ("node", &export.node_columns),
+        ("edge", &export.edge_columns),
+    ] {
         writeln!(out, r#"<attributes class="{class}">"#)?;
-        for (id, (column, kind)) in
-            columns.iter().enumerate().filter(|(_, (column, _))| column.name != "label")
+        for (id, (column, kind)) in columns
+            .iter()
+            .enumerate()
+            .filter(|(_, (column, _))| column.name != "label")
         {
             writeln!(
                 out,
@@ -63,11 +82,17 @@ pub(super) fn write_gexf(out: &mut Sink, export: &Export) -> io::Result<()> {
             .first()
             .map(|field| &*field.2)
             .or(default_label)
-            .map_or(String::new(), |label| format!(r#" label="{}""#, escaped(label)));
+            .map_or(String::new(), |label| {
+                format!(r#" label="{}""#, escaped(label))
+            });
         let others: String = others
             .iter()
             .map(|(name, _, value)| {
-                format!(r#"<attvalue for="{}" value="{}"/>"#, index_of(columns, name), escaped(value))
+                format!(
+                    r#"<attvalue for="{}" value="{}"/>"#,
+                    index_of(columns, name),
+                    escaped(value)
+                )
             })
             .collect();
         if others.is_empty() {
@@ -82,11 +107,19 @@ pub(super) fn write_gexf(out: &mut Sink, export: &Export) -> io::Result<()> {
             out,
             r#"<node id="{}"{}"#,
             escaped(id),
-            values(&export.node_columns, export.node_fields(node).collect(), Some(id))
+            values(
+                &export.node_columns,
+                export.node_fields(node).collect(),
+                Some(id)
+            )
         )?;
         if let Some(looks) = export.looks {
             let (position, [r, g, b]) = (looks.positions.vector(node), looks.colors[node]);
-            write!(out, r#"<viz:color r="{r}" g="{g}" b="{b}"/><viz:size value="{}"/>"#, looks.radii[node])?;
+            write!(
+                out,
+                r#"<viz:color r="{r}" g="{g}" b="{b}"/><viz:size value="{}"/>"#,
+                looks.radii[node]
+            )?;
             write!(
                 out,
                 r#"<viz:position x="{}" y="{}" z="{}"/>"#,
@@ -113,7 +146,10 @@ pub(super) fn write_gexf(out: &mut Sink, export: &Export) -> io::Result<()> {
 
 pub(super) fn write_graphml(out: &mut Sink, export: &Export) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
+    writeln!(
+        out,
+        r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#
+    )?;
     let mut declare = |id: &str, class: &str, name: &str, kind: Kind| {
         writeln!(
             out,
@@ -122,12 +158,21 @@ pub(super) fn write_graphml(out: &mut Sink, export: &Export) -> io::Result<()> {
             kind.xml()
         )
     };
-    for (class, columns) in [("node", &export.node_columns), ("edge", &export.edge_columns)] {
-        columns.iter().enumerate().try_for_each(|(id, (column, kind))| {
-            declare(&format!("{class}{id}"), class, &column.name, *kind)
-        })?;
+    for (class, columns) in [
+        ("node", &export.node_columns),
+        ("edge", &export.edge_columns),
+    ] {
+        columns
+            .iter()
+            .enumerate()
+            .try_for_each(|(id, (column, kind))| {
+                declare(&format!("{class}{id}"), class, &column.name, *kind)
+            })?;
     }
-    export.drawn_fields(0).iter().try_for_each(|(name, kind, _)| declare(name, "node", name, *kind))?;
+    export
+        .drawn_fields(0)
+        .iter()
+        .try_for_each(|(name, kind, _)| declare(name, "node", name, *kind))?;
     declare("weight", "edge", "weight", Kind::Real)?;
 
     let data = |key: &str, value: &str| format!(r#"<data key="{key}">{}</data>"#, escaped(value));
@@ -137,18 +182,29 @@ pub(super) fn write_graphml(out: &mut Sink, export: &Export) -> io::Result<()> {
     };
     writeln!(out, r#"<graph edgedefault="{}">"#, direction(export))?;
     for (node, id) in export.graph.ids().enumerate() {
-        let fields = export.node_fields(node).map(|field| given("node", &export.node_columns, field));
+        let fields = export
+            .node_fields(node)
+            .map(|field| given("node", &export.node_columns, field));
         writeln!(
             out,
             r#"<node id="{}">{}</node>"#,
             escaped(id),
-            fields.chain(export.drawn_fields(node).into_iter().map(own)).collect::<String>()
+            fields
+                .chain(export.drawn_fields(node).into_iter().map(own))
+                .collect::<String>()
         )?;
     }
     for (source, target, weight, fields) in export.edges() {
-        let fields: String =
-            fields.map(|field| given("edge", &export.edge_columns, field)).chain(weight.map(own)).collect();
-        writeln!(out, r#"<edge source="{}" target="{}">{fields}</edge>"#, escaped(source), escaped(target))?;
+        let fields: String = fields
+            .map(|field| given("edge", &export.edge_columns, field))
+            .chain(weight.map(own))
+            .collect();
+        writeln!(
+            out,
+            r#"<edge source="{}" target="{}">{fields}</edge>"#,
+            escaped(source),
+            escaped(target)
+        )?;
     }
     writeln!(out, "</graph>\n</graphml>")
 }

@@ -2,8 +2,9 @@
 
 use super::matrix::keep_only_pattern;
 use super::reading::{Direction, Reading};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
+use crate::base::option::FORMAT;
 use crate::graph::{Merge, NodeKey};
 use crate::io::sheet::{Decimal, Row, Sheet, is_number};
 use crate::io::text::Text;
@@ -30,7 +31,9 @@ fn is_bare_square(rows: &[Row]) -> bool {
     let is_row = |(at, row): (usize, &Row)| {
         row.cells.len() == width
             && row.cells.iter().all(|cell| is_number(cell))
-            && row.cells[at].parse::<f64>().is_ok_and(|value| value == 0.0 || value == 1.0)
+            && row.cells[at]
+                .parse::<f64>()
+                .is_ok_and(|value| value == 0.0 || value == 1.0)
     };
     let is_symmetric = || (0..width).all(|u| (0..u).all(|v| rows[u].cells[v] == rows[v].cells[u]));
     (2..=width).contains(&rows.len())
@@ -47,7 +50,10 @@ fn names_of(rows: &[Row]) -> Option<Names> {
     if top.len() == width && !top[0].is_empty() && is_bare_square(body) {
         return Some(Names::Top(top.clone()));
     }
-    let names = &top[top.len().checked_sub(width - 1).filter(|&corner| corner <= 1)?..];
+    let names = &top[top
+        .len()
+        .checked_sub(width - 1)
+        .filter(|&corner| corner <= 1)?..];
     let has_corner = top.len() < width || !is_number(&top[0]);
     if names.len() < 3
         || body.len() < 2
@@ -60,9 +66,15 @@ fn names_of(rows: &[Row]) -> Option<Names> {
     let is_square = body.len() == names.len() || body.len() < names.len() && names.len() > 50;
     // R puts a letter before the name of a column that is a number.
     let as_at_side = ["", "V", "X"].into_iter().find_map(|letter| {
-        let names: Vec<_> =
-            names.iter().map(|name| name.strip_prefix(letter).map(String::from)).collect::<Option<_>>()?;
-        let agree = is_square && body.iter().zip(&names).all(|(row, name)| row.cells[0] == *name);
+        let names: Vec<_> = names
+            .iter()
+            .map(|name| name.strip_prefix(letter).map(String::from))
+            .collect::<Option<_>>()?;
+        let agree = is_square
+            && body
+                .iter()
+                .zip(&names)
+                .all(|(row, name)| row.cells[0] == *name);
         agree.then_some(Names::TopAndSide(names))
     });
     let has_two_kinds = top[0].is_empty() && !body.iter().any(|row| is_number(&row.cells[0]));
@@ -75,10 +87,18 @@ pub(super) fn recognises(rows: &[Row]) -> bool {
 
 pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     let mut sheet = Sheet::new(text)?;
-    let top = sheet.sample.first().map(|row| row.cells.clone()).filter(|cells| !are_numbers(cells));
-    let names = names_of(&sheet.sample).or(top.map(Names::Top)).unwrap_or(Names::Nowhere);
-    let (has_side, is_square) =
-        (matches!(names, Names::TopAndSide(_) | Names::TwoKinds(_)), !matches!(names, Names::TwoKinds(_)));
+    let top = sheet
+        .sample
+        .first()
+        .map(|row| row.cells.clone())
+        .filter(|cells| !are_numbers(cells));
+    let names = names_of(&sheet.sample)
+        .or(top.map(Names::Top))
+        .unwrap_or(Names::Nowhere);
+    let (has_side, is_square) = (
+        matches!(names, Names::TopAndSide(_) | Names::TwoKinds(_)),
+        !matches!(names, Names::TwoKinds(_)),
+    );
     let columns = match names {
         Names::Nowhere => (0..sheet.width()).map(|node| node.to_string()).collect(),
         Names::Top(names) | Names::TopAndSide(names) | Names::TwoKinds(names) => {
@@ -87,13 +107,19 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
         }
     };
     if !is_square && !std::mem::replace(&mut reading.bipartite, true) {
-        reading.note("the rows and columns have different names, so they become source:ID and target:ID");
+        reading.note(
+            "the rows and columns have different names, so they become source:ID and target:ID",
+        );
     }
     reading.builder.merge = Merge::Largest;
     let targets: Vec<NodeKey> = columns.iter().map(|name| reading.key(1, name)).collect();
     let (mut rows, mut has_negative_entry) = (0, false);
     let misfit = |what: &str| -> Result<()> {
-        bad_input!("{what} a matrix of {} columns; mend it, or use --format edges", columns.len())
+        bad_input!(
+            "{what} a matrix of {} columns; mend it, or use {edges}",
+            columns.len(),
+            edges = FORMAT.set_to("edges")
+        )
     };
     sheet.for_each_row(&mut (), |cells| {
         let (side, values) = cells.split_at(has_side.into());
@@ -117,5 +143,9 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     if has_negative_entry {
         keep_only_pattern(reading);
     }
-    if is_square && rows < columns.len() { misfit("there are too few rows for") } else { Ok(()) }
+    if is_square && rows < columns.len() {
+        misfit("there are too few rows for")
+    } else {
+        Ok(())
+    }
 }

@@ -3,8 +3,9 @@
 use std::io::Cursor;
 
 use super::{Format, dense, fvg, metis};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
+use crate::base::option::{FORMAT, SOURCE, TARGET};
 use crate::io::input::{HEAD_BYTES, Input};
 use crate::io::npy;
 use crate::io::sheet::{Dialect, Row, Separator};
@@ -18,7 +19,10 @@ pub(super) fn format_of(input: &Input) -> Result<Format> {
         (b"PAR1\x15", Format::Parquet),
         (b"XGFS", Format::Bcsr),
     ];
-    if let Some(&(_, format)) = magic_numbers.iter().find(|(magic, _)| input.head.starts_with(magic)) {
+    if let Some(&(_, format)) = magic_numbers
+        .iter()
+        .find(|(magic, _)| input.head.starts_with(magic))
+    {
         return Ok(format);
     }
     let by_name = match input.extension() {
@@ -32,13 +36,19 @@ pub(super) fn format_of(input: &Input) -> Result<Format> {
         _ => None,
     };
     let head = Input::new("".as_ref(), Box::new(Cursor::new(input.head.clone())));
-    let mut chunk = head.and_then(|head| Text::new(head).next_chunk()).ok().flatten().unwrap_or_default();
+    let mut chunk = head
+        .and_then(|head| Text::new(head).next_chunk())
+        .ok()
+        .flatten()
+        .unwrap_or_default();
     let is_whole = input.head.len() < HEAD_BYTES;
     if let Some(end) = chunk.text.rfind('\n').filter(|_| !is_whole) {
         chunk.text.truncate(end);
     }
     refuse_foreign(&chunk.text, input.extension())?;
-    Ok(by_syntax(&chunk.text).or(by_name).unwrap_or_else(|| by_shape(&chunk, is_whole, input.extension())))
+    Ok(by_syntax(&chunk.text)
+        .or(by_name)
+        .unwrap_or_else(|| by_shape(&chunk, is_whole, input.extension())))
 }
 
 /// The formats that are not read, and would pass for a table of edges.
@@ -49,12 +59,26 @@ fn refuse_foreign(text: &str, extension: &str) -> Result<()> {
             ["p", "sp" | "edge" | "edges" | "col" | "max" | "min", _, _]
         )
     };
-    let is_dimacs = text.lines().find(|line| !line.starts_with('c')).is_some_and(is_problem_line);
+    let is_dimacs = text
+        .lines()
+        .find(|line| !line.starts_with('c'))
+        .is_some_and(is_problem_line);
     let (name, remedy) = match extension {
         _ if text.starts_with("nodedef>") => ("GDF", "export the graph as GEXF or GraphML"),
-        _ if is_dimacs => ("DIMACS", "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file"),
+        _ if is_dimacs => (
+            "DIMACS",
+            "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file",
+        ),
         "lgl" => ("LGL", "export the graph as GraphML or NCOL"),
-        "sif" => ("SIF", "if each line has one edge, add --format edges --source 1 --target 3"),
+        "sif" => (
+            "SIF",
+            &*format!(
+                "if each line has one edge, add {edges} {source} {target}",
+                edges = FORMAT.set_to("edges"),
+                source = SOURCE.set_to("1"),
+                target = TARGET.set_to("3")
+            ),
+        ),
         _ => return Ok(()),
     };
     bad_input!("the {name} format is not read; {remedy}")
@@ -63,7 +87,11 @@ fn refuse_foreign(text: &str, extension: &str) -> Result<()> {
 /// The formats that announce themselves.
 fn by_syntax(text: &str) -> Option<Format> {
     let text = text.to_ascii_lowercase();
-    if text.trim_start().trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
+    if text
+        .trim_start()
+        .trim_start_matches(['%', ' '])
+        .starts_with("matrixmarket")
+    {
         return Some(Format::MatrixMarket);
     }
     let mut code = text.trim_start();
@@ -73,12 +101,22 @@ fn by_syntax(text: &str) -> Option<Format> {
         .find(|(open, _)| code.starts_with(open))
         .map(|(_, end)| end)
     {
-        code = code.split_once(end).map_or("", |(_, rest)| rest).trim_start();
+        code = code
+            .split_once(end)
+            .map_or("", |(_, rest)| rest)
+            .trim_start();
     }
-    let first_word = code.split(|c: char| !c.is_ascii_alphabetic() && c != '*').next().unwrap_or("");
-    let after_graph = || code.match_indices("graph").map(|(at, word)| code[at + word.len()..].trim_start());
+    let first_word = code
+        .split(|c: char| !c.is_ascii_alphabetic() && c != '*')
+        .next()
+        .unwrap_or("");
+    let after_graph = || {
+        code.match_indices("graph")
+            .map(|(at, word)| code[at + word.len()..].trim_start())
+    };
     let opens_block = || {
-        code.split_once('{').is_some_and(|(before, _)| before.lines().count() <= 2 && !before.contains(','))
+        code.split_once('{')
+            .is_some_and(|(before, _)| before.lines().count() <= 2 && !before.contains(','))
     };
     Some(match first_word {
         "" if code.starts_with('<') && code.contains("<gexf") => Format::Gexf,
@@ -86,7 +124,9 @@ fn by_syntax(text: &str) -> Option<Format> {
             Format::GraphMl
         }
         "" if code.starts_with(['{', '['])
-            && code[1..].trim_start().starts_with(['"', '{', '[', '}', ']']) =>
+            && code[1..]
+                .trim_start()
+                .starts_with(['"', '{', '[', '}', ']']) =>
         {
             Format::Json
         }
@@ -124,16 +164,26 @@ fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
 
 /// Whether the first row names a node that starts a later one, as no title or header would.
 fn starts_with_nodes(rows: &[Row]) -> bool {
-    rows.split_first()
-        .is_some_and(|(top, rest)| rest.iter().any(|row| top.cells[1..].contains(&row.cells[0])))
+    rows.split_first().is_some_and(|(top, rest)| {
+        rest.iter()
+            .any(|row| top.cells[1..].contains(&row.cells[0]))
+    })
 }
 
 /// Whether rows differ in length more than a title, a bad line or an optional weight would explain,
 /// and each starts with a node of its own.
 fn is_ragged(rows: &[Row]) -> bool {
-    let length = |row: &Row| row.cells.iter().take_while(|cell| !cell.starts_with(['{', '#'])).count();
-    let lengths: std::collections::BTreeSet<_> =
-        rows.iter().skip(usize::from(!starts_with_nodes(rows))).map(length).collect();
+    let length = |row: &Row| {
+        row.cells
+            .iter()
+            .take_while(|cell| !cell.starts_with(['{', '#']))
+            .count()
+    };
+    let lengths: std::collections::BTreeSet<_> = rows
+        .iter()
+        .skip(usize::from(!starts_with_nodes(rows)))
+        .map(length)
+        .collect();
     let firsts: std::collections::BTreeSet<_> = rows.iter().map(|row| &row.cells[0]).collect();
     let has_colons = rows.iter().all(|row| row.cells[0].ends_with(':'));
     let is_long = rows.iter().any(|row| length(row) > 3);

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::reading::{Direction, Reading, Values};
 use super::scanner::{Scanner, check_depth};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
 use crate::io::text::Text;
 
 /// `{a b c} -> {x y z}` multiplies; this many edges more than the file has bytes are allowed.
@@ -13,7 +13,11 @@ const MOST_IMPLIED_EDGES: usize = 10_000_000;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     Scanner::parse(&text.whole()?, |scanner| {
-        let mut parser = Parser { edges_left: MOST_IMPLIED_EDGES + scanner.rest.len(), scanner, reading };
+        let mut parser = Parser {
+            edges_left: MOST_IMPLIED_EDGES + scanner.rest.len(),
+            scanner,
+            reading,
+        };
         while parser.scanner.peek().is_some() {
             parser.keyword("strict");
             if !parser.keyword("graph") && !parser.keyword("digraph") {
@@ -68,7 +72,9 @@ impl Parser<'_, '_, '_> {
                     depth += i32::from(c == '<') - i32::from(c == '>');
                     depth == 0
                 });
-                Ok(self.scanner.take(end.ok_or_else(|| self.scanner.unexpected("a closed <…>"))? + 1)[1..]
+                Ok(self
+                    .scanner
+                    .take(end.ok_or_else(|| self.scanner.unexpected("a closed <…>"))? + 1)[1..]
                     .strip_suffix('>')
                     .unwrap_or("")
                     .into())
@@ -84,7 +90,11 @@ impl Parser<'_, '_, '_> {
                     id.push_str(self.scanner.take(1));
                     id.push_str(self.scanner.take_while(is_word));
                 }
-                if id.is_empty() || id == "-" { Err(self.scanner.unexpected("an id")) } else { Ok(id) }
+                if id.is_empty() || id == "-" {
+                    Err(self.scanner.unexpected("an id"))
+                } else {
+                    Ok(id)
+                }
             }
         }
     }
@@ -109,10 +119,22 @@ impl Parser<'_, '_, '_> {
         while self.scanner.eat("[") {
             while !self.scanner.eat("]") {
                 let name = self.id()?;
-                let value = if self.scanner.eat("=") { self.id()? } else { "true".into() };
-                let coordinates: Vec<_> = value.trim_end_matches('!').split(',').map(str::trim).collect();
+                let value = if self.scanner.eat("=") {
+                    self.id()?
+                } else {
+                    "true".into()
+                };
+                let coordinates: Vec<_> = value
+                    .trim_end_matches('!')
+                    .split(',')
+                    .map(str::trim)
+                    .collect();
                 let found: Values = match &*name {
-                    "pos" if coordinates.iter().all(|number| number.parse::<f64>().is_ok()) => {
+                    "pos"
+                        if coordinates
+                            .iter()
+                            .all(|number| number.parse::<f64>().is_ok()) =>
+                    {
                         ["x", "y", "z"]
                             .into_iter()
                             .zip(coordinates)
@@ -126,7 +148,9 @@ impl Parser<'_, '_, '_> {
                 values.retain(|(old, _)| !found.iter().any(|(name, _)| name == old));
                 values.extend(found);
                 if values.len() > 1000 {
-                    bad_input!("there are more than 1000 attributes here, which is the limit; remove some");
+                    bad_input!(
+                        "there are more than 1000 attributes here, which is the limit; remove some"
+                    );
                 }
                 _ = self.scanner.eat(",") || self.scanner.eat(";");
             }
@@ -187,26 +211,36 @@ impl Parser<'_, '_, '_> {
 
     fn statement(&mut self, defaults: &Defaults, depth: usize) -> Result<Vec<String>> {
         let (mut operands, mut direction) = (vec![self.operand(defaults, depth)?], None);
-        while let Some(arrow) = ["->", "--"].into_iter().find(|arrow| self.scanner.eat(arrow)) {
+        while let Some(arrow) = ["->", "--"]
+            .into_iter()
+            .find(|arrow| self.scanner.eat(arrow))
+        {
             direction = Some(Direction::one_way_if(arrow == "->"));
             operands.push(self.operand(defaults, depth)?);
         }
-        let mut values = if direction.is_some() { defaults.edge.clone() } else { Vec::new() };
+        let mut values = if direction.is_some() {
+            defaults.edge.clone()
+        } else {
+            Vec::new()
+        };
         self.attributes(&mut values)?;
         match direction {
-            None => operands[0].iter().for_each(|id| self.reading.node(id, &values)),
+            None => operands[0]
+                .iter()
+                .for_each(|id| self.reading.node(id, &values)),
             Some(direction) => {
                 for pair in operands.windows(2) {
-                    let Some(left) = self.edges_left.checked_sub(pair[0].len() * pair[1].len()) else {
+                    let Some(left) = self.edges_left.checked_sub(pair[0].len() * pair[1].len())
+                    else {
                         bad_input!(
                             "the subgraphs imply more than {MOST_IMPLIED_EDGES} edges, which is the limit; list the edges"
                         );
                     };
                     self.edges_left = left;
                     for source in &pair[0] {
-                        pair[1]
-                            .iter()
-                            .try_for_each(|target| self.reading.edge(source, target, direction, &values))?;
+                        pair[1].iter().try_for_each(|target| {
+                            self.reading.edge(source, target, direction, &values)
+                        })?;
                     }
                 }
             }

@@ -10,11 +10,12 @@ use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 use rayon::prelude::*;
 
+use crate::base::random::Key;
+use crate::base::{Error, Result};
+use crate::graph::Graph;
 use crate::graph::{Attributes, Csr, EdgeAttributes, Ids, MAX_NODES, Store, ids};
 use crate::io::input::Input;
 use crate::io::{Sink, container};
-use crate::random::Key;
-use crate::{Error, Graph, Result};
 
 pub(super) const KIND: container::Kind = container::Kind {
     magic: *b"\x89FVG\r\n\x1a\n",
@@ -32,15 +33,21 @@ struct Extras {
 }
 
 pub(crate) fn write(out: &mut Sink, graph: &Graph) -> io::Result<()> {
-    let (node_attributes, edge_attributes) = (graph.node_attributes.clone(), graph.edge_attributes.clone());
-    let extras = serde_json::to_vec(&Extras { directed: graph.directed, node_attributes, edge_attributes })?;
+    let (node_attributes, edge_attributes) =
+        (graph.node_attributes.clone(), graph.edge_attributes.clone());
+    let extras = serde_json::to_vec(&Extras {
+        directed: graph.directed,
+        node_attributes,
+        edge_attributes,
+    })?;
     container::write(out, &KIND, &[&graph.arrays()[..], &[&extras]].concat())
 }
 
 pub(super) fn read(input: Input) -> Result<Graph> {
     let file = Arc::new(map(input)?);
     let sections = container::read_index(&file, file.len() as u64, &KIND, SECTIONS)?;
-    let range = |section: usize| sections[section].0.start as usize..sections[section].0.end as usize;
+    let range =
+        |section: usize| sections[section].0.start as usize..sections[section].0.end as usize;
     if (0..SECTIONS)
         .into_par_iter()
         .any(|section| u64::from(crc32fast::hash(&file[range(section)])) != sections[section].1)
@@ -52,14 +59,18 @@ pub(super) fn read(input: Input) -> Result<Graph> {
             .map_err(|_| KIND.damaged("an array has the wrong length"))?;
         Ok(Store::Mapped(Arc::clone(file), bytes))
     }
-    let extras: Extras = serde_json::from_slice(&file[range(7)]).map_err(|cause| KIND.damaged(cause))?;
+    let extras: Extras =
+        serde_json::from_slice(&file[range(7)]).map_err(|cause| KIND.damaged(cause))?;
     let graph = Graph {
         csr: Csr {
             offsets: array(&file, range(0))?,
             targets: array(&file, range(2))?,
             weights: array(&file, range(3))?,
         },
-        ids: Ids { ends: array(&file, range(1))?, text: array(&file, range(6))? },
+        ids: Ids {
+            ends: array(&file, range(1))?,
+            text: array(&file, range(6))?,
+        },
         node_of_row: array(&file, range(4))?,
         row_of_node: array(&file, range(5))?,
         directed: extras.directed,
@@ -67,7 +78,11 @@ pub(super) fn read(input: Input) -> Result<Graph> {
         edge_attributes: extras.edge_attributes,
         ordering_time: std::time::Duration::ZERO,
     };
-    if is_consistent(&graph) { Ok(graph) } else { Err(KIND.damaged("its arrays contradict each other")) }
+    if is_consistent(&graph) {
+        Ok(graph)
+    } else {
+        Err(KIND.damaged("its arrays contradict each other"))
+    }
 }
 
 fn map(input: Input) -> Result<Mmap> {
@@ -88,21 +103,35 @@ fn map(input: Input) -> Result<Mmap> {
 
 /// Checks all that the rest of the library takes for granted. Checksums only show that nothing has changed.
 fn is_consistent(graph: &Graph) -> bool {
-    let Graph { csr, ids, node_of_row, row_of_node, edge_attributes, .. } = graph;
+    let Graph {
+        csr,
+        ids,
+        node_of_row,
+        row_of_node,
+        edge_attributes,
+        ..
+    } = graph;
     let nodes = ids.len();
-    let cuts = |ends: &[u64], length: usize| ends.is_sorted() && ends.last() == Some(&(length as u64));
+    let cuts =
+        |ends: &[u64], length: usize| ends.is_sorted() && ends.last() == Some(&(length as u64));
     let has_sound_lengths = (1..=MAX_NODES).contains(&nodes)
-        && [node_of_row.len(), row_of_node.len(), csr.offsets.len().wrapping_sub(1)] == [nodes; 3]
+        && [
+            node_of_row.len(),
+            row_of_node.len(),
+            csr.offsets.len().wrapping_sub(1),
+        ] == [nodes; 3]
         && csr.offsets[0] == 0
         && cuts(&csr.offsets, csr.targets.len())
         && cuts(&ids.ends, ids.text.len())
         && [0, csr.targets.len()].contains(&csr.weights.len());
     let has_sound_ids = || {
-        std::str::from_utf8(&ids.text)
-            .is_ok_and(|text| ids.ends.iter().all(|&end| text.is_char_boundary(end as usize)))
-            && (1..nodes)
-                .into_par_iter()
-                .all(|node| ids::compare(ids.get(node - 1).as_bytes(), ids.get(node).as_bytes()).is_lt())
+        std::str::from_utf8(&ids.text).is_ok_and(|text| {
+            ids.ends
+                .iter()
+                .all(|&end| text.is_char_boundary(end as usize))
+        }) && (1..nodes).into_par_iter().all(|node| {
+            ids::compare(ids.get(node - 1).as_bytes(), ids.get(node).as_bytes()).is_lt()
+        })
     };
     let is_sound_row = |row: u32| {
         let neighbors = csr.neighbors(row);
@@ -113,15 +142,24 @@ fn is_consistent(graph: &Graph) -> bool {
     };
     // An arc and its mirror cancel.
     let imbalance = |row: u32| {
-        csr.neighbors(row).iter().fold(0, |sum, &other| sum ^ Key(row.min(other)).at(0).at(row.max(other)).0)
+        csr.neighbors(row).iter().fold(0, |sum, &other| {
+            sum ^ Key(row.min(other)).at(0).at(row.max(other)).0
+        })
     };
     let rows = (0..nodes as u32).into_par_iter();
     has_sound_lengths
         && has_sound_ids()
         && rows.clone().all(is_sound_row)
-        && csr.weights.iter().all(|weight| (0.0..=f32::MAX).contains(weight))
+        && csr
+            .weights
+            .iter()
+            .all(|weight| (0.0..=f32::MAX).contains(weight))
         && (graph.directed || rows.map(imbalance).reduce(|| 0, |a, b| a ^ b) == 0)
-        && edge_attributes.ends.iter().flatten().all(|&node| (node as usize) < nodes)
+        && edge_attributes
+            .ends
+            .iter()
+            .flatten()
+            .all(|&node| (node as usize) < nodes)
         && graph.node_attributes.is_within(nodes)
         && edge_attributes.values.is_within(edge_attributes.ends.len())
 }

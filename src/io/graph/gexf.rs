@@ -4,12 +4,22 @@ use std::collections::HashMap;
 
 use super::reading::{Direction, Reading, Values};
 use super::xml::{self, Element, Visitor};
-use crate::Result;
+use crate::base::Result;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     let (titles, defaults, open) = Default::default();
-    xml::walk(text, "gexf", &mut Gexf { reading, direction: Direction::BothWays, titles, defaults, open })?;
+    xml::walk(
+        text,
+        "gexf",
+        &mut Gexf {
+            reading,
+            direction: Direction::BothWays,
+            titles,
+            defaults,
+            open,
+        },
+    )?;
     reading.check_chosen_weight()
 }
 
@@ -24,38 +34,61 @@ struct Gexf<'a, 'b> {
 }
 
 fn class_of(parents: &[Element]) -> usize {
-    usize::from(parents.iter().any(|parent| parent.get("class") == Some("edge")))
+    usize::from(
+        parents
+            .iter()
+            .any(|parent| parent.get("class") == Some("edge")),
+    )
 }
 
 fn title(attribute: &Element) -> String {
-    attribute.get("title").or(attribute.get("id")).unwrap_or("").into()
+    attribute
+        .get("title")
+        .or(attribute.get("id"))
+        .unwrap_or("")
+        .into()
 }
 
 impl Visitor for Gexf<'_, '_> {
     fn open(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         let copied = |names: &[(&str, &str)]| -> Values {
-            names.iter().filter_map(|&(from, to)| Some((to.into(), element.get(from)?.into()))).collect()
+            names
+                .iter()
+                .filter_map(|&(from, to)| Some((to.into(), element.get(from)?.into())))
+                .collect()
         };
         match (&*element.name, self.open.last_mut()) {
             ("graph", _) => {
-                self.direction = Direction::one_way_if(element.get("defaultedgetype") == Some("directed"))
+                self.direction =
+                    Direction::one_way_if(element.get("defaultedgetype") == Some("directed"))
             }
             ("attribute", _) => {
-                _ = self.titles[class_of(parents)].insert(element.require("id")?.into(), title(element))
+                _ = self.titles[class_of(parents)]
+                    .insert(element.require("id")?.into(), title(element))
             }
             (name @ ("node" | "edge"), _) => {
                 let class = usize::from(name == "edge");
                 self.open.push((
                     class,
-                    [self.defaults[class].clone(), copied(&[("label", "label"), ("weight", "weight")])]
-                        .concat(),
+                    [
+                        self.defaults[class].clone(),
+                        copied(&[("label", "label"), ("weight", "weight")]),
+                    ]
+                    .concat(),
                 ));
             }
             ("attvalue", Some((class, values))) => {
-                let id = element.get("for").map_or_else(|| element.require("id"), Ok)?;
-                values.extend(copied(&[("value", self.titles[*class].get(id).map_or(id, String::as_str))]));
+                let id = element
+                    .get("for")
+                    .map_or_else(|| element.require("id"), Ok)?;
+                values.extend(copied(&[(
+                    "value",
+                    self.titles[*class].get(id).map_or(id, String::as_str),
+                )]));
             }
-            ("position", Some((0, values))) => values.extend(copied(&[("x", "x"), ("y", "y"), ("z", "z")])),
+            ("position", Some((0, values))) => {
+                values.extend(copied(&[("x", "x"), ("y", "y"), ("z", "z")]))
+            }
             ("size", Some((0, values))) => values.extend(copied(&[("value", "size")])),
             ("color", Some((0, values))) => {
                 match ["r", "g", "b"].map(|channel| element.get(channel)?.parse::<u8>().ok()) {
@@ -72,14 +105,16 @@ impl Visitor for Gexf<'_, '_> {
 
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         match (&*element.name, parents.last()) {
-            ("default", Some(attribute)) => {
-                self.defaults[class_of(parents)].push((title(attribute), element.text.trim().into()))
-            }
-            ("node", _) => self.reading.node(element.require("id")?, &self.open.pop().unwrap_or_default().1),
+            ("default", Some(attribute)) => self.defaults[class_of(parents)]
+                .push((title(attribute), element.text.trim().into())),
+            ("node", _) => self.reading.node(
+                element.require("id")?,
+                &self.open.pop().unwrap_or_default().1,
+            ),
             ("edge", _) => {
-                let direction = element
-                    .get("type")
-                    .map_or(self.direction, |kind| Direction::one_way_if(kind == "directed"));
+                let direction = element.get("type").map_or(self.direction, |kind| {
+                    Direction::one_way_if(kind == "directed")
+                });
                 let values = self.open.pop().unwrap_or_default().1;
                 self.reading.edge(
                     element.require("source")?,

@@ -2,8 +2,8 @@
 
 use super::reading::{Direction, Reading, Values};
 use super::scanner::{Scanner, check_depth};
+use crate::base::{Error, Result};
 use crate::io::text::Text;
-use crate::{Error, Result};
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     Scanner::parse(&text.whole()?, |scanner| {
@@ -35,13 +35,17 @@ fn graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
         let mut take = |wanted: &str| {
             let at = values.iter().position(|(name, _)| name == wanted);
             Ok(values
-                .remove(at.ok_or_else(|| Error::input(format!("the {name} has no {wanted}; add one")))?)
+                .remove(
+                    at.ok_or_else(|| Error::input(format!("the {name} has no {wanted}; add one")))?,
+                )
                 .1)
         };
         match name {
             "directed" => direction = Direction::one_way_if(take("directed")? == "1"),
-            "node" => reading
-                .node(&take("id").or_else(|missing: Error| take("label").map_err(|_| missing))?, &values),
+            "node" => reading.node(
+                &take("id").or_else(|missing: Error| take("label").map_err(|_| missing))?,
+                &values,
+            ),
             "edge" => reading.edge(&take("source")?, &take("target")?, direction, &values)?,
             _ => {}
         }
@@ -58,9 +62,18 @@ fn value(scanner: &mut Scanner, name: &str, depth: usize, values: &mut Values) -
             let name = key(scanner)?;
             value(scanner, name, depth + 1, &mut inner)?;
         }
-        let drawn = [("x", "x"), ("y", "y"), ("z", "z"), ("w", "size"), ("fill", "color")];
+        let drawn = [
+            ("x", "x"),
+            ("y", "y"),
+            ("z", "z"),
+            ("w", "size"),
+            ("fill", "color"),
+        ];
         let rename = |(name, value): (String, String)| {
-            Some((drawn.iter().find(|(from, _)| *from == name)?.1.into(), value))
+            Some((
+                drawn.iter().find(|(from, _)| *from == name)?.1.into(),
+                value,
+            ))
         };
         match (depth, name) {
             (0, _) => values.extend(inner),
@@ -70,7 +83,12 @@ fn value(scanner: &mut Scanner, name: &str, depth: usize, values: &mut Values) -
     } else if scanner.eat("\"") {
         let text = scanner.take_while(|c| c != '"');
         scanner.expect("\"")?;
-        values.push((name.into(), quick_xml::escape::unescape(text).unwrap_or(text.into()).into()));
+        values.push((
+            name.into(),
+            quick_xml::escape::unescape(text)
+                .unwrap_or(text.into())
+                .into(),
+        ));
     } else {
         values.push((name.into(), key(scanner)?.into()));
     }

@@ -4,13 +4,22 @@ use std::collections::HashMap;
 
 use super::reading::{Direction, Reading, Values};
 use super::xml::{self, Element, Visitor};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     let (names, defaults, open) = Default::default();
-    xml::walk(text, "graphml", &mut GraphMl { reading, names, defaults, open })?;
+    xml::walk(
+        text,
+        "graphml",
+        &mut GraphMl {
+            reading,
+            names,
+            defaults,
+            open,
+        },
+    )?;
     reading.check_chosen_weight()
 }
 
@@ -36,12 +45,18 @@ fn is_structure(parents: &[Element]) -> bool {
 impl Visitor for GraphMl<'_, '_> {
     fn open(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         match &*element.name {
-            "key" => _ = self.names.insert(element.require("id")?.into(), name_of(element)),
-            name @ ("node" | "edge") if is_structure(parents) => {
-                self.open.push(self.defaults[usize::from(name == "edge")].clone())
+            "key" => {
+                _ = self
+                    .names
+                    .insert(element.require("id")?.into(), name_of(element))
             }
+            name @ ("node" | "edge") if is_structure(parents) => self
+                .open
+                .push(self.defaults[usize::from(name == "edge")].clone()),
             "hyperedge" => {
-                bad_input!("hyperedges are not read; replace each by a node that is joined to its members")
+                bad_input!(
+                    "hyperedges are not read; replace each by a node that is joined to its members"
+                )
             }
             _ => {}
         }
@@ -55,9 +70,10 @@ impl Visitor for GraphMl<'_, '_> {
             .rfind(|parent| ["node", "edge"].contains(&&*parent.name))
             .is_some_and(|parent| parent.name == "node");
         let mut set = |name: &str, value: Option<&str>| {
-            if let (Some(values), Some(value)) =
-                (self.open.last_mut(), value.filter(|value| !value.is_empty()))
-            {
+            if let (Some(values), Some(value)) = (
+                self.open.last_mut(),
+                value.filter(|value| !value.is_empty()),
+            ) {
                 values.push((name.into(), value.into()));
             }
         };
@@ -73,18 +89,23 @@ impl Visitor for GraphMl<'_, '_> {
             "Fill" if in_node => set("color", element.get("color")),
             "default" => {
                 for (class, defaults) in ["node", "edge"].iter().zip(&mut self.defaults) {
-                    let key = parent
-                        .filter(|key| key.get("for").is_none_or(|owner| owner == "all" || owner == *class));
+                    let key = parent.filter(|key| {
+                        key.get("for")
+                            .is_none_or(|owner| owner == "all" || owner == *class)
+                    });
                     defaults.extend(key.map(|key| (name_of(key), text.into())));
                 }
             }
-            "node" if is_structure(parents) => {
-                self.reading.node(element.require("id")?, &self.open.pop().unwrap_or_default())
-            }
+            "node" if is_structure(parents) => self
+                .reading
+                .node(element.require("id")?, &self.open.pop().unwrap_or_default()),
             "edge" if is_structure(parents) => {
-                let by_default = parent.and_then(|graph| graph.get("edgedefault")) == Some("directed");
+                let by_default =
+                    parent.and_then(|graph| graph.get("edgedefault")) == Some("directed");
                 let direction = Direction::one_way_if(
-                    element.get("directed").map_or(by_default, |directed| directed == "true"),
+                    element
+                        .get("directed")
+                        .map_or(by_default, |directed| directed == "true"),
                 );
                 self.reading.edge(
                     element.require("source")?,

@@ -3,39 +3,56 @@
 use serde_json::{Map, Value};
 
 use super::reading::{Direction, Reading, Values};
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::names::quoted;
+use crate::base::{Error, Result};
 use crate::io::text::Text;
-use crate::names::quoted;
-use crate::{Error, Result};
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     let whole = text.whole()?;
     let parsed: std::result::Result<Vec<Value>, _> =
-        serde_json::Deserializer::from_str(&without_bare_nan(&whole)).into_iter().collect();
+        serde_json::Deserializer::from_str(&without_bare_nan(&whole))
+            .into_iter()
+            .collect();
     let mut documents = parsed.map_err(|cause| {
-        Error::input(format!("the JSON cannot be read: {cause}; mend it, or export it again"))
-            .at_line(cause.line() as u64)
+        Error::input(format!(
+            "the JSON cannot be read: {cause}; mend it, or export it again"
+        ))
+        .at_line(cause.line() as u64)
     })?;
     // JSON Lines is a list without its brackets.
-    let root = if documents.len() == 1 { documents.remove(0) } else { documents.into() };
-    let holds_graph = |value: &&Value| {
-        ["nodes", "links", "edges"]
-            .iter()
-            .any(|key| value.get(key).is_some_and(|list| list.is_array() || list.is_object()))
+    let root = if documents.len() == 1 {
+        documents.remove(0)
+    } else {
+        documents.into()
     };
-    let Some(graph) =
-        [&root, &root["graph"], &root["elements"], &root["graphs"][0]].into_iter().find(holds_graph)
+    let holds_graph = |value: &&Value| {
+        ["nodes", "links", "edges"].iter().any(|key| {
+            value
+                .get(key)
+                .is_some_and(|list| list.is_array() || list.is_object())
+        })
+    };
+    let Some(graph) = [&root, &root["graph"], &root["elements"], &root["graphs"][0]]
+        .into_iter()
+        .find(holds_graph)
     else {
         return read_bare_list(root.get("elements").unwrap_or(&root), reading);
     };
     let directed = [&root["directed"], &graph["directed"]]
         .iter()
         .find_map(|flag| flag.as_bool())
-        .or(root["options"]["type"].as_str().map(|kind| kind != "undirected"));
+        .or(root["options"]["type"]
+            .as_str()
+            .map(|kind| kind != "undirected"));
     let direction = directed.map_or(Direction::Unstated, Direction::one_way_if);
 
     let mut ids = Vec::new();
-    let keyed = graph["nodes"].as_object().into_iter().flatten().map(|(id, node)| (Some(id), node));
+    let keyed = graph["nodes"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(id, node)| (Some(id), node));
     for (key, node) in list(&graph["nodes"]).map(|node| (None, node)).chain(keyed) {
         let mut fields = fields(node);
         let named = key
@@ -56,9 +73,13 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
 
     let links = || list(&graph["links"]).chain(list(&graph["edges"]));
     // Older writers point at a node by its place in the list.
-    let is_place = |end: &Value| end.as_u64().is_some_and(|place| (place as usize) < ids.len());
+    let is_place = |end: &Value| {
+        end.as_u64()
+            .is_some_and(|place| (place as usize) < ids.len())
+    };
     let ends = || links().flat_map(|link| [&link["source"], &link["target"]]);
-    let by_place = ends().all(is_place) && ends().any(|end| !reading.builder.contains(&text_of(end)));
+    let by_place =
+        ends().all(is_place) && ends().any(|end| !reading.builder.contains(&text_of(end)));
     let resolve = |end: String| match end.parse::<usize>() {
         Ok(place) if by_place => ids.get(place).cloned().unwrap_or(end),
         _ => names
@@ -107,22 +128,33 @@ fn read_link(
     reading: &mut Reading,
 ) -> Result<()> {
     let mut fields = match link.as_array() {
-        Some(cells) => {
-            ["source", "target", "weight"].into_iter().map(String::from).zip(cells.iter().cloned()).collect()
-        }
+        Some(cells) => ["source", "target", "weight"]
+            .into_iter()
+            .map(String::from)
+            .zip(cells.iter().cloned())
+            .collect(),
         None => fields(link),
     };
-    let (Some(source), Some(target)) =
-        (take(&mut fields, &["source", "from"]), take(&mut fields, &["target", "to"]))
-    else {
-        bad_input!("the link {} lacks a source or a target; add it", quoted(&link.to_string()));
+    let (Some(source), Some(target)) = (
+        take(&mut fields, &["source", "from"]),
+        take(&mut fields, &["target", "to"]),
+    ) else {
+        bad_input!(
+            "the link {} lacks a source or a target; add it",
+            quoted(&link.to_string())
+        );
     };
     let direction = if fields.shift_remove("undirected") == Some(Value::Bool(true)) {
         Direction::BothWays
     } else {
         direction
     };
-    reading.edge(&resolve(source), &resolve(target), direction, &values(fields))
+    reading.edge(
+        &resolve(source),
+        &resolve(target),
+        direction,
+        &values(fields),
+    )
 }
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {
@@ -135,7 +167,9 @@ fn fields(item: &Value) -> Map<String, Value> {
     for wrapper in ["data", "attributes", "metadata", "position"] {
         if let Some(inner) = item[wrapper].as_object() {
             fields.shift_remove(wrapper);
-            inner.iter().for_each(|(name, value)| _ = fields.entry(name).or_insert_with(|| value.clone()));
+            inner
+                .iter()
+                .for_each(|(name, value)| _ = fields.entry(name).or_insert_with(|| value.clone()));
         }
     }
     fields
@@ -143,12 +177,23 @@ fn fields(item: &Value) -> Map<String, Value> {
 
 /// Removes an id from the fields. D3 may have replaced it by the node itself.
 fn take(fields: &mut Map<String, Value>, names: &[&str]) -> Option<String> {
-    let value = names.iter().find_map(|name| fields.shift_remove(*name)).filter(|value| !value.is_null())?;
-    Some(text_of(["id", "index", "name"].iter().find_map(|name| value.get(name)).unwrap_or(&value)))
+    let value = names
+        .iter()
+        .find_map(|name| fields.shift_remove(*name))
+        .filter(|value| !value.is_null())?;
+    Some(text_of(
+        ["id", "index", "name"]
+            .iter()
+            .find_map(|name| value.get(name))
+            .unwrap_or(&value),
+    ))
 }
 
 fn values(fields: Map<String, Value>) -> Values {
-    fields.into_iter().map(|(name, value)| (name, text_of(&value))).collect()
+    fields
+        .into_iter()
+        .map(|(name, value)| (name, text_of(&value)))
+        .collect()
 }
 
 fn text_of(value: &Value) -> String {
@@ -163,10 +208,14 @@ fn text_of(value: &Value) -> String {
 fn without_bare_nan(json: &str) -> String {
     let (mut mended, mut rest, mut in_string) = (String::with_capacity(json.len()), json, false);
     while let Some(first) = rest.chars().next() {
-        let bare =
-            ["NaN", "Infinity", "-Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
-        let escaped =
-            rest[first.len_utf8()..].chars().next().filter(|_| first == '\\').map_or(0, char::len_utf8);
+        let bare = ["NaN", "Infinity", "-Infinity"]
+            .into_iter()
+            .find(|word| !in_string && rest.starts_with(word));
+        let escaped = rest[first.len_utf8()..]
+            .chars()
+            .next()
+            .filter(|_| first == '\\')
+            .map_or(0, char::len_utf8);
         let (taken, after) = rest.split_at(bare.map_or(first.len_utf8() + escaped, str::len));
         let quote = if bare.is_some() { "\"" } else { "" };
         mended.extend([quote, taken, quote]);

@@ -2,8 +2,8 @@
 
 use super::matrix::Matrix;
 use super::reading::{Direction, Reading, whole_number};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
 use crate::io::sheet::Decimal;
 use crate::io::text::Text;
 
@@ -42,7 +42,15 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
         }
         Ok(())
     })?;
-    let Some(Body { matrix, promised, found, .. }) = body else { return Ok(()) };
+    let Some(Body {
+        matrix,
+        promised,
+        found,
+        ..
+    }) = body
+    else {
+        return Ok(());
+    };
     // Some writers count the mirrored entries of a symmetric matrix as well.
     if found < promised && !(banner.symmetric && 2 * found == promised) {
         bad_input!(
@@ -58,7 +66,8 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split_ascii_whitespace().map(|word| word.trim_end_matches(','))
+    line.split_ascii_whitespace()
+        .map(|word| word.trim_end_matches(','))
 }
 
 impl Banner {
@@ -76,7 +85,11 @@ impl Banner {
 
     /// The first row that an array stores in a column.
     fn top(&self, column: u64) -> u64 {
-        if self.symmetric { column + u64::from(self.skew) } else { 0 }
+        if self.symmetric {
+            column + u64::from(self.skew)
+        } else {
+            0
+        }
     }
 }
 
@@ -87,14 +100,24 @@ impl Body {
             whole_number(words.next(), "the number of rows")?,
             whole_number(words.next(), "the number of columns")?,
         ];
-        let direction = if banner.symmetric { Direction::BothWays } else { Direction::OneWay };
+        let direction = if banner.symmetric {
+            Direction::BothWays
+        } else {
+            Direction::OneWay
+        };
         let matrix = Matrix::new([rows, columns], 1, direction, reading)?;
         let promised = match (banner.array, banner.symmetric) {
             (false, _) => whole_number(words.next(), "the number of entries")?,
             (true, false) => rows * columns,
             (true, true) => rows * (rows + 1) / 2 - rows * u64::from(banner.skew),
         };
-        Ok(Self { matrix, rows, promised, found: 0, next: [banner.top(0), 0] })
+        Ok(Self {
+            matrix,
+            rows,
+            promised,
+            found: 0,
+            next: [banner.top(0), 0],
+        })
     }
 
     fn entry(&mut self, line: &str, banner: &Banner, reading: &mut Reading) -> Result<()> {
@@ -102,8 +125,11 @@ impl Body {
         let mut place = self.next;
         if banner.array {
             let [row, column] = place;
-            self.next =
-                if row + 1 < self.rows { [row + 1, column] } else { [banner.top(column + 1), column + 1] };
+            self.next = if row + 1 < self.rows {
+                [row + 1, column]
+            } else {
+                [banner.top(column + 1), column + 1]
+            };
         } else {
             place = [
                 whole_number(words.next(), "the row")?.wrapping_sub(1),
@@ -116,11 +142,19 @@ impl Body {
                 .parse(word)
                 .or_else(|error| word.replace(['D', 'd'], "e").parse().map_err(|_| error))
         };
-        let mut value = words.next().filter(|_| !banner.pattern).map(number).transpose()?;
+        let mut value = words
+            .next()
+            .filter(|_| !banner.pattern)
+            .map(number)
+            .transpose()?;
         if let (Some(real), Some(imaginary)) = (value, words.next().filter(|_| banner.complex)) {
             value = Some(libm::hypot(real, number(imaginary)?));
         }
         self.found += 1;
-        if banner.array && value == Some(0.0) { Ok(()) } else { self.matrix.entry(place, value, reading) }
+        if banner.array && value == Some(0.0) {
+            Ok(())
+        } else {
+            self.matrix.entry(place, value, reading)
+        }
     }
 }

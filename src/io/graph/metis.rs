@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::reading::{Direction, Reading, whole_number};
-use crate::Result;
-use crate::error::bad_input;
+use crate::base::Result;
+use crate::base::error::bad_input;
+use crate::base::option::FORMAT;
 use crate::graph::Merge;
 use crate::io::text::{Chunk, Text};
 
@@ -30,7 +31,7 @@ impl Header {
             || words.next().is_some()
         {
             bad_input!(
-                "this is not a METIS header, `nodes edges [format [node weights]]`; name the file's format with --format"
+                "this is not a METIS header, `nodes edges [format [node weights]]`; name the file's format with {FORMAT}"
             );
         }
         Ok(Self {
@@ -42,7 +43,11 @@ impl Header {
     }
 
     /// Calls `visit(neighbour, weight)` for each arc on a node's line.
-    fn arcs(&self, line: &str, mut visit: impl FnMut(u64, Option<&str>) -> Result<()>) -> Result<()> {
+    fn arcs(
+        &self,
+        line: &str,
+        mut visit: impl FnMut(u64, Option<&str>) -> Result<()>,
+    ) -> Result<()> {
         let mut words = line.split_ascii_whitespace().skip(self.node_values);
         while let Some(word) = words.next() {
             let neighbor = whole_number(Some(word), "a neighbour")?;
@@ -65,20 +70,29 @@ fn is_comment(line: &str) -> bool {
 
 /// Whether the text reads as METIS and, as far as it goes, lists each edge from both ends.
 pub(super) fn recognises(chunk: &Chunk, is_whole: bool, is_named_so: bool) -> bool {
-    let mut lines =
-        chunk.text.lines().filter(|line| !is_comment(line)).skip_while(|line| line.trim().is_empty());
-    let Some(Ok(header)) = lines.next().map(Header::parse) else { return false };
+    let mut lines = chunk
+        .text
+        .lines()
+        .filter(|line| !is_comment(line))
+        .skip_while(|line| line.trim().is_empty());
+    let Some(Ok(header)) = lines.next().map(Header::parse) else {
+        return false;
+    };
     let (mut arcs, mut nodes) = (HashSet::new(), 0);
     for line in lines {
         nodes += 1;
         let is_past_the_end = nodes > header.nodes && !line.trim().is_empty();
-        if is_past_the_end || header.arcs(line, |neighbor, _| Ok(_ = arcs.insert((nodes, neighbor)))).is_err()
+        if is_past_the_end
+            || header
+                .arcs(line, |neighbor, _| Ok(_ = arcs.insert((nodes, neighbor))))
+                .is_err()
         {
             return false;
         }
     }
-    let is_mirrored =
-        arcs.iter().all(|&(node, neighbor)| neighbor > nodes || arcs.contains(&(neighbor, node)));
+    let is_mirrored = arcs
+        .iter()
+        .all(|&(node, neighbor)| neighbor > nodes || arcs.contains(&(neighbor, node)));
     let is_complete = if is_whole {
         arcs.len() as u64 == header.edges.saturating_mul(2)
     } else {
@@ -93,7 +107,9 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     text.for_each_line(|line| match &header {
         _ if is_comment(line) => Ok(()),
         None if line.trim().is_empty() => Ok(()),
-        None => reading.builder.declare_numbered(1, header.insert(Header::parse(line)?).nodes),
+        None => reading
+            .builder
+            .declare_numbered(1, header.insert(Header::parse(line)?).nodes),
         Some(header) => {
             node += 1;
             header.arcs(line, |neighbor, weight| {
@@ -115,7 +131,9 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     })?;
     match header {
         Some(Header { nodes, edges, .. }) if node < nodes && arcs / 2 < edges => {
-            bad_input!("the header promises {nodes} nodes, and the file ends after {node}; get a whole copy")
+            bad_input!(
+                "the header promises {nodes} nodes, and the file ends after {node}; get a whole copy"
+            )
         }
         _ => Ok(()),
     }

@@ -28,9 +28,11 @@ use std::path::{Path, PathBuf};
 use super::input::{Input, display_path};
 use super::nodes::read_node_table;
 use super::text::Text;
-use crate::error::require;
-use crate::names::{counted, named_enum};
-use crate::{Graph, Observer, Result};
+use crate::base::error::require;
+use crate::base::names::{counted, named_enum};
+use crate::base::option::{BIPARTITE, DIRECTED, HEADER, SOURCE, TARGET, UNWEIGHTED, WEIGHT};
+use crate::base::{Observer, Result};
+use crate::graph::Graph;
 use reading::Reading;
 
 named_enum! {
@@ -72,38 +74,36 @@ named_enum! {
 /// The options of [`read_graph`]. What is left unset is worked out from the file, and reported.
 #[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Reading the graph"))]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The file's format, where its content does not show it
-    #[cfg_attr(feature = "cli", arg(long))]
+    /// The file's format, where its content does not show it.
     pub format: Option<Format>,
-    /// The column of sources: a name, or a number from 1
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+
+    /// The column of sources: a name, or a number from 1.
     pub source: Option<String>,
-    /// The column of targets
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+
+    /// The column of targets.
     pub target: Option<String>,
-    /// The column or edge attribute of weights
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+
+    /// The column or edge attribute of weights.
     pub weight: Option<String>,
-    /// Ignore all weights
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Ignore all weights.
     pub unweighted: bool,
-    /// Whether a table's first row names its columns, where that cannot be told
-    #[cfg_attr(feature = "cli", arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true))]
+
+    /// Whether a table's first row names its columns, where that cannot be told.
     pub header: Option<bool>,
-    /// Keep the direction of edges
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Keep the direction of edges.
     pub directed: bool,
-    /// Sources and targets are different kinds of node: their ids become source:ID and target:ID
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Sources and targets are different kinds of node: their ids become source:ID and target:ID.
     pub bipartite: bool,
-    /// A table of nodes and their attributes
-    #[cfg_attr(feature = "cli", arg(long, value_name = "TABLE"))]
+
+    /// A table of nodes and their attributes.
     pub nodes: Option<PathBuf>,
+
     /// Further columns of an edge table to keep, as edge attributes.
-    #[cfg_attr(feature = "cli", arg(skip))]
     pub edge_columns: Vec<String>,
 }
 
@@ -125,8 +125,14 @@ pub(crate) fn read_with_format(
     read(Input::open(path)?, options, observer).map_err(|error| error.in_file(display_path(path)))
 }
 
-fn read(input: Input, options: &ReadOptions, observer: &mut dyn Observer) -> Result<(Graph, Format)> {
-    let format = options.format.map_or_else(|| detect::format_of(&input), Ok)?;
+fn read(
+    input: Input,
+    options: &ReadOptions,
+    observer: &mut dyn Observer,
+) -> Result<(Graph, Format)> {
+    let format = options
+        .format
+        .map_or_else(|| detect::format_of(&input), Ok)?;
     options.check(format)?;
     let graph = if format == Format::Fvg {
         with_node_table(fvg::read(input)?, options, observer)?
@@ -135,17 +141,27 @@ fn read(input: Input, options: &ReadOptions, observer: &mut dyn Observer) -> Res
         parse(input, format, &mut reading)?;
         reading.finish()?
     };
-    let edges = if graph.directed { graph.csr.arc_count() } else { graph.edge_count() };
+    let edges = if graph.directed {
+        graph.csr.arc_count()
+    } else {
+        graph.edge_count()
+    };
     let (nodes, edges) = (counted(graph.node_count(), "node"), counted(edges, "edge"));
-    let weighted = if graph.csr.is_weighted() { "weighted" } else { "unweighted" };
+    let weighted = if graph.csr.is_weighted() {
+        "weighted"
+    } else {
+        "unweighted"
+    };
     let direction = match (graph.directed, format) {
         (true, _) => "directed",
         (false, Format::Edges | Format::Adjacency | Format::Parquet) => {
-            "symmetrised to undirected; --directed keeps direction"
+            &format!("symmetrised to undirected; {DIRECTED} keeps direction")
         }
         (false, _) => "undirected",
     };
-    observer.note(&format!("read {nodes} and {edges} (format {format}, {weighted}, {direction})"));
+    observer.note(&format!(
+        "read {nodes} and {edges} (format {format}, {weighted}, {direction})"
+    ));
     Ok((graph, format))
 }
 
@@ -181,26 +197,34 @@ impl ReadOptions {
         use Format::*;
         require!(
             !(self.unweighted && self.weight.is_some()),
-            "--weight and --unweighted contradict each other"
+            "{WEIGHT} and {UNWEIGHTED} contradict each other"
         );
         let is_table = matches!(format, Edges | Parquet);
         let misplaced = [
-            ("--source", self.source.is_some() && !is_table),
-            ("--target", self.target.is_some() && !is_table),
-            ("--header", self.header.is_some() && format != Edges),
+            (SOURCE, self.source.is_some() && !is_table),
+            (TARGET, self.target.is_some() && !is_table),
+            (HEADER, self.header.is_some() && format != Edges),
             (
-                "--weight",
-                self.weight.is_some() && !is_table && !matches!(format, Gexf | GraphMl | Gml | Dot | Json),
+                WEIGHT,
+                self.weight.is_some()
+                    && !is_table
+                    && !matches!(format, Gexf | GraphMl | Gml | Dot | Json),
             ),
             (
-                "--bipartite",
-                self.bipartite && !is_table && !matches!(format, Adjacency | Matrix | MatrixMarket | Npz),
+                BIPARTITE,
+                self.bipartite
+                    && !is_table
+                    && !matches!(format, Adjacency | Matrix | MatrixMarket | Npz),
             ),
-            ("--unweighted", self.unweighted && format == Fvg),
-            ("--directed", self.directed && matches!(format, Fvg | Metis)),
+            (UNWEIGHTED, self.unweighted && format == Fvg),
+            (DIRECTED, self.directed && matches!(format, Fvg | Metis)),
         ];
-        let option = misplaced.iter().find(|(_, misplaced)| *misplaced).map(|(option, _)| *option);
-        require!(option.is_none(), "{} does not apply to the {format} format", option.unwrap_or(""));
+        for (option, is_misplaced) in misplaced {
+            require!(
+                !is_misplaced,
+                "{option} does not apply to the {format} format"
+            );
+        }
         Ok(())
     }
 }
@@ -211,13 +235,15 @@ pub(crate) fn with_node_table(
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<Graph> {
-    let Some(path) = &options.nodes else { return Ok(graph) };
+    let Some(path) = &options.nodes else {
+        return Ok(graph);
+    };
     let mut unknown = 0;
     for (id, values) in read_node_table(path, &|id| graph.node(id).is_some(), observer)? {
         match graph.node(&id) {
-            Some(node) => {
-                values.iter().for_each(|(name, value)| graph.node_attributes.set(node as u32, name, value))
-            }
+            Some(node) => values
+                .iter()
+                .for_each(|(name, value)| graph.node_attributes.set(node as u32, name, value)),
             None => unknown += 1,
         }
     }

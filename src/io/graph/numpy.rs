@@ -2,10 +2,10 @@
 
 use super::matrix::Matrix;
 use super::reading::{Direction, Reading};
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::{Error, Result};
 use crate::graph::checked_weight;
 use crate::io::npy::{self, Archive, Array};
-use crate::{Error, Result};
 
 pub(super) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
     if bytes.starts_with(npy::MAGIC) {
@@ -19,19 +19,30 @@ pub(super) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
     if let Some(prefix) = prefix {
         read_sparse(&mut archive, prefix, reading)?;
     } else {
-        let mut first_of =
-            |names: [&str; 3]| names.into_iter().find_map(|name| archive.array(name).transpose()).transpose();
-        let (edges, weights) =
-            (first_of(["edge_index", "edges", "arr_0"])?, first_of(["edge_weight", "weights", "weight"])?);
+        let mut first_of = |names: [&str; 3]| {
+            names
+                .into_iter()
+                .find_map(|name| archive.array(name).transpose())
+                .transpose()
+        };
+        let (edges, weights) = (
+            first_of(["edge_index", "edges", "arr_0"])?,
+            first_of(["edge_weight", "weights", "weight"])?,
+        );
         let edges = edges.ok_or_else(|| archive.lacks("a sparse matrix or an array of edges"))?;
         read_array(&edges, weights.as_ref(), reading)?;
     }
     // Labels that are pickled or sparse are passed over.
-    if let Some(labels) =
-        archive.array("labels").ok().flatten().filter(|labels| labels.shape.len() == 1 && !reading.bipartite)
+    if let Some(labels) = archive
+        .array("labels")
+        .ok()
+        .flatten()
+        .filter(|labels| labels.shape.len() == 1 && !reading.bipartite)
     {
         (0..labels.len()).for_each(|node| {
-            reading.builder.set_node_attribute(&node.to_string(), "label", &labels.text(node))
+            reading
+                .builder
+                .set_node_attribute(&node.to_string(), "label", &labels.text(node))
         });
     }
     Ok(())
@@ -53,33 +64,57 @@ fn read_sparse(archive: &mut Archive, prefix: &str, reading: &mut Reading) -> Re
             .ok_or_else(damaged)
     };
     let (shape, values) = (part("shape")?.ok_or_else(damaged)?, part("data")?);
-    let layout =
-        part("format")?.filter(|format| format.len() == 1).map_or("csr".into(), |format| format.text(0));
-    let mut matrix = Matrix::new([index(&shape, 0)?, index(&shape, 1)?], 0, Direction::Unstated, reading)?;
+    let layout = part("format")?
+        .filter(|format| format.len() == 1)
+        .map_or("csr".into(), |format| format.text(0));
+    let mut matrix = Matrix::new(
+        [index(&shape, 0)?, index(&shape, 1)?],
+        0,
+        Direction::Unstated,
+        reading,
+    )?;
     let mut entry = |place: [u64; 2], at: usize| {
-        let value = values
-            .as_ref()
-            .map(|values| if at < values.len() { Ok(values.number(at)) } else { Err(damaged()) });
+        let value = values.as_ref().map(|values| {
+            if at < values.len() {
+                Ok(values.number(at))
+            } else {
+                Err(damaged())
+            }
+        });
         matrix.entry(place, value.transpose()?, reading)
     };
-    match (&*layout, part("indptr")?.zip(part("indices")?), part("row")?.zip(part("col")?), part("coords")?) {
+    match (
+        &*layout,
+        part("indptr")?.zip(part("indices")?),
+        part("row")?.zip(part("col")?),
+        part("coords")?,
+    ) {
         ("csr" | "csc", Some((starts, indices)), ..) => {
             for major in 0..starts.len().saturating_sub(1) {
                 for at in index(&starts, major)? as usize..index(&starts, major + 1)? as usize {
                     let place = [major as u64, index(&indices, at)?];
-                    entry(if layout == "csr" { place } else { [place[1], place[0]] }, at)?;
+                    entry(
+                        if layout == "csr" {
+                            place
+                        } else {
+                            [place[1], place[0]]
+                        },
+                        at,
+                    )?;
                 }
                 if index(&starts, major)? > index(&starts, major + 1)? {
                     return Err(damaged());
                 }
             }
         }
-        (_, _, Some((rows, columns)), _) => {
-            (0..rows.len()).try_for_each(|at| entry([index(&rows, at)?, index(&columns, at)?], at))?
+        (_, _, Some((rows, columns)), _) => (0..rows.len())
+            .try_for_each(|at| entry([index(&rows, at)?, index(&columns, at)?], at))?,
+        (_, _, _, Some(both)) => (0..both.len() / 2).try_for_each(|at| {
+            entry([index(&both, at)?, index(&both, both.len() / 2 + at)?], at)
+        })?,
+        _ => {
+            bad_input!("sparse matrices in the {layout} layout are not read; save `matrix.tocsr()`")
         }
-        (_, _, _, Some(both)) => (0..both.len() / 2)
-            .try_for_each(|at| entry([index(&both, at)?, index(&both, both.len() / 2 + at)?], at))?,
-        _ => bad_input!("sparse matrices in the {layout} layout are not read; save `matrix.tocsr()`"),
     }
     matrix.finish(reading);
     Ok(())
@@ -92,7 +127,11 @@ fn read_array(array: &Array, weights: Option<&Array>, reading: &mut Reading) -> 
         [rows, columns] if rows == columns => {
             let mut matrix = Matrix::new([rows as u64; 2], 0, Direction::Unstated, reading)?;
             for at in (0..array.len()).filter(|&at| array.number(at) != 0.0) {
-                matrix.entry([(at / rows) as u64, (at % rows) as u64], Some(array.number(at)), reading)?;
+                matrix.entry(
+                    [(at / rows) as u64, (at % rows) as u64],
+                    Some(array.number(at)),
+                    reading,
+                )?;
             }
             matrix.finish(reading);
             return Ok(());
@@ -107,11 +146,15 @@ fn read_array(array: &Array, weights: Option<&Array>, reading: &mut Reading) -> 
     }
     for (edge, first) in (0..edges).map(|edge| (edge, edge * edge_step)) {
         let ends = [0, 1].map(|end| reading.key(end, &array.text(first + end * end_step)));
-        let weight =
-            weights.map(|weights| weights.number(edge)).or_else(|| weighted.then(|| array.number(first + 2)));
+        let weight = weights
+            .map(|weights| weights.number(edge))
+            .or_else(|| weighted.then(|| array.number(first + 2)));
         reading.link(
             ends,
-            weight.filter(|_| !reading.options.unweighted).map(checked_weight).transpose()?,
+            weight
+                .filter(|_| !reading.options.unweighted)
+                .map(checked_weight)
+                .transpose()?,
             Direction::Unstated,
         );
     }

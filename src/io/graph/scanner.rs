@@ -1,15 +1,18 @@
 //! A cursor over text, for the formats with a grammar of their own.
 
-use crate::error::bad_input;
-use crate::names::quoted;
-use crate::{Error, Result};
+use crate::base::error::bad_input;
+use crate::base::names::quoted;
+use crate::base::option::FORMAT;
+use crate::base::{Error, Result};
 
 /// Real files nest less than ten deep.
 const DEEPEST: usize = 100;
 
 pub(super) fn check_depth(depth: usize) -> Result<()> {
     if depth > DEEPEST {
-        bad_input!("the file nests more than {DEEPEST} levels deep, which is the limit; flatten it");
+        bad_input!(
+            "the file nests more than {DEEPEST} levels deep, which is the limit; flatten it"
+        );
     }
     Ok(())
 }
@@ -45,11 +48,18 @@ impl<'a> Scanner<'a> {
     /// Passes over a token, if it is next.
     pub fn eat(&mut self, token: &str) -> bool {
         self.peek();
-        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(token)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     pub fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(token) { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{token}`")))
+        }
     }
 
     pub fn take(&mut self, bytes: usize) -> &'a str {
@@ -63,9 +73,13 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn unexpected(&self, wanted: &str) -> Error {
-        let found = self.rest.lines().next().map_or("the end of the file".into(), quoted);
+        let found = self
+            .rest
+            .lines()
+            .next()
+            .map_or("the end of the file".into(), quoted);
         Error::input(format!(
-            "expected {wanted}, and found {found}; mend the file, or name its format with --format"
+            "expected {wanted}, and found {found}; mend the file, or name its format with {FORMAT}"
         ))
     }
 }

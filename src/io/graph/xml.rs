@@ -5,9 +5,9 @@ use quick_xml::events::Event;
 
 use super::reading::Values;
 use super::scanner::check_depth;
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::{Error, Result};
 use crate::io::text::Text;
-use crate::{Error, Result};
 
 pub(super) struct Element {
     /// Without its namespace: files misspell them too often to rely on.
@@ -19,12 +19,16 @@ pub(super) struct Element {
 
 impl Element {
     pub fn get(&self, attribute: &str) -> Option<&str> {
-        self.attributes.iter().find(|(name, _)| name == attribute).map(|(_, value)| value.as_str())
+        self.attributes
+            .iter()
+            .find(|(name, _)| name == attribute)
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn require(&self, attribute: &str) -> Result<&str> {
-        self.get(attribute)
-            .ok_or_else(|| Error::input(format!("the <{}> has no `{attribute}`; add one", self.name)))
+        self.get(attribute).ok_or_else(|| {
+            Error::input(format!("the <{}> has no `{attribute}`; add one", self.name))
+        })
     }
 }
 
@@ -41,7 +45,9 @@ pub(super) fn walk(text: &mut Text, root: &str, visitor: &mut impl Visitor) -> R
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the XML is not well formed: {cause}; mend it, or export it again"))
+    Error::input(format!(
+        "the XML is not well formed: {cause}; mend it, or export it again"
+    ))
 }
 
 fn walk_events(
@@ -65,7 +71,9 @@ fn walk_events(
                     let value = attribute
                         .normalized_value(XmlVersion::Implicit1_0)
                         .unwrap_or(attribute.value.clone());
-                    element.attributes.push((attribute.key.local_name().into_inner().into(), value.into()));
+                    element
+                        .attributes
+                        .push((attribute.key.local_name().into_inner().into(), value.into()));
                 }
                 if open.is_empty() && element.name != root {
                     bad_input!(
@@ -79,25 +87,30 @@ fn walk_events(
                 continue;
             }
             Event::End(_) => {
-                open.pop().map(|element| visitor.close(&element, &open)).transpose()?;
+                open.pop()
+                    .map(|element| visitor.close(&element, &open))
+                    .transpose()?;
                 continue;
             }
             Event::Text(text) => text.into_inner(),
             Event::CData(text) => text.into_inner(),
             Event::GeneralRef(entity) => {
                 let written = format!("&{};", entity.into_inner());
-                quick_xml::escape::unescape(&written).map_or(written.clone(), Into::into).into()
+                quick_xml::escape::unescape(&written)
+                    .map_or(written.clone(), Into::into)
+                    .into()
             }
             Event::Eof => {
-                return open
-                    .last()
-                    .map_or(Ok(()), |last| Err(malformed(format!("the file ends inside <{}>", last.name))));
+                return open.last().map_or(Ok(()), |last| {
+                    Err(malformed(format!("the file ends inside <{}>", last.name)))
+                });
             }
             _ => continue,
         };
         // The indentation between a million nodes is not worth keeping.
-        if let Some(element) =
-            open.last_mut().filter(|element| !element.text.is_empty() || !text.trim().is_empty())
+        if let Some(element) = open
+            .last_mut()
+            .filter(|element| !element.text.is_empty() || !text.trim().is_empty())
         {
             element.text.push_str(&text);
         }

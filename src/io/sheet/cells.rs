@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::Result;
-use crate::error::bad_input;
-use crate::names::quoted;
+use crate::base::Result;
+use crate::base::error::bad_input;
+use crate::base::names::quoted;
 
 /// The decimal mark of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,13 +26,20 @@ impl Decimal {
     }
 
     fn shown_by(value: &str) -> Option<Self> {
-        let (whole, fraction) = value.trim_start_matches(['-', '+']).rsplit_once(['.', ','])?;
+        let (whole, fraction) = value
+            .trim_start_matches(['-', '+'])
+            .rsplit_once(['.', ','])?;
         let is_comma = value[..value.len() - fraction.len()].ends_with(',');
         let groups_thousands =
             fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
         let repeats = whole.contains(if is_comma { ',' } else { '.' });
-        (!groups_thousands && fraction.starts_with(|c: char| c.is_ascii_digit()))
-            .then_some(if is_comma != repeats { Self::Comma } else { Self::Point })
+        (!groups_thousands && fraction.starts_with(|c: char| c.is_ascii_digit())).then_some(
+            if is_comma != repeats {
+                Self::Comma
+            } else {
+                Self::Point
+            },
+        )
     }
 
     pub fn parse(self, value: &str) -> Result<f64> {
@@ -52,7 +59,9 @@ impl Decimal {
             Self::Point | Self::Unknown => ('.', ','),
         };
         let (whole, fraction) = value.split_once(mark).unwrap_or((value, ""));
-        let groups: Vec<_> = whole.split([grouping, ' ', '\u{a0}', '\u{202f}', '\'']).collect();
+        let groups: Vec<_> = whole
+            .split([grouping, ' ', '\u{a0}', '\u{202f}', '\''])
+            .collect();
         let spelt = format!("{}.{fraction}", groups.concat().replace('−', "-"));
         match fast_float2::parse(spelt) {
             Ok(number) if groups[1..].iter().all(|group| group.len() == 3) => Ok(number),
@@ -74,12 +83,18 @@ fn needs_guard(text: &str) -> bool {
 
 /// Undoes the guard that [`as_cell`] adds.
 pub(crate) fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| needs_guard(text)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|text| needs_guard(text))
+        .unwrap_or(cell)
 }
 
 /// Text as a spreadsheet will show it: an apostrophe before anything that it would take for a formula.
 pub(crate) fn as_cell(text: &str) -> Cow<'_, str> {
-    if needs_guard(text) { format!("'{text}").into() } else { text.into() }
+    if needs_guard(text) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// Appends a cell, in quotes if any reader could split it, trim it or take it for a comment.

@@ -1,8 +1,8 @@
 //! Works out how a table separates its cells and marks its comments, and splits it into rows.
 
 use super::cells::{is_number, unguarded};
+use crate::base::{Error, Result};
 use crate::io::text::Chunk;
-use crate::{Error, Result};
 
 const SAMPLE_LINES: usize = 1000;
 
@@ -28,11 +28,16 @@ pub(crate) struct Dialect {
 }
 
 fn is_hashtag(cell: &str) -> bool {
-    cell.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+    cell.strip_prefix('#')
+        .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
 }
 
 impl Dialect {
-    pub const BLANKS: Self = Self { separator: Separator::Blanks, first_line: 0, hashtags_from: u64::MAX };
+    pub const BLANKS: Self = Self {
+        separator: Separator::Blanks,
+        first_line: 0,
+        hashtags_from: u64::MAX,
+    };
 
     pub fn sniff(chunk: &Chunk) -> Self {
         // Excel's own hint.
@@ -42,20 +47,38 @@ impl Dialect {
             .next()
             .and_then(|line| Some(line.trim_matches('"').strip_prefix("sep=")?.as_bytes()))
         {
-            return Self { separator: Separator::Byte(byte), first_line: 2, ..Self::BLANKS };
+            return Self {
+                separator: Separator::Byte(byte),
+                first_line: 2,
+                ..Self::BLANKS
+            };
         }
         let plain = Self::BLANKS.with_best_separator(chunk);
-        let tagged = Self { hashtags_from: 0, ..Self::BLANKS }.with_best_separator(chunk);
+        let tagged = Self {
+            hashtags_from: 0,
+            ..Self::BLANKS
+        }
+        .with_best_separator(chunk);
         let (rows, with_tags) = (plain.sample(chunk), tagged.sample(chunk));
         let width = with_tags.last().map_or(0, |row| row.cells.len());
         let has_words = rows.iter().skip(1).any(|row| !is_number(&row.cells[0])) || rows.len() < 2;
         let fits = |row: &&Row| is_hashtag(&row.cells[0]) && row.cells.len() == width && width > 1;
-        let is_second_cell_tagged =
-            with_tags.iter().any(|row| row.cells.get(1).is_some_and(|cell| is_hashtag(cell)));
+        let is_second_cell_tagged = with_tags
+            .iter()
+            .any(|row| row.cells.get(1).is_some_and(|cell| is_hashtag(cell)));
         match rows.first() {
             _ if is_second_cell_tagged => tagged,
-            Some(first) if has_words && with_tags.iter().filter(fits).any(|row| row.line > first.line) => {
-                Self { hashtags_from: first.line, ..plain }
+            Some(first)
+                if has_words
+                    && with_tags
+                        .iter()
+                        .filter(fits)
+                        .any(|row| row.line > first.line) =>
+            {
+                Self {
+                    hashtags_from: first.line,
+                    ..plain
+                }
             }
             _ => plain,
         }
@@ -67,7 +90,10 @@ impl Dialect {
         let body = |rows: &[Row]| rows.len() / 4..rows.len();
         let is_trailer = |cell: &String| is_number(cell) || cell.starts_with(['{', '#']);
         for byte in *b"\t;,|" {
-            let candidate = Self { separator: Separator::Byte(byte), ..self };
+            let candidate = Self {
+                separator: Separator::Byte(byte),
+                ..self
+            };
             let rows = candidate.sample(chunk);
             let rows = &rows[body(&rows)];
             let splits = 3 * rows.iter().filter(|row| row.cells.len() > 1).count() > 2 * rows.len();
@@ -95,9 +121,16 @@ impl Dialect {
         let (mut rows, mut bytes) = (Vec::new(), 0);
         // The error only ends the scan.
         let _ = self.for_each_row(chunk, |line, cells| {
-            rows.push(Row { line, cells: cells.iter().map(|&cell| cell.into()).collect() });
+            rows.push(Row {
+                line,
+                cells: cells.iter().map(|&cell| cell.into()).collect(),
+            });
             bytes += cells.iter().map(|cell| cell.len() + 1).sum::<usize>();
-            if rows.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES { Ok(()) } else { Err(Error::Cancelled) }
+            if rows.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES {
+                Ok(())
+            } else {
+                Err(Error::Cancelled)
+            }
         });
         rows
     }
@@ -120,7 +153,8 @@ impl Dialect {
         chunk: &Chunk,
         mut visit: impl FnMut(u64, &[&str]) -> Result<()>,
     ) -> Result<()> {
-        let mut visit = |number: u64, cells: &[&str]| match cells.iter().all(|cell| cell.is_empty()) {
+        let mut visit = |number: u64, cells: &[&str]| match cells.iter().all(|cell| cell.is_empty())
+        {
             true => Ok(()),
             false => visit(number, cells).map_err(|error| error.at_line(number)),
         };
@@ -128,7 +162,10 @@ impl Dialect {
             return self.for_each_quoted_row(chunk, byte, visit);
         }
         let mut cells = Vec::new();
-        for (number, line) in chunk.lines().filter(|&(number, line)| !self.is_skipped(number, line)) {
+        for (number, line) in chunk
+            .lines()
+            .filter(|&(number, line)| !self.is_skipped(number, line))
+        {
             cells.clear();
             match self.separator {
                 Separator::Blanks => cells.extend(words(line)),
@@ -155,18 +192,24 @@ impl Dialect {
             .from_reader(text.as_bytes());
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(Error::input)? {
-            let start =
-                record.position().map_or((0, 1), |position| (position.byte() as usize, position.line()));
-            let after = text.get(start.0..reader.position().byte() as usize).unwrap_or("");
+            let start = record.position().map_or((0, 1), |position| {
+                (position.byte() as usize, position.line())
+            });
+            let after = text
+                .get(start.0..reader.position().byte() as usize)
+                .unwrap_or("");
             let raw = after.trim_start_matches('\n');
             let number = chunk.first_line + start.1 - 1 + (after.len() - raw.len()) as u64;
             if !self.is_skipped(number, raw) {
                 // Spaces inside the quotes of the first cell are kept: that is how an id is written back.
                 let keeps_spaces = |column: usize| column == 0 && raw.starts_with('"');
-                let cells = record
-                    .iter()
-                    .enumerate()
-                    .map(|(column, cell)| unguarded(if keeps_spaces(column) { cell } else { trim(cell) }));
+                let cells = record.iter().enumerate().map(|(column, cell)| {
+                    unguarded(if keeps_spaces(column) {
+                        cell
+                    } else {
+                        trim(cell)
+                    })
+                });
                 visit(number, &cells.collect::<Vec<_>>())?;
             }
         }
@@ -182,7 +225,11 @@ fn trim(cell: &str) -> &str {
 fn without_padding_before_quotes(text: &str, separator: u8) -> String {
     let pieces = text.split('"').enumerate().map(|(index, piece)| {
         let bare = piece.trim_end_matches(' ');
-        if index % 2 == 0 && bare.ends_with([separator as char, '\n']) { bare } else { piece }
+        if index % 2 == 0 && bare.ends_with([separator as char, '\n']) {
+            bare
+        } else {
+            piece
+        }
     });
     pieces.collect::<Vec<_>>().join("\"")
 }
@@ -191,7 +238,11 @@ fn without_padding_before_quotes(text: &str, separator: u8) -> String {
 pub(crate) fn words(mut line: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         line = line.trim_ascii_start();
-        let blank = || line.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(line.len());
+        let blank = || {
+            line.bytes()
+                .position(|byte| byte.is_ascii_whitespace())
+                .unwrap_or(line.len())
+        };
         let (word, rest) = line
             .strip_prefix('"')
             .and_then(|quoted| quoted.split_once('"'))

@@ -7,9 +7,9 @@ pub(crate) use cells::{Decimal, as_cell, is_number, unguarded, write_cell};
 pub(crate) use dialect::{Dialect, Row, Separator, words};
 
 use super::text::{Chunk, Text};
-use crate::error::bad_input;
-use crate::names::quoted;
-use crate::{Observer, Result};
+use crate::base::error::bad_input;
+use crate::base::names::quoted;
+use crate::base::{Observer, Result};
 
 /// A table whose dialect is known. The caller settles its header from the sample, then reads it.
 pub(crate) struct Sheet {
@@ -33,17 +33,41 @@ impl Sheet {
             .take_while(|&(number, _)| number < first_row)
             .filter(|(_, line)| !line.trim().is_empty())
             .last();
-        let text_of_comment = comment.map_or("", |(_, line)| line.trim().trim_start_matches(['#', '%', '/']));
-        let uncommented = dialect.sample(&Chunk { text: text_of_comment.into(), first_line: u64::MAX / 2 });
-        let last_comment = uncommented.into_iter().next().map_or(Vec::new(), |row| row.cells);
-        Ok(Self { text, dialect, sample, last_comment, header: None })
+        let text_of_comment = comment.map_or("", |(_, line)| {
+            line.trim().trim_start_matches(['#', '%', '/'])
+        });
+        let uncommented = dialect.sample(&Chunk {
+            text: text_of_comment.into(),
+            first_line: u64::MAX / 2,
+        });
+        let last_comment = uncommented
+            .into_iter()
+            .next()
+            .map_or(Vec::new(), |row| row.cells);
+        Ok(Self {
+            text,
+            dialect,
+            sample,
+            last_comment,
+            header: None,
+        })
     }
 
     /// The most usual number of cells in a row; the later rows decide a tie.
     pub fn width(&self) -> usize {
-        let count =
-            |row: &&Row| self.sample.iter().filter(|other| other.cells.len() == row.cells.len()).count();
-        self.sample.iter().rev().take(50).rev().max_by_key(count).map_or(0, |row| row.cells.len())
+        let count = |row: &&Row| {
+            self.sample
+                .iter()
+                .filter(|other| other.cells.len() == row.cells.len())
+                .count()
+        };
+        self.sample
+            .iter()
+            .rev()
+            .take(50)
+            .rev()
+            .max_by_key(count)
+            .map_or(0, |row| row.cells.len())
     }
 
     /// The sample's values in a column, from a row on, without the empty ones.
@@ -58,8 +82,9 @@ impl Sheet {
 
     /// Whether the first row is all words above a column that is all numbers.
     pub fn starts_with_words_above_numbers(&self) -> bool {
-        let is_numeric =
-            |column| self.column(column, 1).next().is_some() && self.column(column, 1).all(is_number);
+        let is_numeric = |column| {
+            self.column(column, 1).next().is_some() && self.column(column, 1).all(is_number)
+        };
         self.sample.first().is_some_and(|row| {
             !row.cells.iter().any(|cell| is_number(cell)) && (0..row.cells.len()).any(is_numeric)
         })
@@ -119,27 +144,45 @@ impl Sheet {
 
 /// A column's name without case, spaces or punctuation.
 pub(crate) fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The column that has the first of these names to be present.
 pub(crate) fn find_named(header: &[String], names: &[&str]) -> Option<usize> {
-    names.iter().find_map(|name| header.iter().position(|column| plain(column) == *name))
+    names
+        .iter()
+        .find_map(|name| header.iter().position(|column| plain(column) == *name))
 }
 
 /// The column that a user named, or numbered from 1.
 pub(crate) fn find_chosen(header: Option<&[String]>, width: usize, choice: &str) -> Result<usize> {
     let named = header.and_then(|names| {
-        names.iter().position(|name| name == choice).or_else(|| find_named(names, &[&plain(choice)]))
+        names
+            .iter()
+            .position(|name| name == choice)
+            .or_else(|| find_named(names, &[&plain(choice)]))
     });
     match (
-        named.or_else(|| choice.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < width)),
+        named.or_else(|| {
+            choice
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&column| column < width)
+        }),
         header,
     ) {
         (Some(column), _) => Ok(column),
         (None, Some(names)) => {
             let names: Vec<_> = names.iter().take(50).map(|name| quoted(name)).collect();
-            bad_input!("there is no column {}; the columns are {}", quoted(choice), names.join(", "))
+            bad_input!(
+                "there is no column {}; the columns are {}",
+                quoted(choice),
+                names.join(", ")
+            )
         }
         (None, None) => bad_input!(
             "there is no column {}; the table has no header, so give a number from 1 to {width}",

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 pub use read::read_embedding;
 pub(crate) use write::{Columns, VectorFile};
 
-use crate::{Embedding, Result};
+use crate::base::Result;
+use crate::vectors::Embedding;
 
 impl Embedding {
     /// Writes the vectors in the format that the extension names: `.emb`, `.embd` or `.txt`
@@ -25,7 +26,9 @@ fn ids_beside(path: &Path) -> Option<PathBuf> {
     let name = path.file_name()?.to_str()?;
     let name = name.strip_suffix(".gz").unwrap_or(name);
     let stem = |suffix: &str| {
-        name.to_ascii_lowercase().ends_with(suffix).then(|| &name[..name.len() - suffix.len()])
+        name.to_ascii_lowercase()
+            .ends_with(suffix)
+            .then(|| &name[..name.len() - suffix.len()])
     };
     let sibling = stem(".npy")
         .map(|stem| format!("{stem}.ids.txt"))

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::ids_beside;
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::{Error, Result};
 use crate::graph::{IdList, Ids};
 use crate::io::input::{Input, display_path};
 use crate::io::npy::{self, Archive, Array};
 use crate::io::sheet::{Decimal, Separator, Sheet, is_number, plain};
 use crate::io::text::Text;
-use crate::{Embedding, Error, Result};
+use crate::vectors::Embedding;
 
 /// Reads vectors in any format that [`Embedding::save`] writes. The path `-` is standard input.
 pub fn read_embedding(path: impl AsRef<Path>) -> Result<Embedding> {
@@ -24,19 +25,26 @@ pub(in crate::io) fn read(input: Input) -> Result<Embedding> {
         let array = Array::parse(input.into_bytes()?)?;
         return from_array(
             &array,
-            beside.filter(|path| path.exists()).map(|path| read_ids(&path)).transpose()?,
+            beside
+                .filter(|path| path.exists())
+                .map(|path| read_ids(&path))
+                .transpose()?,
         );
     } else if input.head.starts_with(b"PK\x03\x04") {
         let mut archive = Archive::new(input.into_bytes()?)?;
-        let vectors =
-            archive.array("vectors")?.ok_or_else(|| archive.lacks("the arrays `vectors` and `ids`"))?;
+        let vectors = archive
+            .array("vectors")?
+            .ok_or_else(|| archive.lacks("the arrays `vectors` and `ids`"))?;
         return from_array(
             &vectors,
-            archive.array("ids")?.map(|ids| (0..ids.len()).map(|at| ids.text(at)).collect()),
+            archive
+                .array("ids")?
+                .map(|ids| (0..ids.len()).map(|at| ids.text(at)).collect()),
         );
     } else if input.head.starts_with(b"PAR1") {
         #[cfg(feature = "parquet")]
-        crate::io::parquet::ParquetTable::new(input.into_bytes()?)?.for_each_row(|cells| rows.push(cells))?;
+        crate::io::parquet::ParquetTable::new(input.into_bytes()?)?
+            .for_each_row(|cells| rows.push(cells))?;
         #[cfg(not(feature = "parquet"))]
         return Err(crate::io::without_parquet());
     } else if let Some((_, dim, header_bytes)) =
@@ -46,9 +54,11 @@ pub(in crate::io) fn read(input: Input) -> Result<Embedding> {
     } else if let Some((_, dim, _)) = counts {
         let (mut text, mut is_header) = (Text::new(input), true);
         rows.dim = dim;
-        text.for_each_line(|line| match std::mem::take(&mut is_header) || line.trim().is_empty() {
-            true => Ok(()),
-            false => rows.push(&line.split_ascii_whitespace().collect::<Vec<_>>()),
+        text.for_each_line(|line| {
+            match std::mem::take(&mut is_header) || line.trim().is_empty() {
+                true => Ok(()),
+                false => rows.push(&line.split_ascii_whitespace().collect::<Vec<_>>()),
+            }
         })?;
     } else {
         let ids = beside.map(|path| read_ids(&path)).transpose()?;
@@ -67,26 +77,45 @@ pub(in crate::io) fn read(input: Input) -> Result<Embedding> {
 /// The count and dimension on a first line `n d`, and the length of that line.
 fn word2vec_header(head: &[u8]) -> Option<(usize, usize, usize)> {
     let end = head.iter().position(|&byte| byte == b'\n')?;
-    let (count, dim) =
-        std::str::from_utf8(&head[..end]).ok()?.trim_start_matches('\u{feff}').trim().split_once(' ')?;
-    Some((count.parse().ok()?, dim.parse().ok().filter(|&dim| (1..1 << 24).contains(&dim))?, end + 1))
+    let (count, dim) = std::str::from_utf8(&head[..end])
+        .ok()?
+        .trim_start_matches('\u{feff}')
+        .trim()
+        .split_once(' ')?;
+    Some((
+        count.parse().ok()?,
+        dim.parse()
+            .ok()
+            .filter(|&dim| (1..1 << 24).contains(&dim))?,
+        end + 1,
+    ))
 }
 
 /// Whether the first vector is bytes and not digits.
 fn is_binary(body: &[u8], dim: usize) -> bool {
     let line = body.split(|&byte| byte == b'\n').next().unwrap_or_default();
     let is_digit = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let numbers = line.splitn(2, |&byte| byte == b' ').nth(1).unwrap_or_default();
+    let numbers = line
+        .splitn(2, |&byte| byte == b' ')
+        .nth(1)
+        .unwrap_or_default();
     !numbers.iter().all(is_digit)
         || numbers.len() < 4 * dim
-            && !body.iter().take(line.len() + 4 * dim).all(|byte| is_digit(byte) || *byte >= 0x80)
+            && !body
+                .iter()
+                .take(line.len() + 4 * dim)
+                .all(|byte| is_digit(byte) || *byte >= 0x80)
 }
 
 fn read_ids(path: &Path) -> Result<Ids> {
     let (mut text, mut ids) = (Text::new(Input::open(path)?), IdList::default());
     let is_sheet = path.extension().is_some_and(|extension| extension == "tsv");
     text.for_each_line(|line| {
-        ids.push(if is_sheet { crate::io::sheet::unguarded(line) } else { line });
+        ids.push(if is_sheet {
+            crate::io::sheet::unguarded(line)
+        } else {
+            line
+        });
         Ok(())
     })?;
     Ok(ids.finish())
@@ -95,13 +124,24 @@ fn read_ids(path: &Path) -> Result<Ids> {
 /// Without ids, the rows are numbered from 0.
 fn from_array(array: &Array, ids: Option<Ids>) -> Result<Embedding> {
     let [rows, (1..)] = array.shape[..] else {
-        bad_input!("the array has the shape {:?}, not one row for each node", array.shape)
+        bad_input!(
+            "the array has the shape {:?}, not one row for each node",
+            array.shape
+        )
     };
     let ids = ids.unwrap_or_else(|| (0..rows).map(|row| row.to_string()).collect());
     if ids.len() != rows {
-        bad_input!("there are {rows} vectors and {} ids; the two must come from the same run", ids.len());
+        bad_input!(
+            "there are {rows} vectors and {} ids; the two must come from the same run",
+            ids.len()
+        );
     }
-    Embedding::from_values(ids, &(0..array.len()).map(|at| array.number(at) as f32).collect::<Vec<_>>())
+    Embedding::from_values(
+        ids,
+        &(0..array.len())
+            .map(|at| array.number(at) as f32)
+            .collect::<Vec<_>>(),
+    )
 }
 
 #[derive(Default)]
@@ -131,10 +171,12 @@ impl Rows {
             );
         }
         for cell in cells {
-            let value =
-                fast_float2::parse(cell).or_else(|_| Decimal::Comma.parse(cell).map(|value| value as f32));
+            let value = fast_float2::parse(cell)
+                .or_else(|_| Decimal::Comma.parse(cell).map(|value| value as f32));
             let advise = |error| {
-                Error::input(format!("{error}; check that this is a file of vectors, and not the graph"))
+                Error::input(format!(
+                    "{error}; check that this is a file of vectors, and not the graph"
+                ))
             };
             self.values.push(value.map_err(advise)?);
         }
@@ -143,13 +185,26 @@ impl Rows {
 
     fn read_binary(&mut self, mut body: &[u8], dim: usize) -> Result<()> {
         while !body.trim_ascii().is_empty() {
-            let id_bytes = body.iter().position(|&byte| byte == b' ').unwrap_or(body.len());
+            let id_bytes = body
+                .iter()
+                .position(|&byte| byte == b' ')
+                .unwrap_or(body.len());
             let cut_short = || {
-                Error::input(format!("the file ends within vector {}; get a fresh copy", self.ids.len() + 1))
+                Error::input(format!(
+                    "the file ends within vector {}; get a fresh copy",
+                    self.ids.len() + 1
+                ))
             };
-            let (row, rest) = body.split_at_checked(id_bytes + 1 + 4 * dim).ok_or_else(cut_short)?;
-            self.ids.push(&String::from_utf8_lossy(row[..id_bytes].trim_ascii()));
-            self.values.extend(row[id_bytes + 1..].chunks(4).map(bytemuck::pod_read_unaligned::<f32>));
+            let (row, rest) = body
+                .split_at_checked(id_bytes + 1 + 4 * dim)
+                .ok_or_else(cut_short)?;
+            self.ids
+                .push(&String::from_utf8_lossy(row[..id_bytes].trim_ascii()));
+            self.values.extend(
+                row[id_bytes + 1..]
+                    .chunks(4)
+                    .map(bytemuck::pod_read_unaligned::<f32>),
+            );
             body = rest;
         }
         Ok(())
@@ -161,10 +216,15 @@ impl Rows {
             return sheet.for_each_row(&mut (), |cells| self.push_numbers(cells));
         }
         let is_header = |cells: &[String]| {
-            ["", "id"].contains(&&*plain(&cells[0])) && !cells[0].contains(|c: char| c.is_ascii_punctuation())
+            ["", "id"].contains(&&*plain(&cells[0]))
+                && !cells[0].contains(|c: char| c.is_ascii_punctuation())
                 || !cells[1..].iter().all(|cell| is_number(cell))
         };
-        if sheet.sample.first().is_some_and(|row| is_header(&row.cells)) {
+        if sheet
+            .sample
+            .first()
+            .is_some_and(|row| is_header(&row.cells))
+        {
             sheet.take_header();
         }
         sheet.for_each_row(&mut (), |cells| self.push(cells))

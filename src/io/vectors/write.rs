@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::ids_beside;
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::names::quoted;
+use crate::base::{Error, Result};
 use crate::graph::Ids;
 use crate::io::output::is_stream;
 use crate::io::sheet::{as_cell, write_cell};
 use crate::io::{Output, Sink, decimal, npy, write_in_parallel};
-use crate::names::quoted;
-use crate::{Embedding, Error, Result};
+use crate::vectors::Embedding;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -35,11 +36,13 @@ pub(crate) enum Columns {
 impl Columns {
     fn names(self, dim: usize) -> Vec<String> {
         (0..dim)
-            .map(
-                |column| {
-                    if self == Self::Axes { ["x", "y", "z"][column].into() } else { format!("d{column}") }
-                },
-            )
+            .map(|column| {
+                if self == Self::Axes {
+                    ["x", "y", "z"][column].into()
+                } else {
+                    format!("d{column}")
+                }
+            })
             .collect()
     }
 }
@@ -77,14 +80,28 @@ impl VectorFile {
         if format == Format::Parquet {
             return Err(crate::io::without_parquet());
         }
-        [Some(path.into()), ids_beside(path)].iter().flatten().try_for_each(|path| Output::check(path))?;
-        Ok(Self { path: path.into(), format })
+        [Some(path.into()), ids_beside(path)]
+            .iter()
+            .flatten()
+            .try_for_each(|path| Output::check(path))?;
+        Ok(Self {
+            path: path.into(),
+            format,
+        })
     }
 
     /// As [`Self::check`], but standard output gets CSV.
     pub fn check_table(path: &Path) -> Result<Self> {
-        Self::check(path)
-            .map(|file| if is_stream(path) { Self { format: Format::Table(b','), ..file } } else { file })
+        Self::check(path).map(|file| {
+            if is_stream(path) {
+                Self {
+                    format: Format::Table(b','),
+                    ..file
+                }
+            } else {
+                file
+            }
+        })
     }
 
     pub fn new(path: &Path, ids: &Ids) -> Result<Self> {
@@ -95,7 +112,9 @@ impl VectorFile {
 
     pub fn check_ids(&self, ids: &Ids) -> Result<()> {
         let fits = |id: &&str| match self.format {
-            Format::Word2Vec | Format::Word2VecBinary => !id.is_empty() && !id.contains(char::is_whitespace),
+            Format::Word2Vec | Format::Word2VecBinary => {
+                !id.is_empty() && !id.contains(char::is_whitespace)
+            }
             Format::Npy | Format::Projector => !id.is_empty() && !id.contains(['\n', '\r', '\t']),
             Format::Table(_) | Format::Npz | Format::Parquet => true,
         };
@@ -144,44 +163,61 @@ impl VectorFile {
                 Format::Npy => npy::write_header(out, "<f4", &[ids.len(), dim])?,
                 _ => {}
             }
-            pieces
-                .into_iter()
-                .try_for_each(|piece| write_rows(out, piece.map_err(io::Error::other)?.borrow(), self.format))
+            pieces.into_iter().try_for_each(|piece| {
+                write_rows(out, piece.map_err(io::Error::other)?.borrow(), self.format)
+            })
         })?;
         if let Some(path) = ids_beside(&self.path) {
-            let guard = |id| if self.format == Format::Projector { as_cell(id) } else { id.into() };
-            Output::write(&path, |out| ids.iter().try_for_each(|id| writeln!(out, "{}", guard(id))))?;
+            let guard = |id| {
+                if self.format == Format::Projector {
+                    as_cell(id)
+                } else {
+                    id.into()
+                }
+            };
+            Output::write(&path, |out| {
+                ids.iter().try_for_each(|id| writeln!(out, "{}", guard(id)))
+            })?;
         }
         vectors.commit()
     }
 }
 
 fn write_rows(out: &mut Sink, embedding: &Embedding, format: Format) -> io::Result<()> {
-    write_in_parallel(out, embedding.node_count(), 12 * (embedding.dim() + 1), |node, bytes| {
-        let (id, vector) = (embedding.ids.get(node), embedding.vector(node));
-        let separator = match format {
-            Format::Table(separator) => separator,
-            Format::Projector => b'\t',
-            _ => b' ',
-        };
-        match format {
-            Format::Word2Vec | Format::Word2VecBinary => bytes.extend(id.bytes().chain([separator])),
-            Format::Table(_) => {
-                write_cell(bytes, id);
-                bytes.push(separator);
+    write_in_parallel(
+        out,
+        embedding.node_count(),
+        12 * (embedding.dim() + 1),
+        |node, bytes| {
+            let (id, vector) = (embedding.ids.get(node), embedding.vector(node));
+            let separator = match format {
+                Format::Table(separator) => separator,
+                Format::Projector => b'\t',
+                _ => b' ',
+            };
+            match format {
+                Format::Word2Vec | Format::Word2VecBinary => {
+                    bytes.extend(id.bytes().chain([separator]))
+                }
+                Format::Table(_) => {
+                    write_cell(bytes, id);
+                    bytes.push(separator);
+                }
+                _ => {}
             }
-            _ => {}
-        }
-        match format {
-            Format::Npy | Format::Npz => return bytes.extend_from_slice(bytemuck::cast_slice(&vector)),
-            Format::Word2VecBinary => bytes.extend_from_slice(bytemuck::cast_slice(&vector)),
-            _ => {
-                decimal::write_all(bytes, &vector, separator);
-                bytes.pop();
+            match format {
+                Format::Npy | Format::Npz => {
+                    return bytes.extend_from_slice(bytemuck::cast_slice(&vector));
+                }
+                Format::Word2VecBinary => bytes.extend_from_slice(bytemuck::cast_slice(&vector)),
+                _ => {
+                    decimal::write_all(bytes, &vector, separator);
+                    bytes.pop();
+                }
             }
-        }
-        bytes.push(b'\n');
-    })
+            bytes.push(b'\n');
+        },
+    )
 }
 
 /// The arrays `vectors` and `ids`. The ids are fixed-width text, which loads without pickle.
@@ -195,11 +231,26 @@ fn write_npz(out: &mut Sink, embedding: &Embedding) -> io::Result<()> {
     write_rows(&mut zip, embedding, Format::Npz)?;
 
     zip.start_file("ids.npy", options)?;
-    let width = embedding.ids().map(|id| id.chars().count()).max().unwrap_or(0).max(1);
+    let width = embedding
+        .ids()
+        .map(|id| id.chars().count())
+        .max()
+        .unwrap_or(0)
+        .max(1);
     npy::write_header(&mut zip, &format!("<U{width}"), &[embedding.node_count()])?;
-    write_in_parallel(&mut zip, embedding.node_count(), 4 * width, |node, bytes| {
-        let padded = embedding.ids.get(node).chars().chain(std::iter::repeat('\0')).take(width);
-        bytes.extend(padded.flat_map(|c| u32::from(c).to_le_bytes()));
-    })?;
+    write_in_parallel(
+        &mut zip,
+        embedding.node_count(),
+        4 * width,
+        |node, bytes| {
+            let padded = embedding
+                .ids
+                .get(node)
+                .chars()
+                .chain(std::iter::repeat('\0'))
+                .take(width);
+            bytes.extend(padded.flat_map(|c| u32::from(c).to_le_bytes()));
+        },
+    )?;
     zip.finish()?.flush()
 }

@@ -60,15 +60,27 @@ fn place(file: &Option<PathBuf>, line: &Option<u64>) -> String {
 
 impl Error {
     pub(crate) fn input(message: impl Display) -> Self {
-        Self::Input { file: None, line: None, message: message.to_string() }
+        Self::Input {
+            file: None,
+            line: None,
+            message: message.to_string(),
+        }
     }
 
     pub(crate) fn reading(file: &Path, cause: std::io::Error) -> Self {
-        Self::Io { action: "read", file: file.into(), cause }
+        Self::Io {
+            action: "read",
+            file: file.into(),
+            cause,
+        }
     }
 
     pub(crate) fn writing(file: &Path, cause: std::io::Error) -> Self {
-        Self::Io { action: "write", file: file.into(), cause }
+        Self::Io {
+            action: "write",
+            file: file.into(),
+            cause,
+        }
     }
 
     /// Adds the line to an input error that has none yet.
@@ -90,7 +102,7 @@ impl Error {
 
 /// Returns early with an [`Error::Input`].
 macro_rules! bad_input {
-    ($($message:tt)*) => { return Err($crate::Error::input(format!($($message)*))) };
+    ($($message:tt)*) => { return Err($crate::base::Error::input(format!($($message)*))) };
 }
 
 /// Returns early with an [`Error::Setting`] unless the condition holds.
@@ -98,7 +110,7 @@ macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::Error::Setting(format!($($message)*)));
+            return Err($crate::base::Error::Setting(format!($($message)*)));
         }
     };
 }

@@ -1,7 +1,13 @@
 //! What a run did, as `--report` writes it.
 
-use crate::compute::Placement;
-use crate::{Embedding, Graph, InstructionSet};
+mod verification;
+
+pub use verification::Verification;
+
+use crate::device::Placement;
+use crate::graph::Graph;
+use crate::simd::InstructionSet;
+use crate::vectors::Embedding;
 
 /// The outcome of an embedding or a layout.
 #[derive(Debug)]
@@ -64,7 +70,11 @@ impl Report {
     ) -> Self {
         let settings = to_json(settings);
         Self {
-            device: if placement.adapter.is_some() { "gpu" } else { "cpu" },
+            device: if placement.adapter.is_some() {
+                "gpu"
+            } else {
+                "cpu"
+            },
             adapter: placement.adapter.clone(),
             simd: placement.level.name(),
             threads: rayon::current_num_threads(),
@@ -84,5 +94,7 @@ impl Report {
 
 /// Goes through text, so that an `f32` of 0.1 stays 0.1.
 pub(crate) fn to_json(value: &impl serde::Serialize) -> serde_json::Value {
-    serde_json::to_string(value).and_then(|text| serde_json::from_str(&text)).unwrap_or_default()
+    serde_json::to_string(value)
+        .and_then(|text| serde_json::from_str(&text))
+        .unwrap_or_default()
 }

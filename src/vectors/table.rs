@@ -3,9 +3,9 @@
 use half::{f16, slice::HalfFloatSliceExt};
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::memory::Pages;
-use crate::names::named_enum;
+use crate::base::Result;
+use crate::base::memory::Pages;
+use crate::base::names::named_enum;
 use crate::simd::{Block, Element, LANES};
 
 named_enum! {
@@ -41,11 +41,19 @@ pub(crate) struct RowFormat {
 impl RowFormat {
     /// Padded to whole vectors, so that no kernel needs a loop for a remainder.
     pub fn aligned(dim: usize, precision: Precision) -> Self {
-        Self { dim, stride: dim.next_multiple_of(LANES), precision }
+        Self {
+            dim,
+            stride: dim.next_multiple_of(LANES),
+            precision,
+        }
     }
 
     pub fn packed(dim: usize) -> Self {
-        Self { dim, stride: dim, precision: Precision::F32 }
+        Self {
+            dim,
+            stride: dim,
+            precision: Precision::F32,
+        }
     }
 
     pub fn blocks(self) -> usize {
@@ -60,7 +68,9 @@ impl RowFormat {
     pub fn decode(self, row: &[u8], values: &mut [f32]) {
         match self.precision {
             Precision::F32 => values.copy_from_slice(&bytemuck::cast_slice(row)[..self.dim]),
-            Precision::F16 => bytemuck::cast_slice::<_, f16>(row)[..self.dim].convert_to_f32_slice(values),
+            Precision::F16 => {
+                bytemuck::cast_slice::<_, f16>(row)[..self.dim].convert_to_f32_slice(values)
+            }
         }
     }
 
@@ -81,19 +91,30 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn zeroed(rows: usize, format: RowFormat) -> Result<Self> {
-        Ok(Self { format, bytes: Pages::zeroed(rows * format.bytes())? })
+        Ok(Self {
+            format,
+            bytes: Pages::zeroed(rows * format.bytes())?,
+        })
     }
 
     /// A table whose rows are filled, in parallel, by `fill(row, values)`.
-    pub fn from_fn(rows: usize, format: RowFormat, fill: impl Fn(usize, &mut [f32]) + Sync) -> Result<Self> {
+    pub fn from_fn(
+        rows: usize,
+        format: RowFormat,
+        fill: impl Fn(usize, &mut [f32]) + Sync,
+    ) -> Result<Self> {
         let mut table = Self::zeroed(rows, format)?;
-        table.bytes.par_chunks_mut(format.bytes()).enumerate().for_each_init(
-            || vec![0.0; format.dim],
-            |values, (row, bytes)| {
-                fill(row, values);
-                format.encode(values, bytes);
-            },
-        );
+        table
+            .bytes
+            .par_chunks_mut(format.bytes())
+            .enumerate()
+            .for_each_init(
+                || vec![0.0; format.dim],
+                |values, (row, bytes)| {
+                    fill(row, values);
+                    format.encode(values, bytes);
+                },
+            );
         Ok(table)
     }
 
@@ -122,14 +143,19 @@ impl Table {
     /// Whether every number is smaller in size than a limit, and so finite.
     pub fn is_below(&self, limit: f32) -> bool {
         // Without the sign, floats sort as their bits do, with NaN last. No early exit, so that it vectorises.
-        let (wide, narrow) = (limit.to_bits() as i32, f16::from_f32(limit).to_bits() as i16);
-        self.bytes.par_chunks(1 << 16).all(|bytes| match self.format.precision {
-            Precision::F32 => bytemuck::cast_slice(bytes)
-                .iter()
-                .fold(true, |all, bits: &i32| all & (bits & i32::MAX < wide)),
-            Precision::F16 => bytemuck::cast_slice(bytes)
-                .iter()
-                .fold(true, |all, bits: &i16| all & (bits & i16::MAX < narrow)),
-        })
+        let (wide, narrow) = (
+            limit.to_bits() as i32,
+            f16::from_f32(limit).to_bits() as i16,
+        );
+        self.bytes
+            .par_chunks(1 << 16)
+            .all(|bytes| match self.format.precision {
+                Precision::F32 => bytemuck::cast_slice(bytes)
+                    .iter()
+                    .fold(true, |all, bits: &i32| all & (bits & i32::MAX < wide)),
+                Precision::F16 => bytemuck::cast_slice(bytes)
+                    .iter()
+                    .fold(true, |all, bits: &i16| all & (bits & i16::MAX < narrow)),
+            })
     }
 }

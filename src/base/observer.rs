@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// How far a job has come.
 #[derive(Clone, Copy, Debug)]

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use crate::error::require;
+use crate::base::error::require;
+use crate::base::names::counted;
+use crate::base::option::{DEVICE, GPU_MEMORY, NO_FALLBACK};
+use crate::base::{Error, Observer, Result};
 use crate::gpu::{Gpu, adapters, may_have_gpu};
-use crate::names::counted;
 use crate::simd::{InstructionSet, Level};
-use crate::{Error, Observer, Result};
 
 /// The processor that is asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
@@ -31,8 +32,9 @@ impl std::str::FromStr for Device {
             "auto" => Ok(Self::Auto),
             "cpu" => Ok(Self::Cpu),
             "gpu" => Ok(Self::Gpu(0)),
-            _ => numbered()
-                .ok_or_else(|| Error::Setting(format!("`{text}` is not one of: auto, cpu, gpu, gpu:N"))),
+            _ => numbered().ok_or_else(|| {
+                Error::Setting(format!("`{text}` is not one of: auto, cpu, gpu, gpu:N"))
+            }),
         }
     }
 }
@@ -48,33 +50,36 @@ impl TryFrom<String> for Device {
 /// Where a job runs. The CPU backend uses the current rayon thread pool.
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Device"))]
 #[non_exhaustive]
 pub struct Compute {
-    /// auto, cpu, gpu, or gpu:N as `forcevec devices` lists them
-    #[cfg_attr(feature = "cli", arg(long, default_value = "auto"))]
+    /// auto, cpu, gpu, or gpu:N as `forcevec devices` lists them.
     pub device: Device,
-    /// The CPU's vector instructions
-    #[cfg_attr(
-        feature = "cli",
-        arg(long, default_value_t, hide_possible_values = true, value_name = "auto|avx512|avx2|neon|scalar")
-    )]
+
+    /// The CPU's vector instructions.
     pub simd: InstructionSet,
-    /// The most GPU memory to use, in bytes (the command also takes 512M or 4G)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SIZE", value_parser = crate::cli::parse_size))]
+
+    /// The most GPU memory to use, in bytes (the command also takes 512M or 4G).
     pub gpu_memory: Option<u64>,
-    /// Fail if the GPU cannot do the job, where the CPU would otherwise take over
-    #[cfg_attr(feature = "cli", arg(long))]
+
+    /// Fail if the GPU cannot do the job, where the CPU would otherwise take over.
     pub no_fallback: bool,
 }
 
 impl Compute {
     /// Opens the GPU that was asked for, or the first.
     pub(crate) fn open_gpu(&self) -> Result<Gpu> {
-        let (mut found, index) = (adapters(), if let Device::Gpu(index) = self.device { index } else { 0 });
+        let (mut found, index) = (
+            adapters(),
+            if let Device::Gpu(index) = self.device {
+                index
+            } else {
+                0
+            },
+        );
         if index >= found.len() {
             return Err(Error::Device(match found.len() {
-                0 => "no GPU was found; install a Vulkan, Metal or DX12 driver, or use the CPU".into(),
+                0 => "no GPU was found; install a Vulkan, Metal or DX12 driver, or use the CPU"
+                    .into(),
                 count => format!(
                     "there is no gpu:{index}, only {}; see `forcevec devices`",
                     counted(count, "adapter")
@@ -98,9 +103,14 @@ impl Placement {
         let is_about_gpu = compute.gpu_memory.is_some() || compute.no_fallback;
         require!(
             !(is_about_gpu && compute.device == Device::Cpu),
-            "--gpu-memory and --no-fallback do not apply to --device cpu"
+            "{GPU_MEMORY} and {NO_FALLBACK} do not apply to {cpu}",
+            cpu = DEVICE.set_to("cpu")
         );
-        Ok(Self { compute: compute.clone(), level: Level::new(compute.simd)?, adapter: None })
+        Ok(Self {
+            compute: compute.clone(),
+            level: Level::new(compute.simd)?,
+            adapter: None,
+        })
     }
 
     /// Starts a job on the GPU if that is wanted and works, and says where the job will run.
@@ -121,7 +131,9 @@ impl Placement {
             }
             Device::Auto => match adapters().into_iter().next() {
                 None => Err(": no GPU was found"),
-                Some(adapter) if adapter.software => Err(": no GPU was found, only a software adapter"),
+                Some(adapter) if adapter.software => {
+                    Err(": no GPU was found, only a software adapter")
+                }
                 Some(adapter) => Ok(Gpu::open(adapter, self.compute.gpu_memory)),
             },
             Device::Gpu(_) => Ok(Ok(self.compute.open_gpu()?)),

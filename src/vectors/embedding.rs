@@ -7,12 +7,12 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use crate::error::bad_input;
+use crate::base::error::bad_input;
+use crate::base::memory::Pages;
+use crate::base::names::{named_enum, quoted};
+use crate::base::{Error, Result};
 use crate::graph::{Graph, Ids, Store};
-use crate::memory::Pages;
-use crate::names::{named_enum, quoted};
-use crate::table::{Precision, RowFormat, Table};
-use crate::{Error, Result};
+use crate::vectors::table::{Precision, RowFormat, Table};
 
 named_enum! {
     /// How near two vectors are.
@@ -44,7 +44,11 @@ impl Embedding {
 
     pub(crate) fn from_values(ids: Ids, values: &[f32]) -> Result<Self> {
         if values.is_empty() || !values.len().is_multiple_of(ids.len()) {
-            bad_input!("{} numbers do not make a vector for each of {} ids", values.len(), ids.len());
+            bad_input!(
+                "{} numbers do not make a vector for each of {} ids",
+                values.len(),
+                ids.len()
+            );
         }
         let dim = values.len() / ids.len();
         if let Some(at) = values.iter().position(|value| !value.is_finite()) {
@@ -56,15 +60,29 @@ impl Embedding {
         }
         let copy = |node: usize, row: &mut [f32]| row.copy_from_slice(&values[node * dim..][..dim]);
         let table = Table::from_fn(ids.len(), RowFormat::packed(dim), copy)?;
-        let embedding = Self { ids, table, row_of_node: None, node_of_id: OnceLock::new() };
-        if let Some((id, _)) = embedding.ids().zip(0..).find(|&(id, node)| embedding.node(id) != Some(node)) {
+        let embedding = Self {
+            ids,
+            table,
+            row_of_node: None,
+            node_of_id: OnceLock::new(),
+        };
+        if let Some((id, _)) = embedding
+            .ids()
+            .zip(0..)
+            .find(|&(id, node)| embedding.node(id) != Some(node))
+        {
             bad_input!("the id {} has two vectors; remove one", quoted(id));
         }
         Ok(embedding)
     }
 
     pub(crate) fn from_table(graph: &Graph, table: Table, row_of_node: Store<u32>) -> Self {
-        Self { ids: graph.ids.clone(), table, row_of_node: Some(row_of_node), node_of_id: OnceLock::new() }
+        Self {
+            ids: graph.ids.clone(),
+            table,
+            row_of_node: Some(row_of_node),
+            node_of_id: OnceLock::new(),
+        }
     }
 
     /// The number of vectors, which is at least 1.
@@ -84,13 +102,20 @@ impl Embedding {
 
     /// The node that has this id.
     pub fn node(&self, id: &str) -> Option<usize> {
-        self.node_of_id.get_or_init(|| self.ids().map(Box::from).zip(0..).collect()).get(id).copied()
+        self.node_of_id
+            .get_or_init(|| self.ids().map(Box::from).zip(0..).collect())
+            .get(id)
+            .copied()
     }
 
     pub(crate) fn require_node(&self, id: &str) -> Result<usize> {
         let example = || quoted(self.ids.get(0));
         self.node(id).ok_or_else(|| {
-            Error::input(format!("no vector has the id {}; the ids look like {}", quoted(id), example()))
+            Error::input(format!(
+                "no vector has the id {}; the ids look like {}",
+                quoted(id),
+                example()
+            ))
         })
     }
 
@@ -99,9 +124,14 @@ impl Embedding {
     /// # Panics
     /// If there is no such node.
     pub fn vector(&self, node: usize) -> Cow<'_, [f32]> {
-        let row = self.row_of_node.as_ref().map_or(node, |rows| rows[node] as usize);
+        let row = self
+            .row_of_node
+            .as_ref()
+            .map_or(node, |rows| rows[node] as usize);
         match self.table.format.precision {
-            Precision::F32 => Cow::Borrowed(&bytemuck::cast_slice(self.table.row(row))[..self.dim()]),
+            Precision::F32 => {
+                Cow::Borrowed(&bytemuck::cast_slice(self.table.row(row))[..self.dim()])
+            }
             Precision::F16 => Cow::Owned(self.table.vector(row)),
         }
     }
@@ -118,19 +148,31 @@ impl Embedding {
 
     /// The vectors of `order[0]`, `order[1]` and so on, one after another. `order` lists each node
     /// once. An `f32` embedding is rearranged in its own memory, with no second copy.
-    pub fn into_matrix(self, order: &[usize]) -> Result<impl DerefMut<Target = [f32]> + Send + Sync + use<>> {
+    pub fn into_matrix(
+        self,
+        order: &[usize],
+    ) -> Result<impl DerefMut<Target = [f32]> + Send + Sync + use<>> {
         let (nodes, dim, format) = (self.node_count(), self.dim(), self.table.format);
         let mut unplaced = vec![false; nodes];
-        let is_new =
-            |node: &usize| unplaced.get_mut(*node).is_some_and(|listed| !std::mem::replace(listed, true));
+        let is_new = |node: &usize| {
+            unplaced
+                .get_mut(*node)
+                .is_some_and(|listed| !std::mem::replace(listed, true))
+        };
         if order.len() != nodes || !order.iter().all(is_new) {
             bad_input!("the order must list each of the {nodes} nodes once");
         }
         if format.precision == Precision::F16 {
             let widen = |at: usize, row: &mut [f32]| row.copy_from_slice(&self.vector(order[at]));
-            return Ok(Table::from_fn(nodes, RowFormat::packed(dim), widen)?.bytes.cast(nodes * dim));
+            return Ok(Table::from_fn(nodes, RowFormat::packed(dim), widen)?
+                .bytes
+                .cast(nodes * dim));
         }
-        let source = |at: usize| self.row_of_node.as_ref().map_or(order[at], |rows| rows[order[at]] as usize);
+        let source = |at: usize| {
+            self.row_of_node
+                .as_ref()
+                .map_or(order[at], |rows| rows[order[at]] as usize)
+        };
         let mut values: Pages<f32> = self.table.bytes.cast(nodes * format.stride);
         let row = |at: usize| at * format.stride..at * format.stride + dim;
         for start in 0..nodes {
@@ -144,7 +186,9 @@ impl Embedding {
                 at = source(at);
             }
         }
-        (1..nodes).filter(|_| dim < format.stride).for_each(|at| values.copy_within(row(at), at * dim));
+        (1..nodes)
+            .filter(|_| dim < format.stride)
+            .for_each(|at| values.copy_within(row(at), at * dim));
         Ok(values.cast(nodes * dim))
     }
 
@@ -152,21 +196,30 @@ impl Embedding {
     pub fn most_similar(&self, node: usize, count: usize, metric: Metric) -> Vec<(usize, f32)> {
         let own = self.vector(node);
         let measure = |other: &[f32]| {
-            let terms = own.iter().zip(other).map(|(&a, &b)| (f64::from(a), f64::from(b)));
+            let terms = own
+                .iter()
+                .zip(other)
+                .map(|(&a, &b)| (f64::from(a), f64::from(b)));
             match metric {
                 Metric::Distance => terms.map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt(),
                 Metric::Cosine => {
-                    let [ab, aa, bb] =
-                        terms.fold([0.0; 3], |[ab, aa, bb], (a, b)| [ab + a * b, aa + a * a, bb + b * b]);
+                    let [ab, aa, bb] = terms.fold([0.0; 3], |[ab, aa, bb], (a, b)| {
+                        [ab + a * b, aa + a * a, bb + b * b]
+                    });
                     ab / (aa * bb).sqrt().max(f64::MIN_POSITIVE)
                 }
             }
         };
-        let others = (0..self.node_count()).into_par_iter().filter(|&other| other != node);
-        let mut found: Vec<_> = others.map(|other| (other, measure(&self.vector(other)) as f32)).collect();
+        let others = (0..self.node_count())
+            .into_par_iter()
+            .filter(|&other| other != node);
+        let mut found: Vec<_> = others
+            .map(|other| (other, measure(&self.vector(other)) as f32))
+            .collect();
         let sign = if metric == Metric::Cosine { -1.0 } else { 1.0 };
-        let nearer =
-            |a: &(usize, f32), b: &(usize, f32)| (sign * a.1).total_cmp(&(sign * b.1)).then(a.0.cmp(&b.0));
+        let nearer = |a: &(usize, f32), b: &(usize, f32)| {
+            (sign * a.1).total_cmp(&(sign * b.1)).then(a.0.cmp(&b.0))
+        };
         if count < found.len() {
             found.select_nth_unstable_by(count, nearer);
             found.truncate(count);
