@@ -9,27 +9,12 @@ use std::process::{Command, Stdio};
 use common::*;
 
 fn on_ranks(folder: &Folder, ranks: usize, arguments: &str) -> Command {
+    const ON_THIS_MACHINE: &str = "--oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo --timeout 120";
     let mut command = Command::new("mpirun");
-    command.args([
-        "--oversubscribe",
-        "--bind-to",
-        "none",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-        "--timeout",
-        "120",
-        "-n",
-        &ranks.to_string(),
-    ]);
     command
-        .arg(env!("CARGO_BIN_EXE_forcevec"))
-        .args(["embed", "g.fvg", "--distributed", "--threads", "1"])
-        .args(arguments.split(' '));
-    command
+        .args(ON_THIS_MACHINE.split(' '))
+        .args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_forcevec")])
+        .args(format!("embed g.fvg --distributed --threads 1 {arguments}").split_whitespace())
         .envs([
             ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
             ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -38,20 +23,17 @@ fn on_ranks(folder: &Folder, ranks: usize, arguments: &str) -> Command {
     command
 }
 
+/// A folder with `g.fvg`, a weighted R-MAT graph.
 fn prepared(nodes: usize) -> Folder {
     let folder = Folder::new();
     folder.ok(&format!("generate rmat --nodes {nodes} -o g.txt"));
-    folder
-        .write(
-            "w.txt",
-            folder
-                .text("g.txt")
-                .lines()
-                .zip(0..)
-                .map(|(edge, at)| format!("{edge} {}\n", 1 + at % 3))
-                .collect::<String>(),
-        )
-        .ok("convert w.txt -o g.fvg");
+    let edges = folder.text("g.txt");
+    let weighted: String = edges
+        .lines()
+        .enumerate()
+        .map(|(index, edge)| format!("{edge} {}\n", 1 + index % 3))
+        .collect();
+    folder.write("w.txt", weighted).ok("convert w.txt -o g.fvg");
     folder
 }
 
@@ -68,46 +50,38 @@ fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
         (3000, "--preset paper --model fr", &[3]),
         (20, "--model fa", &[4]),
     ];
-    for (nodes, options, counts) in cases {
+    for (nodes, options, rank_counts) in cases {
         let folder = prepared(nodes);
         folder.ok(&format!(
             "embed g.fvg -o plain.bin -o plain.npy --epochs 2 {options}"
         ));
-        for &ranks in counts {
-            expect(
-                on_ranks(
-                    &folder,
-                    ranks,
-                    &format!("-o v.bin -o v.npy --epochs 2 {options}"),
-                )
-                .output()
-                .unwrap(),
-                0,
+        for &ranks in rank_counts {
+            let mut command = on_ranks(
+                &folder,
+                ranks,
+                &format!("-o v.bin -o v.npy --epochs 2 {options}"),
             );
-            assert!(
-                ["bin", "npy", "ids.txt"]
-                    .iter()
-                    .all(|kind| folder.bytes(&format!("v.{kind}"))
-                        == folder.bytes(&format!("plain.{kind}"))),
-                "{ranks} ranks, {options}"
-            );
+            expect(command.output().unwrap(), 0);
+            for extension in ["bin", "npy", "ids.txt"] {
+                let is_same = folder.bytes(&format!("v.{extension}"))
+                    == folder.bytes(&format!("plain.{extension}"));
+                assert!(is_same, "{ranks} ranks, {options}, .{extension}");
+            }
         }
     }
 }
 
 #[test]
 fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks() {
-    let (folder, options) = (prepared(5000), "--dim 16 --epochs 400 -o v.npy");
+    let folder = prepared(5000);
+    let options = "--dim 16 --epochs 400 -o v.npy";
     folder.ok(&format!("embed g.fvg {options}"));
     let expected = folder.bytes("v.npy");
-    let mut job = on_ranks(
-        &folder,
-        2,
-        &format!("{options} --checkpoint state --checkpoint-every 0"),
-    )
-    .stderr(Stdio::null())
-    .spawn()
-    .unwrap();
+    let saving = format!("{options} --checkpoint state --checkpoint-every 0");
+    let mut job = on_ranks(&folder, 2, &saving)
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     while !folder.path("state").exists() {
         assert!(job.try_wait().unwrap().is_none());
     }
@@ -116,10 +90,9 @@ fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks(
         .status()
         .unwrap();
     assert!(!job.wait().unwrap().success());
-    let (saved, resume) = (
-        folder.bytes("state"),
-        format!("{options} --checkpoint state --resume"),
-    );
+
+    let saved = folder.bytes("state");
+    let resume = format!("{options} --checkpoint state --resume");
     for mut command in [
         on_ranks(&folder, 3, &resume),
         folder.command(&format!("embed g.fvg {resume}")),

@@ -41,33 +41,18 @@ fn eval_tells_structure_from_noise() {
 #[test]
 fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
     let folder = Folder::with_communities();
-    let edges: Vec<_> = folder
-        .text("g.txt")
-        .lines()
-        .map(|line| {
-            line.split_once(' ')
-                .map(|(u, v)| (format!("n{u}"), format!("n{v}")))
-                .unwrap()
-        })
-        .collect();
-    let weight = |edge: usize| 0.1 * (1 + edge % 7) as f64;
-    folder.write(
-        "a.txt",
-        edges
-            .iter()
-            .enumerate()
-            .map(|(at, (u, v))| format!("{u} {v} {}\n", weight(at)))
-            .collect::<String>(),
-    );
-    folder.write(
-        "b.txt",
-        edges
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(at, (u, v))| format!("{v} {u} {}\n", weight(at)))
-            .collect::<String>(),
-    );
+    let mut forward = Vec::new();
+    let mut backward = Vec::new();
+    for (index, line) in folder.text("g.txt").lines().enumerate() {
+        let (u, v) = line.split_once(' ').unwrap();
+        let weight = 0.1 * (1 + index % 7) as f64;
+        forward.push(format!("n{u} n{v} {weight}\n"));
+        backward.push(format!("n{v} n{u} {weight}\n"));
+    }
+    backward.reverse();
+    folder
+        .write("a.txt", forward.concat())
+        .write("b.txt", backward.concat());
     let bytes = |arguments: &str| {
         folder.ok(&format!(
             "embed {arguments} -o v.emb --epochs 8 --batch 300"
@@ -76,17 +61,14 @@ fn the_bytes_depend_on_the_seed_and_on_nothing_else() {
     };
     let expected = bytes("a.txt --threads 1");
     folder.ok("convert a.txt -o a.fvg");
-    let sets = folder.json("devices")["cpu"]["simd"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|name| format!("a.txt --simd {}", name.as_str().unwrap()))
-        .collect::<Vec<_>>();
-    for arguments in ["a.txt --threads 2", "a.txt --threads 7", "b.txt", "a.fvg"]
-        .into_iter()
-        .chain(sets.iter().map(String::as_str))
-    {
+    for arguments in ["a.txt --threads 2", "a.txt --threads 7", "b.txt", "a.fvg"] {
         assert!(bytes(arguments) == expected, "{arguments}");
+    }
+    for name in folder.json("devices")["cpu"]["simd"].as_array().unwrap() {
+        assert!(
+            bytes(&format!("a.txt --simd {}", name.as_str().unwrap())) == expected,
+            "{name}"
+        );
     }
     assert!(bytes("a.txt --seed 1") != expected);
 }
@@ -148,10 +130,8 @@ fn every_output_format_reads_back_to_the_same_numbers() {
             .ok(&format!("embed g --dim {dim} -o {}", names.join(" -o ")));
         let expected = folder.embedding("v.npy");
         for read in names.map(|name| folder.embedding(name)) {
-            assert_eq!(
-                (read.ids().collect::<Vec<_>>(), read.to_vec()),
-                (vec!["=c", "a", "b", "é"], expected.to_vec())
-            );
+            assert_eq!(read.ids().collect::<Vec<_>>(), ["=c", "a", "b", "é"]);
+            assert_eq!(read.to_vec(), expected.to_vec());
         }
     }
 }
@@ -175,12 +155,12 @@ fn gpu_and_cpu_both_put_the_heavier_neighbour_nearer() {
         folder.write("g", "a b 10\na c 0.1\n").ok(&format!(
             "embed g -o v.emb --device {device} --report r.json"
         ));
-        let (embedding, report) = (folder.embedding("v.emb"), folder.report("r.json"));
+        let embedding = folder.embedding("v.emb");
+        let report = folder.report("r.json");
         assert!(distance(&embedding, "a", "b") < distance(&embedding, "a", "c"));
-        assert_eq!(
-            (&report["device"], &report["nodes"], &report["edges"]),
-            (&device.into(), &3.into(), &2.into())
-        );
+        assert_eq!(report["device"], device);
+        assert_eq!(report["nodes"], 3);
+        assert_eq!(report["edges"], 2);
         assert_eq!(
             report["loss"].as_array().unwrap().len(),
             report["settings"]["epochs"]
@@ -205,10 +185,8 @@ fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
 
 #[test]
 fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
-    let (folder, command) = (
-        Folder::with_communities(),
-        "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2",
-    );
+    let folder = Folder::with_communities();
+    let command = "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2";
     says(
         &folder.ok(&format!("{command} --report r.json")),
         &[
@@ -265,51 +243,35 @@ fn an_option_that_does_not_apply_is_a_usage_error() {
     }
 }
 
-/// Trains without every twentieth node, adds those with `--freeze`, and returns the share of them
-/// whose nearest old nodes have their label: after that, and after a full run.
-fn grow(folder: &Folder, graph: &str, labels: &str) -> [f64; 2] {
-    folder.ok(&format!("convert {graph} -o all.txt"));
-    let is_old = |id: &str| id.parse::<u32>().unwrap() % 20 != 0;
-    folder.write(
-        "old.txt",
-        folder
-            .text("all.txt")
-            .lines()
-            .filter(|line| line.split(' ').all(is_old))
-            .map(|line| format!("{line}\n"))
-            .collect::<String>(),
-    );
-    folder.ok("embed old.txt -o old.emb");
-    folder.ok("embed all.txt -o grown.emb --init old.emb --freeze");
-    folder.ok("embed all.txt -o full.emb");
-    let (old, grown) = (folder.embedding("old.emb"), folder.embedding("grown.emb"));
-    old.ids()
-        .enumerate()
-        .for_each(|(node, id)| assert_eq!(old.vector(node), grown.vector(grown.node(id).unwrap())));
+/// Every twentieth node is new.
+fn is_old(id: &str) -> bool {
+    !id.parse::<u32>().unwrap().is_multiple_of(20)
+}
 
-    let labels = folder.text(labels);
+/// The share of the new nodes' nearest old nodes that have their label.
+fn agreement_of_new_nodes(embedding: &forcevec::Embedding, labels: &str) -> f64 {
+    const NEAREST: usize = 9;
     let label: std::collections::HashMap<_, _> = labels
         .lines()
         .filter_map(|line| line.split_once(char::is_whitespace))
         .collect();
-    [grown, folder.embedding("full.emb")].map(|embedding| {
-        let ids: Vec<_> = embedding.ids().collect();
-        let agrees = |node: usize| {
-            let near = embedding
-                .most_similar(node, 30, forcevec::Metric::Cosine)
-                .into_iter()
-                .filter(|near| is_old(ids[near.0]))
-                .take(9);
-            near.filter(|near| label[ids[near.0]] == label[ids[node]])
-                .count() as f64
-                / 9.0
-        };
-        let new: Vec<_> = (0..ids.len())
-            .filter(|&node| !is_old(ids[node]))
-            .map(agrees)
-            .collect();
-        new.iter().sum::<f64>() / new.len() as f64
-    })
+    let ids: Vec<_> = embedding.ids().collect();
+    let agreement = |node: usize| {
+        let similar = embedding.most_similar(node, 30, forcevec::Metric::Cosine);
+        let old = similar
+            .into_iter()
+            .map(|(other, _)| ids[other])
+            .filter(|id| is_old(id));
+        old.take(NEAREST)
+            .filter(|id| label[id] == label[ids[node]])
+            .count() as f64
+            / NEAREST as f64
+    };
+    let agreements: Vec<_> = (0..ids.len())
+        .filter(|&node| !is_old(ids[node]))
+        .map(agreement)
+        .collect();
+    agreements.iter().sum::<f64>() / agreements.len() as f64
 }
 
 #[test]
@@ -319,9 +281,52 @@ fn frozen_rows_stay_exact_and_new_nodes_land_among_their_kind() {
         public_data("labelled/cora/graph.mtx").zip(public_data("labelled/cora/labels.txt")),
     );
     for (graph, labels) in graphs {
-        let [grown, full] = grow(&Folder::with_communities(), &graph, &labels);
-        assert!(grown > full - 0.03, "{graph}: {grown} against {full}");
+        let folder = Folder::with_communities();
+        folder.ok(&format!("convert {graph} -o all.txt"));
+        let all = folder.text("all.txt");
+        let old_edges: Vec<_> = all
+            .lines()
+            .filter(|line| line.split(' ').all(is_old))
+            .collect();
+        folder
+            .write("old.txt", old_edges.join("\n"))
+            .ok("embed old.txt -o old.emb");
+        folder.ok("embed all.txt -o grown.emb --init old.emb --freeze");
+        folder.ok("embed all.txt -o full.emb");
+
+        let old = folder.embedding("old.emb");
+        let grown = folder.embedding("grown.emb");
+        for (node, id) in old.ids().enumerate() {
+            assert_eq!(old.vector(node), grown.vector(grown.node(id).unwrap()));
+        }
+        let labels = folder.text(&labels);
+        let when_grown = agreement_of_new_nodes(&grown, &labels);
+        let when_full = agreement_of_new_nodes(&folder.embedding("full.emb"), &labels);
+        assert!(
+            when_grown > when_full - 0.03,
+            "{graph}: {when_grown} against {when_full}"
+        );
     }
+}
+
+#[test]
+fn gravity_repulsion_and_the_last_steps_do_what_they_say() {
+    let folder = Folder::with_communities();
+    let run = |options: &str| {
+        folder.ok(&format!("embed g.txt -o v.npy --dim 16 {options}"));
+        folder.embedding("v.npy")
+    };
+    let size = |options: &str| {
+        run(&format!("--whiten=false {options}"))
+            .to_vec()
+            .iter()
+            .map(|value| value * value)
+            .sum::<f32>()
+    };
+    assert!(size("--gravity 0.8") < size("") && size("") < size("--repulsion 0.3"));
+    assert!(size("--smoothing 0.9") < size("--smoothing 0"));
+    assert!(run("--whiten").to_vec() == run("").to_vec());
+    assert!(run("--whiten=false").to_vec() != run("").to_vec());
 }
 
 #[test]
@@ -331,10 +336,8 @@ fn one_more_edge_moves_the_vectors_little() {
     folder
         .write("more.txt", folder.text("g.txt") + "1 2\n")
         .ok("embed more.txt -o new.emb --init old.emb --seed 1");
-    let (old, new) = (
-        folder.embedding("old.emb").to_vec(),
-        folder.embedding("new.emb").to_vec(),
-    );
+    let old = folder.embedding("old.emb").to_vec();
+    let new = folder.embedding("new.emb").to_vec();
     let drift = old
         .iter()
         .zip(new)

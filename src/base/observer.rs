@@ -1,6 +1,6 @@
 //! How a running job speaks to its caller. The library itself never prints.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use crate::base::{Error, Result};
 
@@ -39,5 +39,28 @@ pub(crate) fn advance(observer: &mut dyn Observer, done: f64, loss: Option<f64>)
     match observer.progress(Progress { done, loss }) {
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => Err(Error::Cancelled),
+    }
+}
+
+/// Reports one part of a job as a range of the whole job's progress.
+pub(crate) struct Portion<'a> {
+    whole: &'a mut dyn Observer,
+    range: Range<f64>,
+}
+
+impl<'a> Portion<'a> {
+    pub fn new(whole: &'a mut dyn Observer, range: Range<f64>) -> Self {
+        Self { whole, range }
+    }
+}
+
+impl Observer for Portion<'_> {
+    fn note(&mut self, line: &str) {
+        self.whole.note(line);
+    }
+
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        let done = self.range.start + progress.done * (self.range.end - self.range.start);
+        self.whole.progress(Progress { done, ..progress })
     }
 }

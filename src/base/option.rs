@@ -5,6 +5,10 @@
 //! travels inside the text because errors and notes are strings in the public API.
 
 use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
+
+use super::Result;
+use super::error::require;
 
 /// An option, by the place where a Rust program sets it.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +46,7 @@ options! {
     EPOCHS = "options.epochs",
     EXCLUDE_NEIGHBORS = "options.exclude_neighbors",
     FREEZE = "options.freeze",
+    GRAVITY = "options.gravity",
     INIT = "options.init",
     LR = "options.lr",
     MODEL = "options.model",
@@ -50,8 +55,10 @@ options! {
     PRECISION = "options.precision",
     PRESET = "options.preset",
     Q = "options.q",
+    REPULSION = "options.repulsion",
     RESUME = "options.resume",
     SEED = "options.seed",
+    SMOOTHING = "options.smoothing",
     WALK_LENGTH = "options.walk_length",
 
     // Layouts.
@@ -87,6 +94,23 @@ impl OptionName {
     /// The option with a value, as in "use `options.precision = f16`".
     pub fn set_to(self, value: impl Display) -> String {
         format!("`{} = {value}`", self.0)
+    }
+
+    /// Fails if the option is set to a value outside the range.
+    pub fn require_within<T: PartialOrd + Display>(
+        self,
+        value: Option<T>,
+        range: RangeInclusive<T>,
+    ) -> Result<()> {
+        if let Some(value) = value {
+            require!(
+                range.contains(&value),
+                "{self} must be from {} to {}, not {value}",
+                range.start(),
+                range.end()
+            );
+        }
+        Ok(())
     }
 }
 

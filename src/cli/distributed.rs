@@ -1,48 +1,59 @@
 //! `forcevec embed --distributed`
 
-use super::embed::{Arguments, Prepared, prepare};
+use super::embed::{Arguments, Inputs};
 use super::shared::write_outputs;
-use super::{Console, console};
-use crate::base::Result;
+use super::{Console, console, flags};
 use crate::base::error::require;
-use crate::embed::cluster::{self, World};
+use crate::base::{Error, Result};
+use crate::device::World;
+use crate::embed::cluster;
+use crate::io::extension;
 
 /// Only the first rank speaks, and only one reports a failure.
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let world = World::join()?;
     console.quiet |= !world.is_first();
-    let error = embed(&world, arguments, console).err().and_then(|error| {
-        world.fail(error, |error| {
-            console::say(&super::flags::spelled(&format!("error: {error}")))
-        })
-    });
-    error.map_or(Ok(()), |error| Err(error.into()))
+    let Err(error) = embed(&world, arguments, console) else {
+        return Ok(());
+    };
+    let say = |error: &Error| console::say(&flags::spelled(&format!("error: {error}")));
+    match world.fail(error, say) {
+        Some(error) => Err(error.into()),
+        None => Ok(()),
+    }
 }
 
 fn embed(world: &World, mut arguments: Arguments, console: &mut Console) -> Result<()> {
-    let mut checked = || {
-        cluster::check(&arguments.options)?;
-        require!(
-            crate::io::extension(&arguments.graph.graph) == "fvg",
-            "--distributed needs a prepared graph; make one with `forcevec convert GRAPH -o graph.fvg`"
-        );
-        let prepared = prepare(&mut arguments, console)?;
-        require!(
-            prepared.files.iter().all(|file| file.takes_pieces()),
-            ".npz and .parquet cannot be distributed; write .npy, .emb, .bin or .csv"
-        );
-        cluster::check(&arguments.options).map(|()| prepared)
-    };
-    let Prepared { graph, load, files } = world.agree(checked())?;
+    let inputs = world.agree(read_inputs(&mut arguments, console))?;
     console.defer_signals();
-    let part = cluster::embed(world, graph, &arguments.options, console)?;
-    let mut report = part.report.clone();
-    write_outputs(&mut report, load, &arguments.output, console, |at| {
-        part.write(world, &files[at])
-    })?;
-    world.agree(if world.is_first() {
-        arguments.report.write(&report)
-    } else {
-        Ok(())
-    })
+    let (vectors, mut report) = cluster::embed(world, &inputs.graph, &arguments.options, console)?;
+    let write = |output: usize| vectors.write(world, &inputs.files[output]);
+    write_outputs(
+        &mut report,
+        inputs.load_seconds,
+        &arguments.output,
+        console,
+        write,
+    )?;
+    let mut reported = Ok(());
+    if world.is_first() {
+        reported = arguments.report.write(&report);
+    }
+    world.agree(reported)
+}
+
+fn read_inputs(arguments: &mut Arguments, console: &mut Console) -> Result<Inputs> {
+    cluster::check(&arguments.options)?;
+    require!(
+        extension(&arguments.graph.graph) == "fvg",
+        "--distributed needs a prepared graph; make one with `forcevec convert GRAPH -o graph.fvg`"
+    );
+    let inputs = arguments.read_inputs(console)?;
+    require!(
+        inputs.files.iter().all(|file| file.takes_pieces()),
+        ".npz and .parquet cannot be distributed; write .npy, .emb, .bin or .csv"
+    );
+    // Only now do the options hold --init.
+    cluster::check(&arguments.options)?;
+    Ok(inputs)
 }

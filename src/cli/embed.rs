@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::Console;
 use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
 use crate::base::Result;
-use crate::embed::settings::Settings;
 use crate::embed::{EmbedOptions, embed};
 use crate::graph::Graph;
 use crate::io::vectors::{Columns, VectorFile};
@@ -31,47 +30,42 @@ pub(super) struct Arguments {
     pub graph: GraphInput,
 }
 
-pub(super) struct Prepared {
+pub(super) struct Inputs {
     pub graph: Graph,
-    /// The seconds that reading took.
-    pub load: f64,
+    pub load_seconds: f64,
+    /// One for each `--output`.
     pub files: Vec<VectorFile>,
 }
 
-/// Checks all that can be checked, the quick things first, and reads the inputs.
-pub(super) fn prepare(
-    Arguments {
-        output,
-        options,
-        init,
-        report,
-        graph,
-        ..
-    }: &mut Arguments,
-    console: &mut Console,
-) -> Result<Prepared> {
-    graph.protect(
-        output
+impl Arguments {
+    /// Checks all that can be checked, the quick things first, and reads the inputs.
+    pub fn read_inputs(&mut self, console: &mut Console) -> Result<Inputs> {
+        self.graph.protect(
+            self.output
+                .iter()
+                .chain(&self.report.report)
+                .chain(&self.options.checkpoint),
+        )?;
+        let files = self
+            .output
             .iter()
-            .chain(&report.report)
-            .chain(&options.checkpoint),
-    )?;
-    let files = output
-        .iter()
-        .map(|path| VectorFile::check(path))
-        .collect::<Result<Vec<_>>>()?;
-    report.check()?;
-    options.init = init.read()?;
-    Settings::new(options, 1)?;
-    options.rescue = output
-        .iter()
-        .find(|path| path.extension().is_some())
-        .map(|path| path.with_extension("checkpoint"));
-    let (graph, load) = timed_read(graph, console)?;
-    files
-        .iter()
-        .try_for_each(|file| file.check_ids(&graph.ids))?;
-    Ok(Prepared { graph, load, files })
+            .map(|path| VectorFile::check(path))
+            .collect::<Result<Vec<_>>>()?;
+        self.report.check()?;
+        self.options.init = self.init.read()?;
+        self.options.check_early()?;
+        let named_output = self.output.iter().find(|path| path.extension().is_some());
+        self.options.rescue = named_output.map(|path| path.with_extension("checkpoint"));
+        let (graph, load_seconds) = timed_read(&self.graph, console)?;
+        for file in &files {
+            file.check_ids(&graph.ids)?;
+        }
+        Ok(Inputs {
+            graph,
+            load_seconds,
+            files,
+        })
+    }
 }
 
 pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
@@ -83,14 +77,19 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
             "this build has no MPI; install it with `--features mpi`".into()
         ));
     }
-    let Prepared { graph, load, files } = prepare(&mut arguments, console)?;
+    let inputs = arguments.read_inputs(console)?;
     console.defer_signals();
     let Run {
         embedding,
         mut report,
-    } = embed(&graph, &arguments.options, console)?;
-    write_outputs(&mut report, load, &arguments.output, console, |at| {
-        files[at].write(&embedding, Columns::Numbered)
-    })?;
+    } = embed(&inputs.graph, &arguments.options, console)?;
+    let write = |output: usize| inputs.files[output].write(&embedding, Columns::Numbered);
+    write_outputs(
+        &mut report,
+        inputs.load_seconds,
+        &arguments.output,
+        console,
+        write,
+    )?;
     Ok(arguments.report.write(&report)?)
 }

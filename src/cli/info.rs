@@ -7,7 +7,7 @@ use super::shared::{GraphInput, Json, aligned, row};
 use crate::base::Observer;
 use crate::base::memory::show_bytes;
 use crate::embed::EmbedOptions;
-use crate::embed::job::Job;
+use crate::embed::MemoryNeeds;
 use crate::graph::{Attributes, Components};
 use crate::io::graph::read_with_format;
 use crate::vectors::Precision;
@@ -64,16 +64,13 @@ pub(super) fn run(
         dim,
         ..EmbedOptions::default()
     };
-    let job = Job::new(&graph, &options, console)?;
+    let job = MemoryNeeds::of(&graph, options.dim)?;
     let graph_bytes = graph
         .arrays()
         .iter()
         .map(|array| array.len() as u64)
         .sum::<u64>();
-    let ([f32_bytes, f16_bytes], dim) = (
-        [Precision::F32, Precision::F16].map(|precision| graph_bytes + job.bytes(precision)),
-        job.settings.dim,
-    );
+    let ([f32_bytes, f16_bytes], dim) = ([graph_bytes + job.f32, graph_bytes + job.f16], job.dim);
 
     let listed = |names: &[String]| {
         if names.is_empty() {

@@ -1,52 +1,53 @@
-//! A run's inputs in the engine's terms: the rows, which of them move, and where they start.
+//! A run's inputs in the engine's terms: the rows, which of them move, and their settings.
 
-use crate::base::option::{DIM, PRECISION};
-use crate::vectors::start::{match_rows, place_new_rows, random_row};
+use std::sync::Arc;
+use std::time::Instant;
 
+use super::EmbedOptions;
+use super::checkpoint::{Checkpoint, Identity};
 use super::settings::Settings;
-use super::{EmbedOptions, whiten};
 use crate::base::memory::{require_room, show_bytes};
-use crate::base::random::{Key, Purpose};
+use crate::base::option::{DIM, PRECISION};
 use crate::base::{Observer, Result};
-use crate::force::rows::{Batches, CpuBackend, Forces, System};
-use crate::graph::Graph;
-use crate::graph::{Csr, Store, inverse};
-use crate::simd::Level;
-use crate::simd::matrix::Matrix;
+use crate::device::Placement;
+use crate::force::rows::{Batches, EarlierRows};
+use crate::graph::{Csr, Graph, Store, inverse};
+use crate::report::Report;
+use crate::vectors::start::match_rows;
 use crate::vectors::table::{RowFormat, Table};
 use crate::vectors::{Embedding, Precision};
 
-pub(crate) struct Job<'a> {
+pub(super) struct Job<'a> {
     pub graph: &'a Graph,
+    pub options: &'a EmbedOptions,
     pub settings: Settings,
-    /// The graph's own rows or, with `freeze`, the same with the new nodes first.
-    csr: Csr,
+    /// The graph's own rows or, if the earlier ones are frozen, the same with the new nodes first.
+    pub csr: Csr,
     pub row_of_node: Store<u32>,
     pub batches: Batches,
-    init: Option<&'a Embedding>,
-    /// With `init`: for each row, its node there.
-    earlier: Vec<Option<u32>>,
-    /// With `init` and whitening: the maps from its frame to that of training, and back.
-    frames: Option<(Matrix, Matrix)>,
+    /// The result that the run continues from.
+    pub earlier: Option<Arc<EarlierRows>>,
 }
 
 impl<'a> Job<'a> {
+    /// A job that resumes a checkpoint takes its settings, once it is seen to be the same job.
     pub fn new(
         graph: &'a Graph,
         options: &'a EmbedOptions,
+        resumed: Option<&Checkpoint>,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let (rows, init) = (graph.node_count(), options.init.as_deref());
-        let (mut csr, mut row_of_node, mut earlier) =
-            (graph.csr.clone(), graph.row_of_node.clone(), Vec::new());
-        let mut moving = rows;
-        if let Some(init) = init {
-            earlier = match_rows(graph, init, observer)?;
+        let mut csr = graph.csr.clone();
+        let mut row_of_node = graph.row_of_node.clone();
+        let mut moving = graph.node_count();
+        let mut earlier = None;
+        if let Some(init) = &options.init {
+            let mut node_of_row = match_rows(graph, init, observer)?;
             if options.freeze {
-                let (mut order, kept): (Vec<u32>, Vec<u32>) =
-                    (0..rows as u32).partition(|&row| earlier[row as usize].is_none());
-                moving = order.len();
-                order.extend(kept);
+                let (new, frozen): (Vec<u32>, Vec<u32>) =
+                    (0..csr.rows() as u32).partition(|&row| node_of_row[row as usize].is_none());
+                moving = new.len();
+                let order = [new, frozen].concat();
                 let new_row = inverse(&order);
                 csr = csr.reordered(&order)?;
                 row_of_node = row_of_node
@@ -54,27 +55,35 @@ impl<'a> Job<'a> {
                     .map(|&row| new_row[row as usize])
                     .collect::<Vec<_>>()
                     .into();
-                earlier = order.iter().map(|&row| earlier[row as usize]).collect();
+                node_of_row = order.iter().map(|&row| node_of_row[row as usize]).collect();
             }
+            earlier = Some(Arc::new(EarlierRows {
+                embedding: Arc::clone(init),
+                node_of_row,
+            }));
         }
-        let settings = Settings::new(options, moving)?;
+
+        let saved_preset = resumed.map(|checkpoint| checkpoint.settings().preset);
+        let preset = options.preset.or(saved_preset).unwrap_or_default();
+        let mut settings = Settings::new(options, preset, moving)?;
+        if let Some(checkpoint) = resumed {
+            checkpoint.require_same_run(&Identity::new(
+                graph,
+                earlier.as_deref(),
+                options,
+                &settings,
+            ))?;
+            settings = checkpoint.settings().clone();
+        }
         let batches = Batches::new(moving, settings.batch);
-        let frames_of = |init: &Embedding| {
-            let vectors: Vec<_> = whiten::sample(init.node_count())
-                .map(|node| init.vector(node).into())
-                .collect();
-            whiten::frames(&vectors, settings.format(), Level::best())
-        };
-        let frames = init.filter(|_| settings.whiten).map(frames_of);
         Ok(Self {
             graph,
+            options,
             settings,
             csr,
             row_of_node,
             batches,
-            init,
             earlier,
-            frames,
         })
     }
 
@@ -82,25 +91,27 @@ impl<'a> Job<'a> {
     pub fn bytes(&self, precision: Precision) -> u64 {
         /// A row's pull and its entry in the alias table.
         const PER_ROW: usize = 12;
-        let (rows, row_bytes) = (
-            self.csr.rows(),
-            RowFormat::aligned(self.settings.dim, precision).bytes(),
-        );
-        let shares = if self.settings.forces.walks.is_some() {
+        let rows = self.csr.rows();
+        let row_bytes = RowFormat::aligned(self.settings.dim, precision).bytes();
+        let table_and_staging = (rows + self.batches.largest()) * row_bytes;
+        // Walks keep one more number for each weighted arc.
+        let walk_tables = if self.settings.walks.is_some() {
             size_of_val(&*self.csr.weights)
         } else {
             0
         };
-        ((rows + self.batches.largest()) * row_bytes + rows * PER_ROW + shares) as u64
+        (table_and_staging + rows * PER_ROW + walk_tables) as u64
     }
 
     pub fn require_room(&self) -> Result<()> {
         let remedy = match self.settings.precision {
-            Precision::F32 => format!(
-                "{} needs {}, and a lower {DIM} less",
-                PRECISION.set_to("f16"),
-                show_bytes(self.bytes(Precision::F16))
-            ),
+            Precision::F32 => {
+                let halved = show_bytes(self.bytes(Precision::F16));
+                format!(
+                    "{} needs {halved}, and a lower {DIM} less",
+                    PRECISION.set_to("f16")
+                )
+            }
             Precision::F16 => format!("lower {DIM}"),
         };
         require_room(
@@ -110,87 +121,33 @@ impl<'a> Job<'a> {
         )
     }
 
-    pub fn system(&self, forces: Forces) -> System<'_> {
-        System::new(
-            &self.csr,
-            forces,
-            self.settings.format(),
-            self.batches,
-            self.settings.seed,
+    /// Turns a table of the graph's rows into the result.
+    pub fn embedding(&self, table: Table) -> Embedding {
+        let mut table = table.truncated(self.csr.rows());
+        if let Some(earlier) = &self.earlier {
+            // Frozen rows were held in the frame of training, and must come out exactly as they went in.
+            earlier.copy_into(&mut table, self.batches.rows..self.csr.rows());
+        }
+        Embedding::from_table(self.graph, table, self.row_of_node.clone())
+    }
+
+    /// The report of a run that has just finished training.
+    pub fn report(
+        &self,
+        placement: &Placement,
+        losses: Vec<f64>,
+        began: Instant,
+        prepared: Instant,
+    ) -> Report {
+        let prepare = (prepared - began).as_secs_f64();
+        let train = prepared.elapsed().as_secs_f64();
+        Report::new(
+            self.graph,
+            placement,
+            &self.settings,
+            losses,
+            prepare,
+            train,
         )
-    }
-
-    /// Identifies the graph and the start, for checkpoints.
-    pub fn fingerprints(&self) -> (u32, Option<u32>) {
-        let of_start = |init: &Embedding| {
-            let mut sum = crc32fast::Hasher::new();
-            self.earlier
-                .iter()
-                .flatten()
-                .for_each(|&node| sum.update(bytemuck::cast_slice(&init.vector(node as usize))));
-            sum.finalize()
-        };
-        (self.graph.fingerprint(), self.init.map(of_start))
-    }
-
-    pub fn start(&self, level: Level) -> Result<Table> {
-        let (key, spread) = (
-            Key::new(self.settings.seed, Purpose::Start),
-            self.settings.spread,
-        );
-        let mut table =
-            Table::from_fn(
-                self.csr.rows(),
-                self.settings.format(),
-                |row, values| match self.init.zip(self.earlier.get(row).copied().flatten()) {
-                    Some((init, node)) => values.copy_from_slice(&init.vector(node as usize)),
-                    None => random_row(level, key.at(row as u32), spread, values),
-                },
-            )?;
-        if self.init.is_some() {
-            place_new_rows(&self.csr, &self.earlier, &mut table);
-        }
-        if let Some((to_training, _)) = &self.frames {
-            whiten::transform(&mut table, 0..self.csr.rows(), to_training, false, level);
-        }
-        Ok(table)
-    }
-
-    /// Turns the trained table into the result.
-    pub fn finish(&self, table: &mut Table, level: Level) -> Result<()> {
-        if let Some((forces, epoch)) = self.settings.smoothing_epoch() {
-            CpuBackend::new(&self.system(forces), level)?.run(
-                table,
-                epoch,
-                &self.batches.order(self.settings.seed, epoch.index),
-            );
-        }
-        if self.settings.whiten {
-            let trained = || {
-                whiten::sample(table.rows())
-                    .map(|row| table.vector(row))
-                    .collect::<Vec<_>>()
-            };
-            let map = self.frames.as_ref().map_or_else(
-                || whiten::whitening(&trained(), table.format, level),
-                |frames| frames.1.clone(),
-            );
-            whiten::transform(
-                table,
-                0..self.batches.rows,
-                &map,
-                self.settings.rounds(),
-                level,
-            );
-        }
-        for (row, node) in self.earlier.iter().enumerate().skip(self.batches.rows) {
-            let kept = self
-                .init
-                .zip(*node)
-                .map(|(init, node)| init.vector(node as usize))
-                .expect("a frozen row has an earlier vector");
-            self.settings.format().encode(&kept, table.row_mut(row));
-        }
-        Ok(())
     }
 }

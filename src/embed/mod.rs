@@ -1,18 +1,22 @@
 //! Embeddings: Force2Vec and its presets, on the engine for wide rows.
+//!
+//! Options and a preset give `settings`; those and the graph give a `plan`; `train` runs it on a backend.
 
+#[cfg(feature = "cli")]
 pub(crate) mod bench;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
-mod gforce;
-pub(crate) mod job;
+mod job;
 mod options;
-pub(crate) mod settings;
+mod plan;
+mod position;
+mod presets;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod train;
-pub(crate) mod verify;
-mod whiten;
+mod verify;
 
 use std::time::Instant;
 
@@ -21,13 +25,12 @@ pub use verify::verify;
 
 use crate::base::{Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::CpuBackend;
+use crate::force::rows::{Backend, Role, Takeover};
 use crate::graph::Graph;
-use crate::report::{Report, Run};
-use crate::vectors::Embedding;
+use crate::report::{Outcome, Run};
 use checkpoint::Checkpoints;
 use job::Job;
-use train::Trainer;
+use train::Trained;
 
 /// Computes one vector for each node.
 ///
@@ -45,52 +48,78 @@ use train::Trainer;
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Run> {
-    /// What one core takes for one number of one pair, roughly.
-    const SECONDS_PER_VALUE: f64 = 1e-10;
-    let start = Instant::now();
-    let mut placement = Placement::new(&options.compute)?;
-    let job = Job::new(graph, options, observer)?;
-    job.require_room()?;
-    let (mut checkpoints, mut table) =
-        (Checkpoints::new(&job, options), job.start(placement.level)?);
-    let position = checkpoints.restore(&mut table, 0..graph.node_count(), observer)?;
-    let system = job.system(job.settings.forces);
-    let epochs_left = job.settings.epochs.saturating_sub(position.epoch());
-    let values =
-        system.pairs_per_epoch() as f64 * system.format.stride as f64 * f64::from(epochs_left);
-    let mut trainer = Trainer::new(
-        &job,
-        &system,
-        CpuBackend::new(&system, placement.level)?,
-        table,
-        position,
-    );
-    placement.start(values * SECONDS_PER_VALUE, observer, |gpu| {
-        trainer.use_gpu(gpu)
-    })?;
+    embed_until_stopped(graph, options, observer)?.finished()
+}
 
-    let (prepare, start) = (start.elapsed().as_secs_f64(), Instant::now());
-    trainer.train(&mut placement, &mut checkpoints, observer)?;
-    let (converged, (mut table, losses)) = (trainer.converged(), trainer.finish());
-    if let Some(converged) = converged {
+/// As [`embed`], but a run that the observer stops also gives the vectors that it had
+/// reached, if they need no last step.
+pub(crate) fn embed_until_stopped(
+    graph: &Graph,
+    options: &EmbedOptions,
+    observer: &mut dyn Observer,
+) -> Result<Outcome> {
+    let began = Instant::now();
+    let mut placement = Placement::new(&options.compute)?;
+    let saved = checkpoint::to_resume(options, observer)?;
+    let job = Job::new(graph, options, saved.as_ref(), observer)?;
+    job.require_room()?;
+    let plan = job.plan(placement.level)?;
+    let resumed = saved
+        .map(|saved| saved.into_state(&plan, observer))
+        .transpose()?;
+    let mut backend = Takeover::new(&plan, &mut placement, observer)?;
+
+    let prepared = Instant::now();
+    let trained = train::run(
+        &plan,
+        &mut backend,
+        resumed,
+        Checkpoints::new(&job),
+        observer,
+    )?;
+    let (table, losses) = match trained {
+        Trained::Finished { table, losses } => (table, losses),
+        Trained::Interrupted(Role::Graph) if !job.settings.whiten => {
+            let reached = backend.take_table().ok().map(|table| job.embedding(table));
+            return Ok(Outcome::Interrupted(reached));
+        }
+        Trained::Interrupted(_) => return Ok(Outcome::Interrupted(None)),
+    };
+    drop(backend);
+    let embedding = job.embedding(table);
+    let mut report = job.report(&placement, losses, began, prepared);
+    report.converged = plan.main_stage().has_converged(&report.loss);
+    if let Some(converged) = report.converged {
+        let state = if converged { "stable" } else { "still falling" };
         observer.note(&format!(
-            "the energy was {} after {} epochs",
-            if converged { "stable" } else { "still falling" },
-            losses.len()
+            "the energy was {state} after {} epochs",
+            report.loss.len()
         ));
     }
-    job.finish(&mut table, placement.level)?;
-    let mut report = Report::new(
-        graph,
-        &placement,
-        &job.settings,
-        losses,
-        prepare,
-        start.elapsed().as_secs_f64(),
-    );
-    report.converged = converged;
-    Ok(Run {
-        embedding: Embedding::from_table(graph, table, job.row_of_node.clone()),
-        report,
-    })
+    Ok(Outcome::Finished(Box::new(Run { embedding, report })))
+}
+
+/// The bytes that an embedding takes beside its graph, in each precision.
+#[cfg(feature = "cli")]
+pub(crate) struct MemoryNeeds {
+    pub dim: usize,
+    pub f32: u64,
+    pub f16: u64,
+}
+
+#[cfg(feature = "cli")]
+impl MemoryNeeds {
+    pub fn of(graph: &Graph, dim: Option<usize>) -> Result<Self> {
+        use crate::vectors::Precision;
+        let options = EmbedOptions {
+            dim,
+            ..EmbedOptions::default()
+        };
+        let job = Job::new(graph, &options, None, &mut ())?;
+        Ok(Self {
+            dim: job.settings.dim,
+            f32: job.bytes(Precision::F32),
+            f16: job.bytes(Precision::F16),
+        })
+    }
 }

@@ -79,6 +79,15 @@ pub struct EmbedOptions {
     /// Never let a neighbour repel.
     pub exclude_neighbors: bool,
 
+    /// The weight of each negative (default: 0.1 with the t model).
+    pub repulsion: Option<f32>,
+    /// The pull towards the origin, per unit of distance (default: 0.4 with the t model).
+    pub gravity: Option<f32>,
+    /// At the end, each node moves this share of the way to its neighbours' mean (default: 0.5).
+    pub smoothing: Option<f32>,
+    /// Whether the principal axes are evened out after that (default: true).
+    pub whiten: Option<bool>,
+
     /// An earlier result to continue from, matched by id. New nodes start at their neighbours.
     #[serde(skip)]
     pub init: Option<Arc<Embedding>>,

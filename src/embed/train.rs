@@ -1,245 +1,243 @@
-//! The training loop: slices of batches, with progress, checkpoints and fallback between them.
+//! The one training loop. It walks a plan on a backend in short slices, and alone knows progress,
+//! cancelling, checkpoints and divergence. It never asks which preset or which device it runs.
 
 use std::time::{Duration, Instant};
 
-use super::checkpoint::{Checkpoints, Position};
-use super::gforce::{AdaptiveStep, is_stable};
-use super::job::Job;
-use super::settings::Settings;
+use super::checkpoint::{Checkpoints, Reason, SavedRows, State};
+use super::position::Position;
 use crate::base::observer::advance;
 use crate::base::option::{LR, PRECISION};
 use crate::base::{Error, Observer, Result};
-use crate::device::Placement;
-use crate::embed::Preset;
-use crate::force::rows::{CpuBackend, Difference, GpuBackend, System};
-use crate::gpu::Gpu;
-use crate::vectors::Precision;
-use crate::vectors::table::Table;
+use crate::force::rows::{Backend, Batch, Decision, Plan, Role, Rows, Stage, download};
+use crate::vectors::table::{Precision, Table};
 
 /// How long the loop works before it reports and can be stopped.
-const SLICE: Duration = Duration::from_millis(100);
+const SLICE_TIME: Duration = Duration::from_millis(100);
+/// Without checkpoints, the most work that a lost GPU takes with it.
+const COPY_INTERVAL: Duration = Duration::from_secs(900);
 
-pub(super) struct Trainer<'a> {
-    settings: &'a Settings,
-    system: &'a System<'a>,
-    cpu: CpuBackend<'a>,
-    adaptive: Option<AdaptiveStep>,
-    table: Table,
-    /// How far `table` has been trained.
+/// How a run ended.
+pub(super) enum Trained {
+    Finished {
+        table: Table,
+        /// The loss per row in each epoch on the graph itself.
+        losses: Vec<f64>,
+    },
+    /// The observer stopped it. The backend still holds the table of the stage with this role.
+    Interrupted(Role),
+}
+
+/// Runs a plan from its start, or from a saved state.
+pub(super) fn run(
+    plan: &Plan,
+    backend: &mut dyn Backend,
+    resumed: Option<State>,
+    checkpoints: Checkpoints,
+    observer: &mut dyn Observer,
+) -> Result<Trained> {
+    let mut trainer = Trainer {
+        plan,
+        backend,
+        checkpoints,
+        observer,
+        position: Position::default(),
+        last_copy: resumed,
+        copied_at: Instant::now(),
+        is_stopping: false,
+    };
+    loop {
+        match trainer.run_from_last_copy() {
+            Err(error) => trainer.backend.recover(error, trainer.observer)?,
+            Ok(trained) => return Ok(trained),
+        }
+    }
+}
+
+struct Trainer<'a> {
+    plan: &'a Plan,
+    backend: &'a mut dyn Backend,
+    checkpoints: Checkpoints<'a>,
+    observer: &'a mut dyn Observer,
     position: Position,
-    /// The GPU, and how far its own copy of the table has been trained.
-    gpu: Option<(GpuBackend<'a>, Position)>,
+    /// The latest state outside the backend. Without one, the run starts from the beginning.
+    last_copy: Option<State>,
+    copied_at: Instant,
+    /// Set once the observer has asked to stop. It outlasts a GPU that fails just then.
+    is_stopping: bool,
 }
 
 impl<'a> Trainer<'a> {
-    pub fn new(
-        job: &'a Job,
-        system: &'a System,
-        cpu: CpuBackend<'a>,
-        table: Table,
-        position: Position,
-    ) -> Self {
-        let adaptive = (job.settings.preset == Preset::GForce).then(|| AdaptiveStep::new(&table));
-        Self {
-            settings: &job.settings,
-            system,
-            cpu,
-            adaptive,
-            table,
-            position,
-            gpu: None,
-        }
+    fn stage(&self) -> &'a Stage {
+        &self.plan.stages[self.position.stage]
     }
 
-    /// Moves the work to a GPU, after one batch there has matched the same batch on the CPU.
-    pub fn use_gpu(&mut self, gpu: Gpu) -> Result<()> {
-        let mut backend = GpuBackend::new(self.system, gpu)?;
-        backend.upload(&self.table)?;
-        if !self.is_finished() {
-            let (epoch, batch) = (
-                self.settings.epoch(self.position.epoch()),
-                self.next_batches(1),
-            );
-            backend.run(epoch, &batch)?;
-            let loss = self.cpu.run(&mut self.table, epoch, &batch);
-            let difference = backend.compare(&self.table);
-            self.position.advance(1, loss, self.system.batches);
-            self.adapt()?;
-            let difference = difference?;
-            if self.adaptive.is_some() {
-                backend.upload(&self.table)?;
+    fn run_from_last_copy(&mut self) -> Result<Trained> {
+        self.load_last_copy()?;
+        let mut slice = 1;
+        while !self.is_stopping {
+            if !self.position.is_at_end_of(self.stage()) {
+                slice = self.train_slice(slice)?;
+            } else if let Some(next) = self.plan.stages.get(self.position.stage + 1) {
+                self.backend.load(next, Rows::Fresh)?;
+                self.position.enter_next_stage();
+                slice = 1;
+            } else {
+                return self.finish();
             }
-            backend.session.gpu.require_match(
-                difference.error,
-                Difference::tolerance(self.settings.precision),
-            )?;
         }
-        self.gpu = Some((backend, self.position.clone()));
-        Ok(())
+        self.save(Reason::Interrupted)?;
+        Ok(Trained::Interrupted(self.stage().role))
     }
 
-    /// The table and the loss of each epoch.
-    pub fn finish(self) -> (Table, Vec<f64>) {
-        (self.table, self.position.losses)
-    }
-
-    /// For the preset that stops by itself.
-    pub fn converged(&self) -> Option<bool> {
-        self.adaptive
-            .as_ref()
-            .map(|_| is_stable(&self.position.losses))
-    }
-
-    /// Completes an epoch of GForce, whose loss is its energy.
-    fn adapt(&mut self) -> Result<()> {
-        if self.adaptive.is_some() {
-            self.settle()?;
-        }
-        if let (Some(adaptive), Some(loss)) = (&mut self.adaptive, self.position.losses.last_mut())
-        {
-            *loss = adaptive.apply(&mut self.table);
-            if let Some((gpu, position)) = &mut self.gpu {
-                gpu.upload(&self.table)?;
-                *position = self.position.clone();
+    fn load_last_copy(&mut self) -> Result<()> {
+        let rows = match &self.last_copy {
+            Some(state) => {
+                self.position = state.position.clone();
+                Rows::Saved(&state.rows)
             }
+            None => {
+                self.position = Position::default();
+                Rows::Fresh
+            }
+        };
+        self.backend
+            .load(&self.plan.stages[self.position.stage], rows)?;
+        if !self.backend.can_recover() {
+            self.last_copy = None;
         }
         Ok(())
     }
 
-    fn front(&self) -> &Position {
-        self.gpu
-            .as_ref()
-            .map_or(&self.position, |(_, position)| position)
+    /// Runs up to `most` batches, reports, and saves if that is due. Returns how many to run next.
+    fn train_slice(&mut self, most: usize) -> Result<usize> {
+        let began = Instant::now();
+        let batches = self.next_batches(most);
+        for loss in self.backend.train(&batches)? {
+            if !loss.is_finite() {
+                return Err(self.diverged(self.position.epoch));
+            }
+            self.position.add_batch(self.stage(), loss);
+        }
+        let fitting = batches.len() as f64 * SLICE_TIME.div_duration_f64(began.elapsed());
+
+        let done = self.position.share_of(self.plan);
+        let is_copy_due = self.backend.can_recover() && self.copied_at.elapsed() > COPY_INTERVAL;
+        let decision = self.backend.agree(Decision {
+            stop: advance(self.observer, done, self.position.losses.last().copied()).is_err(),
+            save: is_copy_due || self.checkpoints.is_due(),
+            slice: (fitting as usize).clamp(1, most.saturating_mul(8)),
+        });
+        self.is_stopping = decision.stop;
+        if decision.save && !decision.stop {
+            self.save(Reason::Due)?;
+        }
+        Ok(decision.slice)
     }
 
-    fn is_finished(&self) -> bool {
-        self.front().epoch() >= self.settings.epochs
-            || self.system.batches.count == 0
-            || self.converged() == Some(true)
-    }
-
-    fn next_batches(&self, most: usize) -> Vec<u32> {
-        let order = self
-            .system
-            .batches
-            .order(self.settings.seed, self.front().epoch());
-        order
-            .into_iter()
-            .skip(self.front().batch)
+    /// Up to `most` batches from the current position. They end where the backend's next readback is due.
+    fn next_batches(&self, most: usize) -> Vec<Batch> {
+        let stage = self.stage();
+        let epoch = self.position.epoch;
+        let readback = (epoch + 1).next_multiple_of(self.backend.epochs_per_readback());
+        let epochs = epoch..readback.min(stage.schedule.epochs);
+        epochs
+            .flat_map(|epoch| stage.batches_of(epoch))
+            .skip(self.position.batch)
             .take(most)
             .collect()
     }
 
-    /// Runs up to `most` batches of the current epoch, and returns how many.
-    fn advance(&mut self, most: usize) -> Result<usize> {
-        let (epoch, batches) = (
-            self.settings.epoch(self.front().epoch()),
-            self.next_batches(most),
-        );
-        let (loss, position) = match &mut self.gpu {
-            Some((gpu, position)) => (gpu.run(epoch, &batches)?, position),
-            None => (
-                self.cpu.run(&mut self.table, epoch, &batches),
-                &mut self.position,
-            ),
+    fn finish(&mut self) -> Result<Trained> {
+        self.require_finite()?;
+        if self.checkpoints.has_file_for(Reason::Due) {
+            self.save(Reason::Due)?;
+        }
+        for step in &self.plan.last_steps {
+            self.backend.apply(step)?;
+        }
+        let table = self.backend.take_table()?;
+        Ok(Trained::Finished {
+            table,
+            losses: std::mem::take(&mut self.position.losses),
+        })
+    }
+
+    /// Copies the state out of a backend that may lose it, and writes it to any file that is meant for it.
+    fn save(&mut self, reason: Reason) -> Result<()> {
+        if reason == Reason::Interrupted && !self.checkpoints.has_file_for(reason) {
+            return Ok(());
+        }
+        let began = Instant::now();
+        self.require_finite()?;
+        if self.backend.can_recover() {
+            self.copy_to_host()?;
+        }
+        let rows = &mut |receive: &mut dyn FnMut(&[u8])| match &self.last_copy {
+            Some(State {
+                rows: SavedRows::InMemory(table),
+                ..
+            }) => {
+                receive(&table.bytes);
+                Ok(())
+            }
+            _ => self.backend.read(receive),
         };
-        if !loss.is_finite() {
-            return Err(diverged(self.settings, epoch.index));
-        }
-        position.advance(batches.len(), loss, self.system.batches);
-        self.adapt()?;
-        Ok(batches.len())
-    }
-
-    /// Brings the host's table up to date, and checks that it is worth keeping.
-    fn settle(&mut self) -> Result<()> {
-        if let Some((gpu, position)) = &mut self.gpu {
-            gpu.download(&mut self.table)?;
-            self.position = position.clone();
-        }
-        check_finite(&self.table, self.settings, self.position.epoch())
-    }
-
-    pub fn train(
-        &mut self,
-        placement: &mut Placement,
-        checkpoints: &mut Checkpoints,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        while let Err(error) = self.train_until_error(checkpoints, observer) {
-            if self.gpu.take().is_none() {
-                return Err(error);
-            }
-            placement.fall_back(error, observer)?;
-        }
+        self.checkpoints
+            .save(reason, self.plan, &self.position, rows, self.observer)?;
+        self.checkpoints.restart_clock(began.elapsed());
         Ok(())
     }
 
-    fn train_until_error(
-        &mut self,
-        checkpoints: &mut Checkpoints,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        let mut slice = 1;
-        while !self.is_finished() {
-            let start = Instant::now();
-            let ran = self.advance(slice)?;
-            slice = ((ran as f64 * SLICE.div_duration_f64(start.elapsed())) as usize)
-                .clamp(1, 8 * slice)
-                .min(1 << 24);
-
-            let (front, batches) = (self.front(), self.system.batches.count as f64);
-            let done = (f64::from(front.epoch()) + front.batch as f64 / batches)
-                / f64::from(self.settings.epochs);
-            if let Err(cancelled) = advance(observer, done, front.losses.last().copied()) {
-                if checkpoints.path(true).is_some() && self.adaptive.is_none() {
-                    // If the GPU fails just now, the host's older state is still worth saving.
-                    self.settle().or_else(|error| {
-                        if matches!(error, Error::Device(_)) {
-                            Ok(())
-                        } else {
-                            Err(error)
-                        }
-                    })?;
-                    checkpoints.save(&self.table, &self.position, Instant::now(), true, observer);
-                }
-                return Err(cancelled);
+    fn copy_to_host(&mut self) -> Result<()> {
+        let stage = self.stage();
+        match &mut self.last_copy {
+            // If this fails, the copy holds whole rows of two ages: still a state to go on from.
+            Some(State {
+                position,
+                rows: SavedRows::InMemory(table),
+            }) if position.stage == self.position.stage => {
+                download(self.backend, table)?;
+                *position = self.position.clone();
             }
-            if checkpoints.is_due(self.gpu.is_some()) {
-                let start = Instant::now();
-                self.settle()?;
-                checkpoints.save(&self.table, &self.position, start, false, observer);
+            _ => {
+                let mut table = Table::zeroed(stage.table_rows(), stage.system.format)?;
+                download(self.backend, &mut table)?;
+                self.last_copy = Some(State {
+                    position: self.position.clone(),
+                    rows: SavedRows::InMemory(table),
+                });
             }
         }
-        self.settle()?;
-        checkpoints.save(&self.table, &self.position, Instant::now(), false, observer);
+        self.copied_at = Instant::now();
         Ok(())
     }
-}
 
-pub(super) fn check_finite(table: &Table, settings: &Settings, epoch: u32) -> Result<()> {
-    // Past these, a squared distance overflows, or a GPU has clamped the number.
-    let limit = if settings.precision == Precision::F16 {
-        half::f16::MAX.to_f32()
-    } else {
-        1e17
-    };
-    if table.is_below(limit) {
-        Ok(())
-    } else {
-        Err(diverged(settings, epoch.saturating_sub(1)))
+    fn require_finite(&mut self) -> Result<()> {
+        // Past these, a squared distance overflows, or a GPU has clamped the number.
+        let limit = match self.stage().system.format.precision {
+            Precision::F32 => 1e17,
+            Precision::F16 => half::f16::MAX.to_f32(),
+        };
+        if self.backend.is_below(limit)? {
+            return Ok(());
+        }
+        Err(self.diverged(self.position.epoch.saturating_sub(1)))
     }
-}
 
-pub(super) fn diverged(settings: &Settings, epoch: u32) -> Error {
-    let wider = if settings.precision == Precision::F16 {
-        format!(", or use {f32}", f32 = PRECISION.set_to("f32"))
-    } else {
-        String::new()
-    };
-    Error::Diverged(format!(
-        "the vectors diverged by epoch {}; lower {LR} from {:?}{wider}",
-        epoch + 1,
-        settings.lr
-    ))
+    /// The error for a run that had diverged by this epoch of the current stage.
+    fn diverged(&self, epoch: u32) -> Error {
+        let main_stage = self.plan.main_stage();
+        let when = match self.stage().role {
+            Role::Graph => format!(" by epoch {}", epoch + 1),
+            _ => String::new(),
+        };
+        let mut message = format!(
+            "the vectors diverged{when}; lower {LR} from {:?}",
+            main_stage.schedule.rate
+        );
+        if main_stage.system.format.precision == Precision::F16 {
+            message += &format!(", or use {}", PRECISION.set_to("f32"));
+        }
+        Error::Diverged(message)
+    }
 }

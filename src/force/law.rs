@@ -48,7 +48,7 @@ pub(crate) enum Measure {
 pub(crate) const BIAS: f32 = 0.01;
 
 /// The two methods whose repulsion is not a model's. Both attract as `fa` does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Variant {
     Plain,
@@ -71,8 +71,10 @@ const SMALLEST_MEASURE: f32 = 1e-24;
 
 impl Law {
     pub fn measure(self) -> Measure {
+        if self.variant == Variant::GForce {
+            return Measure::Biased;
+        }
         match self.model {
-            _ if self.variant == Variant::GForce => Measure::Biased,
             Model::Sigmoid => Measure::Dot,
             Model::T | Model::Fr | Model::Fa | Model::LinLog => Measure::SquaredDistance,
         }
@@ -98,9 +100,12 @@ impl Law {
     /// The size of the coefficient of repulsion, times a weight.
     #[inline(always)]
     pub fn repulsion<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
-        let (one, softened) = (simd.splat(1.0), s + simd.splat(self.softening));
+        let one = simd.splat(1.0);
+        let softened = s + simd.splat(self.softening);
+        if self.variant == Variant::Energy {
+            return (weight + weight) / (softened * softened);
+        }
         match self.model {
-            _ if self.variant == Variant::Energy => (weight + weight) / (softened * softened),
             Model::T => (weight + weight) / (softened * (one + s)),
             Model::Sigmoid => weight / (one + exp(simd, simd.splat(0.0) - s)),
             Model::Fr | Model::Fa | Model::LinLog => weight / softened,
@@ -110,39 +115,42 @@ impl Law {
     /// The loss whose gradient the force descends, for a pair that attracts (weight above 0) or repels.
     #[inline(always)]
     pub fn loss<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
-        let (zero, one, softened) = (
-            simd.splat(0.0),
-            simd.splat(1.0),
-            s + simd.splat(self.softening),
-        );
-        let attracting = match self.model {
-            Model::T => {
-                let logarithm = ln(simd, (one + s) / weight.if_less(zero, softened, one));
-                return logarithm
-                    * weight.if_less(
-                        zero,
-                        weight * simd.splat(1.0 / (self.softening - 1.0)),
-                        weight,
-                    );
-            }
-            Model::Sigmoid => {
-                let wrong_way = weight.if_less(zero, s, zero - s);
-                return abs(simd, weight)
-                    * (zero.max(wrong_way) + ln_1p(simd, exp(simd, zero - abs(simd, s))));
-            }
+        let zero = simd.splat(0.0);
+        let of_negative = (zero - weight) * self.repulsion_loss(simd, s);
+        weight.if_less(zero, of_negative, weight * self.attraction_loss(simd, s))
+    }
+
+    #[inline(always)]
+    fn attraction_loss<S: Splat>(self, simd: S, s: S::V) -> S::V {
+        match self.model {
+            Model::T => ln_1p(simd, s),
+            Model::Sigmoid => softplus(simd, simd.splat(0.0) - s),
             Model::Fr => s * s.sqrt() * simd.splat(1.0 / 3.0),
             Model::Fa => s * simd.splat(0.5),
-            Model::LinLog => (one + s.sqrt()) * ln_1p(simd, s.sqrt()) - s.sqrt(),
-        };
-        weight * weight.if_less(zero, ln(simd, softened) * simd.splat(0.5), attracting)
+            Model::LinLog => (simd.splat(1.0) + s.sqrt()) * ln_1p(simd, s.sqrt()) - s.sqrt(),
+        }
+    }
+
+    #[inline(always)]
+    fn repulsion_loss<S: Splat>(self, simd: S, s: S::V) -> S::V {
+        let softened = s + simd.splat(self.softening);
+        match self.model {
+            Model::T => {
+                ln(simd, (simd.splat(1.0) + s) / softened)
+                    * simd.splat(1.0 / (1.0 - self.softening))
+            }
+            Model::Sigmoid => softplus(simd, s),
+            Model::Fr | Model::Fa | Model::LinLog => ln(simd, softened) * simd.splat(-0.5),
+        }
     }
 
     /// Adds to a shader the twins of this law's repulsion and of another's attraction.
-    pub fn include(self, attraction: Self, source: Source) -> Source {
-        let named = |source: Source, &model: &Model| {
-            source.constant(&model.to_string().to_uppercase(), model as u32)
-        };
-        (Model::ALL.iter().fold(source, named))
+    /// Each model is a constant there, by its name in capitals.
+    pub fn include(self, attraction: Self, mut source: Source) -> Source {
+        for &model in Model::ALL {
+            source = source.constant(&model.name().to_uppercase(), model as u32);
+        }
+        source
             .constant("ATTRACTION_MODEL", attraction.model as u32)
             .constant("REPULSION_MODEL", self.model as u32)
             .constant("ENERGY", self.variant == Variant::Energy)
@@ -150,4 +158,11 @@ impl Law {
             .constant("SMALLEST_MEASURE", SMALLEST_MEASURE)
             .code(include_str!("../../shaders/include/law.wgsl"))
     }
+}
+
+/// ln(1 + eˣ), in a form that does not overflow.
+#[inline(always)]
+fn softplus<S: Splat>(simd: S, x: S::V) -> S::V {
+    let zero = simd.splat(0.0);
+    zero.max(x) + ln_1p(simd, exp(simd, zero - abs(simd, x)))
 }

@@ -16,5 +16,5 @@ pub use adapter::{Adapter, adapters};
 pub(crate) use array::ArraySpec;
 pub(crate) use device::{Capabilities, Gpu};
 pub(crate) use pipeline::Pipeline;
-pub(crate) use session::Session;
+pub(crate) use session::{Counts, Session};
 pub(crate) use source::Source;

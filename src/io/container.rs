@@ -1,4 +1,4 @@
-//! The envelope of forcevec's own binary files. All numbers are little-endian.
+//! The envelope of a prepared graph, and of a version 1 checkpoint. All numbers are little-endian.
 //!
 //! | Bytes | Content |
 //! |---|---|
@@ -26,6 +26,11 @@ compile_error!(
     "arrays are stored and sent to GPUs as they lie in memory, which must be little-endian"
 );
 
+const PREAMBLE_BYTES: usize = 16;
+const ENTRY_BYTES: usize = 16;
+const ALIGNMENT: usize = 8;
+
+/// One kind of file that uses this envelope.
 pub(crate) struct Kind {
     pub magic: [u8; 8],
     pub version: u32,
@@ -44,28 +49,17 @@ impl Kind {
 }
 
 pub(crate) fn write(out: &mut Sink, kind: &Kind, sections: &[&[u8]]) -> io::Result<()> {
-    let entries: Vec<_> = sections
-        .par_iter()
-        .map(|section| (section.len() as u64, crc32fast::hash(section)))
-        .collect();
-    write_index(out, kind, &entries)?;
-    sections
-        .iter()
-        .try_for_each(|section| write_section(out, section))
-}
-
-pub(crate) fn write_section(out: &mut Sink, section: &[u8]) -> io::Result<()> {
-    out.write_all(section)?;
-    out.write_all(&[0; 8][..section.len().wrapping_neg() % 8])
-}
-
-/// Writes all that precedes the sections, from their lengths and checksums.
-pub(crate) fn write_index(out: &mut Sink, kind: &Kind, sections: &[(u64, u32)]) -> io::Result<()> {
     out.write_all(&kind.magic)?;
     out.write_all(bytemuck::bytes_of(&[kind.version, sections.len() as u32]))?;
-    sections.iter().try_for_each(|&(length, checksum)| {
-        out.write_all(bytemuck::bytes_of(&[length, checksum.into()]))
-    })
+    let entry = |section: &&[u8]| [section.len() as u64, crc32fast::hash(section).into()];
+    let entries: Vec<[u64; 2]> = sections.par_iter().map(entry).collect();
+    out.write_all(bytemuck::cast_slice(&entries))?;
+    for section in sections {
+        let padding = section.len().next_multiple_of(ALIGNMENT) - section.len();
+        out.write_all(section)?;
+        out.write_all(&[0; ALIGNMENT][..padding])?;
+    }
+    Ok(())
 }
 
 /// Where each section lies, and its checksum. `start` is the beginning of a file of `length` bytes.
@@ -79,26 +73,29 @@ pub(crate) fn read_index(
     if !start.starts_with(&kind.magic) {
         bad_input!("the file is not a forcevec {name}; {remedy}");
     }
-    let mut end = 16 + 16 * sections as u64;
+    let index_bytes = PREAMBLE_BYTES + ENTRY_BYTES * sections;
     let index = start
-        .get(8..end as usize)
+        .get(..index_bytes)
         .ok_or_else(|| kind.damaged("it is cut short"))?;
-    let [version, count]: [u32; 2] = bytemuck::pod_read_unaligned(&index[..8]);
+    let (preamble, entries) = index.split_at(PREAMBLE_BYTES);
+    let [version, count]: [u32; 2] = bytemuck::pod_read_unaligned(&preamble[kind.magic.len()..]);
     if version != kind.version {
         bad_input!(
             "the {name} has format version {version}, and this forcevec reads up to {}; upgrade forcevec",
             kind.version
         );
     }
-    let locate = |entry: &[u8]| {
-        let ([length, checksum], start): ([u64; 2], _) = (bytemuck::pod_read_unaligned(entry), end);
-        end = start
-            .saturating_add(length)
-            .checked_next_multiple_of(8)
+    let mut found = Vec::new();
+    let mut end = index_bytes as u64;
+    for entry in entries.chunks(ENTRY_BYTES) {
+        let [section_bytes, checksum]: [u64; 2] = bytemuck::pod_read_unaligned(entry);
+        let bytes = end..end.saturating_add(section_bytes);
+        end = bytes
+            .end
+            .checked_next_multiple_of(ALIGNMENT as u64)
             .unwrap_or(u64::MAX);
-        (start..start.saturating_add(length), checksum)
-    };
-    let found = index[8..].chunks(16).map(locate).collect();
+        found.push((bytes, checksum));
+    }
     if count as usize != sections || end != length {
         return Err(kind.damaged(format!(
             "it has {length} bytes where its header promises {end}"
@@ -117,71 +114,59 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn open(path: &Path, kind: &'a Kind, sections: usize) -> Result<Self> {
+        let failed = |cause| Error::reading(path, cause);
+        let file = File::open(path).map_err(failed)?;
+        let length = file.metadata().map_err(failed)?.len();
         let mut start = Vec::new();
-        let mut open = || {
-            let file = File::open(path)?;
-            (&file)
-                .take(16 + 16 * sections as u64)
-                .read_to_end(&mut start)?;
-            Ok((file.metadata()?.len(), file))
-        };
-        let (length, file) = open().map_err(|cause| Error::reading(path, cause))?;
+        let index_bytes = PREAMBLE_BYTES + ENTRY_BYTES * sections;
+        (&file)
+            .take(index_bytes as u64)
+            .read_to_end(&mut start)
+            .map_err(failed)?;
+        let sections = read_index(&start, length, kind, sections)?;
         Ok(Self {
             file,
             path: path.into(),
             kind,
-            sections: read_index(&start, length, kind, sections)?,
+            sections,
         })
-    }
-
-    /// Passes a section to `receive(offset, bytes)` in pieces, then fails if it was damaged.
-    fn scan(&mut self, section: usize, mut receive: impl FnMut(usize, &[u8])) -> Result<()> {
-        let (bytes, checksum) = self.sections[section].clone();
-        let (mut sum, mut buffer) = (crc32fast::Hasher::new(), vec![0; 1 << 20]);
-        self.file
-            .seek(SeekFrom::Start(bytes.start))
-            .map_err(|cause| stream_error(&self.path, cause))?;
-        for start in bytes.clone().step_by(buffer.len()) {
-            let piece = &mut buffer[..(bytes.end - start).min(1 << 20) as usize];
-            self.file
-                .read_exact(piece)
-                .map_err(|cause| stream_error(&self.path, cause))?;
-            sum.update(piece);
-            receive((start - bytes.start) as usize, piece);
-        }
-        if u64::from(sum.finalize()) == checksum {
-            Ok(())
-        } else {
-            Err(self.kind.damaged("a checksum does not match"))
-        }
     }
 
     pub fn section_to_vec(&mut self, section: usize) -> Result<Vec<u8>> {
         let mut whole = Vec::new();
-        self.scan(section, |_, piece| whole.extend_from_slice(piece))?;
+        self.scan(section, |piece| whole.extend_from_slice(piece))?;
         Ok(whole)
     }
 
-    /// Fills `part` from an offset in a section that must have this length. The whole of it is checked.
-    pub fn read_part(
-        &mut self,
-        section: usize,
-        length: usize,
-        start: usize,
-        part: &mut [u8],
-    ) -> Result<()> {
-        let bytes = &self.sections[section].0;
-        if bytes.end - bytes.start != length as u64 {
-            return Err(self.kind.damaged("a section has the wrong length"));
+    /// Where a section lies in the file, once all of it has been checked.
+    pub fn checked_section(&mut self, section: usize) -> Result<Range<u64>> {
+        self.scan(section, |_| {})?;
+        Ok(self.sections[section].0.clone())
+    }
+
+    pub fn into_file(self) -> File {
+        self.file
+    }
+
+    /// Passes a section to `receive` in pieces, then fails if it was damaged.
+    fn scan(&mut self, section: usize, mut receive: impl FnMut(&[u8])) -> Result<()> {
+        const PIECE_BYTES: usize = 1 << 20;
+        let failed = |cause| stream_error(&self.path, cause);
+        let (bytes, expected) = self.sections[section].clone();
+        let mut checksum = crc32fast::Hasher::new();
+        let mut buffer = vec![0; PIECE_BYTES];
+        self.file
+            .seek(SeekFrom::Start(bytes.start))
+            .map_err(failed)?;
+        for start in bytes.clone().step_by(PIECE_BYTES) {
+            let piece = &mut buffer[..(bytes.end - start).min(PIECE_BYTES as u64) as usize];
+            self.file.read_exact(piece).map_err(failed)?;
+            checksum.update(piece);
+            receive(piece);
         }
-        self.scan(section, |offset, piece| {
-            let (from, to) = (
-                offset.max(start),
-                (offset + piece.len()).min(start + part.len()),
-            );
-            if from < to {
-                part[from - start..to - start].copy_from_slice(&piece[from - offset..to - offset]);
-            }
-        })
+        if u64::from(checksum.finalize()) != expected {
+            return Err(self.kind.damaged("a checksum does not match"));
+        }
+        Ok(())
     }
 }

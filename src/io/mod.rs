@@ -15,7 +15,7 @@ mod text;
 pub(crate) mod vectors;
 
 pub use graph::{Format, ReadOptions, read_graph};
-pub(crate) use output::{Output, Sink, is_stream, write_in_parallel};
+pub(crate) use output::{Output, Sink, is_stream, numbered_names, write_in_parallel};
 pub use vectors::read_embedding;
 
 /// The extension that picks an output's format: in lower case, and before any `.gz`.

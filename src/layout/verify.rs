@@ -4,9 +4,9 @@ use super::{LayoutOptions, Method, as_embedding, energy, forceatlas2, multilevel
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
 use crate::embed::verify;
-use crate::embed::verify::CHECKS;
+const CHECKS: usize = 16;
+use crate::device::Difference;
 use crate::force::points::{CpuBackend, GpuBackend, TOLERANCE, compare_step};
-use crate::force::rows::Difference;
 use crate::graph::Graph;
 use crate::report::Verification;
 use crate::simd::Level;

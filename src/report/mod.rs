@@ -1,9 +1,10 @@
-//! What a run did, as `--report` writes it.
+//! What a run did.
 
 mod verification;
 
 pub use verification::Verification;
 
+use crate::base::{Error, Result};
 use crate::device::Placement;
 use crate::graph::Graph;
 use crate::simd::InstructionSet;
@@ -19,7 +20,24 @@ pub struct Run {
     pub report: Report,
 }
 
-/// The facts of one run. It serialises to the JSON of `--report`.
+/// How a job ended that keeps what it has reached when it is stopped.
+pub(crate) enum Outcome {
+    Finished(Box<Run>),
+    /// The observer stopped it, at these vectors or positions if there were any yet.
+    Interrupted(Option<Embedding>),
+}
+
+impl Outcome {
+    /// The run, for a caller that has no use for an unfinished one.
+    pub fn finished(self) -> Result<Run> {
+        match self {
+            Self::Finished(run) => Ok(*run),
+            Self::Interrupted(_) => Err(Error::Cancelled),
+        }
+    }
+}
+
+/// The facts of one run. It serialises to the JSON of the command's report.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Report {

@@ -27,7 +27,8 @@ impl Matrix {
     pub fn times(&self, other: &Self, level: Level) -> Self {
         level.run(Product {
             left: &self.values,
-            steps: [self.width, 1],
+            row_step: self.width,
+            column_step: 1,
             height: self.height(),
             right: other,
         })
@@ -37,7 +38,8 @@ impl Matrix {
     pub fn gram(&self, level: Level) -> Self {
         level.run(Product {
             left: &self.values,
-            steps: [1, self.width],
+            row_step: 1,
+            column_step: self.width,
             height: self.width,
             right: self,
         })
@@ -49,27 +51,28 @@ impl Matrix {
 
     /// `factor × self + diagonal × I`.
     pub fn affine(mut self, factor: f32, diagonal: f32) -> Self {
-        self.values.iter_mut().for_each(|value| *value *= factor);
-        self.values
-            .iter_mut()
-            .step_by(self.width + 1)
-            .for_each(|value| *value += diagonal);
+        for value in &mut self.values {
+            *value *= factor;
+        }
+        for value in self.values.iter_mut().step_by(self.width + 1) {
+            *value += diagonal;
+        }
         self
     }
 
-    /// A^½ and A^−½ of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
+    /// The roots of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
     /// eigensolver it is all products, so it is quick and repeats exactly.
-    pub fn square_roots(self, level: Level) -> (Self, Self) {
+    pub fn square_roots(self, level: Level) -> SquareRoots {
         const MOST_STEPS: usize = 40;
-        let (scale, size) = (self.trace(), self.width);
-        let (mut root, mut inverse_root) = (
-            self.affine(1.0 / scale, 0.0),
-            Self::zeroed(size, size).affine(0.0, 1.0),
-        );
+        let size = self.width;
+        // The iteration converges for eigenvalues up to 1.
+        let scale = self.trace();
+        let mut root = self.affine(1.0 / scale, 0.0);
+        let mut inverse_root = Self::zeroed(size, size).affine(0.0, 1.0);
         for _ in 0..MOST_STEPS {
-            let product = inverse_root.times(&root, level);
-            let is_last = size as f32 - product.trace() < 1e-2;
-            let step = product.affine(-0.5, 1.5);
+            let nearly_identity = inverse_root.times(&root, level);
+            let is_last = size as f32 - nearly_identity.trace() < 1e-2;
+            let step = nearly_identity.affine(-0.5, 1.5);
             (root, inverse_root) = rayon::join(
                 || root.times(&step, level),
                 || step.times(&inverse_root, level),
@@ -78,17 +81,24 @@ impl Matrix {
                 break;
             }
         }
-        (
-            root.affine(scale.sqrt(), 0.0),
-            inverse_root.affine(1.0 / scale.sqrt(), 0.0),
-        )
+        SquareRoots {
+            root: root.affine(scale.sqrt(), 0.0),
+            inverse_root: inverse_root.affine(1.0 / scale.sqrt(), 0.0),
+        }
     }
+}
+
+/// A^½ and A^−½.
+pub(crate) struct SquareRoots {
+    pub root: Matrix,
+    pub inverse_root: Matrix,
 }
 
 struct Product<'a> {
     left: &'a [f32],
-    /// How far apart the left matrix's rows and columns are.
-    steps: [usize; 2],
+    /// How far apart the left matrix's rows are, and its columns: swapped, they transpose it.
+    row_step: usize,
+    column_step: usize,
     height: usize,
     right: &'a Matrix,
 }
@@ -98,10 +108,8 @@ impl Kernel for Product<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Matrix {
-        let (mut result, blocks) = (
-            Matrix::zeroed(self.height, self.right.width),
-            self.right.width / LANES,
-        );
+        let mut result = Matrix::zeroed(self.height, self.right.width);
+        let blocks = self.right.width / LANES;
         let mut first = 0;
         while first < blocks {
             first += match blocks - first {
@@ -119,12 +127,14 @@ impl Product<'_> {
     /// Fills `N` blocks of every row, and returns `N`.
     #[inline(always)]
     fn strip<S: Simd, const N: usize>(&self, simd: S, first: usize, result: &mut [Block]) -> usize {
-        let (right, blocks) = (self.right.values.as_chunks().0, self.right.width / LANES);
+        let (right, _) = self.right.values.as_chunks();
+        let blocks = self.right.width / LANES;
         for top in (0..self.height).step_by(ROW_TILE) {
             let mut sums = [[simd.splat(0.0); N]; ROW_TILE];
             for (inner, right) in right.chunks_exact(blocks).enumerate() {
                 for (row, sums) in (top..).zip(&mut sums) {
-                    let left = simd.splat(self.left[row * self.steps[0] + inner * self.steps[1]]);
+                    let left =
+                        simd.splat(self.left[row * self.row_step + inner * self.column_step]);
                     for (sum, right) in sums.iter_mut().zip(&right[first..first + N]) {
                         *sum = left.mul_add(simd.load(right), *sum);
                     }

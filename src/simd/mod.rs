@@ -305,3 +305,5 @@ macro_rules! implement_lanes {
 }
 
 use implement_lanes;
+
+pub(crate) type Isa = Level;

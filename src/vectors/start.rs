@@ -70,7 +70,7 @@ pub(crate) fn place_new_rows(csr: &Csr, earlier: &[Option<u32>], table: &mut Tab
             .collect();
         wave.clear();
         for (row, vector) in moves {
-            table.format.encode(&vector, table.row_mut(row as usize));
+            table.set(row as usize, &vector);
             is_placed[row as usize] = true;
             wave.extend(csr.neighbors(row));
         }

@@ -84,6 +84,7 @@ impl RowFormat {
     }
 }
 
+/// Rows of one format, one after another.
 pub(crate) struct Table {
     pub format: RowFormat,
     pub bytes: Pages<u8>,
@@ -104,8 +105,14 @@ impl Table {
         fill: impl Fn(usize, &mut [f32]) + Sync,
     ) -> Result<Self> {
         let mut table = Self::zeroed(rows, format)?;
-        table
-            .bytes
+        table.fill(rows, fill);
+        Ok(table)
+    }
+
+    /// Sets the first `rows`, in parallel, by `fill(row, values)`.
+    pub fn fill(&mut self, rows: usize, fill: impl Fn(usize, &mut [f32]) + Sync) {
+        let format = self.format;
+        self.bytes[..rows * format.bytes()]
             .par_chunks_mut(format.bytes())
             .enumerate()
             .for_each_init(
@@ -115,7 +122,14 @@ impl Table {
                     format.encode(values, bytes);
                 },
             );
-        Ok(table)
+    }
+
+    /// Keeps only the first `rows`.
+    pub fn truncated(self, rows: usize) -> Self {
+        Self {
+            format: self.format,
+            bytes: self.bytes.cast(rows * self.format.bytes()),
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -128,6 +142,10 @@ impl Table {
 
     pub fn row_mut(&mut self, row: usize) -> &mut [u8] {
         &mut self.bytes[row * self.format.bytes()..][..self.format.bytes()]
+    }
+
+    pub fn set(&mut self, row: usize, values: &[f32]) {
+        self.format.encode(values, self.row_mut(row));
     }
 
     pub fn vector(&self, row: usize) -> Vec<f32> {
@@ -143,19 +161,34 @@ impl Table {
     /// Whether every number is smaller in size than a limit, and so finite.
     pub fn is_below(&self, limit: f32) -> bool {
         // Without the sign, floats sort as their bits do, with NaN last. No early exit, so that it vectorises.
-        let (wide, narrow) = (
-            limit.to_bits() as i32,
-            f16::from_f32(limit).to_bits() as i16,
-        );
+        let wide_limit = limit.to_bits() as i32;
+        let narrow_limit = f16::from_f32(limit).to_bits() as i16;
         self.bytes
             .par_chunks(1 << 16)
             .all(|bytes| match self.format.precision {
-                Precision::F32 => bytemuck::cast_slice(bytes)
-                    .iter()
-                    .fold(true, |all, bits: &i32| all & (bits & i32::MAX < wide)),
-                Precision::F16 => bytemuck::cast_slice(bytes)
-                    .iter()
-                    .fold(true, |all, bits: &i16| all & (bits & i16::MAX < narrow)),
+                Precision::F32 => {
+                    let numbers: &[i32] = bytemuck::cast_slice(bytes);
+                    numbers
+                        .iter()
+                        .fold(0, |largest, bits| largest.max(bits & i32::MAX))
+                        < wide_limit
+                }
+                Precision::F16 => {
+                    let numbers: &[i16] = bytemuck::cast_slice(bytes);
+                    numbers
+                        .iter()
+                        .fold(0, |largest, bits| largest.max(bits & i16::MAX))
+                        < narrow_limit
+                }
             })
     }
+}
+
+/// The nearest number with five decimals.
+#[inline(always)]
+pub(crate) fn five_decimals(value: f32) -> f32 {
+    const SCALE: f32 = 1e5;
+    /// Adding and subtracting this rounds a smaller float to a whole number, on any processor.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    ((value * SCALE + ROUNDER) - ROUNDER) / SCALE
 }

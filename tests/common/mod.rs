@@ -1,7 +1,9 @@
 //! Runs the command in a scratch folder.
 
+// Each test program uses only some of this.
 #![allow(dead_code)]
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -88,9 +90,9 @@ pub fn expect(output: Output, code: i32) -> String {
 }
 
 pub fn says(messages: &str, phrases: &[&str]) {
-    phrases
-        .iter()
-        .for_each(|phrase| assert!(messages.contains(phrase), "no `{phrase}` in: {messages}"));
+    for phrase in phrases {
+        assert!(messages.contains(phrase), "no `{phrase}` in: {messages}");
+    }
 }
 
 pub fn distance(embedding: &Embedding, a: &str, b: &str) -> f32 {
@@ -116,12 +118,10 @@ pub fn public_data(path: &str) -> Option<String> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("../shared/data")
         .join(path);
-    if !path.exists() {
-        use std::io::Write;
-        // `eprintln!` would be captured, and the skip would go unseen.
-        std::io::stderr()
-            .write_all(format!("skipped: there is no {}\n", path.display()).as_bytes())
-            .unwrap();
+    if path.exists() {
+        return Some(path.display().to_string());
     }
-    path.exists().then(|| path.display().to_string())
+    // `eprintln!` would be captured, and the skip would go unseen.
+    writeln!(std::io::stderr(), "skipped: there is no {}", path.display()).unwrap();
+    None
 }

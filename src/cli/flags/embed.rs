@@ -71,6 +71,19 @@ struct EmbedFlags {
     #[arg(long, help_heading = "Sampling")]
     exclude_neighbors: bool,
 
+    /// The weight of each negative (default: 0.1 with the t model)
+    #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
+    repulsion: Option<f32>,
+    /// The pull towards the origin, per unit of distance (default: 0.4 with the t model)
+    #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
+    gravity: Option<f32>,
+    /// At the end, move each node this share of the way to its neighbours' mean (default: 0.5)
+    #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
+    smoothing: Option<f32>,
+    /// Even out the principal axes after that (default: true)
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true, help_heading = "Forces and last steps")]
+    whiten: Option<bool>,
+
     /// Keep the vectors of --init exactly, and train only the new nodes
     #[arg(long, help_heading = "Continuing")]
     freeze: bool,
@@ -108,6 +121,10 @@ impl From<EmbedFlags> for EmbedOptions {
             sharing: flags.sharing,
             sampling: flags.sampling,
             exclude_neighbors: flags.exclude_neighbors,
+            repulsion: flags.repulsion,
+            gravity: flags.gravity,
+            smoothing: flags.smoothing,
+            whiten: flags.whiten,
             freeze: flags.freeze,
             checkpoint: flags.checkpoint,
             checkpoint_every: flags.checkpoint_every,

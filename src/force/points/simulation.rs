@@ -3,8 +3,8 @@
 use super::{Bodies, CpuBackend, Forces, GpuBackend, State, length, plus};
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Observer, Result};
+use crate::device::Difference;
 use crate::device::Placement;
-use crate::force::rows::Difference;
 use crate::gpu::Gpu;
 
 /// What one iteration may differ by between devices, relative to the size of a position.

@@ -3,6 +3,7 @@
 //! A *group* is some consecutive rows that share their negatives, and a *run* is one or more
 //! consecutive groups. *Batch* b of B holds the runs b, b + B, b + 2B, …, so it is drawn from all
 //! over the graph, and near runs see each other's moves within an epoch.
+//! A *stripe* is B consecutive runs, one of each batch.
 //! A *slot* is a row's position within its batch. Batches keep their members, and each epoch takes
 //! them in a new order: that lets thread cuts, hub lists and cluster messages be planned once.
 
@@ -52,6 +53,7 @@ impl Batches {
     }
 
     /// The same batches on some of the rows, which start where the batches begin anew.
+    #[cfg(feature = "mpi")]
     pub fn part(self, rows: Range<usize>) -> Self {
         Self {
             rows: rows.len(),
@@ -71,6 +73,10 @@ impl Batches {
         if self.rows == 0 { 0 } else { self.len(0) }
     }
 
+    pub fn batch_of(&self, row: usize) -> u32 {
+        (row / self.run_rows % self.count) as u32
+    }
+
     pub fn row(&self, batch: u32, slot: usize) -> usize {
         (slot / self.run_rows * self.count + batch as usize) * self.run_rows + slot % self.run_rows
     }
@@ -81,19 +87,18 @@ impl Batches {
         batch: u32,
         slots: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
-        let (this, size) = (*self, self.group_rows);
-        (slots.start / size..if slots.is_empty() {
-            0
+        let batches = *self;
+        let size = self.group_rows;
+        let touched = if slots.is_empty() {
+            0..0
         } else {
-            slots.end.div_ceil(size)
+            slots.start / size..slots.end.div_ceil(size)
+        };
+        touched.map(move |group| {
+            let own_slots = slots.start.max(group * size)..slots.end.min((group + 1) * size);
+            let first_row = batches.row(batch, own_slots.start);
+            first_row..first_row + own_slots.len()
         })
-            .map(move |group| {
-                let (first, end) = (
-                    slots.start.max(group * size),
-                    slots.end.min((group + 1) * size),
-                );
-                this.row(batch, first)..this.row(batch, first) + (end - first)
-            })
     }
 
     /// The rows of a whole batch, group by group.
@@ -103,6 +108,13 @@ impl Batches {
 
     pub fn rows_with_loss(&self) -> usize {
         self.rows.div_ceil(self.loss_stride)
+    }
+
+    /// Those of these rows on which the loss is measured.
+    pub fn rows_with_loss_among(&self, rows: Range<usize>) -> impl Iterator<Item = usize> {
+        let first =
+            (self.first_row + rows.start).next_multiple_of(self.loss_stride) - self.first_row;
+        (first..rows.end).step_by(self.loss_stride)
     }
 
     /// The order in which an epoch takes the batches (Fisher-Yates).

@@ -1,8 +1,8 @@
 //! Who repels: sampled negatives. Twin: `shaders/include/negatives.wgsl`.
 
 use crate::base::names::named_enum;
-use crate::base::random::{Key, Purpose};
-use crate::graph::Csr;
+use crate::base::random::{Key, Purpose, threshold};
+use crate::graph::{Csr, Store};
 
 named_enum! {
     /// Which nodes are pushed by the same negatives.
@@ -26,9 +26,9 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+/// Who repels a row.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Negatives {
-    #[serde(rename = "negatives")]
     pub count: u32,
     pub sharing: Sharing,
     pub sampling: Sampling,
@@ -61,29 +61,36 @@ impl Negatives {
     }
 }
 
-pub(crate) struct NegativeSampler {
+/// One row's bucket in Walker's alias table.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Bucket {
+    /// The row itself is drawn if a second draw is at most this.
+    threshold: u32,
+    /// The row that is drawn otherwise.
+    alias: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct NegativeSampler {
     pub key: Key,
     pub takes_all: bool,
     rows: u32,
-    /// Walker's alias table: row r stands if a second draw is at most `[r][0]`, else row `[r][1]`.
     /// Empty for uniform sampling.
-    pub aliases: Vec<[u32; 2]>,
+    pub aliases: Store<Bucket>,
 }
 
 impl NegativeSampler {
     pub fn new(csr: &Csr, negatives: Negatives, seed: u64) -> Self {
-        let by_degree =
-            negatives.sampling == Sampling::Degree && negatives.count > 0 && csr.arc_count() > 0;
-        let aliases = if by_degree {
-            alias_table(csr)
-        } else {
-            Vec::new()
-        };
+        let mut aliases = Vec::new();
+        if negatives.sampling == Sampling::Degree && negatives.count > 0 {
+            aliases = alias_table(csr.rows() as u32, |row| csr.degree(row) as u64);
+        }
         Self {
             key: Key::new(seed, Purpose::Negatives),
             takes_all: negatives.all_pairs,
             rows: csr.rows() as u32,
-            aliases,
+            aliases: aliases.into(),
         }
     }
 
@@ -96,39 +103,47 @@ impl NegativeSampler {
         let key = self.key.at(epoch).at(sharer).at(slot);
         let row = key.below(self.rows);
         match self.aliases.get(row as usize) {
-            Some(&[threshold, alias]) if key.at(0).0 > threshold => alias,
+            Some(bucket) if key.at(0).0 > bucket.threshold => bucket.alias,
             _ => row,
         }
     }
 }
 
-/// Pours the degrees into one equal bucket per row. Whole numbers keep it exact.
-fn alias_table(csr: &Csr) -> Vec<[u32; 2]> {
-    let (rows, bucket) = (csr.rows() as u32, csr.arc_count() as u64);
-    let amount = |row: u32| csr.degree(row) as u64 * u64::from(rows);
-    let entry = |own: u64, alias: u32| {
-        [
-            crate::base::random::threshold(own as f64 / bucket as f64),
-            alias,
-        ]
+/// Pours the rows' masses into one equal bucket for each row. Whole numbers keep it exact.
+/// It is empty if there is no mass at all.
+fn alias_table(rows: u32, mass: impl Fn(u32) -> u64) -> Vec<Bucket> {
+    // With every amount scaled by the number of rows, a bucket holds the total mass.
+    let capacity: u64 = (0..rows).map(&mass).sum();
+    if capacity == 0 {
+        return Vec::new();
+    }
+    let amount = |row: u32| mass(row) * u64::from(rows);
+    let topped_up = |own: u64, alias: u32| Bucket {
+        threshold: threshold(own as f64 / capacity as f64),
+        alias,
     };
-    let mut table: Vec<_> = (0..rows).map(|row| [u32::MAX, row]).collect();
-    let mut donors = (0..rows)
-        .filter(|&row| amount(row) > bucket)
-        .map(|row| (row, amount(row)));
-    let Some((mut donor, mut left)) = donors.next() else {
+    let mut table: Vec<_> = (0..rows)
+        .map(|row| Bucket {
+            threshold: u32::MAX,
+            alias: row,
+        })
+        .collect();
+    let mut donors = (0..rows).filter(|&row| amount(row) > capacity);
+    let Some(mut donor) = donors.next() else {
         return table;
     };
-    for row in (0..rows).filter(|&row| amount(row) < bucket) {
-        table[row as usize] = entry(amount(row), donor);
-        left -= bucket - amount(row);
+    let mut left = amount(donor);
+    for row in (0..rows).filter(|&row| amount(row) < capacity) {
+        table[row as usize] = topped_up(amount(row), donor);
+        left -= capacity - amount(row);
         // A donor that has given too much is topped up by the next.
-        while left < bucket {
-            let (next, spare) = donors
+        while left < capacity {
+            let next = donors
                 .next()
                 .expect("the amounts add up to all the buckets");
-            table[donor as usize] = entry(left, next);
-            (donor, left) = (next, spare - (bucket - left));
+            table[donor as usize] = topped_up(left, next);
+            left = amount(next) - (capacity - left);
+            donor = next;
         }
     }
     table

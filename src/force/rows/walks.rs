@@ -8,7 +8,7 @@ pub(super) const MOST_ATTEMPTS: u32 = 128;
 
 /// node2vec's walk: after the step a → b, a candidate has its edge's weight times 1 / p if it is a,
 /// times 1 if it is a neighbour of a, and times 1 / q otherwise.
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Walks {
     pub length: u32,
     pub p: f32,
@@ -24,74 +24,109 @@ impl Walks {
     };
 }
 
-pub(crate) struct Walker<'a> {
-    csr: &'a Csr,
+/// The chance, out of `u32::MAX`, that each kind of step is accepted.
+#[derive(Clone, Copy)]
+pub(super) struct Acceptance {
+    pub back: u32,
+    pub sideways: u32,
+    pub outward: u32,
+}
+
+pub(super) struct Walker {
+    csr: Csr,
     length: u32,
     pub key: Key,
     /// For each arc, the share of its row's weight up to and including it, out of `u32::MAX`.
     /// Whole numbers make every device choose the same arc. Empty if there are no weights.
     pub shares: Vec<u32>,
-    /// The chances that a step back, sideways and outward is accepted.
-    pub acceptance: [u32; 3],
+    pub acceptance: Acceptance,
 }
 
-impl<'a> Walker<'a> {
-    pub fn new(csr: &'a Csr, Walks { length, p, q }: Walks, seed: u64) -> Self {
-        let mut shares = Vec::with_capacity(csr.weights.len());
-        for row in (0..csr.rows() as u32).filter(|_| csr.is_weighted()) {
-            let weights = csr.weights[csr.arcs(row)]
-                .iter()
-                .map(|&weight| f64::from(weight).max(f64::MIN_POSITIVE));
-            let (total, mut sum) = (weights.clone().sum::<f64>(), 0.0);
-            shares.extend(weights.map(|weight| {
-                sum += weight;
-                threshold(sum / total)
-            }));
-        }
-        let likeliest = f64::from(p.min(q).min(1.0));
-        let acceptance = [p, 1.0, q].map(|divisor| threshold(likeliest / f64::from(divisor)));
+impl Walker {
+    pub fn new(csr: &Csr, Walks { length, p, q }: Walks, seed: u64) -> Self {
+        // The likeliest kind of step is always accepted.
+        let least_divisor = f64::from(p.min(q).min(1.0));
+        let chance = |divisor: f32| threshold(least_divisor / f64::from(divisor));
         Self {
-            csr,
+            csr: csr.clone(),
             length,
             key: Key::new(seed, Purpose::Walks),
-            shares,
-            acceptance,
+            shares: if csr.is_weighted() {
+                cumulative_shares(csr)
+            } else {
+                Vec::new()
+            },
+            acceptance: Acceptance {
+                back: chance(p),
+                sideways: chance(1.0),
+                outward: chance(q),
+            },
         }
     }
 
     /// The rows that the walk from `start` visits. It ends early at a row with no way out.
     pub fn walk(&self, epoch: u32, start: u32) -> impl Iterator<Item = u32> {
-        let (key, mut previous, mut current) = (self.key.at(epoch).at(start), None, start);
+        let key = self.key.at(epoch).at(start);
+        let mut previous = None;
+        let mut current = start;
         (0..self.length).map_while(move |step| {
             let next = self.step(key.at(step), previous, current)?;
-            (previous, current) = (Some(current), next);
+            previous = Some(current);
+            current = next;
             Some(next)
         })
     }
 
     /// Rejection sampling, which needs no table for each pair of edges.
     fn step(&self, key: Key, previous: Option<u32>, current: u32) -> Option<u32> {
-        let (arcs, [back, sideways, outward]) = (self.csr.arcs(current), self.acceptance);
-        let mut candidate = None;
-        for attempt in (0..MOST_ATTEMPTS).take_while(|_| !arcs.is_empty()) {
+        let arcs = self.csr.arcs(current);
+        if arcs.is_empty() {
+            return None;
+        }
+        let mut candidate = current;
+        for attempt in 0..MOST_ATTEMPTS {
             let draw = key.at(attempt);
             let choice = match self.shares.get(arcs.clone()) {
                 Some(shares) => shares.partition_point(|&share| share < draw.0),
                 None => draw.below(arcs.len() as u32) as usize,
             };
-            let next = *candidate.insert(self.csr.targets[arcs.start + choice]);
-            let chance = match previous {
-                None => break,
-                Some(previous) if previous == next => back,
-                Some(previous) if sideways == outward || self.csr.has_arc(previous, next) => {
-                    sideways
-                }
-                Some(_) => outward,
-            };
-            if draw.at(0).0 <= chance {
+            candidate = self.csr.targets[arcs.start + choice];
+            if previous.is_none_or(|previous| draw.at(0).0 <= self.chance_of(previous, candidate)) {
                 break;
             }
         }
-        candidate
+        Some(candidate)
     }
+
+    fn chance_of(&self, previous: u32, candidate: u32) -> u32 {
+        let Acceptance {
+            back,
+            sideways,
+            outward,
+        } = self.acceptance;
+        if previous == candidate {
+            back
+        } else if sideways == outward || self.csr.has_arc(previous, candidate) {
+            sideways
+        } else {
+            outward
+        }
+    }
+}
+
+fn cumulative_shares(csr: &Csr) -> Vec<u32> {
+    let mut shares = Vec::with_capacity(csr.arc_count());
+    for row in 0..csr.rows() as u32 {
+        // A row whose weights are all 0 still has a way out.
+        let weights = csr.weights[csr.arcs(row)]
+            .iter()
+            .map(|&weight| f64::from(weight).max(f64::MIN_POSITIVE));
+        let total: f64 = weights.clone().sum();
+        let mut sum = 0.0;
+        for weight in weights {
+            sum += weight;
+            shares.push(threshold(sum / total));
+        }
+    }
+    shares
 }

@@ -11,8 +11,8 @@
 //! Either way a row's force is summed in the order of its partners, so the bits are the same.
 
 use super::partners::Partners;
-use super::{Forces, System};
 use crate::force::law::{BIAS, Law, Measure, Model, Variant};
+use crate::force::rows::{Forces, System};
 use crate::simd::math::abs;
 use crate::simd::{Block, Element, LANES, Lanes, OneLane, Real, Simd, prefetch};
 
@@ -27,7 +27,7 @@ const STRIP: usize = 4;
 /// Everything that is the same for all rows of a task.
 pub(super) struct Update<'a, S, E> {
     pub simd: S,
-    pub system: &'a System<'a>,
+    pub system: &'a System,
     pub table: &'a [Block<E>],
     pub rate: f32,
 }
@@ -36,8 +36,10 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     /// Computes the next value of each row into `moved`.
     #[inline(always)]
     pub fn run(&self, partners: &Partners, moved: &mut [Block<E>]) {
-        let (law, zero) = (self.system.forces.law, self.simd.splat(0.0));
+        let law = self.system.forces.law;
+        let zero = self.simd.splat(0.0);
         // Each case is a function of its own, in which the arguments are constants.
+        // `$row` makes the space for one row, and `$directions` for all that may wait.
         macro_rules! case {
             ($model:expr, $measure:expr, $row:expr, $directions:expr) => {
                 self.simd.compile(
@@ -48,9 +50,13 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
                             variant: Variant::Plain,
                             ..law
                         };
-                        let rooms = [&mut $row[..], &mut $row, &mut $directions];
+                        let buffers = Buffers {
+                            own: &mut $row,
+                            force: &mut $row,
+                            directions: &mut $directions,
+                        };
                         let pending = &mut Pending::new(self.simd);
-                        self.rows(self.sum(law, $measure, rooms, pending), partners, moved)
+                        self.rows(self.sum(law, $measure, buffers, pending), partners, moved)
                     },
                 )
             };
@@ -101,29 +107,33 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
         &'a self,
         law: Law,
         measure: Measure,
-        [own, force, directions]: [&'a mut [S::V]; 3],
+        buffers: Buffers<'a, S>,
         pending: &'a mut Pending<S>,
     ) -> Sum<'a, S, E> {
-        let (&Self { simd, table, .. }, dim) = (self, self.system.format.dim as f32);
-        let room = directions.len() / own.len();
+        let Buffers {
+            own,
+            force,
+            directions,
+        } = buffers;
         Sum {
-            simd,
-            table,
+            simd: self.simd,
+            table: self.table,
             law,
             measure,
-            dim,
+            dim: self.system.format.dim as f32,
+            room: directions.len() / own.len(),
             own,
             force,
             directions,
             pending,
             waiting: 0,
-            room,
         }
     }
 
     #[inline(always)]
     fn rows(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
-        let (attracting, forces) = (partners.attracting, &self.system.forces);
+        let attracting = partners.attracting;
+        let forces = &self.system.forces;
         for (row, moved) in partners
             .rows
             .clone()
@@ -132,17 +142,22 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
             sum.fetch(row + ROWS_AHEAD);
             sum.begin(row);
 
-            let (arcs, pull) = (partners.arcs(row), self.system.pull[row]);
+            let arcs = partners.arcs(row);
+            let pull = self.system.pull[row];
             for (&partner, arc) in attracting[arcs.clone()].iter().zip(arcs) {
                 sum.fetch(
                     attracting
                         .get(arc + PARTNERS_AHEAD)
                         .map_or(row, |&soon| soon as usize),
                 );
-                sum.add::<true>(partner, partners.weight(arc, pull));
+                sum.add(Effect::Attracts, partner, partners.weight(arc, pull));
             }
             for &negative in partners.negatives(row) {
-                sum.add::<false>(negative, forces.negatives.weight(row, negative));
+                sum.add(
+                    Effect::Repels,
+                    negative,
+                    forces.negatives.weight(row, negative),
+                );
             }
             sum.step(forces, self.rate, moved);
         }
@@ -151,37 +166,39 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     /// The loss of those rows that are in the sample.
     #[inline(always)]
     pub fn loss(&self, partners: &Partners) -> f64 {
-        let (&Self { simd, system, .. }, mut loss) = (self, 0.0);
-        let (law, stride) = (system.forces.law, system.batches.loss_stride);
-        let (offset, mut rows) = (
-            system.batches.first_row,
-            vec![simd.splat(0.0); 3 * system.format.blocks()],
-        );
-        let (own, rest) = rows.split_at_mut(system.format.blocks());
-        let (force, directions) = rest.split_at_mut(own.len());
-        let mut pending = Pending::new(simd);
-        let mut sum = self.sum(law, law.measure(), [own, force, directions], &mut pending);
-        for row in ((offset + partners.rows.start).next_multiple_of(stride) - offset
-            ..partners.rows.end)
-            .step_by(stride)
-        {
+        let Self { simd, system, .. } = *self;
+        let law = system.forces.law;
+        let mut loss = 0.0;
+        for row in system.batches.rows_with_loss_among(partners.rows.clone()) {
+            let zeros = || vec![simd.splat(0.0); system.format.blocks()];
+            let buffers = Buffers {
+                own: &mut zeros(),
+                force: &mut zeros(),
+                directions: &mut zeros(),
+            };
+            let mut pending = Pending::new(simd);
+            let mut sum = self.sum(law, law.measure(), buffers, &mut pending);
             sum.begin(row);
-            let attracting = partners.arcs(row).map(|arc| {
+
+            let neighbor = |arc| {
                 (
                     partners.attracting[arc],
                     partners.weight(arc, system.pull[row]),
                 )
-            });
-            let repelling = partners
-                .negatives(row)
-                .iter()
-                .map(|&negative| (negative, system.forces.negatives.weight(row, negative)));
-            let mut pairs = attracting.chain(repelling).peekable();
-            while pairs.peek().is_some() {
-                let (mut measures, mut weights) = ([0.0; LANES], [0.0; LANES]);
-                for (lane, (partner, weight)) in (0..LANES).zip(&mut pairs) {
+            };
+            let negative = |&other| (other, system.forces.negatives.weight(row, other));
+            let pairs: Vec<_> = partners
+                .arcs(row)
+                .map(neighbor)
+                .chain(partners.negatives(row).iter().map(negative))
+                .collect();
+            for pairs in pairs.chunks(LANES) {
+                let mut measures = [0.0; LANES];
+                let mut weights = [0.0; LANES];
+                for (lane, &(partner, weight)) in pairs.iter().enumerate() {
                     let terms = sum.terms(sum.row(partner as usize));
-                    (measures[lane], weights[lane]) = (sum.measure(terms), weight);
+                    measures[lane] = sum.measure(terms);
+                    weights[lane] = weight;
                 }
                 loss += f64::from(
                     law.loss(simd, simd.load(&measures), simd.load(&weights))
@@ -191,6 +208,20 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
         }
         loss
     }
+}
+
+/// What a partner does to a row.
+#[derive(Clone, Copy)]
+enum Effect {
+    Attracts,
+    Repels,
+}
+
+/// The space that a [`Sum`] works in: registers, where its size is a small constant.
+struct Buffers<'a, S: Simd> {
+    own: &'a mut [S::V],
+    force: &'a mut [S::V],
+    directions: &'a mut [S::V],
 }
 
 /// What the law needs of the partners that wait. Within [`Sum`], it would keep all of that out of the registers.
@@ -247,8 +278,8 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     #[inline(always)]
     fn begin(&mut self, row: usize) {
         for (block, stored) in self.row(row).iter().enumerate() {
-            (self.own[block], self.force[block]) =
-                (E::load(self.simd, stored), self.simd.splat(0.0));
+            self.own[block] = E::load(self.simd, stored);
+            self.force[block] = self.simd.splat(0.0);
         }
     }
 
@@ -256,14 +287,14 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     #[inline(always)]
     fn terms(&mut self, partner: &[Block<E>]) -> S::V {
         // The two halves of the row are summed apart, which halves the chain that the law waits for.
-        let (simd, width) = (self.simd, self.own.len());
-        let (directions, mut halves) = (
-            &mut self.directions[self.waiting * width..][..width],
-            [simd.splat(0.0); 2],
-        );
+        let simd = self.simd;
+        let width = self.own.len();
+        let directions = &mut self.directions[self.waiting * width..][..width];
+        let mut halves = [simd.splat(0.0); 2];
         for (sum, blocks) in halves.iter_mut().zip([0..width / 2, width / 2..width]) {
             for block in blocks {
-                let (own, theirs) = (self.own[block], E::load(simd, &partner[block]));
+                let own = self.own[block];
+                let theirs = E::load(simd, &partner[block]);
                 let direction = if self.measure == Measure::Dot {
                     theirs
                 } else {
@@ -292,13 +323,15 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     }
 
     #[inline(always)]
-    fn add<const ATTRACTING: bool>(&mut self, partner: u32, weight: f32) {
+    fn add(&mut self, effect: Effect, partner: u32, weight: f32) {
         if self.room == 1 {
             let terms = self.terms(self.row(partner as usize));
-            self.add_forces(&[match ATTRACTING {
-                true => self.law.attraction(OneLane, self.measure(terms), weight),
-                false => self.law.repulsion(OneLane, self.measure(terms), weight),
-            }]);
+            let s = self.measure(terms);
+            let coefficient = match effect {
+                Effect::Attracts => self.law.attraction(OneLane, s, weight),
+                Effect::Repels => self.law.repulsion(OneLane, s, weight),
+            };
+            self.add_forces(&[coefficient]);
             return;
         }
         // Were its bounds checked after the terms, the compiler would put off their sum and spill them.
@@ -313,17 +346,18 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
     /// Applies the law to all that wait, a lane for each, and adds their forces.
     #[inline(always)]
     fn flush(&mut self) {
-        let (simd, mut measures, waiting) =
-            (self.simd, [0.0; LANES], std::mem::take(&mut self.waiting));
+        let simd = self.simd;
+        let waiting = std::mem::take(&mut self.waiting);
+        let mut measures = [0.0; LANES];
         for (measure, &terms) in measures.iter_mut().zip(&self.pending.terms[..waiting]) {
             *measure = self.measure(terms);
         }
-        let (s, weight) = (simd.load(&measures), simd.load(&self.pending.weights));
-        let (pull, push) = (
-            self.law.attraction(simd, s, weight),
-            self.law.repulsion(simd, s, weight),
-        );
-        self.add_forces(&weight.if_less(simd.splat(0.0), push, pull).to_block()[..waiting]);
+        let s = simd.load(&measures);
+        let weight = simd.load(&self.pending.weights);
+        let pull = self.law.attraction(simd, s, weight);
+        let push = self.law.repulsion(simd, s, weight);
+        let coefficients = weight.if_less(simd.splat(0.0), push, pull).to_block();
+        self.add_forces(&coefficients[..waiting]);
     }
 
     #[inline(always)]

@@ -1,0 +1,211 @@
+//! Measures each backend on one job, beside what the machine could do at best.
+
+mod limit;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::EmbedOptions;
+use super::job::Job;
+use crate::base::error::require;
+use crate::base::option::CHECKPOINT;
+use crate::base::{Observer, Result};
+use crate::device::{Compute, Device};
+use crate::force::rows::{
+    Backend, Batch, CpuBackend, GpuBackend, Plan, Rows, Stage, compare, tolerance,
+};
+use crate::gpu::{Gpu, adapters};
+use crate::graph::Graph;
+use crate::simd::{InstructionSet, Isa};
+use crate::vectors::table::Table;
+use limit::Limit;
+
+/// Each measurement runs whole epochs for at least this long.
+const LEAST_TIME: Duration = Duration::from_millis(500);
+
+#[derive(serde::Serialize)]
+pub(crate) struct Benchmark {
+    pub nodes: usize,
+    pub edges: usize,
+    pub pairs_per_epoch: u64,
+    pub limit: Limit,
+    pub devices: Vec<Measurement>,
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct Measurement {
+    pub device: String,
+    pub seconds_per_epoch: f64,
+    pub pairs_per_second: f64,
+    /// The bytes that the method needs, not those that were moved.
+    pub gigabytes_per_second: f64,
+    /// The first batch against the widest instruction set.
+    pub error: f64,
+    pub matches: bool,
+    #[serde(flatten)]
+    pub gpu: Option<GpuCounts>,
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct GpuCounts {
+    pub software: bool,
+    pub dispatches_per_epoch: u64,
+    pub submissions_per_epoch: u64,
+    pub bytes_per_pair: f64,
+    pub needed_bytes_per_pair: f64,
+}
+
+pub(crate) fn bench(
+    graph: &Graph,
+    options: &EmbedOptions,
+    observer: &mut dyn Observer,
+) -> Result<Benchmark> {
+    require!(
+        options.checkpoint.is_none(),
+        "bench keeps no result, so {CHECKPOINT} does not apply"
+    );
+    let compute = &options.compute;
+    let isa = Isa::new(compute.simd)?;
+    let job = Job::new(graph, options, None, observer)?;
+    job.require_room()?;
+    let plan = job.plan(isa)?;
+    let trial = Trial::new(&plan)?;
+
+    let mut devices = Vec::new();
+    for isa in instruction_sets(compute) {
+        devices.push(trial.measure(
+            format!("cpu {}", isa.name()),
+            &mut CpuBackend::new(isa),
+            0.0,
+        )?);
+    }
+    for gpu in gpus(compute) {
+        match gpu.and_then(|gpu| trial.measure_gpu(&mut GpuBackend::new(&plan, gpu, isa)?)) {
+            Ok(measurement) => devices.push(measurement),
+            Err(error) if compute.device == Device::Auto => {
+                observer.note(&format!("skipped a GPU: {error}"))
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let system = &trial.stage.system;
+    Ok(Benchmark {
+        nodes: graph.node_count(),
+        edges: graph.edge_count(),
+        pairs_per_epoch: system.pairs_per_epoch(),
+        limit: Limit::measure(system, &trial.start, isa)?,
+        devices,
+    })
+}
+
+fn instruction_sets(compute: &Compute) -> Vec<Isa> {
+    if matches!(compute.device, Device::Gpu(_)) {
+        return Vec::new();
+    }
+    Isa::available()
+        .filter(|isa| compute.simd == InstructionSet::Auto || compute.simd == isa.name())
+        .collect()
+}
+
+fn gpus(compute: &Compute) -> Vec<Result<Gpu>> {
+    match compute.device {
+        Device::Cpu => Vec::new(),
+        Device::Gpu(_) => vec![compute.open_gpu()],
+        Device::Auto => adapters()
+            .into_iter()
+            .map(|adapter| Gpu::open(adapter, compute.gpu_memory))
+            .collect(),
+    }
+}
+
+/// The first epoch on the graph itself, which every backend runs from the same start.
+struct Trial<'a> {
+    stage: &'a Arc<Stage>,
+    epoch: Vec<Batch>,
+    start: Table,
+    /// The widest instruction set, after the first batch.
+    expected: CpuBackend,
+}
+
+impl<'a> Trial<'a> {
+    fn new(plan: &'a Plan) -> Result<Self> {
+        let stage = plan.main_stage();
+        let epoch: Vec<Batch> = stage.batches_of(0).collect();
+        let mut expected = CpuBackend::new(Isa::best());
+        for earlier in plan
+            .stages
+            .iter()
+            .take_while(|other| !Arc::ptr_eq(other, stage))
+        {
+            expected.load(earlier, Rows::Fresh)?;
+        }
+        expected.load(stage, Rows::Fresh)?;
+        let start = expected.take_table()?;
+        expected.load(stage, Rows::Saved(&start))?;
+        expected.train(&epoch[..1])?;
+        Ok(Self {
+            stage,
+            epoch,
+            start,
+            expected,
+        })
+    }
+
+    fn measure(
+        &self,
+        device: String,
+        backend: &mut dyn Backend,
+        tolerance: f64,
+    ) -> Result<Measurement> {
+        backend.load(self.stage, Rows::Saved(&self.start))?;
+        backend.train(&self.epoch[..1])?;
+        let error = compare(&self.expected, backend)?.error;
+        // This warms the caches, and lets a GPU find the size of a submission.
+        backend.train(&self.epoch)?;
+        let seconds = best_time(|| backend.train(&self.epoch).map(drop))?;
+        let system = &self.stage.system;
+        Ok(Measurement {
+            device,
+            seconds_per_epoch: seconds,
+            pairs_per_second: system.pairs_per_epoch() as f64 / seconds,
+            gigabytes_per_second: system.needed_bytes() as f64 / seconds / 1e9,
+            error,
+            matches: error <= tolerance,
+            gpu: None,
+        })
+    }
+
+    fn measure_gpu(&self, gpu: &mut GpuBackend) -> Result<Measurement> {
+        let system = &self.stage.system;
+        let adapter = gpu.device().adapter.clone();
+        let name = format!("gpu:{} {adapter}", adapter.index);
+        let measurement = self.measure(name, gpu, tolerance(system.format.precision))?;
+        let before = gpu.counts();
+        gpu.train(&self.epoch)?;
+        let after = gpu.counts();
+        let pairs = system.pairs_per_epoch() as f64;
+        let counts = GpuCounts {
+            software: adapter.software,
+            dispatches_per_epoch: after.dispatches - before.dispatches,
+            submissions_per_epoch: after.submissions - before.submissions,
+            bytes_per_pair: gpu.moved_bytes() as f64 / pairs,
+            needed_bytes_per_pair: system.needed_bytes() as f64 / pairs,
+        };
+        Ok(Measurement {
+            gpu: Some(counts),
+            ..measurement
+        })
+    }
+}
+
+/// The seconds of the quickest of several runs.
+fn best_time(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let began = Instant::now();
+    let mut best = f64::INFINITY;
+    while began.elapsed() < LEAST_TIME || best.is_infinite() {
+        let this_run = Instant::now();
+        work()?;
+        best = best.min(this_run.elapsed().as_secs_f64());
+    }
+    Ok(best)
+}

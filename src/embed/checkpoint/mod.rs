@@ -1,0 +1,151 @@
+//! Saves and restores a run. Every random choice is a hash of the seed and the position, so the
+//! table and the position are the whole state.
+
+mod file;
+mod identity;
+mod saving;
+mod version_1;
+
+use std::path::{Path, PathBuf};
+
+pub(super) use identity::Identity;
+pub(super) use saving::{Checkpoints, Reason};
+
+use super::EmbedOptions;
+use super::position::Position;
+use super::settings::Settings;
+use crate::base::option::RESUME;
+use crate::base::{Observer, Result};
+use crate::force::rows::{Plan, Role, RowSource};
+use crate::io::Output;
+use crate::vectors::table::Table;
+use file::{StoredTable, damaged};
+
+/// All of a checkpoint but its table.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Header {
+    identity: Identity,
+    position: StoredPosition,
+}
+
+/// A [`Position`] that names its stage, and so does not depend on how many come before.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct StoredPosition {
+    stage: Role,
+    epoch: u32,
+    batch: usize,
+    loss_so_far: f64,
+    losses: Vec<f64>,
+}
+
+/// A checkpoint that has been opened. Its table is still in the file.
+pub(super) struct Checkpoint {
+    path: PathBuf,
+    header: Header,
+    table: StoredTable,
+}
+
+/// A state to go on from.
+pub(super) struct State {
+    pub position: Position,
+    pub rows: SavedRows,
+}
+
+pub(super) enum SavedRows {
+    InFile(StoredTable),
+    InMemory(Table),
+}
+
+impl RowSource for SavedRows {
+    fn copy_rows(&self, first_row: usize, bytes: &mut [u8]) -> Result<()> {
+        match self {
+            Self::InFile(table) => table.copy_rows(first_row, bytes),
+            Self::InMemory(table) => table.copy_rows(first_row, bytes),
+        }
+    }
+}
+
+/// The checkpoint to go on from, if the caller asked to resume and there is one.
+pub(super) fn to_resume(
+    options: &EmbedOptions,
+    observer: &mut dyn Observer,
+) -> Result<Option<Checkpoint>> {
+    let Some(path) = &options.checkpoint else {
+        return Ok(None);
+    };
+    Output::check(path)?;
+    let name = path.display();
+    if options.resume {
+        if path.exists() {
+            return Checkpoint::open(path).map(Some);
+        }
+        observer.note(&format!(
+            "there is no {name} yet, so the run starts from the beginning"
+        ));
+    } else if path.exists() {
+        observer.note(&format!(
+            "{name} will be replaced; {RESUME} would go on from it"
+        ));
+    }
+    Ok(None)
+}
+
+impl Checkpoint {
+    fn open(path: &Path) -> Result<Self> {
+        let (header, table) = file::open(path).map_err(|error| error.in_file(path))?;
+        Ok(Self {
+            path: path.into(),
+            header,
+            table,
+        })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.header.identity.settings
+    }
+
+    pub fn require_same_run(&self, now: &Identity) -> Result<()> {
+        self.header
+            .identity
+            .require_same(now)
+            .map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Its position in the plan that was made from its settings.
+    fn position_in(&self, plan: &Plan) -> Result<Position> {
+        let stored = &self.header.position;
+        let fits = |&index: &usize| {
+            let stage = &plan.stages[index];
+            stored.epoch <= stage.schedule.epochs
+                && stored.batch < stage.system.batches.count.max(1)
+                && self.table.holds(stage.table_rows(), stage.system.format)
+        };
+        let stage = plan
+            .stages
+            .iter()
+            .position(|stage| stage.role == stored.stage)
+            .filter(fits);
+        Ok(Position {
+            stage: stage.ok_or_else(|| {
+                damaged("its position or its table does not fit the run").in_file(&self.path)
+            })?,
+            epoch: stored.epoch,
+            batch: stored.batch,
+            loss_so_far: stored.loss_so_far,
+            losses: stored.losses.clone(),
+        })
+    }
+
+    pub fn into_state(self, plan: &Plan, observer: &mut dyn Observer) -> Result<State> {
+        let position = self.position_in(plan)?;
+        observer.note(&format!(
+            "resuming after {} of {} epochs",
+            position.losses.len(),
+            self.settings().epochs
+        ));
+        Ok(State {
+            position,
+            rows: SavedRows::InFile(self.table),
+        })
+    }
+}

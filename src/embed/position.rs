@@ -1,0 +1,60 @@
+//! How far a run has come.
+
+use crate::force::rows::{Plan, Role, Stage};
+
+/// A place in a plan: every batch before it has run.
+#[derive(Clone, Default)]
+pub(super) struct Position {
+    pub stage: usize,
+    /// The finished epochs of that stage.
+    pub epoch: u32,
+    /// The finished batches of the next epoch, and their summed loss.
+    pub batch: usize,
+    pub loss_so_far: f64,
+    /// The loss per row in each finished epoch on the graph itself.
+    pub losses: Vec<f64>,
+}
+
+impl Position {
+    /// Moves past one batch of the current stage.
+    pub fn add_batch(&mut self, stage: &Stage, loss: f64) {
+        self.batch += 1;
+        self.loss_so_far += loss;
+        if self.batch < stage.system.batches.count {
+            return;
+        }
+        if stage.role == Role::Graph {
+            self.losses
+                .push(self.loss_so_far / stage.rows_with_loss() as f64);
+        }
+        self.epoch += 1;
+        self.batch = 0;
+        self.loss_so_far = 0.0;
+    }
+
+    /// Whether the current stage has nothing left to do.
+    pub fn is_at_end_of(&self, stage: &Stage) -> bool {
+        self.epoch >= stage.schedule.epochs
+            || stage.system.batches.count == 0
+            || stage.has_converged(&self.losses) == Some(true)
+    }
+
+    pub fn enter_next_stage(&mut self) {
+        self.stage += 1;
+        self.epoch = 0;
+    }
+
+    /// The work that is left in a plan, in pairs.
+    pub fn work_left_in(&self, plan: &Plan) -> f64 {
+        let stage = &plan.stages[self.stage];
+        let epochs_done =
+            f64::from(self.epoch) + self.batch as f64 / stage.system.batches.count as f64;
+        let share_left = 1.0 - epochs_done / f64::from(stage.schedule.epochs);
+        share_left * stage.work() + plan.work_from(self.stage + 1)
+    }
+
+    /// The share of a plan's work that is done.
+    pub fn share_of(&self, plan: &Plan) -> f64 {
+        1.0 - self.work_left_in(plan) / plan.work_from(0)
+    }
+}

@@ -1,0 +1,158 @@
+//! The numbers of each preset. docs/methods.md says where they come from.
+
+use super::settings::{DEFAULT_DIM, Settings};
+use super::{EmbedOptions, Preset};
+use crate::base::Result;
+use crate::base::error::require;
+use crate::base::option::{DIM, EPOCHS, INIT, PRESET, SEED};
+use crate::force::law::Variant;
+use crate::force::rows::{Decay, Walks};
+use crate::force::{Model, Sampling, Sharing};
+use crate::vectors::Precision;
+
+/// More batches give no better result; a single one is a little worse.
+const BATCHES_PER_EPOCH: usize = 16;
+/// Enough rows to fill any GPU. It bounds the staging table and the time to answer Ctrl-C.
+const LARGEST_DEFAULT_BATCH: usize = 1 << 18;
+/// The share of the learning rate for a run that continues from an earlier result. The full rate
+/// would forget the start, and turn the frame.
+const CONTINUING_RATE: f32 = 0.1;
+
+/// A preset's settings for `moving` nodes, before the options are applied.
+pub(super) fn settings(preset: Preset, options: &EmbedOptions, moving: usize) -> Result<Settings> {
+    let dim = options.dimension();
+    let mut settings = match preset {
+        Preset::Fast => fast(options.model.unwrap_or(Model::T), dim, moving),
+        Preset::Walk => walk(options.model.unwrap_or(Model::Sigmoid), dim, moving),
+        Preset::Paper => paper(options.model.unwrap_or(Model::T), dim),
+        Preset::GForce => return gforce(options, moving),
+    };
+    if options.init.is_some() && !options.freeze {
+        settings.lr *= CONTINUING_RATE;
+    }
+    Ok(settings)
+}
+
+fn fast(model: Model, dim: usize, moving: usize) -> Settings {
+    // Chosen on six labelled graphs together, from a broad optimum.
+    let for_t = Settings {
+        preset: Preset::Fast,
+        dim,
+        precision: Precision::F32,
+        seed: 0,
+        epochs: 60,
+        batch: moving
+            .div_ceil(BATCHES_PER_EPOCH)
+            .clamp(1, LARGEST_DEFAULT_BATCH),
+        lr: 0.5,
+        decay: Decay::Linear,
+        // The distance between two starts is then the same in any dimension.
+        spread: 0.1 * (DEFAULT_DIM as f32 / dim as f32).sqrt(),
+        model,
+        softening: 0.003,
+        variant: Variant::Plain,
+        damping: 0.875,
+        walks: None,
+        negatives: 8,
+        sharing: Sharing::Group,
+        sampling: Sampling::Degree,
+        exclude_neighbors: false,
+        all_pairs: false,
+        repulsion: 0.1,
+        gravity: 0.4,
+        max_force: None,
+        smoothing: 0.5,
+        whiten: true,
+        freeze: false,
+    };
+    match model {
+        Model::T => for_t,
+        Model::Sigmoid => Settings {
+            damping: 0.75,
+            softening: 0.1,
+            repulsion: 0.3,
+            gravity: 0.1,
+            ..for_t
+        },
+        Model::Fr | Model::Fa | Model::LinLog => Settings {
+            damping: 0.75,
+            softening: 0.02,
+            repulsion: 0.4,
+            gravity: 0.3,
+            max_force: Some(2.0),
+            ..for_t
+        },
+    }
+}
+
+fn walk(model: Model, dim: usize, moving: usize) -> Settings {
+    Settings {
+        preset: Preset::Walk,
+        walks: Some(Walks::USUAL),
+        ..fast(model, dim, moving)
+    }
+}
+
+fn paper(model: Model, dim: usize) -> Settings {
+    let for_t = Settings {
+        preset: Preset::Paper,
+        epochs: 1200,
+        batch: 384,
+        lr: 0.02,
+        decay: Decay::Geometric(1.0),
+        spread: 1.0,
+        softening: 0.01,
+        damping: 0.0,
+        negatives: 5,
+        sharing: Sharing::Batch,
+        sampling: Sampling::Uniform,
+        repulsion: 1.0,
+        gravity: 0.0,
+        max_force: None,
+        smoothing: 0.0,
+        whiten: false,
+        ..fast(model, dim, 1)
+    };
+    match model {
+        Model::T => for_t,
+        Model::Sigmoid => Settings {
+            damping: 1.0,
+            ..for_t
+        },
+        Model::Fr | Model::Fa | Model::LinLog => Settings {
+            lr: 1.0,
+            decay: Decay::Geometric(0.999),
+            max_force: Some(1.0),
+            ..for_t
+        },
+    }
+}
+
+/// All rows move together at a rate of 1, so that the adaptive step can read the forces off their moves.
+fn gforce(options: &EmbedOptions, nodes: usize) -> Result<Settings> {
+    const MOST_NODES: usize = 20_000;
+    let name = PRESET.set_to("gforce");
+    require!(
+        nodes <= MOST_NODES,
+        "{name} sums all pairs, and takes up to {MOST_NODES} nodes; the default preset samples its repulsion, and takes any number"
+    );
+    require!(
+        options
+            .chosen_settings()
+            .all(|setting| ["preset", "dim", "epochs", "seed"].contains(&setting)),
+        "{name} has its own forces and step, so only {DIM}, {EPOCHS}, {SEED} and {INIT} apply to it"
+    );
+    Ok(Settings {
+        preset: Preset::GForce,
+        epochs: 1000,
+        batch: nodes,
+        decay: Decay::Geometric(1.0),
+        softening: 1e-12,
+        variant: Variant::GForce,
+        negatives: nodes as u32,
+        all_pairs: true,
+        repulsion: 5.0,
+        max_force: None,
+        ..paper(Model::Fa, options.dimension())
+    })
+}

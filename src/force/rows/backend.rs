@@ -1,0 +1,101 @@
+//! What the training loop asks of the processor that holds the table.
+
+use std::sync::Arc;
+
+use super::{LastStep, Stage};
+use crate::base::{Error, Observer, Result};
+use crate::vectors::table::Table;
+
+/// Holds a table of rows, and runs the passes of a plan on it. `load` comes before all else.
+///
+/// A backend that wraps another must pass on the provided methods too.
+pub(crate) trait Backend {
+    /// Makes a stage the current one, and gives it its rows.
+    fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()>;
+
+    /// Updates the table by these batches of the current stage, in turn. Returns the loss of each.
+    fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>>;
+
+    /// Runs one of the plan's last steps.
+    fn apply(&mut self, step: &LastStep) -> Result<()>;
+
+    /// Whether every number in the table is smaller in size than a limit, and so finite.
+    fn is_below(&mut self, limit: f32) -> Result<bool>;
+
+    /// Passes the table's bytes to `receive`, in order, in pieces of whole rows.
+    fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()>;
+
+    /// Hands the table over, which ends the run.
+    fn take_table(&mut self) -> Result<Table>;
+
+    /// How many epochs the loop should queue before it asks for their losses, time permitting.
+    fn epochs_per_readback(&self) -> u32 {
+        1
+    }
+
+    /// Turns this process's wish into the decision of all who share the run.
+    fn agree(&mut self, wish: Decision) -> Decision {
+        wish
+    }
+
+    /// Whether [`Self::recover`] could save a run whose table is lost. The loop then keeps a copy.
+    fn can_recover(&self) -> bool {
+        false
+    }
+
+    /// Gets ready to go on after an error, or returns it. The loop then loads its last copy.
+    fn recover(&mut self, error: Error, _observer: &mut dyn Observer) -> Result<()> {
+        Err(error)
+    }
+}
+
+/// One batch in one epoch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Batch {
+    /// The epoch, as random choices number it.
+    pub epoch: u32,
+    /// The step is this times the force.
+    pub rate: f32,
+    /// Which of the stage's [`Batches`](super::Batches) it is.
+    pub index: u32,
+}
+
+/// Where the rows of a stage come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Rows<'a> {
+    /// From the stage's own [`Start`](super::Start).
+    Fresh,
+    /// From a state in mid-stage.
+    Saved(&'a dyn RowSource),
+}
+
+/// The stored rows of a table, in memory or in a file.
+pub(crate) trait RowSource {
+    /// Fills `bytes` with whole rows, from this one on.
+    fn copy_rows(&self, first_row: usize, bytes: &mut [u8]) -> Result<()>;
+}
+
+impl RowSource for Table {
+    fn copy_rows(&self, first_row: usize, bytes: &mut [u8]) -> Result<()> {
+        bytes.copy_from_slice(&self.bytes[first_row * self.format.bytes()..][..bytes.len()]);
+        Ok(())
+    }
+}
+
+/// What the loop does after a slice of work. It depends on clocks and signals, so ranks must agree on it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Decision {
+    pub stop: bool,
+    pub save: bool,
+    /// The most batches in the next slice.
+    pub slice: usize,
+}
+
+/// Copies a backend's table into one of the same size.
+pub(crate) fn download(backend: &mut dyn Backend, table: &mut Table) -> Result<()> {
+    let mut filled = 0;
+    backend.read(&mut |rows| {
+        table.bytes[filled..][..rows.len()].copy_from_slice(rows);
+        filled += rows.len();
+    })
+}

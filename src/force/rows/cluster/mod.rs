@@ -1,0 +1,190 @@
+//! The backend for the ranks of an MPI job, which gives the bytes of a local run.
+//!
+//! Each rank owns a range of rows. A batch is computed in rounds: before each, ranks swap the rows that
+//! it reads, while the one before is computed. The kernels and threads are those of a local run.
+//! Every method is collective: all ranks must make the same calls.
+
+mod exchange;
+mod share;
+
+use std::sync::Arc;
+
+use super::cpu::Updater;
+use super::whiten::{self, Moments};
+use super::{Backend, Batch, Decision, LastStep, Rows, Stage, Start, System, start};
+use crate::base::Result;
+use crate::base::memory::require_room;
+use crate::base::option::PRECISION;
+use crate::device::World;
+use crate::simd::Isa;
+use crate::vectors::table::Table;
+use exchange::Exchange;
+pub(crate) use share::Ownership;
+use share::Share;
+
+pub(crate) struct ClusterBackend<'a> {
+    world: &'a World,
+    isa: Isa,
+    exchange: Exchange<'a>,
+    loaded: Option<RankState>,
+}
+
+/// This rank's part of the current stage.
+struct RankState {
+    share: Share,
+    /// The stage's system, on the own rows alone.
+    system: System,
+    /// The own rows, then room for the halo.
+    table: Table,
+    updater: Updater,
+}
+
+const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
+
+impl<'a> ClusterBackend<'a> {
+    pub fn new(world: &'a World, isa: Isa) -> Self {
+        Self {
+            world,
+            isa,
+            exchange: Exchange::new(world),
+            loaded: None,
+        }
+    }
+
+    /// Who owns the rows of the stage that ran last.
+    pub fn ownership(&self, stage: &Stage) -> Ownership {
+        Ownership::balanced(&stage.system, self.world)
+    }
+
+    /// What this rank has sent to others.
+    pub fn bytes_sent(&self) -> u64 {
+        self.exchange.bytes_sent
+    }
+
+    fn loaded(&self) -> &RankState {
+        self.loaded.as_ref().expect(LOAD_COMES_FIRST)
+    }
+
+    /// This rank's table for a stage that does not keep the rows of the one before.
+    fn new_table(&self, stage: &Stage, share: &Share, rows: Rows) -> Result<Table> {
+        let format = stage.system.format;
+        let own = share.ownership.own();
+        let table_rows = own.len() + share.largest_halo;
+        let remedy = format!("use more ranks, or {}", PRECISION.set_to("f16"));
+        require_room(
+            (table_rows * format.bytes()) as u64,
+            "this rank's part",
+            &remedy,
+        )?;
+        let mut table = Table::zeroed(table_rows, format)?;
+        match (rows, &stage.start) {
+            (Rows::Saved(source), _) => {
+                source.copy_rows(own.start, &mut table.bytes[..own.len() * format.bytes()])?
+            }
+            (Rows::Fresh, Start::Random { spread }) => {
+                start::fill_randomly(&mut table, own, stage.system.seed, *spread, self.isa);
+            }
+            (Rows::Fresh, Start::Earlier { .. } | Start::Unchanged) => {
+                unreachable!("an earlier result is refused, and unchanged rows keep their table")
+            }
+        }
+        Ok(table)
+    }
+}
+
+impl Backend for ClusterBackend<'_> {
+    fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
+        let (share, table) = match (rows, &stage.start, self.loaded.take()) {
+            (Rows::Fresh, Start::Unchanged, Some(previous)) => (previous.share, previous.table),
+            _ => {
+                let share = Share::new(self.world, &stage.system);
+                let table = self.world.agree(self.new_table(stage, &share, rows))?;
+                (share, table)
+            }
+        };
+        let system = stage.system.restricted(share.ownership.own(), &share.csr);
+        let updater = self.world.agree(Updater::new(&system, self.isa))?;
+        self.loaded = Some(RankState {
+            share,
+            system,
+            table,
+            updater,
+        });
+        Ok(())
+    }
+
+    fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
+        let state = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let own_losses: Vec<f64> = batches
+            .iter()
+            .map(|&batch| self.exchange.run(state, batch))
+            .collect();
+        Ok(self.world.sum(&own_losses))
+    }
+
+    fn apply(&mut self, step: &LastStep) -> Result<()> {
+        let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let own = share.ownership.own();
+        match step {
+            LastStep::Whiten(rounding) => {
+                let own_sample: Vec<f32> = whiten::sample(share.batches.rows)
+                    .filter(|row| own.contains(row))
+                    .flat_map(|row| table.vector(row - own.start))
+                    .collect();
+                let whole_sample = self.world.all_gather(&own_sample);
+                let vectors: Vec<_> = whole_sample
+                    .chunks(table.format.dim)
+                    .map(<[f32]>::to_vec)
+                    .collect();
+                let map = Moments::of(&vectors, table.format, self.isa).whitening(self.isa);
+                whiten::transform(table, own.len(), &map, *rounding, self.isa);
+            }
+            LastStep::Transform(map, rounding) => {
+                whiten::transform(table, own.len(), map, *rounding, self.isa)
+            }
+        }
+        Ok(())
+    }
+
+    fn is_below(&mut self, limit: f32) -> Result<bool> {
+        Ok(!self.world.any(!self.loaded().table.is_below(limit)))
+    }
+
+    /// Only the first rank receives the rows.
+    fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
+        const PIECE_BYTES: usize = 8 << 20;
+        let RankState { share, table, .. } = self.loaded();
+        let row_bytes = table.format.bytes();
+        let piece_rows = PIECE_BYTES / row_bytes;
+        for sender in 0..self.world.size() {
+            let rows = share.ownership.rows_of(sender).len();
+            for first in (0..rows).step_by(piece_rows) {
+                let bytes = first * row_bytes..rows.min(first + piece_rows) * row_bytes;
+                let piece = if sender == self.world.rank() {
+                    &table.bytes[bytes]
+                } else {
+                    &[]
+                };
+                let gathered = self.world.gather(piece);
+                if self.world.is_first() {
+                    receive(&gathered[sender]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The table begins with this rank's own rows.
+    fn take_table(&mut self) -> Result<Table> {
+        Ok(self.loaded.take().expect(LOAD_COMES_FIRST).table)
+    }
+
+    fn agree(&mut self, wish: Decision) -> Decision {
+        let slices = self.world.all_gather(&[wish.slice]);
+        Decision {
+            stop: self.world.any(wish.stop),
+            save: self.world.any(wish.save),
+            slice: slices.into_iter().min().unwrap_or(wish.slice),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! GForce's step (Sun et al., "Graph force learning"), with ForceAtlas2's adaptive speed.
+//! [`Step::Adaptive`](crate::force::rows::Step::Adaptive) says where in the table its state lies.
+
+use crate::force::speed::Speed;
+use crate::vectors::table::Table;
+
+/// ForceAtlas2's default for how much swinging is allowed.
+const TOLERANCE: f32 = 1.0;
+
+/// Moves each row by its own share of its force. `staged` holds each row plus its whole force.
+/// Returns the energy, Σ |force|².
+pub(crate) fn step(table: &mut Table, staged: &Table) -> f64 {
+    let rows = staged.rows();
+    let mut swings = Vec::with_capacity(rows);
+    let mut traction = 0.0;
+    let mut energy = 0.0;
+    for row in 0..rows {
+        let force = plus(&staged.vector(row), -1.0, &table.vector(row));
+        let last_force = table.vector(rows + row);
+        swings.push(length(&plus(&force, -1.0, &last_force)));
+        traction += length(&plus(&force, 1.0, &last_force)) / 2.0;
+        energy += f64::from(length(&force)).powi(2);
+        table.set(rows + row, &force);
+    }
+
+    let mut speed = stored_speed(table, 2 * rows);
+    speed.adapt(swings.iter().sum(), traction, rows, TOLERANCE);
+    store_speed(table, 2 * rows, speed);
+
+    for (row, swing) in swings.into_iter().enumerate() {
+        let moved = plus(
+            &table.vector(row),
+            speed.of_node(swing),
+            &table.vector(rows + row),
+        );
+        table.set(row, &moved);
+    }
+    energy
+}
+
+/// A table starts zeroed, and the efficiency is never zero afterwards.
+fn stored_speed(table: &Table, row: usize) -> Speed {
+    let efficiency = table.vector(row + 1)[0];
+    if efficiency == 0.0 {
+        return Speed::START;
+    }
+    Speed {
+        speed: table.vector(row)[0],
+        efficiency,
+    }
+}
+
+fn store_speed(table: &mut Table, row: usize, speed: Speed) {
+    let dim = table.format.dim;
+    table.set(row, &vec![speed.speed; dim]);
+    table.set(row + 1, &vec![speed.efficiency; dim]);
+}
+
+/// `a + factor × b`.
+fn plus(a: &[f32], factor: f32, b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
+}
+
+fn length(values: &[f32]) -> f32 {
+    values.iter().map(|value| value * value).sum::<f32>().sqrt()
+}

@@ -1,0 +1,103 @@
+//! Where the rows of a stage start.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Rounding, Rows, Stage, whiten};
+use crate::base::Result;
+use crate::base::random::{Key, Purpose};
+use crate::simd::Isa;
+use crate::simd::matrix::Matrix;
+use crate::vectors::Embedding;
+use crate::vectors::start::{place_new_rows, random_row};
+use crate::vectors::table::Table;
+
+pub(crate) enum Start {
+    /// Each number is uniform within `spread` of zero.
+    Random { spread: f32 },
+    /// At an earlier result. Rows that it lacks start near their neighbours.
+    Earlier {
+        rows: Arc<EarlierRows>,
+        /// If that result was whitened: the map that undoes it.
+        to_training: Option<Matrix>,
+        spread: f32,
+    },
+    /// Where the stage before left them. It must have the same graph and batches.
+    Unchanged,
+}
+
+/// An earlier result, matched to the rows of a graph.
+pub(crate) struct EarlierRows {
+    pub embedding: Arc<Embedding>,
+    /// For each row, its node in `embedding`.
+    pub node_of_row: Vec<Option<u32>>,
+}
+
+/// A stage's table, made on the host. `previous` is that of the stage before.
+pub(super) fn table(stage: &Stage, rows: Rows, previous: Option<Table>, isa: Isa) -> Result<Table> {
+    let system = &stage.system;
+    let graph_rows = 0..system.csr.rows();
+    let allocate = || Table::zeroed(stage.table_rows(), system.format);
+    if let Rows::Saved(source) = rows {
+        drop(previous);
+        let mut table = allocate()?;
+        source.copy_rows(0, &mut table.bytes)?;
+        return Ok(table);
+    }
+    match &stage.start {
+        Start::Unchanged => Ok(previous.expect("a stage came before")),
+        Start::Random { spread } => {
+            let mut table = allocate()?;
+            fill_randomly(&mut table, graph_rows, system.seed, *spread, isa);
+            Ok(table)
+        }
+        Start::Earlier {
+            rows: earlier,
+            to_training,
+            spread,
+        } => {
+            let mut table = allocate()?;
+            fill_randomly(&mut table, graph_rows.clone(), system.seed, *spread, isa);
+            earlier.copy_into(&mut table, graph_rows.clone());
+            place_new_rows(&system.csr, &earlier.node_of_row, &mut table);
+            if let Some(map) = to_training {
+                whiten::transform(&mut table, graph_rows.len(), map, Rounding::None, isa);
+            }
+            Ok(table)
+        }
+    }
+}
+
+/// Puts the random start of these rows of the graph at the top of a table.
+pub(super) fn fill_randomly(
+    table: &mut Table,
+    rows: Range<usize>,
+    seed: u64,
+    spread: f32,
+    isa: Isa,
+) {
+    let key = Key::new(seed, Purpose::Start);
+    table.fill(rows.len(), |place, values| {
+        random_row(isa, key.at((rows.start + place) as u32), spread, values);
+    });
+}
+
+impl EarlierRows {
+    /// Sets those of these rows that the earlier result has to its vectors.
+    pub fn copy_into(&self, table: &mut Table, rows: Range<usize>) {
+        for row in rows {
+            if let Some(node) = self.node_of_row[row] {
+                table.set(row, &self.embedding.vector(node as usize));
+            }
+        }
+    }
+
+    /// A checksum of the vectors that the run starts from.
+    pub fn fingerprint(&self) -> u32 {
+        let mut checksum = crc32fast::Hasher::new();
+        for &node in self.node_of_row.iter().flatten() {
+            checksum.update(bytemuck::cast_slice(&self.embedding.vector(node as usize)));
+        }
+        checksum.finalize()
+    }
+}

@@ -1,0 +1,166 @@
+use super::super::gpu::layout::{Layout, Params, Pass};
+use super::*;
+use crate::gpu::faults::{Faults, test_gpu};
+use crate::gpu::{Capabilities, translation};
+
+fn assert_gpu_matches(stage: &Arc<Stage>) {
+    let System {
+        format,
+        forces,
+        batches,
+        ..
+    } = stage.system;
+    let case = format!("{format:?} {forces:?}");
+    let plan = Plan {
+        stages: vec![Arc::clone(stage)],
+        last_steps: Vec::new(),
+    };
+    let mut gpu = GpuBackend::new(&plan, test_gpu(), Isa::best()).unwrap();
+    let mut cpu = loaded_cpu(stage, Isa::best());
+    for index in 0..batches.count as u32 {
+        gpu.load(stage, Rows::Saved(cpu.table())).unwrap();
+        let gpu_loss = gpu.train(&[batch(index)]).unwrap()[0];
+        let cpu_loss = cpu.train(&[batch(index)]).unwrap()[0];
+        let difference = compare(&cpu, &mut gpu).unwrap();
+        assert!(
+            difference.error <= tolerance(format.precision),
+            "{difference:?} in {case}"
+        );
+        assert!(
+            (gpu_loss - cpu_loss).abs() < 1e-3 * cpu_loss.abs().max(1.0),
+            "loss {gpu_loss}, not {cpu_loss}, in {case}"
+        );
+    }
+}
+
+#[test]
+fn gpu_matches_the_cpu_for_every_model_and_dimension() {
+    println!("adapter: {}", test_gpu().adapter);
+    let csr = skewed(Edges::Weighted);
+    for &model in Model::ALL {
+        for dim in [2, 3, 37, 128] {
+            assert_gpu_matches(&stage(&csr, forces(model), dim, Precision::F32));
+        }
+    }
+    for dim in [1, 1024] {
+        assert_gpu_matches(&stage(&csr, forces(Model::T), dim, Precision::F32));
+    }
+}
+
+#[test]
+fn gpu_matches_the_cpu_for_every_variant_with_and_without_optional_features() {
+    for (case, forces) in variants()
+        .into_iter()
+        .chain([forces(Model::LinLog)])
+        .enumerate()
+    {
+        let csr = skewed(edges_of_case(case));
+        let dim = [37, 3, 128, 64][case % 4];
+        let check = |faults: Faults, precision| {
+            faults.during(|| assert_gpu_matches(&stage(&csr, forces, dim, precision)))
+        };
+        check(Faults::default(), Precision::F32);
+        check(
+            Faults {
+                baseline: true,
+                ..Faults::default()
+            },
+            Precision::F32,
+        );
+        check(
+            Faults {
+                baseline: case % 2 == 0,
+                ..Faults::default()
+            },
+            Precision::F16,
+        );
+    }
+}
+
+#[test]
+fn gpu_sums_the_force_on_a_hub_of_100000_leaves() {
+    let spokes: Vec<_> = (1..=100_000).map(|leaf| [0, leaf]).collect();
+    let star = undirected(100_001, &spokes, &[]);
+    for &model in Model::ALL {
+        assert_gpu_matches(&stage(
+            &star,
+            Forces {
+                damping: 0.0,
+                ..forces(model)
+            },
+            8,
+            Precision::F32,
+        ));
+    }
+}
+
+#[test]
+fn gpu_matches_the_cpu_across_shards_and_cut_dispatches() {
+    let tighten = |limits: &mut Capabilities| {
+        // SwiftShader binds only 10 buffers, which leaves room to shard the table alone.
+        limits.shard_bytes = if limits.buffers_per_shader >= 16 {
+            1 << 14
+        } else {
+            1 << 16
+        };
+        limits.workgroups_per_dispatch = 3;
+        limits.submission_time = Default::default();
+    };
+    let csr = skewed(Edges::Weighted);
+    // Rows of 192 bytes straddle the edges of the shards.
+    for (forces, precision) in [
+        (forces(Model::T), Precision::F32),
+        (biased_walks(), Precision::F16),
+    ] {
+        Faults {
+            tighten: Some(tighten),
+            ..Faults::default()
+        }
+        .during(|| assert_gpu_matches(&stage(&csr, forces, 37, precision)));
+    }
+}
+
+#[test]
+fn gpu_reaches_the_last_rows_past_65535_workgroups() {
+    const ROWS: usize = 70_000;
+    let path: Vec<_> = (1..ROWS as u32).map(|row| [row - 1, row]).collect();
+    // With 1 row to a group there is 1 row to a workgroup.
+    let batches = Batches {
+        group_rows: 1,
+        run_rows: 1,
+        count: 1,
+        ..Batches::new(ROWS, 1)
+    };
+    let mut forces = forces(Model::T);
+    forces.negatives.count = 0;
+    let format = RowFormat::aligned(1, Precision::F32);
+    assert_gpu_matches(&stage_of(System::new(
+        &undirected(ROWS, &path, &[]),
+        forces,
+        format,
+        batches,
+        0,
+    )));
+}
+
+#[test]
+fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
+    let csr = skewed(Edges::Weighted);
+    for (case, forces) in every_model_and_variant().enumerate() {
+        for &precision in Precision::ALL {
+            for subgroup_size in [None, Some(32)] {
+                let stage = stage(&csr, forces, [128, 3, 1024][case % 3], precision);
+                let layout = Layout::new(
+                    &stage,
+                    &Capabilities {
+                        subgroup_size,
+                        ..Capabilities::new(&Default::default())
+                    },
+                );
+                for source in Pass::ALL.into_iter().filter_map(|pass| layout.source(pass)) {
+                    translation::check::<Params>(&source.wgsl(&layout.arrays(precision), 1 << 18));
+                }
+            }
+        }
+    }
+}

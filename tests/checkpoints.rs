@@ -1,0 +1,202 @@
+//! Runs that are killed or interrupted, and checkpoints that are damaged or old: nothing is lost.
+
+#![cfg(unix)]
+
+mod common;
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use common::*;
+
+const LONG: &str = "embed g.txt --dim 32 --epochs 1500 --device cpu";
+
+fn unbroken(folder: &Folder, command: &str) -> Vec<u8> {
+    folder.ok(&format!("{command} -o unbroken.npy"));
+    folder.bytes("unbroken.npy")
+}
+
+/// Signals a command as soon as it has started its work, and returns what it says then.
+fn interrupt(folder: &Folder, command: &str, signal: &str) -> String {
+    let mut child = folder
+        .command(command)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    lines.find(|line| line.starts_with("running on")).unwrap();
+    Command::new("kill")
+        .args([signal, &child.id().to_string()])
+        .status()
+        .unwrap();
+    let said: String = lines.collect();
+    assert_eq!(child.wait().unwrap().code(), Some(130), "{said}");
+    said
+}
+
+#[test]
+fn a_run_that_is_killed_again_and_again_ends_in_the_same_bytes() {
+    let folder = Folder::with_communities();
+    let command = format!("{LONG} -o v.npy --checkpoint state --checkpoint-every 0.01 --resume");
+    for round in 0..8 {
+        let mut child = folder
+            .command(&command)
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        while !folder.path("state").exists() {
+            std::thread::yield_now();
+        }
+        std::thread::sleep(Duration::from_millis(7 * round));
+        child.kill().unwrap();
+        assert!(child.wait().unwrap().code().is_none_or(|code| code == 0));
+    }
+    says(&folder.ok(&command), &["resuming"]);
+    assert!(folder.bytes("v.npy") == unbroken(&folder, LONG));
+}
+
+#[test]
+fn a_signal_saves_the_state_even_without_a_checkpoint_and_keeps_the_old_output() {
+    for (signal, command) in [
+        ("-INT", LONG),
+        ("-TERM", LONG),
+        ("-INT", "embed g.txt --preset gforce --dim 16"),
+    ] {
+        let folder = Folder::with_communities();
+        folder.write("v.npy", "old");
+        let said = interrupt(&folder, &format!("{command} -o v.npy"), signal);
+        says(&said, &["--checkpoint v.checkpoint --resume"]);
+        assert_eq!(folder.text("v.npy"), "old");
+        says(
+            &folder.ok(&format!(
+                "{command} -o v.npy --checkpoint v.checkpoint --resume"
+            )),
+            &["resuming"],
+        );
+        assert!(
+            folder.bytes("v.npy") == unbroken(&folder, command),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn a_rescue_replaces_neither_another_runs_checkpoint_nor_a_later_state_of_its_own() {
+    let folder = Folder::with_communities();
+    folder.ok(&format!("{LONG} -o v.npy --checkpoint v.checkpoint"));
+    let finished = folder.bytes("v.checkpoint");
+    says(
+        &interrupt(&folder, &format!("{LONG} -o v.npy"), "-INT"),
+        &["--checkpoint v.checkpoint --resume"],
+    );
+    let other = format!("{LONG} -o v.npy --seed 1");
+    says(
+        &interrupt(&folder, &other, "-INT"),
+        &["--checkpoint v.2.checkpoint --resume"],
+    );
+    assert!(folder.bytes("v.checkpoint") == finished);
+    says(
+        &folder.ok(&format!("{other} --checkpoint v.2.checkpoint --resume")),
+        &["resuming"],
+    );
+}
+
+#[test]
+fn an_interrupted_layout_saves_its_positions_under_a_free_name() {
+    let folder = Folder::with_communities();
+    for (method, name) in [
+        ("force2vec", "p.unfinished.csv"),
+        ("fa2", "p.unfinished.2.csv"),
+    ] {
+        let command = format!("layout g.txt -o p.csv --method {method}");
+        says(
+            &interrupt(&folder, &format!("{command} --iterations 1000000"), "-INT"),
+            &[&format!("--init {name}")],
+        );
+        assert_eq!(folder.embedding(name).node_count(), 600);
+        folder.ok(&format!("{command} --iterations 2 --init {name}"));
+    }
+}
+
+#[test]
+fn a_checkpoint_that_is_damaged_or_of_another_run_is_refused_and_kept() {
+    let folder = Folder::with_communities();
+    let command = "embed g.txt -o v.emb --epochs 3 --checkpoint state --resume";
+    folder.ok(command);
+    let saved = folder.bytes("state");
+    folder.fails(
+        &format!("{command} --dim 8"),
+        1,
+        &["state", "dim 128, not 8"],
+    );
+    folder.fails(
+        &format!("{command} --preset paper"),
+        1,
+        &["preset", "not \"paper\""],
+    );
+    folder.fails(&command.replace("--epochs 3", ""), 1, &["epochs 3, not"]);
+    folder.write("other.txt", "1 2\n");
+    folder.fails(
+        &command.replace("g.txt", "other.txt"),
+        1,
+        &["another graph"],
+    );
+    assert!(folder.bytes("state") == saved);
+    for place in [3, 8, 13, 20, 25, 100, saved.len() / 2, saved.len() - 1] {
+        folder
+            .write("state", &saved[..place])
+            .fails(command, 1, &["state", "checkpoint"]);
+        let mut changed = saved.clone();
+        changed[place] ^= 2;
+        folder
+            .write("state", changed)
+            .fails(command, 1, &["state", "checkpoint"]);
+    }
+}
+
+#[test]
+fn a_checkpoint_outlives_a_change_of_the_defaults_and_keeps_its_own() {
+    const HEADER: usize = 32;
+    const ITS_CHECKSUM: std::ops::Range<usize> = 12..16;
+    const ITS_LENGTH: std::ops::Range<usize> = 16..24;
+    let folder = Folder::with_communities();
+    let command =
+        "embed g.txt -o v.emb --preset fast --dim 4 --checkpoint state --resume --report r.json";
+    folder.ok(command);
+    // As if it came from a release whose preset had another gravity.
+    let mut saved = folder.bytes("state");
+    let length = u64::from_le_bytes(saved[ITS_LENGTH].try_into().unwrap()) as usize;
+    let header = std::str::from_utf8(&saved[HEADER..][..length])
+        .unwrap()
+        .replace("\"gravity\":0.4", "\"gravity\":0.3");
+    saved[HEADER..][..length].copy_from_slice(header.as_bytes());
+    saved[ITS_CHECKSUM].copy_from_slice(&crc32fast::hash(header.as_bytes()).to_le_bytes());
+    says(&folder.write("state", saved).ok(command), &["resuming"]);
+    assert_eq!(folder.report("r.json")["settings"]["gravity"], 0.3);
+}
+
+/// The fixture is an embedding of the version 1 graph, stopped in its first epoch.
+#[test]
+fn version_1_files_open_whole_and_resume_on_the_cpu_or_a_gpu() {
+    let folder = Folder::new();
+    folder
+        .write("g.fvg", fixture("graph-v1.fvg"))
+        .ok("convert g.fvg -o g.json");
+    assert_eq!(folder.bytes("g.json"), fixture("graph-v1.json"));
+    let command = "embed g.fvg --dim 4 --epochs 20 -o v.csv";
+    folder.ok(&format!("{command} --preset fast"));
+    let expected = folder.embedding("v.csv").to_vec();
+    for (device, tolerance) in [("cpu", 0.0), ("gpu", 0.01)] {
+        folder.write("state", fixture("checkpoint-v1"));
+        let notes = folder.ok(&format!(
+            "{command} --checkpoint state --resume --device {device}"
+        ));
+        says(&notes, &["resuming after 0 of 20"]);
+        for (value, expected) in folder.embedding("v.csv").to_vec().iter().zip(&expected) {
+            assert!((value - expected).abs() <= tolerance);
+        }
+    }
+}
