@@ -2,80 +2,130 @@
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
+use std::path::Path;
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use crate::base::{Error, Result};
 
-/// A size as people read it.
+/// A size as people read it: "512 bytes", "1.5 MiB", "120 GiB".
 pub(crate) fn show_bytes(bytes: u64) -> String {
-    let (unit, size) = [("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10)]
-        .into_iter()
-        .map(|(unit, shift)| (unit, bytes as f64 / (1u64 << shift) as f64))
-        .find(|&(_, size)| size >= 1.0)
-        .unwrap_or(("bytes", bytes as f64));
-    format!(
-        "{size:.*} {unit}",
-        usize::from(size < 100.0 && bytes >= 1024)
-    )
-}
-
-/// The memory that this process can still take, within its control group's limit.
-pub(crate) fn available() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let machine = Some(system.available_memory())
-        .filter(|&known| known > 0)
-        .unwrap_or(u64::MAX);
-    let own_groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    machine.min(cgroup_room("/sys/fs/cgroup".as_ref(), &own_groups))
-}
-
-/// The least room left in the process's control groups and their ancestors. Containers limit the
-/// root group, Slurm and systemd a nested one. The page cache is not counted as used: it gives way.
-fn cgroup_room(mount: &std::path::Path, own_groups: &str) -> u64 {
-    let mut room = u64::MAX;
-    for (controllers, group) in own_groups
-        .lines()
-        .filter_map(|line| line.split_once(':')?.1.split_once(':'))
-    {
-        let (root, limit_file, used_field) = match controllers {
-            "" => (mount.to_path_buf(), "memory.max", "anon "),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes", "total_rss "),
-            _ => continue,
-        };
-        for folder in root
-            .join(group.trim_start_matches('/'))
-            .ancestors()
-            .take_while(|f| f.starts_with(&root))
-        {
-            let read = |file| std::fs::read_to_string(folder.join(file)).unwrap_or_default();
-            if let Ok(limit) = read(limit_file).trim().parse::<u64>() {
-                let used = read("memory.stat")
-                    .lines()
-                    .find_map(|line| line.strip_prefix(used_field)?.parse().ok());
-                room = room.min(limit.saturating_sub(used.unwrap_or(0)));
-            }
+    const UNITS: [(&str, u64); 4] = [
+        ("TiB", 1 << 40),
+        ("GiB", 1 << 30),
+        ("MiB", 1 << 20),
+        ("KiB", 1 << 10),
+    ];
+    for (unit, unit_bytes) in UNITS {
+        if bytes >= unit_bytes {
+            let size = bytes as f64 / unit_bytes as f64;
+            let decimals = if size < 100.0 { 1 } else { 0 };
+            return format!("{size:.decimals$} {unit}");
         }
     }
-    room
+    format!("{bytes} bytes")
 }
 
 /// Refuses a job that cannot fit, before it takes anything.
 pub(crate) fn require_room(bytes: u64, what: &str, remedy: &str) -> Result<()> {
     /// Smaller jobs are not worth the look-up.
     const SURELY_FITS: u64 = 32 << 20;
-    if bytes > SURELY_FITS {
-        let room = available();
-        if bytes > room {
-            let (needed, room) = (show_bytes(bytes), show_bytes(room));
-            return Err(Error::Memory(format!(
-                "{what} needs {needed} of memory, and {room} is free; {remedy}"
-            )));
+    if bytes <= SURELY_FITS {
+        return Ok(());
+    }
+    let room = available();
+    if bytes <= room {
+        return Ok(());
+    }
+    Err(Error::Memory(format!(
+        "{what} needs {} of memory, and {} is free; {remedy}",
+        show_bytes(bytes),
+        show_bytes(room)
+    )))
+}
+
+/// The room where no limit is known.
+const UNLIMITED: u64 = u64::MAX;
+
+/// The memory that this process can still take, within its control group's limit.
+pub(crate) fn available() -> u64 {
+    let own_groups = read_or_empty(Path::new("/proc/self/cgroup"));
+    machine_room().min(cgroup_room(Path::new("/sys/fs/cgroup"), &own_groups))
+}
+
+/// The memory that the whole machine has free.
+fn machine_room() -> u64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    match system.available_memory() {
+        // sysinfo's answer on a system that it does not know.
+        0 => UNLIMITED,
+        bytes => bytes,
+    }
+}
+
+/// Where one version of Linux's control groups keeps its figures on memory.
+struct CgroupVersion {
+    /// The root group's folder, below the mount point.
+    root: &'static str,
+    limit_file: &'static str,
+    /// The start of the line of `memory.stat` that has the bytes in use. It leaves out the page
+    /// cache, which gives way.
+    usage_prefix: &'static str,
+}
+
+const CGROUP_V1: CgroupVersion = CgroupVersion {
+    root: "memory",
+    limit_file: "memory.limit_in_bytes",
+    usage_prefix: "total_rss ",
+};
+
+const CGROUP_V2: CgroupVersion = CgroupVersion {
+    root: "",
+    limit_file: "memory.max",
+    usage_prefix: "anon ",
+};
+
+impl CgroupVersion {
+    /// The room left in the group that has this folder.
+    fn room(&self, group: &Path) -> u64 {
+        let limit = read_or_empty(&group.join(self.limit_file));
+        let Ok(limit) = limit.trim().parse::<u64>() else {
+            return UNLIMITED;
+        };
+        let used = read_or_empty(&group.join("memory.stat"))
+            .lines()
+            .find_map(|line| line.strip_prefix(self.usage_prefix)?.parse().ok());
+        limit.saturating_sub(used.unwrap_or(0))
+    }
+}
+
+/// The least room left in the process's control groups and their ancestors: containers limit the
+/// root group, Slurm and systemd a nested one. `own_groups` is the text of `/proc/self/cgroup`.
+fn cgroup_room(mount: &Path, own_groups: &str) -> u64 {
+    let mut room = UNLIMITED;
+    for line in own_groups.lines() {
+        let fields: Vec<_> = line.splitn(3, ':').collect();
+        let [_hierarchy, controllers, own_group] = fields[..] else {
+            continue;
+        };
+        let version = match controllers {
+            "memory" => CGROUP_V1,
+            "" => CGROUP_V2,
+            _ => continue,
+        };
+        let root = mount.join(version.root);
+        for group in Path::new(own_group.trim_start_matches('/')).ancestors() {
+            room = room.min(version.room(&root.join(group)));
         }
     }
-    Ok(())
+    room
+}
+
+/// A file's text, or none if it cannot be read, as on a system without control groups.
+fn read_or_empty(path: &Path) -> String {
+    std::fs::read_to_string(path).unwrap_or_default()
 }
 
 /// Zeroed, page-aligned memory, on huge pages where the system has them: random access to a large
@@ -88,19 +138,10 @@ pub(crate) struct Pages<T> {
 
 impl<T: Pod> Pages<T> {
     pub fn zeroed(len: usize) -> Result<Self> {
-        const HUGE_PAGE: usize = 2 << 20;
         let bytes = len.saturating_mul(size_of::<T>());
-        // Linux aligns a mapping to huge pages only if its length is a multiple of their size.
-        let padding = if bytes > HUGE_PAGE / 4 {
-            bytes.wrapping_neg() % HUGE_PAGE
-        } else {
-            1
-        };
-        let map = MmapMut::map_anon(bytes.saturating_add(padding)).map_err(|cause| {
-            Error::Memory(format!(
-                "cannot allocate {}: {cause}",
-                show_bytes(bytes as u64)
-            ))
+        let map = MmapMut::map_anon(mapping_length(bytes)).map_err(|cause| {
+            let size = show_bytes(bytes as u64);
+            Error::Memory(format!("cannot allocate {size}: {cause}"))
         })?;
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage); // Only a hint.
@@ -111,6 +152,11 @@ impl<T: Pod> Pages<T> {
         })
     }
 
+    /// Keeps at most the first `len` elements. No memory is given back.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
     /// The first `len` elements of the same memory, read as another type.
     pub fn cast<U: Pod>(self, len: usize) -> Pages<U> {
         assert!(len * size_of::<U>() <= self.map.len());
@@ -119,6 +165,21 @@ impl<T: Pod> Pages<T> {
             len,
             element: PhantomData,
         }
+    }
+}
+
+/// How much to map in order to hold so many bytes.
+fn mapping_length(bytes: usize) -> usize {
+    const HUGE_PAGE: usize = 2 << 20;
+    const WORTH_A_HUGE_PAGE: usize = HUGE_PAGE / 4;
+    if bytes > WORTH_A_HUGE_PAGE {
+        // Linux aligns a mapping to huge pages only if its length is a multiple of their size.
+        bytes
+            .checked_next_multiple_of(HUGE_PAGE)
+            .unwrap_or(usize::MAX)
+    } else {
+        // A mapping cannot be empty.
+        bytes + 1
     }
 }
 
@@ -158,6 +219,14 @@ mod tests {
             cgroup_room(mount.path(), "4:cpu:/job\n3:memory:/old\n"),
             400
         );
-        assert_eq!(cgroup_room(mount.path(), "0::/elsewhere\n"), u64::MAX);
+        assert_eq!(cgroup_room(mount.path(), "0::/elsewhere\n"), UNLIMITED);
+    }
+
+    #[test]
+    fn sizes_are_shown_in_the_largest_unit_that_fits() {
+        assert_eq!(show_bytes(0), "0 bytes");
+        assert_eq!(show_bytes(1023), "1023 bytes");
+        assert_eq!(show_bytes(1536), "1.5 KiB");
+        assert_eq!(show_bytes(120 << 30), "120 GiB");
     }
 }

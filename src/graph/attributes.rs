@@ -1,10 +1,11 @@
-//! Named columns of text, about nodes or edges. A value may be missing.
+//! Named columns of text about *items*, which are either nodes or edges. A value may be missing.
 
 use std::collections::HashMap;
 
+use crate::base::Result;
+use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::NODES;
-use crate::base::{Error, Result};
 
 /// The values of one attribute, by node or edge.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -17,25 +18,28 @@ pub(crate) struct Column {
 
 impl Column {
     pub fn get(&self, item: usize) -> Option<&str> {
-        let dense = Some(item).filter(|&at| {
-            self.values
-                .get(at)
-                .is_some_and(|value| value.0 as usize == item)
-        });
-        let at = dense.or_else(|| {
-            self.values
-                .binary_search_by_key(&item, |value| value.0 as usize)
-                .ok()
-        })?;
-        Some(&self.values[at].1)
+        // Most columns have a value for every item, which is then found without a search.
+        if let Some((owner, value)) = self.values.get(item)
+            && *owner as usize == item
+        {
+            return Some(value);
+        }
+        let index = self
+            .values
+            .binary_search_by_key(&item, |&(owner, _)| owner as usize)
+            .ok()?;
+        let (_, value) = &self.values[index];
+        Some(value)
     }
 
+    /// The items that have a value, each with that value.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &str)> {
         self.values
             .iter()
             .map(|(item, value)| (*item as usize, &**value))
     }
 
+    /// An item's value, if it is a finite number.
     pub fn number(&self, item: usize) -> Option<f64> {
         self.get(item).and_then(parse_number)
     }
@@ -47,11 +51,13 @@ impl Column {
     }
 }
 
+/// The number that a text spells, if it is finite.
 pub(crate) fn parse_number(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|number: &f64| number.is_finite())
+    let number: f64 = text.parse().ok()?;
+    number.is_finite().then_some(number)
 }
 
-/// The ways in which R, pandas and spreadsheets write a missing number.
+/// Whether a text is one of the ways in which R, pandas and spreadsheets write a missing number.
 pub(crate) fn is_missing(text: &str) -> bool {
     ["", "na", "n/a", "#n/a", "nan", "null"]
         .iter()
@@ -63,40 +69,58 @@ pub(crate) fn is_missing(text: &str) -> bool {
 #[serde(from = "Vec<Column>", into = "Vec<Column>")]
 pub(crate) struct Attributes {
     columns: Vec<Column>,
-    index: HashMap<String, usize>,
+    index_of_name: HashMap<String, usize>,
 }
 
 impl Attributes {
-    /// Records a value. [`Self::renumber`] must follow before the next look-up.
+    /// Records a value; an empty one only adds its column. [`Self::sort`] or [`Self::renumber`] must
+    /// follow before the next look-up.
     pub fn set(&mut self, item: u32, name: &str, value: &str) {
-        let column = self.index.get(name).copied().unwrap_or_else(|| {
-            self.index.insert(name.into(), self.columns.len());
-            self.columns.push(Column {
-                name: name.into(),
-                values: Vec::new(),
-            });
-            self.columns.len() - 1
-        });
+        let index = match self.index_of_name.get(name) {
+            Some(&index) => index,
+            None => self.add_column(name),
+        };
         if !value.is_empty() {
-            self.columns[column].values.push((item, value.into()));
+            self.columns[index].values.push((item, value.into()));
         }
     }
 
-    /// Gives the items new numbers. Where an item has several values, the last one stands.
-    pub fn renumber(&mut self, new: impl Fn(u32) -> u32) {
+    /// Adds an empty column, and returns its index.
+    fn add_column(&mut self, name: &str) -> usize {
+        let index = self.columns.len();
+        self.index_of_name.insert(name.into(), index);
+        self.columns.push(Column {
+            name: name.into(),
+            values: Vec::new(),
+        });
+        index
+    }
+
+    /// Makes the columns ready for look-ups. Where an item has several values, the last one stands.
+    pub fn sort(&mut self) {
         for Column { values, .. } in &mut self.columns {
-            values.iter_mut().for_each(|value| value.0 = new(value.0));
+            // The sort is stable, and `dedup` keeps the first of a run.
             values.reverse();
-            values.sort_by_key(|value| value.0);
-            values.dedup_by_key(|value| value.0);
+            values.sort_by_key(|&(item, _)| item);
+            values.dedup_by_key(|&mut (item, _)| item);
         }
     }
 
-    /// Whether each column is sorted, and speaks only of the first so many items.
-    pub fn is_within(&self, items: usize) -> bool {
+    /// Gives the items new numbers, and then sorts the columns.
+    pub fn renumber(&mut self, new_number: impl Fn(u32) -> u32) {
+        for column in &mut self.columns {
+            for (item, _) in &mut column.values {
+                *item = new_number(*item);
+            }
+        }
+        self.sort();
+    }
+
+    /// Whether each column is sorted, and has values only for the items below `count`.
+    pub fn is_within(&self, count: usize) -> bool {
         self.columns.iter().all(|column| {
-            column.values.is_sorted_by(|a, b| a.0 < b.0)
-                && column.iter().all(|(item, _)| item < items)
+            column.values.is_sorted_by(|(a, _), (b, _)| a < b)
+                && column.iter().all(|(item, _)| item < count)
         })
     }
 
@@ -104,46 +128,46 @@ impl Attributes {
         &self.columns
     }
 
-    /// The column of that name, in any letter case.
+    /// The column of that name or, failing that, of that name in another letter case.
     pub fn get(&self, name: &str) -> Option<&Column> {
-        let exact = self.index.get(name).map(|&column| &self.columns[column]);
-        exact.or_else(|| {
-            self.columns
-                .iter()
-                .find(|column| column.name.to_lowercase() == name.to_lowercase())
-        })
+        if let Some(&index) = self.index_of_name.get(name) {
+            return Some(&self.columns[index]);
+        }
+        let lowercase = name.to_lowercase();
+        self.columns
+            .iter()
+            .find(|column| column.name.to_lowercase() == lowercase)
     }
 
     /// As [`Self::get`], with an error that lists the columns present. `kind` is "node" or "edge".
     pub fn require(&self, name: &str, kind: &str) -> Result<&Column> {
-        self.get(name).ok_or_else(|| {
-            let names: Vec<_> = self
-                .columns
-                .iter()
-                .take(50)
-                .map(|column| quoted(&column.name))
-                .collect();
-            let present = match (names.is_empty(), kind) {
-                (true, "node") => format!("the graph has none, so give a table with {NODES}"),
-                (true, _) => "the graph has none".into(),
-                (false, _) => format!("those present are {}", names.join(", ")),
-            };
-            Error::input(format!(
-                "there is no {kind} attribute {}; {present}",
-                quoted(name)
-            ))
-        })
+        if let Some(column) = self.get(name) {
+            return Ok(column);
+        }
+        let hint = if !self.columns.is_empty() {
+            format!("those present are {}", self.listed_names())
+        } else if kind == "node" {
+            format!("the graph has none, so give a table with {NODES}")
+        } else {
+            "the graph has none".into()
+        };
+        bad_input!("there is no {kind} attribute {}; {hint}", quoted(name))
+    }
+
+    /// The names of the columns, for a message.
+    fn listed_names(&self) -> String {
+        const MOST_LISTED: usize = 50;
+        let listed = self.columns.iter().take(MOST_LISTED);
+        let names: Vec<_> = listed.map(|column| quoted(&column.name)).collect();
+        names.join(", ")
     }
 }
 
 impl From<Vec<Column>> for Attributes {
     fn from(columns: Vec<Column>) -> Self {
+        let names = columns.iter().map(|column| column.name.clone());
         Self {
-            index: columns
-                .iter()
-                .map(|column| column.name.clone())
-                .zip(0..)
-                .collect(),
+            index_of_name: names.zip(0..).collect(),
             columns,
         }
     }

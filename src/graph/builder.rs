@@ -6,7 +6,8 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::keys::{Keys, MAX_NODES, NodeKey};
-use super::{Attributes, Csr, EdgeAttributes, Graph, Merge, inverse, order};
+use super::order::locality_order;
+use super::{Attributes, Csr, EdgeAttributes, Graph, Ids, Merge, inverse};
 use crate::base::error::bad_input;
 use crate::base::names::counted;
 use crate::base::option::UNWEIGHTED;
@@ -26,8 +27,9 @@ use crate::base::{Observer, Result, memory};
 #[derive(Default)]
 pub struct GraphBuilder {
     keys: Keys,
+    /// The two ends of each edge: keys, until `build` turns them into nodes.
     edges: Vec<[u32; 2]>,
-    /// Empty until an edge has a weight.
+    /// Reaches as far as the last edge that was given a weight. Later edges weigh 1.
     weights: Vec<f32>,
     node_attributes: Attributes,
     edge_attributes: Attributes,
@@ -58,46 +60,6 @@ impl GraphBuilder {
         self
     }
 
-    /// Adds all of `ids` as nodes, and edges between them by their places in `ids`. `attributes` are
-    /// named columns with a value for each edge.
-    pub fn add_indexed_edges(
-        &mut self,
-        ids: &[impl AsRef<str>],
-        sources: &[u32],
-        targets: &[u32],
-        weights: Option<&[f64]>,
-        attributes: &[(String, Vec<String>)],
-    ) -> Result<()> {
-        let lengths = [targets.len()]
-            .into_iter()
-            .chain(weights.map(<[_]>::len))
-            .chain(attributes.iter().map(|column| column.1.len()));
-        if lengths.into_iter().any(|length| length != sources.len())
-            || sources
-                .iter()
-                .chain(targets)
-                .any(|&end| end as usize >= ids.len())
-        {
-            bad_input!(
-                "each edge needs two of the {} nodes, and one value in each other column",
-                ids.len()
-            );
-        }
-        let keys: Vec<_> = ids.iter().map(|id| self.key(id.as_ref())).collect();
-        for (edge, (&source, &target)) in sources.iter().zip(targets).enumerate() {
-            self.link(
-                [keys[source as usize], keys[target as usize]],
-                weights
-                    .map(|weights| checked_weight(weights[edge]))
-                    .transpose()?,
-            );
-            attributes
-                .iter()
-                .for_each(|(name, values)| self.set_edge_attribute(name, &values[edge]));
-        }
-        Ok(())
-    }
-
     /// Adds a node, unless it is there already.
     pub fn add_node(&mut self, id: &str) {
         self.key(id);
@@ -111,11 +73,44 @@ impl GraphBuilder {
 
     /// Adds an edge and its two nodes. The weight must be finite and not negative.
     pub fn add_weighted_edge(&mut self, source: &str, target: &str, weight: f64) -> Result<()> {
-        let (weight, ends) = (
-            checked_weight(weight)?,
-            [self.key(source), self.key(target)],
-        );
+        let weight = checked_weight(weight)?;
+        let ends = [self.key(source), self.key(target)];
         self.link(ends, Some(weight));
+        Ok(())
+    }
+
+    /// Adds all of `ids` as nodes, and edges between them by their places in `ids`. `attributes` are
+    /// named columns with a value for each edge.
+    pub fn add_indexed_edges(
+        &mut self,
+        ids: &[impl AsRef<str>],
+        sources: &[u32],
+        targets: &[u32],
+        weights: Option<&[f64]>,
+        attributes: &[(String, Vec<String>)],
+    ) -> Result<()> {
+        let count = sources.len();
+        let lengths_agree = targets.len() == count
+            && weights.is_none_or(|weights| weights.len() == count)
+            && attributes.iter().all(|(_, values)| values.len() == count);
+        let is_node = |&end: &u32| (end as usize) < ids.len();
+        if !lengths_agree || !sources.iter().chain(targets).all(is_node) {
+            bad_input!(
+                "each edge needs two of the {} nodes, and one value in each other column",
+                ids.len()
+            );
+        }
+        let keys: Vec<_> = ids.iter().map(|id| self.key(id.as_ref())).collect();
+        for (edge, (&source, &target)) in sources.iter().zip(targets).enumerate() {
+            let weight = match weights {
+                Some(weights) => Some(checked_weight(weights[edge])?),
+                None => None,
+            };
+            self.link([keys[source as usize], keys[target as usize]], weight);
+            for (name, values) in attributes {
+                self.set_edge_attribute(name, &values[edge]);
+            }
+        }
         Ok(())
     }
 
@@ -127,101 +122,17 @@ impl GraphBuilder {
 
     /// Sets an attribute of the edge that was added last.
     pub fn set_edge_attribute(&mut self, name: &str, value: &str) {
-        if let Some(edge) = self
-            .edges
-            .len()
-            .checked_sub(1)
-            .and_then(|edge| u32::try_from(edge).ok())
+        if let Some(last) = self.edges.len().checked_sub(1)
+            && let Ok(edge) = u32::try_from(last)
         {
             self.edge_attributes.set(edge, name, value);
         }
     }
 
-    pub(crate) fn key(&mut self, id: &str) -> NodeKey {
-        self.keys.intern(id)
-    }
-
-    /// The key of the id that spells this number.
-    pub(crate) fn number_key(&mut self, number: u64) -> NodeKey {
-        match NodeKey::of_number(number) {
-            Some(key) => key,
-            None => self.key(itoa::Buffer::new().format(number)),
-        }
-    }
-
-    /// Adds the nodes that a header announces, after checking that they can exist.
-    pub(crate) fn declare_numbered(&mut self, first: u64, count: u64) -> Result<()> {
-        check_declared_nodes(count)?;
-        for number in first..first + count {
-            let key = self.number_key(number);
-            self.keys.mark(key);
-        }
-        Ok(())
-    }
-
-    pub(crate) fn describe(&mut self, key: NodeKey, name: &str, value: &str) {
-        self.keys.mark(key);
-        self.node_attributes.set(key.0, name, value);
-    }
-
-    /// Adds an edge whose weight has passed [`checked_weight`].
-    #[inline]
-    pub(crate) fn link(&mut self, ends: [NodeKey; 2], weight: Option<f32>) {
-        ends.into_iter().for_each(|end| self.keys.mark(end));
-        if let Some(weight) = weight {
-            self.weights.resize(self.edges.len(), 1.0);
-            self.weights.push(weight);
-        }
-        self.edges.push(ends.map(|end| end.0));
-    }
-
-    pub(crate) fn contains(&self, id: &str) -> bool {
-        self.keys.contains(id)
-    }
-
-    /// Makes an attribute the id, if every node has a value of its own. Returns whether it did.
-    pub(crate) fn name_nodes_by(&mut self, attribute: &str) -> bool {
-        self.node_attributes.renumber(|key| key);
-        let Some(column) = self.node_attributes.get(attribute) else {
-            return false;
-        };
-        let mut keys = Keys::default();
-        let renamed: HashMap<u32, u32> = column
-            .iter()
-            .map(|(old, name)| (old as u32, keys.intern(name).0))
-            .collect();
-        let is_complete = keys.len() == self.keys.len();
-        if is_complete {
-            self.keys = keys;
-            self.edges
-                .iter_mut()
-                .for_each(|edge| *edge = edge.map(|end| renamed[&end]));
-            self.node_attributes.renumber(|key| renamed[&key]);
-        }
-        is_complete
-    }
-
-    pub(crate) fn forget_weights(&mut self) {
-        self.weights = Vec::new();
-    }
-
     /// Finishes the graph. The observer hears how many edges were dropped or merged.
     pub fn build(mut self, observer: &mut dyn Observer) -> Result<Graph> {
-        let (ids, numbering) = self.keys.finish()?;
-        if ids.len() == 0 {
-            bad_input!("the graph is empty: it has no node and no edge");
-        }
-        let arc_bytes = if self.weights.is_empty() { 4 } else { 8 };
-        let needed = (2 * arc_bytes * self.edges.len() + 32 * ids.len()) as u64;
-        memory::require_room(needed, "the graph", "use a larger machine")?;
-        self.edges
-            .par_iter_mut()
-            .for_each(|edge| *edge = edge.map(|end| numbering.node(NodeKey(end))));
-        self.node_attributes
-            .renumber(|key| numbering.node(NodeKey(key)));
-        self.edge_attributes.renumber(|edge| edge);
-        let weighted = !self.weights.is_empty();
-        if weighted {
+        let ids = self.number_nodes()?;
+        if self.is_weighted() {
             self.weights.resize(self.edges.len(), 1.0);
         }
         let by_node = Csr::from_edges(
@@ -231,31 +142,16 @@ impl GraphBuilder {
             self.directed,
             self.merge,
         )?;
+        self.note_lost_edges(&by_node, observer);
 
-        let loops = self.edges.par_iter().filter(|[u, v]| u == v).count();
-        let repeats =
-            self.edges.len() - loops - by_node.arc_count() / if self.directed { 1 } else { 2 };
-        if loops > 0 {
-            observer.note(&format!("dropped {}", counted(loops, "self-loop")));
-        }
-        if repeats > 0 {
-            let rule = match (weighted, self.merge) {
-                (false, _) => "",
-                (true, Merge::Sum) => ", adding their weights",
-                (true, Merge::Largest) => ", keeping the largest weight",
-            };
-            observer.note(&format!(
-                "merged {}{rule}",
-                counted(repeats, "repeated edge")
-            ));
-        }
+        // Reordering holds the arcs twice, so what is no longer needed goes first.
         drop(self.weights);
         if self.edge_attributes.columns().is_empty() {
             self.edges = Vec::new();
         }
 
         let start = Instant::now();
-        let node_of_row = order::locality_order(&by_node);
+        let node_of_row = locality_order(&by_node);
         Ok(Graph {
             ids,
             csr: by_node.reordered(&node_of_row)?,
@@ -270,9 +166,137 @@ impl GraphBuilder {
             ordering_time: start.elapsed(),
         })
     }
+
+    fn is_weighted(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Replaces every key by its node, and returns the ids in the order of the nodes.
+    fn number_nodes(&mut self) -> Result<Ids> {
+        let numbering = std::mem::take(&mut self.keys).finish()?;
+        let nodes = numbering.ids.len();
+        if nodes == 0 {
+            bad_input!("the graph is empty: it has no node and no edge");
+        }
+        self.require_room(nodes)?;
+        let node_of_key = |key| numbering.node(NodeKey(key));
+        self.edges
+            .par_iter_mut()
+            .for_each(|ends| *ends = ends.map(node_of_key));
+        self.node_attributes.renumber(node_of_key);
+        self.edge_attributes.sort();
+        Ok(numbering.ids)
+    }
+
+    /// Refuses a graph whose rows will not fit beside what is held already.
+    fn require_room(&self, nodes: usize) -> Result<()> {
+        /// The offsets before and after reordering, and the two orders.
+        const BYTES_PER_NODE: usize = 32;
+        let mut bytes_per_arc = size_of::<u32>();
+        if self.is_weighted() {
+            bytes_per_arc += size_of::<f32>();
+        }
+        let arcs = 2 * self.edges.len();
+        let needed = bytes_per_arc * arcs + BYTES_PER_NODE * nodes;
+        memory::require_room(needed as u64, "the graph", "use a larger machine")
+    }
+
+    /// Tells the observer how many of the edges given are not in the rows made from them.
+    fn note_lost_edges(&self, csr: &Csr, observer: &mut dyn Observer) {
+        let loops = self.edges.par_iter().filter(|[u, v]| u == v).count();
+        if loops > 0 {
+            observer.note(&format!("dropped {}", counted(loops, "self-loop")));
+        }
+        let arcs_per_edge = if self.directed { 1 } else { 2 };
+        let repeats = self.edges.len() - loops - csr.arc_count() / arcs_per_edge;
+        if repeats > 0 {
+            let rule = match self.merge {
+                _ if !self.is_weighted() => "",
+                Merge::Sum => ", adding their weights",
+                Merge::Largest => ", keeping the largest weight",
+            };
+            let repeats = counted(repeats, "repeated edge");
+            observer.note(&format!("merged {repeats}{rule}"));
+        }
+    }
 }
 
-/// A weight as the graph stores it.
+/// What the readers use. They work with keys, so that each id is looked up only once.
+impl GraphBuilder {
+    /// The key of an id, whose node is added if it is new.
+    pub(crate) fn key(&mut self, id: &str) -> NodeKey {
+        self.keys.intern(id)
+    }
+
+    /// The key of the id that spells this number.
+    pub(crate) fn number_key(&mut self, number: u64) -> NodeKey {
+        match NodeKey::of_number(number) {
+            Some(key) => key,
+            None => self.key(itoa::Buffer::new().format(number)),
+        }
+    }
+
+    pub(crate) fn contains(&self, id: &str) -> bool {
+        self.keys.contains(id)
+    }
+
+    /// Adds the nodes that a header announces, after checking that they can exist.
+    pub(crate) fn declare_numbered(&mut self, first: u64, count: u64) -> Result<()> {
+        check_declared_nodes(count)?;
+        for number in first..first + count {
+            let key = self.number_key(number);
+            self.keys.mark(key);
+        }
+        Ok(())
+    }
+
+    /// Adds a node and sets one of its attributes.
+    pub(crate) fn describe(&mut self, key: NodeKey, name: &str, value: &str) {
+        self.keys.mark(key);
+        self.node_attributes.set(key.0, name, value);
+    }
+
+    /// Adds an edge whose weight has passed [`checked_weight`], and its two nodes.
+    #[inline]
+    pub(crate) fn link(&mut self, [source, target]: [NodeKey; 2], weight: Option<f32>) {
+        self.keys.mark(source);
+        self.keys.mark(target);
+        if let Some(weight) = weight {
+            self.weights.resize(self.edges.len(), 1.0);
+            self.weights.push(weight);
+        }
+        self.edges.push([source.0, target.0]);
+    }
+
+    /// Makes an attribute the id, if every node has a value of its own. Returns whether it did.
+    pub(crate) fn name_nodes_by(&mut self, attribute: &str) -> bool {
+        self.node_attributes.sort();
+        let Some(column) = self.node_attributes.get(attribute) else {
+            return false;
+        };
+        let mut keys = Keys::default();
+        let mut new_key = HashMap::new();
+        for (old_key, name) in column.iter() {
+            new_key.insert(old_key as u32, keys.intern(name).0);
+        }
+        if keys.len() != self.keys.len() {
+            return false;
+        }
+        self.keys = keys;
+        for ends in &mut self.edges {
+            *ends = ends.map(|key| new_key[&key]);
+        }
+        self.node_attributes.renumber(|key| new_key[&key]);
+        true
+    }
+
+    /// Gives all edges so far the weight 1.
+    pub(crate) fn forget_weights(&mut self) {
+        self.weights = Vec::new();
+    }
+}
+
+/// A weight as the graph stores it, or an error if it is negative or not finite.
 #[inline]
 pub(crate) fn checked_weight(weight: f64) -> Result<f32> {
     if !(0.0..=f64::from(f32::MAX)).contains(&weight) {
@@ -280,6 +304,7 @@ pub(crate) fn checked_weight(weight: f64) -> Result<f32> {
             "the weight {weight} is not a finite number of at least 0; mend it, or ignore weights with {UNWEIGHTED}"
         );
     }
+    // Weights are sorted by their bits, so −0 must become 0.
     Ok((weight as f32).abs())
 }
 

@@ -2,9 +2,11 @@
 
 use super::Csr;
 
-/// The component of each row. Components are numbered by their first row.
+/// The components of a graph, numbered in the order of their first rows.
 pub(crate) struct Components {
+    /// The component of each row.
     pub of_row: Vec<u32>,
+    /// How many rows each component has.
     pub sizes: Vec<usize>,
 }
 
@@ -16,15 +18,16 @@ impl Components {
                 sets.join(row, neighbor);
             }
         }
-        let (mut of_row, mut sizes) = (Vec::<u32>::with_capacity(csr.rows()), Vec::new());
+        let mut of_row: Vec<u32> = Vec::with_capacity(csr.rows());
+        let mut sizes = Vec::new();
         for row in 0..csr.rows() as u32 {
-            let component = of_row
-                .get(sets.smallest(row) as usize)
-                .copied()
-                .unwrap_or_else(|| {
-                    sizes.push(0);
-                    sizes.len() as u32 - 1
-                });
+            let first_row = sets.smallest(row);
+            let component = if first_row == row {
+                sizes.push(0);
+                sizes.len() as u32 - 1
+            } else {
+                of_row[first_row as usize]
+            };
             sizes[component as usize] += 1;
             of_row.push(component);
         }
@@ -44,17 +47,23 @@ impl DisjointSets {
         }
     }
 
+    /// The smallest member of the set that holds this one. The path to it is halved on the way.
     pub fn smallest(&mut self, mut member: u32) -> u32 {
-        while self.parent[member as usize] != member {
-            self.parent[member as usize] = self.parent[self.parent[member as usize] as usize];
-            member = self.parent[member as usize];
+        loop {
+            let parent = self.parent[member as usize];
+            if parent == member {
+                return member;
+            }
+            let grandparent = self.parent[parent as usize];
+            self.parent[member as usize] = grandparent;
+            member = grandparent;
         }
-        member
     }
 
-    /// Returns whether the two were apart.
+    /// Unites the sets of two members. Returns whether they were apart.
     pub fn join(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.smallest(a), self.smallest(b));
+        let a = self.smallest(a);
+        let b = self.smallest(b);
         self.parent[a.max(b) as usize] = a.min(b);
         a != b
     }

@@ -1,16 +1,18 @@
 //! Synthetic graphs of any size. Each edge is a function of its index, so none has to be stored.
+//!
+//! A shape is laid out over *positions*, which are scrambled into nodes where the order of the ids
+//! would otherwise give the structure away.
 
-use rand::seq::{IndexedRandom, SliceRandom};
-
-use super::{DisjointSets, Graph, GraphBuilder, MAX_NODES};
-use crate::base::Result;
+use super::{Graph, GraphBuilder, MAX_NODES, peel};
 use crate::base::error::require;
 use crate::base::option::{COMMUNITIES, MIXING};
-use crate::base::random::{Key, Purpose, generator, threshold};
+use crate::base::random::{Key, Purpose, threshold};
+use crate::base::{Result, memory};
 
+/// A synthetic graph that has not been built yet.
 pub(crate) struct Generator {
     pub nodes: u32,
-    /// The edges drawn. A few may be loops or repeats.
+    /// How many edges are drawn. A few may be loops or repeats.
     pub edges: usize,
     shape: Shape,
     key: Key,
@@ -18,31 +20,17 @@ pub(crate) struct Generator {
 
 enum Shape {
     RMat,
-    Communities { count: u32, mixing: u32 },
-    Grid { width: u32 },
-    Listed(Vec<[u32; 2]>),
+    Communities {
+        count: u32,
+        /// An edge whose random key is below this may leave its community.
+        mixing_threshold: u32,
+    },
+    Grid {
+        width: u32,
+    },
+    /// Small, and drawn until it is connected, so its edges are stored.
+    Peel(Vec<[u32; 2]>),
 }
-
-/// Peel's quintet (Peel, Delvenne and Lambiotte 2018): for each type, the edges in each pair of groups.
-const PEEL_PAIRS: [[u32; 2]; 10] = [
-    [0, 0],
-    [0, 1],
-    [1, 1],
-    [2, 2],
-    [2, 3],
-    [3, 3],
-    [0, 2],
-    [0, 3],
-    [1, 2],
-    [1, 3],
-];
-const PEEL_EDGES: [[usize; 10]; 5] = [
-    [10, 20, 10, 10, 20, 10, 20, 20, 20, 20],
-    [38, 2, 0, 0, 2, 38, 20, 20, 20, 20],
-    [38, 2, 0, 10, 20, 10, 0, 0, 0, 80],
-    [10, 20, 10, 10, 20, 10, 0, 0, 0, 80],
-    [38, 2, 0, 0, 2, 38, 0, 0, 80, 0],
-];
 
 impl Generator {
     fn new(nodes: u64, edges: usize, shape: Shape, seed: u64) -> Result<Self> {
@@ -58,7 +46,7 @@ impl Generator {
         })
     }
 
-    /// R-MAT with Graph500's quadrants (0.57, 0.19, 0.19, 0.05). The first edges give every node a neighbour.
+    /// R-MAT with Graph500's quadrants. The first edges give every node a neighbour.
     pub fn rmat(nodes: u64, edges: usize, seed: u64) -> Result<Self> {
         Self::new(nodes, edges, Shape::RMat, seed)
     }
@@ -79,114 +67,138 @@ impl Generator {
             (0.0..=1.0).contains(&mixing),
             "{MIXING} must be from 0 to 1"
         );
-        Self::new(
-            nodes,
-            edges,
+        let shape = Shape::Communities {
+            count,
+            mixing_threshold: threshold(mixing),
+        };
+        Self::new(nodes, edges, shape, seed)
+    }
+
+    /// A rectangular lattice, numbered row by row.
+    pub fn grid(width: u32, height: u32) -> Result<Self> {
+        let vertical = u64::from(width) * u64::from(height.saturating_sub(1));
+        let horizontal = u64::from(height) * u64::from(width.saturating_sub(1));
+        let nodes = u64::from(width) * u64::from(height);
+        let edges = vertical.saturating_add(horizontal) as usize;
+        let unused_seed = 0;
+        Self::new(nodes, edges, Shape::Grid { width }, unused_seed)
+    }
+
+    /// A graph of Peel's quintet. `kind` is from 0 to 4, for the types A to E.
+    pub fn peel(kind: usize, seed: u64) -> Result<Self> {
+        let edges = peel::connected_edges(kind, seed);
+        Self::new(peel::NODES.into(), edges.len(), Shape::Peel(edges), seed)
+    }
+
+    /// The two nodes of an edge.
+    pub fn edge(&self, index: usize) -> [u32; 2] {
+        match &self.shape {
+            Shape::RMat => self.rmat_edge(index),
             Shape::Communities {
                 count,
-                mixing: threshold(mixing),
-            },
-            seed,
-        )
-    }
-
-    pub fn grid(width: u32, height: u32) -> Result<Self> {
-        let nodes = u64::from(width) * u64::from(height);
-        Self::new(
-            nodes,
-            nodes
-                .saturating_mul(2)
-                .saturating_sub(u64::from(width) + u64::from(height)) as usize,
-            Shape::Grid { width },
-            0,
-        )
-    }
-
-    /// One of the five types, from 0: 40 nodes in four groups, drawn again until they are connected.
-    pub fn peel(kind: usize, seed: u64) -> Result<Self> {
-        let random = &mut generator(seed);
-        loop {
-            let mut edges = Vec::new();
-            for ([a, b], count) in PEEL_PAIRS.into_iter().zip(PEEL_EDGES[kind]) {
-                let pairs =
-                    (10 * a..10 * a + 10).flat_map(|u| (10 * b..10 * b + 10).map(move |v| [u, v]));
-                edges.extend(
-                    pairs
-                        .filter(|[u, v]| u < v)
-                        .collect::<Vec<_>>()
-                        .sample(random, count)
-                        .copied(),
-                );
-            }
-            edges.shuffle(random);
-            let mut sets = DisjointSets::new(40);
-            if edges.iter().filter(|&&[u, v]| sets.join(u, v)).count() == 39 {
-                return Self::new(40, edges.len(), Shape::Listed(edges), seed);
-            }
+                mixing_threshold,
+            } => self.community_edge(index, *count, *mixing_threshold),
+            Shape::Grid { width } => self.grid_edge(index, *width),
+            Shape::Peel(edges) => edges[index],
         }
     }
 
-    pub fn edge(&self, index: usize) -> [u32; 2] {
-        let (key, nodes) = (
-            self.key.at(index as u32).at((index as u64 >> 32) as u32),
-            self.nodes,
-        );
-        let in_turn = (index as u64 % u64::from(nodes)) as u32;
-        match self.shape {
-            Shape::RMat => {
-                let [u, v] = (0..)
-                    .map(|attempt| self.rmat_cell(key.at(attempt)))
-                    .find(|cell| cell.iter().all(|&end| end < nodes))
-                    .unwrap_or_default();
-                let u = if index < nodes as usize { in_turn } else { u };
-                [u, if u == v { (v + 1) % nodes } else { v }].map(|end| self.scrambled(end))
-            }
-            Shape::Communities { count, mixing } => {
-                let first_of =
-                    |community: u64| (community * u64::from(nodes)).div_ceil(count.into()) as u32;
-                let own = u64::from(self.community(in_turn, count));
-                let (first, end) = if key.at(0).0 < mixing {
-                    (0, nodes)
-                } else {
-                    (first_of(own), first_of(own + 1))
-                };
-                let other = first + key.at(1).below(end - first - 1);
-                [in_turn, other + u32::from(other >= in_turn)].map(|end| self.scrambled(end))
-            }
-            Shape::Grid { width } => match index.checked_sub((nodes - width) as usize) {
-                None => [index as u32, index as u32 + width],
-                Some(across) => {
-                    [0, 1].map(|side| (across + across / (width as usize - 1)) as u32 + side)
-                }
-            },
-            Shape::Listed(ref edges) => edges[index],
-        }
+    /// The source of one edge's random choices.
+    fn edge_key(&self, index: usize) -> Key {
+        let low = index as u32;
+        let high = (index as u64 >> u32::BITS) as u32;
+        self.key.at(low).at(high)
     }
 
+    fn rmat_edge(&self, index: usize) -> [u32; 2] {
+        let [mut source, mut target] = self.rmat_cell(self.edge_key(index));
+        if index < self.nodes as usize {
+            source = index as u32;
+        }
+        if source == target {
+            target = (target + 1) % self.nodes;
+        }
+        [self.node_at(source), self.node_at(target)]
+    }
+
+    /// A cell of the adjacency matrix, found by descending into a random quadrant at each level.
     fn rmat_cell(&self, key: Key) -> [u32; 2] {
-        (0..self.nodes.next_power_of_two().ilog2()).fold([0, 0], |[u, v], level| {
-            let percent = key.at(level).below(100);
-            [
-                2 * u + u32::from(percent >= 76),
-                2 * v + u32::from(matches!(percent, 57..76 | 95..)),
-            ]
-        })
+        let levels = self.nodes.next_power_of_two().ilog2();
+        let mut attempt = 0;
+        loop {
+            let key = key.at(attempt);
+            let mut row = 0;
+            let mut column = 0;
+            for level in 0..levels {
+                // The four quadrants get 57, 19, 19 and 5 per cent, in reading order.
+                let percent = key.at(level).below(100);
+                let is_lower = percent >= 76;
+                let is_right = matches!(percent, 57..76 | 95..);
+                row = 2 * row + u32::from(is_lower);
+                column = 2 * column + u32::from(is_right);
+            }
+            // The matrix is padded to a power of two, and a cell in the padding is drawn again.
+            if row < self.nodes && column < self.nodes {
+                return [row, column];
+            }
+            attempt += 1;
+        }
     }
 
+    /// The positions take turns as the source, so that each has about as many edges.
+    fn community_edge(&self, index: usize, count: u32, mixing_threshold: u32) -> [u32; 2] {
+        let key = self.edge_key(index);
+        let mixing_key = key.at(0);
+        let target_key = key.at(1);
+        let source = (index as u64 % u64::from(self.nodes)) as u32;
+        let candidates = if mixing_key.0 < mixing_threshold {
+            0..self.nodes
+        } else {
+            let community = self.community(source, count);
+            self.first_position(community, count)..self.first_position(community + 1, count)
+        };
+        // One candidate fewer is drawn from, and the source is stepped over.
+        let drawn = candidates.start + target_key.below(candidates.end - candidates.start - 1);
+        let target = drawn + u32::from(drawn >= source);
+        [self.node_at(source), self.node_at(target)]
+    }
+
+    /// Which of `count` communities a position is in.
     fn community(&self, position: u32, count: u32) -> u32 {
         (u64::from(position) * u64::from(count) / u64::from(self.nodes)) as u32
     }
 
-    /// Keeps the structure out of the order of the ids. The factor is a prime above any node count.
-    fn scrambled(&self, position: u32) -> u32 {
-        (u64::from(position) * 2_654_435_761 % u64::from(self.nodes)) as u32
+    /// Where one of `count` communities starts.
+    fn first_position(&self, community: u32, count: u32) -> u32 {
+        (u64::from(community) * u64::from(self.nodes)).div_ceil(count.into()) as u32
+    }
+
+    /// The vertical edges come first, then the horizontal ones.
+    fn grid_edge(&self, index: usize, width: u32) -> [u32; 2] {
+        let vertical_edges = (self.nodes - width) as usize;
+        if index < vertical_edges {
+            let upper = index as u32;
+            return [upper, upper + width];
+        }
+        let index = index - vertical_edges;
+        // Each row has one node more than it has edges.
+        let row = index / (width as usize - 1);
+        let left = (index + row) as u32;
+        [left, left + 1]
+    }
+
+    /// The node that a position is scrambled to.
+    fn node_at(&self, position: u32) -> u32 {
+        /// Above any node count, so that the product is a permutation.
+        const PRIME: u64 = 2_654_435_761;
+        (u64::from(position) * PRIME % u64::from(self.nodes)) as u32
     }
 
     /// The names of the planted attributes.
     pub fn attribute_names(&self) -> &'static [&'static str] {
         match self.shape {
             Shape::Communities { .. } => &["community"],
-            Shape::Listed(_) => &["class", "group"],
+            Shape::Peel(_) => &peel::ATTRIBUTE_NAMES,
             Shape::RMat | Shape::Grid { .. } => &[],
         }
     }
@@ -194,22 +206,21 @@ impl Generator {
     /// The node at a position, and its planted attributes.
     pub fn attributes(&self, position: u32) -> (u32, Vec<String>) {
         match self.shape {
-            Shape::Communities { count, .. } => (
-                self.scrambled(position),
-                vec![self.community(position, count).to_string()],
-            ),
-            Shape::Listed(_) => {
-                let group = ["A1", "A2", "B1", "B2"][position as usize / 10];
-                (position, vec![group[..1].into(), group.into()])
+            Shape::Communities { count, .. } => {
+                let community = self.community(position, count);
+                (self.node_at(position), vec![community.to_string()])
             }
+            Shape::Peel(_) => (position, peel::attributes(position)),
             Shape::RMat | Shape::Grid { .. } => (position, Vec::new()),
         }
     }
 
     /// The graph, with or without the planted attributes.
     pub fn build(&self, with_attributes: bool) -> Result<Graph> {
-        crate::base::memory::require_room(
-            16u64.saturating_mul(self.edges as u64),
+        /// Its two ends in the builder, and its two arcs.
+        const BYTES_PER_EDGE: u64 = 16;
+        memory::require_room(
+            BYTES_PER_EDGE.saturating_mul(self.edges as u64),
             "the graph",
             "write it as an edge list, which is streamed",
         )?;
@@ -219,16 +230,19 @@ impl Generator {
             let ends = self.edge(index).map(|end| builder.number_key(end.into()));
             builder.link(ends, None);
         }
-        for (node, values) in (0..self.nodes)
-            .take_while(|_| with_attributes)
-            .map(|position| self.attributes(position))
-        {
-            let key = builder.number_key(node.into());
-            self.attribute_names()
-                .iter()
-                .zip(values)
-                .for_each(|(name, value)| builder.describe(key, name, &value));
+        if with_attributes {
+            self.plant_attributes(&mut builder);
         }
         builder.build(&mut ())
+    }
+
+    fn plant_attributes(&self, builder: &mut GraphBuilder) {
+        for position in 0..self.nodes {
+            let (node, values) = self.attributes(position);
+            let key = builder.number_key(node.into());
+            for (name, value) in self.attribute_names().iter().zip(values) {
+                builder.describe(key, name, &value);
+            }
+        }
     }
 }

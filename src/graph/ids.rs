@@ -18,7 +18,7 @@ impl Ids {
     }
 
     pub fn get(&self, index: usize) -> &str {
-        std::str::from_utf8(piece(&self.text, &self.ends, index))
+        std::str::from_utf8(id_bytes(&self.text, &self.ends, index))
             .expect("ids are checked when they are read")
     }
 
@@ -28,10 +28,11 @@ impl Ids {
 
     /// The index of an id, in a list that is sorted by [`compare`].
     pub fn find(&self, id: &str) -> Option<usize> {
-        let (mut low, mut high) = (0, self.len());
+        let mut low = 0;
+        let mut high = self.len();
         while low < high {
             let middle = (low + high) / 2;
-            match compare(piece(&self.text, &self.ends, middle), id.as_bytes()) {
+            match compare(id_bytes(&self.text, &self.ends, middle), id.as_bytes()) {
                 Ordering::Less => low = middle + 1,
                 Ordering::Equal => return Some(middle),
                 Ordering::Greater => high = middle,
@@ -59,7 +60,7 @@ impl IdList {
     }
 
     pub fn bytes(&self, index: usize) -> &[u8] {
-        piece(&self.text, &self.ends, index)
+        id_bytes(&self.text, &self.ends, index)
     }
 
     pub fn finish(self) -> Ids {
@@ -73,18 +74,18 @@ impl IdList {
 impl<S: AsRef<str>> FromIterator<S> for Ids {
     fn from_iter<I: IntoIterator<Item = S>>(ids: I) -> Self {
         let mut list = IdList::default();
-        ids.into_iter().for_each(|id| list.push(id.as_ref()));
+        for id in ids {
+            list.push(id.as_ref());
+        }
         list.finish()
     }
 }
 
+/// The bytes of one id.
 #[inline]
-fn piece<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
-    &text[if index == 0 {
-        0
-    } else {
-        ends[index - 1] as usize
-    }..ends[index] as usize]
+fn id_bytes<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
+    let start = if index == 0 { 0 } else { ends[index - 1] };
+    &text[start as usize..ends[index] as usize]
 }
 
 /// Whether an id is a whole number as a program would print it: `7`, but not `007` or `+7`.
@@ -95,12 +96,13 @@ pub(crate) fn is_plain_number(id: &[u8]) -> bool {
 
 /// The order of nodes: plain numbers by value, then all other ids by their bytes.
 pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
-    let digits = |id: &[u8]| {
+    // Of two plain numbers the shorter is the smaller, and at equal length their bytes decide.
+    let rank = |id: &[u8]| {
         if is_plain_number(id) {
             id.len()
         } else {
             usize::MAX
         }
     };
-    digits(a).cmp(&digits(b)).then_with(|| a.cmp(b))
+    rank(a).cmp(&rank(b)).then_with(|| a.cmp(b))
 }

@@ -3,29 +3,38 @@
 //! A *node* is a position in the sorted list of ids, which is all that callers see. A *row* is a
 //! position in the locality order, which is all that the engine sees.
 
+mod assemble;
 mod attributes;
+mod bits;
 mod builder;
 mod components;
 mod csr;
+#[cfg(any(feature = "cli", test))]
 mod generate;
 pub(crate) mod ids;
 mod keys;
 mod order;
+#[cfg(any(feature = "cli", test))]
+mod peel;
 mod springs;
 mod store;
 
 use std::time::Duration;
 
+use bytemuck::cast_slice;
 use rayon::prelude::*;
 
+pub(crate) use assemble::Merge;
 pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
 pub use builder::GraphBuilder;
 pub(crate) use builder::{check_declared_nodes, checked_weight};
 pub(crate) use components::{Components, DisjointSets};
-pub(crate) use csr::{Csr, Merge, inverse};
+pub(crate) use csr::Csr;
+#[cfg(any(feature = "cli", test))]
 pub(crate) use generate::Generator;
 pub(crate) use ids::{IdList, Ids};
 pub(crate) use keys::{MAX_NODES, NodeKey};
+pub(crate) use order::inverse;
 pub(crate) use store::Store;
 
 /// A weighted graph whose nodes have text ids. It has at least one node.
@@ -35,6 +44,7 @@ pub(crate) use store::Store;
 #[derive(Clone)]
 pub struct Graph {
     pub(crate) ids: Ids,
+    /// The edges, between rows.
     pub(crate) csr: Csr,
     pub(crate) node_of_row: Store<u32>,
     pub(crate) row_of_node: Store<u32>,
@@ -64,17 +74,19 @@ impl Graph {
         if !self.directed {
             return self.csr.arc_count() / 2;
         }
-        let counted_here = |row: u32| {
-            self.csr
-                .neighbors(row)
-                .iter()
-                .filter(|&&target| row < target || !self.csr.has_arc(target, row))
-                .count()
-        };
         (0..self.csr.rows() as u32)
             .into_par_iter()
-            .map(counted_here)
+            .map(|row| self.pairs_counted_at(row))
             .sum()
+    }
+
+    /// How many of a directed graph's joined pairs a row counts. A reciprocal pair goes to its smaller row.
+    fn pairs_counted_at(&self, row: u32) -> usize {
+        self.csr
+            .neighbors(row)
+            .iter()
+            .filter(|&&target| row < target || !self.csr.has_arc(target, row))
+            .count()
     }
 
     /// Whether edges keep their direction.
@@ -99,14 +111,20 @@ impl Graph {
 
     /// Each edge once, as source, target and weight, sorted. An undirected edge starts at its smaller node.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize, f32)> {
-        (0..self.node_count()).flat_map(|node| {
-            let mut edges: Vec<_> = (self.csr.weighted_neighbors(self.row_of_node[node]))
-                .map(|(row, weight)| (node, self.node_of_row[row as usize] as usize, weight))
-                .filter(|&(source, target, _)| self.directed || source < target)
-                .collect();
-            edges.sort_unstable_by_key(|&(_, target, _)| target);
-            edges
-        })
+        (0..self.node_count()).flat_map(|source| self.edges_from(source))
+    }
+
+    /// Those of [`Self::edges`] that start at one node.
+    fn edges_from(&self, source: usize) -> Vec<(usize, usize, f32)> {
+        let mut edges = Vec::new();
+        for (row, weight) in self.csr.weighted_neighbors(self.row_of_node[source]) {
+            let target = self.node_of_row[row as usize] as usize;
+            if self.directed || source < target {
+                edges.push((source, target, weight));
+            }
+        }
+        edges.sort_unstable_by_key(|&(_, target, _)| target);
+        edges
     }
 
     pub(crate) fn degree(&self, node: usize) -> usize {
@@ -115,31 +133,23 @@ impl Graph {
 
     /// A checksum of the ids, the edges and the row order.
     pub(crate) fn fingerprint(&self) -> u32 {
-        let mut sum = crc32fast::Hasher::new();
-        self.arrays()
-            .into_iter()
-            .for_each(|array| sum.update(array));
-        sum.finalize()
+        let mut checksum = crc32fast::Hasher::new();
+        for array in self.arrays() {
+            checksum.update(array);
+        }
+        checksum.finalize()
     }
 
     /// The arrays that make up the graph, the most strictly aligned first.
     pub(crate) fn arrays(&self) -> [&[u8]; 7] {
-        use bytemuck::cast_slice as bytes;
-        let Self {
-            ids,
-            csr,
-            node_of_row,
-            row_of_node,
-            ..
-        } = self;
         [
-            bytes(&csr.offsets),
-            bytes(&ids.ends),
-            bytes(&csr.targets),
-            bytes(&csr.weights),
-            bytes(node_of_row),
-            bytes(row_of_node),
-            &ids.text,
+            cast_slice(&self.csr.offsets),
+            cast_slice(&self.ids.ends),
+            cast_slice(&self.csr.targets),
+            cast_slice(&self.csr.weights),
+            cast_slice(&self.node_of_row),
+            cast_slice(&self.row_of_node),
+            &self.ids.text,
         ]
     }
 }

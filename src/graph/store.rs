@@ -12,6 +12,7 @@ use crate::base::memory::Pages;
 #[derive(Clone)]
 pub(crate) enum Store<T> {
     Heap(Arc<Vec<T>>),
+    /// For the largest arrays, which gain from huge pages.
     Pages(Arc<Pages<T>>),
     /// A range of bytes that is aligned for `T` and holds a whole number of them.
     Mapped(Arc<Mmap>, Range<usize>),

@@ -5,8 +5,9 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Simd, Splat, implement_lanes};
+use super::{Block, MANTISSA_BITS, Simd, Splat, implement_lanes};
 
+/// Proof that the processor has AVX2, FMA and F16C: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
@@ -85,24 +86,31 @@ implement_lanes! {
             _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps::<_CMP_LT_OQ>(x, other));
         fn and_bits(x, other) = _mm256_and_ps(x, other);
         fn or_bits(x, other) = _mm256_or_ps(x, other);
-        fn low_bits_to_exponent(x) = cast(_mm256_slli_epi32::<23>(cast(x)));
-        fn exponent_to_low_bits(x) = cast(_mm256_srli_epi32::<23>(cast(x)));
+        fn low_bits_to_exponent(x) = cast(_mm256_slli_epi32::<MANTISSA_BITS>(cast(x)));
+        fn exponent_to_low_bits(x) = cast(_mm256_srli_epi32::<MANTISSA_BITS>(cast(x)));
     }
 
     fn to_f16(self) -> Block<f16> {
         const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT;
+        let [low, high] = self.0;
         // SAFETY: the vector exists, so F16C was detected.
-        cast(unsafe { [_mm256_cvtps_ph::<NEAREST>(self.0[0]), _mm256_cvtps_ph::<NEAREST>(self.0[1])] })
+        cast(unsafe { [_mm256_cvtps_ph::<NEAREST>(low), _mm256_cvtps_ph::<NEAREST>(high)] })
     }
 
     fn any_less(self, other: Self) -> bool {
-        let (Self([a, b]), Self([c, d])) = (self, other);
+        let [low, high] = self.0;
+        let [other_low, other_high] = other.0;
         // SAFETY: the vector exists, so AVX2 was detected.
-        unsafe { _mm256_movemask_ps(_mm256_or_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(a, c), _mm256_cmp_ps::<_CMP_LT_OQ>(b, d))) != 0 }
+        unsafe {
+            let low_is_less = _mm256_cmp_ps::<_CMP_LT_OQ>(low, other_low);
+            let high_is_less = _mm256_cmp_ps::<_CMP_LT_OQ>(high, other_high);
+            _mm256_movemask_ps(_mm256_or_ps(low_is_less, high_is_less)) != 0
+        }
     }
 
     fn sum(self) -> f32 {
+        let [low, high] = self.0;
         // SAFETY: the vector exists, so AVX2 was detected.
-        unsafe { sum_of_eight(_mm256_add_ps(self.0[0], self.0[1])) }
+        unsafe { sum_of_eight(_mm256_add_ps(low, high)) }
     }
 }

@@ -5,8 +5,9 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, Simd, Splat, implement_lanes};
+use super::{Block, MANTISSA_BITS, Simd, Splat, implement_lanes};
 
+/// Proof that the processor has AVX-512F: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
 
@@ -69,8 +70,8 @@ implement_lanes! {
             _mm512_mask_blend_ps(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(x, other), otherwise, then);
         fn and_bits(x, other) = cast(_mm512_and_si512(cast(x), cast(other)));
         fn or_bits(x, other) = cast(_mm512_or_si512(cast(x), cast(other)));
-        fn low_bits_to_exponent(x) = cast(_mm512_slli_epi32::<23>(cast(x)));
-        fn exponent_to_low_bits(x) = cast(_mm512_srli_epi32::<23>(cast(x)));
+        fn low_bits_to_exponent(x) = cast(_mm512_slli_epi32::<{ MANTISSA_BITS as u32 }>(cast(x)));
+        fn exponent_to_low_bits(x) = cast(_mm512_srli_epi32::<{ MANTISSA_BITS as u32 }>(cast(x)));
     }
 
     fn any_less(self, other: Self) -> bool {

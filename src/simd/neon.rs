@@ -6,8 +6,9 @@ use std::arch::asm;
 use bytemuck::cast;
 use half::f16;
 
-use super::{Block, LANES, Simd, Splat, implement_lanes};
+use super::{Block, LANES, MANTISSA_BITS, Simd, Splat, implement_lanes};
 
+/// Proof that the processor has NEON: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon(());
 
@@ -62,8 +63,8 @@ implement_lanes! {
         fn if_less(x, other, then, otherwise) = vbslq_f32(vcltq_f32(x, other), then, otherwise);
         fn and_bits(x, other) = cast(vandq_u32(cast(x), cast(other)));
         fn or_bits(x, other) = cast(vorrq_u32(cast(x), cast(other)));
-        fn low_bits_to_exponent(x) = cast(vshlq_n_u32::<23>(cast(x)));
-        fn exponent_to_low_bits(x) = cast(vshrq_n_u32::<23>(cast(x)));
+        fn low_bits_to_exponent(x) = cast(vshlq_n_u32::<MANTISSA_BITS>(cast(x)));
+        fn exponent_to_low_bits(x) = cast(vshrq_n_u32::<MANTISSA_BITS>(cast(x)));
     }
 
     fn to_f16(self) -> Block<f16> {
@@ -76,9 +77,10 @@ implement_lanes! {
     }
 
     fn any_less(self, other: Self) -> bool {
-        let (Self(a), Self(b)) = (self, other);
-        // SAFETY: the vector exists, so NEON was detected.
-        (0..4).any(|register| unsafe { vmaxvq_u32(vcltq_f32(a[register], b[register])) != 0 })
+        (0..self.0.len()).any(|register| {
+            // SAFETY: the vector exists, so NEON was detected.
+            unsafe { vmaxvq_u32(vcltq_f32(self.0[register], other.0[register])) != 0 }
+        })
     }
 
     fn sum(self) -> f32 {

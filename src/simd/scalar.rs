@@ -2,8 +2,9 @@
 
 use half::f16;
 
-use super::{Block, LANES, Real, Simd, Splat, implement_lanes};
+use super::{Block, LANES, MANTISSA_BITS, Real, Simd, Splat, implement_lanes};
 
+/// The instruction set that every processor has.
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
 
@@ -62,13 +63,15 @@ implement_lanes! {
     fn sum(self) -> f32 {
         let mut lanes = self.0;
         for half in [8, 4, 2, 1] {
-            (0..half).for_each(|lane| lanes[lane] += lanes[lane + half]);
+            for lane in 0..half {
+                lanes[lane] += lanes[lane + half];
+            }
         }
         lanes[0]
     }
 }
 
-/// The source of single floats.
+/// Runs a formula that is written for vectors on a single `f32`.
 #[derive(Clone, Copy)]
 pub(crate) struct OneLane;
 
@@ -81,18 +84,39 @@ impl Splat for OneLane {
     }
 }
 
-macro_rules! inlined {
-    ($($method:item)*) => { $(#[inline(always)] $method)* };
-}
-
 impl Real for f32 {
-    inlined! {
-        fn mul_add(self, factor: f32, term: f32) -> f32 { f32::mul_add(self, factor, term) }
-        fn sqrt(self) -> f32 { f32::sqrt(self) }
-        fn if_less(self, other: f32, then: f32, otherwise: f32) -> f32 { if self < other { then } else { otherwise } }
-        fn and_bits(self, other: f32) -> f32 { f32::from_bits(self.to_bits() & other.to_bits()) }
-        fn or_bits(self, other: f32) -> f32 { f32::from_bits(self.to_bits() | other.to_bits()) }
-        fn low_bits_to_exponent(self) -> f32 { f32::from_bits(self.to_bits() << 23) }
-        fn exponent_to_low_bits(self) -> f32 { f32::from_bits(self.to_bits() >> 23) }
+    #[inline(always)]
+    fn mul_add(self, factor: f32, term: f32) -> f32 {
+        f32::mul_add(self, factor, term)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> f32 {
+        f32::sqrt(self)
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: f32, then: f32, otherwise: f32) -> f32 {
+        if self < other { then } else { otherwise }
+    }
+
+    #[inline(always)]
+    fn and_bits(self, other: f32) -> f32 {
+        f32::from_bits(self.to_bits() & other.to_bits())
+    }
+
+    #[inline(always)]
+    fn or_bits(self, other: f32) -> f32 {
+        f32::from_bits(self.to_bits() | other.to_bits())
+    }
+
+    #[inline(always)]
+    fn low_bits_to_exponent(self) -> f32 {
+        f32::from_bits(self.to_bits() << MANTISSA_BITS)
+    }
+
+    #[inline(always)]
+    fn exponent_to_low_bits(self) -> f32 {
+        f32::from_bits(self.to_bits() >> MANTISSA_BITS)
     }
 }

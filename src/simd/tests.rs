@@ -1,81 +1,96 @@
+use std::collections::BTreeMap;
+
 use super::*;
 use crate::base::random::Key;
 
-struct EveryOperation([Block; 3]);
+/// A kernel that applies every operation to three operands.
+#[derive(Clone, Copy)]
+struct EveryOperation {
+    a: Block,
+    b: Block,
+    c: Block,
+}
 
 impl Kernel for EveryOperation {
-    type Output = Vec<Block>;
+    /// The result of each operation, by its name.
+    type Output = BTreeMap<&'static str, Block>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Vec<Block> {
-        let (a, b, c) = (
-            simd.load(&self.0[0]),
-            simd.load(&self.0[1]),
-            simd.load(&self.0[2]),
-        );
-        let size = math::abs(simd, a);
-        let library = [
-            math::exp(simd, a),
-            math::ln(simd, size),
-            math::ln_1p(simd, size),
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        let a = simd.load(&self.a);
+        let b = simd.load(&self.b);
+        let c = simd.load(&self.c);
+        let magnitude = math::abs(simd, a);
+        let any_less = b.any_less(a.min(c));
+        let results = [
+            ("exp", math::exp(simd, a)),
+            ("ln", math::ln(simd, magnitude)),
+            ("ln_1p", math::ln_1p(simd, magnitude)),
+            ("add", a + b),
+            ("sub", a - b),
+            ("mul", a * b),
+            ("div", a / b),
+            ("mul_add", a.mul_add(b, c)),
+            ("sqrt", magnitude.sqrt()),
+            ("min", a.min(b)),
+            ("max", a.max(b)),
+            ("if_less", a.if_less(b, c, a)),
+            ("sum", simd.splat(a.sum())),
+            ("any_less", simd.splat(f32::from(any_less))),
+            ("f16", simd.load_f16(&a.to_f16())),
         ];
-        let exact = [
-            a + b,
-            a - b,
-            a * b,
-            a / b,
-            a.mul_add(b, c),
-            size.sqrt(),
-            a.min(b),
-            a.max(b),
-        ];
-        let rest = [
-            a.if_less(b, c, a),
-            simd.splat(a.sum()),
-            simd.splat(u8::from(b.any_less(a.min(c))).into()),
-            simd.load_f16(&a.to_f16()),
-        ];
-        library
+        results
             .into_iter()
-            .chain(exact)
-            .chain(rest)
-            .map(Lanes::to_block)
+            .map(|(name, vector)| (name, vector.to_block()))
             .collect()
     }
 }
 
-fn samples() -> impl Iterator<Item = [Block; 3]> {
-    (0..400).map(|case| {
-        let scale = 2f32.powi(case as i32 % 32 - 25);
-        [0, 1, 2].map(|operand| {
-            std::array::from_fn(|lane| scale * Key(case).at(operand).at(lane as u32).signed_unit())
-        })
+/// Random operands at the scales from 2⁻²⁵, which `f16` rounds to 0, to 2⁶, which `exp` does not clamp.
+fn samples() -> impl Iterator<Item = EveryOperation> {
+    let exponents = (-25..=6).cycle();
+    (0..400).zip(exponents).map(|(case, exponent)| {
+        let scale = 2f32.powi(exponent);
+        let [a, b, c] = [0, 1, 2].map(|operand| random_block(Key(case).at(operand), scale));
+        EveryOperation { a, b, c }
     })
+}
+
+fn random_block(key: Key, scale: f32) -> Block {
+    std::array::from_fn(|lane| scale * key.at(lane as u32).signed_unit())
 }
 
 #[test]
 fn every_instruction_set_gives_the_bits_of_the_scalar_one() {
-    let bits = |level: Level, input| {
-        bytemuck::cast_vec::<_, [u32; LANES]>(level.run(EveryOperation(input)))
-    };
-    for level in Level::available() {
-        samples().for_each(|input| {
-            assert_eq!(bits(level, input), bits(Level::Scalar, input), "{level:?}")
-        });
+    for sample in samples() {
+        let expected = Level::Scalar.run(sample);
+        for level in Level::available() {
+            for (name, block) in level.run(sample) {
+                assert_eq!(
+                    block.map(f32::to_bits),
+                    expected[name].map(f32::to_bits),
+                    "{name} on {level:?}"
+                );
+            }
+        }
     }
 }
 
 #[test]
 fn exp_and_ln_match_the_standard_library() {
-    for input in samples() {
-        let output = Level::best().run(EveryOperation(input));
-        for (lane, x) in input[0].into_iter().map(f64::from).enumerate() {
-            for (function, exact) in [x.exp(), x.abs().ln(), x.abs().ln_1p()]
-                .into_iter()
-                .enumerate()
-            {
-                let error = (f64::from(output[function][lane]) / exact - 1.0).abs();
-                assert!(error < 1e-6, "function {function} at {x} is off by {error}");
+    /// A few units in the last place of an `f32`.
+    const TOLERANCE: f64 = 1e-6;
+    for sample in samples() {
+        let results = Level::best().run(sample);
+        for (lane, x) in sample.a.into_iter().map(f64::from).enumerate() {
+            let exact_values = [
+                ("exp", x.exp()),
+                ("ln", x.abs().ln()),
+                ("ln_1p", x.abs().ln_1p()),
+            ];
+            for (name, exact) in exact_values {
+                let error = (f64::from(results[name][lane]) / exact - 1.0).abs();
+                assert!(error < TOLERANCE, "{name} at {x} is off by {error}");
             }
         }
     }
