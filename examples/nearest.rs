@@ -3,14 +3,16 @@
 
 use forcevec::{EmbedOptions, Metric, ReadOptions, embed, read_graph};
 
+const CRATES_SHOWN: usize = 5;
+
 fn main() -> forcevec::Result<()> {
+    // `&mut ()` is the observer that ignores notes and progress.
     let graph = read_graph("examples/crates.csv", &ReadOptions::default(), &mut ())?;
-    let vectors = embed(&graph, &EmbedOptions::default(), &mut ())?.embedding;
-    let rayon = vectors
-        .node("rayon")
-        .expect("the example graph has this crate");
-    let ids: Vec<_> = vectors.ids().collect();
-    for (node, similarity) in vectors.most_similar(rayon, 5, Metric::Cosine) {
+    let embedding = embed(&graph, &EmbedOptions::default(), &mut ())?.embedding;
+
+    let ids: Vec<_> = embedding.ids().collect();
+    let rayon = embedding.node("rayon").expect("the graph has this crate");
+    for (node, similarity) in embedding.most_similar(rayon, CRATES_SHOWN, Metric::Cosine) {
         println!("{similarity:.3} {}", ids[node]);
     }
     Ok(())

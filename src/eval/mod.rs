@@ -5,11 +5,12 @@
 
 mod classify;
 mod cluster;
+mod kmeans;
 mod layout;
+mod lbfgs;
 mod link;
 mod logistic;
 
-use crate::vectors::Points;
 pub use classify::{Classification, classify};
 pub use cluster::{Clustering, cluster};
 pub use layout::{LayoutScores, layout};

@@ -7,32 +7,20 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::table::{Precision, RowFormat, Table};
+use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::base::memory::Pages;
-use crate::base::names::{named_enum, quoted};
-use crate::base::{Error, Result};
+use crate::base::names::quoted;
 use crate::graph::{Graph, Ids, Store};
-use crate::vectors::table::{Precision, RowFormat, Table};
-
-named_enum! {
-    /// How near two vectors are.
-    #[derive(Default)]
-    pub enum Metric {
-        /// The cosine of their angle: larger is nearer
-        #[default]
-        Cosine = "cosine",
-        /// Their Euclidean distance: smaller is nearer
-        Distance = "distance",
-    }
-}
 
 /// Finite vectors of one dimension, each under an id of its own.
 pub struct Embedding {
     pub(crate) ids: Ids,
     table: Table,
-    /// The table's row of each node, where they differ. Reordering a large table is slow, and a
-    /// writer does not need it.
+    /// The table's row of each node, unless the two are the same. A trained table is left in its
+    /// own order, because reordering a large one is slow, and saving it does not need that.
     row_of_node: Option<Store<u32>>,
+    /// Made at the first look-up. The ids of a file are in any order, so they cannot be searched.
     node_of_id: OnceLock<HashMap<Box<str>, usize>>,
 }
 
@@ -51,31 +39,27 @@ impl Embedding {
             );
         }
         let dim = values.len() / ids.len();
-        if let Some(at) = values.iter().position(|value| !value.is_finite()) {
+        if let Some(index) = values.iter().position(|value| !value.is_finite()) {
             bad_input!(
                 "the vector of {} holds {}; all numbers must be finite",
-                quoted(ids.get(at / dim)),
-                values[at]
+                quoted(ids.get(index / dim)),
+                values[index]
             );
         }
-        let copy = |node: usize, row: &mut [f32]| row.copy_from_slice(&values[node * dim..][..dim]);
-        let table = Table::from_fn(ids.len(), RowFormat::packed(dim), copy)?;
+        let table = Table::from_fn(ids.len(), RowFormat::packed(dim), |node, row| {
+            row.copy_from_slice(&values[node * dim..][..dim]);
+        })?;
         let embedding = Self {
             ids,
             table,
             row_of_node: None,
             node_of_id: OnceLock::new(),
         };
-        if let Some((id, _)) = embedding
-            .ids()
-            .zip(0..)
-            .find(|&(id, node)| embedding.node(id) != Some(node))
-        {
-            bad_input!("the id {} has two vectors; remove one", quoted(id));
-        }
+        embedding.require_distinct_ids()?;
         Ok(embedding)
     }
 
+    /// The embedding of a graph, from a table that has one row for each of its nodes.
     pub(crate) fn from_table(graph: &Graph, table: Table, row_of_node: Store<u32>) -> Self {
         Self {
             ids: graph.ids.clone(),
@@ -83,6 +67,15 @@ impl Embedding {
             row_of_node: Some(row_of_node),
             node_of_id: OnceLock::new(),
         }
+    }
+
+    fn require_distinct_ids(&self) -> Result<()> {
+        for (node, id) in self.ids().enumerate() {
+            if self.node(id) != Some(node) {
+                bad_input!("the id {} has two vectors; remove one", quoted(id));
+            }
+        }
+        Ok(())
     }
 
     /// The number of vectors, which is at least 1.
@@ -102,21 +95,22 @@ impl Embedding {
 
     /// The node that has this id.
     pub fn node(&self, id: &str) -> Option<usize> {
-        self.node_of_id
-            .get_or_init(|| self.ids().map(Box::from).zip(0..).collect())
-            .get(id)
-            .copied()
+        let node_of_id = self
+            .node_of_id
+            .get_or_init(|| self.ids().map(Box::from).zip(0..).collect());
+        node_of_id.get(id).copied()
     }
 
+    /// As [`Self::node`], with an error that shows what the ids look like.
     pub(crate) fn require_node(&self, id: &str) -> Result<usize> {
-        let example = || quoted(self.ids.get(0));
-        self.node(id).ok_or_else(|| {
-            Error::input(format!(
+        match self.node(id) {
+            Some(node) => Ok(node),
+            None => bad_input!(
                 "no vector has the id {}; the ids look like {}",
                 quoted(id),
-                example()
-            ))
-        })
+                quoted(self.ids.get(0))
+            ),
+        }
     }
 
     /// The vector of a node.
@@ -124,19 +118,17 @@ impl Embedding {
     /// # Panics
     /// If there is no such node.
     pub fn vector(&self, node: usize) -> Cow<'_, [f32]> {
-        let row = self
-            .row_of_node
-            .as_ref()
-            .map_or(node, |rows| rows[node] as usize);
+        let row = row_of(self.row_of_node.as_ref(), node);
         match self.table.format.precision {
             Precision::F32 => {
-                Cow::Borrowed(&bytemuck::cast_slice(self.table.row(row))[..self.dim()])
+                let padded: &[f32] = bytemuck::cast_slice(self.table.row(row));
+                Cow::Borrowed(&padded[..self.dim()])
             }
             Precision::F16 => Cow::Owned(self.table.vector(row)),
         }
     }
 
-    /// All vectors, one after another, in the order of the nodes.
+    /// A copy of all vectors, one after another, in the order of the nodes.
     pub fn to_vec(&self) -> Vec<f32> {
         let mut values = vec![0.0; self.node_count() * self.dim()];
         values
@@ -149,83 +141,25 @@ impl Embedding {
     /// The vectors of `order[0]`, `order[1]` and so on, one after another. `order` lists each node
     /// once. An `f32` embedding is rearranged in its own memory, with no second copy.
     pub fn into_matrix(
-        self,
+        mut self,
         order: &[usize],
     ) -> Result<impl DerefMut<Target = [f32]> + Send + Sync + use<>> {
-        let (nodes, dim, format) = (self.node_count(), self.dim(), self.table.format);
-        let mut unplaced = vec![false; nodes];
-        let is_new = |node: &usize| {
-            unplaced
-                .get_mut(*node)
-                .is_some_and(|listed| !std::mem::replace(listed, true))
-        };
-        if order.len() != nodes || !order.iter().all(is_new) {
+        let nodes = self.node_count();
+        if !is_permutation(order, nodes) {
             bad_input!("the order must list each of the {nodes} nodes once");
         }
-        if format.precision == Precision::F16 {
-            let widen = |at: usize, row: &mut [f32]| row.copy_from_slice(&self.vector(order[at]));
-            return Ok(Table::from_fn(nodes, RowFormat::packed(dim), widen)?
-                .bytes
-                .cast(nodes * dim));
-        }
-        let source = |at: usize| {
-            self.row_of_node
-                .as_ref()
-                .map_or(order[at], |rows| rows[order[at]] as usize)
-        };
-        let mut values: Pages<f32> = self.table.bytes.cast(nodes * format.stride);
-        let row = |at: usize| at * format.stride..at * format.stride + dim;
-        for start in 0..nodes {
-            // Follows one cycle of the permutation.
-            let (first, mut at) = (unplaced[start].then(|| values[row(start)].to_vec()), start);
-            while let Some(first) = first.as_ref().filter(|_| std::mem::take(&mut unplaced[at])) {
-                match source(at) {
-                    next if next == start => values[row(at)].copy_from_slice(first),
-                    next => values.copy_within(row(next), row(at).start),
-                }
-                at = source(at);
-            }
-        }
-        (1..nodes)
-            .filter(|_| dim < format.stride)
-            .for_each(|at| values.copy_within(row(at), at * dim));
-        Ok(values.cast(nodes * dim))
+        self.pack_table(|row| order[row])?;
+        let len = nodes * self.dim();
+        Ok(self.table.bytes.cast::<f32>(len))
     }
 
-    /// The `count` other nodes that are nearest to one, the nearest first, each with its measure.
-    pub fn most_similar(&self, node: usize, count: usize, metric: Metric) -> Vec<(usize, f32)> {
-        let own = self.vector(node);
-        let measure = |other: &[f32]| {
-            let terms = own
-                .iter()
-                .zip(other)
-                .map(|(&a, &b)| (f64::from(a), f64::from(b)));
-            match metric {
-                Metric::Distance => terms.map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt(),
-                Metric::Cosine => {
-                    let [ab, aa, bb] = terms.fold([0.0; 3], |[ab, aa, bb], (a, b)| {
-                        [ab + a * b, aa + a * a, bb + b * b]
-                    });
-                    ab / (aa * bb).sqrt().max(f64::MIN_POSITIVE)
-                }
-            }
-        };
-        let others = (0..self.node_count())
-            .into_par_iter()
-            .filter(|&other| other != node);
-        let mut found: Vec<_> = others
-            .map(|other| (other, measure(&self.vector(other)) as f32))
-            .collect();
-        let sign = if metric == Metric::Cosine { -1.0 } else { 1.0 };
-        let nearer = |a: &(usize, f32), b: &(usize, f32)| {
-            (sign * a.1).total_cmp(&(sign * b.1)).then(a.0.cmp(&b.0))
-        };
-        if count < found.len() {
-            found.select_nth_unstable_by(count, nearer);
-            found.truncate(count);
-        }
-        found.sort_unstable_by(nearer);
-        found
+    /// Makes the table `f32` with no padding, and puts the vector of `node_at(r)` in row `r`. The ids
+    /// do not move. After an error nothing has changed.
+    fn pack_table(&mut self, node_at: impl Fn(usize) -> usize + Sync) -> Result<()> {
+        let row_of_node = self.row_of_node.as_ref();
+        self.table.pack(|row| row_of(row_of_node, node_at(row)))?;
+        self.row_of_node = None;
+        Ok(())
     }
 }
 
@@ -233,4 +167,24 @@ impl std::fmt::Debug for Embedding {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "Embedding({} × {})", self.node_count(), self.dim())
     }
+}
+
+/// The table's row that holds a node's vector.
+fn row_of(row_of_node: Option<&Store<u32>>, node: usize) -> usize {
+    match row_of_node {
+        Some(rows) => rows[node] as usize,
+        None => node,
+    }
+}
+
+/// Whether a list has each number below `count` once.
+fn is_permutation(list: &[usize], count: usize) -> bool {
+    let mut is_listed = vec![false; count];
+    for &number in list {
+        if number >= count || is_listed[number] {
+            return false;
+        }
+        is_listed[number] = true;
+    }
+    list.len() == count
 }

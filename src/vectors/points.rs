@@ -1,11 +1,11 @@
-//! The vectors that a score works on.
+//! Plain `f32` vectors, as scores and projections work on them.
 
 use rayon::prelude::*;
 
+use super::Embedding;
 use crate::base::Result;
 use crate::graph::Graph;
 use crate::simd::LANES;
-use crate::vectors::Embedding;
 
 /// Rows of equal length, one after another.
 pub(crate) struct Points {
@@ -14,55 +14,45 @@ pub(crate) struct Points {
 }
 
 impl Points {
-    /// The vectors, centred, with a mean squared length of 1.
+    /// An embedding's vectors, centred, and scaled to a mean squared length of 1.
     pub fn standardised(embedding: &Embedding) -> Self {
-        let (mut values, dim, count) = (
-            embedding.to_vec(),
-            embedding.dim(),
-            embedding.node_count() as f64,
-        );
-        let mut mean = vec![0.0; dim];
-        values.chunks(dim).for_each(|row| {
-            mean.iter_mut()
-                .zip(row)
-                .for_each(|(sum, &value)| *sum += f64::from(value) / count)
-        });
-        let centred = |at: usize, value: f32| f64::from(value) - mean[at % dim];
-        let variance = values
-            .iter()
-            .enumerate()
-            .map(|(at, &value)| centred(at, value).powi(2))
-            .sum::<f64>()
-            / count;
+        let mut points = Self {
+            values: embedding.to_vec(),
+            dim: embedding.dim(),
+        };
+        let mean = points.mean();
+        let variance = points.mean_squared_distance(&mean);
         let scale = if variance > 0.0 {
             variance.sqrt().recip()
         } else {
             0.0
         };
-        values
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(at, value)| *value = (centred(at, *value) * scale) as f32);
-        Self { values, dim }
+        points.values.par_chunks_mut(points.dim).for_each(|row| {
+            for (value, mean) in row.iter_mut().zip(&mean) {
+                *value = ((f64::from(*value) - mean) * scale) as f32;
+            }
+        });
+        points
     }
 
-    /// The standardised vectors of a graph's rows.
+    /// The standardised vectors of a graph's rows, which are matched by id.
     pub fn of_rows(embedding: &Embedding, graph: &Graph) -> Result<Self> {
-        let all = Self::standardised(embedding);
-        let nodes = graph
+        let nodes: Vec<usize> = graph
             .node_of_row
             .iter()
-            .map(|&node| embedding.require_node(graph.ids.get(node as usize)));
-        Ok(all.select(&nodes.collect::<Result<Vec<_>>>()?))
+            .map(|&node| embedding.require_node(graph.ids.get(node as usize)))
+            .collect::<Result<_>>()?;
+        Ok(Self::standardised(embedding).select(&nodes))
     }
 
+    /// A copy of some rows, in the order given.
     pub fn select(&self, rows: &[usize]) -> Self {
+        let mut values = Vec::with_capacity(rows.len() * self.dim);
+        for &row in rows {
+            values.extend_from_slice(self.row(row));
+        }
         Self {
-            values: rows
-                .iter()
-                .flat_map(|&row| self.row(row))
-                .copied()
-                .collect(),
+            values,
             dim: self.dim,
         }
     }
@@ -75,33 +65,43 @@ impl Points {
         &self.values[row * self.dim..][..self.dim]
     }
 
+    pub fn row_mut(&mut self, row: usize) -> &mut [f32] {
+        &mut self.values[row * self.dim..][..self.dim]
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[f32]> {
+        self.values.chunks(self.dim)
+    }
+
+    pub fn par_rows(&self) -> impl IndexedParallelIterator<Item = &[f32]> {
+        self.values.par_chunks(self.dim)
+    }
+
+    /// The Euclidean distance between two rows.
     pub fn distance(&self, a: usize, b: usize) -> f64 {
         f64::from(squared_distance(self.row(a), self.row(b))).sqrt()
     }
-}
 
-/// Independent partial sums let the compiler vectorise without reordering.
-#[inline(always)]
-fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let rest = a_rest
-        .iter()
-        .zip(b_rest)
-        .map(|(&a, &b)| term(a, b))
-        .sum::<f32>();
-    if a.is_empty() {
-        return rest;
+    fn mean(&self) -> Vec<f64> {
+        let count = self.len() as f64;
+        let mut mean = vec![0.0; self.dim];
+        for row in self.rows() {
+            for (mean, &value) in mean.iter_mut().zip(row) {
+                *mean += f64::from(value) / count;
+            }
+        }
+        mean
     }
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        (0..LANES).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+
+    fn mean_squared_distance(&self, centre: &[f64]) -> f64 {
+        let mut total = 0.0;
+        for row in self.rows() {
+            for (&value, centre) in row.iter().zip(centre) {
+                total += (f64::from(value) - centre).powi(2);
+            }
+        }
+        total / self.len() as f64
     }
-    sums.as_chunks::<4>()
-        .0
-        .iter()
-        .map(|four| (four[0] + four[1]) + (four[2] + four[3]))
-        .sum::<f32>()
-        + rest
 }
 
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
@@ -110,4 +110,24 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     sum_of(a, b, |a, b| (a - b) * (a - b))
+}
+
+/// Σ term(aᵢ, bᵢ). Each lane has a sum of its own, so the compiler can vectorise without reordering.
+#[inline(always)]
+fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let (a_blocks, a_rest) = a.as_chunks::<LANES>();
+    let (b_blocks, b_rest) = b.as_chunks::<LANES>();
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
+    if a_blocks.is_empty() {
+        return rest;
+    }
+    let mut sums = [0.0; LANES];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let (quads, _) = sums.as_chunks::<4>();
+    let blocks: f32 = quads.iter().map(|[w, x, y, z]| (w + x) + (y + z)).sum();
+    blocks + rest
 }
