@@ -53,3 +53,8 @@ pub use report::{Report, Run, Seconds, Verification};
 pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;
 pub use vectors::{Embedding, Metric, Precision};
+
+/// Runs the examples of the manual's page on Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

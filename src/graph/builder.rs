@@ -1,6 +1,7 @@
 //! Collects nodes and edges in any order, and makes a [`Graph`] that does not depend on that order.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -14,6 +15,8 @@ use crate::base::option::UNWEIGHTED;
 use crate::base::{Observer, Result, memory};
 
 /// Builds a [`Graph`]. Loops are dropped and repeated edges merged; the weights of repeats add up.
+///
+/// For nodes that are numbers, see [`Self::add_numbered_edges`] and [`Self::add_csr`].
 ///
 /// ```
 /// let mut builder = forcevec::GraphBuilder::new();
@@ -243,11 +246,21 @@ impl GraphBuilder {
     /// Adds the nodes that a header announces, after checking that they can exist.
     pub(crate) fn declare_numbered(&mut self, first: u64, count: u64) -> Result<()> {
         check_declared_nodes(count)?;
-        for number in first..first + count {
+        self.add_numbers(first..first + count);
+        Ok(())
+    }
+
+    /// Adds the nodes whose ids spell these numbers.
+    pub(super) fn add_numbers(&mut self, numbers: Range<u64>) {
+        for number in numbers {
             let key = self.number_key(number);
             self.keys.mark(key);
         }
-        Ok(())
+    }
+
+    /// Makes room for so many more edges.
+    pub(super) fn reserve_edges(&mut self, count: usize) {
+        self.edges.reserve(count);
     }
 
     /// Adds a node and sets one of its attributes.
@@ -310,14 +323,16 @@ pub(crate) fn checked_weight(weight: f64) -> Result<f32> {
 
 /// Refuses a node count from a header that is past the limit or the memory, without allocating.
 pub(crate) fn check_declared_nodes(count: u64) -> Result<()> {
-    /// Ids, offsets, the two orders, and scratch while they are made.
-    const BYTES_PER_NODE: u64 = 64;
     if count > MAX_NODES as u64 {
         bad_input!("{count} nodes are declared, and the limit is {MAX_NODES}; check the header");
     }
-    memory::require_room(
-        count * BYTES_PER_NODE,
-        &format!("a graph of {count} nodes"),
-        "check the file's header",
-    )
+    require_room_for_nodes(count, "check the file's header")
+}
+
+/// Refuses a number of nodes, at most [`MAX_NODES`], that would not fit even with no edge.
+pub(super) fn require_room_for_nodes(count: u64, remedy: &str) -> Result<()> {
+    /// Ids, offsets, the two orders, and scratch while they are made.
+    const BYTES_PER_NODE: u64 = 64;
+    let what = format!("a graph of {count} nodes");
+    memory::require_room(count * BYTES_PER_NODE, &what, remedy)
 }

@@ -16,6 +16,7 @@ mod keys;
 mod order;
 #[cfg(any(feature = "cli", test))]
 mod peel;
+mod slices;
 mod springs;
 mod store;
 

@@ -10,6 +10,7 @@ mod npy;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod save;
 pub(crate) mod sheet;
 mod text;
 pub(crate) mod vectors;

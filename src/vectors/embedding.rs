@@ -138,6 +138,45 @@ impl Embedding {
         values
     }
 
+    /// All vectors as one slice, one after another in the order of the nodes.
+    ///
+    /// The first call rearranges an `f32` embedding in its own memory, with no second copy, and widens
+    /// an `f16` one to `f32`. Later calls cost nothing. No node, id or value changes.
+    ///
+    /// ```
+    /// # let mut builder = forcevec::GraphBuilder::new();
+    /// # builder.add_edge("a", "b");
+    /// # let graph = builder.build(&mut ())?;
+    /// let mut embedding = forcevec::embed(&graph, &Default::default(), &mut ())?.embedding;
+    /// let dim = embedding.dim();
+    /// let values = embedding.make_contiguous()?;
+    /// assert_eq!(values.len(), graph.node_count() * dim);
+    /// # Ok::<(), forcevec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only if there is no memory to widen an `f16` embedding, which is then unchanged.
+    pub fn make_contiguous(&mut self) -> Result<&[f32]> {
+        if !self.is_contiguous() {
+            self.pack_table(|row| row)?;
+        }
+        Ok(bytemuck::cast_slice(&self.table.bytes))
+    }
+
+    /// The slice of [`Self::make_contiguous`] through a shared reference, or `None` if the vectors
+    /// must first be rearranged by a call of that.
+    pub fn as_slice(&self) -> Option<&[f32]> {
+        if self.is_contiguous() {
+            Some(bytemuck::cast_slice(&self.table.bytes))
+        } else {
+            None
+        }
+    }
+
+    fn is_contiguous(&self) -> bool {
+        self.row_of_node.is_none() && self.table.format == RowFormat::packed(self.dim())
+    }
+
     /// The vectors of `order[0]`, `order[1]` and so on, one after another. `order` lists each node
     /// once. An `f32` embedding is rearranged in its own memory, with no second copy.
     pub fn into_matrix(
