@@ -3,6 +3,9 @@ import globals from "globals";
 
 export default [
   js.configs.recommended,
-  { languageOptions: { globals: globals.browser }, rules: { "no-restricted-properties": ["error", { property: "innerHTML" }] } },
+  {
+    languageOptions: { globals: globals.browser },
+    rules: { "no-restricted-properties": ["error", { property: "innerHTML" }] },
+  },
   { files: ["tests/**"], languageOptions: { globals: globals.node } },
 ];

@@ -1,22 +1,68 @@
-// The connection to `forcevec view`. Twin: `Command` in src/view/mod.rs.
-import { element } from "./scene.js";
+// The connection to `forcevec view`. Twins: src/view/mod.rs and src/view/steering.rs.
+import { element } from "./dom.js";
+
+/**
+ * @typedef {object} Status
+ * @property {boolean} running
+ * @property {number} iteration
+ * @property {number[]} losses
+ * @property {number[]} pinned
+ * @property {Record<string, number | boolean>} settings
+ * @property {string} device
+ * @property {string | null} complaint Why the last command was refused.
+ */
+
+/**
+ * @typedef {object} Listeners
+ * @property {(positions: Float32Array<ArrayBuffer>) => void} onPositions
+ * @property {(status: Status) => void} onStatus
+ * @property {(node: number, nearest: number[]) => void} onNearest
+ */
+
+const RETRY_MILLISECONDS = 1000;
 
 /** @type {WebSocket | undefined} */
 let socket;
 
-/** @param {unknown} command */
+/**
+ * Sends a command, which is lost if there is no connection.
+ * @param {unknown} command
+ */
 export function send(command) {
   if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(command));
 }
 
-/** @param {(message: any) => void} onMessage @param {(positions: Float32Array<ArrayBuffer>) => void} onFrame */
-export function connect(onMessage, onFrame) {
+/**
+ * Connects, and does so again whenever the connection is lost.
+ * @param {Listeners} listeners
+ */
+export function connect(listeners) {
   socket = new WebSocket(`${location.origin.replace("http", "ws")}/live${location.search}`);
   socket.binaryType = "arraybuffer";
   socket.onopen = () => element("complaint").replaceChildren();
-  socket.onmessage = ({ data }) => (typeof data === "string" ? onMessage(JSON.parse(data)) : onFrame(new Float32Array(data)));
+  socket.onmessage = ({ data }) => deliver(data, listeners);
   socket.onclose = () => {
-    element("complaint").textContent = "The server is out of reach; trying again. You can still look and save.";
-    setTimeout(() => connect(onMessage, onFrame), 1000);
+    element("complaint").textContent =
+      "The server is out of reach; trying again. You can still look and save.";
+    setTimeout(() => connect(listeners), RETRY_MILLISECONDS);
   };
+}
+
+/**
+ * @param {string | ArrayBuffer} data
+ * @param {Listeners} listeners
+ */
+function deliver(data, listeners) {
+  if (typeof data !== "string") {
+    listeners.onPositions(new Float32Array(data));
+    return;
+  }
+  const message = JSON.parse(data);
+  if (message.near) {
+    const pairs = /** @type {[node: number, cosine: number][]} */ (message.near);
+    const nearest = pairs.map(([node]) => node);
+    listeners.onNearest(message.of, nearest);
+  } else {
+    listeners.onStatus(message);
+  }
 }

@@ -20,13 +20,29 @@ pub(super) struct Console {
     /// Set by a signal.
     interrupted: Arc<AtomicBool>,
     /// Whether a signal ends the process at once. It does, except while there is something to save.
-    abrupt: Arc<AtomicBool>,
+    exits_on_signal: Arc<AtomicBool>,
     bar: Option<ProgressBar>,
-    /// When progress began, and where: a resumed run does not begin at 0.
-    began: Option<(Instant, f64)>,
+    first_report: Option<FirstReport>,
     last_logged: Instant,
 }
 
+/// A job's first report of progress, from which its pace is measured.
+#[derive(Clone, Copy)]
+struct FirstReport {
+    time: Instant,
+    /// The share that was done by then, which is large in a resumed run.
+    done: f64,
+}
+
+impl FirstReport {
+    /// The time that the rest will take, once the job has advanced since this report.
+    fn time_left(self, done: f64) -> Option<Duration> {
+        let seconds = self.time.elapsed().as_secs_f64() * (1.0 - done) / (done - self.done);
+        Duration::try_from_secs_f64(seconds).ok()
+    }
+}
+
+/// Writes a line to standard error, even under `--quiet`.
 pub(super) fn say(line: &str) {
     // A closed standard error is no reason to stop.
     _ = writeln!(std::io::stderr(), "{line}");
@@ -34,78 +50,87 @@ pub(super) fn say(line: &str) {
 
 impl Console {
     pub fn new(quiet: bool) -> std::io::Result<Self> {
-        let (interrupted, abrupt) = (
-            Arc::new(AtomicBool::new(false)),
-            Arc::new(AtomicBool::new(true)),
-        );
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let exits_on_signal = Arc::new(AtomicBool::new(true));
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(&abrupt))?;
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&exits_on_signal))?;
             signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
         }
         // A second Ctrl-C does not wait.
-        signal_hook::flag::register(SIGINT, Arc::clone(&abrupt))?;
+        signal_hook::flag::register(SIGINT, Arc::clone(&exits_on_signal))?;
         // With a handler, passing a limit on file size is an error and not sudden death.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         Ok(Self {
             quiet,
             interrupted,
-            abrupt,
+            exits_on_signal,
             bar: None,
-            began: None,
+            first_report: None,
             last_logged: Instant::now(),
         })
     }
 
     /// From now on a signal stops the job at its next report of progress, and lets files be completed.
     pub fn defer_signals(&self) {
-        self.abrupt.store(false, SeqCst);
+        self.exits_on_signal.store(false, SeqCst);
     }
 
     /// Takes down the bar of a job that has ended.
     pub fn end_progress(&mut self) {
-        self.bar.take().inspect(|bar| bar.finish_and_clear());
-        self.began = None;
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+        self.first_report = None;
     }
 
     fn show(&mut self, Progress { done, loss }: Progress) {
-        let (began, done_then) = *self.began.get_or_insert((Instant::now(), done));
-        let Ok(left) = Duration::try_from_secs_f64(
-            began.elapsed().as_secs_f64() * (1.0 - done) / (done - done_then),
-        ) else {
+        let first = *self.first_report.get_or_insert(FirstReport {
+            time: Instant::now(),
+            done,
+        });
+        let Some(time_left) = first.time_left(done) else {
             return;
         };
-        let status = || {
-            format!(
-                "{}{} left",
-                loss.map_or(String::new(), |loss| format!("loss {loss:.4}, ")),
-                HumanDuration(left)
-            )
-        };
         if std::io::stderr().is_terminal() {
-            let style = || {
-                ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}")
-                    .expect("the template is valid")
-            };
-            let bar = self
-                .bar
-                .get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64).with_style(style()));
+            let bar = self.bar.get_or_insert_with(new_bar);
             bar.set_position((done * BAR_STEPS) as u64);
-            bar.set_message(status());
-        } else if self.last_logged.max(began).elapsed() > LOG_INTERVAL {
+            bar.set_message(status(loss, time_left));
+        } else if self.last_logged.max(first.time).elapsed() > LOG_INTERVAL {
             self.last_logged = Instant::now();
-            say(&format!("{:.0}%, {}", 100.0 * done, status()));
+            say(&format!(
+                "{:.0}%, {}",
+                100.0 * done,
+                status(loss, time_left)
+            ));
         }
+    }
+}
+
+fn new_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}")
+        .expect("the template is valid");
+    ProgressBar::new(BAR_STEPS as u64).with_style(style)
+}
+
+/// The text that follows the percentage.
+fn status(loss: Option<f64>, time_left: Duration) -> String {
+    let time_left = HumanDuration(time_left);
+    match loss {
+        Some(loss) => format!("loss {loss:.4}, {time_left} left"),
+        None => format!("{time_left} left"),
     }
 }
 
 impl Observer for Console {
     fn note(&mut self, line: &str) {
-        let line = &super::flags::spelled(line);
+        if self.quiet {
+            return;
+        }
+        let line = super::flags::spelled(line);
         match &self.bar {
-            _ if self.quiet => {}
-            Some(bar) => bar.suspend(|| say(line)),
-            None => say(line),
+            Some(bar) => bar.suspend(|| say(&line)),
+            None => say(&line),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::shared::GraphInput;
+use super::shared::{GraphInput, check_each};
 use crate::base::Observer;
 use crate::io::export::GraphFile;
 
@@ -17,22 +17,18 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
-pub(super) fn run(
-    Arguments { output, graph }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    graph.protect(&output)?;
-    let files = output
-        .iter()
-        .map(|path| GraphFile::check(path))
-        .collect::<Result<Vec<_>, _>>()?;
-    let graph = graph.read(console)?;
-    files.iter().try_for_each(|file| file.check_ids(&graph))?;
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    arguments.graph.protect(&arguments.output)?;
+    let files = check_each(&arguments.output, GraphFile::check)?;
+    let graph = arguments.graph.read(console)?;
+    for file in &files {
+        file.check_ids(&graph)?;
+    }
     console.defer_signals();
-    for (file, path) in files.iter().zip(&output) {
-        file.losses(&graph).iter().for_each(|lost| {
-            console.note(&format!("{} has no room for the {lost}", path.display()))
-        });
+    for (file, path) in files.iter().zip(&arguments.output) {
+        for lost in file.losses(&graph) {
+            console.note(&format!("{} has no room for the {lost}", path.display()));
+        }
         file.write(&graph, None)?;
     }
     Ok(())

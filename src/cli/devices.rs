@@ -1,5 +1,7 @@
 //! `forcevec devices`
 
+use serde_json::json;
+
 use super::shared::{Json, aligned, row};
 use crate::base::names::counted;
 use crate::gpu::adapters;
@@ -12,22 +14,24 @@ pub(super) struct Arguments {
     json: Json,
 }
 
-pub(super) fn run(Arguments { json }: Arguments) -> anyhow::Result<()> {
-    let (gpus, threads) = (adapters(), rayon::current_num_threads());
+pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let gpus = adapters();
+    let threads = rayon::current_num_threads();
     let simd: Vec<_> = Level::available()
         .map(|level| level.name().to_string())
         .collect();
-    let mut rows = vec![row![
-        "cpu",
-        format!("{}; {}", counted(threads, "thread"), simd.join(", "))
-    ]];
-    rows.extend(
-        gpus.iter()
-            .map(|gpu| row![format!("gpu:{}", gpu.index), gpu]),
-    );
-    rows.extend(gpus.is_empty().then(|| row!["gpu", "none was found"]));
-    json.print(
-        &serde_json::json!({ "cpu": { "threads": threads, "simd": simd }, "gpus": gpus }),
-        aligned(rows),
-    )
+
+    let cpu = format!("{}; {}", counted(threads, "thread"), simd.join(", "));
+    let mut rows = vec![row!["cpu", cpu]];
+    for gpu in &gpus {
+        rows.push(row![format!("gpu:{}", gpu.index), gpu]);
+    }
+    if gpus.is_empty() {
+        rows.push(row!["gpu", "none was found"]);
+    }
+    let facts = json!({
+        "cpu": { "threads": threads, "simd": simd },
+        "gpus": gpus,
+    });
+    arguments.json.print(&facts, aligned(rows))
 }

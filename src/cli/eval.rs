@@ -1,11 +1,12 @@
 //! `forcevec eval`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Console;
 use super::shared::{GraphInput, Json, aligned, read_vectors, row};
+use crate::base::Result;
 use crate::embed::EmbedOptions;
 use crate::eval;
 use crate::io::nodes::read_labels;
@@ -66,85 +67,119 @@ enum Task {
     },
 }
 
-pub(super) fn run(
-    Arguments { task, json }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    let shown = |score: f64| format!("{score:.4}");
-    let (facts, header, rows): (_, _, Vec<_>) = match task {
+/// A task's result, in the two forms in which it can be printed.
+struct Scores {
+    facts: Value,
+    /// A header, and the rows under it.
+    table: Vec<Vec<String>>,
+}
+
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let scores = match arguments.task {
         Task::Classify {
             embedding,
             labels,
             column,
             train,
-        } => {
-            let embedding = read_embedding(embedding)?;
-            let pairs = read_labels(
-                &labels,
-                column.as_deref(),
-                &|id| embedding.node(id).is_some(),
-                console,
-            )?;
-            let mut scores = eval::classify(&embedding, &pairs, &train, console)
-                .map_err(|error| error.in_file(&labels))?;
-            let first = scores[0].clone();
-            scores.sort_by(|a, b| a.train.total_cmp(&b.train));
-            let facts = json!({ "train": first.train, "micro_f1": first.micro_f1, "macro_f1": first.macro_f1, "scores": scores });
-            (
-                facts,
-                row!["train", "micro-F1", "macro-F1"],
-                scores
-                    .iter()
-                    .map(|at| row![at.train, shown(at.micro_f1), shown(at.macro_f1)])
-                    .collect(),
-            )
-        }
+        } => classify(&embedding, &labels, column.as_deref(), &train, console)?,
         Task::Link {
             hide,
             options,
             graph,
-        } => {
-            let scores = eval::link(&graph.read(console)?, &options, hide, console)?;
-            let facts = json!({ "auc": scores.iter().map(|by| by.auc).fold(0.0, f64::max), "scores": scores });
-            (
-                facts,
-                row!["features", "AUC", "accuracy"],
-                scores
-                    .iter()
-                    .map(|by| row![by.features, shown(by.auc), shown(by.accuracy)])
-                    .collect(),
-            )
-        }
-        Task::Layout { positions, graph } => {
-            let facts = json!(eval::layout(
-                &read_vectors(&positions)?,
-                &graph.read(console)?
-            )?);
-            let rows = facts
-                .as_object()
-                .into_iter()
-                .flatten()
-                .map(|(name, score)| row![name, shown(score.as_f64().unwrap_or(f64::NAN))]);
-            (facts.clone(), row!["measure", "score"], rows.collect())
-        }
-        Task::Cluster { embedding, graph } => {
-            let scores =
-                eval::cluster(&read_embedding(embedding)?, &graph.read(console)?, console)?;
-            let best = scores
-                .iter()
-                .map(|at| at.modularity)
-                .fold(f64::MIN, f64::max);
-            let rows = scores
-                .iter()
-                .map(|at| row![at.k, shown(at.modularity)])
-                .chain([row!["best", shown(best)]]);
-            (
-                json!({ "modularity": best, "scores": scores }),
-                row!["k", "modularity"],
-                rows.collect(),
-            )
-        }
+        } => link(&graph, &options, hide, console)?,
+        Task::Layout { positions, graph } => layout(&positions, &graph, console)?,
+        Task::Cluster { embedding, graph } => cluster(&embedding, &graph, console)?,
     };
     console.end_progress();
-    json.print(&facts, aligned([header].into_iter().chain(rows)))
+    arguments.json.print(&scores.facts, aligned(scores.table))
+}
+
+fn classify(
+    embedding_file: &Path,
+    labels_file: &Path,
+    column: Option<&str>,
+    train_shares: &[f64],
+    console: &mut Console,
+) -> Result<Scores> {
+    let embedding = read_embedding(embedding_file)?;
+    let is_node = |id: &str| embedding.node(id).is_some();
+    let labels = read_labels(labels_file, column, &is_node, console)?;
+    let mut scores = eval::classify(&embedding, &labels, train_shares, console)
+        .map_err(|error| error.in_file(labels_file))?;
+    // The share that was given first is the one at the top of the JSON.
+    let headline = scores[0].clone();
+    scores.sort_by(|a, b| a.train.total_cmp(&b.train));
+
+    let mut table = vec![row!["train", "micro-F1", "macro-F1"]];
+    for score in &scores {
+        table.push(row![
+            score.train,
+            rounded(score.micro_f1),
+            rounded(score.macro_f1)
+        ]);
+    }
+    let facts = json!({
+        "train": headline.train,
+        "micro_f1": headline.micro_f1,
+        "macro_f1": headline.macro_f1,
+        "scores": scores,
+    });
+    Ok(Scores { facts, table })
+}
+
+fn link(
+    input: &GraphInput,
+    options: &EmbedOptions,
+    hide: f64,
+    console: &mut Console,
+) -> Result<Scores> {
+    let graph = input.read(console)?;
+    let scores = eval::link(&graph, options, hide, console)?;
+    let best = scores.iter().map(|score| score.auc).fold(0.0, f64::max);
+
+    let mut table = vec![row!["features", "AUC", "accuracy"]];
+    for score in &scores {
+        table.push(row![
+            score.features,
+            rounded(score.auc),
+            rounded(score.accuracy)
+        ]);
+    }
+    let facts = json!({ "auc": best, "scores": scores });
+    Ok(Scores { facts, table })
+}
+
+fn layout(positions_file: &Path, input: &GraphInput, console: &mut Console) -> Result<Scores> {
+    let positions = read_vectors(positions_file)?;
+    let graph = input.read(console)?;
+    let facts = json!(eval::layout(&positions, &graph)?);
+
+    let mut table = vec![row!["measure", "score"]];
+    for (measure, score) in facts.as_object().expect("the scores are a struct") {
+        // JSON has null in place of NaN.
+        table.push(row![measure, rounded(score.as_f64().unwrap_or(f64::NAN))]);
+    }
+    Ok(Scores { facts, table })
+}
+
+fn cluster(embedding_file: &Path, input: &GraphInput, console: &mut Console) -> Result<Scores> {
+    let embedding = read_embedding(embedding_file)?;
+    let graph = input.read(console)?;
+    let scores = eval::cluster(&embedding, &graph, console)?;
+    let best = scores
+        .iter()
+        .map(|score| score.modularity)
+        .fold(f64::MIN, f64::max);
+
+    let mut table = vec![row!["k", "modularity"]];
+    for score in &scores {
+        table.push(row![score.k, rounded(score.modularity)]);
+    }
+    table.push(row!["best", rounded(best)]);
+    let facts = json!({ "modularity": best, "scores": scores });
+    Ok(Scores { facts, table })
+}
+
+fn rounded(score: f64) -> String {
+    format!("{score:.4}")
 }

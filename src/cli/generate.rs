@@ -1,11 +1,15 @@
 //! `forcevec generate`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::base::Error;
+use crate::base::Result;
+use crate::base::error::require;
 use crate::graph::Generator;
 use crate::io::export::GraphFile;
-use crate::io::{Output, write_in_parallel};
+use crate::io::{Output, extension, write_in_parallel};
+
+const DEFAULT_EDGES_PER_NODE: u64 = 10;
+const PEEL_TYPES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -31,6 +35,13 @@ struct Size {
     /// The number of edges to draw, of which some are repeats (default: ten for each node)
     #[arg(long, value_name = "N")]
     edges: Option<usize>,
+}
+
+impl Size {
+    fn edges(&self) -> usize {
+        let default = self.nodes.saturating_mul(DEFAULT_EDGES_PER_NODE);
+        self.edges.unwrap_or(default as usize)
+    }
 }
 
 #[derive(clap::Subcommand)]
@@ -60,59 +71,80 @@ enum Shape {
     /// One of Peel's five networks, which mix their classes alike but differently in detail
     Peel {
         /// Which of the five
-        #[arg(long = "type", value_parser = ["A", "B", "C", "D", "E"], default_value = "A")]
+        #[arg(long = "type", value_parser = PEEL_TYPES, default_value = "A")]
         kind: String,
     },
 }
 
-pub(super) fn run(
-    Arguments {
-        shape,
-        output,
-        labels,
-        seed,
-    }: Arguments,
-) -> anyhow::Result<()> {
-    let edges = |size: &Size| size.edges.unwrap_or(size.nodes.saturating_mul(10) as usize);
-    let generator = match shape {
-        Shape::Rmat(size) => Generator::rmat(size.nodes, edges(&size), seed),
-        Shape::Communities {
-            size,
-            communities,
-            mixing,
-        } => Generator::communities(size.nodes, edges(&size), communities, mixing, seed),
-        Shape::Grid { width, height } => Generator::grid(width, height.unwrap_or(width)),
-        Shape::Peel { kind } => Generator::peel(usize::from(kind.as_bytes()[0] - b'A'), seed),
-    }?;
-    let (file, names) = (GraphFile::check(&output)?, generator.attribute_names());
-    if let Some(path) = &labels {
-        anyhow::ensure!(
-            !names.is_empty(),
-            Error::Setting("--labels does not apply: only communities and peel plant any".into())
-        );
-        let is_table = crate::io::extension(path) == "csv";
-        Output::write(path, |out| {
-            if is_table {
-                writeln!(out, "id,{}", names.join(","))?;
+impl Shape {
+    fn generator(self, seed: u64) -> Result<Generator> {
+        match self {
+            Self::Rmat(size) => Generator::rmat(size.nodes, size.edges(), seed),
+            Self::Communities {
+                size,
+                communities,
+                mixing,
+            } => Generator::communities(size.nodes, size.edges(), communities, mixing, seed),
+            Self::Grid { width, height } => Generator::grid(width, height.unwrap_or(width)),
+            Self::Peel { kind } => {
+                let index = PEEL_TYPES.iter().position(|&known| known == kind);
+                Generator::peel(index.expect("clap has checked the type"), seed)
             }
-            (0..generator.nodes)
-                .map(|position| generator.attributes(position))
-                .try_for_each(|(node, values)| match is_table {
-                    true => writeln!(out, "{node},{}", values.join(",")),
-                    false => writeln!(out, "{node} {}", values[0]),
-                })
-        })?;
-    }
-    if !file.is_list() {
-        let graph = generator.build(labels.is_none())?;
-        return Ok(file.write(&graph, None)?);
-    }
-    let line = |index: usize, bytes: &mut Vec<u8>| {
-        for (end, after) in generator.edge(index).into_iter().zip(*b" \n") {
-            bytes.extend(itoa::Buffer::new().format(end).bytes().chain([after]));
         }
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let generator = arguments.shape.generator(arguments.seed)?;
+    let file = GraphFile::check(&arguments.output)?;
+    if let Some(path) = &arguments.labels {
+        write_labels(path, &generator)?;
+    }
+    if file.is_list() {
+        stream_edges(&arguments.output, &generator)?;
+    } else {
+        let with_attributes = arguments.labels.is_none();
+        file.write(&generator.build(with_attributes)?, None)?;
+    }
+    Ok(())
+}
+
+/// Writes a table of all planted attributes, or lines of an id and the first attribute.
+fn write_labels(path: &Path, generator: &Generator) -> Result<()> {
+    let names = generator.attribute_names();
+    require!(
+        !names.is_empty(),
+        "--labels does not apply: only communities and peel plant any"
+    );
+    let is_table = extension(path) == "csv";
+    Output::write(path, |out| {
+        if is_table {
+            writeln!(out, "id,{}", names.join(","))?;
+        }
+        for position in 0..generator.nodes {
+            let (node, values) = generator.attributes(position);
+            if is_table {
+                writeln!(out, "{node},{}", values.join(","))?;
+            } else {
+                writeln!(out, "{node} {}", values[0])?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Writes an edge list without ever holding the graph in memory.
+fn stream_edges(path: &Path, generator: &Generator) -> Result<()> {
+    const TYPICAL_LINE_BYTES: usize = 16;
+    let format_line = |edge: usize, bytes: &mut Vec<u8>| {
+        let [source, target] = generator.edge(edge);
+        let mut digits = itoa::Buffer::new();
+        bytes.extend_from_slice(digits.format(source).as_bytes());
+        bytes.push(b' ');
+        bytes.extend_from_slice(digits.format(target).as_bytes());
+        bytes.push(b'\n');
     };
-    Ok(Output::write(&output, |out| {
-        write_in_parallel(out, generator.edges, 16, line)
-    })?)
+    Output::write(path, |out| {
+        write_in_parallel(out, generator.edges, TYPICAL_LINE_BYTES, format_line)
+    })
 }

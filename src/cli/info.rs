@@ -1,14 +1,16 @@
 //! `forcevec info`
 
-use serde_json::json;
+use serde::Serialize;
 
 use super::Console;
+use super::flags::spelled;
 use super::shared::{GraphInput, Json, aligned, row};
-use crate::base::Observer;
 use crate::base::memory::show_bytes;
+use crate::base::{Observer, Result};
 use crate::embed::EmbedOptions;
 use crate::embed::job::Job;
-use crate::graph::{Attributes, Components};
+use crate::graph::{Attributes, Components, Graph};
+use crate::io::Format;
 use crate::io::graph::read_with_format;
 use crate::vectors::Precision;
 
@@ -24,100 +26,143 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
-pub(super) fn run(
-    Arguments { dim, json, graph }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    let mut notes = Vec::new();
-    let read = read_with_format(&graph.graph, &graph.options, &mut notes);
-    notes.iter().for_each(|note| console.note(note));
-    let (graph, format) = read?;
-    let (nodes, edges, components) = (
-        graph.node_count(),
-        graph.edge_count(),
-        Components::new(&graph.csr).sizes,
-    );
-    let (largest, isolated) = (
-        components.iter().max().unwrap_or(&0),
-        components.iter().filter(|&&size| size == 1).count(),
-    );
-    let mut degrees: Vec<_> = (0..nodes as u32).map(|row| graph.csr.degree(row)).collect();
-    degrees.sort_unstable();
-    let (least, median, most, mean) = (
-        degrees[0],
-        degrees[nodes / 2],
-        degrees[nodes - 1],
-        graph.csr.arc_count() as f64 / nodes as f64,
-    );
-    let names = |attributes: &Attributes| {
-        attributes
-            .columns()
-            .iter()
-            .map(|column| column.name.clone())
-            .collect::<Vec<_>>()
-    };
-    let (of_nodes, of_edges) = (
-        names(&graph.node_attributes),
-        names(&graph.edge_attributes.values),
-    );
-    let options = EmbedOptions {
-        dim,
-        ..EmbedOptions::default()
-    };
-    let job = Job::new(&graph, &options, console)?;
-    let graph_bytes = graph
-        .arrays()
-        .iter()
-        .map(|array| array.len() as u64)
-        .sum::<u64>();
-    let ([f32_bytes, f16_bytes], dim) = (
-        [Precision::F32, Precision::F16].map(|precision| graph_bytes + job.bytes(precision)),
-        job.settings.dim,
-    );
+/// All that is told about a graph. The fields are the keys of the JSON.
+#[derive(Serialize)]
+struct Facts {
+    format: Format,
+    nodes: usize,
+    edges: usize,
+    directed: bool,
+    weighted: bool,
+    components: usize,
+    largest_component: usize,
+    isolated_nodes: usize,
+    degree: Degrees,
+    node_attributes: Vec<String>,
+    edge_attributes: Vec<String>,
+    embedding_bytes: EmbeddingBytes,
+    notes: Vec<String>,
+}
 
-    let listed = |names: &[String]| {
-        if names.is_empty() {
-            "none".into()
-        } else {
-            names.join(", ")
-        }
+#[derive(Serialize)]
+struct Degrees {
+    min: usize,
+    median: usize,
+    mean: f64,
+    max: usize,
+}
+
+/// The memory that `embed` would need at each precision, the graph included.
+#[derive(Serialize)]
+struct EmbeddingBytes {
+    dim: usize,
+    f32: u64,
+    f16: u64,
+}
+
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let input = &arguments.graph;
+    let mut notes = Vec::new();
+    let outcome = read_with_format(&input.graph, &input.options, &mut notes);
+    // The notes come first, since they may explain a failure.
+    for note in &notes {
+        console.note(note);
+    }
+    let (graph, format) = outcome?;
+
+    let component_sizes = Components::new(&graph.csr).sizes;
+    let facts = Facts {
+        format,
+        nodes: graph.node_count(),
+        edges: graph.edge_count(),
+        directed: graph.directed,
+        weighted: graph.csr.is_weighted(),
+        components: component_sizes.len(),
+        largest_component: component_sizes.iter().copied().max().unwrap_or(0),
+        isolated_nodes: component_sizes.iter().filter(|&&size| size == 1).count(),
+        degree: Degrees::of(&graph),
+        node_attributes: names(&graph.node_attributes),
+        edge_attributes: names(&graph.edge_attributes.values),
+        embedding_bytes: EmbeddingBytes::of(&graph, arguments.dim, console)?,
+        notes: notes.iter().map(|note| spelled(note)).collect(),
     };
-    let yes_or_no = |fact: bool| if fact { "yes" } else { "no" };
-    let table = aligned([
-        row!["format", format],
-        row!["nodes", nodes],
-        row!["edges", edges],
-        row!["directed", yes_or_no(graph.directed)],
-        row!["weighted", yes_or_no(graph.csr.is_weighted())],
-        row![
-            "components",
-            format!(
-                "{} (the largest has {largest} nodes; {isolated} are single nodes)",
-                components.len()
-            )
-        ],
-        row![
-            "degree",
-            format!("min {least}, median {median}, mean {mean:.2}, max {most}")
-        ],
-        row!["node attributes", listed(&of_nodes)],
-        row!["edge attributes", listed(&of_edges)],
-        row![
-            "memory to embed",
-            format!(
-                "{} at --dim {dim}; {} with --precision f16",
-                show_bytes(f32_bytes),
-                show_bytes(f16_bytes)
-            )
-        ],
-    ]);
-    let facts = json!({
-        "format": format, "nodes": nodes, "edges": edges, "directed": graph.directed, "weighted": graph.csr.is_weighted(),
-        "components": components.len(), "largest_component": largest, "isolated_nodes": isolated,
-        "degree": { "min": least, "median": median, "mean": mean, "max": most },
-        "node_attributes": of_nodes, "edge_attributes": of_edges,
-        "embedding_bytes": { "dim": dim, "f32": f32_bytes, "f16": f16_bytes },
-        "notes": notes,
-    });
-    json.print(&facts, table)
+    arguments.json.print(&facts, facts.table())
+}
+
+impl Degrees {
+    fn of(graph: &Graph) -> Self {
+        let nodes = graph.node_count();
+        let mut degrees: Vec<_> = (0..nodes as u32).map(|row| graph.csr.degree(row)).collect();
+        degrees.sort_unstable();
+        Self {
+            min: degrees[0],
+            median: degrees[nodes / 2],
+            mean: graph.csr.arc_count() as f64 / nodes as f64,
+            max: degrees[nodes - 1],
+        }
+    }
+}
+
+impl EmbeddingBytes {
+    fn of(graph: &Graph, dim: Option<usize>, console: &mut Console) -> Result<Self> {
+        let options = EmbedOptions {
+            dim,
+            ..EmbedOptions::default()
+        };
+        let job = Job::new(graph, &options, console)?;
+        let graph_bytes: u64 = graph.arrays().iter().map(|array| array.len() as u64).sum();
+        Ok(Self {
+            dim: job.settings.dim,
+            f32: graph_bytes + job.bytes(Precision::F32),
+            f16: graph_bytes + job.bytes(Precision::F16),
+        })
+    }
+}
+
+impl Facts {
+    fn table(&self) -> String {
+        let components = format!(
+            "{} (the largest has {} nodes; {} are single nodes)",
+            self.components, self.largest_component, self.isolated_nodes
+        );
+        let degree = format!(
+            "min {}, median {}, mean {:.2}, max {}",
+            self.degree.min, self.degree.median, self.degree.mean, self.degree.max
+        );
+        let memory = format!(
+            "{} at --dim {}; {} with --precision f16",
+            show_bytes(self.embedding_bytes.f32),
+            self.embedding_bytes.dim,
+            show_bytes(self.embedding_bytes.f16)
+        );
+        aligned([
+            row!["format", self.format],
+            row!["nodes", self.nodes],
+            row!["edges", self.edges],
+            row!["directed", yes_or_no(self.directed)],
+            row!["weighted", yes_or_no(self.weighted)],
+            row!["components", components],
+            row!["degree", degree],
+            row!["node attributes", listed(&self.node_attributes)],
+            row!["edge attributes", listed(&self.edge_attributes)],
+            row!["memory to embed", memory],
+        ])
+    }
+}
+
+fn names(attributes: &Attributes) -> Vec<String> {
+    let columns = attributes.columns().iter();
+    columns.map(|column| column.name.clone()).collect()
+}
+
+fn listed(names: &[String]) -> String {
+    if names.is_empty() {
+        "none".into()
+    } else {
+        names.join(", ")
+    }
+}
+
+fn yes_or_no(fact: bool) -> &'static str {
+    if fact { "yes" } else { "no" }
 }

@@ -4,19 +4,16 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::picture::PictureOptions;
-use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
+use super::shared::{GraphInput, Init, ReportFile, check_each, timed_read, write_outputs};
 use crate::base::error::require;
 use crate::base::{Error, Observer, Result};
-use crate::draw::{Mode, PictureFile, Style, draw_network, page, radii, write_gif};
+use crate::draw::{Animation, Mode, PictureFile, Style, Xy, draw_network, page, radii};
 use crate::graph::Graph;
 use crate::io::export::{GraphFile, Looks};
 use crate::io::vectors::{Columns, VectorFile};
 use crate::io::{Output, extension};
-use crate::layout::filmed_layout;
-use crate::layout::{LayoutOptions, Method};
-use crate::report::Run;
-
-const MOST_FRAMES: usize = 120;
+use crate::layout::{DEFAULT_RADIUS, LayoutOptions, Method, filmed_layout};
+use crate::vectors::Embedding;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -37,31 +34,27 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
+/// An output that is known to be writable, by what its extension asks for.
 enum Target {
     Positions(VectorFile),
     Graph(GraphFile),
     Picture(PictureFile),
-    Animation,
-    Page,
+    Animation(PathBuf),
+    Page(PathBuf),
 }
 
 impl Target {
     fn check(path: &Path) -> Result<Self> {
         match &*extension(path) {
             "png" | "svg" => PictureFile::check(path).map(Self::Picture),
-            "gif" => Output::check(path).map(|()| Self::Animation),
-            "html" => Output::check(path).map(|()| Self::Page),
+            "gif" => Output::check(path).map(|()| Self::Animation(path.into())),
+            "html" => Output::check(path).map(|()| Self::Page(path.into())),
             other if GraphFile::DRAWINGS.contains(&other) => {
                 GraphFile::check(path).map(Self::Graph)
             }
             _ => VectorFile::check_table(path)
                 .map(Self::Positions)
-                .map_err(|error| match error {
-                    Error::Setting(known) => Error::Setting(format!(
-                        "{known}, .gexf, .graphml, .json, .dot, .png, .svg, .gif, .html"
-                    )),
-                    other => other,
-                }),
+                .map_err(list_other_formats),
         }
     }
 
@@ -69,140 +62,171 @@ impl Target {
         match self {
             Self::Positions(file) => file.check_ids(&graph.ids),
             Self::Graph(file) => file.check_ids(graph),
-            Self::Picture(_) | Self::Animation | Self::Page => Ok(()),
+            Self::Picture(_) | Self::Animation(_) | Self::Page(_) => Ok(()),
         }
+    }
+
+    fn is_animation(&self) -> bool {
+        matches!(self, Self::Animation(_))
+    }
+
+    /// Whether the options of pictures change what is written.
+    fn is_styled(&self) -> bool {
+        !matches!(self, Self::Positions(_))
     }
 }
 
-fn check(options: &LayoutOptions, picture: &PictureOptions, targets: &[Target]) -> Result<bool> {
-    let is_filmed = targets
-        .iter()
-        .any(|target| matches!(target, Target::Animation));
-    require!(
-        !(is_filmed && options.check()?.0 == Method::Force2Vec),
-        "--method force2vec cannot be animated"
-    );
-    let is_drawn = targets
-        .iter()
-        .any(|target| !matches!(target, Target::Positions(_)));
-    require!(
-        is_drawn || *picture == PictureOptions::default(),
-        "the options of pictures need one as an output, such as -o graph.png"
-    );
-    options.check().map(|_| is_filmed)
+/// Extends the error about an unknown extension, which ends in the formats of vectors.
+fn list_other_formats(error: Error) -> Error {
+    match error {
+        Error::Setting(message) => Error::Setting(format!(
+            "{message}, .gexf, .graphml, .json, .dot, .png, .svg, .gif, .html"
+        )),
+        other => other,
+    }
 }
 
-pub(super) fn run(
-    Arguments {
-        output,
-        mut options,
-        picture,
-        init,
-        report: report_file,
-        graph,
-    }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    graph.protect(output.iter().chain(&report_file.report))?;
-    let targets = output
-        .iter()
-        .map(|path| Target::check(path))
-        .collect::<Result<Vec<_>>>()?;
-    report_file.check()?;
-    options.init = init.read()?;
-    let is_filmed = check(&options, &picture, &targets)?;
-    let (mut graph, load) = timed_read(&graph, console)?;
-    targets
-        .iter()
-        .try_for_each(|target| target.check_ids(&graph))?;
-    let style = picture.style(&mut graph, console)?;
+pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let all_outputs = arguments.output.iter().chain(&arguments.report.report);
+    arguments.graph.protect(all_outputs)?;
+    let targets = check_each(&arguments.output, Target::check)?;
+    arguments.report.check()?;
+    arguments.options.init = arguments.init.read()?;
+    check_options(&arguments, &targets)?;
 
-    // Whenever the film is full, every other frame goes, and half as many are taken from then on.
-    let (mut frames, mut seen, mut spacing) = (Vec::<Vec<[f32; 2]>>::new(), 0usize, 1);
-    let mut film = |positions: &[[f32; 3]]| {
-        if frames.len() == MOST_FRAMES {
-            (frames, spacing) = (frames.drain(..).step_by(2).collect(), 2 * spacing);
-        }
-        frames.extend(seen.is_multiple_of(spacing).then(|| {
-            graph
-                .row_of_node
-                .iter()
-                .map(|&row| positions[row as usize])
-                .map(|[x, y, _]| [x, y])
-                .collect()
-        }));
-        seen += 1;
-    };
+    let (mut graph, load_seconds) = timed_read(&arguments.graph, console)?;
+    for target in &targets {
+        target.check_ids(&graph)?;
+    }
+    let style = arguments.picture.style(&mut graph, console)?;
+
     console.defer_signals();
-    let (
-        Run {
-            embedding,
-            mut report,
-        },
-        interrupted,
-    ) = filmed_layout(
-        &graph,
-        &options,
-        console,
-        if is_filmed { Some(&mut film) } else { None },
-    )?;
+    let mut animation = Animation::new();
+    let mut record = |positions: &[[f32; 3]]| animation.record(&graph, positions);
+    let (mut run, interrupted) = if targets.iter().any(Target::is_animation) {
+        filmed_layout(&graph, &arguments.options, console, Some(&mut record))?
+    } else {
+        filmed_layout(&graph, &arguments.options, console, None)?
+    };
     if interrupted {
-        let rescue = VectorFile::check(&output[0].with_extension("unfinished.csv"))?;
-        rescue.write(&embedding, Columns::Axes)?;
-        console.note(&format!(
-            "saved the positions so far; go on with --init {}",
-            output[0].with_extension("unfinished.csv").display()
-        ));
+        save_unfinished(&run.embedding, &arguments.output[0], console)?;
         return Err(Error::Cancelled.into());
     }
 
-    let flat: Vec<_> = (0..graph.node_count())
-        .map(|node| embedding.vector(node))
+    let drawing = Drawing {
+        arguments: &arguments,
+        graph: &graph,
+        positions: &run.embedding,
+        flat_positions: flattened(&run.embedding),
+        style,
+        animation,
+    };
+    let write = |index: usize| drawing.write(&targets[index]);
+    write_outputs(
+        &mut run.report,
+        load_seconds,
+        &arguments.output,
+        console,
+        write,
+    )?;
+    Ok(arguments.report.write(&run.report)?)
+}
+
+/// Refuses options that do not suit each other, or the outputs.
+fn check_options(arguments: &Arguments, targets: &[Target]) -> Result<()> {
+    let options = &arguments.options;
+    if targets.iter().any(Target::is_animation) {
+        options.check()?;
+        require!(
+            options.method != Some(Method::Force2Vec),
+            "--method force2vec cannot be animated"
+        );
+    }
+    require!(
+        targets.iter().any(Target::is_styled) || arguments.picture == PictureOptions::default(),
+        "the options of pictures need one as an output, such as -o graph.png"
+    );
+    options.check()?;
+    Ok(())
+}
+
+/// Saves the positions of an interrupted layout beside the output that was asked for.
+fn save_unfinished(positions: &Embedding, output: &Path, console: &mut Console) -> Result<()> {
+    let path = output.with_extension("unfinished.csv");
+    VectorFile::check(&path)?.write(positions, Columns::Axes)?;
+    console.note(&format!(
+        "saved the positions so far; go on with --init {}",
+        path.display()
+    ));
+    Ok(())
+}
+
+/// Each node's x and y.
+fn flattened(positions: &Embedding) -> Vec<Xy> {
+    (0..positions.node_count())
+        .map(|node| positions.vector(node))
         .map(|position| [position[0], position[1]])
-        .collect();
-    write_outputs(&mut report, load, &output, console, |at| {
-        match &targets[at] {
-            Target::Positions(file) => file.write(&embedding, Columns::Axes),
+        .collect()
+}
+
+/// A finished layout, with all that any target needs.
+struct Drawing<'a> {
+    arguments: &'a Arguments,
+    graph: &'a Graph,
+    positions: &'a Embedding,
+    flat_positions: Vec<Xy>,
+    style: Style,
+    animation: Animation,
+}
+
+impl Drawing<'_> {
+    fn write(&self, target: &Target) -> Result<()> {
+        let Self {
+            graph,
+            flat_positions,
+            style,
+            ..
+        } = self;
+        match target {
+            Target::Positions(file) => file.write(self.positions, Columns::Axes),
             Target::Graph(file) => {
-                let (sizes, fitted) = (graph.node_attributes.get("size"), radii(&graph, &flat));
-                let default = |node: usize| {
-                    if options.fa2.prevent_overlap {
-                        crate::layout::DEFAULT_RADIUS
-                    } else {
-                        fitted[node]
-                    }
+                let looks = Looks {
+                    positions: self.positions,
+                    radii: &self.exported_radii(),
+                    colors: &style.colors.of_node,
                 };
-                let radii: Vec<_> = (0..flat.len())
-                    .map(|node| {
-                        sizes
-                            .and_then(|sizes| sizes.number(node))
-                            .map_or(default(node), |size| size as f32)
-                    })
-                    .collect();
-                file.write(
-                    &graph,
-                    Some(&Looks {
-                        positions: &embedding,
-                        radii: &radii,
-                        colors: &style.colors.of_node,
-                    }),
-                )
+                file.write(graph, Some(&looks))
             }
-            Target::Picture(file) => file.write(&draw_network(&graph, &flat, &style)),
-            Target::Page => Output::write(&output[at], |out| {
-                out.write_all(page(&graph, &flat, &style.colors, Mode::Still).as_bytes())
-            }),
-            Target::Animation => {
+            Target::Picture(file) => file.write(&draw_network(graph, flat_positions, style)),
+            Target::Animation(path) => {
                 let style = Style {
-                    size: picture.size.unwrap_or(640),
-                    colors: style.colors.clone(),
-                    ..style
+                    size: self.arguments.picture.animation_size(),
+                    ..style.clone()
                 };
-                write_gif(&output[at], frames.len() + 1, |frame| {
-                    draw_network(&graph, frames.get(frame).unwrap_or(&flat), &style)
-                })
+                self.animation
+                    .write_gif(path, graph, flat_positions, &style)
+            }
+            Target::Page(path) => {
+                let html = page(graph, flat_positions, &style.colors, Mode::Still);
+                Output::write(path, |out| out.write_all(html.as_bytes()))
             }
         }
-    })?;
-    Ok(report_file.write(&report)?)
+    }
+
+    /// Each node's attribute `size`; else the radius that the layout kept clear; else that of a picture.
+    fn exported_radii(&self) -> Vec<f32> {
+        let mut radii = if self.arguments.options.fa2.prevent_overlap {
+            vec![DEFAULT_RADIUS; self.graph.node_count()]
+        } else {
+            radii(self.graph, &self.flat_positions)
+        };
+        if let Some(sizes) = self.graph.node_attributes.get("size") {
+            for (node, radius) in radii.iter_mut().enumerate() {
+                if let Some(size) = sizes.number(node) {
+                    *radius = size as f32;
+                }
+            }
+        }
+        radii
+    }
 }

@@ -21,11 +21,18 @@ mod verify;
 mod view;
 
 use std::ffi::OsString;
+use std::io::ErrorKind;
 
 use clap::{CommandFactory, Parser};
 
 use crate::base::Error;
 use console::Console;
+
+const EXIT_SUCCESS: u8 = 0;
+const EXIT_FAILURE: u8 = 1;
+const EXIT_USAGE: u8 = 2;
+/// 128 + SIGINT, as shells report it.
+const EXIT_INTERRUPTED: u8 = 130;
 
 /// Turns a graph into vectors or a picture by simulating forces, on a GPU or the CPU.
 #[derive(Parser)]
@@ -40,7 +47,13 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// CPU threads (default: one for each core)
-    #[arg(long, global = true, value_name = "N", help_heading = "General", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N",
+        help_heading = "General",
+        value_parser = clap::value_parser!(u16).range(1..=4096)
+    )]
     threads: Option<u16>,
     /// Print no notes and no progress
     #[arg(long, global = true, help_heading = "General")]
@@ -88,51 +101,61 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return message.exit_code() as u8;
         }
     };
-    let Err(error) = run(arguments) else { return 0 };
-    let is_closed_pipe = |cause: &std::io::Error| cause.kind() == std::io::ErrorKind::BrokenPipe;
-    let code = match error.downcast_ref() {
-        // The reader has all that it wants, as with `| head`.
-        Some(Error::Io { cause, .. }) if is_closed_pipe(cause) => return 0,
-        Some(Error::Setting(_)) => 2,
-        Some(Error::Cancelled) => 130,
-        _ => 1,
+    let Err(error) = run(arguments) else {
+        return EXIT_SUCCESS;
     };
-    console::say(&flags::spelled(&format!("error: {error:#}")));
+    let code = exit_code(&error);
+    if code != EXIT_SUCCESS {
+        console::say(&flags::spelled(&format!("error: {error:#}")));
+    }
     code
 }
 
-fn run(
-    Arguments {
-        command,
-        threads,
-        quiet,
-    }: Arguments,
-) -> anyhow::Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or(0).into())
-        .use_current_thread()
-        .build()?;
-    pool.install(|| {
-        let console = &mut Console::new(quiet)?;
-        match command {
-            Command::Embed(arguments) => embed::run(arguments, console),
-            Command::Layout(arguments) => layout::run(arguments, console),
-            Command::View(arguments) => view::run(arguments, console),
-            Command::Setse(arguments) => setse::run(arguments, console),
-            Command::Plot(arguments) => plot::run(arguments, console),
-            Command::Verify(arguments) => verify::run(arguments, console),
-            Command::Eval(arguments) => eval::run(arguments, console),
-            Command::Convert(arguments) => convert::run(arguments, console),
-            Command::Generate(arguments) => generate::run(arguments),
-            Command::Bench(arguments) => bench::run(arguments, console),
-            Command::Similar(arguments) => similar::run(arguments),
-            Command::Info(arguments) => info::run(arguments, console),
-            Command::Devices(arguments) => devices::run(arguments),
-            Command::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Arguments::command(), "forcevec", &mut script);
-                shared::print(&String::from_utf8_lossy(&script))
-            }
-        }
+fn exit_code(error: &anyhow::Error) -> u8 {
+    match error.downcast_ref() {
+        // The reader has all that it wants, as with `| head`.
+        Some(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => EXIT_SUCCESS,
+        Some(Error::Setting(_)) => EXIT_USAGE,
+        Some(Error::Cancelled) => EXIT_INTERRUPTED,
+        _ => EXIT_FAILURE,
+    }
+}
+
+fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let mut pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+    if let Some(threads) = arguments.threads {
+        pool = pool.num_threads(threads.into());
+    }
+    pool.build()?.install(|| {
+        let mut console = Console::new(arguments.quiet)?;
+        arguments.command.run(&mut console)
     })
+}
+
+impl Command {
+    fn run(self, console: &mut Console) -> anyhow::Result<()> {
+        match self {
+            Self::Embed(arguments) => embed::run(arguments, console),
+            Self::Layout(arguments) => layout::run(arguments, console),
+            Self::View(arguments) => view::run(arguments, console),
+            Self::Setse(arguments) => setse::run(arguments, console),
+            Self::Plot(arguments) => plot::run(arguments, console),
+            Self::Verify(arguments) => verify::run(arguments, console),
+            Self::Eval(arguments) => eval::run(arguments, console),
+            Self::Similar(arguments) => similar::run(arguments),
+            Self::Info(arguments) => info::run(arguments, console),
+            Self::Convert(arguments) => convert::run(arguments, console),
+            Self::Generate(arguments) => generate::run(arguments),
+            Self::Bench(arguments) => bench::run(arguments, console),
+            Self::Devices(arguments) => devices::run(arguments),
+            Self::Completions { shell } => print_completions(shell),
+        }
+    }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    // Into memory first, because `generate` panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "forcevec", &mut script);
+    shared::print(&String::from_utf8_lossy(&script))
 }

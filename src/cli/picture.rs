@@ -1,12 +1,17 @@
 //! The options of every subcommand that draws a graph.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Console;
 use crate::base::Result;
-use crate::draw::{Colors, Style};
+use crate::draw::{Colors, SIZES, Style};
 use crate::graph::Graph;
 use crate::io::nodes::read_labels;
+
+const DEFAULT_SIZE: u32 = 1600;
+const DEFAULT_ANIMATION_SIZE: u32 = 640;
+/// The node attribute that receives the classes of `--labels`.
+const CLASS: &str = "class";
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Pictures")]
@@ -21,36 +26,45 @@ pub(super) struct PictureOptions {
     #[arg(long, value_name = "N")]
     names: Option<usize>,
     /// The height in pixels (default: 1600; 640 for a GIF)
-    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(64..=16_384))]
-    pub size: Option<u32>,
+    #[arg(long, value_name = "PIXELS", value_parser = size_parser())]
+    size: Option<u32>,
+}
+
+fn size_parser() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(i64::from(*SIZES.start())..=i64::from(*SIZES.end()))
 }
 
 impl PictureOptions {
-    /// The labels become the graph's attribute `class`.
+    /// The style of a still picture. The classes of `--labels` become an attribute of the graph.
     pub fn style(&self, graph: &mut Graph, console: &mut Console) -> Result<Style> {
+        let mut attribute = self.color.as_deref();
         if let Some(path) = &self.labels {
-            for (id, label) in read_labels(path, None, &|id| graph.node(id).is_some(), console)?
-                .iter()
-                .rev()
-            {
-                graph
-                    .node(id)
-                    .into_iter()
-                    .for_each(|node| graph.node_attributes.set(node as u32, "class", label));
-            }
-            graph.node_attributes.renumber(|node| node);
+            add_classes(graph, path, console)?;
+            attribute = Some(CLASS);
         }
-        let colors = Colors::of(
-            graph,
-            self.color
-                .as_deref()
-                .or(self.labels.as_ref().map(|_| "class")),
-        )?;
         Ok(Style {
-            colors,
-            size: self.size.unwrap_or(1600),
-            labels: self.names,
+            colors: Colors::of(graph, attribute)?,
+            size: self.size.unwrap_or(DEFAULT_SIZE),
+            named_nodes: self.names,
             shows_edges: true,
         })
     }
+
+    pub fn animation_size(&self) -> u32 {
+        self.size.unwrap_or(DEFAULT_ANIMATION_SIZE)
+    }
+}
+
+/// Gives each node the first label that a file has for it.
+fn add_classes(graph: &mut Graph, path: &Path, console: &mut Console) -> Result<()> {
+    let labels = read_labels(path, None, &|id| graph.node(id).is_some(), console)?;
+    // Backwards, because the value that is set last stands.
+    for (id, label) in labels.iter().rev() {
+        if let Some(node) = graph.node(id) {
+            graph.node_attributes.set(node as u32, CLASS, label);
+        }
+    }
+    // The numbers stay; this sorts the new values, which look-ups rely on.
+    graph.node_attributes.renumber(|node| node);
+    Ok(())
 }

@@ -1,17 +1,23 @@
 //! `forcevec plot`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::picture::PictureOptions;
-use super::shared::{is_drawing, read_vectors};
+use super::shared::{check_each, is_drawing, read_vectors};
+use crate::base::Result;
 use crate::base::error::require;
 use crate::device::Compute;
-use crate::draw::{PictureFile, Style, chart, draw_network, flat_positions};
-use crate::graph::GraphBuilder;
-use crate::io::extension;
-use crate::io::{ReadOptions, read_graph};
+use crate::draw::chart::{self, AxisNames};
+use crate::draw::{Canvas, PictureFile, draw_network, flat_positions};
+use crate::graph::{Graph, GraphBuilder};
+use crate::io::graph::with_node_table;
+use crate::io::{ReadOptions, extension, read_graph};
 use crate::layout::reduce::{Reduction, reduce};
+use crate::vectors::Embedding;
+
+/// Vectors of more dimensions than this are an embedding, and are reduced to two.
+const LARGEST_LAYOUT_DIM: usize = 3;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -33,86 +39,110 @@ pub(super) struct Arguments {
     reading: ReadOptions,
 }
 
-#[derive(serde::Deserialize)]
-struct Curve {
-    loss: Vec<f64>,
+impl Arguments {
+    /// The file that holds the edges, if any does.
+    fn graph_file(&self) -> Option<&Path> {
+        match &self.graph {
+            Some(path) => Some(path),
+            None if is_drawing(&self.file) => Some(&self.file),
+            None => None,
+        }
+    }
+
+    fn has_options(&self) -> bool {
+        self.graph.is_some()
+            || self.reduce.is_some()
+            || self.picture != PictureOptions::default()
+            || self.reading != ReadOptions::default()
+    }
+
+    /// Whether a reading option is given that needs a graph's file, as all but `--nodes` do.
+    fn has_options_for_edges(&self) -> bool {
+        let without_nodes = ReadOptions {
+            nodes: None,
+            ..self.reading.clone()
+        };
+        without_nodes != ReadOptions::default()
+    }
 }
 
-pub(super) fn run(
-    Arguments {
-        file,
-        output,
-        graph,
-        reduce: reduction,
-        picture,
-        reading,
-    }: Arguments,
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let files = check_each(&arguments.output, PictureFile::check)?;
+    let canvas = match reported_loss(&arguments.file) {
+        Some(loss) => draw_loss(&loss, &arguments)?,
+        None => draw_vectors(&arguments, console)?,
+    };
+    for file in &files {
+        file.write(&canvas)?;
+    }
+    Ok(())
+}
+
+/// The loss curve, if the file is the JSON of `--report`. Other JSON may be a graph with positions.
+fn reported_loss(path: &Path) -> Option<Vec<f64>> {
+    #[derive(serde::Deserialize)]
+    struct Report {
+        loss: Vec<f64>,
+    }
+
+    if extension(path) != "json" {
+        return None;
+    }
+    let bytes = std::fs::read(path).ok()?;
+    let report: Report = serde_json::from_slice(&bytes).ok()?;
+    Some(report.loss)
+}
+
+fn draw_loss(loss: &[f64], arguments: &Arguments) -> Result<Canvas> {
+    require!(
+        !arguments.has_options(),
+        "a report's loss curve takes no option but -o"
+    );
+    let names = AxisNames {
+        x: "epoch or iteration",
+        y: "loss",
+    };
+    Ok(chart::curve(loss, names))
+}
+
+/// A layout with its edges, or an embedding reduced to a map without them.
+fn draw_vectors(arguments: &Arguments, console: &mut Console) -> Result<Canvas> {
+    let graph_file = arguments.graph_file();
+    require!(
+        graph_file.is_some() || !arguments.has_options_for_edges(),
+        "the options for reading a graph need --graph"
+    );
+    let given_graph = graph_file
+        .map(|path| read_graph(path, &arguments.reading, console))
+        .transpose()?;
+
+    let mut vectors = read_vectors(&arguments.file)?;
+    let is_layout = vectors.dim() <= LARGEST_LAYOUT_DIM && arguments.reduce.is_none();
+    if !is_layout {
+        let reduction = arguments.reduce.unwrap_or_default();
+        vectors = reduce(&vectors, reduction, &Compute::default(), console)?;
+    }
+
+    let mut graph = match given_graph {
+        Some(graph) => graph,
+        None => edgeless_graph(&vectors, &arguments.reading, console)?,
+    };
+    let mut style = arguments.picture.style(&mut graph, console)?;
+    style.shows_edges = is_layout;
+    let positions =
+        flat_positions(&graph, &vectors).map_err(|error| error.in_file(&arguments.file))?;
+    Ok(draw_network(&graph, &positions, &style))
+}
+
+/// A graph with a node for each vector, and the attributes of `--nodes`.
+fn edgeless_graph(
+    vectors: &Embedding,
+    reading: &ReadOptions,
     console: &mut Console,
-) -> anyhow::Result<()> {
-    let files = output
-        .iter()
-        .map(|path| PictureFile::check(path))
-        .collect::<Result<Vec<_>, _>>()?;
-    let report = (extension(&file) == "json")
-        .then(|| serde_json::from_slice::<Curve>(&std::fs::read(&file).ok()?).ok())
-        .flatten();
-    let is_about_graph = ReadOptions {
-        nodes: None,
-        ..reading.clone()
-    } != ReadOptions::default();
-    let check = || {
-        let is_bare = (&graph, reduction, &picture, &reading)
-            == (
-                &None,
-                None,
-                &PictureOptions::default(),
-                &ReadOptions::default(),
-            );
-        require!(
-            report.is_none() || is_bare,
-            "a report's loss curve takes no option but -o"
-        );
-        require!(
-            !is_about_graph || graph.is_some() || is_drawing(&file),
-            "the options for reading a graph need --graph"
-        );
-        Ok(())
-    };
-    check()?;
-    let canvas = if let Some(Curve { loss }) = report {
-        chart::curve(&loss, ["epoch or iteration", "loss"])
-    } else {
-        let drawn = graph.as_ref().or(is_drawing(&file).then_some(&file));
-        let given = drawn
-            .map(|path| read_graph(path, &reading, console))
-            .transpose()?;
-        let mut vectors = read_vectors(&file)?;
-        let is_layout = vectors.dim() <= 3 && reduction.is_none();
-        if !is_layout {
-            vectors = reduce(
-                &vectors,
-                reduction.unwrap_or_default(),
-                &Compute::default(),
-                console,
-            )?;
-        }
-        let mut graph = match given {
-            Some(graph) => graph,
-            None => {
-                let mut builder = GraphBuilder::new();
-                vectors.ids().for_each(|id| builder.add_node(id));
-                crate::io::graph::with_node_table(builder.build(console)?, &reading, console)?
-            }
-        };
-        let style = Style {
-            shows_edges: is_layout,
-            ..picture.style(&mut graph, console)?
-        };
-        draw_network(
-            &graph,
-            &flat_positions(&graph, &vectors).map_err(|error| error.in_file(&file))?,
-            &style,
-        )
-    };
-    Ok(files.iter().try_for_each(|file| file.write(&canvas))?)
+) -> Result<Graph> {
+    let mut builder = GraphBuilder::new();
+    for id in vectors.ids() {
+        builder.add_node(id);
+    }
+    with_node_table(builder.build(console)?, reading, console)
 }

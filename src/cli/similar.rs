@@ -26,36 +26,22 @@ pub(super) struct Arguments {
     json: Json,
 }
 
-pub(super) fn run(
-    Arguments {
-        embedding: path,
-        node: ids,
-        top,
-        metric,
-        json,
-    }: Arguments,
-) -> anyhow::Result<()> {
-    let embedding = read_embedding(&path)?;
-    let (mut rows, mut all) = (vec![row!["node", "near", metric]], serde_json::Map::new());
-    for id in ids {
+pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let metric = arguments.metric;
+    let embedding = read_embedding(&arguments.embedding)?;
+    let mut table = vec![row!["node", "near", metric]];
+    let mut facts = serde_json::Map::new();
+    for id in arguments.node {
         let node = embedding
             .require_node(&id)
-            .map_err(|error| error.in_file(&path))?;
-        let near: Vec<_> = embedding
-            .most_similar(node, top, metric)
-            .into_iter()
-            .map(|(other, measure)| (embedding.ids.get(other), measure))
-            .collect();
-        rows.extend(
-            near.iter()
-                .map(|(other, measure)| row![id, other, format!("{measure:.4}")]),
-        );
-        all.insert(
-            id,
-            near.iter()
-                .map(|(other, measure)| json!({ "id": other, metric.to_string(): measure }))
-                .collect(),
-        );
+            .map_err(|error| error.in_file(&arguments.embedding))?;
+        let mut nearest = Vec::new();
+        for (other, measure) in embedding.most_similar(node, arguments.top, metric) {
+            let other_id = embedding.ids.get(other);
+            table.push(row![id, other_id, format!("{measure:.4}")]);
+            nearest.push(json!({ "id": other_id, metric.to_string(): measure }));
+        }
+        facts.insert(id, nearest.into());
     }
-    json.print(&all, aligned(rows))
+    arguments.json.print(&facts, aligned(table))
 }

@@ -1,6 +1,7 @@
 //! `forcevec verify`
 
-use clap::{Args, FromArgMatches};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Console;
 use super::shared::{GraphInput, Init, Json, aligned, row};
@@ -27,107 +28,85 @@ enum Job {
     Layout(Box<LayoutOptions>),
 }
 
-/// The options that one of the two has and the other lacks.
-fn only_of<Own: Args, Other: Args>() -> Vec<clap::Arg> {
-    let (own, other) = (
-        Own::augment_args(clap::Command::new("")),
-        Other::augment_args(clap::Command::new("")),
-    );
+/// The flags that `Own` has and `Other` lacks.
+fn flags_only_of<Own: Args, Other: Args>() -> Vec<Arg> {
+    let own = Own::augment_args(Command::new(""));
+    let other = Other::augment_args(Command::new(""));
+    let other_ids: Vec<_> = other.get_arguments().map(Arg::get_id).collect();
     own.get_arguments()
-        .filter(|option| {
-            other
-                .get_arguments()
-                .all(|theirs| theirs.get_id() != option.get_id())
-        })
+        .filter(|flag| !other_ids.contains(&flag.get_id()))
         .cloned()
         .collect()
 }
 
 impl Args for Job {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        let of_embed: Vec<_> = only_of::<EmbedOptions, LayoutOptions>()
+    fn augment_args(command: Command) -> Command {
+        let embed_ids: Vec<_> = flags_only_of::<EmbedOptions, LayoutOptions>()
             .iter()
-            .map(|option| option.get_id().clone())
+            .map(|flag| flag.get_id().clone())
             .collect();
-        let of_layout = only_of::<LayoutOptions, EmbedOptions>()
+        let layout_flags = flags_only_of::<LayoutOptions, EmbedOptions>()
             .into_iter()
-            .map(|option| option.conflicts_with_all(&of_embed));
-        EmbedOptions::augment_args(command).args(of_layout)
+            .map(|flag| flag.conflicts_with_all(&embed_ids));
+        EmbedOptions::augment_args(command).args(layout_flags)
     }
 
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+    fn augment_args_for_update(command: Command) -> Command {
         Self::augment_args(command)
     }
 }
 
 impl FromArgMatches for Job {
-    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
-        let is_given = |option: &clap::Arg| {
-            matches.value_source(option.get_id().as_str())
-                == Some(clap::parser::ValueSource::CommandLine)
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let is_given = |flag: &Arg| {
+            matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
         };
-        Ok(
-            match only_of::<LayoutOptions, EmbedOptions>()
-                .iter()
-                .any(is_given)
-            {
-                true => Self::Layout(Box::from_arg_matches(matches)?),
-                false => Self::Embed(Box::from_arg_matches(matches)?),
-            },
-        )
+        let layout_flags = flags_only_of::<LayoutOptions, EmbedOptions>();
+        if layout_flags.iter().any(is_given) {
+            Box::from_arg_matches(matches).map(Self::Layout)
+        } else {
+            Box::from_arg_matches(matches).map(Self::Embed)
+        }
     }
 
-    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|job| *self = job)
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
-pub(super) fn run(
-    Arguments {
-        job,
-        init,
-        json,
-        graph,
-    }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    let (init, graph) = (init.read()?, graph.read(console)?);
-    let result = match job {
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let init = arguments.init.read()?;
+    let graph = arguments.graph.read(console)?;
+    let result = match arguments.job {
         Job::Embed(options) => verify(&graph, &EmbedOptions { init, ..*options }, console)?,
         Job::Layout(options) => {
             verify_layout(&graph, &LayoutOptions { init, ..*options }, console)?
         }
     };
     console.end_progress();
-    let Verification {
-        adapter,
-        checks,
-        error,
-        tolerance,
-        place,
-        cpu_loss,
-        gpu_loss,
-        loss_tolerance,
-    } = &result;
-    let table = aligned([
-        row!["GPU", adapter],
-        row![
-            "largest error",
-            format!("{error:.2e} in {checks} checks, at {place}")
-        ],
-        row!["tolerance", format!("{tolerance:.2e}")],
-        row![
-            "final loss",
-            format!(
-                "{cpu_loss:.5} on the CPU, {gpu_loss:.5} on the GPU (tolerance {loss_tolerance:.5})"
-            )
-        ],
-        row!["result", if result.passed() { "match" } else { "MISMATCH" }],
-    ]);
-    json.print(&result, table)?;
+    arguments.json.print(&result, table(&result))?;
     anyhow::ensure!(
         result.passed(),
         "the GPU does not match the CPU; update its driver, or use --device cpu"
     );
     Ok(())
+}
+
+fn table(result: &Verification) -> String {
+    let largest_error = format!(
+        "{:.2e} in {} checks, at {}",
+        result.error, result.checks, result.place
+    );
+    let final_loss = format!(
+        "{:.5} on the CPU, {:.5} on the GPU (tolerance {:.5})",
+        result.cpu_loss, result.gpu_loss, result.loss_tolerance
+    );
+    aligned([
+        row!["GPU", result.adapter],
+        row!["largest error", largest_error],
+        row!["tolerance", format!("{:.2e}", result.tolerance)],
+        row!["final loss", final_loss],
+        row!["result", if result.passed() { "match" } else { "MISMATCH" }],
+    ])
 }

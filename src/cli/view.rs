@@ -1,13 +1,15 @@
 //! `forcevec view`
 
 use std::net::IpAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Console;
+use super::flags::spelled;
 use super::shared::{GraphInput, Init, print};
-use crate::base::{Error, Observer};
+use crate::base::{Error, Observer, Result};
 use crate::device::Compute;
 use crate::draw::{Colors, Mode, flat_positions, page};
+use crate::graph::Graph;
 use crate::io::read_embedding;
 use crate::layout::reduce::{Reduction, reduce};
 use crate::layout::{Fa2Settings, ForceAtlas2, LayoutOptions};
@@ -42,64 +44,75 @@ pub(super) struct Arguments {
     graph: GraphInput,
 }
 
-pub(super) fn run(
-    Arguments {
-        embedding,
-        color,
-        port,
-        host,
-        seed,
-        fa2,
-        compute,
-        init,
-        graph,
-    }: Arguments,
-    console: &mut Console,
-) -> anyhow::Result<()> {
-    let (listener, graph) = (Server::bind((host, port).into())?, graph.read(console)?);
-    let colors = Colors::of(&graph, color.as_deref())?;
-    let (mode, positions, simulation, embedding) = match embedding {
-        Some(path) => {
-            let all = read_embedding(&path)?;
-            let rows = graph
-                .ids()
-                .map(|id| all.require_node(id).map(|node| all.vector(node)))
-                .collect::<Result<Vec<_>, _>>();
-            let embedding = Embedding::from_values(
-                graph.ids.clone(),
-                &rows.map_err(|error| error.in_file(&path))?.concat(),
-            )?;
-            (
-                Mode::Map,
-                reduce(&embedding, Reduction::Map, &compute, console)?,
-                None,
-                Some(embedding),
-            )
-        }
-        None => {
-            let options = LayoutOptions {
-                dim: Some(2),
-                seed,
-                fa2,
-                compute,
-                init: init.read()?,
-                ..LayoutOptions::default()
-            };
-            let simulation = ForceAtlas2::new(&graph, &options, console)?;
-            (Mode::Live, simulation.positions()?, Some(simulation), None)
-        }
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    let listener = Server::bind((arguments.host, arguments.port).into())?;
+    let graph = arguments.graph.read(console)?;
+    let colors = Colors::of(&graph, arguments.color.as_deref())?;
+    let subject = match &arguments.embedding {
+        Some(path) => Subject::map(&graph, path, &arguments.compute, console)?,
+        None => Subject::live(&graph, arguments, console)?,
     };
     console.end_progress();
-    let server = Server::start(
-        listener,
-        page(&graph, &flat_positions(&graph, &positions)?, &colors, mode),
-        embedding,
-    )?;
+
+    let positions = flat_positions(&graph, &subject.positions)?;
+    let html = page(&graph, &positions, &colors, subject.mode);
+    let server = Server::start(listener, html, subject.embedding)?;
     console.defer_signals();
     console.note("open this address in a browser; Ctrl-C ends the viewer");
     print(&server.url)?;
-    match server.serve(simulation, console) {
+    match server.serve(subject.simulation, spelled, console) {
+        // Ctrl-C is the way to end the viewer, and no failure.
         Err(Error::Cancelled) => Ok(()),
         other => Ok(other?),
     }
+}
+
+/// What the viewer shows: a running simulation, or the map of an embedding.
+struct Subject {
+    mode: Mode,
+    /// Where the nodes are when the page opens.
+    positions: Embedding,
+    simulation: Option<ForceAtlas2>,
+    embedding: Option<Embedding>,
+}
+
+impl Subject {
+    fn live(graph: &Graph, arguments: Arguments, console: &mut Console) -> Result<Self> {
+        let options = LayoutOptions {
+            dim: Some(2),
+            seed: arguments.seed,
+            fa2: arguments.fa2,
+            compute: arguments.compute,
+            init: arguments.init.read()?,
+            ..LayoutOptions::default()
+        };
+        let simulation = ForceAtlas2::new(graph, &options, console)?;
+        Ok(Self {
+            mode: Mode::Live,
+            positions: simulation.positions()?,
+            simulation: Some(simulation),
+            embedding: None,
+        })
+    }
+
+    fn map(graph: &Graph, path: &Path, compute: &Compute, console: &mut Console) -> Result<Self> {
+        let embedding = read_vectors_of_nodes(graph, path)?;
+        Ok(Self {
+            mode: Mode::Map,
+            positions: reduce(&embedding, Reduction::Map, compute, console)?,
+            simulation: None,
+            embedding: Some(embedding),
+        })
+    }
+}
+
+/// The vectors of exactly the graph's nodes, from a file that may hold more.
+fn read_vectors_of_nodes(graph: &Graph, path: &Path) -> Result<Embedding> {
+    let all = read_embedding(path)?;
+    let mut values = Vec::new();
+    for id in graph.ids() {
+        let node = all.require_node(id).map_err(|error| error.in_file(path))?;
+        values.extend_from_slice(&all.vector(node));
+    }
+    Embedding::from_values(graph.ids.clone(), &values)
 }

@@ -1,137 +1,198 @@
 //! Curves and scatter plots, with axes.
 
-use super::style::{PALETTE, short_number};
-use super::{Canvas, Colors, Mark, Xy, bounds};
+use super::Colors;
+use super::canvas::{Anchor, Canvas, Disc, Interval, Line, Mark, Text, Xy};
+use super::color::{Color, PALETTE};
+use super::text::{CENTRE_ABOVE_BASELINE, short_number};
 
-const SIZE: Xy = [1200.0, 800.0];
-const TEXT: f32 = 20.0;
-/// The room for the axes: left, right, top and bottom.
-const MARGINS: [f32; 4] = [120.0, 40.0, 60.0, 80.0];
+// In pixels. The data lies between the four sides, and the room outside them is for the axes' text.
+const WIDTH: f32 = 1200.0;
+const HEIGHT: f32 = 800.0;
+const LEFT: f32 = 120.0;
+const RIGHT: f32 = WIDTH - 40.0;
+const TOP: f32 = 60.0;
+const BOTTOM: f32 = HEIGHT - 80.0;
+const TEXT_SIZE: f32 = 20.0;
+const CURVE_WIDTH: f32 = 2.5;
 
-/// Draws the grid and the axes' names, and returns the pixel of each point.
-fn frame(points: &[Xy], names: [&str; 2], show_y: fn(f32) -> f32) -> (Canvas, Vec<Xy>) {
-    let ranges = [0, 1]
-        .map(|axis| bounds(points.iter().map(|point| point[axis])))
-        .map(|(low, high)| {
-            let padding = if high > low {
-                0.03 * (high - low)
-            } else {
-                0.5 * low.abs().clamp(1.0, 1e30)
-            };
-            (low - padding, high + padding)
-        });
-    let ends = [
-        (MARGINS[0], SIZE[0] - MARGINS[1]),
-        (SIZE[1] - MARGINS[3], MARGINS[2]),
-    ];
-    let pixel = |axis: usize, value: f32| {
-        ends[axis].0
-            + (ends[axis].1 - ends[axis].0) * (value - ranges[axis].0)
-                / (ranges[axis].1 - ranges[axis].0)
-    };
-    let text = |at: Xy, anchor: f32, text: String| Mark::Text {
-        at,
-        size: TEXT,
-        anchor,
-        text,
-    };
-    let mut marks = vec![
-        text([SIZE[0] / 2.0, SIZE[1] - TEXT], 0.5, names[0].into()),
-        text([TEXT, 1.8 * TEXT], 0.0, names[1].into()),
-    ];
-    for (axis, (low, high)) in ranges.into_iter().enumerate() {
-        let power = 10f32.powf(((high - low) / 8.0).log10().floor());
-        let step = [1.0, 2.0, 5.0, 10.0]
-            .map(|factor| factor * power)
-            .into_iter()
-            .find(|step| (high - low) / step <= 8.0)
-            .unwrap_or(power);
-        for value in (0..10u8)
-            .map(|tick| ((low / step).ceil() + f32::from(tick)) * step)
-            .filter(|&value| value <= high)
-        {
-            let (at, (from, to)) = (pixel(axis, value), ends[1 - axis]);
-            let (points, label) = match axis {
-                0 => (
-                    vec![[at, from], [at, to]],
-                    text([at, from + 1.4 * TEXT], 0.5, short_number(value)),
-                ),
-                _ => (
-                    vec![[from, at], [to, at]],
-                    text(
-                        [from - 0.5 * TEXT, at + 0.35 * TEXT],
-                        1.0,
-                        short_number(show_y(value)),
-                    ),
-                ),
-            };
-            marks.extend([
-                Mark::Line {
-                    points,
-                    width: 1.0,
-                    color: [0xdd, 0xe0, 0xe5],
-                },
-                label,
-            ]);
-        }
-    }
-    (
-        Canvas {
-            width: SIZE[0] as u32,
-            height: SIZE[1] as u32,
-            edges: Vec::new(),
-            marks,
-        },
-        points
-            .iter()
-            .map(|&[x, y]| [pixel(0, x), pixel(1, y)])
-            .collect(),
-    )
+const GRID_COLOR: Color = [0xdd, 0xe0, 0xe5];
+/// The grid divides an axis into this many steps at most.
+const MOST_STEPS: u8 = 8;
+/// A curve is logarithmic if its highest value is more than this many times its lowest.
+const LOGARITHMIC_RATIO: f32 = 100.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct AxisNames<'a> {
+    pub x: &'a str,
+    pub y: &'a str,
 }
 
 /// Values against their position, on a logarithmic scale if they span orders of magnitude.
-pub(crate) fn curve(values: &[f64], names: [&str; 2]) -> Canvas {
-    let (low, high) = bounds(values.iter().map(|&value| value as f32));
-    let is_logarithmic = low > 0.0 && high > 100.0 * low;
-    let point = |(at, &value): (usize, &f64)| {
-        [
-            at as f32 + 1.0,
-            if is_logarithmic { value.log10() } else { value } as f32,
-        ]
+pub(crate) fn curve(values: &[f64], names: AxisNames) -> Canvas {
+    let range = Interval::around(values.iter().map(|&value| value as f32));
+    let scale = if range.low > 0.0 && range.high > LOGARITHMIC_RATIO * range.low {
+        Scale::Logarithmic
+    } else {
+        Scale::Linear
     };
-    let points: Vec<_> = values.iter().enumerate().map(point).collect();
-    let (mut canvas, points) = frame(
-        &points,
-        names,
-        if is_logarithmic {
-            |y| 10f32.powf(y)
-        } else {
-            |y| y
-        },
-    );
-    canvas.marks.push(Mark::Line {
-        points,
-        width: 2.5,
+    let points: Vec<_> = values
+        .iter()
+        .enumerate()
+        .map(|(index, &value)| [index as f32 + 1.0, scale.coordinate(value)])
+        .collect();
+
+    let axes = Axes::around(&points);
+    let mut canvas = axes.draw(names, scale);
+    canvas.marks.push(Mark::Line(Line {
+        points: points.iter().map(|&point| axes.pixel(point)).collect(),
+        width: CURVE_WIDTH,
         color: PALETTE[0],
-    });
+    }));
     canvas
 }
 
-pub(crate) fn scatter(points: &[Xy], names: [&str; 2], colors: &Colors) -> Canvas {
-    let ((mut canvas, pixels), radius) = (
-        frame(points, names, |y| y),
-        (120.0 / (points.len() as f32).sqrt()).clamp(1.0, 6.0),
-    );
-    canvas.marks.extend(
-        pixels
-            .into_iter()
-            .zip(&colors.of_node)
-            .map(|(centre, &color)| Mark::Disc {
-                centre,
-                radius,
-                color,
-            }),
-    );
-    colors.add_legend(&mut canvas, TEXT);
+/// A disc for each node, and the legend of their colours.
+pub(crate) fn scatter(points: &[Xy], names: AxisNames, colors: &Colors) -> Canvas {
+    let axes = Axes::around(points);
+    let mut canvas = axes.draw(names, Scale::Linear);
+    // Between these limits, the discs together cover the same area however many there are.
+    let radius = (120.0 / (points.len() as f32).sqrt()).clamp(1.0, 6.0);
+    for (&point, &color) in points.iter().zip(&colors.of_node) {
+        let centre = axes.pixel(point);
+        canvas.marks.push(Mark::Disc(Disc {
+            centre,
+            radius,
+            color,
+        }));
+    }
+    colors.legend.add_to(&mut canvas, TEXT_SIZE);
     canvas
+}
+
+/// How values become coordinates along an axis.
+#[derive(Clone, Copy)]
+enum Scale {
+    Linear,
+    Logarithmic,
+}
+
+impl Scale {
+    fn coordinate(self, value: f64) -> f32 {
+        match self {
+            Self::Linear => value as f32,
+            Self::Logarithmic => value.log10() as f32,
+        }
+    }
+
+    fn value(self, coordinate: f32) -> f32 {
+        match self {
+            Self::Linear => coordinate,
+            Self::Logarithmic => 10f32.powf(coordinate),
+        }
+    }
+}
+
+/// The coordinates that a chart shows.
+struct Axes {
+    x: Interval,
+    y: Interval,
+}
+
+impl Axes {
+    fn around(points: &[Xy]) -> Self {
+        let [x, y] = Interval::around_points(points).map(padded);
+        Self { x, y }
+    }
+
+    fn pixel(&self, [x, y]: Xy) -> Xy {
+        [self.pixel_x(x), self.pixel_y(y)]
+    }
+
+    fn pixel_x(&self, x: f32) -> f32 {
+        LEFT + (RIGHT - LEFT) * (x - self.x.low) / self.x.length()
+    }
+
+    fn pixel_y(&self, y: f32) -> f32 {
+        BOTTOM + (TOP - BOTTOM) * (y - self.y.low) / self.y.length()
+    }
+
+    /// A canvas with the names of the axes, the grid and its numbers.
+    fn draw(&self, names: AxisNames, y_scale: Scale) -> Canvas {
+        let mut marks = vec![
+            text([WIDTH / 2.0, HEIGHT - TEXT_SIZE], Anchor::Middle, names.x),
+            text([TEXT_SIZE, 1.8 * TEXT_SIZE], Anchor::Start, names.y),
+        ];
+        for tick in ticks(self.x) {
+            let x = self.pixel_x(tick);
+            let below_axis = [x, BOTTOM + 1.4 * TEXT_SIZE];
+            marks.push(grid_line([x, BOTTOM], [x, TOP]));
+            marks.push(text(below_axis, Anchor::Middle, &short_number(tick)));
+        }
+        for tick in ticks(self.y) {
+            let y = self.pixel_y(tick);
+            let beside_axis = [
+                LEFT - 0.5 * TEXT_SIZE,
+                y + CENTRE_ABOVE_BASELINE * TEXT_SIZE,
+            ];
+            let number = short_number(y_scale.value(tick));
+            marks.push(grid_line([LEFT, y], [RIGHT, y]));
+            marks.push(text(beside_axis, Anchor::End, &number));
+        }
+        Canvas {
+            width: WIDTH as u32,
+            height: HEIGHT as u32,
+            edges: Vec::new(),
+            marks,
+        }
+    }
+}
+
+/// The range with a little room at both ends, and some length even if it is a single value.
+fn padded(range: Interval) -> Interval {
+    const PADDING_SHARE: f32 = 0.03;
+    /// Keeps the padding finite around the largest numbers.
+    const LARGEST_MAGNITUDE: f32 = 1e30;
+
+    let padding = if range.high > range.low {
+        PADDING_SHARE * range.length()
+    } else {
+        0.5 * range.low.abs().clamp(1.0, LARGEST_MAGNITUDE)
+    };
+    Interval {
+        low: range.low - padding,
+        high: range.high + padding,
+    }
+}
+
+/// The round numbers in a range: multiples of 1, 2 or 5 times a power of ten.
+fn ticks(range: Interval) -> impl Iterator<Item = f32> {
+    let most_steps = f32::from(MOST_STEPS);
+    let power = 10f32.powf((range.length() / most_steps).log10().floor());
+    let step = [1.0, 2.0, 5.0, 10.0]
+        .into_iter()
+        .map(|factor| factor * power)
+        .find(|step| range.length() / step <= most_steps)
+        .unwrap_or(power);
+    let first_multiple = (range.low / step).ceil();
+    // One candidate more than can fit, in case of rounding.
+    (0..=MOST_STEPS + 1)
+        .map(move |index| (first_multiple + f32::from(index)) * step)
+        .filter(move |&tick| tick <= range.high)
+}
+
+fn grid_line(from: Xy, to: Xy) -> Mark {
+    Mark::Line(Line {
+        points: vec![from, to],
+        width: 1.0,
+        color: GRID_COLOR,
+    })
+}
+
+fn text(at: Xy, anchor: Anchor, content: &str) -> Mark {
+    Mark::Text(Text {
+        at,
+        anchor,
+        size: TEXT_SIZE,
+        content: content.into(),
+    })
 }

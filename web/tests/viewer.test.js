@@ -9,122 +9,220 @@ import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
+const PROGRAM = new URL("../../target/debug/forcevec", import.meta.url).pathname;
+/** An id that would run a script if it ever became markup. */
 const HOSTILE = "<img src=x onerror=window.ran=1></script>";
-const program = new URL("../../target/debug/forcevec", import.meta.url).pathname;
-const cwd = mkdtempSync(join(tmpdir(), "forcevec-"));
-const run = (line) => execFileSync(program, [...line.split(" "), "--quiet"], { cwd, encoding: "utf8" });
-const ring = Array.from({ length: 30 }, (_, node) => `n${node},n${(node + 1) % 30}\n`).join("");
-writeFileSync(join(cwd, "g.csv"), `source,target\n${ring}${HOSTILE},n0\n`);
+const RING_NODES = 30;
+const SLOW = { timeout: 120_000 };
 
-const executablePath = execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-const browser = await chromium.launch({ executablePath, args: ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"] });
-after(() => browser.close().then(() => rmSync(cwd, { recursive: true })));
+const folder = mkdtempSync(join(tmpdir(), "forcevec-"));
+writeGraph();
+const browser = await chromium.launch({
+  executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
+  args: [
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+  ],
+});
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
 
-async function serve(context, ...options) {
-  const server = spawn(program, ["view", "g.csv", "--quiet", ...options], { cwd });
-  context.after(() => server.kill());
-  return String(await once(server.stdout, "data")).trim();
+/** Writes g.csv: a ring, and the hostile id joined to it. */
+function writeGraph() {
+  let rows = "source,target\n";
+  for (let node = 0; node < RING_NODES; node++) rows += `n${node},n${(node + 1) % RING_NODES}\n`;
+  writeFileSync(join(folder, "g.csv"), `${rows}${HOSTILE},n0\n`);
 }
 
+/** Runs the command, and returns what it printed. */
+function run(line) {
+  return execFileSync(PROGRAM, [...line.split(" "), "--quiet"], { cwd: folder, encoding: "utf8" });
+}
+
+/** Starts a viewer that lasts as long as the test, and returns its address. */
+async function serve(context, ...options) {
+  const server = spawn(PROGRAM, ["view", "g.csv", "--quiet", ...options], { cwd: folder });
+  context.after(() => server.kill());
+  const [address] = await once(server.stdout, "data");
+  return String(address).trim();
+}
+
+/** Opens a page. Any error in its script fails the test. */
 async function open(context, url) {
-  const [page, errors] = [await browser.newPage(), []];
+  const page = await browser.newPage();
+  const errors = [];
   page.on("pageerror", (error) => errors.push(error));
-  context.after(() => page.close().then(() => assert.deepEqual(errors, [])));
+  context.after(async () => {
+    await page.close();
+    assert.deepEqual(errors, []);
+  });
   await page.goto(url);
   return page;
 }
 
+/** Saves the graph into the folder, and returns the file's text. */
 async function saved(page, format) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: format }).click()]);
-  await download.saveAs(join(cwd, download.suggestedFilename()));
-  return readFileSync(join(cwd, download.suggestedFilename()), "utf8");
+  const downloading = page.waitForEvent("download");
+  await page.getByRole("button", { name: format }).click();
+  const download = await downloading;
+  const path = join(folder, download.suggestedFilename());
+  await download.saveAs(path);
+  return readFileSync(path, "utf8");
 }
 
+/** The x and y of each id. */
 async function positions(page) {
-  const rows = (await saved(page, "CSV")).trim().split("\n").slice(1).map((row) => row.split(","));
-  return new Map(rows.map(([id, x, y]) => [id.slice(1, -1), [Number(x), Number(y)]]));
+  const csv = await saved(page, "CSV");
+  const found = new Map();
+  for (const row of csv.trim().split("\n").slice(1)) {
+    const [quotedId, x, y] = row.split(",");
+    found.set(quotedId.slice(1, -1), { x: Number(x), y: Number(y) });
+  }
+  return found;
 }
 
-const iteration = async (page) => Number((await page.locator("#status").filter({ hasText: "Iteration" }).textContent()).split(" ")[1].replace(",", ""));
-const radius = async (page) => Math.max(...[...(await positions(page)).values()].map((point) => Math.hypot(...point)));
+/** The distance of the farthest node from the origin. */
+async function radius(page) {
+  const points = [...(await positions(page)).values()];
+  return Math.max(...points.map(({ x, y }) => Math.hypot(x, y)));
+}
+
+async function iteration(page) {
+  const status = await page.locator("#status").filter({ hasText: "Iteration" }).textContent();
+  const [, count] = status.match(/Iteration ([\d,]+)/);
+  return Number(count.replaceAll(",", ""));
+}
 
 async function letRun(page, iterations) {
-  for (const end = (await iteration(page)) + iterations; (await iteration(page)) < end; ) await page.waitForTimeout(50);
+  const end = (await iteration(page)) + iterations;
+  while ((await iteration(page)) < end) await page.waitForTimeout(50);
 }
 
+/** Goes to the first match of a search, and returns the id on its card. */
 async function find(page, text) {
   await page.getByRole("searchbox").fill(text);
   await page.keyboard.press("Enter");
   return page.locator("#details h2").textContent();
 }
 
-test("a layout moves, obeys gravity, pauses, pins, saves and survives a reload", { timeout: 120_000 }, async (context) => {
-  const page = await open(context, await serve(context));
-  await letRun(page, 1);
-  const first = await positions(page);
-  await letRun(page, 100);
-  assert.notDeepEqual(await positions(page), first);
+async function enter(input, value) {
+  await input.fill(value);
+  await input.press("Tab");
+}
 
-  const wide = await radius(page);
-  await page.getByLabel("Gravity", { exact: true }).fill("200");
-  await page.keyboard.press("Tab");
-  await letRun(page, 150);
-  assert.ok((await radius(page)) < wide / 2);
-  await page.getByLabel("theta").fill("9");
-  await page.keyboard.press("Tab");
-  await page.getByRole("alert").filter({ hasText: "from 0 to 2" }).waitFor();
-
-  await page.keyboard.press("Escape");
-  await page.keyboard.press(" ");
-  await page.getByRole("button", { name: "Run" }).waitFor();
-  assert.equal(await find(page, "n7"), "n7");
-  const [paused, stage] = [await positions(page), await page.locator("#stage").boundingBox()];
-  await page.mouse.move(stage.width / 2, stage.height / 2);
+async function dragRightFromCentre(page) {
+  const { width, height } = await page.locator("#stage").boundingBox();
+  await page.mouse.move(width / 2, height / 2);
   await page.mouse.down();
-  await page.mouse.move(stage.width / 2 + 150, stage.height / 2, { steps: 3 });
+  await page.mouse.move(width / 2 + 150, height / 2, { steps: 3 });
   await page.mouse.up();
-  await page.locator("#unpin:enabled").waitFor();
-  await page.getByRole("button", { name: "Run" }).click();
-  await letRun(page, 20);
-  const dragged = (await positions(page)).get("n7");
-  assert.ok(dragged[0] > paused.get("n7")[0]);
+}
 
-  await page.reload();
-  await letRun(page, 20);
-  assert.deepEqual((await positions(page)).get("n7"), dragged);
-  assert.equal(await page.getByLabel("Gravity", { exact: true }).inputValue(), "200");
-  await saved(page, "GEXF");
-  const { nodes, edges } = JSON.parse((run("convert graph.gexf -o back.json"), readFileSync(join(cwd, "back.json"))));
-  assert.deepEqual([nodes.length, edges.length, nodes[0].id, nodes.find(({ id }) => id === "n7").x], [31, 31, HOSTILE, dragged[0]]);
+async function statusCode(url, headers = {}) {
+  const [response] = await once(get(url, { headers, agent: false }), "response");
+  response.resume();
+  return response.statusCode;
+}
+
+test("a live layout", SLOW, async (context) => {
+  const page = await open(context, await serve(context));
+  const gravity = page.getByLabel("Gravity", { exact: true });
+  const runButton = page.getByRole("button", { name: "Run" });
+  let dragged;
+
+  await context.test("moves", async () => {
+    await letRun(page, 1);
+    const first = await positions(page);
+    await letRun(page, 100);
+    assert.notDeepEqual(await positions(page), first);
+  });
+
+  await context.test("obeys gravity", async () => {
+    const wide = await radius(page);
+    await enter(gravity, "200");
+    await letRun(page, 150);
+    assert.ok((await radius(page)) < wide / 2);
+  });
+
+  await context.test("explains a setting that is out of range", async () => {
+    await enter(page.getByLabel("theta"), "9");
+    await page
+      .getByRole("alert")
+      .filter({ hasText: /^--theta .*from 0 to 2/ })
+      .waitFor();
+  });
+
+  await context.test("pauses, and pins a node where it is dragged", async () => {
+    await page.keyboard.press("Escape");
+    await page.keyboard.press(" ");
+    await runButton.waitFor();
+    assert.equal(await find(page, "n7"), "n7");
+    const paused = (await positions(page)).get("n7");
+    await dragRightFromCentre(page);
+    await page.locator("#unpin:enabled").waitFor();
+    await runButton.click();
+    await letRun(page, 20);
+    dragged = (await positions(page)).get("n7");
+    assert.ok(dragged.x > paused.x);
+  });
+
+  await context.test("keeps pins and settings over a reload", async () => {
+    await page.reload();
+    await letRun(page, 20);
+    assert.deepEqual((await positions(page)).get("n7"), dragged);
+    assert.equal(await gravity.inputValue(), "200");
+  });
+
+  await context.test("saves GEXF that the command reads back", async () => {
+    await saved(page, "GEXF");
+    run("convert graph.gexf -o back.json");
+    const { nodes, edges } = JSON.parse(readFileSync(join(folder, "back.json")));
+    assert.equal(nodes.length, RING_NODES + 1);
+    assert.equal(edges.length, RING_NODES + 1);
+    assert.equal(nodes[0].id, HOSTILE);
+    assert.equal(nodes.find(({ id }) => id === "n7").x, dragged.x);
+  });
 });
 
 test("an exported page draws with no server, and an id stays text", async (context) => {
   run("layout g.csv -o g.html");
-  const page = await open(context, pathToFileURL(join(cwd, "g.html")).href);
+  const page = await open(context, pathToFileURL(join(folder, "g.html")).href);
   await page.getByLabel("Labels").uncheck();
   const withEdges = await saved(page, "PNG");
   await page.getByLabel("Edges").uncheck();
-  assert.ok(withEdges.length > (await saved(page, "PNG")).length);
+  const withoutEdges = await saved(page, "PNG");
+  assert.ok(withEdges.length > withoutEdges.length);
+
   assert.equal(await find(page, "<img"), HOSTILE);
-  assert.deepEqual(await page.evaluate(() => [window.ran, document.images.length]), [undefined, 0]);
+  assert.equal(await page.evaluate(() => window.ran), undefined);
+  assert.equal(await page.evaluate(() => document.images.length), 0);
   assert.ok(!(await saved(page, "SVG")).includes("<img"));
 });
 
 test("a map lists a node's nearest in the embedding", async (context) => {
   run("embed g.csv -o v.npz");
   const page = await open(context, await serve(context, "--embedding", "v.npz"));
+  // A question that is asked before the socket has opened is lost.
   await page.waitForTimeout(300);
   await find(page, "n7");
   await page.getByText("Nearest in the embedding").waitFor();
-  assert.deepEqual(await page.locator("#details .nodes button").allTextContents(), JSON.parse(run("similar v.npz n7 --json")).n7.map(({ id }) => id));
+  const listed = await page.locator("#details .nodes button").allTextContents();
+  const expected = JSON.parse(run("similar v.npz n7 --json")).n7.map(({ id }) => id);
+  assert.deepEqual(listed, expected);
 });
 
 test("a request without the token, or from another site, is refused", async (context) => {
   const url = new URL(await serve(context));
-  const status = async (path, headers) => (await once(get(new URL(path, url), { headers, agent: false }), "response"))[0].resume().statusCode;
   assert.equal(url.hostname, "127.0.0.1");
-  assert.equal(await status(url.search), 200);
-  for (const path of ["/", "/live", `/?token=${"0".repeat(32)}`]) assert.equal(await status(path), 403);
-  for (const headers of [{ host: "example.com" }, { origin: "http://example.com" }]) assert.equal(await status(url.search, headers), 403);
-  assert.equal(await status(`/g.csv${url.search}`), 404);
+  assert.equal(await statusCode(url), 200);
+  for (const path of ["/", "/live", `/?token=${"0".repeat(32)}`]) {
+    assert.equal(await statusCode(new URL(path, url)), 403);
+  }
+  for (const headers of [{ host: "example.com" }, { origin: "http://example.com" }]) {
+    assert.equal(await statusCode(url, headers), 403);
+  }
+  assert.equal(await statusCode(new URL(`/g.csv${url.search}`, url)), 404);
 });

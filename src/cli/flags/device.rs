@@ -1,6 +1,5 @@
 //! The flags that say where a job runs.
 
-use crate::cli::shared::parse_size;
 use crate::device::{Compute, Device};
 use crate::simd::InstructionSet;
 
@@ -42,3 +41,26 @@ impl From<ComputeFlags> for Compute {
 }
 
 super::parse_through!(ComputeFlags => Compute);
+
+/// Bytes from `1000`, `512M` or `1.5GiB`.
+fn parse_size(text: &str) -> Result<u64, String> {
+    const UNITS: [(char, u64); 4] = [
+        ('K', 1 << 10),
+        ('M', 1 << 20),
+        ('G', 1 << 30),
+        ('T', 1 << 40),
+    ];
+
+    let upper = text.to_ascii_uppercase();
+    let amount = upper.trim_end_matches('B').trim_end_matches('I');
+    let (number, unit_bytes) = UNITS
+        .into_iter()
+        .find_map(|(letter, bytes)| Some((amount.strip_suffix(letter)?, bytes)))
+        .unwrap_or((amount, 1));
+    match number.trim().parse::<f64>() {
+        Ok(number) if number >= 0.0 && number.is_finite() => {
+            Ok((number * unit_bytes as f64) as u64)
+        }
+        _ => Err("give a size such as 512M or 4G".into()),
+    }
+}

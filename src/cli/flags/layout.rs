@@ -35,10 +35,13 @@ struct LayoutFlags {
     /// Pin every node of --init, and place only the new ones
     #[arg(long, help_heading = "Continuing")]
     freeze: bool,
+
     #[command(flatten)]
     fa2: Fa2Settings,
+
     #[command(flatten)]
     energy: EnergySettings,
+
     #[command(flatten)]
     compute: Compute,
 }

@@ -64,7 +64,8 @@ macro_rules! flag_values {
             }
 
             fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-                Some(clap::builder::PossibleValue::new(self.name()).help(self.description().trim()))
+                let value = clap::builder::PossibleValue::new(self.name());
+                Some(value.help(self.description().trim()))
             }
         }
     )*};

@@ -29,7 +29,14 @@ struct ReadFlags {
     unweighted: bool,
 
     /// Whether a table's first row names its columns, where that cannot be told
-    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true)]
+    #[arg(
+        long,
+        value_name = "true|false",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "true",
+        hide_possible_values = true
+    )]
     header: Option<bool>,
 
     /// Keep the direction of edges
