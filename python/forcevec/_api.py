@@ -5,46 +5,56 @@ from collections.abc import Sequence
 from typing import Any
 
 from . import _native
-from ._call import Call, to_json
+from ._call import EMBED_SECTIONS, LAYOUT_SECTIONS, Call, take, to_json
 from ._inputs import read
 from ._results import Embedding, Layout, Setse, vectors_of
+
+_DEFAULT_HIDE = 0.2
+_DEFAULT_TRAIN = 0.1
 
 
 def embed(graph: Any, *, init: Any = None, **options: Any) -> Embedding:
     """Computes one vector for each node.
 
-    `graph` is a path, a networkx or igraph graph, a SciPy sparse matrix, a pandas or polars frame of
-    edges, an array of edges (m × 2, or m × 3 with weights), or a 2 × m `edge_index`.
+    `graph` is a path, a networkx or igraph graph, a SciPy sparse matrix, a pandas or polars frame
+    of edges, an array of edges (m × 2, or m × 3 with weights), or a 2 × m `edge_index`.
     `init` is an earlier result, a mapping of nodes to vectors, or a path.
 
-    Options: those of `forcevec embed --help`, such as `dim`, `preset`, `seed`, `device`, `directed`
-    and `weight`; `threads`; `progress`, for the bar; and `callback(done, loss)`, which stops the run
-    by raising.
+    Options: those of `forcevec embed --help`, such as `dim`, `preset`, `seed`, `device`,
+    `directed` and `weight`; `threads`; `progress`, for the bar; and `callback(done, loss)`, which
+    stops the run by raising.
     """
     call = Call(options)
     given = read(graph, call, options)
-    vectors, report = given.native.embed(
-        call.job, to_json(options, "compute"), None if init is None else vectors_of(init)
-    )
+    settings = to_json(options, EMBED_SECTIONS)
+    start = None if init is None else vectors_of(init)
+    vectors, report = given.native.embed(call.job, settings, start)
     return Embedding(given.keys, vectors, json.loads(report), call.notes)
 
 
 def layout(graph: Any, *, init: Any = None, pin: Sequence[Any] = (), **options: Any) -> Layout:
-    """Computes a position for each node. As `embed`, with the options of `forcevec layout --help`."""
+    """Computes a position for each node.
+
+    As `embed`, with the options of `forcevec layout --help`.
+    """
     call = Call(options)
-    given = read(graph, call, options, of_nodes=["size"])
+    given = read(graph, call, options, node_attributes=["size"])
     id_of = dict(zip(given.keys, given.ids, strict=True)) if pin else {}
-    settings = to_json(
-        {**options, "pin": [id_of.get(node, str(node)) for node in pin]}, "compute", "fa2", "energy"
-    )
-    positions, report = given.native.layout(call.job, settings, None if init is None else vectors_of(init))
+    options["pin"] = [id_of.get(node, str(node)) for node in pin]
+    settings = to_json(options, LAYOUT_SECTIONS)
+    start = None if init is None else vectors_of(init)
+    positions, report = given.native.layout(call.job, settings, start)
     result = Layout(given.keys, positions, json.loads(report), call.notes)
     result._graph = given
     return result
 
 
 def setse(
-    graph: Any, attribute: str | Sequence[str] = (), *, categorical: str | Sequence[str] = (), **options: Any
+    graph: Any,
+    attribute: str | Sequence[str] = (),
+    *,
+    categorical: str | Sequence[str] = (),
+    **options: Any,
 ) -> Setse:
     """Embeds node attributes as forces on springs, with the options of `forcevec setse --help`.
 
@@ -52,67 +62,66 @@ def setse(
     a mapping from each name to its values, by node or in the order of the nodes.
     """
     call = Call(options)
-    attributes, categories = (
-        [names] if isinstance(names, str) else list(names) for names in (attribute, categorical)
-    )
-    springs: dict[str, Any] = {
-        name: options.pop(name) for name in ("stiffness", "rest_length") if name in options
-    }
+    options["attribute"] = _as_list(attribute)
+    options["categorical"] = _as_list(categorical)
+    # Each is a number or the name of an edge attribute, and the engine takes both as text.
+    springs = take(options, ["stiffness", "rest_length"])
+    options.update({name: str(value) for name, value in springs.items()})
     given = read(
         graph,
         call,
         options,
-        attributes + categories,
-        [value for value in springs.values() if isinstance(value, str)],
+        node_attributes=options["attribute"] + options["categorical"],
+        edge_attributes=[value for value in springs.values() if isinstance(value, str)],
     )
-    settings: dict[str, Any] = {
-        **options,
-        "attribute": attributes,
-        "categorical": categories,
-        **{name: str(value) for name, value in springs.items()},
+
+    result = given.native.setse(call.job, to_json(options))
+    nodes = {"id": given.keys, **dict(result["node_columns"])}
+    edges = {
+        "from": [given.keys[source] for source, _ in result["ends"]],
+        "to": [given.keys[target] for _, target in result["ends"]],
+        **dict(result["edge_columns"]),
     }
-    nodes, edges, ends, summary = given.native.setse(call.job, to_json(settings))
-    keys = {name: [given.keys[pair[end]] for pair in ends] for end, name in enumerate(("from", "to"))}
-    return Setse({"id": given.keys, **dict(nodes)}, {**keys, **dict(edges)}, json.loads(summary), call.notes)
+    return Setse(nodes, edges, json.loads(result["summary"]), call.notes)
+
+
+def _as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def verify(graph: Any, **options: Any) -> dict[str, Any]:
-    """Checks a GPU against the CPU, on an embedding or, given `method`, a layout. See the key `passed`."""
+    """Checks a GPU against the CPU, on an embedding or, given `method`, a layout.
+
+    The key `passed` holds the verdict.
+    """
     call = Call(options)
-    given, is_layout = read(graph, call, options), "method" in options
-    passed, figures = given.native.verify(
-        call.job, to_json(options, "compute", *(["fa2", "energy"] * is_layout)), is_layout
-    )
+    native = read(graph, call, options).native
+    if "method" in options:
+        passed, figures = native.verify_layout(call.job, to_json(options, LAYOUT_SECTIONS))
+    else:
+        passed, figures = native.verify_embed(call.job, to_json(options, EMBED_SECTIONS))
     return {"passed": passed, **json.loads(figures)}
 
 
 def evaluate(task: str, *inputs: Any, **options: Any) -> Any:
     """Scores a result, as `forcevec eval` does.
 
-    evaluate("classify", embedding, labels, train=0.1)   labels map a node to a class or a list of them
+    evaluate("classify", embedding, labels, train=0.1)
     evaluate("link", graph, hide=0.2, **embed_options)
     evaluate("cluster", embedding, graph)
     evaluate("layout", positions, graph)
+
+    `labels` map each node to a class, or to a list of them.
     """
     call = Call(options)
     if task == "link":
-        hide, graph = options.pop("hide", 0.2), read(inputs[0], call, options).native
-        return json.loads(graph.link(call.job, to_json(options, "compute"), hide))
+        return _score_links(inputs[0], call, options)
     if task == "classify":
-        labels = inputs[1] if hasattr(inputs[1], "items") else dict(zip(inputs[0], inputs[1], strict=True))
-        pairs = [
-            (str(node), str(one))
-            for node, own in labels.items()
-            for one in (own if isinstance(own, list | set) else [own])
-        ]
-        scores = json.loads(
-            _native.classify(call.job, vectors_of(inputs[0]), pairs, [options.pop("train", 0.1)])
-        )[0]
-    elif task in ("cluster", "layout"):
-        graph = read(inputs[1], call, options).native
-        scores = json.loads(
-            (graph.cluster if task == "cluster" else graph.score_layout)(call.job, vectors_of(inputs[0]))
-        )
+        scores = _score_classes(inputs[0], inputs[1], call, options)
+    elif task == "cluster":
+        scores = _score_clusters(inputs[0], inputs[1], call, options)
+    elif task == "layout":
+        scores = _score_layout(inputs[0], inputs[1], call, options)
     else:
         raise ValueError(f"`{task}` is not one of: classify, link, cluster, layout")
     if options:
@@ -120,9 +129,38 @@ def evaluate(task: str, *inputs: Any, **options: Any) -> Any:
     return scores
 
 
+def _score_links(graph: Any, call: Call, options: dict[str, Any]) -> Any:
+    hide = options.pop("hide", _DEFAULT_HIDE)
+    native = read(graph, call, options).native
+    return json.loads(native.link(call.job, to_json(options, EMBED_SECTIONS), hide))
+
+
+def _score_classes(embedding: Any, labels: Any, call: Call, options: dict[str, Any]) -> Any:
+    if not hasattr(labels, "items"):
+        labels = dict(zip(embedding, labels, strict=True))
+    pairs = []
+    for node, classes in labels.items():
+        for label in classes if isinstance(classes, list | set) else [classes]:
+            pairs.append((str(node), str(label)))
+    train = options.pop("train", _DEFAULT_TRAIN)
+    [scores] = json.loads(_native.classify(call.job, vectors_of(embedding), pairs, [train]))
+    return scores
+
+
+def _score_clusters(embedding: Any, graph: Any, call: Call, options: dict[str, Any]) -> Any:
+    native = read(graph, call, options).native
+    return json.loads(native.cluster(call.job, vectors_of(embedding)))
+
+
+def _score_layout(positions: Any, graph: Any, call: Call, options: dict[str, Any]) -> Any:
+    native = read(graph, call, options).native
+    return json.loads(native.score_layout(call.job, vectors_of(positions)))
+
+
 def devices() -> list[dict[str, Any]]:
     """The CPU and each GPU. Pass an entry's `device` as the option of that name."""
-    gpus = [
-        {"device": f"gpu:{adapter.pop('index')}", **adapter} for adapter in json.loads(_native.adapters())
-    ]
-    return [{"device": "cpu", "name": "CPU"}, *gpus]
+    found = [{"device": "cpu", "name": "CPU"}]
+    for adapter in json.loads(_native.adapters()):
+        index = adapter.pop("index")
+        found.append({"device": f"gpu:{index}", **adapter})
+    return found

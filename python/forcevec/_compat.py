@@ -10,13 +10,17 @@ from ._api import embed, layout
 
 
 class Force2Vec:
-    """An estimator in scikit-learn's manner. It takes the options of `embed`, and `fit` takes its graphs."""
+    """An estimator in scikit-learn's manner.
+
+    It takes the options of `embed`, and `fit` takes its graphs.
+    """
 
     def __init__(self, **options: Any) -> None:
         self._options = options
 
     def __repr__(self) -> str:
-        return f"Force2Vec({', '.join(f'{name}={value!r}' for name, value in self._options.items())})"
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self._options.items())
+        return f"Force2Vec({arguments})"
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The options that were set. The others have the engine's defaults."""
@@ -30,7 +34,8 @@ class Force2Vec:
     def fit(self, graph: Any, y: Any = None) -> "Force2Vec":
         """Sets `embedding_`, with a row for each node, and `ids_`."""
         result = embed(graph, **self._options)
-        self.embedding_, self.ids_ = result.vectors, result.ids
+        self.embedding_ = result.vectors
+        self.ids_ = result.ids
         return self
 
     def fit_transform(self, graph: Any, y: Any = None) -> NDArray[np.float32]:
@@ -63,8 +68,10 @@ def forceatlas2_layout(
     if len(G) == 0:
         return {}
     if hasattr(seed, "random"):
+        # networkx also takes a generator of random numbers.
         seed = int(seed.random() * 2**32)
-    nodes = {"size": {node: (node_size or {}).get(node, 1) for node in G}, "fa2_mass": node_mass or {}}
+    sizes = node_size or {}
+    attributes = {"size": {node: sizes.get(node, 1) for node in G}, "fa2_mass": node_mass or {}}
     positions = layout(
         G,
         method="fa2",
@@ -72,7 +79,7 @@ def forceatlas2_layout(
         dim=None if pos else dim,
         iterations=max_iter,
         seed=seed,
-        nodes=nodes,
+        nodes=attributes,
         weight=weight,
         tolerance=jitter_tolerance,
         scaling=scaling_ratio,

@@ -15,17 +15,29 @@ from . import _native
 from ._call import Call
 from ._inputs import Graph, ids_of
 
+_SAVED_PNG_SIZE = 1600
+# Keeps the cosine with a vector of zeros from dividing by zero.
+_TINY = 1e-30
+
 
 class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     """One vector for each node: `embedding[node]`, or row i of `vectors` for `ids[i]`.
 
-    `report` holds the device, settings, loss curve and times, and `notes` what the command would print.
+    `report` holds the device, settings, loss curve and times, and `notes` what the command would
+    print.
     """
 
     def __init__(
-        self, ids: list[Hashable], vectors: NDArray[np.float32], report: dict[str, Any], notes: list[str]
+        self,
+        ids: list[Hashable],
+        vectors: NDArray[np.float32],
+        report: dict[str, Any],
+        notes: list[str],
     ) -> None:
-        self.ids, self.vectors, self.report, self.notes = ids, vectors, report, notes
+        self.ids = ids
+        self.vectors = vectors
+        self.report = report
+        self.notes = notes
 
     @cached_property
     def _rows(self) -> dict[Hashable, int]:
@@ -48,16 +60,19 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         self, node: Hashable, topn: int = 10, metric: str = "cosine"
     ) -> list[tuple[Hashable, float]]:
         """The nearest other nodes, nearest first, each with its "cosine" or "distance"."""
-        own, row = self[node], self._rows[node]
+        row = self._rows[node]
+        vector = self.vectors[row]
         if metric == "cosine":
             lengths = np.linalg.norm(self.vectors, axis=1)
-            scores = self.vectors @ own / np.maximum(lengths * lengths[row], 1e-30)
+            scores = self.vectors @ vector / np.maximum(lengths * lengths[row], _TINY)
+            order = np.argsort(-scores, kind="stable")
         elif metric == "distance":
-            scores = np.linalg.norm(self.vectors - own, axis=1)
+            scores = np.linalg.norm(self.vectors - vector, axis=1)
+            order = np.argsort(scores, kind="stable")
         else:
             raise ValueError(f"`{metric}` is not one of: cosine, distance")
-        order = np.argsort(-scores if metric == "cosine" else scores, kind="stable")
-        return [(self.ids[other], float(scores[other])) for other in order[order != row][:topn]]
+        nearest = order[order != row][:topn]
+        return [(self.ids[other], float(scores[other])) for other in nearest]
 
     def _columns(self) -> list[str]:
         return [f"d{column}" for column in range(self.vectors.shape[1])]
@@ -66,9 +81,8 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         """A frame with the ids as its index."""
         import pandas
 
-        return pandas.DataFrame(
-            self.vectors, pandas.Index(self.ids, name="id", tupleize_cols=False), self._columns()
-        )
+        index = pandas.Index(self.ids, name="id", tupleize_cols=False)
+        return pandas.DataFrame(self.vectors, index, self._columns())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes .emb, .bin, .csv, .tsv, .npy, .npz or .parquet, by the extension."""
@@ -81,6 +95,7 @@ class Layout(Embedding):
     _graph: Graph | None = None
 
     def __getstate__(self) -> dict[str, Any]:
+        # The engine's graph cannot be pickled.
         return {**self.__dict__, "_graph": None}
 
     def _columns(self) -> list[str]:
@@ -108,17 +123,29 @@ class Layout(Embedding):
             f'<iframe sandbox="allow-scripts allow-downloads" width="100%" height="{height:d}" '
             f'srcdoc="{html.escape(self.to_html())}"></iframe>'
         )
-        return type("Page", (), {"_repr_html_": lambda _: frame})()
+        return Page(frame)
 
     def save(self, path: str | os.PathLike[str], color: str | None = None) -> None:
         """As `Embedding.save`, and also .html and .png, which a node attribute may colour."""
         suffix = Path(path).suffix.lower()
         if color is not None and suffix != ".png":
             raise ValueError("color applies only to .png")
-        if suffix in (".png", ".html"):
-            Path(path).write_bytes(self.to_png(color, 1600) if suffix == ".png" else self.to_html().encode())
+        if suffix == ".png":
+            Path(path).write_bytes(self.to_png(color, _SAVED_PNG_SIZE))
+        elif suffix == ".html":
+            Path(path).write_bytes(self.to_html().encode())
         else:
             super().save(path)
+
+
+class Page:
+    """HTML that a notebook shows in place of this object."""
+
+    def __init__(self, markup: str) -> None:
+        self._markup = markup
+
+    def _repr_html_(self) -> str:
+        return self._markup
 
 
 @dataclass
@@ -134,11 +161,12 @@ class Setse:
 def load(path: str | os.PathLike[str]) -> Embedding:
     """Reads vectors in any format that `Embedding.save` writes. The ids are strings."""
     ids, values = _native.load(Call().job, path)
-    return Embedding(list(ids), values.reshape(len(ids), -1), {}, [])
+    return Embedding(list(ids), values.reshape(len(ids), -1), report={}, notes=[])
 
 
 def vectors_of(source: Any) -> tuple[list[str], NDArray[np.float32]]:
     """Ids and rows, from a result, a mapping of nodes to vectors, or a path."""
-    source = load(source) if isinstance(source, str | os.PathLike) else source
+    if isinstance(source, str | os.PathLike):
+        source = load(source)
     rows = source.vectors if isinstance(source, Embedding) else list(source.values())
     return ids_of(list(source)), np.ascontiguousarray(rows, np.float32)

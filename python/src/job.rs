@@ -2,12 +2,15 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use forcevec::{Error, Observer, Progress};
 use pyo3::exceptions::{PyFileNotFoundError, PyMemoryError, PyOSError, PyValueError};
 use pyo3::prelude::*;
+
+/// How long Ctrl-C may go unnoticed while the work reports nothing.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The threads to use, and what to call with each note and with each `(done, loss)`.
 #[pyclass(frozen)]
@@ -34,6 +37,7 @@ enum Event {
     Progress(Progress),
 }
 
+/// The observer on the working thread, which must not call into Python.
 struct Relay<'a> {
     events: mpsc::Sender<Event>,
     stop: &'a AtomicBool,
@@ -55,12 +59,13 @@ impl Observer for Relay<'_> {
 }
 
 impl Job {
-    /// Each call has a thread pool of its own: a global one would not survive a fork.
+    /// Returns the work's result, or what a signal or a callback raised in the meantime.
     pub fn run<T: Send>(
         &self,
         py: Python,
         work: impl FnOnce(&mut dyn Observer) -> forcevec::Result<T> + Send,
     ) -> PyResult<T> {
+        // Each call has a thread pool of its own: a global one would not survive a fork.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads)
             .build()
@@ -68,37 +73,50 @@ impl Job {
         let stop = &AtomicBool::new(false);
         py.detach(|| {
             std::thread::scope(|scope| {
-                let (events, received) = mpsc::channel();
-                let worker =
-                    scope.spawn(move || pool.install(|| work(&mut Relay { events, stop })));
-                let mut raised = Ok(());
-                loop {
-                    let event = received.recv_timeout(Duration::from_millis(50));
-                    if matches!(event, Err(RecvTimeoutError::Disconnected)) {
-                        break;
-                    }
-                    raised =
-                        raised.and_then(|()| Python::attach(|py| self.deliver(py, event.ok())));
-                    stop.store(raised.is_err(), Relaxed);
+                let (sender, events) = mpsc::channel();
+                let mut relay = Relay {
+                    events: sender,
+                    stop,
+                };
+                let worker = scope.spawn(move || pool.install(|| work(&mut relay)));
+                let attended = self.attend(events);
+                stop.store(attended.is_err(), Relaxed);
+                let joined = worker.join();
+                attended?;
+                match joined {
+                    Ok(result) => result.map_err(to_python),
+                    Err(_panic) => Err(PyValueError::new_err(
+                        "forcevec failed on this input; please report it",
+                    )),
                 }
-                let result = worker.join().map_err(|_| {
-                    PyValueError::new_err("forcevec failed on this input; please report it")
-                });
-                raised.and(result)?.map_err(to_python)
             })
         })
+    }
+
+    /// Handles signals and passes events on, until the work ends or Python raises.
+    fn attend(&self, events: Receiver<Event>) -> PyResult<()> {
+        loop {
+            let event = match events.recv_timeout(SIGNAL_INTERVAL) {
+                Ok(event) => Some(event),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            };
+            Python::attach(|py| self.deliver(py, event))?;
+        }
     }
 
     fn deliver(&self, py: Python, event: Option<Event>) -> PyResult<()> {
         py.check_signals()?;
         match event {
-            Some(Event::Note(line)) => self.on_note.call1(py, (line,)).map(drop),
-            Some(Event::Progress(progress)) => self
-                .on_progress
-                .call1(py, (progress.done, progress.loss))
-                .map(drop),
-            None => Ok(()),
+            Some(Event::Note(line)) => {
+                self.on_note.call1(py, (line,))?;
+            }
+            Some(Event::Progress(progress)) => {
+                self.on_progress.call1(py, (progress.done, progress.loss))?;
+            }
+            None => {}
         }
+        Ok(())
     }
 }
 

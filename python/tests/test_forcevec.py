@@ -60,7 +60,8 @@ def test_the_vectors_are_the_commands_and_are_not_copied():
     ids=lambda graph: type(graph).__name__,
 )
 def test_every_kind_of_input_gives_the_files_vectors(graph):
-    expected, result = forcevec.embed("karate.txt", dim=20), forcevec.embed(graph, dim=20)
+    expected = forcevec.embed("karate.txt", dim=20)
+    result = forcevec.embed(graph, dim=20)
     assert all((result[node] == expected[str(node)]).all() for node in range(34))
     assert (EDGES[0] == [0, 1, 4]).all()
 
@@ -100,18 +101,27 @@ def test_files_of_other_tools_are_read_and_networkx_reads_ours():
     for layout in ["csr", "csc", "coo"]:
         scipy.sparse.save_npz(f"{layout}.npz", nx.to_scipy_sparse_array(KARATE, format=layout))
     for name in ["g.parquet", "g.gml", "g.gexf", "csr.npz", "csc.npz", "coo.npz"]:
-        assert (forcevec.embed(name, dim=4).vectors == forcevec.embed(KARATE, dim=4).vectors).all(), name
+        assert (
+            forcevec.embed(name, dim=4).vectors == forcevec.embed(KARATE, dim=4).vectors
+        ).all(), name
     command("layout g.gml -o p.gexf -o p.graphml")
-    gexf, graphml = nx.read_gexf("p.gexf"), nx.read_graphml("p.graphml")
+    gexf = nx.read_gexf("p.gexf")
+    graphml = nx.read_graphml("p.graphml")
     assert gexf.nodes["0"]["viz"]["position"]["x"] == graphml.nodes["0"]["x"]
     for graph in (gexf, graphml):
-        assert (graph.size("weight"), graph.nodes["33"]["club"]) == (KARATE.size("weight"), "Officer")
+        assert (graph.size("weight"), graph.nodes["33"]["club"]) == (
+            KARATE.size("weight"),
+            "Officer",
+        )
 
 
 def test_a_layout_draws_and_pins():
     positions = forcevec.layout(KARATE)
     nx.draw(KARATE, positions)
-    assert positions._repr_png_().startswith(b"\x89PNG") and "<iframe" in positions.explore()._repr_html_()
+    assert (
+        positions._repr_png_().startswith(b"\x89PNG")
+        and "<iframe" in positions.explore()._repr_html_()
+    )
     again = forcevec.layout(KARATE, method="fa2", init=positions, pin=[5], linlog=True)
     assert (again[5] == positions[5]).all() and (again[6] != positions[6]).any()
 
@@ -121,19 +131,32 @@ def test_the_interfaces_of_scikit_learn_and_networkx():
     assert (model.fit_transform(KARATE) == forcevec.embed(KARATE, dim=8, seed=1).vectors).all()
     plain = forcevec.forceatlas2_layout(KARATE, max_iter=300)
     heavy = forcevec.forceatlas2_layout(KARATE, max_iter=300, node_mass=dict.fromkeys(KARATE, 50))
-    assert list(plain) == list(KARATE) and np.std(list(heavy.values())) > 2 * np.std(list(plain.values()))
+    assert list(plain) == list(KARATE) and np.std(list(heavy.values())) > 2 * np.std(
+        list(plain.values())
+    )
 
 
 def test_setse_verify_evaluate_and_devices():
     star = pd.DataFrame({"from": list("BBB"), "to": list("ACD"), "k": 1000})
-    result = forcevec.setse(star, "a", nodes={"a": {"A": 2, "B": 0, "C": -1, "D": -1}}, stiffness="k")
-    assert result.nodes["elevation"] == pytest.approx([0.018502, 0.144995, -0.081749, -0.081749], abs=1e-5)
-    assert forcevec.verify(KARATE, dim=4, epochs=5, device=forcevec.devices()[1]["device"])["passed"]
+    result = forcevec.setse(
+        star, "a", nodes={"a": {"A": 2, "B": 0, "C": -1, "D": -1}}, stiffness="k"
+    )
+    assert result.nodes["elevation"] == pytest.approx(
+        [0.018502, 0.144995, -0.081749, -0.081749], abs=1e-5
+    )
+    assert forcevec.verify(KARATE, dim=4, epochs=5, device=forcevec.devices()[1]["device"])[
+        "passed"
+    ]
     embedding = forcevec.embed(KARATE)
     assert (
-        forcevec.evaluate("classify", embedding, dict(KARATE.nodes(data="club")), train=0.5)["micro_f1"] > 0.8
+        forcevec.evaluate("classify", embedding, dict(KARATE.nodes(data="club")), train=0.5)[
+            "micro_f1"
+        ]
+        > 0.8
     )
-    assert max(score["modularity"] for score in forcevec.evaluate("cluster", embedding, KARATE)) > 0.35
+    assert (
+        max(score["modularity"] for score in forcevec.evaluate("cluster", embedding, KARATE)) > 0.35
+    )
 
 
 def test_errors_are_pythons_own():
@@ -150,9 +173,20 @@ def test_errors_are_pythons_own():
             forcevec.embed(graph, **options)
 
 
+def test_errors_and_notes_spell_options_as_keywords():
+    with pytest.raises(ValueError, match="^dim= must be from 1 to 1024"):
+        forcevec.embed(KARATE, dim=0)
+    with pytest.raises(ValueError, match='method="fa2"'):
+        forcevec.layout(KARATE, linlog=True)
+    Path("arcs.gml").write_text(
+        "graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]"
+    )
+    assert any("directed=" in note for note in forcevec.embed("arcs.gml", dim=2).notes)
+
+
 @pytest.fixture
 def ctrl_c():
-    """A shell's background jobs start with Ctrl-C ignored, so the test sets Python's usual handler."""
+    """Sets Python's usual handler, since a shell's background jobs start with Ctrl-C ignored."""
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield _thread.interrupt_main
     signal.signal(signal.SIGINT, inherited)
@@ -175,11 +209,14 @@ def test_an_error_in_the_callback_stops_a_run():
 def test_a_multiprocessing_child_gives_the_same_result(method):
     expected = forcevec.embed(KARATE)
     with multiprocessing.get_context(method).Pool(1) as pool:
-        assert (pool.apply_async(forcevec.embed, (KARATE,)).get(60).vectors == expected.vectors).all()
+        assert (
+            pool.apply_async(forcevec.embed, (KARATE,)).get(60).vectors == expected.vectors
+        ).all()
 
 
 def test_the_examples_in_the_docs_run():
-    page, names = (Path(__file__).parents[2] / "docs/python.md").read_text(), {}
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    names = {}
     for example in re.findall(r"```python\n(.*?)```", page, re.S):
         exec(example, names)
     assert names["embedding"].vectors.shape == (34, 64)

@@ -46,10 +46,21 @@ def test_the_examples(tmp_path, monkeypatch):
 def test_the_options_that_the_text_names(tmp_path):
     path = tmp_path / "edges.csv"
     path.write_text("from,to,size\na,b,2\nb,c,1\n")
-    reading = {"source": "from", "target": "to", "weight": "size", "format": "edges", "header": True}
+    reading = {
+        "source": "from",
+        "target": "to",
+        "weight": "size",
+        "format": "edges",
+        "header": True,
+    }
     heard = []
     embedding = forcevec.embed(
-        path, **reading, directed=True, threads=1, progress=False, callback=lambda done, loss: heard.append(done)
+        path,
+        **reading,
+        directed=True,
+        threads=1,
+        progress=False,
+        callback=lambda done, loss: heard.append(done),
     )
     assert list(embedding.ids) == ["a", "b", "c"] and heard[-1] == 1
     assert len(forcevec.embed(path, header=True, bipartite=True, unweighted=True).ids) == 4

@@ -1,0 +1,232 @@
+//! A graph, and every job that needs one.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use forcevec::{
+    EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval,
+};
+use numpy::{PyArray1, PyArray2, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::job::Job;
+use crate::json::{parse, to_json};
+use crate::vectors::{Vectors, into_array, to_embedding};
+
+/// Attributes by name, with a value for each node or edge.
+type TextColumns = Vec<(String, Vec<String>)>;
+type NumberColumns<'py> = Vec<(String, Bound<'py, PyArray1<f64>>)>;
+/// A matrix, and the report about it as JSON.
+type Outcome<'py> = (Bound<'py, PyArray2<f32>>, String);
+
+/// A graph from Python's memory. It is read from the attributes of `_inputs.EdgeArrays`.
+#[derive(FromPyObject)]
+struct EdgeArrays<'py> {
+    ids: Vec<String>,
+    /// Indices into `ids`, as are the targets.
+    sources: PyReadonlyArray1<'py, u32>,
+    targets: PyReadonlyArray1<'py, u32>,
+    weights: Option<PyReadonlyArray1<'py, f64>>,
+    directed: bool,
+    is_matrix: bool,
+    node_attributes: TextColumns,
+    edge_attributes: TextColumns,
+}
+
+/// The result of SETSe, which Python receives as a dict.
+#[derive(IntoPyObject)]
+struct Springs<'py> {
+    node_columns: NumberColumns<'py>,
+    edge_columns: NumberColumns<'py>,
+    /// The two nodes of each edge, as indices in the caller's order.
+    ends: Vec<(usize, usize)>,
+    /// As JSON.
+    summary: String,
+}
+
+#[pyclass(frozen)]
+pub struct Graph {
+    graph: forcevec::Graph,
+    /// The nodes, in the caller's order.
+    order: Vec<usize>,
+}
+
+#[pymethods]
+impl Graph {
+    #[staticmethod]
+    fn read(py: Python, job: &Job, path: PathBuf, options: &str) -> PyResult<Self> {
+        let options: ReadOptions = parse(options)?;
+        let graph = job.run(py, |observer| {
+            forcevec::read_graph(path, &options, observer)
+        })?;
+        let order = (0..graph.node_count()).collect();
+        Ok(Self { graph, order })
+    }
+
+    #[staticmethod]
+    fn build(py: Python, job: &Job, edges: EdgeArrays) -> PyResult<Self> {
+        let ids = &edges.ids;
+        let sources = edges.sources.as_slice()?;
+        let targets = edges.targets.as_slice()?;
+        let weights = match &edges.weights {
+            Some(weights) => Some(weights.as_slice()?),
+            None => None,
+        };
+        job.run(py, |observer| {
+            let mut builder = GraphBuilder::new()
+                .directed(edges.directed)
+                .matrix(edges.is_matrix);
+            builder.add_indexed_edges(ids, sources, targets, weights, &edges.edge_attributes)?;
+            for (name, values) in &edges.node_attributes {
+                for (id, value) in ids.iter().zip(values) {
+                    builder.set_node_attribute(id, name, value);
+                }
+            }
+            let graph = builder.build(observer)?;
+            let order = ids.iter().filter_map(|id| graph.node(id)).collect();
+            Ok(Self { graph, order })
+        })
+    }
+
+    fn ids(&self) -> Vec<&str> {
+        self.graph.ids().collect()
+    }
+
+    fn embed<'py>(
+        &self,
+        py: Python<'py>,
+        job: &Job,
+        options: &str,
+        init: Option<Vectors>,
+    ) -> PyResult<Outcome<'py>> {
+        let mut options: EmbedOptions = parse(options)?;
+        options.init = to_init(job, init)?;
+        let run = job.run(py, |observer| {
+            forcevec::embed(&self.graph, &options, observer)
+        })?;
+        self.outcome(py, job, run)
+    }
+
+    fn layout<'py>(
+        &self,
+        py: Python<'py>,
+        job: &Job,
+        options: &str,
+        init: Option<Vectors>,
+    ) -> PyResult<Outcome<'py>> {
+        let mut options: LayoutOptions = parse(options)?;
+        options.init = to_init(job, init)?;
+        let run = job.run(py, |observer| {
+            forcevec::layout(&self.graph, &options, observer)
+        })?;
+        self.outcome(py, job, run)
+    }
+
+    /// Whether the GPU passed, and the figures as JSON.
+    fn verify_embed(&self, py: Python, job: &Job, options: &str) -> PyResult<(bool, String)> {
+        let options: EmbedOptions = parse(options)?;
+        let result = job.run(py, |observer| {
+            forcevec::verify(&self.graph, &options, observer)
+        })?;
+        Ok((result.passed(), to_json(result)))
+    }
+
+    /// Whether the GPU passed, and the figures as JSON.
+    fn verify_layout(&self, py: Python, job: &Job, options: &str) -> PyResult<(bool, String)> {
+        let options: LayoutOptions = parse(options)?;
+        let result = job.run(py, |observer| {
+            forcevec::verify_layout(&self.graph, &options, observer)
+        })?;
+        Ok((result.passed(), to_json(result)))
+    }
+
+    fn setse<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Springs<'py>> {
+        let options: SetseOptions = parse(options)?;
+        let result = job.run(py, |observer| {
+            forcevec::setse(&self.graph, &options, observer)
+        })?;
+
+        let mut node_columns = Vec::new();
+        for (name, values) in &result.node_columns {
+            let reordered = self.order.iter().map(|&node| values[node]);
+            node_columns.push((name.clone(), PyArray1::from_iter(py, reordered)));
+        }
+        let mut edge_columns = Vec::new();
+        for (name, values) in &result.edge_columns {
+            edge_columns.push((name.clone(), PyArray1::from_slice(py, values)));
+        }
+        Ok(Springs {
+            node_columns,
+            edge_columns,
+            ends: self.ends(),
+            summary: to_json(&result),
+        })
+    }
+
+    fn link(&self, py: Python, job: &Job, options: &str, hide: f64) -> PyResult<String> {
+        let options: EmbedOptions = parse(options)?;
+        let scores = job.run(py, |observer| {
+            eval::link(&self.graph, &options, hide, observer)
+        })?;
+        Ok(to_json(scores))
+    }
+
+    fn cluster(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+        let embedding = to_embedding(job, &vectors)?;
+        let scores = job.run(py, |observer| {
+            eval::cluster(&embedding, &self.graph, observer)
+        })?;
+        Ok(to_json(scores))
+    }
+
+    fn score_layout(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+        let positions = to_embedding(job, &vectors)?;
+        let scores = job.run(py, |_| eval::layout(&positions, &self.graph))?;
+        Ok(to_json(scores))
+    }
+
+    fn png(
+        &self,
+        py: Python,
+        job: &Job,
+        vectors: Vectors,
+        color: Option<&str>,
+        size: u32,
+    ) -> PyResult<Vec<u8>> {
+        let positions = to_embedding(job, &vectors)?;
+        job.run(py, |_| {
+            forcevec::draw_png(&self.graph, &positions, color, size)
+        })
+    }
+
+    fn html(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+        let positions = to_embedding(job, &vectors)?;
+        job.run(py, |_| forcevec::draw_html(&self.graph, &positions))
+    }
+}
+
+impl Graph {
+    fn outcome<'py>(&self, py: Python<'py>, job: &Job, run: Run) -> PyResult<Outcome<'py>> {
+        let matrix = into_array(py, job, run.embedding, &self.order)?;
+        Ok((matrix, to_json(run.report)))
+    }
+
+    /// The two nodes of each edge, as indices in the caller's order.
+    fn ends(&self) -> Vec<(usize, usize)> {
+        let mut index_of_node = vec![0; self.order.len()];
+        for (index, &node) in self.order.iter().enumerate() {
+            index_of_node[node] = index;
+        }
+        self.graph
+            .edges()
+            .map(|(source, target, _)| (index_of_node[source], index_of_node[target]))
+            .collect()
+    }
+}
+
+fn to_init(job: &Job, init: Option<Vectors>) -> PyResult<Option<Arc<Embedding>>> {
+    match init {
+        Some(vectors) => Ok(Some(Arc::new(to_embedding(job, &vectors)?))),
+        None => Ok(None),
+    }
+}
