@@ -1,9 +1,9 @@
-"""Runs forcevec and the installed peers in turn, and prints time, peak memory and quality side by side.
+"""Runs forcevec and the installed peers in turn, and prints time, peak memory and quality.
 
-    python benches/peers.py GRAPH [--labels FILE] [--force2vec PROGRAM] [--pecanpy PROGRAM] [--rounds 3]
+    python benches/peers.py GRAPH [--labels FILE] [--force2vec PROGRAM] [--pecanpy PROGRAM]
 
-pycleora runs if this Python can import it. Times are medians, without reading and writing; only their
-ratios mean anything on a shared machine.
+pycleora runs if this Python can import it. Times are medians, without reading and writing; only
+their ratios mean anything on a shared machine.
 """
 
 import argparse
@@ -33,137 +33,209 @@ print("seconds", time.perf_counter() - start)
 numpy.savez("out/cleora.npz", vectors=vectors, ids=numpy.array(graph.entity_ids))
 """
 
+THREAD_VARIABLES = ["OMP_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS"]
+
+
+@dataclass
+class Cost:
+    training_seconds: float
+    whole_seconds: float
+    peak_megabytes: float
+
 
 @dataclass
 class Contender:
     name: str
     command: list[str]
+    # Finds the training time, given what the program printed.
     training_seconds: Callable[[str], float]
-    # Each round's training seconds, whole seconds and peak megabytes.
-    rounds: list[tuple[float, float, float]] = field(default_factory=list)
+    rounds: list[Cost] = field(default_factory=list)
     micro_f1: float = float("nan")
 
     def run(self, threads: int) -> None:
-        limits = dict.fromkeys(["OMP_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS"], str(threads))
+        environment = os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads))
         start = time.perf_counter()
         with subprocess.Popen(
-            self.command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | limits
+            self.command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            env=environment,
         ) as process:
             output = process.stdout.read() if process.stdout else ""
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"{self.name} failed:\n{output}")
-        self.rounds.append(
-            (self.training_seconds(output), time.perf_counter() - start, usage.ru_maxrss / 1000)
+        cost = Cost(
+            training_seconds=self.training_seconds(output),
+            whole_seconds=time.perf_counter() - start,
+            peak_megabytes=usage.ru_maxrss / 1000,
+        )
+        self.rounds.append(cost)
+
+    def median_cost(self) -> Cost:
+        return Cost(
+            training_seconds=statistics.median(cost.training_seconds for cost in self.rounds),
+            whole_seconds=statistics.median(cost.whole_seconds for cost in self.rounds),
+            peak_megabytes=statistics.median(cost.peak_megabytes for cost in self.rounds),
         )
 
-    def medians(self) -> list[float]:
-        return [statistics.median(figures) for figures in zip(*self.rounds, strict=True)]
 
-
-def reported(_: str) -> float:
+def reported_seconds(_output: str) -> float:
     seconds = json.loads(Path("report.json").read_text())["seconds"]
     return float(seconds["prepare"] + seconds["train"])
 
 
-def printed(pattern: str) -> Callable[[str], float]:
+def printed_seconds(pattern: str) -> Callable[[str], float]:
+    """A function that finds the pattern's last match in a program's output."""
     return lambda output: float(re.findall(pattern, output)[-1])
 
 
 def pecanpy_seconds(output: str) -> float:
+    """The sum of all stages but loading."""
     stages = re.findall(r"Took (\d+):(\d+):([\d.]+) to (?!load)", output)
-    return sum(3600 * int(hours) + 60 * int(minutes) + float(seconds) for hours, minutes, seconds in stages)
+    return sum(
+        3600 * int(hours) + 60 * int(minutes) + float(seconds) for hours, minutes, seconds in stages
+    )
 
 
-def contenders(options: argparse.Namespace, widest: str) -> list[Contender]:
-    def command(program: str, flags: str) -> list[str]:
-        return [program, *shlex.split(flags)]
+def command(program: str, flags: str) -> list[str]:
+    return [program, *shlex.split(flags)]
 
-    ours = command(options.forcevec, "embed graph.mtx -o out/ours.emb --report report.json --device cpu")
-    found = [Contender("forcevec", ours, reported)]
+
+def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]:
+    """forcevec first, and then each peer that is there."""
+    flags = "embed graph.mtx -o out/ours.emb --report report.json --device cpu"
+    ours = command(options.forcevec, flags)
+    found = [Contender("forcevec", ours, reported_seconds)]
     if options.force2vec:
-        for simd in [widest, "avx2"] if widest == "avx512" else [widest]:
+        instruction_sets = ["avx512", "avx2"] if widest_simd == "avx512" else [widest_simd]
+        for simd in instruction_sets:
             paper = f"--preset paper --epochs {options.epochs} --simd {simd}".split()
-            found.append(Contender(f"forcevec paper, {simd}", ours + paper, reported))
+            found.append(Contender(f"forcevec paper, {simd}", ours + paper, reported_seconds))
         flags = f"-input graph.mtx -output out/ -option {options.option} -iter {options.epochs}"
-        flags += f" -threads {options.threads}"
-        seconds = printed(r"Wall time required:([\d.]+)")
-        found.append(Contender("Force2Vec", command(options.force2vec, flags), seconds))
+        theirs = command(options.force2vec, f"{flags} -threads {options.threads}")
+        seconds = printed_seconds(r"Wall time required:([\d.]+)")
+        found.append(Contender("Force2Vec", theirs, seconds))
     if options.pecanpy:
-        flags = "--input edges.txt --delimiter ' ' --output out/walks.emb --mode FirstOrderUnweighted"
-        walks = command(options.pecanpy, f"{flags} --workers {options.threads}")
+        flags = "--input edges.txt --delimiter ' ' --output out/walks.emb"
+        flags += f" --mode FirstOrderUnweighted --workers {options.threads}"
+        walks = command(options.pecanpy, flags)
         found.append(Contender("DeepWalk (PecanPy)", walks, pecanpy_seconds))
     if importlib.util.find_spec("pycleora") and not options.no_cleora:
-        found.append(Contender("Cleora", [sys.executable, "-c", CLEORA], printed(r"seconds ([\d.]+)")))
+        seconds = printed_seconds(r"seconds ([\d.]+)")
+        found.append(Contender("Cleora", [sys.executable, "-c", CLEORA], seconds))
     return found
 
 
-def renumber(options: argparse.Namespace) -> None:
+def convert(options: argparse.Namespace, *arguments: str) -> None:
+    subprocess.run([options.forcevec, "convert", *arguments, "--quiet"], check=True)
+
+
+def ask(options: argparse.Namespace, *arguments: str) -> Any:
+    """Runs a subcommand of forcevec, and returns its JSON."""
+    flags = ["--json", "--quiet", f"--threads={options.threads}"]
+    return json.loads(subprocess.check_output([options.forcevec, *arguments, *flags]))
+
+
+def write_inputs(options: argparse.Namespace) -> None:
     """Writes the graph and the labels with ids from 1, which every peer reads."""
-    subprocess.run(
-        [options.forcevec, "convert", options.graph, "-o", "given.txt", "--unweighted", "--quiet"], check=True
-    )
+    convert(options, options.graph, "-o", "given.txt", "--unweighted")
     with Path("given.txt").open() as given:
-        ids = sorted({end for line in given for end in line.split()}, key=lambda name: (len(name), name))
-    number = {name: at + 1 for at, name in enumerate(ids)}
+        ids = {end for line in given for end in line.split()}
+    # Shorter first, so that ids that are numbers keep their order.
+    ordered = sorted(ids, key=lambda name: (len(name), name))
+    number_of = {name: number for number, name in enumerate(ordered, start=1)}
+
     with Path("given.txt").open() as given, Path("edges.txt").open("w") as edges:
-        edges.writelines("{} {}\n".format(*map(number.get, line.split())) for line in given)
-    subprocess.run([options.forcevec, "convert", "edges.txt", "-o", "graph.mtx", "--quiet"], check=True)
-    rows = [line.split() for line in options.labels.read_text().splitlines()] if options.labels else []
-    Path("labels.txt").write_text(
-        "".join(f"{number.get(node, f'none{node}')} {' '.join(rest)}\n" for node, *rest in rows)
+        for line in given:
+            source, target = line.split()
+            edges.write(f"{number_of[source]} {number_of[target]}\n")
+    convert(options, "edges.txt", "-o", "graph.mtx")
+
+    if options.labels:
+        with Path("labels.txt").open("w") as labels:
+            for line in options.labels.read_text().splitlines():
+                node, *classes = line.split()
+                # A labelled node without edges gets an id that no vector has.
+                new_id = number_of.get(node, f"none{node}")
+                labels.write(f"{new_id} {' '.join(classes)}\n")
+
+
+def run_round(contender: Contender, options: argparse.Namespace) -> None:
+    """Times a contender once, and scores the vectors of its first round."""
+    os.mkdir("out")
+    contender.run(options.threads)
+    if options.labels and len(contender.rounds) == 1:
+        vectors = str(next(Path("out").iterdir()))
+        scores = ask(options, "eval", "classify", vectors, "labels.txt", "--train", "0.1")
+        contender.micro_f1 = scores["micro_f1"]
+    shutil.rmtree("out")
+
+
+def print_table(everyone: list[Contender]) -> None:
+    our_seconds = everyone[0].median_cost().training_seconds
+    print(f"{'':24}{'train s':>9}{'ratio':>8}{'whole s':>9}{'peak MB':>9}{'micro-F1':>10}")
+    for contender in everyone:
+        cost = contender.median_cost()
+        ratio = cost.training_seconds / our_seconds
+        print(
+            f"{contender.name:24}{cost.training_seconds:9.3f}{ratio:8.1f}"
+            f"{cost.whole_seconds:9.2f}{cost.peak_megabytes:9.0f}{contender.micro_f1:10.3f}"
+        )
+
+
+def print_limit(bench: Any) -> None:
+    """Tells how near forcevec comes to what the machine can do, by the JSON of `forcevec bench`."""
+    limit = bench["limit"]
+    gathers = limit["gathers_per_second"] / 1e6
+    fmas = limit["fma_per_second"] / 1e9
+    share = limit["seconds_per_epoch"] / bench["devices"][0]["seconds_per_epoch"]
+    print(f"limit: {gathers:.0f} M row gathers/s, {fmas:.0f} G FMA/s; forcevec reaches {share:.0%}")
+
+
+def program_path(name: str) -> str:
+    return os.path.abspath(shutil.which(name) or name)
+
+
+def parse_options() -> argparse.Namespace:
+    """Paths become absolute, since the programs run in a scratch folder."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-
-
-def main() -> None:
-    def program(name: str) -> str:
-        return os.path.abspath(shutil.which(name) or name)
-
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("graph", type=os.path.abspath)
     parser.add_argument(
         "--labels", type=lambda path: Path(path).resolve(), help="lines of `id label [label…]`"
     )
-    parser.add_argument("--forcevec", type=program, default="forcevec")
-    parser.add_argument("--force2vec", type=program, help="the authors' program")
-    parser.add_argument("--option", type=int, default=11, help="its kernel: 11 needs AVX-512, and 5 does not")
-    parser.add_argument("--pecanpy", type=program, default=shutil.which("pecanpy"))
+    parser.add_argument("--forcevec", type=program_path, default="forcevec")
+    parser.add_argument("--force2vec", type=program_path, help="the authors' program")
+    parser.add_argument(
+        "--option", type=int, default=11, help="its kernel: 11 needs AVX-512, and 5 does not"
+    )
+    parser.add_argument("--pecanpy", type=program_path, default=shutil.which("pecanpy"))
     parser.add_argument("--no-cleora", action="store_true")
     parser.add_argument(
         "--epochs", type=int, default=1200, help="of the authors' program and of --preset paper"
     )
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
+    return parser.parse_args()
 
-    def ask(*arguments: object) -> Any:
-        flags = [*map(str, arguments), "--json", "--quiet", f"--threads={options.threads}"]
-        return json.loads(subprocess.check_output([options.forcevec, *flags]))
 
+def main() -> None:
+    options = parse_options()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        renumber(options)
-        widest = ask("devices")["cpu"]["simd"][0]
-        everyone = contenders(options, widest)
-        for contender in everyone * options.rounds:
-            os.mkdir("out")
-            contender.run(options.threads)
-            if options.labels and len(contender.rounds) == 1:
-                contender.micro_f1 = ask(
-                    "eval", "classify", next(Path("out").iterdir()), "labels.txt", "--train", 0.1
-                )["micro_f1"]
-            shutil.rmtree("out")
-        machine = ask("bench", "graph.mtx", "--device", "cpu", "--simd", widest)
-
-    print(f"{'':24}{'train s':>9}{'ratio':>8}{'whole s':>9}{'peak MB':>9}{'micro-F1':>10}")
-    for contender in everyone:
-        train, whole, peak = contender.medians()
-        ratio, score = train / everyone[0].medians()[0], contender.micro_f1
-        print(f"{contender.name:24}{train:9.3f}{ratio:8.1f}{whole:9.2f}{peak:9.0f}{score:10.3f}")
-    limit = machine["limit"]
-    share = limit["seconds_per_epoch"] / machine["devices"][0]["seconds_per_epoch"]
-    gathers, fmas = limit["gathers_per_second"] / 1e6, limit["fma_per_second"] / 1e9
-    print(f"limit: {gathers:.0f} M row gathers/s, {fmas:.0f} G FMA/s; forcevec reaches {share:.0%}")
+        write_inputs(options)
+        widest_simd = ask(options, "devices")["cpu"]["simd"][0]
+        everyone = contenders(options, widest_simd)
+        # In turns, so that a busy spell of the machine slows all alike.
+        for _ in range(options.rounds):
+            for contender in everyone:
+                run_round(contender, options)
+        bench = ask(options, "bench", "graph.mtx", "--device", "cpu", "--simd", widest_simd)
+    print_table(everyone)
+    print_limit(bench)
 
 
 if __name__ == "__main__":
