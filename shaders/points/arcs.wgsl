@@ -1,16 +1,16 @@
-// The attraction on a row along some of its arcs, and its energy. Twin: `attract` in src/force/points/cpu.rs.
+// The attraction on a row along some of its arcs, and its energy. Twin: src/force/points/attract.rs.
 
-fn pull(row: u32, first: u32, count: u32) -> vec4f {
+fn pull(row: u32, first_arc: u32, arc_count: u32) -> vec4f {
     let position = points_get(row).xyz;
     var total = vec4(0.0);
-    for (var arc = first; arc < first + count; arc++) {
+    for (var arc = first_arc; arc < first_arc + arc_count; arc++) {
         let other = targets_get(arc);
         let towards = points_get(other).xyz - position;
         let weight = select(1.0, weights_get(arc), HAS_WEIGHTS);
         let s = dot(towards, towards);
         var coefficient = weight * attraction(vec4(s)).x;
         if DISCS {
-            let gap = sqrt(s) - radius_of(rows_get(row)) - radius_of(rows_get(other));
+            let gap = sqrt(s) - unpack_row(rows_get(row)).radius - unpack_row(rows_get(other)).radius;
             coefficient = select(0.0, weight * attraction(vec4(gap * gap)).x, gap > 0.0);
         }
         if HAS_BARRIER {

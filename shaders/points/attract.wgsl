@@ -1,30 +1,39 @@
 // Adds attraction and gravity to the repulsion, and sums each workgroup's swing, traction and energy.
+// The sums of the hubs' chunks start at `input`. Twin: src/force/points/attract.rs.
 
-fn complete(row: u32) -> vec3f {
-    let own = points_get(row);
-    let record = rows_get(row);
+// Completes a row's force. Returns its swing, traction and energy.
+fn attract(row: u32) -> vec3f {
+    let point = points_get(row);
+    let position = point.xyz;
+    let mass = point.w;
+    let own = unpack_row(rows_get(row));
+
+    // Each node of a pair has half its energy.
     var total = totals_get(row) * vec4(1.0, 1.0, 1.0, 0.5);
-    if record.y <= HUB_DEGREE {
-        total += pull(row, record.x, record.y);
+    if own.degree <= HUB_DEGREE {
+        total += pull(row, own.first_arc, own.degree);
     } else {
-        for (var chunk = 0u; chunk * HUB_DEGREE < record.y; chunk++) {
-            total += partials_get(dispatch.params.input + record.z + chunk);
+        for (var chunk = 0u; chunk * HUB_DEGREE < own.degree; chunk++) {
+            total += partials_get(dispatch.params.input + own.first_chunk + chunk);
         }
     }
-    let radius = length(own.xyz);
-    let force = total.xyz - GRAVITY * own.w / select(max(radius, TINY), 1.0, STRONG_GRAVITY) * own.xyz;
+    let from_origin = length(position);
+    let force = total.xyz - GRAVITY * mass / select(max(from_origin, TINY), 1.0, STRONG_GRAVITY) * position;
     totals_set(row, vec4(force, 0.0));
 
-    let last = memory_get(2u * row).xyz;
-    let mass = select(own.w, 0.0, is_pinned(record));
-    return vec3(mass * length(force - last), mass * length(force + last) / 2.0, total.w + GRAVITY * radius * radius / 2.0);
+    let last_force = moments_get(first_moment(row)).xyz;
+    let moving_mass = select(mass, 0.0, own.is_pinned);
+    let swing = moving_mass * length(force - last_force);
+    let traction = moving_mass * length(force + last_force) / 2.0;
+    let energy = total.w + GRAVITY * from_origin * from_origin / 2.0;
+    return vec3(swing, traction, energy);
 }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
     var own = vec3(0.0);
     if item(id) < POINTS {
-        own = complete(item(id));
+        own = attract(item(id));
     }
     let sums = reduce(thread, vec4(own, 0.0));
     if thread == 0u {

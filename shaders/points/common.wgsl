@@ -1,12 +1,17 @@
-// What the passes over points share. Twins: src/force/points/plan.rs and repel.rs.
+// What the passes over points share. Twin: src/force/points/plan.rs. The constants come from shaders.rs beside it.
+//
+// A point is a vec4f of position and mass. A total is a vec4f of force and energy.
 
 struct Params {
-    // The items of this pass.
+    // How many items the pass works on, where that is not one for each point.
     count: u32,
-    // Where it reads and writes within an array.
+    // Where it starts to read, and to write, within an array.
     input: u32,
     output: u32,
-    span: u32,
+    // The length of the sorted runs that it merges.
+    run_length: u32,
+    // Where among the losses this iteration's goes.
+    loss_slot: u32,
     // The tolerance of the adaptive speed, or Adam's rate.
     step: f32,
 }
@@ -17,42 +22,59 @@ const EFFICIENCY = 1u;
 const GRID_SCALE = 2u;
 const LOSSES = 3u;
 
+// The item that this thread works on.
 fn item(id: vec3u) -> u32 {
     return dispatch.first_workgroup * THREADS + id.x;
 }
 
-fn radius_of(record: vec4u) -> f32 {
-    return bitcast<f32>(record.w & 0x7fffffffu);
+// What stays the same about a row.
+struct Row {
+    first_arc: u32,
+    degree: u32,
+    first_chunk: u32,
+    radius: f32,
+    is_pinned: bool,
 }
 
-fn is_pinned(record: vec4u) -> bool {
-    return record.w >= 0x80000000u;
+const PINNED_BIT = 0x80000000u;
+
+fn unpack_row(packed: vec4u) -> Row {
+    return Row(packed.x, packed.y, packed.z, bitcast<f32>(packed.w & ~PINNED_BIT), packed.w >= PINNED_BIT);
+}
+
+// Places in `moments`. The adaptive step keeps the last force as the first moment.
+fn first_moment(row: u32) -> u32 {
+    return 2u * row;
+}
+
+fn second_moment(row: u32) -> u32 {
+    return 2u * row + 1u;
+}
+
+// An entry of `order`: a row and its place on the Hilbert curve.
+fn pack_entry(high_key: u32, low_key: u32, row: u32) -> vec4u {
+    return vec4(high_key, low_key, row, 0u);
+}
+
+fn row_of(entry: vec4u) -> u32 {
+    return entry.z;
+}
+
+// The parts of a cell. Its body is a point. Its centre is on the grid, with the opening distance
+// as the fourth number. Low and high are the corners of its box on the grid.
+const BODY = 0u;
+const CENTRE = 1u;
+const LOW = 2u;
+const HIGH = 3u;
+
+// A place in `cells`.
+fn cell_part(cell: u32, part: u32) -> u32 {
+    return VECTORS_PER_CELL * cell + part;
 }
 
 // Whole numbers, and exact: the scale is a power of two.
-fn on_grid(position: vec3f, scale: f32) -> vec3f {
-    return floor(position * scale) + f32(1u << (GRID_BITS - 1u));
-}
-
-// The push of a body on a point of unit mass, and their energy. `reach` is the sum of the two
-// radii, or below 0 to treat both as points.
-fn push(position: vec3f, body: vec4f, reach: f32) -> vec4f {
-    let away = position - body.xyz;
-    let s = dot(away, away);
-    let weight = body.w * SCALING;
-    if DISCS && reach >= 0.0 {
-        let gap = sqrt(s) - reach;
-        return vec4(weight * select(1.0 / (gap * gap + TINY), 100.0, gap < 0.0) * away, 0.0);
-    }
-    let coefficient = weight * repulsion(vec4(s)).x;
-    if !HAS_BARRIER {
-        return vec4(coefficient * away, 0.0);
-    }
-    let apart = sqrt(max(s, TINY));
-    let depth = max(BARRIER_DISTANCE - apart, 0.0);
-    let pressure = body.w * BARRIER_STIFFNESS * depth;
-    let energy = select(0.0, weight / (s + SOFTENING) + pressure * depth, s > 0.0);
-    return vec4((coefficient + 2.0 * pressure / apart) * away, energy);
+fn on_grid(position: vec3f, grid_scale: f32) -> vec3f {
+    return floor(position * grid_scale) + f32(1u << (GRID_BITS - 1u));
 }
 
 var<workgroup> terms: array<vec4f, THREADS>;
@@ -70,4 +92,9 @@ fn reduce(thread: u32, own: vec4f) -> vec4f {
     }
     workgroupBarrier();
     return terms[0];
+}
+
+// The largest value in the workgroup. Call it in uniform control flow only.
+fn largest(thread: u32, own: f32) -> f32 {
+    return reduce(thread, vec4(own)).w;
 }

@@ -1,4 +1,5 @@
-// Copies the points into the order of the curve, and sums the lowest level of cells.
+// Copies the points into the order of the curve, and sums the lowest level, of `count` cells.
+// Twins: `fill_leaves` and `sum_cells` in src/force/points/tree.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -6,11 +7,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if leaf >= dispatch.params.count {
         return;
     }
-    for (var place = leaf * LEAF; place < min(POINTS, (leaf + 1u) * LEAF); place++) {
-        let body = points_get(order_get(place).z);
-        let whole = on_grid(body.xyz, globals_get(GRID_SCALE));
+    let end = min(POINTS, (leaf + 1u) * LEAF_SIZE);
+    for (var place = leaf * LEAF_SIZE; place < end; place++) {
+        let body = points_get(row_of(order_get(place)));
+        let grid_position = on_grid(body.xyz, globals_get(GRID_SCALE));
         sorted_set(place, body);
-        enclose(body, whole, whole);
+        enclose(body, grid_position, grid_position);
     }
     store_cell(leaf);
 }

@@ -1,26 +1,36 @@
-// Moves each free point by its force. Twin: `iterate` in src/force/points/cpu.rs.
+// Moves each point that is not pinned by its force. Twin: src/force/points/step.rs.
+//
+// The fourth number of a force is 0 by now, so adding it to a point leaves the mass as it is.
+
+fn adaptive_step(row: u32, point: vec4f, force: vec4f) {
+    let mass = point.w;
+    let speed = globals_get(SPEED);
+    let last_force = moments_get(first_moment(row));
+    var factor = speed / (1.0 + sqrt(speed * mass * length(force.xyz - last_force.xyz)));
+    if DISCS {
+        factor = min(DISC_SPEED * factor, MAX_DISC_STEP / max(length(force), TINY));
+    }
+    moments_set(first_moment(row), force);
+    points_set(row, point + factor * force);
+}
+
+fn adam_step(row: u32, point: vec4f, force: vec4f) {
+    let first = mix(force, moments_get(first_moment(row)), FIRST_DECAY);
+    let second = mix(force * force, moments_get(second_moment(row)), SECOND_DECAY);
+    moments_set(first_moment(row), first);
+    moments_set(second_moment(row), second);
+    points_set(row, point + dispatch.params.step * first / (sqrt(second) + ADAM_EPSILON));
+}
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     let row = item(id);
-    if row >= POINTS || is_pinned(rows_get(row)) {
+    if row >= POINTS || unpack_row(rows_get(row)).is_pinned {
         return;
     }
-    let own = points_get(row);
-    let force = totals_get(row);
     if ADAM {
-        let first = mix(force, memory_get(2u * row), FIRST_DECAY);
-        let second = mix(force * force, memory_get(2u * row + 1u), SECOND_DECAY);
-        memory_set(2u * row, first);
-        memory_set(2u * row + 1u, second);
-        points_set(row, own + dispatch.params.step * first / (sqrt(second) + 1e-3));
-        return;
+        adam_step(row, points_get(row), totals_get(row));
+    } else {
+        adaptive_step(row, points_get(row), totals_get(row));
     }
-    let speed = globals_get(SPEED);
-    var factor = speed / (1.0 + sqrt(speed * own.w * length(force.xyz - memory_get(2u * row).xyz)));
-    if DISCS {
-        factor = min(0.1 * factor, 10.0 / max(length(force), TINY));
-    }
-    memory_set(2u * row, force);
-    points_set(row, own + factor * force);
 }

@@ -1,50 +1,56 @@
-//! Runs simulations until they settle, with progress, on the device that the job has.
+//! Runs the stages of a layout until they converge, with progress, on the device that the job has.
 
 use std::ops::Range;
 use std::time::Instant;
 
-use super::Film;
+use super::{Film, Positions};
 use crate::base::observer::advance;
 use crate::base::option::ITERATIONS;
 use crate::base::{Observer, Result};
-use crate::device::Compute;
-use crate::device::Placement;
-use crate::force::points::{Simulation, length, plus};
+use crate::device::{Compute, Placement};
+use crate::force::points::Simulation;
+use crate::force::points::vector::{Vector, distance, total_length};
 
 /// Movement is judged over this many iterations, in which swinging cancels.
 const WINDOW: u32 = 20;
+/// The observer hears of progress, and can stop the job, about this often.
+const SECONDS_PER_REPORT: f64 = 0.2;
+/// A film has a frame each time that a stage's iterations grow by one part in this many.
+const FRAME_SPACING: u32 = 10;
 
-/// When a simulation ends.
+/// When a stage ends.
 #[derive(Clone, Copy)]
-pub(crate) struct Stop {
-    pub cap: u32,
-    /// It has settled when, in one window, nodes move less than this share of the layout's radius.
-    pub stillness: Option<f64>,
+pub(super) struct Stop {
+    pub max_iterations: u32,
+    /// It has converged when, in one window, nodes move less than this share of the layout's radius.
+    pub tolerance: Option<f64>,
 }
 
 impl Stop {
-    pub fn after(iterations: u32) -> Self {
+    pub const fn after(iterations: u32) -> Self {
         Self {
-            cap: iterations,
-            stillness: None,
+            max_iterations: iterations,
+            tolerance: None,
         }
     }
 
-    /// The caller's count, if there is one.
+    /// The caller's exact count instead, if there is one.
     pub fn unless_given(self, iterations: Option<u32>) -> Self {
         iterations.map_or(self, Self::after)
     }
 }
 
-pub(crate) struct Driver<'a> {
+pub(super) struct Driver<'a> {
     pub placement: Placement,
     pub observer: &'a mut dyn Observer,
-    pub film: Option<Film<'a>>,
+    /// The loss of each iteration so far.
     pub losses: Vec<f64>,
+    /// Whether the last stage converged, if it had a tolerance.
     pub converged: Option<bool>,
-    /// Once set, simulations end at once, so that the caller still gets a position for every node.
+    /// Once set, stages end at once, so that the caller still gets a position for every node.
     pub interrupted: bool,
-    is_placed: bool,
+    film: Option<Film<'a>>,
+    has_chosen_device: bool,
 }
 
 impl<'a> Driver<'a> {
@@ -56,101 +62,119 @@ impl<'a> Driver<'a> {
         Ok(Self {
             placement: Placement::new(compute)?,
             observer,
-            film,
             losses: Vec::new(),
             converged: None,
             interrupted: false,
-            is_placed: false,
+            film,
+            has_chosen_device: false,
         })
     }
 
-    /// Chooses the device, by the job's main simulation. Later ones follow it.
-    pub fn place(&mut self, simulation: &mut Simulation, iterations: u32) -> Result<()> {
-        if !std::mem::replace(&mut self.is_placed, true) {
-            let seconds = simulation.core_seconds() * f64::from(iterations);
+    /// Moves a simulation to the job's device. The first call chooses that, by the work of so many iterations.
+    pub fn move_to_device(&mut self, simulation: &mut Simulation, iterations: u32) -> Result<()> {
+        if !self.has_chosen_device {
+            self.has_chosen_device = true;
+            let core_seconds = simulation.core_seconds() * f64::from(iterations);
             self.placement
-                .start(seconds, self.observer, |gpu| simulation.use_gpu(gpu))?;
+                .start(core_seconds, self.observer, |gpu| simulation.use_gpu(gpu))?;
         } else if self.placement.adapter.is_some() {
-            let moved = self
-                .placement
-                .open_gpu()
-                .and_then(|gpu| simulation.use_gpu(gpu));
-            moved.or_else(|error| self.placement.fall_back(error, self.observer))?;
-        }
-        Ok(())
-    }
-
-    /// Runs a simulation that makes up this range of the job's progress. `show` gives each frame of the film.
-    pub fn settle(
-        &mut self,
-        simulation: &mut Simulation,
-        stop: Stop,
-        progress: Range<f64>,
-        show: &dyn Fn(&Simulation) -> super::Positions,
-    ) -> Result<()> {
-        let (mut done, mut slice, mut before) = (0, 1, simulation.positions());
-        self.converged = stop.stillness.map(|_| false);
-        while done < stop.cap && !self.interrupted {
-            let (start, count) = (
-                Instant::now(),
-                slice.min(WINDOW - done % WINDOW).min(stop.cap - done),
-            );
-            self.losses.extend(simulation.run(
-                count as usize,
-                &mut self.placement,
-                self.observer,
-            )?);
-            done += count;
-            slice = match &mut self.film {
-                Some(film) => {
-                    film(&show(simulation));
-                    1 + done / 10
-                }
-                None => ((0.2 * f64::from(count) / start.elapsed().as_secs_f64()) as u32).max(1),
-            };
-            let share = f64::from(done) / f64::from(stop.cap);
-            self.interrupted = advance(
-                self.observer,
-                progress.start + share * (progress.end - progress.start),
-                self.losses.last().copied(),
-            )
-            .is_err();
-            if let Some(stillness) = stop.stillness.filter(|_| done % WINDOW == 0) {
-                let now = simulation.positions();
-                let moved = now
-                    .iter()
-                    .zip(&before)
-                    .map(|(now, before)| f64::from(length(plus(now, -1.0, before))))
-                    .sum::<f64>();
-                if moved
-                    <= stillness
-                        * now
-                            .iter()
-                            .map(|&position| f64::from(length(position)))
-                            .sum::<f64>()
-                {
-                    self.converged = Some(true);
-                    break;
-                }
-                before = now;
+            let gpu = self.placement.open_gpu();
+            if let Err(error) = gpu.and_then(|gpu| simulation.use_gpu(gpu)) {
+                self.placement.fall_back(error, self.observer)?;
             }
         }
         Ok(())
     }
 
-    /// Says why a layout that was left to stop by itself did.
-    pub fn announce(&mut self, stopped_by_itself: bool) {
+    /// Runs a simulation until it stops. That makes up this range of the job's progress.
+    pub fn run_stage(
+        &mut self,
+        simulation: &mut Simulation,
+        stop: Stop,
+        progress: Range<f64>,
+    ) -> Result<()> {
+        self.run_stage_framed(simulation, stop, progress, |positions| positions)
+    }
+
+    /// The same, where the simulation's rows are not the graph's: `to_frame` maps them for the film.
+    pub fn run_stage_framed(
+        &mut self,
+        simulation: &mut Simulation,
+        stop: Stop,
+        progress: Range<f64>,
+        to_frame: impl Fn(Positions) -> Positions,
+    ) -> Result<()> {
+        self.converged = stop.tolerance.and(Some(false));
+        let mut window_start = simulation.positions();
+        let mut done = 0;
+        let mut until_report = 1;
+        while done < stop.max_iterations && !self.interrupted {
+            let until_window_ends = WINDOW - done % WINDOW;
+            let count = until_report
+                .min(until_window_ends)
+                .min(stop.max_iterations - done);
+            let start = Instant::now();
+            let losses = simulation.run(count as usize, &mut self.placement, self.observer)?;
+            self.losses.extend(losses);
+            done += count;
+
+            if let Some(film) = &mut self.film {
+                film(&to_frame(simulation.positions()));
+                until_report = 1 + done / FRAME_SPACING;
+            } else {
+                let per_second = f64::from(count) / start.elapsed().as_secs_f64();
+                until_report = ((SECONDS_PER_REPORT * per_second) as u32).max(1);
+            }
+            let share = f64::from(done) / f64::from(stop.max_iterations);
+            self.report(progress.start + share * (progress.end - progress.start));
+
+            if let Some(tolerance) = stop.tolerance
+                && done.is_multiple_of(WINDOW)
+            {
+                let window_end = simulation.positions();
+                if has_converged(&window_start, &window_end, tolerance) {
+                    self.converged = Some(true);
+                    break;
+                }
+                window_start = window_end;
+            }
+        }
+        Ok(())
+    }
+
+    /// Does work that leaves no trace in the film, the losses or `converged`.
+    pub fn unrecorded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let film = self.film.take();
+        let recorded_losses = self.losses.len();
+        let converged = self.converged;
+        let result = work(self);
+        self.film = film;
+        self.losses.truncate(recorded_losses);
+        self.converged = converged;
+        result
+    }
+
+    pub fn note_why_it_stopped(&mut self) {
         let how = match self.converged {
-            _ if self.interrupted || !stopped_by_itself => return,
             Some(true) => "converged",
             Some(false) => {
                 &format!("had not converged, and stopped at its cap ({ITERATIONS} sets another)")
             }
             None => "finished its schedule",
         };
-        self.observer.note(&format!(
-            "the layout {how} after {} iterations",
-            self.losses.len()
-        ));
+        let iterations = self.losses.len();
+        self.observer
+            .note(&format!("the layout {how} after {iterations} iterations"));
     }
+
+    fn report(&mut self, progress: f64) {
+        let loss = self.losses.last().copied();
+        self.interrupted = advance(self.observer, progress, loss).is_err();
+    }
+}
+
+fn has_converged(before: &[Vector], after: &[Vector], tolerance: f64) -> bool {
+    let movements = after.iter().zip(before);
+    let moved: f64 = movements.map(|(&a, &b)| f64::from(distance(a, b))).sum();
+    moved <= tolerance * total_length(after)
 }

@@ -1,115 +1,96 @@
 //! A layout as plain optimisation, by Adam. The minimum distance is a penalty that stiffens in
-//! stages; what little it leaves is then removed outright.
+//! stages; what little overlap it leaves is then removed outright.
 
 use super::driver::{Driver, Stop};
-use super::options::within;
+use super::options::in_range;
 use super::separate::separate;
-use super::start::{relative_springs, start};
-use super::{EnergySettings, LayoutOptions, Positions};
+use super::start::{Start, relative_springs};
+use super::{EnergySettings, LayoutOptions, Method, Outcome};
 use crate::base::error::require;
-use crate::base::option;
-use crate::base::option::{METHOD, RESTARTS};
+use crate::base::option::{
+    ATTRACTION, CENTERING, ENERGY_REPULSION, METHOD, MIN_DISTANCE, RESTARTS,
+};
 use crate::base::{Observer, Result};
 use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Barrier, Bodies, Forces, Simulation, Step};
-use crate::graph::Csr;
-use crate::graph::Graph;
+use crate::graph::{Csr, Graph};
+use crate::report::to_json;
 use crate::simd::Level;
 
-const MOST_NODES: usize = 20_000;
-const ITERATIONS: u32 = 3000;
-/// Each stage's share of the iterations, and its stiffness. Nodes must pass each other at first.
-const STAGES: [(f64, f32); 3] = [(0.5, 1.0), (0.25, 30.0), (0.25, 1000.0)];
+const MAX_NODES: usize = 20_000;
+const DEFAULT_ITERATIONS: u32 = 3000;
+/// The [`Stop::tolerance`] of the last stage.
+const TOLERANCE: f64 = 0.001;
+const SOFTENING: f32 = 1e-6;
+
+/// Adam's first rate from a random start, as a share of the layout's radius, so that nodes can cross it.
+const FIRST_RATE_PER_RADIUS: f32 = 0.3;
+/// Its first rate from given positions, whose arrangement should be kept.
+const FIRST_RATE_FROM_INIT: f32 = 0.02;
+const LAST_RATE: f32 = 0.001;
+
+struct Stage {
+    /// Where it starts and ends, as shares of all iterations.
+    from: f64,
+    to: f64,
+    /// That of the minimum distance.
+    stiffness: f32,
+}
+
+/// The first is soft, because nodes must still pass each other.
+const STAGES: [Stage; 3] = [
+    Stage {
+        from: 0.0,
+        to: 0.5,
+        stiffness: 1.0,
+    },
+    Stage {
+        from: 0.5,
+        to: 0.75,
+        stiffness: 30.0,
+    },
+    Stage {
+        from: 0.75,
+        to: 1.0,
+        stiffness: 1000.0,
+    },
+];
+
+/// [`EnergySettings`], checked, with every default filled in. Reports list these fields by name.
+#[derive(serde::Serialize)]
+pub(super) struct Settings {
+    attraction: f32,
+    repulsion: f32,
+    centering: f32,
+    min_distance: f32,
+    restarts: u32,
+}
 
 impl EnergySettings {
-    pub(super) fn resolved(&self, nodes: usize) -> Result<Self> {
+    pub(super) fn resolved(&self, nodes: usize) -> Result<Settings> {
         require!(
-            nodes <= MOST_NODES,
-            "the energy layout sums all pairs, and takes up to {MOST_NODES} nodes; use {auto}, or sampled repulsion with {force2vec}",
-            auto = METHOD.set_to("auto"),
-            force2vec = METHOD.set_to("force2vec")
+            nodes <= MAX_NODES,
+            "the energy layout sums all pairs, and takes up to {MAX_NODES} nodes; \
+             use {auto}, or sampled repulsion with {force2vec}",
+            auto = METHOD.set_to(Method::Auto),
+            force2vec = METHOD.set_to(Method::Force2Vec)
         );
         require!(self.restarts != Some(0), "{RESTARTS} must be at least 1");
-        Ok(Self {
-            attraction: within(option::ATTRACTION, self.attraction, 1.0, 0.0..=1e4)?,
-            repulsion: within(option::ENERGY_REPULSION, self.repulsion, 1.0, 0.0..=1e4)?,
-            centering: within(option::CENTERING, self.centering, 0.001, 0.0..=1e4)?,
-            min_distance: within(option::MIN_DISTANCE, self.min_distance, 0.3, 0.0..=1e3)?,
-            restarts: self.restarts.or(Some(if nodes <= 1000 { 4 } else { 1 })),
+        Ok(Settings {
+            attraction: in_range(ATTRACTION, self.attraction.unwrap_or(1.0), 0.0..=1e4)?,
+            repulsion: in_range(ENERGY_REPULSION, self.repulsion.unwrap_or(1.0), 0.0..=1e4)?,
+            centering: in_range(CENTERING, self.centering.unwrap_or(0.001), 0.0..=1e4)?,
+            min_distance: in_range(MIN_DISTANCE, self.min_distance.unwrap_or(0.3), 0.0..=1e3)?,
+            restarts: self.restarts.unwrap_or(if nodes <= 1000 { 4 } else { 1 }),
         })
     }
 }
 
-pub(super) fn simulation(
-    graph: &Graph,
-    options: &LayoutOptions,
-    settings: &EnergySettings,
-    dim: usize,
-    observer: &mut dyn Observer,
-) -> Result<Simulation> {
-    let [attraction, scaling, centering, distance] = [
-        settings.attraction,
-        settings.repulsion,
-        settings.centering,
-        settings.min_distance,
-    ]
-    .map(Option::unwrap_or_default);
-    let (nodes, springs) = (graph.node_count(), relative_springs(graph)?);
-    let csr = Csr {
-        weights: (0..springs.arc_count())
-            .map(|arc| 2.0 * attraction * springs.weight(arc))
-            .collect::<Vec<_>>()
-            .into(),
-        ..springs
-    };
-    // About the size of the result, so that the first steps can cross it.
-    let size = (nodes as f32).sqrt();
-    let (positions, pinned) = start(
-        graph,
-        options,
-        options.init.as_deref(),
-        (dim, size),
-        observer,
-    )?;
-    let law = |variant| Law {
-        model: Model::Fa,
-        softening: 1e-6,
-        variant,
-    };
-    let (rate, iterations) = (
-        if options.init.is_some() {
-            0.02
-        } else {
-            0.3 * size
-        },
-        options.iterations.unwrap_or(ITERATIONS),
-    );
-    let forces = Forces {
-        dim,
-        attraction: law(Variant::Plain),
-        repulsion: law(Variant::Energy),
-        scaling,
-        theta: 0.0,
-        gravity: 2.0 * centering,
-        strong_gravity: true,
-        barrier: Some(Barrier {
-            distance,
-            stiffness: STAGES[0].1,
-        }),
-        step: Step::Adam {
-            rate,
-            decay: libm::powf(0.001 / rate, 1.0 / iterations.max(1) as f32),
-        },
-    };
-    Ok(Simulation::new(
-        Bodies {
-            pinned,
-            ..Bodies::new(csr, vec![1.0; nodes])
-        },
-        forces,
-        positions,
-        Level::new(options.compute.simd)?,
-    ))
+/// The result of one of the restarts.
+struct Attempt {
+    simulation: Simulation,
+    losses: Vec<f64>,
+    converged: Option<bool>,
 }
 
 pub(super) fn run(
@@ -117,60 +98,141 @@ pub(super) fn run(
     options: &LayoutOptions,
     dim: usize,
     driver: &mut Driver,
-) -> Result<(Positions, serde_json::Value)> {
+) -> Result<Outcome> {
     let settings = options.energy.resolved(graph.node_count())?;
-    let restarts = if options.init.is_some() {
-        options.energy.restarts
-    } else {
-        settings.restarts
-    }
-    .unwrap_or(1);
-    let mut best: Option<(Simulation, Vec<f64>, Option<bool>)> = None;
+    // From given positions, restarts would all be much alike.
+    let restarts = match options.init {
+        Some(_) => options.energy.restarts.unwrap_or(1),
+        None => settings.restarts,
+    };
+    let all_iterations = iterations(options).saturating_mul(restarts);
+
+    let mut best: Option<Attempt> = None;
     for restart in 0..restarts {
+        // The high bits change, so that the restarts of neighbouring seeds differ.
         let options = LayoutOptions {
             seed: options.seed.wrapping_add(u64::from(restart) << 32),
             ..options.clone()
         };
-        let (mut simulation, iterations) = (
-            simulation(graph, &options, &settings, dim, driver.observer)?,
-            options.iterations.unwrap_or(ITERATIONS),
-        );
-        driver.place(&mut simulation, iterations.saturating_mul(restarts))?;
-        let mut done = 0.0;
-        for (share, stiffness) in STAGES {
-            simulation
-                .change()
-                .1
-                .barrier
-                .iter_mut()
-                .for_each(|barrier| barrier.stiffness = stiffness);
-            let [first, end] =
-                [done, done + share].map(|share| (share * f64::from(iterations)) as u32);
-            let stop = Stop {
-                cap: end - first,
-                stillness: (options.iterations.is_none() && end == iterations).then_some(0.001),
-            };
-            let [from, to] = [done, done + share]
-                .map(|share| (f64::from(restart) + share) / f64::from(restarts));
-            driver.settle(&mut simulation, stop, from..to, &Simulation::positions)?;
-            done += share;
-        }
-        let losses = std::mem::take(&mut driver.losses);
-        if best
-            .as_ref()
-            .is_none_or(|(_, lowest, _)| !driver.interrupted && losses.last() < lowest.last())
-        {
-            best = Some((simulation, losses, driver.converged));
+        let mut simulation = simulation(graph, &options, &settings, dim, driver.observer)?;
+        driver.move_to_device(&mut simulation, all_iterations)?;
+        let progress = |share: f64| (f64::from(restart) + share) / f64::from(restarts);
+        let attempt = minimise(simulation, &options, driver, progress)?;
+        let beats =
+            |best: &Attempt| !driver.interrupted && attempt.losses.last() < best.losses.last();
+        if best.as_ref().is_none_or(beats) {
+            best = Some(attempt);
         }
     }
-    let simulation;
-    (simulation, driver.losses, driver.converged) = best.expect("there is at least one run");
-    let mut positions = simulation.positions();
+    let best = best.expect("there is at least one restart");
+    driver.losses = best.losses;
+    driver.converged = best.converged;
+
+    let mut positions = best.simulation.positions();
+    let radii = vec![settings.min_distance / 2.0; graph.node_count()];
     separate(
         &mut positions,
-        &vec![settings.min_distance.unwrap_or_default() / 2.0; graph.node_count()],
-        &simulation.parts().0.pinned,
+        &radii,
+        &best.simulation.bodies().pinned,
         dim,
     );
-    Ok((positions, crate::report::to_json(&settings)))
+    Ok(Outcome {
+        positions,
+        settings: to_json(&settings),
+    })
+}
+
+/// Runs all stages. `progress` maps a share of this attempt to a share of the job.
+fn minimise(
+    mut simulation: Simulation,
+    options: &LayoutOptions,
+    driver: &mut Driver,
+    progress: impl Fn(f64) -> f64,
+) -> Result<Attempt> {
+    let iterations = iterations(options);
+    let iteration_at = |share: f64| (share * f64::from(iterations)) as u32;
+    for stage in STAGES {
+        if let Some(barrier) = &mut simulation.forces_mut().barrier {
+            barrier.stiffness = stage.stiffness;
+        }
+        let end = iteration_at(stage.to);
+        let mut stop = Stop::after(end - iteration_at(stage.from));
+        if end == iterations && options.iterations.is_none() {
+            stop.tolerance = Some(TOLERANCE);
+        }
+        let progress = progress(stage.from)..progress(stage.to);
+        driver.run_stage(&mut simulation, stop, progress)?;
+    }
+    Ok(Attempt {
+        simulation,
+        losses: std::mem::take(&mut driver.losses),
+        converged: driver.converged,
+    })
+}
+
+fn iterations(options: &LayoutOptions) -> u32 {
+    options.iterations.unwrap_or(DEFAULT_ITERATIONS)
+}
+
+/// The simulation at the start of its first stage.
+pub(super) fn simulation(
+    graph: &Graph,
+    options: &LayoutOptions,
+    settings: &Settings,
+    dim: usize,
+    observer: &mut dyn Observer,
+) -> Result<Simulation> {
+    let nodes = graph.node_count();
+    let springs = settings.springs(graph)?;
+    let expected_radius = (nodes as f32).sqrt();
+    let start = Start::new(graph, options, dim, expected_radius, observer)?;
+    let bodies = Bodies {
+        pinned: start.pinned,
+        ..Bodies::new(springs, vec![1.0; nodes])
+    };
+
+    let rate = match options.init {
+        Some(_) => FIRST_RATE_FROM_INIT,
+        None => FIRST_RATE_PER_RADIUS * expected_radius,
+    };
+    let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
+    let forces = settings.forces(dim, Step::Adam { rate, decay });
+    let level = Level::new(options.compute.simd)?;
+    Ok(Simulation::new(bodies, forces, start.positions, level))
+}
+
+// The derivative of a term w d² is 2 w d, which gives the factors of 2 here.
+impl Settings {
+    fn springs(&self, graph: &Graph) -> Result<Csr> {
+        let springs = relative_springs(graph)?;
+        let weights: Vec<f32> = (0..springs.arc_count())
+            .map(|arc| 2.0 * self.attraction * springs.weight(arc))
+            .collect();
+        Ok(Csr {
+            weights: weights.into(),
+            ..springs
+        })
+    }
+
+    fn forces(&self, dim: usize, step: Step) -> Forces {
+        let law = |variant| Law {
+            model: Model::Fa,
+            softening: SOFTENING,
+            variant,
+        };
+        Forces {
+            dim,
+            attraction: law(Variant::Plain),
+            repulsion: law(Variant::Energy),
+            scaling: self.repulsion,
+            theta: 0.0,
+            gravity: 2.0 * self.centering,
+            strong_gravity: true,
+            barrier: Some(Barrier {
+                distance: self.min_distance,
+                stiffness: STAGES[0].stiffness,
+            }),
+            step,
+        }
+    }
 }

@@ -1,38 +1,52 @@
 //! Layouts: ForceAtlas2, the multilevel default and the energy model, on the engine for points.
 
-mod coarsen;
 mod driver;
 mod energy;
 mod forceatlas2;
-pub(crate) mod multilevel;
+mod multilevel;
 mod options;
-mod pack;
+#[cfg(feature = "cli")]
 pub(crate) mod reduce;
 mod separate;
 pub(crate) mod start;
+mod stepped;
 mod verify;
 
 use std::time::Instant;
 
+use serde_json::{Value, json};
+
+#[cfg(feature = "cli")]
 pub(crate) use forceatlas2::DEFAULT_RADIUS;
-pub use forceatlas2::ForceAtlas2;
 pub use options::{EnergySettings, Fa2Settings, LayoutOptions, Method};
+pub use stepped::ForceAtlas2;
 pub use verify::verify_layout;
 
-use crate::base::{Observer, Result};
+use crate::base::{Error, Observer, Result};
 use crate::embed::{EmbedOptions, Preset, embed};
 use crate::force::Model;
+use crate::force::points::vector::Vector;
 use crate::graph::Graph;
 use crate::report::{Report, Run};
 use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table};
 use driver::Driver;
 
-/// One position for each row. The third coordinate is 0 in two dimensions.
-pub(crate) type Positions = Vec<[f32; 3]>;
+/// [`Method::Force2Vec`] moves the nodes in this many batches.
+const FORCE2VEC_BATCHES: usize = 16;
+
+/// One position for each row.
+type Positions = Vec<Vector>;
 
 /// Receives the positions from time to time, for an animation.
-pub(crate) type Film<'a> = &'a mut dyn FnMut(&[[f32; 3]]);
+pub(crate) type Film<'a> = &'a mut dyn FnMut(&[Vector]);
+
+/// What a method hands back.
+struct Outcome {
+    positions: Positions,
+    /// The method's own settings, as an object for the report.
+    settings: Value,
+}
 
 /// Computes a position for each node.
 ///
@@ -45,10 +59,11 @@ pub(crate) type Film<'a> = &'a mut dyn FnMut(&[[f32; 3]]);
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn layout(graph: &Graph, options: &LayoutOptions, observer: &mut dyn Observer) -> Result<Run> {
-    match filmed_layout(graph, options, observer, None)? {
-        (run, false) => Ok(run),
-        (_, true) => Err(crate::base::Error::Cancelled),
+    let (run, interrupted) = filmed_layout(graph, options, observer, None)?;
+    if interrupted {
+        return Err(Error::Cancelled);
     }
+    Ok(run)
 }
 
 /// Also returns whether the observer stopped it: the positions are then those reached so far.
@@ -58,55 +73,56 @@ pub(crate) fn filmed_layout<'a>(
     observer: &'a mut dyn Observer,
     film: Option<Film<'a>>,
 ) -> Result<(Run, bool)> {
-    let (start, (method, dim)) = (Instant::now(), options.check()?);
-    if method == Method::Force2Vec {
-        return Ok((
-            embed(graph, &as_embedding(graph, options, dim), observer)?,
-            false,
-        ));
-    }
-    let mut driver = Driver::new(&options.compute, observer, film)?;
-    let (positions, own_settings) = match method {
-        Method::Fa2 => forceatlas2::run(graph, options, dim, &mut driver)?,
-        Method::Energy => energy::run(graph, options, dim, &mut driver)?,
-        _ => multilevel::run(graph, options, dim, &mut driver)?,
+    let start = Instant::now();
+    let (method, dim) = options.check()?;
+    let run_method = match method {
+        Method::Auto => multilevel::run,
+        Method::Fa2 => forceatlas2::run,
+        Method::Energy => energy::run,
+        Method::Force2Vec => {
+            let run = embed(graph, &as_embedding(graph, options, dim), observer)?;
+            return Ok((run, false));
+        }
     };
-    if method == Method::Auto {
-        // Its last stage is a polish, which need not come to rest.
-        driver.converged.take_if(|converged| !*converged);
+    let mut driver = Driver::new(&options.compute, observer, film)?;
+    let outcome = run_method(graph, options, dim, &mut driver)?;
+    if options.iterations.is_none() && !driver.interrupted {
+        driver.note_why_it_stopped();
     }
-    driver.announce(options.iterations.is_none());
-    let mut settings = serde_json::json!({ "method": method, "dim": dim, "seed": options.seed, "iterations": driver.losses.len() });
-    own_settings
-        .as_object()
-        .into_iter()
-        .flatten()
-        .for_each(|(name, value)| settings[name] = value.clone());
+
+    let mut settings = json!({
+        "method": method,
+        "dim": dim,
+        "seed": options.seed,
+        "iterations": driver.losses.len(),
+    });
+    if let Value::Object(own_settings) = outcome.settings {
+        for (name, value) in own_settings {
+            settings[name] = value;
+        }
+    }
+    let prepare_seconds = 0.0;
     let mut report = Report::new(
         graph,
         &driver.placement,
         &settings,
         driver.losses,
-        0.0,
+        prepare_seconds,
         start.elapsed().as_secs_f64(),
     );
     report.converged = driver.converged;
-    Ok((
-        Run {
-            embedding: to_embedding(graph, &positions, dim)?,
-            report,
-        },
-        driver.interrupted,
-    ))
+    let embedding = to_embedding(graph, &outcome.positions, dim)?;
+    Ok((Run { embedding, report }, driver.interrupted))
 }
 
+/// The options of the embedding that [`Method::Force2Vec`] stands for.
 fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -> EmbedOptions {
     EmbedOptions {
         preset: Some(Preset::Paper),
         model: options.model.or(Some(Model::LinLog)),
         dim: Some(dim),
         epochs: options.iterations,
-        batch: Some(graph.node_count().div_ceil(16)),
+        batch: Some(graph.node_count().div_ceil(FORCE2VEC_BATCHES)),
         seed: options.seed,
         init: options.init.clone(),
         freeze: options.freeze,
@@ -115,13 +131,10 @@ fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -> EmbedOpti
     }
 }
 
-pub(crate) fn to_embedding(graph: &Graph, positions: &[[f32; 3]], dim: usize) -> Result<Embedding> {
+fn to_embedding(graph: &Graph, positions: &[Vector], dim: usize) -> Result<Embedding> {
     let table = Table::from_fn(positions.len(), RowFormat::packed(dim), |row, values| {
         values.copy_from_slice(&positions[row][..dim])
     })?;
-    Ok(Embedding::from_table(
-        graph,
-        table,
-        graph.row_of_node.clone(),
-    ))
+    let row_of_node = graph.row_of_node.clone();
+    Ok(Embedding::from_table(graph, table, row_of_node))
 }

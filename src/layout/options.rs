@@ -1,12 +1,12 @@
 //! What a caller can ask of a layout.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
-use crate::base::option::OptionName;
-use crate::base::option::{DIM, FREEZE, INIT, METHOD, MODEL, PIN};
+use crate::base::option::{DIM, FREEZE, INIT, METHOD, MODEL, OptionName, PIN};
 use crate::device::Compute;
 use crate::force::Model;
 use crate::vectors::Embedding;
@@ -38,20 +38,20 @@ pub struct LayoutOptions {
     /// 2 or 3 (default: 2).
     pub dim: Option<usize>,
 
-    /// Run exactly this many, on the full graph (default: until it has settled).
+    /// Run exactly this many iterations, on the full graph (default: until it has converged).
     pub iterations: Option<u32>,
 
     /// The same seed gives the same positions.
     pub seed: u64,
 
-    /// The force law of `method` force2vec (default: linlog).
+    /// The force law of [`Method::Force2Vec`] (default: linlog).
     pub model: Option<Model>,
 
     /// Start positions, matched by id. Other nodes start at their neighbours.
     #[serde(skip)]
     pub init: Option<Arc<Embedding>>,
 
-    /// Keep this node exactly where `init` has it; may be repeated.
+    /// The ids of nodes to keep exactly where `init` has them.
     pub pin: Vec<String>,
 
     /// Pin every node of `init`, and place only the new ones.
@@ -128,67 +128,73 @@ pub struct EnergySettings {
     pub restarts: Option<u32>,
 }
 
-/// The value of an option, or its default, if it lies in the range.
-pub(super) fn within(
-    option: OptionName,
-    value: Option<f32>,
-    default: f32,
-    range: std::ops::RangeInclusive<f32>,
-) -> Result<Option<f32>> {
-    let value = value.unwrap_or(default);
+/// The value of an option, if it lies in the range.
+pub(super) fn in_range(option: OptionName, value: f32, range: RangeInclusive<f32>) -> Result<f32> {
     require!(
         range.contains(&value),
         "{option} must be from {} to {}, not {value}",
         range.start(),
         range.end()
     );
-    Ok(Some(value))
+    Ok(value)
 }
 
 impl LayoutOptions {
     /// The method and the dimension, if all options apply to them.
     pub(crate) fn check(&self) -> Result<(Method, usize)> {
-        let (method, init_dim) = (
-            self.method.unwrap_or_default(),
-            self.init.as_ref().map(|init| init.dim()),
-        );
+        let dim = self.checked_dim()?;
+        let method = self.checked_method()?;
+        let has_pins = !self.pin.is_empty() || self.freeze;
         require!(
-            init_dim.is_none_or(|dim| (2..=3).contains(&dim)),
+            !has_pins || self.init.is_some(),
+            "{PIN} and {FREEZE} need {INIT}, the positions to keep"
+        );
+        Ok((method, dim))
+    }
+
+    /// The dimension, if it is a layout's and agrees with `init`.
+    fn checked_dim(&self) -> Result<usize> {
+        const DIMS: RangeInclusive<usize> = 2..=3;
+        let init_dim = self.init.as_ref().map(|init| init.dim());
+        require!(
+            init_dim.is_none_or(|dim| DIMS.contains(&dim)),
             "{INIT} must hold 2 or 3 coordinates for each node"
         );
         let dim = self.dim.or(init_dim).unwrap_or(2);
         require!(
-            (2..=3).contains(&dim),
+            DIMS.contains(&dim),
             "{DIM} must be 2 or 3 for a layout; `forcevec embed` makes longer vectors"
         );
         require!(
-            init_dim.is_none_or(|theirs| theirs == dim),
+            init_dim.is_none_or(|init_dim| init_dim == dim),
             "{DIM} is {dim}, which {INIT} is not"
         );
+        Ok(dim)
+    }
+
+    /// The method, if no option is set that belongs to another.
+    fn checked_method(&self) -> Result<Method> {
+        let method = self.method.unwrap_or_default();
         require!(
             method == Method::Fa2 || self.fa2 == Fa2Settings::default(),
-            "ForceAtlas2's settings need {fa2}",
-            fa2 = METHOD.set_to("fa2")
+            "ForceAtlas2's settings need {}",
+            METHOD.set_to(Method::Fa2)
         );
         require!(
             method == Method::Energy || self.energy == EnergySettings::default(),
-            "the energy's settings need {energy}",
-            energy = METHOD.set_to("energy")
+            "the energy's settings need {}",
+            METHOD.set_to(Method::Energy)
         );
         require!(
             method == Method::Force2Vec || self.model.is_none(),
-            "{MODEL} needs {force2vec}",
-            force2vec = METHOD.set_to("force2vec")
+            "{MODEL} needs {}",
+            METHOD.set_to(Method::Force2Vec)
         );
         require!(
             method != Method::Force2Vec || self.pin.is_empty(),
-            "{PIN} does not apply to {force2vec}; {FREEZE} does",
-            force2vec = METHOD.set_to("force2vec")
+            "{PIN} does not apply to {}; {FREEZE} does",
+            METHOD.set_to(Method::Force2Vec)
         );
-        require!(
-            self.init.is_some() || self.pin.is_empty() && !self.freeze,
-            "{PIN} and {FREEZE} need {INIT}, the positions to keep"
-        );
-        Ok((method, dim))
+        Ok(method)
     }
 }

@@ -1,78 +1,128 @@
 //! Removes the overlaps that forces alone leave.
 
-use super::start::scattered;
+use super::start::random_point;
 use crate::base::random::Key;
-use crate::force::points::{length, plus};
+use crate::force::points::vector::{Vector, add_scaled, distance, length, scale, subtract};
 
-const MOST_ROUNDS: u32 = 2000;
+const MAX_ROUNDS: u32 = 2000;
+/// Discs are set this many times as far apart as they need, so that the next nudge leaves them clear.
+const CLEARANCE: f32 = 1.02;
+/// Coincident discs part along a random vector of this share of their distance to be.
+const JITTER: f32 = 1e-3;
+/// While overlaps remain, the layout grows by this factor after so many rounds.
+const GROWTH: f32 = 1.03;
+const ROUNDS_PER_GROWTH: u32 = 10;
+/// Keeps a heap of coincident discs from taking quadratic memory.
+const MAX_OVERLAPS_PER_BAND: usize = 16;
 
 /// Pushes overlapping discs apart. Where they are jammed, the whole layout grows a little.
-pub(super) fn separate(positions: &mut [[f32; 3]], radii: &[f32], pinned: &[bool], dim: usize) {
-    for round in 1..=MOST_ROUNDS {
-        let overlaps = overlapping(positions, radii, pinned);
-        if overlaps.is_empty() {
+pub(super) fn separate(positions: &mut [Vector], radii: &[f32], pinned: &[bool], dim: usize) {
+    let mut discs = Discs {
+        positions,
+        radii,
+        pinned,
+        dim,
+    };
+    for round in 1..=MAX_ROUNDS {
+        let pairs = discs.overlapping_pairs();
+        if pairs.is_empty() {
             return;
         }
-        for (a, b) in overlaps {
-            let (mut away, wanted) = (
-                plus(&positions[a], -1.0, &positions[b]),
-                1.02 * (radii[a] + radii[b]),
-            );
-            if length(away) == 0.0 {
-                away = scattered(Key(round).at(a as u32), dim, 1e-3 * wanted);
-            }
-            let share = (wanted / length(away) - 1.0).max(0.0)
-                / if pinned[a] || pinned[b] { 1.0 } else { 2.0 };
-            for (row, sign) in [(a, 1.0), (b, -1.0)]
-                .into_iter()
-                .filter(|&(row, _)| !pinned[row])
-            {
-                positions[row] = plus(&positions[row], sign * share, &away);
-            }
+        for (a, b) in pairs {
+            discs.push_apart(a, b, Key(round));
         }
-        if round % 10 == 0 {
-            positions
-                .iter_mut()
-                .zip(pinned)
-                .filter(|(_, pinned)| !**pinned)
-                .for_each(|(position, _)| *position = position.map(|x| 1.03 * x));
+        if round.is_multiple_of(ROUNDS_PER_GROWTH) {
+            discs.grow();
         }
     }
 }
 
-/// Sweeps along x, within bands of y that are as wide as the largest disc.
-fn overlapping(positions: &[[f32; 3]], radii: &[f32], pinned: &[bool]) -> Vec<(usize, usize)> {
-    let width = 2.0
-        * radii
-            .iter()
-            .fold(f32::MIN_POSITIVE, |most, &radius| radius.max(most));
-    let band = |row: usize| (positions[row][1] / width).floor() as i64;
-    let mut order: Vec<_> = (0..positions.len())
-        .map(|row| (band(row), positions[row][0], row))
-        .collect();
-    order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
-    let mut pairs = Vec::new();
-    for (at, &(own_band, x, a)) in order.iter().enumerate() {
-        let next_band = own_band.saturating_add(1);
-        for (first, band) in [
-            (at + 1, own_band),
-            (
-                order.partition_point(|other| (other.0, other.1) < (next_band, x - width)),
-                next_band,
-            ),
-        ] {
-            let near = order[first..]
-                .iter()
-                .take_while(|other| other.0 == band && other.1 < x + width)
-                .map(|other| other.2);
-            let overlaps = |&b: &usize| {
-                a != b
-                    && !(pinned[a] && pinned[b])
-                    && length(plus(&positions[a], -1.0, &positions[b])) < radii[a] + radii[b]
-            };
-            // A heap of coincident discs must not take quadratic memory.
-            pairs.extend(near.filter(overlaps).take(16).map(|b| (a, b)));
+struct Discs<'a> {
+    positions: &'a mut [Vector],
+    radii: &'a [f32],
+    pinned: &'a [bool],
+    dim: usize,
+}
+
+/// A disc's place in the sweep.
+struct SweepEntry {
+    band: i64,
+    x: f32,
+    row: usize,
+}
+
+impl Discs<'_> {
+    fn push_apart(&mut self, a: usize, b: usize, key: Key) {
+        let wanted = CLEARANCE * (self.radii[a] + self.radii[b]);
+        let mut away = subtract(self.positions[a], self.positions[b]);
+        if length(away) == 0.0 {
+            away = random_point(key.at(a as u32), self.dim, JITTER * wanted);
+        }
+        let shortfall = (wanted / length(away) - 1.0).max(0.0);
+        let is_one_pinned = self.pinned[a] || self.pinned[b];
+        let share = if is_one_pinned {
+            shortfall
+        } else {
+            shortfall / 2.0
+        };
+        if !self.pinned[a] {
+            self.positions[a] = add_scaled(self.positions[a], share, away);
+        }
+        if !self.pinned[b] {
+            self.positions[b] = add_scaled(self.positions[b], -share, away);
         }
     }
-    pairs
+
+    fn grow(&mut self) {
+        for (position, &is_pinned) in self.positions.iter_mut().zip(self.pinned) {
+            if !is_pinned {
+                *position = scale(GROWTH, *position);
+            }
+        }
+    }
+
+    /// Whether two discs overlap and one of them can move.
+    fn must_part(&self, a: usize, b: usize) -> bool {
+        let can_move = !self.pinned[a] || !self.pinned[b];
+        let touching = self.radii[a] + self.radii[b];
+        a != b && can_move && distance(self.positions[a], self.positions[b]) < touching
+    }
+
+    /// Sweeps along x, within bands of y that are as wide as the largest disc. So each disc need
+    /// only look ahead in its own band, and to both sides in the next.
+    fn overlapping_pairs(&self) -> Vec<(usize, usize)> {
+        let width = 2.0 * self.radii.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+        let sweep = self.sweep_order(width);
+        let mut pairs = Vec::new();
+        for (index, own) in sweep.iter().enumerate() {
+            let mut search = |band: i64, entries: &[SweepEntry]| {
+                let overlaps = entries
+                    .iter()
+                    .take_while(|other| other.band == band && other.x < own.x + width)
+                    .filter(|other| self.must_part(own.row, other.row))
+                    .take(MAX_OVERLAPS_PER_BAND);
+                pairs.extend(overlaps.map(|other| (own.row, other.row)));
+            };
+            search(own.band, &sweep[index + 1..]);
+            let next_band = own.band.saturating_add(1);
+            let first_in_reach =
+                sweep.partition_point(|other| (other.band, other.x) < (next_band, own.x - width));
+            search(next_band, &sweep[first_in_reach..]);
+        }
+        pairs
+    }
+
+    fn sweep_order(&self, band_width: f32) -> Vec<SweepEntry> {
+        let entry = |(row, &[x, y, _]): (usize, &Vector)| SweepEntry {
+            band: (y / band_width).floor() as i64,
+            x,
+            row,
+        };
+        let mut entries: Vec<_> = self.positions.iter().enumerate().map(entry).collect();
+        entries.sort_unstable_by(|a, b| {
+            let by_band = a.band.cmp(&b.band);
+            by_band.then(a.x.total_cmp(&b.x)).then(a.row.cmp(&b.row))
+        });
+        entries
+    }
 }

@@ -41,7 +41,10 @@ pub fn verify_layout(
         )?,
         Method::Auto => multilevel::simulation(graph, options, dim, observer)?,
     };
-    let ((bodies, forces, start), level) = (simulation.parts(), Level::new(options.compute.simd)?);
+    let bodies = simulation.bodies();
+    let forces = simulation.forces();
+    let start = simulation.state();
+    let level = Level::new(options.compute.simd)?;
     let (mut cpu, mut gpu) = (
         CpuBackend::new(level),
         GpuBackend::new(bodies, forces, options.compute.open_gpu()?)?,
@@ -56,13 +59,14 @@ pub fn verify_layout(
     let (mut worst, mut worst_at, mut checks) = (Difference::default(), 0, 0);
     for iteration in 0..iterations {
         if iteration < CHECKS || iteration.is_multiple_of(iterations.div_ceil(CHECKS)) {
-            let (difference, loss) = compare_step(bodies, forces, &mut state, &mut cpu, &mut gpu)?;
+            let comparison = compare_step(bodies, forces, &mut state, &mut cpu, &mut gpu)?;
+            let difference = comparison.difference;
             (worst, worst_at) = if difference.error > worst.error {
                 (difference, iteration)
             } else {
                 (worst, worst_at)
             };
-            losses.push(loss);
+            losses.push(comparison.cpu_loss);
             checks += 1;
         } else {
             losses.push(cpu.iterate(bodies, forces, &mut state));

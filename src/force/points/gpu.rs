@@ -1,6 +1,9 @@
 //! Runs iterations on a GPU, as a [`Plan`] lays them out.
 
-use super::plan::{HISTORY, Launch, Params, Pass, Plan};
+use bytemuck::Zeroable;
+
+use super::plan::{Dispatch, Globals, LOSS_SLOTS, Params, Plan};
+use super::shaders::source;
 use super::{Bodies, Forces, State, Step};
 use crate::base::Result;
 use crate::force::speed::Speed;
@@ -8,102 +11,97 @@ use crate::gpu::{Gpu, Pipeline, Session};
 
 pub(crate) struct GpuBackend {
     pub session: Session,
-    launches: Vec<(Launch, Pipeline)>,
+    /// One iteration's dispatches, each with its compiled shader.
+    dispatches: Vec<(Dispatch, Pipeline)>,
     step: Step,
 }
 
 impl GpuBackend {
+    /// Compiles the shaders and uploads the graph. [`Self::upload`] must come before the first run.
     pub fn new(bodies: &Bodies, forces: &Forces, gpu: Gpu) -> Result<Self> {
         let plan = Plan::new(bodies, forces);
-        let (passes, sources): (Vec<_>, Vec<_>) = plan.sources(bodies, forces).into_iter().unzip();
+        let passes = plan.passes();
+        let sources: Vec<_> = passes
+            .iter()
+            .map(|&pass| source(pass, bodies, forces))
+            .collect();
         let (mut session, pipelines) = Session::new(gpu, &plan.arrays, &sources)?;
+
         session.write("rows", &plan.rows)?;
         session.write("chunks", &plan.chunks)?;
         session.write("targets", &bodies.csr.targets)?;
         session.write("weights", &bodies.csr.weights)?;
-        if forces.theta > 0.0 {
+        if forces.uses_tree() {
             session.write("level_starts", &plan.level_starts)?;
         }
-        let pipeline = |pass: Pass| {
-            pipelines[passes
-                .iter()
-                .position(|&known| known == pass)
-                .expect("each pass has a shader")]
-            .clone()
+
+        let with_pipeline = |dispatch: Dispatch| {
+            let index = passes.iter().position(|&pass| pass == dispatch.pass);
+            let pipeline = &pipelines[index.expect("each pass has a shader")];
+            (dispatch, pipeline.clone())
         };
-        let launches = plan
-            .launches
-            .into_iter()
-            .map(|launch| (pipeline(launch.pass), launch))
-            .map(|(pipeline, launch)| (launch, pipeline));
         Ok(Self {
             session,
-            launches: launches.collect(),
+            dispatches: plan.dispatches.into_iter().map(with_pipeline).collect(),
             step: forces.step,
         })
     }
 
     pub fn upload(&mut self, state: &State) -> Result<()> {
+        let globals = Globals {
+            speed: state.speed.speed,
+            efficiency: state.speed.efficiency,
+            ..Globals::zeroed()
+        };
         self.session.write("points", &state.points)?;
-        self.session.write("memory", &state.memory)?;
-        self.session
-            .write("globals", &[state.speed.speed, state.speed.efficiency])
+        self.session.write("moments", &state.moments)?;
+        self.session.write("globals", &[globals])
     }
 
-    /// Runs iterations from the device's state, with no readback between them. Then it brings `state`,
-    /// which was the same, up to date, or on a failure leaves it as it was. Returns the losses.
+    /// Runs iterations on the device, which must hold `state`, and returns their losses. Then it
+    /// brings `state` up to date or, on a failure, leaves it as it was.
     pub fn run(&mut self, state: &mut State, iterations: usize) -> Result<Vec<f64>> {
-        let (mut losses, mut speed) = (Vec::new(), state.speed);
+        let mut losses = Vec::new();
+        let mut speed = state.speed;
+        let mut iteration = state.iteration;
         while losses.len() < iterations {
-            let count = HISTORY.min(iterations - losses.len());
-            for slot in 0..count {
-                let step = self
-                    .step
-                    .parameter(state.iteration + (losses.len() + slot) as u32);
-                for (
-                    Launch {
-                        pass,
-                        params,
-                        workgroups,
-                        cost,
-                    },
-                    pipeline,
-                ) in &self.launches
-                {
-                    let output = if *pass == Pass::Speed {
-                        slot as u32
-                    } else {
-                        params.output
-                    };
-                    self.session.dispatch(
-                        pipeline,
-                        Params {
-                            output,
-                            step,
-                            ..*params
-                        },
-                        *workgroups,
-                        *cost,
-                    )?;
-                }
+            let count = LOSS_SLOTS.min(iterations - losses.len());
+            for loss_slot in 0..count as u32 {
+                self.queue_iteration(iteration, loss_slot)?;
+                iteration += 1;
             }
-            let globals: Vec<f32> = self.session.read_all("globals")?;
+            let globals = self.download_globals()?;
             speed = Speed {
-                speed: globals[0],
-                efficiency: globals[1],
+                speed: globals.speed,
+                efficiency: globals.efficiency,
             };
-            losses.extend(globals[3..][..count].iter().copied().map(f64::from));
+            losses.extend(globals.losses[..count].iter().copied().map(f64::from));
         }
-        let (points, memory) = (
-            self.session.read_all("points")?,
-            self.session.read_all("memory")?,
-        );
         *state = State {
-            points,
-            memory,
+            points: self.session.read_all("points")?,
+            moments: self.session.read_all("moments")?,
             speed,
-            iteration: state.iteration + iterations as u32,
+            iteration,
         };
         Ok(losses)
+    }
+
+    fn queue_iteration(&mut self, iteration: u32, loss_slot: u32) -> Result<()> {
+        let step = self.step.parameter(iteration);
+        for (dispatch, pipeline) in &self.dispatches {
+            let params = Params {
+                loss_slot,
+                step,
+                ..dispatch.params
+            };
+            self.session
+                .dispatch(pipeline, params, dispatch.workgroups, dispatch.cost)?;
+        }
+        Ok(())
+    }
+
+    fn download_globals(&mut self) -> Result<Globals> {
+        let numbers: Vec<f32> = self.session.read_all("globals")?;
+        Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&numbers)))
     }
 }

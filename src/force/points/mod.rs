@@ -3,25 +3,37 @@
 //! All nodes move together. An iteration repels (all pairs, or through a tree), attracts along the
 //! edges, and steps. [`Simulation`] runs it on either backend.
 
+mod attract;
+mod compare;
 mod cpu;
 mod gpu;
+mod hilbert;
 mod plan;
 mod repel;
+mod shaders;
 mod simulation;
+mod step;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub(crate) mod vector;
 
+use bytemuck::{Pod, Zeroable};
+
+pub(crate) use compare::{TOLERANCE, compare_step};
 pub(crate) use cpu::CpuBackend;
 pub(crate) use gpu::GpuBackend;
-pub(crate) use simulation::{Simulation, TOLERANCE, compare_step};
+pub(crate) use simulation::Simulation;
+pub(crate) use step::Step;
 
 use super::law::Law;
 use super::speed::Speed;
 use crate::graph::Csr;
+use step::Moments;
+use vector::Vector;
 
-/// x, y and z, which is 0 in two dimensions, and one more number.
-pub(crate) type Point = [f32; 4];
+/// Keeps coincident points from dividing by zero.
+const TINY: f32 = 1e-12;
 
 /// The nodes and what joins them.
 #[derive(Clone)]
@@ -35,6 +47,7 @@ pub(crate) struct Bodies {
 }
 
 impl Bodies {
+    /// Bodies that have no size and are free to move.
     pub fn new(csr: Csr, masses: Vec<f32>) -> Self {
         Self {
             pinned: vec![false; masses.len()],
@@ -44,11 +57,30 @@ impl Bodies {
         }
     }
 
+    pub fn rows(&self) -> usize {
+        self.masses.len()
+    }
+
+    fn shape(&self) -> Shape {
+        match self.radii {
+            Some(_) => Shape::Discs,
+            None => Shape::Points,
+        }
+    }
+
     fn radius(&self, row: usize) -> f32 {
         self.radii.as_ref().map_or(0.0, |radii| radii[row])
     }
 }
 
+/// Whether nodes have a size.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Points,
+    Discs,
+}
+
+/// What acts on the bodies, and how they respond. Reports list these fields by name.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Forces {
     pub dim: usize,
@@ -67,80 +99,60 @@ pub(crate) struct Forces {
     pub step: Step,
 }
 
+impl Forces {
+    fn uses_tree(&self) -> bool {
+        self.theta > 0.0
+    }
+}
+
 /// The penalty `stiffness × (distance − d)²` on each pair that is nearer than `distance`.
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub(crate) struct Barrier {
     pub distance: f32,
     pub stiffness: f32,
 }
 
-#[derive(Clone, Copy, Debug, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Step {
-    /// ForceAtlas2's.
-    Adaptive { tolerance: f32 },
-    /// Adam, with a rate that shrinks by the factor `decay` each iteration.
-    Adam { rate: f32, decay: f32 },
+/// A node, or a cell of the tree taken as one body. A `vec4f` in the shaders.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+struct Point {
+    position: Vector,
+    mass: f32,
 }
 
-/// Adam's β₁ and β₂.
-const MOMENT_DECAYS: [f32; 2] = [0.9, 0.99];
-
-impl Step {
-    /// The tolerance, or Adam's rate with the bias of its moments taken out.
-    fn parameter(self, iteration: u32) -> f32 {
-        match self {
-            Self::Adaptive { tolerance } => tolerance,
-            Self::Adam { rate, decay } => {
-                let [first, second] =
-                    MOMENT_DECAYS.map(|decay| 1.0 - libm::powf(decay, iteration as f32 + 1.0));
-                rate * libm::powf(decay, iteration as f32) * second.sqrt() / first
-            }
-        }
-    }
+/// The sum of all that acts on a node. A `vec4f` in the shaders.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    force: Vector,
+    /// Summed only if the forces have a barrier.
+    energy: f32,
 }
 
-/// All that changes.
+/// All that changes from one iteration to the next.
 #[derive(Clone)]
 pub(crate) struct State {
-    /// Each position, and the node's mass.
-    pub points: Vec<Point>,
-    /// Each node's last force or, with Adam, its two moments.
-    memory: Vec<[Point; 2]>,
+    points: Vec<Point>,
+    moments: Vec<Moments>,
     speed: Speed,
-    pub iteration: u32,
+    iteration: u32,
 }
 
 impl State {
-    pub fn new(bodies: &Bodies, positions: impl IntoIterator<Item = [f32; 3]>) -> Self {
-        let points: Vec<_> = positions
+    fn new(bodies: &Bodies, positions: impl IntoIterator<Item = Vector>) -> Self {
+        let points: Vec<Point> = positions
             .into_iter()
             .zip(&bodies.masses)
-            .map(|([x, y, z], &mass)| [x, y, z, mass])
+            .map(|(position, &mass)| Point { position, mass })
             .collect();
         Self {
-            memory: vec![Default::default(); points.len()],
+            moments: vec![Moments::default(); points.len()],
             points,
             speed: Speed::START,
             iteration: 0,
         }
     }
 
-    pub fn positions(&self) -> Vec<[f32; 3]> {
-        self.points.iter().map(|&[x, y, z, _]| [x, y, z]).collect()
+    fn positions(&self) -> Vec<Vector> {
+        self.points.iter().map(|point| point.position).collect()
     }
-}
-
-pub(crate) fn length([x, y, z]: [f32; 3]) -> f32 {
-    (x * x + y * y + z * z).sqrt()
-}
-
-/// `a + factor × b`, in the first three numbers.
-#[inline(always)]
-pub(crate) fn plus(a: &[f32], factor: f32, b: &[f32]) -> [f32; 3] {
-    [
-        a[0] + factor * b[0],
-        a[1] + factor * b[1],
-        a[2] + factor * b[2],
-    ]
 }

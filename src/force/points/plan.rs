@@ -1,281 +1,318 @@
-//! What a GPU needs for an iteration: arrays, shaders and dispatches, as data. No device is touched.
+//! What a GPU needs for an iteration: arrays and dispatches, as data. No device is touched.
+//!
+//! The structs here that are `repr(C)` have twins in `shaders/points/common.wgsl`.
 
-use super::repel::TINY;
-use super::tree::{BRANCHES, GRID_BITS, level_sizes, opening};
-use super::{Bodies, Forces, MOMENT_DECAYS, Step};
-use crate::gpu::{ArraySpec, Source};
+use bytemuck::{Pod, Zeroable};
+
+use super::shaders::{HUB_DEGREE, Pass, THREADS, VECTORS_PER_CELL};
+use super::tree::{SIXTEENTHS, level_sizes, opening};
+use super::{Bodies, Forces};
+use crate::gpu::ArraySpec;
 use crate::simd::LANES;
 
-const THREADS: usize = 128;
-/// A row with more arcs than this has them summed in chunks, by other threads.
-const HUB_DEGREE: usize = 256;
 /// The most points that one dispatch of all pairs loops over.
 const SOURCES_PER_DISPATCH: usize = 1 << 13;
 /// The losses that the device holds before they must be read.
-pub(super) const HISTORY: usize = 64;
+pub(super) const LOSS_SLOTS: usize = 64;
+/// The sign bit of a radius, which is never negative.
+const PINNED_BIT: u32 = 1 << 31;
 
-/// The per-dispatch values. Twin: `Params` in `shaders/points/common.wgsl`, and each pass says what it takes.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+/// The values of one dispatch. Each shader's header says which it takes.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Params {
+    /// How many items the pass works on, where that is not one for each point.
     pub count: u32,
+    /// Where it starts to read within an array.
     pub input: u32,
+    /// Where it starts to write within an array.
     pub output: u32,
-    pub span: u32,
+    /// The length of the sorted runs that it merges.
+    pub run_length: u32,
+    /// Where in [`Globals::losses`] this iteration's loss goes.
+    pub loss_slot: u32,
+    /// The tolerance of the adaptive speed, or Adam's rate.
     pub step: f32,
 }
 
-/// Each is a file in `shaders/points/`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pass {
-    Extent,
-    Keys,
-    Merge,
-    Leaves,
-    Cells,
-    Traverse,
-    AllPairs,
-    Hubs,
-    Attract,
-    Speed,
-    Step,
+/// The numbers that belong to no row.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Globals {
+    pub speed: f32,
+    pub efficiency: f32,
+    pub grid_scale: f32,
+    pub losses: [f32; LOSS_SLOTS],
 }
 
-pub(super) struct Launch {
+/// What stays the same about a row.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Row {
+    first_arc: u32,
+    degree: u32,
+    /// Its first [`Chunk`], if it is a hub.
+    first_chunk: u32,
+    /// The bits of its radius, and [`PINNED_BIT`].
+    radius_and_pin: u32,
+}
+
+/// Some consecutive arcs of a hub, which one thread sums.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Chunk {
+    row: u32,
+    first_arc: u32,
+    arc_count: u32,
+    padding: u32,
+}
+
+/// One run of a shader.
+pub(super) struct Dispatch {
     pub pass: Pass,
     pub params: Params,
     pub workgroups: usize,
+    /// The bytes that it moves, or work that takes as long.
     pub cost: u64,
 }
 
+impl Dispatch {
+    fn new(pass: Pass, threads: usize, cost_per_thread: usize) -> Self {
+        Self {
+            pass,
+            params: Params::default(),
+            workgroups: threads.div_ceil(THREADS),
+            cost: (threads * cost_per_thread) as u64,
+        }
+    }
+
+    fn with(self, params: Params) -> Self {
+        Self { params, ..self }
+    }
+}
+
+/// Rough costs of one thread of each pass, as [`Dispatch::cost`] counts them.
+mod cost {
+    pub const REDUCE: usize = 16;
+    pub const KEY: usize = 64;
+    pub const MERGE: usize = 128;
+    pub const POINT_OF_LEAF: usize = 48;
+    pub const CELL: usize = 256;
+    pub const DESCENT: usize = 2000;
+    pub const OPENED_LEAF: usize = 1000;
+    pub const PAIR: usize = 1;
+    pub const ROW: usize = 64;
+    pub const ARC: usize = 32;
+    pub const STEP: usize = 96;
+}
+
 pub(super) struct Plan {
-    /// For each row: first arc, degree, first chunk, and radius with the sign set if it is pinned.
-    pub rows: Vec<[u32; 4]>,
-    /// For each chunk of a hub: row, first arc, number of arcs, and padding.
-    pub chunks: Vec<[u32; 4]>,
-    /// Where each level's cells start, and their total.
+    pub rows: Vec<Row>,
+    pub chunks: Vec<Chunk>,
+    /// Where each level of the tree starts among the cells, and last their total. Empty with no tree.
     pub level_starts: Vec<u32>,
     pub arrays: Vec<ArraySpec>,
-    /// One iteration.
-    pub launches: Vec<Launch>,
+    /// One iteration, in order.
+    pub dispatches: Vec<Dispatch>,
 }
 
 impl Plan {
     pub fn new(bodies: &Bodies, forces: &Forces) -> Self {
-        let (csr, points, mut chunks) = (&bodies.csr, bodies.masses.len(), Vec::new());
-        let record = |row: usize| {
-            let (arcs, first_chunk) = (csr.arcs(row as u32), chunks.len() as u32);
-            let chunk = |first: usize| {
-                [
-                    row as u32,
-                    first as u32,
-                    HUB_DEGREE.min(arcs.end - first) as u32,
-                    0,
-                ]
-            };
-            chunks.extend(
-                arcs.clone()
-                    .step_by(HUB_DEGREE)
-                    .map(chunk)
-                    .filter(|_| arcs.len() > HUB_DEGREE),
-            );
-            [
-                arcs.start as u32,
-                arcs.len() as u32,
-                first_chunk,
-                bodies.radius(row).to_bits() | u32::from(bodies.pinned[row]) << 31,
-            ]
+        let mut plan = Self {
+            rows: Vec::with_capacity(bodies.rows()),
+            chunks: Vec::new(),
+            level_starts: Vec::new(),
+            arrays: Vec::new(),
+            dispatches: Vec::new(),
         };
-        let rows: Vec<_> = (0..points).map(record).collect();
-        let sizes: Vec<_> = level_sizes(points).collect();
-        let level_starts: Vec<u32> = (0..=sizes.len())
-            .map(|level| sizes[..level].iter().sum::<usize>() as u32)
-            .collect();
-        let (in_tree, workgroups) = (
-            |len: usize| if forces.theta > 0.0 { len } else { 0 },
-            points.div_ceil(THREADS),
-        );
-        let cells = in_tree(sizes.iter().sum());
-        let arrays = vec![
-            ArraySpec::new::<[f32; 4]>("points", points),
-            ArraySpec::new::<[f32; 4]>("memory", 2 * points),
-            ArraySpec::new::<[f32; 4]>("totals", points),
-            ArraySpec::new::<[u32; 4]>("rows", points),
-            ArraySpec::new::<u32>("targets", csr.arc_count()),
-            ArraySpec::new::<f32>("weights", csr.weights.len()),
-            ArraySpec::new::<[u32; 4]>("chunks", chunks.len()),
-            // A sum for each workgroup, then one for each chunk.
-            ArraySpec::new::<[f32; 4]>("partials", workgroups + chunks.len()),
-            // Speed, efficiency, the grid's scale, and the history of losses.
-            ArraySpec::new::<f32>("globals", 3 + HISTORY),
-            // Two halves, between which the sort alternates.
-            ArraySpec::new::<[u32; 4]>("order", in_tree(2 * points)),
-            ArraySpec::new::<[f32; 4]>("sorted", in_tree(points)),
-            // For each cell: its body, its gate, and the two corners of its box.
-            ArraySpec::new::<[f32; 4]>("cells", 4 * cells),
-            ArraySpec::new::<u32>("level_starts", in_tree(level_starts.len())),
-        ];
-
-        let mut launches = Vec::new();
-        let mut launch =
-            |pass, threads: usize, [count, input, output, span]: [usize; 4], cost_each: usize| {
-                let params = Params {
-                    count: count as u32,
-                    input: input as u32,
-                    output: output as u32,
-                    span: span as u32,
-                    step: 0.0,
-                };
-                launches.extend((threads > 0).then(|| Launch {
-                    pass,
-                    params,
-                    workgroups: threads.div_ceil(THREADS),
-                    cost: (threads * cost_each) as u64,
-                }));
-            };
-        if forces.theta > 0.0 {
-            launch(Pass::Extent, points, [points, 0, 0, 0], 16);
-            launch(Pass::Extent, 1, [workgroups, 1, 0, 0], 16);
-            // The keys start in the half from which the last merge lands in the first.
-            let merges = points.next_power_of_two().ilog2() as usize;
-            let half = |merges_left: usize| merges_left % 2 * points;
-            launch(Pass::Keys, points, [points, 0, half(merges), 0], 64);
-            (0..merges).for_each(|done| {
-                launch(
-                    Pass::Merge,
-                    points,
-                    [
-                        points,
-                        half(merges - done),
-                        half(merges - done - 1),
-                        1 << done,
-                    ],
-                    128,
-                )
-            });
-            launch(Pass::Leaves, sizes[0], [sizes[0], 0, 0, 0], 48 * LANES);
-            for level in 1..sizes.len() {
-                launch(
-                    Pass::Cells,
-                    sizes[level],
-                    [
-                        sizes[level],
-                        level_starts[level - 1] as usize,
-                        level_starts[level] as usize,
-                        0,
-                    ],
-                    256,
-                );
-            }
-            launch(
-                Pass::Traverse,
-                points,
-                [points, 0, 0, sizes.len()],
-                2000 + 1000 * (opening(forces.theta) as usize / 16).pow(forces.dim as u32),
-            );
-        } else {
-            for first in (0..points).step_by(SOURCES_PER_DISPATCH) {
-                let sources = SOURCES_PER_DISPATCH.min(points - first);
-                launch(Pass::AllPairs, points, [points, first, 0, sources], sources);
-            }
+        for row in 0..bodies.rows() {
+            plan.add_row(bodies, row);
         }
-        launch(
-            Pass::Hubs,
-            chunks.len(),
-            [chunks.len(), 0, workgroups, 0],
-            32 * HUB_DEGREE,
-        );
-        launch(
-            Pass::Attract,
-            points,
-            [points, workgroups, 0, 0],
-            64 + 32 * csr.arc_count() / points,
-        );
-        launch(Pass::Speed, 1, [workgroups, 0, 0, points], 16);
-        launch(Pass::Step, points, [points, 0, 0, 0], 96);
-        Self {
-            rows,
-            chunks,
-            level_starts,
-            arrays,
-            launches,
+        if forces.uses_tree() {
+            plan.level_starts = level_starts(bodies.rows());
+            plan.sort_along_curve();
+            plan.sum_cells();
+            plan.traverse_tree(forces);
+        } else {
+            plan.repel_all_pairs();
+        }
+        plan.attract(bodies.csr.arc_count());
+        plan.step();
+        plan.arrays = plan.list_arrays(bodies, forces);
+        plan
+    }
+
+    /// The passes that the dispatches use, each once.
+    pub fn passes(&self) -> Vec<Pass> {
+        let mut passes: Vec<Pass> = self.dispatches.iter().map(|each| each.pass).collect();
+        passes.dedup();
+        passes
+    }
+
+    fn points(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The workgroups of a pass that has a thread for each point.
+    fn workgroups(&self) -> usize {
+        self.points().div_ceil(THREADS)
+    }
+
+    fn add_row(&mut self, bodies: &Bodies, row: usize) {
+        let arcs = bodies.csr.arcs(row as u32);
+        let pin = if bodies.pinned[row] { PINNED_BIT } else { 0 };
+        self.rows.push(Row {
+            first_arc: arcs.start as u32,
+            degree: arcs.len() as u32,
+            first_chunk: self.chunks.len() as u32,
+            radius_and_pin: bodies.radius(row).to_bits() | pin,
+        });
+        if arcs.len() > HUB_DEGREE {
+            for first_arc in arcs.clone().step_by(HUB_DEGREE) {
+                self.chunks.push(Chunk {
+                    row: row as u32,
+                    first_arc: first_arc as u32,
+                    arc_count: HUB_DEGREE.min(arcs.end - first_arc) as u32,
+                    padding: 0,
+                });
+            }
         }
     }
 
-    /// The shaders that the launches use.
-    pub fn sources(&self, bodies: &Bodies, forces: &Forces) -> Vec<(Pass, Source)> {
-        let mut passes: Vec<_> = self.launches.iter().map(|launch| launch.pass).collect();
-        passes.dedup();
-        passes
-            .into_iter()
-            .map(|pass| (pass, source(pass, bodies, forces)))
-            .collect()
+    /// Leaves the rows in the first half of `order`, sorted along the Hilbert curve.
+    fn sort_along_curve(&mut self) {
+        let points = self.points();
+        let extent = Dispatch::new(Pass::Extent, points, cost::REDUCE);
+        let grid_scale = Dispatch::new(Pass::GridScale, 1, cost::REDUCE).with(Params {
+            count: self.workgroups() as u32,
+            ..Params::default()
+        });
+
+        // Each merge moves the entries to the other half, and the last must end in the first.
+        let merges = points.next_power_of_two().ilog2();
+        let half_after = |merges_done: u32| (merges - merges_done) % 2 * points as u32;
+        let keys = Dispatch::new(Pass::Keys, points, cost::KEY).with(Params {
+            output: half_after(0),
+            ..Params::default()
+        });
+        self.dispatches.extend([extent, grid_scale, keys]);
+        for done in 0..merges {
+            let merge = Dispatch::new(Pass::Merge, points, cost::MERGE).with(Params {
+                input: half_after(done),
+                output: half_after(done + 1),
+                run_length: 1 << done,
+                ..Params::default()
+            });
+            self.dispatches.push(merge);
+        }
+    }
+
+    /// Fills `cells`, from the leaves up to the root.
+    fn sum_cells(&mut self) {
+        for (level, count) in level_sizes(self.points()).enumerate() {
+            let params = Params {
+                count: count as u32,
+                ..Params::default()
+            };
+            let dispatch = if level == 0 {
+                Dispatch::new(Pass::Leaves, count, cost::POINT_OF_LEAF * LANES).with(params)
+            } else {
+                Dispatch::new(Pass::Cells, count, cost::CELL).with(Params {
+                    input: self.level_starts[level - 1],
+                    output: self.level_starts[level],
+                    ..params
+                })
+            };
+            self.dispatches.push(dispatch);
+        }
+    }
+
+    /// Sets `totals` to the Barnes-Hut repulsion.
+    fn traverse_tree(&mut self, forces: &Forces) {
+        let opened_per_axis = (opening(forces.theta) / SIXTEENTHS) as usize;
+        let opened_leaves = opened_per_axis.pow(forces.dim as u32);
+        let cost = cost::DESCENT + cost::OPENED_LEAF * opened_leaves;
+        let traverse = Dispatch::new(Pass::Traverse, self.points(), cost);
+        self.dispatches.push(traverse);
+    }
+
+    /// Sets `totals` to the exact repulsion.
+    fn repel_all_pairs(&mut self) {
+        let points = self.points();
+        for first in (0..points).step_by(SOURCES_PER_DISPATCH) {
+            let sources = SOURCES_PER_DISPATCH.min(points - first);
+            let repel = Dispatch::new(Pass::AllPairs, points, cost::PAIR * sources).with(Params {
+                input: first as u32,
+                count: sources as u32,
+                ..Params::default()
+            });
+            self.dispatches.push(repel);
+        }
+    }
+
+    /// Adds attraction and gravity to `totals`, and leaves each workgroup's sums in `partials`.
+    fn attract(&mut self, arc_count: usize) {
+        let points = self.points();
+        let chunks = self.chunks.len();
+        let first_chunk_sum = self.workgroups() as u32;
+        if chunks > 0 {
+            let hubs = Dispatch::new(Pass::Hubs, chunks, cost::ARC * HUB_DEGREE).with(Params {
+                count: chunks as u32,
+                output: first_chunk_sum,
+                ..Params::default()
+            });
+            self.dispatches.push(hubs);
+        }
+        let cost = cost::ROW + cost::ARC * arc_count / points;
+        let attract = Dispatch::new(Pass::Attract, points, cost).with(Params {
+            input: first_chunk_sum,
+            ..Params::default()
+        });
+        self.dispatches.push(attract);
+    }
+
+    /// Updates the speed, records the loss, and moves the points.
+    fn step(&mut self) {
+        let speed = Dispatch::new(Pass::Speed, 1, cost::REDUCE).with(Params {
+            count: self.workgroups() as u32,
+            ..Params::default()
+        });
+        let step = Dispatch::new(Pass::Step, self.points(), cost::STEP);
+        self.dispatches.extend([speed, step]);
+    }
+
+    /// The arrays on the device. With no tree, those of the tree are empty.
+    fn list_arrays(&self, bodies: &Bodies, forces: &Forces) -> Vec<ArraySpec> {
+        let points = self.points();
+        let tree_points = if forces.uses_tree() { points } else { 0 };
+        let cells = self.level_starts.last().map_or(0, |&total| total as usize);
+        vec![
+            ArraySpec::new::<[f32; 4]>("points", points),
+            ArraySpec::new::<[f32; 4]>("moments", 2 * points),
+            ArraySpec::new::<[f32; 4]>("totals", points),
+            ArraySpec::new::<[u32; 4]>("rows", points),
+            ArraySpec::new::<u32>("targets", bodies.csr.arc_count()),
+            ArraySpec::new::<f32>("weights", bodies.csr.weights.len()),
+            ArraySpec::new::<[u32; 4]>("chunks", self.chunks.len()),
+            // A sum for each workgroup, then one for each chunk.
+            ArraySpec::new::<[f32; 4]>("partials", self.workgroups() + self.chunks.len()),
+            ArraySpec::new::<f32>("globals", size_of::<Globals>() / size_of::<f32>()),
+            // Two halves, between which the sort alternates.
+            ArraySpec::new::<[u32; 4]>("order", 2 * tree_points),
+            // The points, in that order.
+            ArraySpec::new::<[f32; 4]>("sorted", tree_points),
+            ArraySpec::new::<[f32; 4]>("cells", VECTORS_PER_CELL * cells),
+            ArraySpec::new::<u32>("level_starts", self.level_starts.len()),
+        ]
     }
 }
 
-fn source(pass: Pass, bodies: &Bodies, forces: &Forces) -> Source {
-    let barrier = forces
-        .barrier
-        .map_or([0.0; 2], |barrier| [barrier.distance, barrier.stiffness]);
-    let common = forces
-        .repulsion
-        .include(forces.attraction, Source::new(THREADS))
-        .constant("POINTS", bodies.masses.len())
-        .constant("DIM", forces.dim)
-        .constant("SCALING", forces.scaling)
-        .constant("GRAVITY", forces.gravity)
-        .constant("STRONG_GRAVITY", forces.strong_gravity)
-        .constant("DISCS", bodies.radii.is_some())
-        .constant("HAS_BARRIER", forces.barrier.is_some())
-        .constant("BARRIER_DISTANCE", barrier[0])
-        .constant("BARRIER_STIFFNESS", barrier[1])
-        .constant("ADAM", matches!(forces.step, Step::Adam { .. }))
-        .constant("FIRST_DECAY", MOMENT_DECAYS[0])
-        .constant("SECOND_DECAY", MOMENT_DECAYS[1])
-        .constant("TINY", TINY)
-        .constant("HUB_DEGREE", HUB_DEGREE)
-        .constant("GRID_BITS", GRID_BITS)
-        .constant("LEAF", LANES)
-        .constant("BRANCHES", BRANCHES)
-        .constant("OPENING", opening(forces.theta))
-        .code(include_str!("../../../shaders/points/common.wgsl"));
-    macro_rules! files {
-        ($($name:literal),*) => { common$(.code(include_str!(concat!("../../../shaders/points/", $name, ".wgsl"))))* };
+fn level_starts(points: usize) -> Vec<u32> {
+    let mut starts = vec![0];
+    let mut cells = 0;
+    for size in level_sizes(points) {
+        cells += size as u32;
+        starts.push(cells);
     }
-    match pass {
-        Pass::Extent => files!("extent")
-            .reads(&["points"])
-            .writes(&["partials", "globals"]),
-        Pass::Keys => files!("keys")
-            .reads(&["points", "globals"])
-            .writes(&["order"]),
-        Pass::Merge => files!("merge").writes(&["order"]),
-        Pass::Leaves => files!("cell", "leaves")
-            .reads(&["points", "order", "globals"])
-            .writes(&["sorted", "cells"]),
-        Pass::Cells => files!("cell", "cells").writes(&["cells"]),
-        Pass::Traverse => files!("traverse")
-            .reads(&[
-                "sorted",
-                "cells",
-                "order",
-                "rows",
-                "globals",
-                "level_starts",
-            ])
-            .writes(&["totals"]),
-        Pass::AllPairs => files!("all_pairs")
-            .reads(&["points", "rows"])
-            .writes(&["totals"]),
-        Pass::Hubs => files!("arcs", "hubs")
-            .reads(&["points", "rows", "targets", "weights", "chunks"])
-            .writes(&["partials"]),
-        Pass::Attract => files!("arcs", "attract")
-            .reads(&["points", "rows", "targets", "weights", "memory"])
-            .writes(&["totals", "partials"]),
-        Pass::Speed => files!("speed").reads(&["partials"]).writes(&["globals"]),
-        Pass::Step => files!("step")
-            .reads(&["totals", "rows", "globals"])
-            .writes(&["points", "memory"]),
-    }
+    starts
 }

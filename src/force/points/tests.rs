@@ -1,10 +1,56 @@
 use super::plan::{Params, Plan};
+use super::shaders::source;
 use super::*;
 use crate::base::random::Key;
 use crate::force::law::{Model, Variant};
 use crate::gpu::faults::{Faults, test_gpu};
+use crate::gpu::translation;
 use crate::graph::Generator;
 use crate::simd::Level;
+
+/// Enough nodes for a hub, several workgroups and a last leaf that is not full.
+const GPU_NODES: usize = 2100;
+
+/// A simulation at its start.
+struct Case {
+    bodies: Bodies,
+    forces: Forces,
+    state: State,
+}
+
+impl Case {
+    /// Starts from random positions.
+    fn new(bodies: Bodies, forces: Forces) -> Self {
+        let position = |row: u32| {
+            let mut position = [0.0; 3];
+            for (axis, coordinate) in (0..).zip(&mut position[..forces.dim]) {
+                *coordinate = 60.0 * Key(3).at(row).at(axis).signed_unit();
+            }
+            position
+        };
+        Self {
+            state: State::new(&bodies, (0..bodies.rows() as u32).map(position)),
+            bodies,
+            forces,
+        }
+    }
+}
+
+fn graph_with_hubs(nodes: usize) -> Csr {
+    let generator = Generator::rmat(nodes as u64, 12 * nodes, 0).unwrap();
+    let with_attributes = false;
+    generator.build(with_attributes).unwrap().csr
+}
+
+/// ForceAtlas2's masses, with one node pinned.
+fn bodies(nodes: usize) -> Bodies {
+    let csr = graph_with_hubs(nodes);
+    let mass = |row| 1.0 + csr.degree(row) as f32;
+    let masses = (0..nodes as u32).map(mass).collect();
+    let mut bodies = Bodies::new(csr, masses);
+    bodies.pinned[3] = true;
+    bodies
+}
 
 fn law(model: Model, variant: Variant) -> Law {
     Law {
@@ -14,181 +60,135 @@ fn law(model: Model, variant: Variant) -> Law {
     }
 }
 
-fn plain(dim: usize, theta: f32) -> Forces {
-    let (fa, step) = (
-        law(Model::Fa, Variant::Plain),
-        Step::Adaptive { tolerance: 1.0 },
-    );
+fn force_atlas(dim: usize, theta: f32) -> Forces {
     Forces {
         dim,
-        attraction: fa,
-        repulsion: fa,
+        attraction: law(Model::Fa, Variant::Plain),
+        repulsion: law(Model::Fa, Variant::Plain),
         scaling: 2.0,
         theta,
         gravity: 1.0,
         strong_gravity: false,
         barrier: None,
-        step,
+        step: Step::Adaptive { tolerance: 1.0 },
     }
 }
 
-fn energy() -> Forces {
-    let (barrier, step) = (
-        Some(Barrier {
+fn energy_case(nodes: usize) -> Case {
+    let forces = Forces {
+        repulsion: law(Model::Fa, Variant::Energy),
+        strong_gravity: true,
+        barrier: Some(Barrier {
             distance: 3.0,
             stiffness: 2.0,
         }),
-        Step::Adam {
+        step: Step::Adam {
             rate: 0.1,
             decay: 0.99,
         },
-    );
-    Forces {
-        repulsion: law(Model::Fa, Variant::Energy),
-        strong_gravity: true,
-        barrier,
-        step,
-        ..plain(2, 0.0)
-    }
+        ..force_atlas(2, 0.0)
+    };
+    let bodies = Bodies::new(graph_with_hubs(nodes), vec![1.0; nodes]);
+    Case::new(bodies, forces)
 }
 
-/// A graph with hubs, in every kind of simulation.
-fn cases(nodes: u64) -> Vec<(Bodies, Forces, State)> {
-    let csr = Generator::rmat(nodes, 12 * nodes as usize, 0)
-        .unwrap()
-        .build(false)
-        .unwrap()
-        .csr;
-    let mut bodies = Bodies::new(
-        csr.clone(),
-        (0..nodes as u32)
-            .map(|row| 1.0 + csr.degree(row) as f32)
-            .collect(),
-    );
-    bodies.pinned[3] = true;
+/// Every kind of simulation.
+fn cases(nodes: usize) -> [Case; 6] {
+    let points = bodies(nodes);
     let discs = Bodies {
         radii: Some((0..nodes).map(|row| (row % 3) as f32 / 100.0).collect()),
-        ..bodies.clone()
+        ..points.clone()
     };
     let short_range = Forces {
         attraction: law(Model::LinLog, Variant::Plain),
         repulsion: law(Model::T, Variant::Plain),
-        ..plain(2, 0.7)
+        ..force_atlas(2, 0.7)
     };
-    let all = [plain(2, 0.0), plain(2, 1.2), plain(3, 1.2), short_range]
-        .map(|forces| (bodies.clone(), forces));
-    let all = all.into_iter().chain([
-        (discs, plain(2, 1.2)),
-        (Bodies::new(csr, vec![1.0; nodes as usize]), energy()),
-    ]);
-    let position = |row: u32, dim: usize| {
-        [0, 1, 2].map(|axis| {
-            if axis < dim {
-                60.0 * Key(3).at(row).at(axis as u32).signed_unit()
-            } else {
-                0.0
-            }
-        })
-    };
-    all.map(|(bodies, forces)| {
-        (
-            State::new(
-                &bodies,
-                (0..nodes as u32).map(|row| position(row, forces.dim)),
-            ),
-            bodies,
-            forces,
-        )
-    })
-    .map(|(state, bodies, forces)| (bodies, forces, state))
-    .collect()
+    [
+        Case::new(points.clone(), force_atlas(2, 0.0)),
+        Case::new(points.clone(), force_atlas(2, 1.2)),
+        Case::new(points.clone(), force_atlas(3, 1.2)),
+        Case::new(points, short_range),
+        Case::new(discs, force_atlas(2, 1.2)),
+        energy_case(nodes),
+    ]
 }
 
 #[test]
 fn theta_zero_is_the_exact_sum_and_the_tree_comes_near_it() {
-    for (case, (bodies, forces, state)) in cases(3000).into_iter().take(3).enumerate() {
-        let error = |theta: f32| {
-            CpuBackend::new(Level::best()).tree_error(
-                &bodies,
-                &Forces { theta, ..forces },
-                &state.points,
-            )
-        };
-        assert!(
-            error(0.0) < 1e-5
-                && error(0.0) < error(0.5)
-                && error(0.5) < error(1.2)
-                && error(1.2) < 0.05,
-            "case {case}: {}",
-            error(1.2)
-        );
+    for dim in [2, 3] {
+        let [exact, fine, coarse] = [0.0, 0.5, 1.2].map(|theta| {
+            let case = Case::new(bodies(3000), force_atlas(dim, theta));
+            CpuBackend::new(Level::best()).tree_error(&case.bodies, &case.forces, &case.state)
+        });
+        let errors = format!("{exact}, {fine}, {coarse} in {dim} dimensions");
+        assert!(exact < 1e-5, "{errors}");
+        assert!(exact < fine && fine < coarse, "{errors}");
+        assert!(coarse < 0.05, "{errors}");
     }
 }
 
 #[test]
 fn the_energys_force_is_minus_its_finite_difference() {
-    let (bodies, forces, mut state) = cases(40).pop().unwrap();
-    state
-        .points
-        .iter_mut()
-        .for_each(|point| *point = [point[0] / 8.0, point[1] / 8.0, 0.0, 1.0]);
-    let (mut cpu, forces) = (
-        CpuBackend::new(Level::best()),
-        Forces {
-            repulsion: Law {
-                softening: 0.5,
-                ..forces.repulsion
-            },
-            ..forces
-        },
-    );
-    let mut energy = |row: usize, shift: f32| {
-        let mut moved = state.clone();
-        moved.points[row][0] += shift;
-        (
-            40.0 * cpu.iterate(&bodies, &forces, &mut moved),
-            f64::from(cpu.totals[row][0]),
-        )
-    };
-    for row in 0..40 {
-        let (slope, force) = (
-            (energy(row, 0.02).0 - energy(row, -0.02).0) / 0.04,
-            energy(row, 0.0).1,
-        );
+    const NODES: usize = 40;
+    const SHIFT: f32 = 0.02;
+    // Crowded, so that the barrier acts, and soft, so that the energy is smooth across a shift.
+    let mut case = energy_case(NODES);
+    for point in &mut case.state.points {
+        point.position = vector::scale(1.0 / 8.0, point.position);
+    }
+    case.forces.repulsion.softening = 0.5;
+
+    let mut cpu = CpuBackend::new(Level::best());
+    cpu.iterate(&case.bodies, &case.forces, &mut case.state.clone());
+    let totals = cpu.totals.clone();
+    for (row, total) in totals.iter().enumerate() {
+        let [ahead, behind] = [SHIFT, -SHIFT].map(|shift| {
+            let mut state = case.state.clone();
+            state.points[row].position[0] += shift;
+            NODES as f64 * cpu.iterate(&case.bodies, &case.forces, &mut state)
+        });
+        let slope = (ahead - behind) / f64::from(2.0 * SHIFT);
+        let force = f64::from(total.force[0]);
         assert!((slope + force).abs() < 0.1, "slope {slope}, force {force}");
     }
 }
 
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
-    for (bodies, forces, state) in cases(500) {
+    for case in cases(500) {
         let run = |level| {
-            let (mut cpu, mut state) = (CpuBackend::new(level), state.clone());
-            (0..3).for_each(|_| _ = cpu.iterate(&bodies, &forces, &mut state));
+            let mut cpu = CpuBackend::new(level);
+            let mut state = case.state.clone();
+            for _ in 0..3 {
+                cpu.iterate(&case.bodies, &case.forces, &mut state);
+            }
             state.points
         };
-        Level::available()
-            .for_each(|level| assert!(run(level) == run(Level::Scalar), "{level:?} in {forces:?}"));
+        let expected = run(Level::Scalar);
+        for level in Level::available() {
+            assert!(run(level) == expected, "{level:?} in {:?}", case.forces);
+        }
     }
 }
 
 #[test]
 fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
-    for (case, (bodies, forces, mut state)) in cases(2100).into_iter().enumerate() {
-        let mut gpu = Faults {
-            baseline: case % 2 == 1,
+    for (index, case) in cases(GPU_NODES).into_iter().enumerate() {
+        let Case {
+            bodies,
+            forces,
+            mut state,
+        } = case;
+        let faults = Faults {
+            baseline: index % 2 == 1,
             ..Faults::default()
-        }
-        .during(|| GpuBackend::new(&bodies, &forces, test_gpu()).unwrap());
+        };
+        let mut gpu = faults.during(|| GpuBackend::new(&bodies, &forces, test_gpu()).unwrap());
         for _ in 0..4 {
-            let (difference, _) = compare_step(
-                &bodies,
-                &forces,
-                &mut state,
-                &mut CpuBackend::new(Level::best()),
-                &mut gpu,
-            )
-            .unwrap();
+            let mut cpu = CpuBackend::new(Level::best());
+            let comparison = compare_step(&bodies, &forces, &mut state, &mut cpu, &mut gpu);
+            let difference = comparison.unwrap().difference;
             assert!(difference.error < TOLERANCE, "{difference:?} in {forces:?}");
         }
     }
@@ -196,12 +196,13 @@ fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
 
 #[test]
 fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
-    for (bodies, forces, _) in cases(2100) {
+    /// Small, so that some arrays have several shards.
+    const SHARD_BYTES: u64 = 1 << 16;
+    for Case { bodies, forces, .. } in cases(GPU_NODES) {
         let plan = Plan::new(&bodies, &forces);
-        plan.sources(&bodies, &forces)
-            .iter()
-            .for_each(|(_, source)| {
-                crate::gpu::translation::check::<Params>(&source.wgsl(&plan.arrays, 1 << 16))
-            });
+        for pass in plan.passes() {
+            let wgsl = source(pass, &bodies, &forces).wgsl(&plan.arrays, SHARD_BYTES);
+            translation::check::<Params>(&wgsl);
+        }
     }
 }

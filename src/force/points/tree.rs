@@ -1,4 +1,4 @@
-//! The Barnes-Hut tree. Twins: `extent`, `keys`, `merge`, `leaves` and `cells` in `shaders/points/`.
+//! The Barnes-Hut tree. Twins: `extent`, `grid_scale`, `merge`, `leaves` and `cells` in `shaders/points/`.
 //!
 //! Points are sorted along a Hilbert curve. Every 16 in turn make a leaf, which is one vector, and
 //! every 4 cells of a level make one of the next. So the tree has no pointers, is always balanced,
@@ -9,45 +9,101 @@
 
 use rayon::prelude::*;
 
-use super::{Bodies, Point};
+use super::hilbert::{Entry, place_on_curve};
+use super::vector::{Vector, add_scaled};
+use super::{Bodies, Forces, Point};
 use crate::simd::{Block, LANES, Level};
 
 pub(super) const BRANCHES: usize = 4;
+/// Enough for 2³² points.
+pub(super) const MAX_LEVELS: usize = 16;
+/// The grid has 2 to this power steps along each axis, and the origin in its middle.
 pub(super) const GRID_BITS: u32 = 20;
-/// Work for one task, in leaves.
-pub(super) const LEAVES_PER_TASK: usize = 16;
-
-/// Sixteen points, lane by lane. The last leaf is filled up with massless copies.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(super) struct Leaf {
-    pub position: [Block; 3],
-    pub mass: Block,
-    pub radius: Block,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cell {
-    /// The centre of mass, and the mass.
-    pub body: Point,
-    /// The centre of its box on the grid, and how far from there a point must open it.
-    pub gate: Point,
-    low: [u32; 3],
-    high: [u32; 3],
-}
+/// The grid reaches at least this far from the origin, so that its scale is finite.
+pub(super) const MIN_EXTENT: f32 = 1e-6;
+/// [`opening`] counts a cell's side in this many parts, so that it is a whole number.
+pub(super) const SIXTEENTHS: u32 = 16;
+/// Less work than this is not worth another thread.
+const LEAVES_PER_TASK: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Tree {
-    /// The curve's position above, and the row in the low 32 bits.
-    order: Vec<u128>,
+    order: Vec<Entry>,
     pub leaves: Vec<Leaf>,
     /// The leaves' cells first, the root last. Empty if every pair is summed.
     pub levels: Vec<Vec<Cell>>,
     /// From coordinates to the grid: a power of two, so that the product is exact.
-    pub scale: f32,
+    pub grid_scale: f32,
 }
 
-/// The number of cells on each level.
+impl Tree {
+    /// The row of the point that comes at this place in the leaves.
+    pub fn row(&self, place: usize) -> usize {
+        self.order[place].row()
+    }
+
+    /// Builds the tree anew. If every pair is summed, that is only the leaves, in the order of the rows.
+    pub fn build(&mut self, points: &[Point], bodies: &Bodies, forces: &Forces, level: Level) {
+        // The last iteration's order is nearly sorted, so it is kept.
+        if self.order.len() != points.len() || !forces.uses_tree() {
+            self.order = (0..points.len() as u32).map(Entry::unplaced).collect();
+        }
+        self.levels.clear();
+        if forces.uses_tree() {
+            self.grid_scale = grid_scale(points);
+            self.sort_along_curve(points, forces.dim, level);
+            self.fill_leaves(points, bodies);
+            self.sum_cells(opening(forces.theta));
+        } else {
+            self.fill_leaves(points, bodies);
+        }
+    }
+
+    fn sort_along_curve(&mut self, points: &[Point], dim: usize, level: Level) {
+        let grid_scale = self.grid_scale;
+        self.order
+            .par_chunks_mut(LANES)
+            .with_min_len(LEAVES_PER_TASK)
+            .for_each(|entries| {
+                level.compile(
+                    #[inline(always)]
+                    || match dim {
+                        2 => place_on_curve::<2>(entries, points, grid_scale),
+                        _ => place_on_curve::<3>(entries, points, grid_scale),
+                    },
+                );
+            });
+        self.order.par_sort_unstable();
+    }
+
+    fn fill_leaves(&mut self, points: &[Point], bodies: &Bodies) {
+        self.order
+            .par_chunks(LANES)
+            .with_min_len(LEAVES_PER_TASK)
+            .map(|entries| Leaf::new(entries, points, bodies))
+            .collect_into_vec(&mut self.leaves);
+    }
+
+    fn sum_cells(&mut self, opening: u32) {
+        let mut cells: Vec<Cell> = self
+            .leaves
+            .par_iter()
+            .with_min_len(LEAVES_PER_TASK)
+            .map(|leaf| CellSum::of_leaf(leaf, self.grid_scale).finish(opening))
+            .collect();
+        while cells.len() > 1 {
+            let parents = cells
+                .chunks(BRANCHES)
+                .map(|children| CellSum::of_children(children).finish(opening))
+                .collect();
+            self.levels.push(cells);
+            cells = parents;
+        }
+        self.levels.push(cells);
+    }
+}
+
+/// The number of cells on each level, from the leaves to the root.
 pub(super) fn level_sizes(points: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(points.div_ceil(LANES)), |&size| {
         (size > 1).then(|| size.div_ceil(BRANCHES))
@@ -57,178 +113,135 @@ pub(super) fn level_sizes(points: usize) -> impl Iterator<Item = usize> {
 /// Sixteenths of a cell's longest side within which it is opened. Gephi opens within 2 r / θ of the
 /// centre, with r the cell's radius; a cube of 1.25 sides / θ has about the same volume.
 pub(super) fn opening(theta: f32) -> u32 {
-    ((20.0 / theta).round() as u32).clamp(8, 2047)
+    /// Half a side: a point within a cell always opens it.
+    const MIN: u32 = SIXTEENTHS / 2;
+    /// Its product with any side on the grid stays below 2³¹.
+    const MAX: u32 = (1 << (31 - GRID_BITS)) - 1;
+    let sixteenths = 1.25 * SIXTEENTHS as f32 / theta;
+    (sixteenths.round() as u32).clamp(MIN, MAX)
 }
 
+/// A coordinate as a whole number of steps from the edge of the grid.
 #[inline(always)]
-pub(super) fn on_grid(coordinate: f32, scale: f32) -> f32 {
-    (coordinate * scale).floor() + (1 << (GRID_BITS - 1)) as f32
+pub(super) fn on_grid(coordinate: f32, grid_scale: f32) -> f32 {
+    (coordinate * grid_scale).floor() + (1 << (GRID_BITS - 1)) as f32
 }
 
-impl Tree {
-    pub fn row(&self, place: usize) -> usize {
-        self.order[place] as u32 as usize
+/// The largest power of two that brings all points onto the grid.
+fn grid_scale(points: &[Point]) -> f32 {
+    const MANTISSA_BITS: u32 = 23;
+    const EXPONENT_BIAS: u32 = 127;
+    // Floats with no sign are ordered as their bits are, and a maximum of integers is vectorised.
+    let mut extent = MIN_EXTENT.to_bits();
+    for point in points {
+        for coordinate in point.position {
+            extent = extent.max(coordinate.abs().to_bits());
+        }
     }
+    // An extent below 2^(e + 1) times 2^(GRID_BITS − 2 − e) is below half the grid's width.
+    let biased_exponent = 2 * EXPONENT_BIAS + GRID_BITS - 2 - (extent >> MANTISSA_BITS);
+    f32::from_bits(biased_exponent << MANTISSA_BITS)
+}
 
-    pub fn build(
-        &mut self,
-        points: &[Point],
-        bodies: &Bodies,
-        dim: usize,
-        theta: f32,
-        level: Level,
-    ) {
-        if self.order.len() != points.len() || theta == 0.0 {
-            self.order = (0..points.len() as u128).collect();
-        }
-        if theta > 0.0 {
-            let extent = points.iter().fold(1e-6f32.to_bits(), |most, point| {
-                point[..3]
-                    .iter()
-                    .fold(most, |most, x| most.max(x.abs().to_bits()))
-            });
-            self.scale = f32::from_bits((2 * 127 + GRID_BITS - 2 - (extent >> 23)) << 23);
-            let scale = self.scale;
-            self.order
-                .par_chunks_mut(LANES)
-                .with_min_len(4 * LEAVES_PER_TASK)
-                .for_each(|entries| {
-                    level.compile(
-                        #[inline(always)]
-                        || {
-                            if dim == 2 {
-                                place_on_curve::<2>(entries, points, scale)
-                            } else {
-                                place_on_curve::<3>(entries, points, scale)
-                            }
-                        },
-                    );
-                });
-            self.order.par_sort_unstable();
-        }
-        let leaf = |entries: &[u128]| {
-            let mut leaf = Leaf::default();
-            for lane in 0..LANES {
-                let row = entries[lane.min(entries.len() - 1)] as u32 as usize;
-                (0..3).for_each(|axis| leaf.position[axis][lane] = points[row][axis]);
-                (leaf.mass[lane], leaf.radius[lane]) = (
-                    if lane < entries.len() {
-                        points[row][3]
-                    } else {
-                        0.0
-                    },
-                    bodies.radius(row),
-                );
+/// Sixteen points, lane by lane.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Leaf {
+    pub position: [Block; 3],
+    pub mass: Block,
+    pub radius: Block,
+}
+
+impl Leaf {
+    /// Lanes that are left over hold massless copies of the last point.
+    fn new(entries: &[Entry], points: &[Point], bodies: &Bodies) -> Self {
+        let mut leaf = Self::default();
+        for lane in 0..LANES {
+            let row = entries[lane.min(entries.len() - 1)].row();
+            let Point { position, mass } = points[row];
+            for (lanes, coordinate) in leaf.position.iter_mut().zip(position) {
+                lanes[lane] = coordinate;
             }
-            leaf
-        };
-        self.order
-            .par_chunks(LANES)
-            .with_min_len(4 * LEAVES_PER_TASK)
-            .map(leaf)
-            .collect_into_vec(&mut self.leaves);
-        self.levels.clear();
-        if theta > 0.0 {
-            let (opening, leaves) = (
-                opening(theta),
-                self.leaves.par_iter().with_min_len(4 * LEAVES_PER_TASK),
-            );
-            self.levels.push(
-                leaves
-                    .map(|leaf| Cell::of_leaf(leaf, self.scale, opening))
-                    .collect(),
-            );
-            while let Some(below) = self.levels.last().filter(|cells| cells.len() > 1) {
-                self.levels.push(
-                    below
-                        .chunks(BRANCHES)
-                        .map(|children| Cell::joining(children, opening))
-                        .collect(),
-                );
-            }
+            leaf.mass[lane] = if lane < entries.len() { mass } else { 0.0 };
+            leaf.radius[lane] = bodies.radius(row);
         }
+        leaf
     }
 }
 
-impl Cell {
-    fn of_leaf(leaf: &Leaf, scale: f32, opening: u32) -> Self {
-        let bound = |pick: fn(f32, f32) -> f32| {
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    /// All its mass, at the centre of mass.
+    pub body: Point,
+    /// The centre of its box on the grid.
+    pub centre: Vector,
+    /// A point within this many steps of `centre`, on every axis, must open the cell.
+    pub opening_distance: f32,
+    /// The corners of its box on the grid.
+    low: [u32; 3],
+    high: [u32; 3],
+}
+
+/// The sums and bounds that a cell is made from. Twin: `shaders/points/cell.wgsl`.
+struct CellSum {
+    /// Σ mass × position.
+    moment: Vector,
+    mass: f32,
+    low: [u32; 3],
+    high: [u32; 3],
+}
+
+impl CellSum {
+    fn of_leaf(leaf: &Leaf, grid_scale: f32) -> Self {
+        let moment = |lanes: Block| lanes.iter().zip(leaf.mass).map(|(x, mass)| x * mass).sum();
+        let corner = |pick: fn(f32, f32) -> f32| {
             leaf.position
-                .map(|lanes| on_grid(lanes.into_iter().fold(lanes[0], pick), scale) as u32)
+                .map(|lanes| on_grid(lanes.into_iter().fold(lanes[0], pick), grid_scale) as u32)
         };
-        let moment = leaf
-            .position
-            .map(|lanes| lanes.iter().zip(leaf.mass).map(|(x, mass)| x * mass).sum());
-        Self::new(
-            moment,
-            leaf.mass.iter().sum(),
-            bound(|a, b| if b < a { b } else { a }),
-            bound(|a, b| if b > a { b } else { a }),
-            opening,
-        )
-    }
-
-    fn joining(children: &[Self], opening: u32) -> Self {
-        let (mut moment, mut mass, mut low, mut high) = ([0.0; 3], 0.0, [u32::MAX; 3], [0; 3]);
-        for child in children {
-            (moment, mass) = (
-                super::plus(&moment, child.body[3], &child.body),
-                mass + child.body[3],
-            );
-            (0..3).for_each(|axis| {
-                (low[axis], high[axis]) = (
-                    low[axis].min(child.low[axis]),
-                    high[axis].max(child.high[axis]),
-                )
-            });
-        }
-        Self::new(moment, mass, low, high, opening)
-    }
-
-    fn new([x, y, z]: [f32; 3], mass: f32, low: [u32; 3], high: [u32; 3], opening: u32) -> Self {
-        let side = (0..3)
-            .map(|axis| high[axis].saturating_sub(low[axis]))
-            .max()
-            .unwrap_or(0);
-        let [a, b, c] = [0, 1, 2].map(|axis| (low[axis] as f32 + high[axis] as f32) / 2.0);
         Self {
-            body: [x / mass, y / mass, z / mass, mass],
-            gate: [a, b, c, (side.saturating_mul(opening) / 16 + 1) as f32],
+            moment: leaf.position.map(moment),
+            mass: leaf.mass.iter().sum(),
+            // `f32::min` and `f32::max` would spend time on NaN.
+            low: corner(|a, b| if b < a { b } else { a }),
+            high: corner(|a, b| if b > a { b } else { a }),
+        }
+    }
+
+    fn of_children(children: &[Cell]) -> Self {
+        let mut sum = Self {
+            moment: [0.0; 3],
+            mass: 0.0,
+            low: [u32::MAX; 3],
+            high: [0; 3],
+        };
+        for child in children {
+            sum.moment = add_scaled(sum.moment, child.body.mass, child.body.position);
+            sum.mass += child.body.mass;
+            for axis in 0..3 {
+                sum.low[axis] = sum.low[axis].min(child.low[axis]);
+                sum.high[axis] = sum.high[axis].max(child.high[axis]);
+            }
+        }
+        sum
+    }
+
+    fn finish(self, opening: u32) -> Cell {
+        let Self { low, high, .. } = self;
+        let mut longest_side = 0;
+        let mut centre = [0.0; 3];
+        for axis in 0..3 {
+            longest_side = longest_side.max(high[axis].saturating_sub(low[axis]));
+            centre[axis] = (low[axis] as f32 + high[axis] as f32) / 2.0;
+        }
+        Cell {
+            body: Point {
+                position: self.moment.map(|moment| moment / self.mass),
+                mass: self.mass,
+            },
+            centre,
+            opening_distance: (longest_side.saturating_mul(opening) / SIXTEENTHS + 1) as f32,
             low,
             high,
         }
-    }
-}
-
-/// Skilling's transform ("Programming the Hilbert curve", 2004), on sixteen points at a time.
-#[inline(always)]
-fn place_on_curve<const DIM: usize>(entries: &mut [u128], points: &[Point], scale: f32) {
-    let mut axes = [[0u32; LANES]; DIM];
-    for (lane, &entry) in entries.iter().enumerate() {
-        for (axis, lanes) in axes.iter_mut().enumerate() {
-            lanes[lane] = on_grid(points[entry as u32 as usize][axis], scale) as u32;
-        }
-    }
-    let (mut first, mut halves, mut parity) = (axes[0], [[0u32; LANES]; 2], [0u32; LANES]);
-    for bit in (0..GRID_BITS).rev() {
-        let (lower, word) = ((1 << bit) - 1, &mut halves[(2 * bit / GRID_BITS) as usize]);
-        for (axis, lanes) in axes.iter_mut().enumerate() {
-            for lane in 0..LANES {
-                let own = if axis == 0 { first[lane] } else { lanes[lane] };
-                let is_set = own >> bit & 1;
-                // Below this bit: reflect the first axis, or exchange it with this one.
-                let exchanged = (first[lane] ^ own) & lower & is_set.wrapping_sub(1);
-                first[lane] ^= exchanged | lower & is_set.wrapping_neg();
-                lanes[lane] = own ^ exchanged;
-                // The bits are a Gray code.
-                parity[lane] ^= is_set;
-                word[lane] = word[lane] << 1 | parity[lane];
-            }
-        }
-    }
-    for (lane, entry) in entries.iter_mut().enumerate() {
-        *entry = u128::from(halves[1][lane]) << 64
-            | u128::from(halves[0][lane]) << 32
-            | u128::from(*entry as u32);
     }
 }

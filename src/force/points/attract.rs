@@ -1,0 +1,96 @@
+//! Attraction along the edges, and gravity. Twins: `arcs` and `attract` in `shaders/points/`.
+
+use super::vector::{add, add_scaled, distance, length, squared_length, subtract};
+use super::{Bodies, Forces, Point, State, TINY, Total};
+use crate::simd::{OneLane, prefetch};
+
+/// How many arcs ahead a neighbour's point is fetched.
+const LOOK_AHEAD: usize = 24;
+
+/// Sums over rows. Pinned rows have no swing and no traction.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sums {
+    pub swing: f64,
+    pub traction: f64,
+    pub energy: f64,
+}
+
+/// Adds attraction and gravity to the totals of the rows from `first_row` on, which hold their repulsion.
+#[inline(always)]
+pub(super) fn attract(
+    bodies: &Bodies,
+    forces: &Forces,
+    state: &State,
+    first_row: usize,
+    totals: &mut [Total],
+) -> Sums {
+    let offsets = &*bodies.csr.offsets;
+    let targets = &*bodies.csr.targets;
+    let weights = &*bodies.csr.weights;
+    let mut sums = Sums::default();
+    for (row, total) in (first_row..).zip(totals) {
+        let Point { position, mass } = state.points[row];
+        let mut force = total.force;
+        // Each node of a pair has half its energy.
+        let mut energy = total.energy / 2.0;
+
+        let arcs = offsets[row] as usize..offsets[row + 1] as usize;
+        for (&other, arc) in targets[arcs.clone()].iter().zip(arcs) {
+            if let Some(&later) = targets.get(arc + LOOK_AHEAD) {
+                prefetch(state.points.as_ptr().wrapping_add(later as usize));
+            }
+            let other = other as usize;
+            let towards = subtract(state.points[other].position, position);
+            let weight = weights.get(arc).copied().unwrap_or(1.0);
+            let s = squared_length(towards);
+            let mut coefficient = match &bodies.radii {
+                None => forces.attraction.attraction(OneLane, s, weight),
+                Some(radii) => {
+                    disc_attraction(forces, s.sqrt() - radii[row] - radii[other], weight)
+                }
+            };
+            if forces.barrier.is_some() {
+                // All pairs have repelled; a neighbour's share is taken back.
+                coefficient += forces.repulsion.repulsion(OneLane, s, forces.scaling);
+                let spring_energy = weight * s / 4.0;
+                let repulsion_energy = forces.scaling / (s + forces.repulsion.softening) / 2.0;
+                energy += spring_energy - repulsion_energy;
+            }
+            force = add_scaled(force, coefficient, towards);
+        }
+
+        let from_origin = length(position);
+        force = add_scaled(force, gravity(forces, mass, from_origin), position);
+        energy += forces.gravity * from_origin * from_origin / 2.0;
+        total.force = force;
+
+        sums.energy += f64::from(energy);
+        if !bodies.pinned[row] {
+            let last_force = state.moments[row].first;
+            sums.swing += f64::from(mass * distance(force, last_force));
+            sums.traction += f64::from(mass * length(add(force, last_force)) / 2.0);
+        }
+    }
+    sums
+}
+
+/// The coefficient of attraction between discs whose rims are `gap` apart. Those that touch have none.
+#[inline(always)]
+fn disc_attraction(forces: &Forces, gap: f32, weight: f32) -> f32 {
+    if gap > 0.0 {
+        forces.attraction.attraction(OneLane, gap * gap, weight)
+    } else {
+        0.0
+    }
+}
+
+/// The factor from a node's position to the force of gravity on it.
+#[inline(always)]
+fn gravity(forces: &Forces, mass: f32, from_origin: f32) -> f32 {
+    let pull = -forces.gravity * mass;
+    if forces.strong_gravity {
+        pull
+    } else {
+        pull / from_origin.max(TINY)
+    }
+}

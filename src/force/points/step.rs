@@ -1,0 +1,81 @@
+//! Moves a point by the force on it. Twin: `shaders/points/step.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::vector::{Vector, add_scaled, distance, length};
+use super::{Point, Shape, TINY};
+use crate::force::speed::Speed;
+
+/// Adam's β₁, β₂ and ε (Kingma and Ba 2015).
+pub(super) const FIRST_DECAY: f32 = 0.9;
+pub(super) const SECOND_DECAY: f32 = 0.99;
+pub(super) const ADAM_EPSILON: f32 = 1e-3;
+
+/// As in Gephi, discs move at this share of the speed, and no further than this in one step.
+pub(super) const DISC_SPEED: f32 = 0.1;
+pub(super) const MAX_DISC_STEP: f32 = 10.0;
+
+/// The rule from a force to a movement.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Step {
+    /// ForceAtlas2's: see [`Speed`].
+    Adaptive { tolerance: f32 },
+    /// Adam, with a rate that shrinks by the factor `decay` each iteration.
+    Adam { rate: f32, decay: f32 },
+}
+
+impl Step {
+    /// The one number that an iteration needs: the tolerance, or Adam's rate with the bias of its
+    /// moments taken out.
+    pub(super) fn parameter(self, iteration: u32) -> f32 {
+        match self {
+            Self::Adaptive { tolerance } => tolerance,
+            Self::Adam { rate, decay } => {
+                let done = iteration as f32;
+                let first_bias = 1.0 - libm::powf(FIRST_DECAY, done + 1.0);
+                let second_bias = 1.0 - libm::powf(SECOND_DECAY, done + 1.0);
+                rate * libm::powf(decay, done) * second_bias.sqrt() / first_bias
+            }
+        }
+    }
+}
+
+/// What a node keeps of its earlier forces. Two `vec4f` in the shaders.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Moments {
+    /// Adam's running mean of the force. The adaptive step keeps just the last force here.
+    pub first: Vector,
+    first_padding: f32,
+    /// Adam's running mean of the force's square.
+    second: Vector,
+    second_padding: f32,
+}
+
+#[inline(always)]
+pub(super) fn adaptive_step(
+    point: &mut Point,
+    moments: &mut Moments,
+    force: Vector,
+    speed: Speed,
+    shape: Shape,
+) {
+    let swing = point.mass * distance(force, moments.first);
+    let mut factor = speed.of_node(swing);
+    if shape == Shape::Discs {
+        factor = (DISC_SPEED * factor).min(MAX_DISC_STEP / length(force).max(TINY));
+    }
+    point.position = add_scaled(point.position, factor, force);
+    moments.first = force;
+}
+
+#[inline(always)]
+pub(super) fn adam_step(point: &mut Point, moments: &mut Moments, force: Vector, rate: f32) {
+    let Moments { first, second, .. } = moments;
+    for axis in 0..3 {
+        first[axis] += (1.0 - FIRST_DECAY) * (force[axis] - first[axis]);
+        second[axis] += (1.0 - SECOND_DECAY) * (force[axis] * force[axis] - second[axis]);
+        point.position[axis] += rate * first[axis] / (second[axis].sqrt() + ADAM_EPSILON);
+    }
+}
