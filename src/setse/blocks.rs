@@ -1,190 +1,125 @@
-//! The bi-connected decomposition, which is exact: a cut node passes on the whole force of what
-//! hangs from it, so each block can be solved alone. A bridge needs no solver, so a tree takes linear time.
+//! Solves block by block, which is exact: a cut node passes on the whole force of what hangs from
+//! it, so each bi-connected block can be solved alone. A bridge needs no solver, so a tree takes linear time.
 
-use super::network::{Edge, Network, Spring, inner, size};
-use super::{GoOn, Solution};
+use super::biconnected::{Block, Blocks};
+use super::network::{Network, add, dot, l1_norm};
+use super::springs::{Edge, Spring, Stretch};
+use super::{CheckCancelled, Problem, Solution, Solver};
 use crate::base::Result;
 
-type Solve = fn(&Network, &[f64], f64, GoOn) -> Result<Solution>;
-
-const UNSEEN: u32 = u32::MAX;
-
-/// Each block after all that hang from it. Its last node is the one that it hangs from itself.
-struct Blocks {
-    members: Vec<u32>,
-    ends: Vec<usize>,
-    /// When the search reached each node.
-    reached: Vec<u32>,
-}
-
-impl Blocks {
-    /// Hopcroft and Tarjan's search, on a stack of its own.
-    fn new(network: &Network) -> Self {
-        let (mut reached, mut lowest) =
-            (vec![UNSEEN; network.nodes()], vec![UNSEEN; network.nodes()]);
-        let (mut members, mut ends, mut open, mut clock) = (Vec::new(), Vec::new(), Vec::new(), 0);
-        for root in 0..network.nodes() {
-            let mut path = Vec::from_iter(
-                (reached[root] == UNSEEN).then(|| (root, network.arcs(root), open.len())),
-            );
-            while let Some((node, arcs, opened)) = path.last_mut() {
-                let (node, opened) = (*node, *opened);
-                if reached[node] == UNSEEN {
-                    (reached[node], lowest[node], clock) = (clock, clock, clock + 1);
-                    open.push(node as u32);
-                }
-                match arcs.next().map(|arc| network.targets[arc] as usize) {
-                    Some(other) if reached[other] == UNSEEN => {
-                        path.push((other, network.arcs(other), open.len()))
-                    }
-                    Some(other) => lowest[node] = lowest[node].min(reached[other]),
-                    None => {
-                        path.pop();
-                        let Some(&(parent, ..)) = path.last() else {
-                            break;
-                        };
-                        lowest[parent] = lowest[parent].min(lowest[node]);
-                        if lowest[node] >= reached[parent] {
-                            members.extend(open.drain(opened..).chain([parent as u32]));
-                            ends.push(members.len());
-                        }
-                    }
-                }
-            }
-        }
-        Self {
-            members,
-            ends,
-            reached,
-        }
-    }
-
-    fn get(&self, block: usize) -> (&[u32], u32) {
-        let all =
-            &self.members[block.checked_sub(1).map_or(0, |last| self.ends[last])..self.ends[block]];
-        (&all[..all.len() - 1], all[all.len() - 1])
-    }
-}
+/// No block is asked for a residual below this share of its forces, which rounding would not allow.
+const MIN_RELATIVE_RESIDUAL: f64 = 1e-13;
 
 pub(super) fn solve(
-    network: &Network,
+    problem: Problem,
     edges: &[Edge],
-    forces: &[f64],
-    allowed: f64,
-    solve: Solve,
-    go_on: GoOn,
+    solver: Solver,
+    check_cancelled: CheckCancelled,
 ) -> Result<Solution> {
-    let (blocks, dim) = (Blocks::new(network), network.dim);
-    // Each node's own block, which is the one in which it is not last, and its place there.
-    let mut homes = vec![(usize::MAX, 0); network.nodes()];
-    (0..blocks.ends.len()).for_each(|block| {
-        blocks
-            .get(block)
-            .0
-            .iter()
-            .zip(0..)
-            .for_each(|(&node, place)| homes[node as usize] = (block, place))
-    });
-    let mut edges_of = vec![Vec::new(); blocks.ends.len()];
-    for &(ends, spring) in edges {
-        let block = homes[ends
-            [usize::from(blocks.reached[ends[1] as usize] > blocks.reached[ends[0] as usize])]
-            as usize]
-            .0;
-        let place = |node: u32| {
-            if homes[node as usize].0 == block {
-                homes[node as usize].1
-            } else {
-                blocks.get(block).0.len() as u32
-            }
-        };
-        edges_of[block].push((ends.map(place), spring));
-    }
-
-    // At first each node's elevation is relative to the node that its block hangs from.
-    let (mut loads, mut whole) = (
-        forces.to_vec(),
-        Solution {
-            elevations: vec![0.0; forces.len()],
-            converged: true,
-            ..Solution::default()
-        },
-    );
-    let mut largest = 0;
-    for (block, own_edges) in edges_of.into_iter().enumerate() {
-        let (members, top) = blocks.get(block);
-        let mut own_loads: Vec<f64> = members
-            .iter()
-            .flat_map(|&node| network.of(&loads, node as usize))
-            .copied()
-            .collect();
-        let passed_on: Vec<f64> = (0..dim)
-            .map(|axis| own_loads.iter().skip(axis).step_by(dim).sum())
-            .collect();
-        loads[top as usize * dim..]
-            .iter_mut()
-            .zip(&passed_on)
-            .for_each(|(load, more)| *load += more);
-        let elevations = if let [(_, spring)] = own_edges[..] {
-            let load = inner(&passed_on, &passed_on).sqrt();
-            let gap_per_load = if load > 0.0 {
-                bridge_gap(spring, load) / load
-            } else {
-                0.0
-            };
-            passed_on
-                .iter()
-                .map(|part| gap_per_load * part)
-                .chain(vec![0.0; dim])
-                .collect()
+    let network = problem.network;
+    let blocks = Blocks::new(network);
+    // Each node's own force, and those of the blocks so far that hang from it.
+    let mut loads = problem.forces.to_vec();
+    let mut whole = Solution::flat(problem);
+    let mut most_edges = 0;
+    for (block, own_edges) in blocks.iter().zip(blocks.split_edges(edges)) {
+        let forces = pass_on_loads(network, block, &mut loads);
+        let elevations = if let [bridge] = own_edges[..] {
+            solve_bridge(bridge.spring, network.at(&forces, block.members.len()))
         } else {
-            own_loads.extend(passed_on.iter().map(|load| -load));
-            let share = (allowed * own_edges.len() as f64 / edges.len() as f64)
-                .max(1e-13 * size(&own_loads));
-            let part = solve(
-                &Network::new(members.len() + 1, dim, &own_edges),
-                &own_loads,
-                share,
-                go_on,
-            )?;
-            (whole.converged, whole.work) =
-                (whole.converged && part.converged, whole.work + part.work);
-            if own_edges.len() > largest {
-                (largest, whole.residuals) = (own_edges.len(), part.residuals);
+            let share = problem.allowed_residual * own_edges.len() as f64 / edges.len() as f64;
+            let own_problem = Problem {
+                network: &Network::new(block.members.len() + 1, network.dim, &own_edges),
+                forces: &forces,
+                allowed_residual: share.max(MIN_RELATIVE_RESIDUAL * l1_norm(&forces)),
+            };
+            let part = solver.solve(own_problem, check_cancelled)?;
+            whole.converged &= part.converged;
+            whole.arcs_visited += part.arcs_visited;
+            if own_edges.len() > most_edges {
+                most_edges = own_edges.len();
+                whole.residuals = part.residuals;
             }
             part.elevations
         };
-        for (place, &node) in members.iter().enumerate() {
-            (0..dim).for_each(|axis| {
-                whole.elevations[node as usize * dim + axis] =
-                    elevations[place * dim + axis] - elevations[members.len() * dim + axis]
-            });
-        }
+        store_relative(network, block, &elevations, &mut whole.elevations);
     }
-    for (members, top) in (0..blocks.ends.len()).rev().map(|block| blocks.get(block)) {
-        for &node in members {
-            (0..dim).for_each(|axis| {
-                whole.elevations[node as usize * dim + axis] +=
-                    whole.elevations[top as usize * dim + axis]
-            });
-        }
-    }
+    make_absolute(network.dim, &blocks, &mut whole.elevations);
     Ok(whole)
+}
+
+/// Adds the loads of a block's members to its anchor's. Returns the forces within the block: those
+/// loads, and last the anchor's reaction to them.
+fn pass_on_loads(network: &Network, block: Block, loads: &mut [f64]) -> Vec<f64> {
+    let dim = network.dim;
+    let mut forces = Vec::with_capacity((block.members.len() + 1) * dim);
+    for &node in block.members {
+        forces.extend_from_slice(network.at(loads, node as usize));
+    }
+    let total: Vec<f64> = (0..dim)
+        .map(|axis| forces.iter().skip(axis).step_by(dim).sum())
+        .collect();
+    add(network.at_mut(loads, block.anchor as usize), &total);
+    forces.extend(total.iter().map(|load| -load));
+    forces
+}
+
+/// Stores the elevations of a block's members, as heights above its anchor.
+fn store_relative(network: &Network, block: Block, own_elevations: &[f64], elevations: &mut [f64]) {
+    let anchor = network.at(own_elevations, block.members.len());
+    for (own, &node) in own_elevations.chunks(network.dim).zip(block.members) {
+        let stored = network.at_mut(elevations, node as usize);
+        for axis in 0..network.dim {
+            stored[axis] = own[axis] - anchor[axis];
+        }
+    }
+}
+
+/// Raises each block by the elevation of its anchor, from the roots down.
+fn make_absolute(dim: usize, blocks: &Blocks, elevations: &mut [f64]) {
+    for block in blocks.iter().rev() {
+        let anchor = block.anchor as usize;
+        for &node in block.members {
+            for axis in 0..dim {
+                elevations[node as usize * dim + axis] += elevations[anchor * dim + axis];
+            }
+        }
+    }
+}
+
+/// The elevations of a bridge's free end and of its anchor, from the anchor's reaction to the load.
+fn solve_bridge(spring: Spring, reaction: &[f64]) -> Vec<f64> {
+    let load = dot(reaction, reaction).sqrt();
+    let gap_per_load = if load > 0.0 {
+        bridge_gap(spring, load) / load
+    } else {
+        0.0
+    };
+    let mut elevations = vec![0.0; 2 * reaction.len()];
+    for (elevation, reaction) in elevations.iter_mut().zip(reaction) {
+        *elevation = gap_per_load * -reaction;
+    }
+    elevations
 }
 
 /// Solves k x (1 − d / H) = load for the gap x, by Newton's method.
 fn bridge_gap(spring: Spring, load: f64) -> f64 {
+    const MAX_STEPS: usize = 50;
+    const TOLERANCE: f64 = 1e-12;
     let Spring {
         stiffness,
         rest_length,
     } = spring;
-    let mut gap = libm::cbrt(2.0 * load * rest_length * rest_length / stiffness) + load / stiffness;
-    for _ in 0..50 {
-        let (length, extension) = spring.stretch(gap * gap);
-        let change = (gap * extension / length - load / stiffness)
-            / (extension / length + rest_length * gap * gap / length.powi(3));
+    let gap_if_nearly_flat = libm::cbrt(2.0 * load * rest_length * rest_length / stiffness);
+    let gap_if_linear = load / stiffness;
+    let mut gap = gap_if_nearly_flat + gap_if_linear;
+    for _ in 0..MAX_STEPS {
+        let Stretch { length, extension } = spring.stretch(gap * gap);
+        let excess = gap * extension / length - load / stiffness;
+        let slope = extension / length + rest_length * gap * gap / length.powi(3);
+        let change = excess / slope;
         gap -= change;
-        if change.abs() <= 1e-12 * gap {
+        if change.abs() <= TOLERANCE * gap {
             break;
         }
     }

@@ -1,22 +1,26 @@
 //! SETSe (Bourne 2020): node attributes push nodes up or down, edges are springs, and the embedding
 //! is where all forces cancel. The energy is convex, so that place is unique.
 
+mod biconnected;
 mod blocks;
 mod dynamics;
 mod forces;
 mod network;
 mod newton;
+mod springs;
 mod tables;
 
 pub use tables::Setse;
 
-use crate::base::error::{bad_input, require};
-use crate::base::names::{named_enum, quoted};
+use crate::base::error::require;
+use crate::base::names::named_enum;
 use crate::base::observer::advance;
 use crate::base::option::{DIRECTED, STIFFNESS, TOLERANCE};
 use crate::base::{Observer, Result};
 use crate::graph::Graph;
-use network::{Network, Spring};
+use network::{Network, l1_norm};
+
+const DEFAULT_TOLERANCE: f64 = 1e-6;
 
 named_enum! {
     /// How the equilibrium is found.
@@ -63,28 +67,62 @@ pub struct SetseOptions {
 impl SetseOptions {
     /// The edge columns that must be read with the graph: see [`ReadOptions::edge_columns`](crate::ReadOptions).
     pub fn edge_columns(&self) -> Vec<String> {
+        let is_column = |value: &&String| value.parse::<f64>().is_err();
         [&self.stiffness, &self.rest_length]
             .into_iter()
             .flatten()
-            .filter(|value| value.parse::<f64>().is_err())
+            .filter(is_column)
             .cloned()
             .collect()
     }
 }
 
-/// What a solver found. Elevations and forces hold each node's dimensions together.
-#[derive(Default)]
+/// What a solver is given. Forces and elevations hold each node's dimensions together.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    network: &'a Network,
+    /// They sum to zero within each component.
+    forces: &'a [f64],
+    /// The Σ |unbalanced force| at which it is solved.
+    allowed_residual: f64,
+}
+
+/// What a solver found.
 struct Solution {
     elevations: Vec<f64>,
     converged: bool,
     /// Σ |unbalanced force| / Σ |force|, at each step or sample.
     residuals: Vec<f64>,
-    /// Arcs visited, for gradients, energies and Hessian products.
-    work: usize,
+    /// For gradients, energies and Hessian products.
+    arcs_visited: usize,
 }
 
-/// Says whether a solver may go on.
-type GoOn<'a> = &'a mut dyn FnMut() -> Result<()>;
+impl Solution {
+    /// The solution where no force acts.
+    fn flat(problem: Problem) -> Self {
+        Self {
+            elevations: vec![0.0; problem.forces.len()],
+            converged: true,
+            residuals: Vec::new(),
+            arcs_visited: 0,
+        }
+    }
+}
+
+/// Returns an error once the job has been cancelled.
+type CheckCancelled<'a> = &'a mut dyn FnMut() -> Result<()>;
+
+impl Solver {
+    fn solve(self, problem: Problem, check_cancelled: CheckCancelled) -> Result<Solution> {
+        if l1_norm(problem.forces) <= problem.allowed_residual {
+            return Ok(Solution::flat(problem));
+        }
+        match self {
+            Self::Newton => newton::solve(problem, check_cancelled),
+            Self::Dynamics => dynamics::solve(problem, check_cancelled),
+        }
+    }
+}
 
 /// Finds the elevations at which the springs balance the attributes. Edge direction and weights play no part.
 ///
@@ -101,7 +139,7 @@ type GoOn<'a> = &'a mut dyn FnMut() -> Result<()>;
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer) -> Result<Setse> {
-    let tolerance = options.tolerance.unwrap_or(1e-6);
+    let tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE);
     require!(
         (1e-14..1.0).contains(&tolerance),
         "{TOLERANCE} must be from 1e-14 to below 1"
@@ -110,58 +148,30 @@ pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer)
         !graph.directed,
         "springs have no direction, so {DIRECTED} does not apply"
     );
-    let (names, forces) = forces::from_attributes(graph, options, observer)?;
+    let forces = forces::from_attributes(graph, options, observer)?;
     if graph.csr.is_weighted() && options.stiffness.is_none() {
         observer.note(&format!(
             "the edge weights are not used; {STIFFNESS} takes the name of their column"
         ));
     }
-    let edges: Vec<_> = graph
-        .edges()
-        .map(|(u, v, _)| [u as u32, v as u32])
-        .collect();
-    let stiffness = per_edge(
-        graph,
-        &edges,
-        options.stiffness.as_deref().unwrap_or("1000"),
-        "stiffness",
-    )?;
-    let rest_length = per_edge(
-        graph,
-        &edges,
-        options.rest_length.as_deref().unwrap_or("1"),
-        "rest length",
-    )?;
-    let spring = |((ends, stiffness), rest_length): ((&[u32; 2], _), _)| {
-        (
-            ends.map(|node| graph.row_of_node[node as usize]),
-            Spring {
-                stiffness,
-                rest_length,
-            },
-        )
+    let edges = springs::from_edges(graph, options)?;
+    let network = Network::new(graph.node_count(), forces.names.len(), &edges);
+    let problem = Problem {
+        network: &network,
+        forces: &forces.values,
+        allowed_residual: tolerance * l1_norm(&forces.values),
     };
-    let springs: Vec<_> = edges
-        .iter()
-        .zip(stiffness)
-        .zip(rest_length)
-        .map(spring)
-        .collect();
-    let network = Network::new(graph.node_count(), names.len(), &springs);
 
-    let solve = match options.solver.unwrap_or_default() {
-        Solver::Newton => newton::solve,
-        Solver::Dynamics => dynamics::solve,
-    };
-    let (allowed, go_on) = (tolerance * network::size(&forces), &mut || {
-        advance(observer, 0.0, None)
-    });
-    let mut solution = match options.no_decomposition {
-        true => solve(&network, &forces, allowed, go_on)?,
-        false => blocks::solve(&network, &springs, &forces, allowed, solve, go_on)?,
+    let solver = options.solver.unwrap_or_default();
+    let check_cancelled = &mut || advance(observer, 0.0, None);
+    let mut solution = if options.no_decomposition {
+        solver.solve(problem, check_cancelled)?
+    } else {
+        blocks::solve(problem, &edges, solver, check_cancelled)?
     };
     network.centre(&mut solution.elevations);
-    let result = Setse::new(graph, &network, &springs, &names, &forces, solution);
+
+    let result = Setse::new(graph, &network, &edges, &forces, solution);
     if !result.converged {
         observer.note(&format!(
             "did not converge: the residual is {:.1e}, above the tolerance of {tolerance:.0e}",
@@ -169,35 +179,4 @@ pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer)
         ));
     }
     Ok(result)
-}
-
-/// A constant, or an edge attribute. Of repeated edges the last counts.
-fn per_edge(graph: &Graph, edges: &[[u32; 2]], choice: &str, what: &str) -> Result<Vec<f64>> {
-    const RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
-    if let Ok(constant) = choice.parse::<f64>() {
-        require!(
-            RANGE.contains(&constant),
-            "the {what} must be from 1e-12 to 1e12, not {choice}"
-        );
-        return Ok(vec![constant; edges.len()]);
-    }
-    let column = graph.edge_attributes.values.require(choice, "edge")?;
-    let given: std::collections::HashMap<_, _> = graph
-        .edge_attributes
-        .ends
-        .iter()
-        .map(|&[u, v]| [u.min(v), u.max(v)])
-        .zip(0..)
-        .collect();
-    let value = |ends: &[u32; 2]| match given.get(ends).and_then(|&edge| column.number(edge)) {
-        Some(value) if RANGE.contains(&value) => Ok(value),
-        _ => {
-            let [u, v] = ends.map(|node| quoted(graph.ids.get(node as usize)));
-            bad_input!(
-                "the edge from {u} to {v} has no {what} from 1e-12 to 1e12 in the column {}; give it one",
-                quoted(choice)
-            )
-        }
-    };
-    edges.iter().map(value).collect()
 }

@@ -1,8 +1,13 @@
 //! The result, under the column names of rSETSe.
 
 use super::Solution;
-use super::network::{Edge, Network, inner, size, squared_gap};
+use super::forces::Forces;
+use super::network::{Network, dot, l1_norm, squared_gap};
+use super::springs::{Edge, Spring};
 use crate::graph::Graph;
+
+/// A column's name and values.
+type Column = (String, Vec<f64>);
 
 /// The equilibrium of [`setse`](crate::setse()).
 #[derive(Clone, Debug, serde::Serialize)]
@@ -35,117 +40,179 @@ impl Setse {
         graph: &Graph,
         network: &Network,
         edges: &[Edge],
-        names: &[String],
-        forces: &[f64],
+        forces: &Forces,
         solution: Solution,
     ) -> Self {
-        let (z, dim, rows) = (&solution.elevations, network.dim, || {
-            graph.row_of_node.iter().map(|&row| row as usize)
-        });
-        let residual = network.residual(forces, z).0;
+        let z = &solution.elevations;
+        let tables = Tables {
+            graph,
+            network,
+            edges,
+            names: &forces.names,
+            z,
+        };
+        let residual = network.balance(&forces.values, z).residual;
         let net_tension: Vec<f64> = residual
             .iter()
-            .zip(forces)
+            .zip(&forces.values)
             .map(|(residual, force)| residual - force)
             .collect();
-        let mut node_columns: Vec<(String, Vec<f64>)> = Vec::new();
-        for (quantity, values) in [
-            ("elevation", &z[..]),
-            ("force", forces),
-            ("net_tension", &net_tension),
-            ("static_force", &residual),
-        ] {
-            let name = |axis: usize| {
-                if dim == 1 {
-                    quantity.into()
-                } else {
-                    format!("{quantity}_{}", names[axis])
-                }
-            };
-            node_columns.extend((0..dim).map(|axis| {
-                (
-                    name(axis),
-                    rows().map(|row| values[row * dim + axis]).collect(),
-                )
-            }));
-        }
-        let arcs = network.per_arc(z, |spring, gap| {
-            [spring.stiffness, 1.0 / spring.rest_length]
-                .map(|factor| factor * spring.stretch(gap).1)
-        });
-        for (part, quantity) in ["tension", "strain"].into_iter().enumerate() {
-            let (means, medians) = rows()
-                .map(|row| {
-                    mean_and_median(
-                        arcs[network.arcs(row)]
-                            .iter()
-                            .map(|arc| arc[part])
-                            .collect(),
-                    )
-                })
-                .unzip();
-            node_columns.extend([
-                (format!("{quantity}_mean"), means),
-                (format!("{quantity}_median"), medians),
-            ]);
-        }
-
-        /// From the elevations of an edge's two ends, and its spring.
-        type OfEdge<'a> = &'a dyn Fn(&[f64], &[f64], super::Spring) -> f64;
-        let mut edge_columns = Vec::new();
-        let mut add = |name: &str, value: OfEdge| {
-            edge_columns.push((
-                name.into(),
-                edges
-                    .iter()
-                    .map(|&([u, v], spring)| {
-                        value(network.of(z, u as usize), network.of(z, v as usize), spring)
-                    })
-                    .collect(),
-            ));
-        };
-        for (axis, name) in names.iter().enumerate() {
-            if dim == 1 {
-                add("de", &|u, v, _| (u[0] - v[0]).abs())
-            } else {
-                add(&format!("elev_diff_elevation_{name}"), &|u, v, _| {
-                    u[axis] - v[axis]
-                })
-            }
-        }
-        add("mean_e", &|u, v, _| if dim == 1 { u[0] + v[0] } else { squared_gap(u, v).sqrt() } / 2.0);
-        add("H", &|u, v, spring| spring.stretch(squared_gap(u, v)).0);
-        add("k", &|_, _, spring| spring.stiffness);
-        add("tension", &|u, v, spring| {
-            spring.stiffness * spring.stretch(squared_gap(u, v)).1
-        });
-        add("strain", &|u, v, spring| {
-            spring.stretch(squared_gap(u, v)).1 / spring.rest_length
-        });
+        let tension = tables.summarise_extension(|spring| spring.stiffness);
+        let strain = tables.summarise_extension(|spring| 1.0 / spring.rest_length);
 
         let nodes = network.nodes() as f64;
+        let elevation_sizes = z.chunks(network.dim).map(|own| dot(own, own).sqrt());
+        let mean_abs_elevation = elevation_sizes.sum::<f64>() / nodes;
+        let mean_tension = tension.means.iter().sum::<f64>() / nodes;
+
+        let mut node_columns = Vec::new();
+        node_columns.extend(tables.node_columns("elevation", z));
+        node_columns.extend(tables.node_columns("force", &forces.values));
+        node_columns.extend(tables.node_columns("net_tension", &net_tension));
+        node_columns.extend(tables.node_columns("static_force", &residual));
+        node_columns.extend(tension.into_columns("tension"));
+        node_columns.extend(strain.into_columns("strain"));
         Self {
-            mean_abs_elevation: z.chunks(dim).map(|own| inner(own, own).sqrt()).sum::<f64>()
-                / nodes,
-            mean_tension: node_columns[4 * dim].1.iter().sum::<f64>() / nodes,
-            converged: solution.converged,
-            residual: size(&residual) / size(forces).max(f64::MIN_POSITIVE),
-            loss: solution.residuals,
-            passes: solution.work as f64 / network.targets.len().max(1) as f64,
             node_columns,
-            edge_columns,
+            edge_columns: tables.edge_columns(),
+            mean_abs_elevation,
+            mean_tension,
+            converged: solution.converged,
+            residual: l1_norm(&residual) / l1_norm(&forces.values).max(f64::MIN_POSITIVE),
+            loss: solution.residuals,
+            passes: solution.arcs_visited as f64 / network.targets.len().max(1) as f64,
         }
     }
 }
 
-/// Both are 0 for a node with no edge.
-fn mean_and_median(mut values: Vec<f64>) -> (f64, f64) {
-    let count = values.len();
-    if count == 0 {
-        return (0.0, 0.0);
+/// What the columns are made from.
+struct Tables<'a> {
+    graph: &'a Graph,
+    network: &'a Network,
+    edges: &'a [Edge],
+    /// The name of each dimension.
+    names: &'a [String],
+    /// The elevations.
+    z: &'a [f64],
+}
+
+/// For each node, the mean and the median of some value over its edges.
+#[derive(Default)]
+struct Summary {
+    means: Vec<f64>,
+    medians: Vec<f64>,
+}
+
+impl Summary {
+    /// Adds a node. If it has no edge, both are 0.
+    fn push(&mut self, values: &mut [f64]) {
+        let count = values.len();
+        if count == 0 {
+            self.means.push(0.0);
+            self.medians.push(0.0);
+            return;
+        }
+        self.means.push(values.iter().sum::<f64>() / count as f64);
+        let [low, high] = [(count - 1) / 2, count / 2].map(|rank| {
+            values.select_nth_unstable_by(rank, f64::total_cmp);
+            values[rank]
+        });
+        self.medians.push((low + high) / 2.0);
     }
-    let mean = values.iter().sum::<f64>() / count as f64;
-    let [low, high] = [(count - 1) / 2, count / 2]
-        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
-    (mean, (low + high) / 2.0)
+
+    fn into_columns(self, quantity: &str) -> [Column; 2] {
+        [
+            (format!("{quantity}_mean"), self.means),
+            (format!("{quantity}_median"), self.medians),
+        ]
+    }
+}
+
+/// An edge at the equilibrium.
+struct StretchedEdge<'a> {
+    /// The elevations of its ends.
+    from: &'a [f64],
+    to: &'a [f64],
+    spring: Spring,
+}
+
+impl StretchedEdge<'_> {
+    fn squared_gap(&self) -> f64 {
+        squared_gap(self.from, self.to)
+    }
+
+    fn length(&self) -> f64 {
+        self.spring.stretch(self.squared_gap()).length
+    }
+
+    fn extension(&self) -> f64 {
+        self.spring.stretch(self.squared_gap()).extension
+    }
+}
+
+impl Tables<'_> {
+    /// The row of each node in turn.
+    fn rows(&self) -> impl Iterator<Item = usize> {
+        self.graph.row_of_node.iter().map(|&row| row as usize)
+    }
+
+    /// One column for each dimension of a quantity that is held row by row.
+    fn node_columns(&self, quantity: &str, values: &[f64]) -> Vec<Column> {
+        let dim = self.network.dim;
+        let mut columns = Vec::new();
+        for (axis, name) in self.names.iter().enumerate() {
+            let heading = match dim {
+                1 => quantity.to_string(),
+                _ => format!("{quantity}_{name}"),
+            };
+            let by_node = self.rows().map(|row| values[row * dim + axis]);
+            columns.push((heading, by_node.collect()));
+        }
+        columns
+    }
+
+    /// Summarises the springs' extensions, each times a factor of its own.
+    fn summarise_extension(&self, factor: impl Fn(Spring) -> f64 + Sync) -> Summary {
+        let mut by_arc = self.network.per_arc(self.z, |spring, squared_gap| {
+            factor(spring) * spring.stretch(squared_gap).extension
+        });
+        let mut summary = Summary::default();
+        for row in self.rows() {
+            summary.push(&mut by_arc[self.network.arcs(row)]);
+        }
+        summary
+    }
+
+    fn edge_columns(&self) -> Vec<Column> {
+        let mut columns = Vec::new();
+        if self.network.dim == 1 {
+            columns.extend([
+                self.edge_column("de", |edge| (edge.from[0] - edge.to[0]).abs()),
+                self.edge_column("mean_e", |edge| (edge.from[0] + edge.to[0]) / 2.0),
+            ]);
+        } else {
+            for (axis, name) in self.names.iter().enumerate() {
+                let heading = format!("elev_diff_elevation_{name}");
+                columns.push(self.edge_column(&heading, |edge| edge.from[axis] - edge.to[axis]));
+            }
+            columns.push(self.edge_column("mean_e", |edge| edge.squared_gap().sqrt() / 2.0));
+        }
+        columns.extend([
+            self.edge_column("H", |edge| edge.length()),
+            self.edge_column("k", |edge| edge.spring.stiffness),
+            self.edge_column("tension", |edge| edge.spring.stiffness * edge.extension()),
+            self.edge_column("strain", |edge| edge.extension() / edge.spring.rest_length),
+        ]);
+        columns
+    }
+
+    fn edge_column(&self, heading: &str, value: impl Fn(StretchedEdge) -> f64) -> Column {
+        let stretched = |edge: &Edge| {
+            let [from, to] = edge.ends.map(|end| self.network.at(self.z, end as usize));
+            let spring = edge.spring;
+            StretchedEdge { from, to, spring }
+        };
+        let values = self.edges.iter().map(stretched).map(value);
+        (heading.to_string(), values.collect())
+    }
 }
