@@ -1,12 +1,16 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
+mod compression;
 pub(crate) mod container;
 pub(crate) mod decimal;
+mod encoding;
+#[cfg(feature = "draw")]
 pub(crate) mod export;
 pub(crate) mod graph;
 mod input;
 pub(crate) mod nodes;
 mod npy;
+mod npz;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -14,21 +18,26 @@ pub(crate) mod sheet;
 mod text;
 pub(crate) mod vectors;
 
+use std::path::Path;
+
 pub use graph::{Format, ReadOptions, read_graph};
 pub(crate) use output::{Output, Sink, is_stream, write_in_parallel};
 pub use vectors::read_embedding;
 
 /// The extension that picks an output's format: in lower case, and before any `.gz`.
-pub(crate) fn extension(path: &std::path::Path) -> String {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    name.trim_end_matches(".gz")
-        .rsplit_once('.')
-        .map_or("", |(_, extension)| extension)
-        .into()
+pub(crate) fn extension(path: &Path) -> String {
+    let name = lowercase_name(path);
+    after_last_dot(name.trim_end_matches(".gz")).into()
+}
+
+fn lowercase_name(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    name.to_string_lossy().to_lowercase()
+}
+
+/// Empty if the name has no dot.
+fn after_last_dot(name: &str) -> &str {
+    name.rsplit_once('.').map_or("", |(_, after)| after)
 }
 
 /// Stands in for the Parquet readers and writer when they are left out of the build.

@@ -1,91 +1,166 @@
-//! NumPy's array files: `.npy`, and `.npz`, a zip of them. Pickled objects are never read.
+//! NumPy's array file, `.npy`. Pickled objects are never read.
+//!
+//! A file is the magic number, two bytes of version, the length of the header, the header (a Python
+//! dictionary), and the items.
 
-use std::io::{self, Cursor, Read};
+use std::io;
+use std::ops::Range;
 
-use bytemuck::pod_read_unaligned as read;
+use bytemuck::pod_read_unaligned;
 
 use super::Sink;
-use super::input::check_growth;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::{Error, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+/// The dtype of little-endian `f32`.
+pub(super) const FLOAT32: &str = "<f4";
+/// NumPy keeps text as UTF-32.
+pub(super) const CHAR_BYTES: usize = 4;
 
+/// Where the header starts in version 1, which gives its length in two bytes.
+const V1_HEADER_START: usize = 10;
+/// Where it starts in versions 2 and 3, which give it in four.
+const V2_HEADER_START: usize = 12;
+/// The items start at a multiple of this.
+const ALIGNMENT: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Signed,
+    /// Also booleans.
+    Unsigned,
+    Float,
+    Unicode,
+    Bytes,
+}
+
+/// The type of an array's items.
+struct Dtype {
+    kind: Kind,
+    item_bytes: usize,
+    is_big_endian: bool,
+}
+
+impl Dtype {
+    /// Reads a byte order, a letter and a size, such as `<f4`. `None` for a type that is not read.
+    fn parse(text: &str) -> Option<Self> {
+        let &[order, letter, ..] = text.as_bytes() else {
+            return None;
+        };
+        let size = usize::from(text.get(2..)?.parse::<u16>().ok()?);
+        let kind = match (letter, size) {
+            (b'i', 1 | 2 | 4 | 8) => Kind::Signed,
+            (b'u' | b'b', 1 | 2 | 4 | 8) => Kind::Unsigned,
+            (b'f', 2 | 4 | 8) => Kind::Float,
+            (b'U', 1..) => Kind::Unicode,
+            (b'S', 1..) => Kind::Bytes,
+            _ => return None,
+        };
+        Some(Self {
+            kind,
+            item_bytes: match kind {
+                Kind::Unicode => CHAR_BYTES * size,
+                _ => size,
+            },
+            is_big_endian: order == b'>',
+        })
+    }
+
+    /// The length of the units that the byte order applies to.
+    fn word_bytes(&self) -> usize {
+        match self.kind {
+            Kind::Unicode => CHAR_BYTES,
+            Kind::Bytes => 1,
+            Kind::Signed | Kind::Unsigned | Kind::Float => self.item_bytes,
+        }
+    }
+}
+
+/// A dictionary such as `{'descr': '<f4', 'fortran_order': False, 'shape': (3, 2), }`.
+struct Header(String);
+
+impl Header {
+    /// Where the header lies in a file.
+    fn locate(file: &[u8]) -> Option<Range<usize>> {
+        let (start, length) = match *file.strip_prefix(MAGIC)? {
+            [1, _, a, b, ..] => (V1_HEADER_START, u16::from_le_bytes([a, b]).into()),
+            [2 | 3, _, a, b, c, d, ..] => (V2_HEADER_START, u32::from_le_bytes([a, b, c, d])),
+            _ => return None,
+        };
+        Some(start..start + length as usize)
+    }
+
+    /// The text from a key's value to the end of the header.
+    fn value_of(&self, key: &str) -> Option<&str> {
+        let (_, after_key) = self.0.split_once(key)?;
+        let (_, value) = after_key.split_once(':')?;
+        Some(value.trim_start())
+    }
+
+    fn dtype(&self) -> Option<&str> {
+        self.value_of("descr")?.split(['\'', '"']).nth(1)
+    }
+
+    fn shape(&self) -> Option<Vec<usize>> {
+        let after_bracket = self.value_of("shape")?.strip_prefix('(')?;
+        let extents = after_bracket.split(')').next()?.split(',');
+        extents
+            // Python 2 wrote `3L`.
+            .map(|extent| extent.trim().trim_end_matches('L'))
+            .filter(|extent| !extent.is_empty())
+            .map(|extent| extent.parse().ok())
+            .collect()
+    }
+
+    fn is_column_major(&self) -> bool {
+        self.value_of("fortran_order")
+            .is_some_and(|value| value.starts_with("True"))
+    }
+}
+
+/// An array of numbers or strings. Its items are counted row by row.
 pub(super) struct Array {
     pub shape: Vec<usize>,
-    /// NumPy's letter: `f`, `i`, `u`, `b`, `U` or `S`.
-    kind: u8,
+    kind: Kind,
     item_bytes: usize,
-    column_major: bool,
-    /// Little-endian.
+    is_column_major: bool,
+    /// The items, little-endian.
     data: Vec<u8>,
 }
 
 impl Array {
     pub fn parse(mut bytes: Vec<u8>) -> Result<Self> {
-        let damaged =
-            || Error::input("the array is cut short or damaged; save it again with numpy");
-        let (start, length) = match *bytes.strip_prefix(MAGIC).ok_or_else(damaged)? {
-            [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]) as usize),
-            [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-            _ => return Err(damaged()),
+        let span = Header::locate(&bytes).ok_or_else(damaged)?;
+        let header = bytes.get(span.clone()).ok_or_else(damaged)?;
+        let header = Header(String::from_utf8_lossy(header).into_owned());
+        let dtype_text = header.dtype().ok_or_else(damaged)?;
+        let Some(dtype) = Dtype::parse(dtype_text) else {
+            bad_input!(
+                "arrays of type {} are not read; save plain numbers or strings",
+                quoted(dtype_text)
+            );
         };
-        let header = String::from_utf8_lossy(bytes.get(start..start + length).ok_or_else(damaged)?)
-            .into_owned();
-        let value_of = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
-        let dtype = value_of("descr")
-            .and_then(|value| value.split(['\'', '"']).nth(1))
-            .ok_or_else(damaged)?;
-        let (order, kind, size) = match (
-            dtype.as_bytes(),
-            dtype.get(2..).and_then(|size| size.parse::<u16>().ok()),
-        ) {
-            (&[order, kind @ (b'i' | b'u' | b'b'), ..], Some(size @ (1 | 2 | 4 | 8)))
-            | (&[order, kind @ b'f', ..], Some(size @ (2 | 4 | 8)))
-            | (&[order, kind @ (b'U' | b'S'), ..], Some(size @ 1..)) => {
-                (order, kind, usize::from(size))
-            }
-            _ => {
-                bad_input!(
-                    "arrays of type {} are not read; save plain numbers or strings",
-                    quoted(dtype)
-                )
-            }
-        };
-        let extents = value_of("shape")
-            .and_then(|value| value.strip_prefix('(')?.split(')').next())
-            .ok_or_else(damaged)?;
-        let extents = extents
-            .split(',')
-            .map(|extent| extent.trim().trim_end_matches('L'))
-            .filter(|extent| !extent.is_empty());
-        let shape: Vec<usize> = extents
-            .map(|extent| extent.parse().map_err(|_| damaged()))
-            .collect::<Result<_>>()?;
+        let shape = header.shape().ok_or_else(damaged)?;
 
-        let (word_bytes, item_bytes) = match kind {
-            b'U' => (4, 4 * size),
-            b'S' => (1, size),
-            _ => (size, size),
-        };
-        bytes.drain(..start + length);
-        if shape
+        bytes.drain(..span.end);
+        let promised_bytes = shape
             .iter()
-            .try_fold(item_bytes, |total, &extent| total.checked_mul(extent))
-            != Some(bytes.len())
-        {
+            .try_fold(dtype.item_bytes, |total, &extent| total.checked_mul(extent));
+        if promised_bytes != Some(bytes.len()) {
             return Err(damaged());
         }
-        if order == b'>' {
-            bytes.chunks_mut(word_bytes).for_each(<[u8]>::reverse);
+        if dtype.is_big_endian {
+            for word in bytes.chunks_mut(dtype.word_bytes()) {
+                word.reverse();
+            }
         }
-        let column_major = value_of("fortran_order").is_some_and(|value| value.starts_with("True"));
         Ok(Self {
             shape,
-            kind,
-            item_bytes,
-            column_major,
+            kind: dtype.kind,
+            item_bytes: dtype.item_bytes,
+            is_column_major: header.is_column_major(),
             data: bytes,
         })
     }
@@ -94,124 +169,60 @@ impl Array {
         self.data.len() / self.item_bytes
     }
 
-    /// The bytes of an item, counted row by row.
+    /// An item as a number; NaN for a string.
+    pub fn number(&self, index: usize) -> f64 {
+        match (self.kind, self.item_bytes) {
+            (Kind::Float, 2) => pod_read_unaligned::<half::f16>(self.item(index)).into(),
+            (Kind::Float, 4) => pod_read_unaligned::<f32>(self.item(index)).into(),
+            (Kind::Float, _) => pod_read_unaligned(self.item(index)),
+            (Kind::Signed | Kind::Unsigned, _) => self.integer(index) as f64,
+            (Kind::Unicode | Kind::Bytes, _) => f64::NAN,
+        }
+    }
+
+    /// An item as text.
+    pub fn text(&self, index: usize) -> String {
+        let decode =
+            |word| char::from_u32(pod_read_unaligned(word)).unwrap_or(char::REPLACEMENT_CHARACTER);
+        let padded: String = match self.kind {
+            Kind::Unicode => self.item(index).chunks(CHAR_BYTES).map(decode).collect(),
+            Kind::Bytes => String::from_utf8_lossy(self.item(index)).into(),
+            Kind::Float => self.number(index).to_string(),
+            Kind::Signed | Kind::Unsigned => self.integer(index).to_string(),
+        };
+        padded.trim_end_matches('\0').into()
+    }
+
     fn item(&self, index: usize) -> &[u8] {
-        let index = match self.shape[..] {
-            [rows, columns] if self.column_major => index % columns * rows + index / columns,
+        let stored_at = match self.shape[..] {
+            [rows, columns] if self.is_column_major => index % columns * rows + index / columns,
             _ => index,
         };
-        &self.data[index * self.item_bytes..][..self.item_bytes]
+        &self.data[stored_at * self.item_bytes..][..self.item_bytes]
     }
 
     fn integer(&self, index: usize) -> i128 {
         let item = self.item(index);
-        let mut wide = [if self.kind == b'i' && item[item.len() - 1] >= 0x80 {
-            0xff
-        } else {
-            0
-        }; 16];
+        let is_negative = self.kind == Kind::Signed && (item[item.len() - 1] as i8) < 0;
+        let sign_extension = if is_negative { 0xff } else { 0 };
+        let mut wide = [sign_extension; size_of::<i128>()];
         wide[..item.len()].copy_from_slice(item);
         i128::from_le_bytes(wide)
     }
-
-    /// An item as a number; NaN for a string.
-    pub fn number(&self, index: usize) -> f64 {
-        match (self.kind, self.item_bytes) {
-            (b'f', 2) => read::<half::f16>(self.item(index)).into(),
-            (b'f', 4) => read::<f32>(self.item(index)).into(),
-            (b'f', _) => read(self.item(index)),
-            (b'U' | b'S', _) => f64::NAN,
-            _ => self.integer(index) as f64,
-        }
-    }
-
-    pub fn text(&self, index: usize) -> String {
-        let padded: String = match self.kind {
-            b'U' => self
-                .item(index)
-                .chunks(4)
-                .map(|word| char::from_u32(read(word)).unwrap_or('\u{fffd}'))
-                .collect(),
-            b'S' => String::from_utf8_lossy(self.item(index)).into(),
-            b'f' => self.number(index).to_string(),
-            _ => self.integer(index).to_string(),
-        };
-        padded.trim_end_matches('\0').into()
-    }
 }
 
-/// The files of a zip archive.
-pub(super) struct Archive {
-    zip: zip::ZipArchive<Cursor<Vec<u8>>>,
-    packed_bytes: u64,
-    pub names: Vec<String>,
+fn damaged() -> Error {
+    Error::input("the array is cut short or damaged; save it again with numpy")
 }
 
-fn damaged_zip(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "the zip archive cannot be read ({cause}); get a fresh copy"
-    ))
-}
-
-impl Archive {
-    pub fn new(bytes: Vec<u8>) -> Result<Self> {
-        let packed_bytes = bytes.len() as u64;
-        let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged_zip)?;
-        let names = (0..zip.len()).map(|index| Ok(zip.by_index_raw(index)?.name()?.into_owned()));
-        let names = names
-            .collect::<zip::result::ZipResult<_>>()
-            .map_err(damaged_zip)?;
-        Ok(Self {
-            zip,
-            packed_bytes,
-            names,
-        })
-    }
-
-    pub fn array(&mut self, name: &str) -> Result<Option<Array>> {
-        let Some(index) = self
-            .names
-            .iter()
-            .position(|file| file.strip_suffix(".npy") == Some(name))
-        else {
-            return Ok(None);
-        };
-        let (file, mut bytes) = (self.zip.by_index(index).map_err(damaged_zip)?, Vec::new());
-        let size = file.size();
-        check_growth(self.packed_bytes, size)?;
-        file.take(size + 1)
-            .read_to_end(&mut bytes)
-            .map_err(damaged_zip)?;
-        Array::parse(bytes).map(Some)
-    }
-
-    /// The error for an archive that lacks what a reader looked for.
-    pub fn lacks(&self, wanted: &str) -> Error {
-        if self
-            .names
-            .iter()
-            .any(|name| name == "[Content_Types].xml" || name == "mimetype")
-        {
-            return Error::input("this is a spreadsheet's own format; save the sheet as CSV");
-        }
-        let names: Vec<_> = self
-            .names
-            .iter()
-            .take(10)
-            .map(|name| quoted(name))
-            .collect();
-        Error::input(format!(
-            "the archive holds {}, and not {wanted}; if it is a plain zip, unpack it first",
-            names.join(", ")
-        ))
-    }
-}
-
-/// Writes all that precedes the data of a row-major array.
+/// Writes all that precedes the items of a row-major array.
 pub(super) fn write_header(out: &mut Sink, dtype: &str, shape: &[usize]) -> io::Result<()> {
+    const VERSION: [u8; 2] = [1, 0];
     let extents: String = shape.iter().map(|extent| format!("{extent},")).collect();
     let header = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': ({extents}), }}");
-    let padded = (header.len() + 11).next_multiple_of(64) - 10;
-    out.write_all(&[MAGIC, &[1, 0], &(padded as u16).to_le_bytes()].concat())?;
-    writeln!(out, "{header:<0$}", padded - 1)
+    // Spaces and a line end fill the header up to the items.
+    let items_start = (V1_HEADER_START + header.len() + 1).next_multiple_of(ALIGNMENT);
+    let length = items_start - V1_HEADER_START;
+    out.write_all(&[MAGIC, &VERSION, &(length as u16).to_le_bytes()].concat())?;
+    writeln!(out, "{header:<width$}", width = length - 1)
 }

@@ -3,93 +3,98 @@
 use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 use memchr::{memchr, memchr_iter, memrchr2};
 
+use super::encoding::transcode;
 use super::input::{Input, Stream, stream_error};
 use crate::base::error::bad_input;
 use crate::base::{Error, Observer, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Room for an adjacency list with several million neighbours.
-const LONGEST_LINE: usize = 64 << 20;
+const LONGEST_LINE_MIB: usize = 64;
+/// A quote that has been open for more lines than this is taken for a stray one.
+const MOST_LINES_IN_A_CELL: usize = 1000;
 
-/// Whole lines.
+/// A run of whole lines.
 #[derive(Default)]
 pub(crate) struct Chunk {
     pub text: String,
+    /// The number of its first line in the file, counted from 1.
     pub first_line: u64,
 }
 
 impl Chunk {
+    /// Each line with its number.
     pub fn lines(&self) -> impl Iterator<Item = (u64, &str)> + Clone {
         (self.first_line..).zip(self.text.split_terminator('\n'))
     }
 }
 
+/// A text file that is read chunk by chunk, line by line, or through [`BufRead`].
 pub(crate) struct Text {
     path: PathBuf,
     stream: Stream,
-    /// Bytes that were read past the last line end.
-    carried: Vec<u8>,
+    /// Bytes that were read past the end of the last chunk.
+    leftover: Vec<u8>,
     next_line: u64,
-    /// A chunk that is read but not yet taken, and how much of it `BufRead` has consumed.
+    /// A chunk that is read but not yet taken.
     current: Chunk,
+    /// How many bytes of `current` were consumed through `BufRead`.
     consumed: usize,
-    /// Whether lines mean nothing, as in XML, so that a chunk may also end after a `>` or `,`.
-    free_form: bool,
-    /// The first line that was not UTF-8.
-    legacy_line: Option<u64>,
+    is_free_form: bool,
+    first_non_utf8_line: Option<u64>,
 }
 
 impl Text {
     pub(super) fn new(input: Input) -> Self {
-        let (path, encoding) = (input.path.clone(), encoding_of(&input.head));
-        let decoder = encoding_rs_io::DecodeReaderBytesBuilder::new()
-            .encoding(encoding)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(input.into_stream());
-        let (carried, current) = Default::default();
         Self {
-            path,
-            stream: Box::new(decoder),
-            carried,
+            path: input.path.clone(),
+            stream: transcode(input),
+            leftover: Vec::new(),
             next_line: 1,
-            current,
+            current: Chunk::default(),
             consumed: 0,
-            free_form: false,
-            legacy_line: None,
+            is_free_form: false,
+            first_non_utf8_line: None,
         }
     }
 
+    /// For XML and JSON, which may be one endless line: a chunk may also end after a `>` or `,`.
     pub fn free_form(mut self) -> Self {
-        self.free_form = true;
+        self.is_free_form = true;
         self
     }
 
     /// The next chunk, which stays to be taken. It is empty at the end.
     pub fn peek(&mut self) -> Result<&mut Chunk> {
         if self.consumed == self.current.text.len() {
-            (self.current, self.consumed) = (self.read_chunk()?, 0);
+            self.current = self.read_chunk()?;
+            self.consumed = 0;
         }
         Ok(&mut self.current)
     }
 
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>> {
-        Ok(Some(std::mem::take(self.peek()?)).filter(|chunk| !chunk.text.is_empty()))
+        let chunk = std::mem::take(self.peek()?);
+        if chunk.text.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(chunk))
     }
 
     /// Calls `visit` on each line, and adds the line's number to its errors.
     pub fn for_each_line(&mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         while let Some(chunk) = self.next_chunk()? {
-            chunk.lines().try_for_each(|(number, line)| {
-                visit(line).map_err(|error| error.at_line(number))
-            })?;
+            for (number, line) in chunk.lines() {
+                visit(line).map_err(|error| error.at_line(number))?;
+            }
         }
         Ok(())
     }
 
+    /// All the text that is left.
     pub fn whole(&mut self) -> Result<String> {
         let mut whole = String::new();
         while let Some(chunk) = self.next_chunk()? {
@@ -100,13 +105,13 @@ impl Text {
 
     /// The line that `BufRead` has reached.
     pub fn line(&self) -> u64 {
-        self.current.first_line
-            + memchr_iter(b'\n', &self.current.text.as_bytes()[..self.consumed]).count() as u64
+        let consumed = &self.current.text.as_bytes()[..self.consumed];
+        self.current.first_line + count_line_ends(consumed)
     }
 
-    /// Reports a guessed encoding.
-    pub fn finish(&self, observer: &mut dyn Observer) {
-        if let Some(line) = self.legacy_line {
+    /// Tells the observer if the encoding of some lines had to be guessed.
+    pub fn report_encoding(&self, observer: &mut dyn Observer) {
+        if let Some(line) = self.first_non_utf8_line {
             observer.note(&format!(
                 "line {line} is not UTF-8; such lines are read as Windows-1252"
             ));
@@ -114,129 +119,120 @@ impl Text {
     }
 
     fn read_chunk(&mut self) -> Result<Chunk> {
-        let (mut bytes, first_line) = (std::mem::take(&mut self.carried), self.next_line);
-        loop {
-            let searched = bytes.len().saturating_sub(1);
-            bytes.reserve(CHUNK_BYTES);
-            let read = (&mut self.stream)
-                .take(CHUNK_BYTES as u64)
-                .read_to_end(&mut bytes);
-            if read.map_err(|cause| stream_error(&self.path, cause))? < CHUNK_BYTES {
-                break;
-            }
-            // The last byte is left out: it may be the CR of a CRLF.
-            let fresh = &bytes[searched..bytes.len() - 1];
-            let end = memrchr2(b'\n', b'\r', fresh)
-                .or_else(|| memrchr2(b'>', b',', fresh).filter(|_| self.free_form));
-            if let Some(end) = end.map(|end| searched + end + 1) {
-                let end = end + usize::from(bytes[end - 1..].starts_with(b"\r\n"));
-                self.carried = bytes.split_off(outside_quotes(&bytes[..end]));
-                break;
-            }
-            if bytes.len() > LONGEST_LINE {
-                let cause = format!(
-                    "the line is longer than {} MiB, which is the limit",
-                    LONGEST_LINE >> 20
-                );
-                return Err(
-                    Error::input(format!("{cause}; check that the file is text"))
-                        .at_line(first_line),
-                );
-            }
-        }
+        let mut bytes = self.read_whole_lines()?;
         unify_line_ends(&mut bytes);
         if memchr(0, &bytes).is_some() {
             bad_input!(
-                "the file is neither text nor a binary format that forcevec reads; save it as CSV or an edge list"
+                "the file is neither text nor a binary format that forcevec reads; \
+                 save it as CSV or an edge list"
             );
         }
-        self.next_line += memchr_iter(b'\n', &bytes).count() as u64;
-        let text = String::from_utf8(bytes).unwrap_or_else(|mixed| {
-            let decode = |(line, number)| {
-                std::str::from_utf8(line)
-                    .map(Into::into)
-                    .unwrap_or_else(|_| {
-                        self.legacy_line.get_or_insert(number);
-                        WINDOWS_1252.decode_without_bom_handling(line).0
-                    })
-            };
-            mixed
-                .as_bytes()
-                .split_inclusive(|&byte| byte == b'\n')
-                .zip(first_line..)
-                .map(decode)
-                .collect()
-        });
+        let first_line = self.next_line;
+        self.next_line += count_line_ends(&bytes);
+        let text = String::from_utf8(bytes)
+            .unwrap_or_else(|error| self.decode_mixed(error.as_bytes(), first_line));
         Ok(Chunk { text, first_line })
     }
+
+    /// The bytes of the next chunk. What was read past its end is kept for the one after.
+    fn read_whole_lines(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = std::mem::take(&mut self.leftover);
+        loop {
+            let searched = bytes.len().saturating_sub(1);
+            bytes.reserve(CHUNK_BYTES);
+            let count = (&mut self.stream)
+                .take(CHUNK_BYTES as u64)
+                .read_to_end(&mut bytes)
+                .map_err(|cause| stream_error(&self.path, cause))?;
+            if count < CHUNK_BYTES {
+                return Ok(bytes);
+            }
+            if let Some(end) = self.last_break(&bytes, searched) {
+                self.leftover = bytes.split_off(last_end_outside_quotes(&bytes[..end]));
+                return Ok(bytes);
+            }
+            if bytes.len() > LONGEST_LINE_MIB << 20 {
+                let message = format!(
+                    "the line is longer than {LONGEST_LINE_MIB} MiB, which is the limit; \
+                     check that the file is text"
+                );
+                return Err(Error::input(message).at_line(self.next_line));
+            }
+        }
+    }
+
+    /// The last place past `start` where a chunk may end.
+    fn last_break(&self, bytes: &[u8], start: usize) -> Option<usize> {
+        // The last byte is left out: it may be the CR of a CRLF.
+        let unsearched = &bytes[start..bytes.len() - 1];
+        let mut found = memrchr2(b'\n', b'\r', unsearched);
+        if found.is_none() && self.is_free_form {
+            found = memrchr2(b'>', b',', unsearched);
+        }
+        let at = start + found?;
+        let is_crlf = bytes[at..].starts_with(b"\r\n");
+        Some(if is_crlf { at + 2 } else { at + 1 })
+    }
+
+    /// Decodes each line as UTF-8 if it is that, and as Windows-1252 otherwise.
+    fn decode_mixed(&mut self, bytes: &[u8], first_line: u64) -> String {
+        let mut text = String::new();
+        let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+        for (number, line) in (first_line..).zip(lines) {
+            if let Ok(line) = std::str::from_utf8(line) {
+                text.push_str(line);
+            } else {
+                self.first_non_utf8_line.get_or_insert(number);
+                let (decoded, _had_errors) = WINDOWS_1252.decode_without_bom_handling(line);
+                text.push_str(&decoded);
+            }
+        }
+        text
+    }
+}
+
+fn count_line_ends(bytes: &[u8]) -> u64 {
+    memchr_iter(b'\n', bytes).count() as u64
 }
 
 /// The last line end that is not inside a quoted cell, so that chunks can be parsed apart.
-fn outside_quotes(lines: &[u8]) -> usize {
-    let (mut is_open, mut end) = (memchr_iter(b'"', lines).count() % 2 == 1, lines.len());
-    for line in lines
-        .split_inclusive(|&byte| byte == b'\n')
-        .rev()
-        .take(1000)
-    {
-        if !is_open {
+fn last_end_outside_quotes(bytes: &[u8]) -> usize {
+    let has_odd_quotes = |bytes: &[u8]| memchr_iter(b'"', bytes).count() % 2 == 1;
+    let mut end = bytes.len();
+    let mut is_inside_quotes = has_odd_quotes(bytes);
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    for line in lines.rev().take(MOST_LINES_IN_A_CELL) {
+        if !is_inside_quotes {
             return end;
         }
-        is_open ^= memchr_iter(b'"', line).count() % 2 == 1;
+        is_inside_quotes ^= has_odd_quotes(line);
         end -= line.len();
     }
-    lines.len()
+    bytes.len()
 }
 
+/// Turns CRLF and CR into LF, in place.
 fn unify_line_ends(bytes: &mut Vec<u8>) {
-    if memchr(b'\r', bytes).is_some() {
-        let (mut kept, mut after_cr) = (0, false);
-        for at in 0..bytes.len() {
-            let byte = bytes[at];
-            bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
-            kept += usize::from(!(after_cr && byte == b'\n'));
-            after_cr = byte == b'\r';
-        }
-        bytes.truncate(kept);
+    if memchr(b'\r', bytes).is_none() {
+        return;
     }
-}
-
-/// The encoding that the file's start shows, unless a byte-order mark or UTF-8 settles it.
-fn encoding_of(head: &[u8]) -> Option<&'static Encoding> {
-    let start = &head[..head.len().min(200)];
-    let zeros = |parity: usize| {
-        start
-            .iter()
-            .skip(parity)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-    };
-    let declared = || {
-        let declaration = String::from_utf8_lossy(start.strip_prefix(b"<?xml")?);
-        let label = declaration
-            .split("?>")
-            .next()?
-            .split_once("encoding")?
-            .1
-            .split(['"', '\''])
-            .nth(1)?;
-        Encoding::for_label(label.as_bytes())
-            .filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
-    };
-    match (zeros(0), zeros(1)) {
-        _ if Encoding::for_bom(head).is_some() => None,
-        (0, odd) if odd > start.len() / 8 => Some(UTF_16LE),
-        (even, 0) if even > start.len() / 8 => Some(UTF_16BE),
-        _ => declared(),
+    let mut kept = 0;
+    let mut after_cr = false;
+    for at in 0..bytes.len() {
+        let byte = bytes[at];
+        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
+        // The LF of a CRLF is written and then overwritten, which spares a branch.
+        kept += usize::from(!(after_cr && byte == b'\n'));
+        after_cr = byte == b'\r';
     }
+    bytes.truncate(kept);
 }
 
 impl Read for Text {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill_buf()?
-            .read(buffer)
-            .inspect(|&count| self.consume(count))
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
     }
 }
 

@@ -1,31 +1,75 @@
 //! Tells a graph file's format from its first bytes. The name only settles what they leave open.
 
-use std::io::Cursor;
+use std::collections::BTreeSet;
 
-use super::{Format, dense, fvg, metis};
+use super::{Format, bcsr, dense, fvg, metis};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::option::{FORMAT, SOURCE, TARGET};
 use crate::io::input::{HEAD_BYTES, Input};
-use crate::io::npy;
-use crate::io::sheet::{Dialect, Row, Separator};
+use crate::io::sheet::{Row, Separator, sniff};
 use crate::io::text::{Chunk, Text};
+use crate::io::{npy, npz};
+
+/// `PAR1` could be an id, so the first byte of a page header must follow.
+const PARQUET_START: &[u8] = b"PAR1\x15";
+
+/// All that is known of a text file before it is read.
+pub(super) struct Preview {
+    /// The first whole lines. Empty if the file is not text.
+    pub chunk: Chunk,
+    pub is_whole_file: bool,
+    pub extension: String,
+}
+
+impl Preview {
+    fn new(input: &Input) -> Self {
+        let mut chunk = first_chunk(&input.head).unwrap_or_default();
+        let is_whole_file = input.head.len() < HEAD_BYTES;
+        if !is_whole_file && let Some(last_line_end) = chunk.text.rfind('\n') {
+            chunk.text.truncate(last_line_end);
+        }
+        Self {
+            chunk,
+            is_whole_file,
+            extension: input.extension(),
+        }
+    }
+}
+
+/// Any error is left for the format's reader to meet.
+fn first_chunk(head: &[u8]) -> Option<Chunk> {
+    let input = Input::from_bytes("", head).ok()?;
+    Text::new(input).next_chunk().ok()?
+}
 
 pub(super) fn format_of(input: &Input) -> Result<Format> {
+    if let Some(format) = by_magic_number(&input.head) {
+        return Ok(format);
+    }
+    let preview = Preview::new(input);
+    refuse_foreign(&preview)?;
+    Ok(by_syntax(&preview.chunk.text)
+        .or_else(|| by_extension(&preview.extension))
+        .unwrap_or_else(|| by_shape(&preview)))
+}
+
+fn by_magic_number(head: &[u8]) -> Option<Format> {
     let magic_numbers = [
         (&fvg::KIND.magic[..], Format::Fvg),
         (npy::MAGIC, Format::Npz),
-        (b"PK\x03\x04", Format::Npz),
-        (b"PAR1\x15", Format::Parquet),
-        (b"XGFS", Format::Bcsr),
+        (npz::MAGIC, Format::Npz),
+        (PARQUET_START, Format::Parquet),
+        (bcsr::MAGIC, Format::Bcsr),
     ];
-    if let Some(&(_, format)) = magic_numbers
-        .iter()
-        .find(|(magic, _)| input.head.starts_with(magic))
-    {
-        return Ok(format);
-    }
-    let by_name = match input.extension() {
+    magic_numbers
+        .into_iter()
+        .find(|(magic, _)| head.starts_with(magic))
+        .map(|(_, format)| format)
+}
+
+fn by_extension(extension: &str) -> Option<Format> {
+    match extension {
         "mtx" | "mm" => Some(Format::MatrixMarket),
         "adjlist" => Some(Format::Adjacency),
         "metis" => Some(Format::Metis),
@@ -34,128 +78,115 @@ pub(super) fn format_of(input: &Input) -> Result<Format> {
         "npz" | "npy" => Some(Format::Npz),
         "bcsr" => Some(Format::Bcsr),
         _ => None,
-    };
-    let head = Input::new("".as_ref(), Box::new(Cursor::new(input.head.clone())));
-    let mut chunk = head
-        .and_then(|head| Text::new(head).next_chunk())
-        .ok()
-        .flatten()
-        .unwrap_or_default();
-    let is_whole = input.head.len() < HEAD_BYTES;
-    if let Some(end) = chunk.text.rfind('\n').filter(|_| !is_whole) {
-        chunk.text.truncate(end);
     }
-    refuse_foreign(&chunk.text, input.extension())?;
-    Ok(by_syntax(&chunk.text)
-        .or(by_name)
-        .unwrap_or_else(|| by_shape(&chunk, is_whole, input.extension())))
 }
 
-/// The formats that are not read, and would pass for a table of edges.
-fn refuse_foreign(text: &str, extension: &str) -> Result<()> {
-    let is_problem_line = |line: &str| {
-        matches!(
-            line.split_whitespace().collect::<Vec<_>>()[..],
-            ["p", "sp" | "edge" | "edges" | "col" | "max" | "min", _, _]
-        )
-    };
-    let is_dimacs = text
-        .lines()
-        .find(|line| !line.starts_with('c'))
-        .is_some_and(is_problem_line);
-    let (name, remedy) = match extension {
-        _ if text.starts_with("nodedef>") => ("GDF", "export the graph as GEXF or GraphML"),
-        _ if is_dimacs => (
-            "DIMACS",
-            "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file",
-        ),
-        "lgl" => ("LGL", "export the graph as GraphML or NCOL"),
-        "sif" => (
-            "SIF",
-            &*format!(
-                "if each line has one edge, add {edges} {source} {target}",
-                edges = FORMAT.set_to("edges"),
-                source = SOURCE.set_to("1"),
-                target = TARGET.set_to("3")
-            ),
-        ),
-        _ => return Ok(()),
-    };
-    bad_input!("the {name} format is not read; {remedy}")
+/// Fails for the formats that are not read, and would pass for a table of edges.
+fn refuse_foreign(preview: &Preview) -> Result<()> {
+    let refuse = |name: &str, remedy: &str| bad_input!("the {name} format is not read; {remedy}");
+    if preview.chunk.text.starts_with("nodedef>") {
+        refuse("GDF", "export the graph as GEXF or GraphML")
+    } else if is_dimacs(&preview.chunk.text) {
+        let remedy = "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file";
+        refuse("DIMACS", remedy)
+    } else if preview.extension == "lgl" {
+        refuse("LGL", "export the graph as GraphML or NCOL")
+    } else if preview.extension == "sif" {
+        let remedy = format!(
+            "if each line has one edge, add {} {} {}",
+            FORMAT.set_to(Format::Edges),
+            SOURCE.set_to(1),
+            TARGET.set_to(3)
+        );
+        refuse("SIF", &remedy)
+    } else {
+        Ok(())
+    }
+}
+
+/// Whether the first line after the comments states a problem, such as `p sp 100 200`.
+fn is_dimacs(text: &str) -> bool {
+    let first_line = text.lines().find(|line| !line.starts_with('c'));
+    let words: Vec<_> = first_line.unwrap_or("").split_whitespace().collect();
+    matches!(
+        words[..],
+        ["p", "sp" | "edge" | "edges" | "col" | "max" | "min", _, _]
+    )
 }
 
 /// The formats that announce themselves.
 fn by_syntax(text: &str) -> Option<Format> {
     let text = text.to_ascii_lowercase();
-    if text
-        .trim_start()
-        .trim_start_matches(['%', ' '])
-        .starts_with("matrixmarket")
-    {
+    let banner = text.trim_start().trim_start_matches(['%', ' ']);
+    if banner.starts_with("matrixmarket") {
         return Some(Format::MatrixMarket);
     }
-    let mut code = text.trim_start();
-    // Past the comments.
-    while let Some(end) = [("#", "\n"), ("%", "\n"), ("//", "\n"), ("/*", "*/")]
-        .iter()
-        .find(|(open, _)| code.starts_with(open))
-        .map(|(_, end)| end)
-    {
-        code = code
-            .split_once(end)
-            .map_or("", |(_, rest)| rest)
-            .trim_start();
+    let code = after_comments(&text);
+    let is_xml = code.starts_with('<');
+    let mut words = code.split(|c: char| !c.is_ascii_alphabetic() && c != '*');
+    match words.next()? {
+        "" if is_xml && code.contains("<gexf") => Some(Format::Gexf),
+        "" if is_xml && code.contains("<graphml") => Some(Format::GraphMl),
+        // Its root may lie further on; if it is no graph, the reader says so.
+        "" if code.starts_with("<?xml") => Some(Format::GraphMl),
+        "" if opens_json(code) => Some(Format::Json),
+        "*vertices" | "*network" => Some(Format::Pajek),
+        "graph" | "digraph" | "strict" if opens_dot(code) => Some(Format::Dot),
+        "graph" | "creator" | "version" | "comment" if opens_gml(code) => Some(Format::Gml),
+        _ => None,
     }
-    let first_word = code
-        .split(|c: char| !c.is_ascii_alphabetic() && c != '*')
-        .next()
-        .unwrap_or("");
-    let after_graph = || {
-        code.match_indices("graph")
-            .map(|(at, word)| code[at + word.len()..].trim_start())
-    };
-    let opens_block = || {
-        code.split_once('{')
-            .is_some_and(|(before, _)| before.lines().count() <= 2 && !before.contains(','))
-    };
-    Some(match first_word {
-        "" if code.starts_with('<') && code.contains("<gexf") => Format::Gexf,
-        "" if code.starts_with("<?xml") || code.starts_with('<') && code.contains("<graphml") => {
-            Format::GraphMl
-        }
-        "" if code.starts_with(['{', '['])
-            && code[1..]
-                .trim_start()
-                .starts_with(['"', '{', '[', '}', ']']) =>
-        {
-            Format::Json
-        }
-        "*vertices" | "*network" => Format::Pajek,
-        "graph" | "creator" | "version" | "comment"
-            if after_graph().take(20).any(|rest| rest.starts_with('[')) && !opens_block() =>
-        {
-            Format::Gml
-        }
-        "graph" | "digraph" | "strict" if opens_block() => Format::Dot,
-        _ => return None,
-    })
+}
+
+/// The text from its first character that is neither blank nor in a comment of any format.
+fn after_comments(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        let comment_end = match text.as_bytes() {
+            [b'#' | b'%', ..] | [b'/', b'/', ..] => "\n",
+            [b'/', b'*', ..] => "*/",
+            _ => return text,
+        };
+        text = text.split_once(comment_end).map_or("", |(_, rest)| rest);
+    }
+}
+
+fn opens_json(code: &str) -> bool {
+    code.strip_prefix(['{', '['])
+        .is_some_and(|rest| rest.trim_start().starts_with(['"', '{', '[', '}', ']']))
+}
+
+/// Whether a `{` comes within two lines, and not after a comma as it would in a table.
+fn opens_dot(code: &str) -> bool {
+    code.split_once('{')
+        .is_some_and(|(before, _)| before.lines().count() <= 2 && !before.contains(','))
+}
+
+/// Whether `graph [` comes early on.
+fn opens_gml(code: &str) -> bool {
+    /// The word may also occur in a description above the graph.
+    const MOST_MENTIONS: usize = 20;
+    let mut mentions = code.match_indices("graph").take(MOST_MENTIONS);
+    let opens_list =
+        mentions.any(|(at, word)| code[at + word.len()..].trim_start().starts_with('['));
+    opens_list && !opens_dot(code)
 }
 
 /// The formats that are only rows of words.
-fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
-    let dialect = Dialect::sniff(chunk);
-    let rows = dialect.sample(chunk);
+fn by_shape(preview: &Preview) -> Format {
+    let extension = preview.extension.as_str();
+    let dialect = sniff(&preview.chunk);
+    let rows = dialect.sample(&preview.chunk);
     let may_list_neighbors = match dialect.separator {
         Separator::Blanks => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
         // As Gephi writes them.
         Separator::Byte(b';') => starts_with_nodes(&rows),
         Separator::Byte(_) => false,
     };
-    if metis::recognises(chunk, is_whole, extension == "graph") {
+    if metis::recognises(preview) {
         Format::Metis
     } else if dense::recognises(&rows) {
         Format::Matrix
-    } else if extension == "adj" || may_list_neighbors && is_ragged(&rows) {
+    } else if extension == "adj" || may_list_neighbors && lists_neighbors(&rows) {
         Format::Adjacency
     } else {
         Format::Edges
@@ -164,28 +195,32 @@ fn by_shape(chunk: &Chunk, is_whole: bool, extension: &str) -> Format {
 
 /// Whether the first row names a node that starts a later one, as no title or header would.
 fn starts_with_nodes(rows: &[Row]) -> bool {
-    rows.split_first().is_some_and(|(top, rest)| {
-        rest.iter()
-            .any(|row| top.cells[1..].contains(&row.cells[0]))
-    })
+    let Some((first, later)) = rows.split_first() else {
+        return false;
+    };
+    let neighbors = &first.cells[1..];
+    later.iter().any(|row| neighbors.contains(&row.cells[0]))
 }
 
-/// Whether rows differ in length more than a title, a bad line or an optional weight would explain,
-/// and each starts with a node of its own.
+/// Whether each row starts with a node of its own, and the rows are ragged or read `node: …`.
+fn lists_neighbors(rows: &[Row]) -> bool {
+    let first_cells: BTreeSet<_> = rows.iter().map(|row| &row.cells[0]).collect();
+    let has_colons = !rows.is_empty() && first_cells.iter().all(|cell| cell.ends_with(':'));
+    first_cells.len() == rows.len() && (has_colons || is_ragged(rows))
+}
+
+/// Whether rows differ in length more than a title, a bad line or an optional weight would explain.
 fn is_ragged(rows: &[Row]) -> bool {
+    /// Source, target and weight.
+    const EDGE_CELLS: usize = 3;
+    // A dictionary of attributes or a comment does not count.
     let length = |row: &Row| {
-        row.cells
-            .iter()
+        let cells = row.cells.iter();
+        cells
             .take_while(|cell| !cell.starts_with(['{', '#']))
             .count()
     };
-    let lengths: std::collections::BTreeSet<_> = rows
-        .iter()
-        .skip(usize::from(!starts_with_nodes(rows)))
-        .map(length)
-        .collect();
-    let firsts: std::collections::BTreeSet<_> = rows.iter().map(|row| &row.cells[0]).collect();
-    let has_colons = rows.iter().all(|row| row.cells[0].ends_with(':'));
-    let is_long = rows.iter().any(|row| length(row) > 3);
-    firsts.len() == rows.len() && (lengths.len() >= 3 && is_long || has_colons && !rows.is_empty())
+    let possible_titles = if starts_with_nodes(rows) { 0 } else { 1 };
+    let lengths: BTreeSet<_> = rows.iter().skip(possible_titles).map(length).collect();
+    lengths.len() > 2 && rows.iter().any(|row| length(row) > EDGE_CELLS)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::reading::{Direction, Reading, Values};
+use super::reading::{Attribute, Direction, Reading};
 use super::scanner::{Scanner, check_depth};
 use crate::base::Result;
 use crate::base::error::bad_input;
@@ -10,6 +10,8 @@ use crate::io::text::Text;
 
 /// `{a b c} -> {x y z}` multiplies; this many edges more than the file has bytes are allowed.
 const MOST_IMPLIED_EDGES: usize = 10_000_000;
+/// Default attributes are copied to every node or edge, so their number multiplies too.
+const MOST_ATTRIBUTES: usize = 1000;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     Scanner::parse(&text.whole()?, |scanner| {
@@ -19,167 +21,75 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
             reading,
         };
         while parser.scanner.peek().is_some() {
-            parser.keyword("strict");
-            if !parser.keyword("graph") && !parser.keyword("digraph") {
-                return Err(parser.scanner.unexpected("`graph` or `digraph`"));
-            }
-            parser.block(&Defaults::default(), 0)?;
-            parser.scanner.eat(";");
+            parser.graph()?;
         }
         Ok(())
     })?;
     reading.check_chosen_weight()
 }
 
+/// A graph or subgraph that is being read.
 #[derive(Clone, Default)]
-struct Defaults {
-    node: Values,
-    edge: Values,
+struct Scope {
+    /// 0 for the graph itself.
+    depth: usize,
+    node_defaults: Vec<Attribute>,
+    edge_defaults: Vec<Attribute>,
 }
 
+impl Scope {
+    /// The scope of a subgraph, which inherits the defaults.
+    fn nested(&self) -> Self {
+        Self {
+            depth: self.depth + 1,
+            ..self.clone()
+        }
+    }
+}
+
+/// A recursive-descent parser. Each method reads the part of the grammar that it is named for.
 struct Parser<'a, 'text, 'reading> {
     scanner: &'a mut Scanner<'text>,
     reading: &'a mut Reading<'reading>,
     edges_left: usize,
 }
 
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '.' || !c.is_ascii()
-}
-
 impl Parser<'_, '_, '_> {
-    fn keyword(&mut self, word: &str) -> bool {
-        self.scanner.peek();
-        let next = self.scanner.rest.split_at_checked(word.len());
-        next.filter(|(start, rest)| start.eq_ignore_ascii_case(word) && !rest.starts_with(is_word))
-            .map(|_| self.scanner.take(word.len()))
-            .is_some()
-    }
-
-    fn id(&mut self) -> Result<String> {
-        let mut id = String::new();
-        match self.scanner.peek() {
-            Some('"') => loop {
-                self.scanner.expect("\"")?;
-                self.rest_of_string(&mut id)?;
-                if !self.scanner.eat("+") {
-                    return Ok(id);
-                }
-            },
-            Some('<') => {
-                let mut depth = 0;
-                let end = self.scanner.rest.find(|c| {
-                    depth += i32::from(c == '<') - i32::from(c == '>');
-                    depth == 0
-                });
-                Ok(self
-                    .scanner
-                    .take(end.ok_or_else(|| self.scanner.unexpected("a closed <…>"))? + 1)[1..]
-                    .strip_suffix('>')
-                    .unwrap_or("")
-                    .into())
-            }
-            _ => {
-                id.extend(self.scanner.eat("-").then_some('-'));
-                id.push_str(self.scanner.take_while(is_word));
-                // The exponent of a number such as 1e-05, which writers leave unquoted.
-                if id.ends_with(['e', 'E'])
-                    && format!("{id}0").parse::<f64>().is_ok()
-                    && matches!(self.scanner.rest.as_bytes(), [b'-' | b'+', b'0'..=b'9', ..])
-                {
-                    id.push_str(self.scanner.take(1));
-                    id.push_str(self.scanner.take_while(is_word));
-                }
-                if id.is_empty() || id == "-" {
-                    Err(self.scanner.unexpected("an id"))
-                } else {
-                    Ok(id)
-                }
-            }
+    fn graph(&mut self) -> Result<()> {
+        eat_keyword(self.scanner, "strict");
+        if !eat_keyword(self.scanner, "graph") && !eat_keyword(self.scanner, "digraph") {
+            return Err(self.scanner.unexpected("`graph` or `digraph`"));
         }
-    }
-
-    fn rest_of_string(&mut self, id: &mut String) -> Result<()> {
-        loop {
-            id.push_str(self.scanner.take_while(|c| c != '"' && c != '\\'));
-            let (length, meaning) = match self.scanner.rest.as_bytes() {
-                [] => return Err(self.scanner.unexpected("a closing quote")),
-                [b'"', ..] => return self.scanner.expect("\""),
-                [_, b'"', ..] => (2, "\""),
-                [_, b'\\', ..] => (2, "\\"),
-                [_, b'\n', ..] => (2, ""),
-                _ => (1, "\\"),
-            };
-            self.scanner.take(length);
-            id.push_str(meaning);
-        }
-    }
-
-    fn attributes(&mut self, values: &mut Values) -> Result<()> {
-        while self.scanner.eat("[") {
-            while !self.scanner.eat("]") {
-                let name = self.id()?;
-                let value = if self.scanner.eat("=") {
-                    self.id()?
-                } else {
-                    "true".into()
-                };
-                let coordinates: Vec<_> = value
-                    .trim_end_matches('!')
-                    .split(',')
-                    .map(str::trim)
-                    .collect();
-                let found: Values = match &*name {
-                    "pos"
-                        if coordinates
-                            .iter()
-                            .all(|number| number.parse::<f64>().is_ok()) =>
-                    {
-                        ["x", "y", "z"]
-                            .into_iter()
-                            .zip(coordinates)
-                            .map(|(axis, number)| (axis.into(), number.into()))
-                            .collect()
-                    }
-                    "pos" => Vec::new(),
-                    "label" if value == "\\N" => Vec::new(),
-                    _ => vec![(name, value)],
-                };
-                values.retain(|(old, _)| !found.iter().any(|(name, _)| name == old));
-                values.extend(found);
-                if values.len() > 1000 {
-                    bad_input!(
-                        "there are more than 1000 attributes here, which is the limit; remove some"
-                    );
-                }
-                _ = self.scanner.eat(",") || self.scanner.eat(";");
-            }
-        }
+        self.block(Scope::default())?;
+        self.scanner.eat(";");
         Ok(())
     }
 
-    /// An optional name and `{ statements }`. Returns the nodes within.
-    fn block(&mut self, outer: &Defaults, depth: usize) -> Result<Vec<String>> {
-        check_depth(depth)?;
-        let (mut defaults, mut members) = (outer.clone(), Vec::new());
+    /// An optional name and `{ statements }`. For a subgraph, returns the nodes within.
+    fn block(&mut self, mut scope: Scope) -> Result<Vec<String>> {
+        check_depth(scope.depth)?;
+        let is_subgraph = scope.depth > 0;
         if self.scanner.peek() != Some('{') {
-            self.id()?;
+            id(self.scanner)?;
         }
         // `subgraph name` alone refers to an earlier one.
-        if depth > 0 && self.scanner.peek() != Some('{') {
-            return Ok(members);
+        if is_subgraph && self.scanner.peek() != Some('{') {
+            return Ok(Vec::new());
         }
         self.scanner.expect("{")?;
+        let mut members = Vec::new();
         while !self.scanner.eat("}") {
-            if self.keyword("node") {
-                self.attributes(&mut defaults.node)?;
-            } else if self.keyword("edge") {
-                self.attributes(&mut defaults.edge)?;
-            } else if self.keyword("graph") {
-                self.attributes(&mut Vec::new())?;
+            if eat_keyword(self.scanner, "node") {
+                self.attribute_lists(&mut scope.node_defaults)?;
+            } else if eat_keyword(self.scanner, "edge") {
+                self.attribute_lists(&mut scope.edge_defaults)?;
+            } else if eat_keyword(self.scanner, "graph") {
+                self.attribute_lists(&mut Vec::new())?;
             } else if !self.scanner.eat(";") {
-                let named = self.statement(&defaults, depth)?;
-                members.extend(named.into_iter().filter(|_| depth > 0));
+                let nodes = self.statement(&scope)?;
+                if is_subgraph {
+                    members.extend(nodes);
+                }
             }
         }
         let mut seen = HashSet::new();
@@ -187,64 +97,226 @@ impl Parser<'_, '_, '_> {
         Ok(members)
     }
 
-    /// A subgraph, or nodes with commas between them. `name = value` gives no node.
-    fn operand(&mut self, defaults: &Defaults, depth: usize) -> Result<Vec<String>> {
-        if self.keyword("subgraph") || self.scanner.peek() == Some('{') {
-            return self.block(defaults, depth + 1);
+    /// Nodes or a chain of edges, with their attributes. Returns all the nodes that it names.
+    fn statement(&mut self, scope: &Scope) -> Result<Vec<String>> {
+        let mut operands = vec![self.operand(scope)?];
+        let mut last_arrow = None;
+        while let Some(direction) = self.arrow() {
+            last_arrow = Some(direction);
+            operands.push(self.operand(scope)?);
         }
-        let mut nodes = Vec::new();
-        while nodes.is_empty() || self.scanner.eat(",") {
-            let id = self.id()?;
-            if self.scanner.eat("=") {
-                return self.id().map(|_| nodes);
+        if let Some(direction) = last_arrow {
+            let mut attributes = scope.edge_defaults.clone();
+            self.attribute_lists(&mut attributes)?;
+            for (sources, targets) in operands.iter().zip(&operands[1..]) {
+                self.join_all(sources, targets, direction, &attributes)?;
             }
-            while self.scanner.eat(":") {
-                self.id()?;
-            }
-            if !self.reading.builder.contains(&id) {
-                self.reading.node(&id, &defaults.node);
-            }
-            nodes.push(id);
-        }
-        Ok(nodes)
-    }
-
-    fn statement(&mut self, defaults: &Defaults, depth: usize) -> Result<Vec<String>> {
-        let (mut operands, mut direction) = (vec![self.operand(defaults, depth)?], None);
-        while let Some(arrow) = ["->", "--"]
-            .into_iter()
-            .find(|arrow| self.scanner.eat(arrow))
-        {
-            direction = Some(Direction::one_way_if(arrow == "->"));
-            operands.push(self.operand(defaults, depth)?);
-        }
-        let mut values = if direction.is_some() {
-            defaults.edge.clone()
         } else {
-            Vec::new()
-        };
-        self.attributes(&mut values)?;
-        match direction {
-            None => operands[0]
-                .iter()
-                .for_each(|id| self.reading.node(id, &values)),
-            Some(direction) => {
-                for pair in operands.windows(2) {
-                    let Some(left) = self.edges_left.checked_sub(pair[0].len() * pair[1].len())
-                    else {
-                        bad_input!(
-                            "the subgraphs imply more than {MOST_IMPLIED_EDGES} edges, which is the limit; list the edges"
-                        );
-                    };
-                    self.edges_left = left;
-                    for source in &pair[0] {
-                        pair[1].iter().try_for_each(|target| {
-                            self.reading.edge(source, target, direction, &values)
-                        })?;
-                    }
-                }
+            let mut attributes = Vec::new();
+            self.attribute_lists(&mut attributes)?;
+            for node in operands.iter().flatten() {
+                self.reading.add_node(node, &attributes);
             }
         }
         Ok(operands.concat())
     }
+
+    fn arrow(&mut self) -> Option<Direction> {
+        if self.scanner.eat("->") {
+            Some(Direction::OneWay)
+        } else if self.scanner.eat("--") {
+            Some(Direction::BothWays)
+        } else {
+            None
+        }
+    }
+
+    /// A subgraph, or nodes with commas between them. Returns the nodes.
+    fn operand(&mut self, scope: &Scope) -> Result<Vec<String>> {
+        if eat_keyword(self.scanner, "subgraph") || self.scanner.peek() == Some('{') {
+            return self.block(scope.nested());
+        }
+        let mut nodes = Vec::new();
+        while nodes.is_empty() || self.scanner.eat(",") {
+            let name = id(self.scanner)?;
+            // `name = value` is an attribute of the graph.
+            if self.scanner.eat("=") {
+                id(self.scanner)?;
+                break;
+            }
+            while self.scanner.eat(":") {
+                let _port = id(self.scanner)?;
+            }
+            if !self.reading.builder.contains(&name) {
+                self.reading.add_node(&name, &scope.node_defaults);
+            }
+            nodes.push(name);
+        }
+        Ok(nodes)
+    }
+
+    /// Any number of `[name=value, …]`. Each value replaces one of the same name.
+    fn attribute_lists(&mut self, attributes: &mut Vec<Attribute>) -> Result<()> {
+        while self.scanner.eat("[") {
+            while !self.scanner.eat("]") {
+                let new = self.attribute()?;
+                attributes.retain(|(old_name, _)| new.iter().all(|(name, _)| name != old_name));
+                attributes.extend(new);
+                if attributes.len() > MOST_ATTRIBUTES {
+                    bad_input!(
+                        "there are more than {MOST_ATTRIBUTES} attributes here, \
+                         which is the limit; remove some"
+                    );
+                }
+                if !self.scanner.eat(",") {
+                    self.scanner.eat(";");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// One `name=value`. Returns the attributes that it stands for.
+    fn attribute(&mut self) -> Result<Vec<Attribute>> {
+        let name = id(self.scanner)?;
+        let value = if self.scanner.eat("=") {
+            id(self.scanner)?
+        } else {
+            "true".into()
+        };
+        Ok(match &*name {
+            "pos" => coordinates(&value),
+            // Graphviz's default, which stands for the node's name.
+            "label" if value == "\\N" => Vec::new(),
+            _ => vec![(name, value)],
+        })
+    }
+
+    /// Adds an edge from each source to each target.
+    fn join_all(
+        &mut self,
+        sources: &[String],
+        targets: &[String],
+        direction: Direction,
+        attributes: &[Attribute],
+    ) -> Result<()> {
+        let edges = sources.len() * targets.len();
+        if edges > self.edges_left {
+            bad_input!(
+                "the subgraphs imply more than {MOST_IMPLIED_EDGES} edges, \
+                 which is the limit; list the edges"
+            );
+        }
+        self.edges_left -= edges;
+        for source in sources {
+            for target in targets {
+                self.reading
+                    .add_edge(source, target, direction, attributes)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `x`, `y` and `z` from a node's `pos`. An edge's `pos` is a spline, and gives nothing.
+fn coordinates(pos: &str) -> Vec<Attribute> {
+    let numbers = pos.trim_end_matches('!').split(',').map(str::trim);
+    if !numbers.clone().all(|number| number.parse::<f64>().is_ok()) {
+        return Vec::new();
+    }
+    let by_axis = ["x", "y", "z"].into_iter().zip(numbers);
+    by_axis
+        .map(|(axis, number)| (axis.into(), number.into()))
+        .collect()
+}
+
+fn is_word_char(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '.' || !c.is_ascii()
+}
+
+/// Passes over a whole word in any letter case if it is next, and returns whether it was.
+fn eat_keyword(scanner: &mut Scanner, keyword: &str) -> bool {
+    scanner.peek();
+    let Some((word, rest)) = scanner.rest.split_at_checked(keyword.len()) else {
+        return false;
+    };
+    let is_next = word.eq_ignore_ascii_case(keyword) && !rest.starts_with(is_word_char);
+    if is_next {
+        scanner.rest = rest;
+    }
+    is_next
+}
+
+/// Reads a name or a value, in any of DOT's three spellings.
+fn id(scanner: &mut Scanner) -> Result<String> {
+    match scanner.peek() {
+        Some('"') => quoted_id(scanner),
+        Some('<') => html_id(scanner),
+        _ => bare_id(scanner),
+    }
+}
+
+/// Reads strings with `+` between them.
+fn quoted_id(scanner: &mut Scanner) -> Result<String> {
+    let mut id = String::new();
+    append_string(scanner, &mut id)?;
+    while scanner.eat("+") {
+        append_string(scanner, &mut id)?;
+    }
+    Ok(id)
+}
+
+fn append_string(scanner: &mut Scanner, id: &mut String) -> Result<()> {
+    scanner.expect("\"")?;
+    loop {
+        id.push_str(scanner.take_while(|c| c != '"' && c != '\\'));
+        let (escape, meaning) = match scanner.rest.as_bytes() {
+            [] => return Err(scanner.unexpected("a closing quote")),
+            [b'"', ..] => return scanner.expect("\""),
+            [b'\\', b'"', ..] => (r#"\""#, "\""),
+            [b'\\', b'\\', ..] => (r"\\", r"\"),
+            [b'\\', b'\n', ..] => ("\\\n", ""),
+            _ => (r"\", r"\"),
+        };
+        scanner.take(escape.len());
+        id.push_str(meaning);
+    }
+}
+
+/// Reads `<…>`, in which further angle brackets nest. Returns what is inside.
+fn html_id(scanner: &mut Scanner) -> Result<String> {
+    let mut depth = 0;
+    for (at, c) in scanner.rest.char_indices() {
+        match c {
+            '<' => depth += 1,
+            '>' => depth -= 1,
+            _ => {}
+        }
+        if depth == 0 {
+            let with_brackets = scanner.take(at + 1);
+            return Ok(with_brackets[1..at].into());
+        }
+    }
+    Err(scanner.unexpected("a closed <…>"))
+}
+
+/// Reads a word or a number.
+fn bare_id(scanner: &mut Scanner) -> Result<String> {
+    let mut id = String::new();
+    if scanner.eat("-") {
+        id.push('-');
+    }
+    let word = scanner.take_while(is_word_char);
+    if word.is_empty() {
+        return Err(scanner.unexpected("an id"));
+    }
+    id.push_str(word);
+    // Writers leave a number such as 1e-05 unquoted.
+    let awaits_exponent = id.ends_with(['e', 'E']) && format!("{id}0").parse::<f64>().is_ok();
+    if awaits_exponent && matches!(scanner.rest.as_bytes(), [b'-' | b'+', b'0'..=b'9', ..]) {
+        let sign = scanner.take(1);
+        id.push_str(sign);
+        id.push_str(scanner.take_while(is_word_char));
+    }
+    Ok(id)
 }

@@ -2,129 +2,197 @@
 
 use std::collections::HashMap;
 
-use super::reading::{Direction, Reading, Values};
+use super::reading::{Attribute, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let (titles, defaults, open) = Default::default();
-    xml::walk(
-        text,
-        "gexf",
-        &mut Gexf {
-            reading,
-            direction: Direction::BothWays,
-            titles,
-            defaults,
-            open,
-        },
-    )?;
+    let mut visitor = Gexf {
+        reading,
+        default_direction: Direction::BothWays,
+        declarations: Declarations::default(),
+        open_items: Vec::new(),
+    };
+    xml::walk(text, "gexf", &mut visitor)?;
     reading.check_chosen_weight()
 }
 
-struct Gexf<'a, 'b> {
-    reading: &'a mut Reading<'b>,
-    direction: Direction,
-    /// For nodes and for edges: the title of each attribute id, and the default values.
-    titles: [HashMap<String, String>; 2],
-    defaults: [Values; 2],
-    /// The values of the nodes and edges that are open, each with 0 for a node and 1 for an edge.
-    open: Vec<(usize, Values)>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Node,
+    Edge,
 }
 
-fn class_of(parents: &[Element]) -> usize {
-    usize::from(
-        parents
-            .iter()
-            .any(|parent| parent.get("class") == Some("edge")),
-    )
+impl Class {
+    /// The class of the `<attributes>` that a declaration lies in.
+    fn declared_in(parents: &[Element]) -> Self {
+        let is_for_edges = |parent: &Element| parent.get("class") == Some("edge");
+        if parents.iter().any(is_for_edges) {
+            Self::Edge
+        } else {
+            Self::Node
+        }
+    }
 }
 
-fn title(attribute: &Element) -> String {
-    attribute
-        .get("title")
-        .or(attribute.get("id"))
-        .unwrap_or("")
-        .into()
+/// The attributes that are declared for one class.
+#[derive(Default)]
+struct Declared {
+    title_of_id: HashMap<String, String>,
+    defaults: Vec<Attribute>,
+}
+
+#[derive(Default)]
+struct Declarations {
+    for_nodes: Declared,
+    for_edges: Declared,
+}
+
+impl Declarations {
+    fn of(&mut self, class: Class) -> &mut Declared {
+        match class {
+            Class::Node => &mut self.for_nodes,
+            Class::Edge => &mut self.for_edges,
+        }
+    }
+}
+
+/// A node or an edge whose element is still open.
+struct Item {
+    class: Class,
+    attributes: Vec<Attribute>,
+}
+
+impl Item {
+    fn set(&mut self, name: &str, value: Option<&str>) {
+        if let Some(value) = value {
+            self.attributes.push((name.into(), value.into()));
+        }
+    }
+
+    /// Takes what an element of the `viz` namespace says about a node.
+    fn set_looks(&mut self, element: &Element) {
+        match &*element.name {
+            "position" => {
+                for axis in ["x", "y", "z"] {
+                    self.set(axis, element.get(axis));
+                }
+            }
+            "size" => self.set("size", element.get("value")),
+            "color" => self.set(
+                "color",
+                rgb_as_hex(element).as_deref().or(element.get("hex")),
+            ),
+            _ => {}
+        }
+    }
+}
+
+struct Gexf<'a, 'reading> {
+    reading: &'a mut Reading<'reading>,
+    default_direction: Direction,
+    declarations: Declarations,
+    /// The innermost comes last.
+    open_items: Vec<Item>,
 }
 
 impl Visitor for Gexf<'_, '_> {
     fn open(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
-        let copied = |names: &[(&str, &str)]| -> Values {
-            names
-                .iter()
-                .filter_map(|&(from, to)| Some((to.into(), element.get(from)?.into())))
-                .collect()
-        };
-        match (&*element.name, self.open.last_mut()) {
-            ("graph", _) => {
-                self.direction =
-                    Direction::one_way_if(element.get("defaultedgetype") == Some("directed"))
+        match &*element.name {
+            "graph" => {
+                let is_directed = element.get("defaultedgetype") == Some("directed");
+                self.default_direction = Direction::one_way_if(is_directed);
             }
-            ("attribute", _) => {
-                _ = self.titles[class_of(parents)]
-                    .insert(element.require("id")?.into(), title(element))
+            "attribute" => {
+                let id = element.require("id")?;
+                let declared = self.declarations.of(Class::declared_in(parents));
+                declared.title_of_id.insert(id.into(), title(element));
             }
-            (name @ ("node" | "edge"), _) => {
-                let class = usize::from(name == "edge");
-                self.open.push((
-                    class,
-                    [
-                        self.defaults[class].clone(),
-                        copied(&[("label", "label"), ("weight", "weight")]),
-                    ]
-                    .concat(),
-                ));
-            }
-            ("attvalue", Some((class, values))) => {
-                let id = element
-                    .get("for")
-                    .map_or_else(|| element.require("id"), Ok)?;
-                values.extend(copied(&[(
-                    "value",
-                    self.titles[*class].get(id).map_or(id, String::as_str),
-                )]));
-            }
-            ("position", Some((0, values))) => {
-                values.extend(copied(&[("x", "x"), ("y", "y"), ("z", "z")]))
-            }
-            ("size", Some((0, values))) => values.extend(copied(&[("value", "size")])),
-            ("color", Some((0, values))) => {
-                match ["r", "g", "b"].map(|channel| element.get(channel)?.parse::<u8>().ok()) {
-                    [Some(r), Some(g), Some(b)] => {
-                        values.push(("color".into(), format!("#{r:02x}{g:02x}{b:02x}")))
-                    }
-                    _ => values.extend(copied(&[("hex", "color")])),
+            "node" => self.open_item(Class::Node, element),
+            "edge" => self.open_item(Class::Edge, element),
+            "attvalue" => self.set_value(element)?,
+            _ => {
+                if let Some(item) = self.open_items.last_mut()
+                    && item.class == Class::Node
+                {
+                    item.set_looks(element);
                 }
             }
-            _ => {}
         }
         Ok(())
     }
 
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         match (&*element.name, parents.last()) {
-            ("default", Some(attribute)) => self.defaults[class_of(parents)]
-                .push((title(attribute), element.text.trim().into())),
-            ("node", _) => self.reading.node(
-                element.require("id")?,
-                &self.open.pop().unwrap_or_default().1,
-            ),
-            ("edge", _) => {
-                let direction = element.get("type").map_or(self.direction, |kind| {
-                    Direction::one_way_if(kind == "directed")
-                });
-                let values = self.open.pop().unwrap_or_default().1;
-                self.reading.edge(
-                    element.require("source")?,
-                    element.require("target")?,
-                    direction,
-                    &values,
-                )?;
+            ("default", Some(attribute)) => {
+                let value = element.text.trim();
+                let declared = self.declarations.of(Class::declared_in(parents));
+                declared.defaults.push((title(attribute), value.into()));
             }
+            ("node", _) => {
+                let attributes = self.close_item();
+                self.reading.add_node(element.require("id")?, &attributes);
+            }
+            ("edge", _) => self.close_edge(element)?,
             _ => {}
         }
         Ok(())
     }
+}
+
+impl Gexf<'_, '_> {
+    fn open_item(&mut self, class: Class, element: &Element) {
+        let mut item = Item {
+            class,
+            attributes: self.declarations.of(class).defaults.clone(),
+        };
+        item.set("label", element.get("label"));
+        item.set("weight", element.get("weight"));
+        self.open_items.push(item);
+    }
+
+    fn set_value(&mut self, attvalue: &Element) -> Result<()> {
+        let Some(item) = self.open_items.last_mut() else {
+            return Ok(());
+        };
+        // GEXF 1.0 says `id` where later versions say `for`.
+        let id = match attvalue.get("for") {
+            Some(id) => id,
+            None => attvalue.require("id")?,
+        };
+        let title = self.declarations.of(item.class).title_of_id.get(id);
+        item.set(title.map_or(id, String::as_str), attvalue.get("value"));
+        Ok(())
+    }
+
+    /// The attributes of the node or edge that ends here.
+    fn close_item(&mut self) -> Vec<Attribute> {
+        let item = self.open_items.pop();
+        item.expect("what is closed was opened").attributes
+    }
+
+    fn close_edge(&mut self, edge: &Element) -> Result<()> {
+        let direction = match edge.get("type") {
+            Some(kind) => Direction::one_way_if(kind == "directed"),
+            None => self.default_direction,
+        };
+        let source = edge.require("source")?;
+        let target = edge.require("target")?;
+        let attributes = self.close_item();
+        self.reading
+            .add_edge(source, target, direction, &attributes)
+    }
+}
+
+fn title(attribute: &Element) -> String {
+    let title = attribute.get("title").or(attribute.get("id"));
+    title.unwrap_or("").into()
+}
+
+/// `#rrggbb`, if the element has all three channels.
+fn rgb_as_hex(color: &Element) -> Option<String> {
+    let channel = |name| color.get(name)?.parse::<u8>().ok();
+    let [r, g, b] = [channel("r")?, channel("g")?, channel("b")?];
+    Some(format!("#{r:02x}{g:02x}{b:02x}"))
 }

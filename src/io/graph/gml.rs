@@ -1,6 +1,6 @@
 //! GML: nested lists of keys and values. Nodes go by their labels if those are all different.
 
-use super::reading::{Direction, Reading, Values};
+use super::reading::{Attribute, Direction, Reading};
 use super::scanner::{Scanner, check_depth};
 use crate::base::{Error, Result};
 use crate::io::text::Text;
@@ -8,9 +8,11 @@ use crate::io::text::Text;
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     Scanner::parse(&text.whole()?, |scanner| {
         while scanner.peek().is_some() {
-            match key(scanner)? {
-                word if word.eq_ignore_ascii_case("graph") => graph(scanner, reading)?,
-                word => value(scanner, word, 0, &mut Vec::new())?,
+            let key = read_word(scanner)?;
+            if key.eq_ignore_ascii_case("graph") {
+                read_graph(scanner, reading)?;
+            } else {
+                Item::read(scanner, key)?;
             }
         }
         Ok(())
@@ -19,78 +21,115 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     reading.check_chosen_weight()
 }
 
-fn key<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
-    scanner.peek();
-    Some(scanner.take_while(|c| !c.is_whitespace() && !"[]\"".contains(c)))
-        .filter(|word| !word.is_empty())
-        .ok_or_else(|| scanner.unexpected("a key or a value"))
-}
-
-fn graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
+fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
     let mut direction = Direction::BothWays;
     scanner.expect("[")?;
     while !scanner.eat("]") {
-        let (name, mut values) = (key(scanner)?, Vec::new());
-        value(scanner, name, 0, &mut values)?;
-        let mut take = |wanted: &str| {
-            let at = values.iter().position(|(name, _)| name == wanted);
-            Ok(values
-                .remove(
-                    at.ok_or_else(|| Error::input(format!("the {name} has no {wanted}; add one")))?,
-                )
-                .1)
-        };
-        match name {
-            "directed" => direction = Direction::one_way_if(take("directed")? == "1"),
-            "node" => reading.node(
-                &take("id").or_else(|missing: Error| take("label").map_err(|_| missing))?,
-                &values,
-            ),
-            "edge" => reading.edge(&take("source")?, &take("target")?, direction, &values)?,
+        let key = read_word(scanner)?;
+        let mut item = Item::read(scanner, key)?;
+        match key {
+            "directed" => direction = Direction::one_way_if(item.require("directed")? == "1"),
+            "node" => {
+                let id = item.take("id").or_else(|| item.take("label"));
+                let id = id.ok_or_else(|| item.lacks("id"))?;
+                reading.add_node(&id, &item.attributes);
+            }
+            "edge" => {
+                let source = item.require("source")?;
+                let target = item.require("target")?;
+                reading.add_edge(&source, &target, direction, &item.attributes)?;
+            }
             _ => {}
         }
     }
     Ok(())
 }
 
-/// Reads one value. Of the lists inside a node, only `graphics` is kept.
-fn value(scanner: &mut Scanner, name: &str, depth: usize, values: &mut Values) -> Result<()> {
+/// A node, an edge or a setting of the graph.
+struct Item<'a> {
+    key: &'a str,
+    attributes: Vec<Attribute>,
+}
+
+impl<'a> Item<'a> {
+    /// Reads the value that follows a key.
+    fn read(scanner: &mut Scanner, key: &'a str) -> Result<Self> {
+        let mut attributes = Vec::new();
+        read_value(scanner, key, 0, &mut attributes)?;
+        Ok(Self { key, attributes })
+    }
+
+    /// Removes an attribute, and returns its value.
+    fn take(&mut self, wanted: &str) -> Option<String> {
+        let at = self
+            .attributes
+            .iter()
+            .position(|(name, _)| name == wanted)?;
+        let (_, value) = self.attributes.remove(at);
+        Some(value)
+    }
+
+    fn require(&mut self, wanted: &str) -> Result<String> {
+        self.take(wanted).ok_or_else(|| self.lacks(wanted))
+    }
+
+    fn lacks(&self, wanted: &str) -> Error {
+        Error::input(format!("the {} has no {wanted}; add one", self.key))
+    }
+}
+
+/// Reads one value into attributes. Of the lists inside an item, only `graphics` is kept.
+fn read_value(
+    scanner: &mut Scanner,
+    key: &str,
+    depth: usize,
+    attributes: &mut Vec<Attribute>,
+) -> Result<()> {
     check_depth(depth)?;
-    if scanner.eat("[") {
-        let mut inner = Vec::new();
-        while !scanner.eat("]") {
-            let name = key(scanner)?;
-            value(scanner, name, depth + 1, &mut inner)?;
-        }
-        let drawn = [
-            ("x", "x"),
-            ("y", "y"),
-            ("z", "z"),
-            ("w", "size"),
-            ("fill", "color"),
-        ];
-        let rename = |(name, value): (String, String)| {
-            Some((
-                drawn.iter().find(|(from, _)| *from == name)?.1.into(),
-                value,
-            ))
-        };
-        match (depth, name) {
-            (0, _) => values.extend(inner),
-            (_, "graphics") => values.extend(inner.into_iter().filter_map(rename)),
-            _ => {}
-        }
-    } else if scanner.eat("\"") {
-        let text = scanner.take_while(|c| c != '"');
-        scanner.expect("\"")?;
-        values.push((
-            name.into(),
-            quick_xml::escape::unescape(text)
-                .unwrap_or(text.into())
-                .into(),
-        ));
-    } else {
-        values.push((name.into(), key(scanner)?.into()));
+    if !scanner.eat("[") {
+        attributes.push((key.into(), read_scalar(scanner)?));
+        return Ok(());
+    }
+    let mut inner = Vec::new();
+    while !scanner.eat("]") {
+        let inner_key = read_word(scanner)?;
+        read_value(scanner, inner_key, depth + 1, &mut inner)?;
+    }
+    if depth == 0 {
+        attributes.extend(inner);
+    } else if key == "graphics" {
+        attributes.extend(inner.into_iter().filter_map(from_graphics));
     }
     Ok(())
+}
+
+/// The position, size or colour that an entry of `graphics` gives.
+fn from_graphics((key, value): Attribute) -> Option<Attribute> {
+    let name = match &*key {
+        "x" | "y" | "z" => key,
+        "w" => "size".into(),
+        "fill" => "color".into(),
+        _ => return None,
+    };
+    Some((name, value))
+}
+
+/// Reads a number, or a string with XML's entities.
+fn read_scalar(scanner: &mut Scanner) -> Result<String> {
+    if !scanner.eat("\"") {
+        return Ok(read_word(scanner)?.into());
+    }
+    let text = scanner.take_while(|c| c != '"');
+    scanner.expect("\"")?;
+    let unescaped = quick_xml::escape::unescape(text).unwrap_or(text.into());
+    Ok(unescaped.into())
+}
+
+fn read_word<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
+    scanner.peek();
+    let word = scanner.take_while(|c| !c.is_whitespace() && !matches!(c, '[' | ']' | '"'));
+    if word.is_empty() {
+        return Err(scanner.unexpected("a key or a value"));
+    }
+    Ok(word)
 }

@@ -2,120 +2,137 @@
 
 use std::collections::HashMap;
 
-use super::reading::{Direction, Reading, Values};
+use super::reading::{Attribute, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let (names, defaults, open) = Default::default();
-    xml::walk(
-        text,
-        "graphml",
-        &mut GraphMl {
-            reading,
-            names,
-            defaults,
-            open,
-        },
-    )?;
+    let mut visitor = GraphMl {
+        reading,
+        name_of_key: HashMap::new(),
+        node_defaults: Vec::new(),
+        edge_defaults: Vec::new(),
+        open_items: Vec::new(),
+    };
+    xml::walk(text, "graphml", &mut visitor)?;
     reading.check_chosen_weight()
 }
 
-struct GraphMl<'a, 'b> {
-    reading: &'a mut Reading<'b>,
-    /// The attribute that each key stands for.
-    names: HashMap<String, String>,
-    /// For nodes and for edges.
-    defaults: [Values; 2],
-    /// The values of the nodes and edges that are open.
-    open: Vec<Values>,
-}
-
-fn name_of(key: &Element) -> String {
-    key.get("attr.name").or(key.get("id")).unwrap_or("").into()
-}
-
-/// Whether an element of this name is GraphML's own, and not part of some extension's data.
-fn is_structure(parents: &[Element]) -> bool {
-    parents.last().is_some_and(|parent| parent.name == "graph")
+struct GraphMl<'a, 'reading> {
+    reading: &'a mut Reading<'reading>,
+    name_of_key: HashMap<String, String>,
+    node_defaults: Vec<Attribute>,
+    edge_defaults: Vec<Attribute>,
+    /// The attributes of the nodes and edges that are open, the innermost last.
+    open_items: Vec<Vec<Attribute>>,
 }
 
 impl Visitor for GraphMl<'_, '_> {
     fn open(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         match &*element.name {
             "key" => {
-                _ = self
-                    .names
-                    .insert(element.require("id")?.into(), name_of(element))
+                let id = element.require("id")?;
+                self.name_of_key.insert(id.into(), attribute_name(element));
             }
-            name @ ("node" | "edge") if is_structure(parents) => self
-                .open
-                .push(self.defaults[usize::from(name == "edge")].clone()),
-            "hyperedge" => {
-                bad_input!(
-                    "hyperedges are not read; replace each by a node that is joined to its members"
-                )
+            "node" if is_child_of_graph(parents) => {
+                self.open_items.push(self.node_defaults.clone())
             }
+            "edge" if is_child_of_graph(parents) => {
+                self.open_items.push(self.edge_defaults.clone())
+            }
+            "hyperedge" => bad_input!(
+                "hyperedges are not read; replace each by a node that is joined to its members"
+            ),
             _ => {}
         }
         Ok(())
     }
 
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
-        let (text, parent) = (element.text.trim(), parents.last());
-        let in_node = parents
-            .iter()
-            .rfind(|parent| ["node", "edge"].contains(&&*parent.name))
-            .is_some_and(|parent| parent.name == "node");
-        let mut set = |name: &str, value: Option<&str>| {
-            if let (Some(values), Some(value)) = (
-                self.open.last_mut(),
-                value.filter(|value| !value.is_empty()),
-            ) {
-                values.push((name.into(), value.into()));
-            }
+        let Some(parent) = parents.last() else {
+            return Ok(());
         };
+        let text = element.text.trim();
         match &*element.name {
-            "data" if parent.is_some_and(|parent| parent.name != "graph") => {
+            "default" => self.add_default(parent, text),
+            "node" if is_child_of_graph(parents) => {
+                let attributes = self.open_items.pop().unwrap_or_default();
+                self.reading.add_node(element.require("id")?, &attributes);
+            }
+            "edge" if is_child_of_graph(parents) => self.close_edge(element, parent)?,
+            "data" if !is_child_of_graph(parents) => {
                 let key = element.require("key")?;
-                set(self.names.get(key).map_or(key, String::as_str), Some(text));
+                let name = self.name_of_key.get(key).map_or(key, String::as_str);
+                set(&mut self.open_items, name, text);
             }
-            "NodeLabel" | "EdgeLabel" => set("label", Some(text)),
-            "Geometry" if in_node => [("x", "x"), ("y", "y"), ("width", "size")]
-                .iter()
-                .for_each(|(from, to)| set(to, element.get(from))),
-            "Fill" if in_node => set("color", element.get("color")),
-            "default" => {
-                for (class, defaults) in ["node", "edge"].iter().zip(&mut self.defaults) {
-                    let key = parent.filter(|key| {
-                        key.get("for")
-                            .is_none_or(|owner| owner == "all" || owner == *class)
-                    });
-                    defaults.extend(key.map(|key| (name_of(key), text.into())));
-                }
-            }
-            "node" if is_structure(parents) => self
-                .reading
-                .node(element.require("id")?, &self.open.pop().unwrap_or_default()),
-            "edge" if is_structure(parents) => {
-                let by_default =
-                    parent.and_then(|graph| graph.get("edgedefault")) == Some("directed");
-                let direction = Direction::one_way_if(
-                    element
-                        .get("directed")
-                        .map_or(by_default, |directed| directed == "true"),
-                );
-                self.reading.edge(
-                    element.require("source")?,
-                    element.require("target")?,
-                    direction,
-                    &self.open.pop().unwrap_or_default(),
-                )?;
-            }
-            _ => {}
+            _ => self.close_yed_element(element, parents),
         }
         Ok(())
     }
+}
+
+impl GraphMl<'_, '_> {
+    fn add_default(&mut self, key: &Element, value: &str) {
+        let domain = key.get("for").unwrap_or("all");
+        if matches!(domain, "node" | "all") {
+            self.node_defaults.push((attribute_name(key), value.into()));
+        }
+        if matches!(domain, "edge" | "all") {
+            self.edge_defaults.push((attribute_name(key), value.into()));
+        }
+    }
+
+    fn close_edge(&mut self, edge: &Element, graph: &Element) -> Result<()> {
+        let is_directed = match edge.get("directed") {
+            Some(directed) => directed == "true",
+            None => graph.get("edgedefault") == Some("directed"),
+        };
+        let direction = Direction::one_way_if(is_directed);
+        let source = edge.require("source")?;
+        let target = edge.require("target")?;
+        let attributes = self.open_items.pop().unwrap_or_default();
+        self.reading
+            .add_edge(source, target, direction, &attributes)
+    }
+
+    fn close_yed_element(&mut self, element: &Element, parents: &[Element]) {
+        let items = &mut self.open_items;
+        let value_of = |attribute| element.get(attribute).unwrap_or("");
+        match &*element.name {
+            "NodeLabel" | "EdgeLabel" => set(items, "label", element.text.trim()),
+            "Geometry" if is_within_node(parents) => {
+                set(items, "x", value_of("x"));
+                set(items, "y", value_of("y"));
+                set(items, "size", value_of("width"));
+            }
+            "Fill" if is_within_node(parents) => set(items, "color", value_of("color")),
+            _ => {}
+        }
+    }
+}
+
+/// Gives the innermost open node or edge a value, unless that is empty.
+fn set(open_items: &mut [Vec<Attribute>], name: &str, value: &str) {
+    if let Some(attributes) = open_items.last_mut()
+        && !value.is_empty()
+    {
+        attributes.push((name.into(), value.into()));
+    }
+}
+
+fn attribute_name(key: &Element) -> String {
+    key.get("attr.name").or(key.get("id")).unwrap_or("").into()
+}
+
+/// A `<node>` or `<edge>` anywhere else is part of some extension's data.
+fn is_child_of_graph(parents: &[Element]) -> bool {
+    parents.last().is_some_and(|parent| parent.name == "graph")
+}
+
+/// Whether the nearest node or edge around an element is a node.
+fn is_within_node(parents: &[Element]) -> bool {
+    let mut names = parents.iter().map(|parent| &*parent.name);
+    names.rfind(|&name| matches!(name, "node" | "edge")) == Some("node")
 }

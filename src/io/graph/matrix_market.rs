@@ -1,14 +1,40 @@
 //! Matrix Market: coordinate or array, of any field and symmetry. Ids count from 1.
 
-use super::matrix::Matrix;
+use super::matrix::{FirstId, Matrix};
 use super::reading::{Direction, Reading, whole_number};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::io::sheet::Decimal;
 use crate::io::text::Text;
 
+pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
+    let mut banner = Banner::default();
+    let mut body: Option<Body> = None;
+    text.for_each_line(|line| {
+        let line = line.trim_ascii();
+        if body.is_none()
+            && let Some(found) = Banner::parse(line)
+        {
+            banner = found;
+            return Ok(());
+        }
+        if line.is_empty() || line.starts_with(['%', '#']) {
+            return Ok(());
+        }
+        match &mut body {
+            None => body = Some(Body::new(line, banner, reading)?),
+            Some(body) => body.read_entry(line, reading)?,
+        }
+        Ok(())
+    })?;
+    match body {
+        Some(body) => body.finish(reading),
+        None => Ok(()),
+    }
+}
+
 /// The words of the first line. A file without one is a general coordinate matrix.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Banner {
     array: bool,
     pattern: bool,
@@ -17,74 +43,25 @@ struct Banner {
     skew: bool,
 }
 
-struct Body {
-    matrix: Matrix,
-    rows: u64,
-    promised: u64,
-    found: u64,
-    /// In an array, the place of the next value. Values run down the columns.
-    next: [u64; 2],
-}
-
-pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let (mut banner, mut body) = (Banner::default(), None::<Body>);
-    text.for_each_line(|line| {
-        let line = line.trim_ascii();
-        match &mut body {
-            None if line.to_ascii_lowercase().contains("matrixmarket")
-                && line.trim_start_matches(['%', ' ']).starts_with(['M', 'm']) =>
-            {
-                banner = Banner::new(&line.to_ascii_lowercase());
-            }
-            _ if line.is_empty() || line.starts_with(['%', '#']) => {}
-            None => body = Some(Body::new(line, &banner, reading)?),
-            Some(body) => body.entry(line, &banner, reading)?,
-        }
-        Ok(())
-    })?;
-    let Some(Body {
-        matrix,
-        promised,
-        found,
-        ..
-    }) = body
-    else {
-        return Ok(());
-    };
-    // Some writers count the mirrored entries of a symmetric matrix as well.
-    if found < promised && !(banner.symmetric && 2 * found == promised) {
-        bad_input!(
-            "the size line promises {promised} entries, and the file has {found}; get a whole copy, or mend the size line"
-        );
-    } else if found != promised {
-        reading.note(&format!(
-            "the size line promises {promised} entries, and the file has {found}; all were read"
-        ));
-    }
-    matrix.finish(reading);
-    Ok(())
-}
-
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split_ascii_whitespace()
-        .map(|word| word.trim_end_matches(','))
-}
-
 impl Banner {
-    fn new(line: &str) -> Self {
+    /// `None` if the line is no banner.
+    fn parse(line: &str) -> Option<Self> {
+        let line = line.to_ascii_lowercase();
         let has = |word| line.contains(word);
-        let symmetric = has("symmetric") || has("hermitian");
-        Self {
+        if !has("matrixmarket") || !line.trim_start_matches(['%', ' ']).starts_with('m') {
+            return None;
+        }
+        Some(Self {
             array: has("array"),
             pattern: has("pattern"),
             complex: has("complex"),
-            symmetric,
+            symmetric: has("symmetric") || has("hermitian"),
             skew: has("skew"),
-        }
+        })
     }
 
-    /// The first row that an array stores in a column.
-    fn top(&self, column: u64) -> u64 {
+    /// The first row that an array stores in a column. A skew matrix has no diagonal.
+    fn first_stored_row(&self, column: u64) -> u64 {
         if self.symmetric {
             column + u64::from(self.skew)
         } else {
@@ -93,68 +70,114 @@ impl Banner {
     }
 }
 
+/// The size line and the entries after it.
+struct Body {
+    banner: Banner,
+    matrix: Matrix,
+    rows: u64,
+    promised_entries: u64,
+    found_entries: u64,
+    /// In an array, the row and column of the next value.
+    next_place: [u64; 2],
+}
+
 impl Body {
-    fn new(size_line: &str, banner: &Banner, reading: &mut Reading) -> Result<Self> {
+    fn new(size_line: &str, banner: Banner, reading: &mut Reading) -> Result<Self> {
         let mut words = words(size_line);
-        let [rows, columns] = [
-            whole_number(words.next(), "the number of rows")?,
-            whole_number(words.next(), "the number of columns")?,
-        ];
-        let direction = if banner.symmetric {
-            Direction::BothWays
+        let rows = whole_number(words.next(), "the number of rows")?;
+        let columns = whole_number(words.next(), "the number of columns")?;
+        let direction = Direction::one_way_if(!banner.symmetric);
+        let matrix = Matrix::new([rows, columns], FirstId::One, direction, reading)?;
+        let promised_entries = if !banner.array {
+            whole_number(words.next(), "the number of entries")?
+        } else if banner.symmetric {
+            let missing_diagonal = if banner.skew { rows } else { 0 };
+            rows * (rows + 1) / 2 - missing_diagonal
         } else {
-            Direction::OneWay
-        };
-        let matrix = Matrix::new([rows, columns], 1, direction, reading)?;
-        let promised = match (banner.array, banner.symmetric) {
-            (false, _) => whole_number(words.next(), "the number of entries")?,
-            (true, false) => rows * columns,
-            (true, true) => rows * (rows + 1) / 2 - rows * u64::from(banner.skew),
+            rows * columns
         };
         Ok(Self {
+            banner,
             matrix,
             rows,
-            promised,
-            found: 0,
-            next: [banner.top(0), 0],
+            promised_entries,
+            found_entries: 0,
+            next_place: [banner.first_stored_row(0), 0],
         })
     }
 
-    fn entry(&mut self, line: &str, banner: &Banner, reading: &mut Reading) -> Result<()> {
+    fn read_entry(&mut self, line: &str, reading: &mut Reading) -> Result<()> {
         let mut words = words(line);
-        let mut place = self.next;
-        if banner.array {
-            let [row, column] = place;
-            self.next = if row + 1 < self.rows {
-                [row + 1, column]
-            } else {
-                [banner.top(column + 1), column + 1]
-            };
+        let place = if self.banner.array {
+            self.take_next_place()
         } else {
-            place = [
-                whole_number(words.next(), "the row")?.wrapping_sub(1),
-                whole_number(words.next(), "the column")?.wrapping_sub(1),
-            ];
-        }
-        // Fortran writes 1.5D+00.
-        let number = |word: &str| {
-            Decimal::Point
-                .parse(word)
-                .or_else(|error| word.replace(['D', 'd'], "e").parse().map_err(|_| error))
+            let row = whole_number(words.next(), "the row")?;
+            let column = whole_number(words.next(), "the column")?;
+            // A 0 wraps around, and so lies outside the matrix.
+            [row.wrapping_sub(1), column.wrapping_sub(1)]
         };
-        let mut value = words
-            .next()
-            .filter(|_| !banner.pattern)
-            .map(number)
-            .transpose()?;
-        if let (Some(real), Some(imaginary)) = (value, words.next().filter(|_| banner.complex)) {
-            value = Some(libm::hypot(real, number(imaginary)?));
+        let value = self.read_value(words)?;
+        self.found_entries += 1;
+        if self.banner.array && value == Some(0.0) {
+            return Ok(());
         }
-        self.found += 1;
-        if banner.array && value == Some(0.0) {
-            Ok(())
-        } else {
-            self.matrix.entry(place, value, reading)
-        }
+        self.matrix.add_entry(place, value, reading)
     }
+
+    /// The place of an array's next value. Values run down the columns.
+    fn take_next_place(&mut self) -> [u64; 2] {
+        let [row, column] = self.next_place;
+        self.next_place = if row + 1 < self.rows {
+            [row + 1, column]
+        } else {
+            [self.banner.first_stored_row(column + 1), column + 1]
+        };
+        [row, column]
+    }
+
+    /// An entry's value, if it has one; of a complex value, its modulus.
+    fn read_value<'a>(&self, mut words: impl Iterator<Item = &'a str>) -> Result<Option<f64>> {
+        if self.banner.pattern {
+            return Ok(None);
+        }
+        let Some(real) = words.next() else {
+            return Ok(None);
+        };
+        let real = parse_number(real)?;
+        if self.banner.complex
+            && let Some(imaginary) = words.next()
+        {
+            return Ok(Some(libm::hypot(real, parse_number(imaginary)?)));
+        }
+        Ok(Some(real))
+    }
+
+    fn finish(self, reading: &mut Reading) -> Result<()> {
+        let promised = self.promised_entries;
+        let found = self.found_entries;
+        if found != promised {
+            let mismatch =
+                format!("the size line promises {promised} entries, and the file has {found}");
+            // Some writers count the mirrored entries of a symmetric matrix as well.
+            let counts_mirrors = self.banner.symmetric && 2 * found == promised;
+            if found < promised && !counts_mirrors {
+                bad_input!("{mismatch}; get a whole copy, or mend the size line");
+            }
+            reading.note(&format!("{mismatch}; all were read"));
+        }
+        self.matrix.finish(reading);
+        Ok(())
+    }
+}
+
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    line.split_ascii_whitespace()
+        .map(|word| word.trim_end_matches(','))
+}
+
+/// Also reads Fortran's `1.5D+00`.
+fn parse_number(word: &str) -> Result<f64> {
+    Decimal::Point
+        .parse(word)
+        .or_else(|error| word.replace(['D', 'd'], "e").parse().map_err(|_| error))
 }

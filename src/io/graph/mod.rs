@@ -2,7 +2,6 @@
 
 mod adjacency;
 mod bcsr;
-mod columns;
 mod dense;
 mod detect;
 mod dot;
@@ -16,96 +15,26 @@ mod matrix;
 mod matrix_market;
 mod metis;
 mod numpy;
+mod options;
 mod pajek;
 mod reading;
 mod scanner;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 mod xml;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+pub use options::{Format, ReadOptions};
 
 use super::input::{Input, display_path};
 use super::nodes::read_node_table;
 use super::text::Text;
-use crate::base::error::require;
-use crate::base::names::{counted, named_enum};
-use crate::base::option::{BIPARTITE, DIRECTED, HEADER, SOURCE, TARGET, UNWEIGHTED, WEIGHT};
+use crate::base::names::counted;
+use crate::base::option::DIRECTED;
 use crate::base::{Observer, Result};
 use crate::graph::Graph;
 use reading::Reading;
-
-named_enum! {
-    /// A format of graph files.
-    pub enum Format {
-        /// An edge list or table: text, CSV, TSV, SNAP, KONECT
-        Edges = "edges",
-        /// An adjacency list: a node, then its neighbours
-        Adjacency = "adjlist",
-        /// A table of weights, with or without names
-        Matrix = "matrix",
-        /// Matrix Market
-        MatrixMarket = "mtx",
-        /// METIS
-        Metis = "metis",
-        /// GEXF
-        Gexf = "gexf",
-        /// GraphML
-        GraphMl = "graphml",
-        /// GML
-        Gml = "gml",
-        /// Pajek
-        Pajek = "pajek",
-        /// Graphviz DOT
-        Dot = "dot",
-        /// Node-link JSON
-        Json = "json",
-        /// A SciPy sparse matrix, or a NumPy array of edges
-        Npz = "npz",
-        /// VERSE's binary CSR
-        Bcsr = "bcsr",
-        /// An edge table in Parquet
-        Parquet = "parquet",
-        /// forcevec's prepared graph
-        Fvg = "fvg",
-    }
-}
-
-/// The options of [`read_graph`]. What is left unset is worked out from the file, and reported.
-#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The file's format, where its content does not show it.
-    pub format: Option<Format>,
-
-    /// The column of sources: a name, or a number from 1.
-    pub source: Option<String>,
-
-    /// The column of targets.
-    pub target: Option<String>,
-
-    /// The column or edge attribute of weights.
-    pub weight: Option<String>,
-
-    /// Ignore all weights.
-    pub unweighted: bool,
-
-    /// Whether a table's first row names its columns, where that cannot be told.
-    pub header: Option<bool>,
-
-    /// Keep the direction of edges.
-    pub directed: bool,
-
-    /// Sources and targets are different kinds of node: their ids become source:ID and target:ID.
-    pub bipartite: bool,
-
-    /// A table of nodes and their attributes.
-    pub nodes: Option<PathBuf>,
-
-    /// Further columns of an edge table to keep, as edge attributes.
-    pub edge_columns: Vec<String>,
-}
 
 /// Reads a graph in any [`Format`], plain or compressed. The path `-` is standard input.
 /// The observer hears of every guess, and of every edge that was dropped or merged.
@@ -114,9 +43,11 @@ pub fn read_graph(
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<Graph> {
-    Ok(read_with_format(path.as_ref(), options, observer)?.0)
+    let (graph, _format) = read_with_format(path.as_ref(), options, observer)?;
+    Ok(graph)
 }
 
+/// As [`read_graph`], with the format that the file turned out to have.
 pub(crate) fn read_with_format(
     path: &Path,
     options: &ReadOptions,
@@ -130,9 +61,10 @@ fn read(
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<(Graph, Format)> {
-    let format = options
-        .format
-        .map_or_else(|| detect::format_of(&input), Ok)?;
+    let format = match options.format {
+        Some(format) => format,
+        None => detect::format_of(&input)?,
+    };
     options.check(format)?;
     let graph = if format == Format::Fvg {
         with_node_table(fvg::read(input)?, options, observer)?
@@ -141,95 +73,65 @@ fn read(
         parse(input, format, &mut reading)?;
         reading.finish()?
     };
-    let edges = if graph.directed {
-        graph.csr.arc_count()
-    } else {
-        graph.edge_count()
-    };
-    let (nodes, edges) = (counted(graph.node_count(), "node"), counted(edges, "edge"));
-    let weighted = if graph.csr.is_weighted() {
-        "weighted"
-    } else {
-        "unweighted"
-    };
-    let direction = match (graph.directed, format) {
-        (true, _) => "directed",
-        (false, Format::Edges | Format::Adjacency | Format::Parquet) => {
-            &format!("symmetrised to undirected; {DIRECTED} keeps direction")
-        }
-        (false, _) => "undirected",
-    };
-    observer.note(&format!(
-        "read {nodes} and {edges} (format {format}, {weighted}, {direction})"
-    ));
+    observer.note(&summary(&graph, format));
     Ok((graph, format))
 }
 
 fn parse(input: Input, format: Format, reading: &mut Reading) -> Result<()> {
-    let parse_text: fn(&mut Text, &mut Reading) -> Result<()> = match format {
-        Format::Npz => return numpy::read(input.into_bytes()?, reading),
-        Format::Bcsr => return bcsr::read(&input.into_bytes()?, reading),
-        Format::Parquet => return edge_table::read_parquet(input.into_bytes()?, reading),
-        Format::Edges => return edge_table::read(Text::new(input), reading),
-        Format::Matrix => return dense::read(Text::new(input), reading),
-        Format::Adjacency => return adjacency::read(Text::new(input), reading),
+    match format {
+        Format::Edges => edge_table::read(Text::new(input), reading),
+        Format::Adjacency => adjacency::read(Text::new(input), reading),
+        Format::Matrix => dense::read(Text::new(input), reading),
+        Format::MatrixMarket => parse_text(matrix_market::read, Text::new(input), reading),
+        Format::Metis => parse_text(metis::read, Text::new(input), reading),
+        Format::Pajek => parse_text(pajek::read, Text::new(input), reading),
+        Format::Gml => parse_text(gml::read, Text::new(input), reading),
+        Format::Dot => parse_text(dot::read, Text::new(input), reading),
+        Format::Gexf => parse_text(gexf::read, Text::new(input).free_form(), reading),
+        Format::GraphMl => parse_text(graphml::read, Text::new(input).free_form(), reading),
+        Format::Json => parse_text(json::read, Text::new(input).free_form(), reading),
+        Format::Npz => numpy::read(input.into_bytes()?, reading),
+        Format::Bcsr => bcsr::read(&input.into_bytes()?, reading),
+        Format::Parquet => edge_table::read_parquet(input.into_bytes()?, reading),
         Format::Fvg => unreachable!("a prepared graph needs no parsing"),
-        Format::MatrixMarket => matrix_market::read,
-        Format::Metis => metis::read,
-        Format::Pajek => pajek::read,
-        Format::Gexf => gexf::read,
-        Format::GraphMl => graphml::read,
-        Format::Gml => gml::read,
-        Format::Dot => dot::read,
-        Format::Json => json::read,
-    };
-    let mut text = Text::new(input);
-    if matches!(format, Format::Gexf | Format::GraphMl | Format::Json) {
-        text = text.free_form();
     }
-    parse_text(&mut text, reading)?;
-    text.finish(reading.observer);
+}
+
+/// Runs a reader, then reports a guessed encoding.
+fn parse_text(
+    reader: fn(&mut Text, &mut Reading) -> Result<()>,
+    mut text: Text,
+    reading: &mut Reading,
+) -> Result<()> {
+    reader(&mut text, reading)?;
+    text.report_encoding(reading.observer);
     Ok(())
 }
 
-impl ReadOptions {
-    fn check(&self, format: Format) -> Result<()> {
-        use Format::*;
-        require!(
-            !(self.unweighted && self.weight.is_some()),
-            "{WEIGHT} and {UNWEIGHTED} contradict each other"
-        );
-        let is_table = matches!(format, Edges | Parquet);
-        let misplaced = [
-            (SOURCE, self.source.is_some() && !is_table),
-            (TARGET, self.target.is_some() && !is_table),
-            (HEADER, self.header.is_some() && format != Edges),
-            (
-                WEIGHT,
-                self.weight.is_some()
-                    && !is_table
-                    && !matches!(format, Gexf | GraphMl | Gml | Dot | Json),
-            ),
-            (
-                BIPARTITE,
-                self.bipartite
-                    && !is_table
-                    && !matches!(format, Adjacency | Matrix | MatrixMarket | Npz),
-            ),
-            (UNWEIGHTED, self.unweighted && format == Fvg),
-            (DIRECTED, self.directed && matches!(format, Fvg | Metis)),
-        ];
-        for (option, is_misplaced) in misplaced {
-            require!(
-                !is_misplaced,
-                "{option} does not apply to the {format} format"
-            );
-        }
-        Ok(())
-    }
+/// The note that says what was read.
+fn summary(graph: &Graph, format: Format) -> String {
+    let nodes = counted(graph.node_count(), "node");
+    let edges = if graph.directed {
+        counted(graph.csr.arc_count(), "edge")
+    } else {
+        counted(graph.edge_count(), "edge")
+    };
+    let weights = if graph.csr.is_weighted() {
+        "weighted"
+    } else {
+        "unweighted"
+    };
+    let direction = if graph.directed {
+        "directed"
+    } else if matches!(format, Format::Edges | Format::Adjacency | Format::Parquet) {
+        &format!("symmetrised to undirected; {DIRECTED} keeps direction")
+    } else {
+        "undirected"
+    };
+    format!("read {nodes} and {edges} (format {format}, {weights}, {direction})")
 }
 
-/// Adds attributes to a prepared graph, whose nodes are fixed.
+/// Adds the attributes of [`ReadOptions::nodes`] to a finished graph, whose nodes are fixed.
 pub(crate) fn with_node_table(
     mut graph: Graph,
     options: &ReadOptions,
@@ -239,14 +141,16 @@ pub(crate) fn with_node_table(
         return Ok(graph);
     };
     let mut unknown = 0;
-    for (id, values) in read_node_table(path, &|id| graph.node(id).is_some(), observer)? {
-        match graph.node(&id) {
-            Some(node) => values
-                .iter()
-                .for_each(|(name, value)| graph.node_attributes.set(node as u32, name, value)),
-            None => unknown += 1,
+    for row in read_node_table(path, &|id| graph.node(id).is_some(), observer)? {
+        let Some(node) = graph.node(&row.id) else {
+            unknown += 1;
+            continue;
+        };
+        for (name, value) in &row.values {
+            graph.node_attributes.set(node as u32, name, value);
         }
     }
+    // The numbers stay; this sorts the new values in.
     graph.node_attributes.renumber(|node| node);
     if unknown > 0 {
         observer.note(&format!(

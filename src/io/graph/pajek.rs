@@ -8,71 +8,69 @@ use crate::graph::NodeKey;
 use crate::io::sheet::words;
 use crate::io::text::Text;
 
-enum Section {
-    /// Also the partitions and vectors of a project file.
-    Other,
-    Vertices,
-    Pairs(Direction),
-    Lists(Direction),
-    /// With the number of values so far.
-    Matrix(u64),
-}
-
-struct Network {
-    section: Section,
-    nodes: Option<u64>,
-    /// In a two-mode network, the nodes of the first mode.
-    first_mode: Option<u64>,
-    is_over: bool,
-}
-
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let mut network = Network {
-        section: Section::Other,
-        nodes: None,
-        first_mode: None,
-        is_over: false,
-    };
-    text.for_each_line(|line| match &words(line).collect::<Vec<_>>()[..] {
-        [] => Ok(()),
-        [first, ..] if first.starts_with(['%', '#']) || network.is_over => Ok(()),
-        [heading, rest @ ..] if heading.starts_with('*') => {
-            network.begin(&heading.to_ascii_lowercase(), rest, reading)
+    let mut network = Network::default();
+    text.for_each_line(|line| {
+        let cells: Vec<_> = words(line).collect();
+        let Some((first, rest)) = cells.split_first() else {
+            return Ok(());
+        };
+        if network.is_over || first.starts_with(['%', '#']) {
+            Ok(())
+        } else if first.starts_with('*') {
+            network.begin_section(&first.to_ascii_lowercase(), rest, reading)
+        } else {
+            network.read_row(&cells, reading)
         }
-        cells => network.row(cells, reading),
     })?;
     reading.name_nodes_by_label();
     Ok(())
 }
 
+#[derive(Clone, Copy, Default)]
+enum Section {
+    /// Also the partitions and vectors of a project file.
+    #[default]
+    Ignored,
+    Vertices,
+    Pairs(Direction),
+    Lists(Direction),
+    Matrix {
+        values_read: u64,
+    },
+}
+
+#[derive(Default)]
+struct Network {
+    section: Section,
+    /// The count after `*Vertices`.
+    nodes: Option<u64>,
+    /// In a two-mode network, how many nodes the first mode has.
+    first_mode_nodes: Option<u64>,
+    /// Whether a second network has begun.
+    is_over: bool,
+}
+
 impl Network {
-    fn begin(&mut self, heading: &str, rest: &[&str], reading: &mut Reading) -> Result<()> {
+    fn begin_section(&mut self, heading: &str, rest: &[&str], reading: &mut Reading) -> Result<()> {
         self.section = match heading {
             "*vertices" if self.nodes.is_none() => {
-                let nodes = *self.nodes.insert(whole_number(
-                    rest.first().copied(),
-                    "the number of vertices",
-                )?);
-                self.first_mode = rest
-                    .get(1)
-                    .and_then(|count| count.parse().ok())
-                    .filter(|count| (1..nodes).contains(count));
-                reading.builder.declare_numbered(1, nodes)?;
+                self.declare_vertices(rest, reading)?;
                 Section::Vertices
             }
             "*vertices" => {
                 reading
                     .note("the project holds more than a network; only its first network is read");
                 self.is_over = true;
-                Section::Other
+                Section::Ignored
             }
             "*arcs" => Section::Pairs(Direction::OneWay),
             "*edges" => Section::Pairs(Direction::BothWays),
             "*arcslist" => Section::Lists(Direction::OneWay),
             "*edgeslist" => Section::Lists(Direction::BothWays),
-            "*matrix" => Section::Matrix(0),
+            "*matrix" => Section::Matrix { values_read: 0 },
             "*network" | "*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy"
-            | "*description" => Section::Other,
+            | "*description" => Section::Ignored,
             _ => bad_input!(
                 "{} is not a Pajek section that forcevec reads; remove it",
                 quoted(heading)
@@ -81,83 +79,115 @@ impl Network {
         Ok(())
     }
 
-    fn key(&self, word: Option<&&str>, reading: &mut Reading) -> Result<NodeKey> {
-        let (number, nodes) = (
-            whole_number(word.map(|word| word.trim_start_matches('-')), "a vertex")?,
-            self.nodes.unwrap_or(0),
-        );
-        if !(1..=nodes).contains(&number) {
-            bad_input!(
-                "the vertex {number} is not from 1 to {nodes}; mend it, or the count after *Vertices"
-            );
-        }
-        Ok(reading.builder.number_key(number))
+    /// Reads the counts in `*Vertices all [first mode]`.
+    fn declare_vertices(&mut self, counts: &[&str], reading: &mut Reading) -> Result<()> {
+        let mut counts = counts.iter().copied();
+        let nodes = whole_number(counts.next(), "the number of vertices")?;
+        let first_mode = counts.next().and_then(|count| count.parse().ok());
+        self.nodes = Some(nodes);
+        self.first_mode_nodes = first_mode.filter(|count| (1..nodes).contains(count));
+        reading.builder.declare_numbered(1, nodes)
     }
 
-    fn row(&mut self, cells: &[&str], reading: &mut Reading) -> Result<()> {
-        let is_number = |cell: &&&str| cell.parse::<f64>().is_ok();
+    /// `cells` is not empty.
+    fn read_row(&mut self, cells: &[&str], reading: &mut Reading) -> Result<()> {
         match self.section {
-            Section::Other => {}
-            Section::Vertices => {
-                let (key, coordinates) = (
-                    self.key(cells.first(), reading)?,
-                    cells.iter().skip(2).take_while(is_number),
-                );
-                let styles = cells.windows(2).skip(2).filter_map(|pair| match pair[0] {
-                    "ic" => Some(("color", &pair[1])),
-                    "x_fact" | "s_size" => Some(("size", &pair[1])),
-                    _ => None,
-                });
-                let values = ["label", "x", "y", "z"]
-                    .into_iter()
-                    .zip(cells.get(1).into_iter().chain(coordinates));
-                values
-                    .chain(styles)
-                    .for_each(|(name, value)| reading.builder.describe(key, name, value));
+            Section::Ignored => Ok(()),
+            Section::Vertices => self.read_vertex(cells, reading),
+            Section::Pairs(direction) => self.read_pair(cells, direction, reading),
+            Section::Lists(direction) => self.read_list(cells, direction, reading),
+            Section::Matrix { values_read } => {
+                self.section = Section::Matrix {
+                    values_read: values_read + cells.len() as u64,
+                };
+                self.read_matrix_values(cells, values_read, reading)
             }
-            Section::Pairs(direction) => {
-                // A relation's number may lead the line, as `2: 1 5`.
-                let cells = &cells[usize::from(cells[0].ends_with(':'))..];
-                let ends = [
-                    self.key(cells.first(), reading)?,
-                    self.key(cells.get(1), reading)?,
-                ];
-                let weight = cells
-                    .get(2)
-                    .filter(is_number)
-                    .map(|text| reading.weight(text))
-                    .transpose()?;
-                reading.link(ends, weight.flatten(), direction);
-            }
-            Section::Lists(direction) => {
-                for target in &cells[1..] {
-                    let ends = [
-                        self.key(cells.first(), reading)?,
-                        self.key(Some(target), reading)?,
-                    ];
-                    reading.link(ends, None, direction);
-                }
-            }
-            Section::Matrix(seen) => {
-                let (nodes, before) = (self.nodes.unwrap_or(0), self.first_mode.unwrap_or(0));
-                let (rows, columns) = (self.first_mode.unwrap_or(nodes), nodes - before);
-                if seen + cells.len() as u64 > rows * columns {
-                    bad_input!(
-                        "the matrix has more than {rows} × {columns} values; mend it, or the count after *Vertices"
-                    );
-                }
-                for (cell, at) in cells
-                    .iter()
-                    .zip(seen..)
-                    .filter(|(cell, _)| cell.parse() != Ok(0.0))
-                {
-                    let ends = [at / columns + 1, before + at % columns + 1]
-                        .map(|number| reading.builder.number_key(number));
-                    reading.link(ends, reading.weight(cell)?, Direction::OneWay);
-                }
-                self.section = Section::Matrix(seen + cells.len() as u64);
+        }
+    }
+
+    /// Reads `number [label [x y z] [style value]…]`.
+    fn read_vertex(&self, cells: &[&str], reading: &mut Reading) -> Result<()> {
+        let key = self.key(cells.first(), reading)?;
+        let [_, label, rest @ ..] = cells else {
+            return Ok(());
+        };
+        reading.builder.describe(key, "label", label);
+        let coordinates = rest.iter().take_while(|cell| is_number(cell));
+        for (axis, coordinate) in ["x", "y", "z"].into_iter().zip(coordinates) {
+            reading.builder.describe(key, axis, coordinate);
+        }
+        for (&style, value) in rest.iter().zip(rest.iter().skip(1)) {
+            match style {
+                "ic" => reading.builder.describe(key, "color", value),
+                "x_fact" | "s_size" => reading.builder.describe(key, "size", value),
+                _ => {}
             }
         }
         Ok(())
     }
+
+    /// Reads `[relation:] source target [weight]`.
+    fn read_pair(&self, cells: &[&str], direction: Direction, reading: &mut Reading) -> Result<()> {
+        let mut cells = cells.iter().peekable();
+        cells.next_if(|relation| relation.ends_with(':'));
+        let source = self.key(cells.next(), reading)?;
+        let target = self.key(cells.next(), reading)?;
+        let weight = match cells.next() {
+            Some(cell) if is_number(cell) => reading.weight(cell)?,
+            _ => None,
+        };
+        reading.link([source, target], weight, direction);
+        Ok(())
+    }
+
+    /// Reads `source target…`.
+    fn read_list(&self, cells: &[&str], direction: Direction, reading: &mut Reading) -> Result<()> {
+        for neighbor in &cells[1..] {
+            let source = self.key(cells.first(), reading)?;
+            let target = self.key(Some(neighbor), reading)?;
+            reading.link([source, target], None, direction);
+        }
+        Ok(())
+    }
+
+    /// Reads values from the place `first` on, as a row of the matrix may take several lines.
+    /// In a two-mode network, the rows are the first mode and the columns the second.
+    fn read_matrix_values(&self, cells: &[&str], first: u64, reading: &mut Reading) -> Result<()> {
+        let nodes = self.nodes.unwrap_or(0);
+        let nodes_before_columns = self.first_mode_nodes.unwrap_or(0);
+        let rows = self.first_mode_nodes.unwrap_or(nodes);
+        let columns = nodes - nodes_before_columns;
+        if first + cells.len() as u64 > rows * columns {
+            bad_input!(
+                "the matrix has more than {rows} × {columns} values; \
+                 mend it, or the count after *Vertices"
+            );
+        }
+        for (place, cell) in (first..).zip(cells) {
+            if cell.parse() != Ok(0.0) {
+                let source = place / columns + 1;
+                let target = nodes_before_columns + place % columns + 1;
+                let ends = [source, target].map(|number| reading.builder.number_key(number));
+                reading.link(ends, reading.weight(cell)?, Direction::OneWay);
+            }
+        }
+        Ok(())
+    }
+
+    /// The key of a vertex. A minus sign before its number is passed over.
+    fn key(&self, word: Option<&&str>, reading: &mut Reading) -> Result<NodeKey> {
+        let number = whole_number(word.map(|word| word.trim_start_matches('-')), "a vertex")?;
+        let nodes = self.nodes.unwrap_or(0);
+        if !(1..=nodes).contains(&number) {
+            bad_input!(
+                "the vertex {number} is not from 1 to {nodes}; \
+                 mend it, or the count after *Vertices"
+            );
+        }
+        Ok(reading.builder.number_key(number))
+    }
+}
+
+fn is_number(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok()
 }

@@ -1,19 +1,19 @@
 //! What all readers share: the rules for direction, weights and sides, and the notes about them.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::ReadOptions;
 use crate::base::error::bad_input;
 use crate::base::names::{counted, quoted};
 use crate::base::option::{DIRECTED, FORMAT, UNWEIGHTED, WEIGHT};
 use crate::base::{Error, Observer, Result};
-use crate::graph::{Graph, GraphBuilder};
-use crate::graph::{NodeKey, checked_weight};
+use crate::graph::{Graph, GraphBuilder, NodeKey, checked_weight};
 use crate::io::nodes::read_node_table;
 use crate::io::sheet::Decimal;
 
-/// Named values, as a file lists them for a node or an edge.
-pub(super) type Values = Vec<(String, String)>;
+/// A name and a value, as a file gives them for a node or an edge.
+pub(super) type Attribute = (String, String);
 
 /// What the file says of an edge's direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,28 +33,33 @@ impl Direction {
     }
 }
 
+/// One end of an edge.
+#[derive(Clone, Copy)]
+pub(super) enum End {
+    Source,
+    Target,
+}
+
+/// A graph in the course of being read.
 pub(super) struct Reading<'a> {
     pub options: &'a ReadOptions,
     pub observer: &'a mut dyn Observer,
     pub builder: GraphBuilder,
+    /// Whether sources and targets are different kinds of node, by the options or by the file.
     pub bipartite: bool,
-    saw_one_way: bool,
+    saw_one_way_edge: bool,
     /// The attributes that served as weights.
     weight_names: BTreeSet<String>,
 }
 
 impl<'a> Reading<'a> {
     pub fn new(options: &'a ReadOptions, observer: &'a mut dyn Observer) -> Self {
-        let (builder, bipartite) = (
-            GraphBuilder::new().directed(options.directed),
-            options.bipartite,
-        );
         Self {
             options,
             observer,
-            builder,
-            bipartite,
-            saw_one_way: false,
+            builder: GraphBuilder::new().directed(options.directed),
+            bipartite: options.bipartite,
+            saw_one_way_edge: false,
             weight_names: BTreeSet::new(),
         }
     }
@@ -63,16 +68,26 @@ impl<'a> Reading<'a> {
         self.observer.note(line);
     }
 
-    /// The key of an id at one end of an edge: 0 for the source, 1 for the target.
-    pub fn key(&mut self, end: usize, id: &str) -> NodeKey {
-        match self.bipartite {
-            true => self
-                .builder
-                .key(&format!("{}:{id}", ["source", "target"][end])),
-            false => self.builder.key(id),
+    /// Makes the graph bipartite. If it was not, the note says why.
+    pub fn make_bipartite(&mut self, note: &str) {
+        if !self.bipartite {
+            self.note(note);
+            self.bipartite = true;
         }
     }
 
+    /// Adds the node that an id names at one end of an edge, and returns its key.
+    pub fn key(&mut self, end: End, id: &str) -> NodeKey {
+        if !self.bipartite {
+            return self.builder.key(id);
+        }
+        match end {
+            End::Source => self.builder.key(&format!("source:{id}")),
+            End::Target => self.builder.key(&format!("target:{id}")),
+        }
+    }
+
+    /// Adds an edge between two keys.
     #[inline]
     pub fn link(
         &mut self,
@@ -80,8 +95,12 @@ impl<'a> Reading<'a> {
         weight: Option<f32>,
         direction: Direction,
     ) {
-        let weight = weight.filter(|_| !self.options.unweighted);
-        self.saw_one_way |= direction == Direction::OneWay;
+        let weight = if self.options.unweighted {
+            None
+        } else {
+            weight
+        };
+        self.saw_one_way_edge |= direction == Direction::OneWay;
         if direction == Direction::BothWays && self.options.directed && source != target {
             self.builder.link([target, source], weight);
         }
@@ -91,70 +110,66 @@ impl<'a> Reading<'a> {
     /// A weight from its text, unless weights are ignored.
     pub fn weight(&self, text: &str) -> Result<Option<f32>> {
         if self.options.unweighted {
-            Ok(None)
-        } else {
-            parse_weight(text, Decimal::Unknown).map(Some)
+            return Ok(None);
+        }
+        parse_weight(text, Decimal::Unknown).map(Some)
+    }
+
+    pub fn add_node(&mut self, id: &str, attributes: &[(impl AsRef<str>, String)]) {
+        let key = self.builder.key(id);
+        for (name, value) in attributes {
+            self.builder.describe(key, name.as_ref(), value);
         }
     }
 
-    pub fn node(&mut self, id: &str, values: &[(String, String)]) {
-        let key = self.builder.key(id);
-        values
-            .iter()
-            .for_each(|(name, value)| self.builder.describe(key, name, value));
-    }
-
-    /// Adds an edge whose weight, if any, is one of its values.
-    pub fn edge(
+    /// Adds an edge whose weight, if any, is one of its attributes.
+    pub fn add_edge(
         &mut self,
         source: &str,
         target: &str,
         direction: Direction,
-        values: &[(String, String)],
+        attributes: &[Attribute],
     ) -> Result<()> {
-        let named = |wanted: &str| {
-            values
-                .iter()
-                .rposition(|(name, value)| name.eq_ignore_ascii_case(wanted) && !value.is_empty())
-        };
-        let weight_at = match &self.options.weight {
-            Some(chosen) => named(chosen),
-            None => named("weight")
-                .or_else(|| named("value").filter(|&at| values[at].1.parse::<f64>().is_ok())),
-        };
-        let weight = weight_at
-            .map(|at| self.weight(&values[at].1))
-            .transpose()?
-            .flatten();
-        if let Some((name, _)) = weight_at
-            .map(|at| &values[at])
-            .filter(|(name, _)| weight.is_some() && !self.weight_names.contains(name))
-        {
-            self.weight_names.insert(name.clone());
+        let mut weight = None;
+        if let Some((name, text)) = self.find_weight(attributes) {
+            weight = self.weight(text)?;
+            if weight.is_some() && !self.weight_names.contains(name) {
+                self.weight_names.insert(name.clone());
+            }
         }
         let ends = [self.builder.key(source), self.builder.key(target)];
         self.link(ends, weight, direction);
-        let is_kept = |name: &str| {
-            !name.eq_ignore_ascii_case("weight")
-                || self.options.edge_columns.iter().any(|kept| kept == name)
-        };
-        for (name, value) in values.iter().filter(|(name, _)| is_kept(name)) {
-            self.builder.set_edge_attribute(name, value);
+        for (name, value) in attributes {
+            if !name.eq_ignore_ascii_case("weight") || self.options.edge_columns.contains(name) {
+                self.builder.set_edge_attribute(name, value);
+            }
         }
         Ok(())
     }
 
+    /// The attribute that the user chose as the weight; else `weight`; else a numeric `value`.
+    fn find_weight<'b>(&self, attributes: &'b [Attribute]) -> Option<&'b Attribute> {
+        let last_named = |wanted: &str| {
+            attributes
+                .iter()
+                .rfind(|(name, value)| name.eq_ignore_ascii_case(wanted) && !value.is_empty())
+        };
+        match &self.options.weight {
+            Some(chosen) => last_named(chosen),
+            None => last_named("weight")
+                .or_else(|| last_named("value").filter(|(_, text)| text.parse::<f64>().is_ok())),
+        }
+    }
+
     /// For formats with edge attributes: fails if no edge had the weight that the user named.
     pub fn check_chosen_weight(&self) -> Result<()> {
-        match &self.options.weight {
-            Some(chosen) if self.weight_names.is_empty() => {
-                bad_input!(
-                    "no edge has the attribute {}; check {WEIGHT}",
-                    quoted(chosen)
-                )
-            }
-            _ => Ok(()),
+        if let Some(chosen) = &self.options.weight
+            && self.weight_names.is_empty()
+        {
+            let chosen = quoted(chosen);
+            bad_input!("no edge has the attribute {chosen}; check {WEIGHT}");
         }
+        Ok(())
     }
 
     /// For formats that number their nodes and name them by a label.
@@ -166,62 +181,60 @@ impl<'a> Reading<'a> {
 
     pub fn finish(mut self) -> Result<Graph> {
         if let Some(path) = &self.options.nodes {
-            let rows = read_node_table(path, &|id| self.builder.contains(id), self.observer)?;
-            let added = rows
-                .iter()
-                .filter(|(id, _)| !self.builder.contains(id))
-                .count();
-            if added > 0 {
-                self.note(&format!(
-                    "added {} of {} that no edge names",
-                    counted(added, "node"),
-                    path.display()
+            self.add_node_table(path)?;
+        }
+        if self.options.weight.is_none() {
+            for name in &self.weight_names {
+                self.observer.note(&format!(
+                    "took the edge attribute {} as the weight; {UNWEIGHTED} ignores it",
+                    quoted(name)
                 ));
             }
-            for (id, values) in rows {
-                let key = self.builder.key(&id);
-                values
-                    .iter()
-                    .for_each(|(name, value)| self.builder.describe(key, name, value));
-            }
         }
-        for name in self
-            .weight_names
-            .iter()
-            .filter(|_| self.options.weight.is_none())
-        {
-            self.observer.note(&format!(
-                "took the edge attribute {} as the weight; {UNWEIGHTED} ignores it",
-                quoted(name)
+        if self.saw_one_way_edge && !self.options.directed {
+            self.note(&format!(
+                "the file has directed edges, which are symmetrised; \
+                 {DIRECTED} keeps their direction"
             ));
         }
-        if self.saw_one_way && !self.options.directed {
-            self.note(&format!("the file has directed edges, which are symmetrised; {DIRECTED} keeps their direction"));
-        }
         self.builder.build(self.observer)
+    }
+
+    fn add_node_table(&mut self, path: &Path) -> Result<()> {
+        let is_node = |id: &str| self.builder.contains(id);
+        let rows = read_node_table(path, &is_node, self.observer)?;
+        let added = rows.iter().filter(|row| !is_node(&row.id)).count();
+        if added > 0 {
+            self.note(&format!(
+                "added {} of {} that no edge names",
+                counted(added, "node"),
+                path.display()
+            ));
+        }
+        for row in rows {
+            self.add_node(&row.id, &row.values);
+        }
+        Ok(())
     }
 }
 
 pub(super) fn parse_weight(text: &str, decimal: Decimal) -> Result<f32> {
-    let advise = |error| {
+    let number = decimal.parse(text).map_err(|error| {
         Error::input(format!(
             "the weight: {error}; mend it, or ignore weights with {UNWEIGHTED}"
         ))
-    };
-    checked_weight(decimal.parse(text).map_err(advise)?)
+    })?;
+    checked_weight(number)
 }
 
-/// A count or an index.
+/// A count or an index. `what` names it in the error.
 pub(super) fn whole_number(word: Option<&str>, what: &str) -> Result<u64> {
-    match word {
-        None => {
-            bad_input!("{what} is missing; mend the line, or name the file's format with {FORMAT}")
-        }
-        Some(word) => word.parse().map_err(|_| {
-            Error::input(format!(
-                "{what} is {}, not a whole number; mend the line",
-                quoted(word)
-            ))
-        }),
-    }
+    let Some(word) = word else {
+        bad_input!("{what} is missing; mend the line, or name the file's format with {FORMAT}");
+    };
+    let Ok(number) = word.parse() else {
+        let word = quoted(word);
+        bad_input!("{what} is {word}, not a whole number; mend the line");
+    };
+    Ok(number)
 }

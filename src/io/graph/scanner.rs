@@ -8,6 +8,7 @@ use crate::base::{Error, Result};
 /// Real files nest less than ten deep.
 const DEEPEST: usize = 100;
 
+/// Refuses nesting that would overflow the stack of a recursive parser.
 pub(super) fn check_depth(depth: usize) -> Result<()> {
     if depth > DEEPEST {
         bad_input!(
@@ -18,16 +19,16 @@ pub(super) fn check_depth(depth: usize) -> Result<()> {
 }
 
 pub(super) struct Scanner<'a> {
-    whole: &'a str,
+    /// The text that is not yet read.
     pub rest: &'a str,
 }
 
 impl<'a> Scanner<'a> {
     /// Runs a parser over the text, and adds the line to its error.
     pub fn parse(whole: &'a str, parser: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let mut scanner = Self { whole, rest: whole };
+        let mut scanner = Self { rest: whole };
         parser(&mut scanner).map_err(|error| {
-            let done = &scanner.whole[..whole.len() - scanner.rest.len()];
+            let done = &whole[..whole.len() - scanner.rest.len()];
             error.at_line(done.matches('\n').count() as u64 + 1)
         })
     }
@@ -36,22 +37,26 @@ impl<'a> Scanner<'a> {
     pub fn peek(&mut self) -> Option<char> {
         loop {
             self.rest = self.rest.trim_start();
-            let end = match self.rest.as_bytes() {
+            let comment_end = match self.rest.as_bytes() {
                 [b'#', ..] | [b'/', b'/', ..] => "\n",
                 [b'/', b'*', ..] => "*/",
                 _ => return self.rest.chars().next(),
             };
-            self.rest = self.rest.split_once(end).map_or("", |(_, rest)| rest);
+            self.rest = self
+                .rest
+                .split_once(comment_end)
+                .map_or("", |(_, rest)| rest);
         }
     }
 
-    /// Passes over a token, if it is next.
+    /// Passes over a token if it is next, and returns whether it was.
     pub fn eat(&mut self, token: &str) -> bool {
         self.peek();
-        self.rest
-            .strip_prefix(token)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = self.rest.strip_prefix(token) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     pub fn expect(&mut self, token: &str) -> Result<()> {
@@ -72,12 +77,12 @@ impl<'a> Scanner<'a> {
         self.take(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()))
     }
 
+    /// The error for finding something else than what is wanted.
     pub fn unexpected(&self, wanted: &str) -> Error {
-        let found = self
-            .rest
-            .lines()
-            .next()
-            .map_or("the end of the file".into(), quoted);
+        let found = match self.rest.lines().next() {
+            Some(line) => quoted(line),
+            None => "the end of the file".into(),
+        };
         Error::input(format!(
             "expected {wanted}, and found {found}; mend the file, or name its format with {FORMAT}"
         ))

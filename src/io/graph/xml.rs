@@ -1,9 +1,9 @@
 //! XML as a stream of opened and closed elements. Only the predefined entities are expanded.
 
 use quick_xml::XmlVersion;
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
-use super::reading::Values;
+use super::reading::Attribute;
 use super::scanner::check_depth;
 use crate::base::error::bad_input;
 use crate::base::{Error, Result};
@@ -12,12 +12,30 @@ use crate::io::text::Text;
 pub(super) struct Element {
     /// Without its namespace: files misspell them too often to rely on.
     pub name: String,
-    attributes: Values,
+    attributes: Vec<Attribute>,
     /// Known once the element is closed.
     pub text: String,
 }
 
 impl Element {
+    fn new(tag: &BytesStart) -> Result<Self> {
+        let mut attributes = Vec::new();
+        for attribute in tag.attributes().with_checks(false) {
+            let attribute = attribute.map_err(malformed)?;
+            let name = attribute.key.local_name().into_inner();
+            // Hand-made files often leave a bare `&` in a label.
+            let value = attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .unwrap_or(attribute.value.clone());
+            attributes.push((name.into(), value.into()));
+        }
+        Ok(Self {
+            name: tag.local_name().into_inner().into(),
+            attributes,
+            text: String::new(),
+        })
+    }
+
     pub fn get(&self, attribute: &str) -> Option<&str> {
         self.attributes
             .iter()
@@ -38,16 +56,11 @@ pub(super) trait Visitor {
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()>;
 }
 
+/// Visits each element of a document whose root must have this name. Errors get their line.
 pub(super) fn walk(text: &mut Text, root: &str, visitor: &mut impl Visitor) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(text);
     reader.config_mut().expand_empty_elements = true;
     walk_events(&mut reader, root, visitor).map_err(|error| error.at_line(reader.get_ref().line()))
-}
-
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "the XML is not well formed: {cause}; mend it, or export it again"
-    ))
 }
 
 fn walk_events(
@@ -55,64 +68,68 @@ fn walk_events(
     root: &str,
     visitor: &mut impl Visitor,
 ) -> Result<()> {
-    let (mut open, mut buffer) = (Vec::<Element>::new(), Vec::new());
+    let mut open: Vec<Element> = Vec::new();
+    let mut buffer = Vec::new();
     loop {
         buffer.clear();
-        let text = match reader.read_event_into(&mut buffer).map_err(malformed)? {
-            Event::Start(start) => {
-                let mut element = Element {
-                    name: start.local_name().into_inner().into(),
-                    attributes: Vec::new(),
-                    text: String::new(),
-                };
-                for attribute in start.attributes().with_checks(false) {
-                    let attribute = attribute.map_err(malformed)?;
-                    // Hand-made files often leave a bare `&` in a label.
-                    let value = attribute
-                        .normalized_value(XmlVersion::Implicit1_0)
-                        .unwrap_or(attribute.value.clone());
-                    element
-                        .attributes
-                        .push((attribute.key.local_name().into_inner().into(), value.into()));
-                }
+        match reader.read_event_into(&mut buffer).map_err(malformed)? {
+            Event::Start(tag) => {
+                let element = Element::new(&tag)?;
                 if open.is_empty() && element.name != root {
                     bad_input!(
-                        "the root element is <{}>, not <gexf> or <graphml>; export the graph as one of those",
+                        "the root element is <{}>, not <gexf> or <graphml>; \
+                         export the graph as one of those",
                         element.name
                     );
                 }
                 check_depth(open.len())?;
                 visitor.open(&element, &open)?;
                 open.push(element);
-                continue;
             }
             Event::End(_) => {
-                open.pop()
-                    .map(|element| visitor.close(&element, &open))
-                    .transpose()?;
-                continue;
+                if let Some(element) = open.pop() {
+                    visitor.close(&element, &open)?;
+                }
             }
-            Event::Text(text) => text.into_inner(),
-            Event::CData(text) => text.into_inner(),
-            Event::GeneralRef(entity) => {
-                let written = format!("&{};", entity.into_inner());
-                quick_xml::escape::unescape(&written)
-                    .map_or(written.clone(), Into::into)
-                    .into()
-            }
-            Event::Eof => {
-                return open.last().map_or(Ok(()), |last| {
-                    Err(malformed(format!("the file ends inside <{}>", last.name)))
-                });
-            }
-            _ => continue,
-        };
-        // The indentation between a million nodes is not worth keeping.
-        if let Some(element) = open
-            .last_mut()
-            .filter(|element| !element.text.is_empty() || !text.trim().is_empty())
-        {
-            element.text.push_str(&text);
+            Event::Text(text) => append_text(&mut open, &text.into_inner()),
+            Event::CData(text) => append_text(&mut open, &text.into_inner()),
+            Event::GeneralRef(entity) => append_text(&mut open, &expanded(&entity.into_inner())),
+            Event::Eof => break,
+            _ => {}
         }
     }
+    match open.last() {
+        Some(element) => Err(malformed(format!(
+            "the file ends inside <{}>",
+            element.name
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Adds text to the innermost open element.
+fn append_text(open: &mut [Element], text: &str) {
+    let Some(element) = open.last_mut() else {
+        return;
+    };
+    // The indentation between a million nodes is not worth keeping.
+    let is_indentation = element.text.is_empty() && text.trim().is_empty();
+    if !is_indentation {
+        element.text.push_str(text);
+    }
+}
+
+/// The text of a predefined or numeric entity. Any other stays as it was written.
+fn expanded(entity: &str) -> String {
+    let written = format!("&{entity};");
+    match quick_xml::escape::unescape(&written) {
+        Ok(text) => text.into(),
+        Err(_) => written,
+    }
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!(
+        "the XML is not well formed: {cause}; mend it, or export it again"
+    ))
 }

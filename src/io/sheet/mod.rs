@@ -2,14 +2,22 @@
 
 mod cells;
 mod dialect;
+mod names;
+mod number;
+mod sniff;
 
-pub(crate) use cells::{Decimal, as_cell, is_number, unguarded, write_cell};
+pub(crate) use cells::{guarded, unguarded, write_cell};
 pub(crate) use dialect::{Dialect, Row, Separator, words};
+pub(crate) use names::{find_chosen, find_named, normalized};
+pub(crate) use number::{Decimal, is_number};
+pub(crate) use sniff::sniff;
 
 use super::text::{Chunk, Text};
-use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::{Observer, Result};
+
+/// Titles and headers are looked for in this many rows at the top.
+pub(crate) const MOST_TITLE_ROWS: usize = 10;
 
 /// A table whose dialect is known. The caller settles its header from the sample, then reads it.
 pub(crate) struct Sheet {
@@ -17,7 +25,7 @@ pub(crate) struct Sheet {
     pub dialect: Dialect,
     /// The first rows that are still to be read.
     pub sample: Vec<Row>,
-    /// The last comment before the first row, which may be a header in disguise.
+    /// The cells of the last comment before the first row, which may be a header in disguise.
     pub last_comment: Vec<String>,
     pub header: Option<Vec<String>>,
 }
@@ -25,25 +33,12 @@ pub(crate) struct Sheet {
 impl Sheet {
     pub(super) fn new(mut text: Text) -> Result<Self> {
         let chunk = text.peek()?;
-        let dialect = Dialect::sniff(chunk);
+        let dialect = sniff(chunk);
         let sample = dialect.sample(chunk);
-        let first_row = sample.first().map_or(0, |row| row.line);
-        let comment = chunk
-            .lines()
-            .take_while(|&(number, _)| number < first_row)
-            .filter(|(_, line)| !line.trim().is_empty())
-            .last();
-        let text_of_comment = comment.map_or("", |(_, line)| {
-            line.trim().trim_start_matches(['#', '%', '/'])
-        });
-        let uncommented = dialect.sample(&Chunk {
-            text: text_of_comment.into(),
-            first_line: u64::MAX / 2,
-        });
-        let last_comment = uncommented
-            .into_iter()
-            .next()
-            .map_or(Vec::new(), |row| row.cells);
+        let last_comment = sample
+            .first()
+            .and_then(|first| comment_above(first, chunk, &dialect))
+            .unwrap_or_default();
         Ok(Self {
             text,
             dialect,
@@ -55,138 +50,105 @@ impl Sheet {
 
     /// The most usual number of cells in a row; the later rows decide a tie.
     pub fn width(&self) -> usize {
-        let count = |row: &&Row| {
-            self.sample
-                .iter()
-                .filter(|other| other.cells.len() == row.cells.len())
-                .count()
-        };
-        self.sample
-            .iter()
-            .rev()
-            .take(50)
-            .rev()
-            .max_by_key(count)
-            .map_or(0, |row| row.cells.len())
+        /// Only the widths of the last rows are tried, which bounds the work.
+        const CANDIDATES: usize = 50;
+        let widths = || self.sample.iter().map(|row| row.cells.len());
+        let frequency = |width: &usize| widths().filter(|other| other == width).count();
+        let candidates = widths().skip(self.sample.len().saturating_sub(CANDIDATES));
+        candidates.max_by_key(frequency).unwrap_or(0)
     }
 
-    /// The sample's values in a column, from a row on, without the empty ones.
-    pub fn column(&self, column: usize, from_row: usize) -> impl Iterator<Item = &str> + Clone {
-        self.sample
-            .iter()
-            .skip(from_row)
-            .filter_map(move |row| row.cells.get(column))
-            .map(String::as_str)
-            .filter(|cell| !cell.is_empty())
+    /// The sample's values in a column, without the empty ones.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        values_in(&self.sample, column)
     }
 
-    /// Whether the first row is all words above a column that is all numbers.
-    pub fn starts_with_words_above_numbers(&self) -> bool {
-        let is_numeric = |column| {
-            self.column(column, 1).next().is_some() && self.column(column, 1).all(is_number)
-        };
-        self.sample.first().is_some_and(|row| {
-            !row.cells.iter().any(|cell| is_number(cell)) && (0..row.cells.len()).any(is_numeric)
-        })
+    /// The decimal mark that the sample shows in a column.
+    pub fn decimal_mark(&self, column: usize) -> Decimal {
+        Decimal::of(self.column(column), self.dialect.separator)
+    }
+
+    /// How many rows at the top pass for a title. The last row never does.
+    pub fn count_title_rows(&self, is_title: impl Fn(&Row) -> bool) -> usize {
+        let most = MOST_TITLE_ROWS.min(self.sample.len().saturating_sub(1));
+        let top_rows = self.sample[..most].iter();
+        top_rows.take_while(|row| is_title(row)).count()
     }
 
     /// Passes over the first rows, as a title.
     pub fn skip_title(&mut self, rows: usize, observer: &mut dyn Observer) {
         for row in self.sample.drain(..rows) {
-            observer.note(&format!(
-                "skipped line {} as a title: {}",
-                row.line,
-                quoted(row.cells.join(" ").trim())
-            ));
+            let title = quoted(row.cells.join(" ").trim());
+            observer.note(&format!("skipped line {} as a title: {title}", row.line));
             self.dialect.first_line = row.line + 1;
         }
     }
 
     /// Takes the first row as the header.
     pub fn take_header(&mut self) {
-        if !self.sample.is_empty() {
-            let Row { line, mut cells } = self.sample.remove(0);
-            // R writes no name for its column of row names.
-            if self.sample.len() > 1
-                && self.sample.iter().all(|row| {
-                    row.cells.len() == cells.len() + 1
-                        && is_number(&row.cells[0])
-                        && !row.cells[cells.len()].is_empty()
-                })
-            {
-                cells.insert(0, String::new());
-            }
-            (self.header, self.dialect.first_line) = (Some(cells), line + 1);
+        if self.sample.is_empty() {
+            return;
         }
+        let Row { line, mut cells } = self.sample.remove(0);
+        if self.has_unnamed_row_numbers(cells.len()) {
+            cells.insert(0, String::new());
+        }
+        self.header = Some(cells);
+        self.dialect.first_line = line + 1;
+    }
+
+    /// Whether each row starts with a number that the header has no name for, as R writes them.
+    fn has_unnamed_row_numbers(&self, names: usize) -> bool {
+        let has_extra_number = |row: &Row| {
+            row.cells.len() == names + 1 && is_number(&row.cells[0]) && !row.cells[names].is_empty()
+        };
+        self.sample.len() > 1 && self.sample.iter().all(has_extra_number)
     }
 
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         self.text.next_chunk()
     }
 
-    /// Calls `visit` on each remaining row.
-    pub fn for_each_row(
-        &mut self,
-        observer: &mut dyn Observer,
-        mut visit: impl FnMut(&[&str]) -> Result<()>,
-    ) -> Result<()> {
+    /// Calls `visit` on the cells of each remaining row.
+    pub fn for_each_row(&mut self, mut visit: impl FnMut(&[&str]) -> Result<()>) -> Result<()> {
         while let Some(chunk) = self.text.next_chunk()? {
             self.dialect.for_each_row(&chunk, |_, cells| visit(cells))?;
         }
-        self.finish(observer);
         Ok(())
     }
 
-    pub fn finish(&self, observer: &mut dyn Observer) {
-        self.text.finish(observer);
+    /// Tells the observer if the encoding of some lines had to be guessed.
+    pub fn report_encoding(&self, observer: &mut dyn Observer) {
+        self.text.report_encoding(observer);
     }
 }
 
-/// A column's name without case, spaces or punctuation.
-pub(crate) fn plain(name: &str) -> String {
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+/// The values that some rows have in a column, without the empty ones.
+pub(crate) fn values_in(rows: &[Row], column: usize) -> impl Iterator<Item = &str> + Clone {
+    rows.iter()
+        .filter_map(move |row| row.cells.get(column))
+        .map(String::as_str)
+        .filter(|cell| !cell.is_empty())
 }
 
-/// The column that has the first of these names to be present.
-pub(crate) fn find_named(header: &[String], names: &[&str]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| header.iter().position(|column| plain(column) == *name))
+/// The most cells that any of the rows has.
+pub(crate) fn widest(rows: &[Row]) -> usize {
+    rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
 }
 
-/// The column that a user named, or numbered from 1.
-pub(crate) fn find_chosen(header: Option<&[String]>, width: usize, choice: &str) -> Result<usize> {
-    let named = header.and_then(|names| {
-        names
-            .iter()
-            .position(|name| name == choice)
-            .or_else(|| find_named(names, &[&plain(choice)]))
-    });
-    match (
-        named.or_else(|| {
-            choice
-                .parse::<usize>()
-                .ok()?
-                .checked_sub(1)
-                .filter(|&column| column < width)
-        }),
-        header,
-    ) {
-        (Some(column), _) => Ok(column),
-        (None, Some(names)) => {
-            let names: Vec<_> = names.iter().take(50).map(|name| quoted(name)).collect();
-            bad_input!(
-                "there is no column {}; the columns are {}",
-                quoted(choice),
-                names.join(", ")
-            )
-        }
-        (None, None) => bad_input!(
-            "there is no column {}; the table has no header, so give a number from 1 to {width}",
-            quoted(choice)
-        ),
-    }
+/// The cells of the nearest comment above the first row, as if it were no comment.
+fn comment_above(first: &Row, chunk: &Chunk, dialect: &Dialect) -> Option<Vec<String>> {
+    /// A line number that no dialect passes over.
+    const DEEP_IN_THE_FILE: u64 = u64::MAX / 2;
+    let (_, comment) = chunk
+        .lines()
+        .take_while(|&(number, _)| number < first.line)
+        .filter(|(_, line)| !line.trim().is_empty())
+        .last()?;
+    let uncommented = Chunk {
+        text: comment.trim().trim_start_matches(['#', '%', '/']).into(),
+        first_line: DEEP_IN_THE_FILE,
+    };
+    let row = dialect.sample(&uncommented).into_iter().next()?;
+    Some(row.cells)
 }

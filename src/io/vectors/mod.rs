@@ -1,6 +1,8 @@
 //! Files of vectors. The extension picks the format to write; the content picks the one to read.
 
 pub(super) mod read;
+mod rows;
+mod word2vec;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -17,7 +19,9 @@ impl Embedding {
     /// `.npz`, `.parquet`, or `tensor.tsv` (with `metadata.tsv`, for the TensorBoard projector).
     /// An older file is replaced only when the new one is complete.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        VectorFile::new(path.as_ref(), &self.ids)?.write(self, Columns::Numbered)
+        let file = VectorFile::check(path.as_ref())?;
+        file.check_ids(&self.ids)?;
+        file.write(self, Columns::Numbered)
     }
 }
 
@@ -25,13 +29,12 @@ impl Embedding {
 fn ids_beside(path: &Path) -> Option<PathBuf> {
     let name = path.file_name()?.to_str()?;
     let name = name.strip_suffix(".gz").unwrap_or(name);
-    let stem = |suffix: &str| {
-        name.to_ascii_lowercase()
-            .ends_with(suffix)
-            .then(|| &name[..name.len() - suffix.len()])
-    };
-    let sibling = stem(".npy")
-        .map(|stem| format!("{stem}.ids.txt"))
-        .or_else(|| Some(format!("{}metadata.tsv", stem("tensor.tsv")?)));
-    Some(path.with_file_name(sibling?))
+    let lowercase = name.to_ascii_lowercase();
+    for (vectors_suffix, ids_suffix) in [(".npy", ".ids.txt"), ("tensor.tsv", "metadata.tsv")] {
+        if lowercase.ends_with(vectors_suffix) {
+            let stem = &name[..name.len() - vectors_suffix.len()];
+            return Some(path.with_file_name(format!("{stem}{ids_suffix}")));
+        }
+    }
+    None
 }

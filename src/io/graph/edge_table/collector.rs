@@ -1,0 +1,102 @@
+//! Adds batches of edges to the graph, and counts their oddities so that each is reported once.
+
+use super::columns::Columns;
+use super::parser::{Batch, NAMED};
+use crate::base::names::{counted, quoted};
+use crate::io::graph::reading::{Direction, End, Reading};
+use crate::io::sheet::Decimal;
+
+pub(super) struct Collector<'a> {
+    columns: &'a Columns,
+    direction: Direction,
+    given_weights: usize,
+    missing_weights: usize,
+    lone_ids: usize,
+    has_numeric_ids: bool,
+    /// The first id among numeric ones for which [`is_mangled`] holds, quoted.
+    mangled_id: Option<String>,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(columns: &'a Columns, direction: Direction) -> Self {
+        Self {
+            columns,
+            direction,
+            given_weights: 0,
+            missing_weights: 0,
+            lone_ids: 0,
+            has_numeric_ids: false,
+            mangled_id: None,
+        }
+    }
+
+    pub fn add(&mut self, batch: Batch, reading: &mut Reading) {
+        let names = batch.names.finish();
+        let attributes = batch.attributes.finish();
+
+        self.has_numeric_ids |= names.len() < 2 * batch.ends.len();
+        if self.has_numeric_ids && self.mangled_id.is_none() {
+            self.mangled_id = names.iter().find(|id| is_mangled(id)).map(quoted);
+        }
+        let given_weights = batch.weights.iter().flatten().count();
+        self.given_weights += given_weights;
+        self.missing_weights += batch.weights.len() - given_weights;
+        self.lone_ids += batch.lone_ids.len();
+
+        let mut names = names.iter();
+        let mut next_name = || names.next().expect("each named end has its name");
+        let mut values = attributes.iter();
+        for (edge, [mut source, mut target]) in batch.ends.into_iter().enumerate() {
+            if source == NAMED {
+                source = reading.key(End::Source, next_name());
+            }
+            if target == NAMED {
+                target = reading.key(End::Target, next_name());
+            }
+            let weight = batch.weights.get(edge).copied().flatten();
+            reading.link([source, target], weight, self.direction);
+            for (attribute, value) in self.columns.attributes.iter().zip(&mut values) {
+                set_edge_attribute(&attribute.name, value, reading);
+            }
+        }
+        for (end, id) in &batch.lone_ids {
+            reading.key(*end, id);
+        }
+    }
+
+    pub fn report(&self, reading: &mut Reading) {
+        if self.given_weights > 0 && self.missing_weights > 0 {
+            let edges = counted(self.missing_weights, "edge");
+            reading.note(&format!("gave the weight 1 to {edges} that had none"));
+        }
+        if let Some(id) = &self.mangled_id {
+            reading.note(&format!(
+                "ids are text, so {id} is a node of its own; \
+                 write all ids as whole numbers if that is not meant"
+            ));
+        }
+        if self.lone_ids > 0 {
+            let rows = counted(self.lone_ids, "row");
+            reading.note(&format!(
+                "took {rows} with one empty end as a node without an edge"
+            ));
+        }
+    }
+}
+
+/// Sets an attribute of the last edge. A number is respelt with a decimal point.
+fn set_edge_attribute(name: &str, cell: &str, reading: &mut Reading) {
+    let value = match Decimal::Unknown.parse(cell) {
+        Ok(number) => &number.to_string(),
+        Err(_) => cell,
+    };
+    reading.builder.set_edge_attribute(name, value);
+}
+
+/// Whether an id is what pandas or R make of a whole number or a missing one: `2.0`, `1e+05`, `NA`.
+fn is_mangled(id: &str) -> bool {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let before_point = id.strip_suffix(".0");
+    let exponent = id.get(1..).and_then(|rest| rest.strip_prefix("e+"));
+    id == "NA" || before_point.or(exponent).is_some_and(is_digits)
+}
