@@ -13,8 +13,6 @@
 //! The library never prints or exits. Each job takes an [`Observer`], which hears its notes and
 //! progress and can stop it. CPU work runs in the current rayon thread pool.
 
-#![cfg_attr(not(feature = "mpi"), allow(dead_code, unused_imports))]
-
 mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

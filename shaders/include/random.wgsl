@@ -1,4 +1,4 @@
-// Counter-based random numbers. Twin: src/random.rs.
+// Counter-based random numbers. Twin: src/base/random.rs.
 
 fn mix_bits(seed: u32) -> u32 {
     var x = (seed ^ (seed >> 16u)) * 0x7feb352du;

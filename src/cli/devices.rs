@@ -5,7 +5,7 @@ use serde_json::json;
 use super::shared::{Json, aligned, row};
 use crate::base::names::counted;
 use crate::gpu::adapters;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -17,9 +17,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
     let gpus = adapters();
     let threads = rayon::current_num_threads();
-    let simd: Vec<_> = Level::available()
-        .map(|level| level.name().to_string())
-        .collect();
+    let simd: Vec<_> = Isa::available().map(|isa| isa.name().to_string()).collect();
 
     let cpu = format!("{}; {}", counted(threads, "thread"), simd.join(", "));
     let mut rows = vec![row!["cpu", cpu]];

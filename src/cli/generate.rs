@@ -103,8 +103,11 @@ pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
     if file.is_list() {
         stream_edges(&arguments.output, &generator)?;
     } else {
-        let with_attributes = arguments.labels.is_none();
-        file.write(&generator.build(with_attributes)?, None)?;
+        let graph = match arguments.labels {
+            Some(_) => generator.build()?,
+            None => generator.build_with_attributes()?,
+        };
+        file.write(&graph, None)?;
     }
     Ok(())
 }

@@ -11,8 +11,9 @@ use crate::draw::{Animation, Mode, PictureFile, Style, Xy, draw_network, page, r
 use crate::graph::Graph;
 use crate::io::export::{GraphFile, Looks};
 use crate::io::vectors::{Columns, VectorFile};
-use crate::io::{Output, extension};
+use crate::io::{Output, extension, numbered_names};
 use crate::layout::{DEFAULT_RADIUS, LayoutOptions, Method, filmed_layout};
+use crate::report::Outcome;
 use crate::vectors::Embedding;
 
 #[derive(clap::Args)]
@@ -103,15 +104,15 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     console.defer_signals();
     let mut animation = Animation::new();
     let mut record = |positions: &[[f32; 3]]| animation.record(&graph, positions);
-    let (mut run, interrupted) = if targets.iter().any(Target::is_animation) {
+    let outcome = if targets.iter().any(Target::is_animation) {
         filmed_layout(&graph, &arguments.options, console, Some(&mut record))?
     } else {
         filmed_layout(&graph, &arguments.options, console, None)?
     };
-    if interrupted {
-        save_unfinished(&run.embedding, &arguments.output[0], console)?;
-        return Err(Error::Cancelled.into());
+    if let Outcome::Interrupted(Some(positions)) = &outcome {
+        save_unfinished(positions, &arguments.output[0], console)?;
     }
+    let mut run = outcome.finished()?;
 
     let drawing = Drawing {
         arguments: &arguments,
@@ -150,9 +151,12 @@ fn check_options(arguments: &Arguments, targets: &[Target]) -> Result<()> {
     Ok(())
 }
 
-/// Saves the positions of an interrupted layout beside the output that was asked for.
+/// Saves the positions of an interrupted layout beside the output that was asked for, and replaces no file.
 fn save_unfinished(positions: &Embedding, output: &Path, console: &mut Console) -> Result<()> {
-    let path = output.with_extension("unfinished.csv");
+    let usual = output.with_extension("unfinished.csv");
+    let path = numbered_names(&usual)
+        .find(|path| !path.exists())
+        .expect("some name is free");
     VectorFile::check(&path)?.write(positions, Columns::Axes)?;
     console.note(&format!(
         "saved the positions so far; go on with --init {}",

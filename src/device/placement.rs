@@ -15,7 +15,7 @@ const GPU_START_UP: f64 = 1.0;
 
 pub(crate) struct Placement {
     compute: Compute,
-    pub level: Isa,
+    pub isa: Isa,
     /// The GPU that is at work.
     pub adapter: Option<String>,
 }
@@ -43,7 +43,7 @@ impl Placement {
         }
         Ok(Self {
             compute: compute.clone(),
-            level: Isa::new(compute.simd)?,
+            isa: Isa::new(compute.simd)?,
             adapter: None,
         })
     }
@@ -113,7 +113,7 @@ impl fmt::Display for Placement {
             return write!(out, "the GPU {adapter}");
         }
         let threads = counted(rayon::current_num_threads(), "thread");
-        write!(out, "the CPU ({}, {threads})", self.level.name())
+        write!(out, "the CPU ({}, {threads})", self.isa.name())
     }
 }
 

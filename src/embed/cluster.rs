@@ -70,7 +70,7 @@ pub(crate) fn embed<'a>(
         preset: Some(job.settings.preset),
         ..options.clone()
     }))?;
-    let plan = world.agree(job.plan(placement.level))?;
+    let plan = world.agree(job.plan(placement.isa))?;
     let resumed = world.agree(
         saved
             .map(|saved| saved.into_state(&plan, observer))
@@ -81,7 +81,7 @@ pub(crate) fn embed<'a>(
     } else {
         Checkpoints::written_elsewhere(&job)
     };
-    let mut backend = ClusterBackend::new(world, placement.level);
+    let mut backend = ClusterBackend::new(world, placement.isa);
     observer.note(&format!(
         "running on {} ranks, each on {placement}",
         world.size()

@@ -63,7 +63,7 @@ pub(crate) fn embed_until_stopped(
     let saved = checkpoint::to_resume(options, observer)?;
     let job = Job::new(graph, options, saved.as_ref(), observer)?;
     job.require_room()?;
-    let plan = job.plan(placement.level)?;
+    let plan = job.plan(placement.isa)?;
     let resumed = saved
         .map(|saved| saved.into_state(&plan, observer))
         .transpose()?;

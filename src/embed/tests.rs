@@ -7,10 +7,9 @@ use crate::gpu::faults::Faults;
 use crate::graph::Generator;
 
 fn graph() -> Graph {
-    let with_attributes = false;
     Generator::communities(300, 1500, 3, 0.1, 0)
         .unwrap()
-        .build(with_attributes)
+        .build()
         .unwrap()
 }
 

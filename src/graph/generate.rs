@@ -216,7 +216,19 @@ impl Generator {
     }
 
     /// The graph, with or without the planted attributes.
-    pub fn build(&self, with_attributes: bool) -> Result<Graph> {
+    pub fn build(&self) -> Result<Graph> {
+        self.builder()?.build(&mut ())
+    }
+
+    /// The same, with what was planted as attributes of the nodes.
+    #[cfg(feature = "cli")]
+    pub fn build_with_attributes(&self) -> Result<Graph> {
+        let mut builder = self.builder()?;
+        self.plant_attributes(&mut builder);
+        builder.build(&mut ())
+    }
+
+    fn builder(&self) -> Result<GraphBuilder> {
         /// Its two ends in the builder, and its two arcs.
         const BYTES_PER_EDGE: u64 = 16;
         memory::require_room(
@@ -230,10 +242,7 @@ impl Generator {
             let ends = self.edge(index).map(|end| builder.number_key(end.into()));
             builder.link(ends, None);
         }
-        if with_attributes {
-            self.plant_attributes(&mut builder);
-        }
-        builder.build(&mut ())
+        Ok(builder)
     }
 
     fn plant_attributes(&self, builder: &mut GraphBuilder) {

@@ -2,18 +2,14 @@
 //!
 //! Numbers of the form `d.ddddd` have a fast path; all others get their shortest digits.
 
+use crate::vectors::table::five_decimals;
+
 /// Five decimals.
 const SCALE: f32 = 1e5;
 /// Adding and subtracting this rounds a smaller float to a whole number, on any processor.
 const ROUNDER: f32 = (3 << 22) as f32;
 /// The length of `d.ddddd` and a separator.
 const UNSIGNED_BYTES: usize = 8;
-
-/// The nearest number with five decimals.
-#[inline(always)]
-pub(crate) fn rounded(value: f32) -> f32 {
-    ((value * SCALE + ROUNDER) - ROUNDER) / SCALE
-}
 
 /// The three ASCII digits of each number below 1000, as a little-endian word.
 const DIGITS: [u32; 1000] = {
@@ -32,7 +28,7 @@ const DIGITS: [u32; 1000] = {
 pub(crate) fn write_all(out: &mut Vec<u8>, values: &[f32], separator: u8) {
     // `fold` and `&` have no branch, so that the test is vectorised.
     let all_fit = values.iter().fold(true, |all, &value| {
-        all & (value.abs() < 10.0) & (rounded(value).to_bits() == value.to_bits())
+        all & (value.abs() < 10.0) & (five_decimals(value).to_bits() == value.to_bits())
     });
     if all_fit {
         write_five_decimals(out, values, separator);
@@ -92,7 +88,8 @@ mod tests {
         let of_all_sizes: Vec<f32> = (0..50_000)
             .map(|at| Key(1).at(at).signed_unit() * 10f32.powi(at as i32 % 8 - 6))
             .collect();
-        let with_five_decimals: Vec<f32> = of_all_sizes.iter().copied().map(rounded).collect();
+        let with_five_decimals: Vec<f32> =
+            of_all_sizes.iter().copied().map(five_decimals).collect();
         assert_reads_back(&of_all_sizes);
         assert_reads_back(&with_five_decimals);
         assert_reads_back(&[9.99999, -9.99999, 0.0]);

@@ -4,7 +4,6 @@ mod compression;
 pub(crate) mod container;
 pub(crate) mod decimal;
 mod encoding;
-#[cfg(feature = "draw")]
 pub(crate) mod export;
 pub(crate) mod graph;
 mod input;

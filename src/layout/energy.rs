@@ -5,7 +5,7 @@ use super::driver::{Driver, Stop};
 use super::options::in_range;
 use super::separate::separate;
 use super::start::{Start, relative_springs};
-use super::{EnergySettings, LayoutOptions, Method, Outcome};
+use super::{EnergySettings, LayoutOptions, Method, Placed};
 use crate::base::error::require;
 use crate::base::option::{
     ATTRACTION, CENTERING, ENERGY_REPULSION, METHOD, MIN_DISTANCE, RESTARTS,
@@ -15,7 +15,7 @@ use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Barrier, Bodies, Forces, Simulation, Step};
 use crate::graph::{Csr, Graph};
 use crate::report::to_json;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 const MAX_NODES: usize = 20_000;
 const DEFAULT_ITERATIONS: u32 = 3000;
@@ -98,7 +98,7 @@ pub(super) fn run(
     options: &LayoutOptions,
     dim: usize,
     driver: &mut Driver,
-) -> Result<Outcome> {
+) -> Result<Placed> {
     let settings = options.energy.resolved(graph.node_count())?;
     // From given positions, restarts would all be much alike.
     let restarts = match options.init {
@@ -136,7 +136,7 @@ pub(super) fn run(
         &best.simulation.bodies().pinned,
         dim,
     );
-    Ok(Outcome {
+    Ok(Placed {
         positions,
         settings: to_json(&settings),
     })
@@ -197,7 +197,7 @@ pub(super) fn simulation(
     };
     let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
     let forces = settings.forces(dim, Step::Adam { rate, decay });
-    let level = Level::new(options.compute.simd)?;
+    let isa = Isa::new(options.compute.simd)?;
     Ok(Simulation::new(bodies, forces, start.positions, level))
 }
 

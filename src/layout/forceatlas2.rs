@@ -7,7 +7,7 @@ use super::driver::{Driver, Stop};
 use super::options::in_range;
 use super::separate::separate;
 use super::start::{Start, stored_positions};
-use super::{Fa2Settings, LayoutOptions, Method, Outcome};
+use super::{Fa2Settings, LayoutOptions, Method, Placed};
 use crate::base::error::require;
 use crate::base::option::{
     EDGE_WEIGHT_INFLUENCE, FA2_GRAVITY, FA2_TOLERANCE, METHOD, SCALING, THETA,
@@ -17,7 +17,7 @@ use crate::force::law::{Law, Model, Variant};
 use crate::force::points::{Bodies, Forces, Simulation, Step};
 use crate::graph::{Csr, Graph};
 use crate::report::to_json;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 /// Gephi's size of a node.
 pub(crate) const DEFAULT_RADIUS: f32 = 10.0;
@@ -42,7 +42,7 @@ pub(super) fn run(
     options: &LayoutOptions,
     dim: usize,
     driver: &mut Driver,
-) -> Result<Outcome> {
+) -> Result<Placed> {
     let settings = options.fa2.resolved(graph.node_count())?;
     let mut simulation = simulation(graph, options, &settings, dim, driver.observer)?;
     // Discs jam while the layout is still tangled, so they come in once it has converged.
@@ -66,7 +66,7 @@ pub(super) fn run(
     if let Some(radii) = &bodies.radii {
         separate(&mut positions, radii, &bodies.pinned, dim);
     }
-    Ok(Outcome {
+    Ok(Placed {
         positions,
         settings: to_json(&settings),
     })
@@ -98,7 +98,7 @@ pub(super) fn simulation(
     };
     let bodies = settings.bodies(graph, start.pinned)?;
     let forces = settings.forces(dim);
-    let level = Level::new(options.compute.simd)?;
+    let isa = Isa::new(options.compute.simd)?;
     Ok(Simulation::new(bodies, forces, start.positions, level))
 }
 

@@ -22,12 +22,12 @@ pub use options::{EnergySettings, Fa2Settings, LayoutOptions, Method};
 pub use stepped::ForceAtlas2;
 pub use verify::verify_layout;
 
-use crate::base::{Error, Observer, Result};
-use crate::embed::{EmbedOptions, Preset, embed};
+use crate::base::{Observer, Result};
+use crate::embed::{EmbedOptions, Preset, embed_until_stopped};
 use crate::force::Model;
 use crate::force::points::vector::Vector;
 use crate::graph::Graph;
-use crate::report::{Report, Run};
+use crate::report::{Outcome, Report, Run};
 use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table};
 use driver::Driver;
@@ -42,7 +42,7 @@ type Positions = Vec<Vector>;
 pub(crate) type Film<'a> = &'a mut dyn FnMut(&[Vector]);
 
 /// What a method hands back.
-struct Outcome {
+struct Placed {
     positions: Positions,
     /// The method's own settings, as an object for the report.
     settings: Value,
@@ -59,20 +59,16 @@ struct Outcome {
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn layout(graph: &Graph, options: &LayoutOptions, observer: &mut dyn Observer) -> Result<Run> {
-    let (run, interrupted) = filmed_layout(graph, options, observer, None)?;
-    if interrupted {
-        return Err(Error::Cancelled);
-    }
-    Ok(run)
+    filmed_layout(graph, options, observer, None)?.finished()
 }
 
-/// Also returns whether the observer stopped it: the positions are then those reached so far.
+/// As [`layout`], but a run that the observer stops also gives the positions that it had reached.
 pub(crate) fn filmed_layout<'a>(
     graph: &Graph,
     options: &LayoutOptions,
     observer: &'a mut dyn Observer,
     film: Option<Film<'a>>,
-) -> Result<(Run, bool)> {
+) -> Result<Outcome> {
     let start = Instant::now();
     let (method, dim) = options.check()?;
     let run_method = match method {
@@ -80,13 +76,16 @@ pub(crate) fn filmed_layout<'a>(
         Method::Fa2 => forceatlas2::run,
         Method::Energy => energy::run,
         Method::Force2Vec => {
-            let run = embed(graph, &as_embedding(graph, options, dim), observer)?;
-            return Ok((run, false));
+            return embed_until_stopped(graph, &as_embedding(graph, options, dim), observer);
         }
     };
     let mut driver = Driver::new(&options.compute, observer, film)?;
-    let outcome = run_method(graph, options, dim, &mut driver)?;
-    if options.iterations.is_none() && !driver.interrupted {
+    let placed = run_method(graph, options, dim, &mut driver)?;
+    let embedding = to_embedding(graph, &placed.positions, dim)?;
+    if driver.interrupted {
+        return Ok(Outcome::Interrupted(Some(embedding)));
+    }
+    if options.iterations.is_none() {
         driver.note_why_it_stopped();
     }
 
@@ -96,7 +95,7 @@ pub(crate) fn filmed_layout<'a>(
         "seed": options.seed,
         "iterations": driver.losses.len(),
     });
-    if let Value::Object(own_settings) = outcome.settings {
+    if let Value::Object(own_settings) = placed.settings {
         for (name, value) in own_settings {
             settings[name] = value;
         }
@@ -111,8 +110,7 @@ pub(crate) fn filmed_layout<'a>(
         start.elapsed().as_secs_f64(),
     );
     report.converged = driver.converged;
-    let embedding = to_embedding(graph, &outcome.positions, dim)?;
-    Ok((Run { embedding, report }, driver.interrupted))
+    Ok(Outcome::Finished(Box::new(Run { embedding, report })))
 }
 
 /// The options of the embedding that [`Method::Force2Vec`] stands for.

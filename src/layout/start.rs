@@ -7,7 +7,7 @@ use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
 use crate::force::points::vector::{Vector, add, from_coordinates};
 use crate::graph::{Csr, Graph};
-use crate::simd::Level;
+use crate::simd::Isa;
 use crate::vectors::Embedding;
 use crate::vectors::start::{match_rows, place_new_rows, random_row};
 use crate::vectors::table::{RowFormat, Table};
@@ -93,7 +93,7 @@ impl Start {
         let init_node_of_row = match_rows(graph, init, observer)?;
         let fill = |row: usize, values: &mut [f32]| match init_node_of_row[row] {
             Some(node) => values.copy_from_slice(&init.vector(node as usize)),
-            None => random_row(Level::best(), key.at(row as u32), spread, values),
+            None => random_row(Isa::best(), key.at(row as u32), spread, values),
         };
         let mut table = Table::from_fn(rows, RowFormat::packed(dim), fill)?;
         place_new_rows(&graph.csr, &init_node_of_row, &mut table);

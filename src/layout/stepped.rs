@@ -97,7 +97,7 @@ impl ForceAtlas2 {
             radii: None,
             ..self.simulation.bodies().clone()
         };
-        let mut cpu = CpuBackend::new(self.placement.level);
+        let mut cpu = CpuBackend::new(self.placement.isa);
         cpu.tree_error(
             &as_points,
             self.simulation.forces(),

@@ -1,15 +1,17 @@
-//! Checks a GPU's layout against the CPU's, in the manner of [`crate::verify`].
+//! Checks a GPU's layout against the CPU's: single iterations all along a run on the CPU, and then
+//! a free run on the GPU, which must reach the same loss.
 
 use super::{LayoutOptions, Method, as_embedding, energy, forceatlas2, multilevel};
-use crate::base::observer::advance;
+use crate::base::observer::{Portion, advance};
 use crate::base::{Observer, Result};
+use crate::device::{Checks, TOLERANCE};
 use crate::embed::verify;
-const CHECKS: usize = 16;
-use crate::device::Difference;
-use crate::force::points::{CpuBackend, GpuBackend, TOLERANCE, compare_step};
+use crate::force::points::{CpuBackend, GpuBackend, Simulation, compare_step};
 use crate::graph::Graph;
 use crate::report::Verification;
-use crate::simd::Level;
+use crate::simd::Isa;
+
+const DEFAULT_ITERATIONS: u32 = 200;
 
 /// Runs a layout's iterations (200, unless the options say) on the CPU and on a GPU, and compares them.
 pub fn verify_layout(
@@ -18,91 +20,110 @@ pub fn verify_layout(
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
     Verification::check_device(&options.compute)?;
-    let ((method, dim), nodes, iterations) = (
-        options.check()?,
-        graph.node_count(),
-        options.iterations.unwrap_or(200).max(1) as usize,
-    );
+    let (method, dim) = options.check()?;
+    let iterations = options.iterations.unwrap_or(DEFAULT_ITERATIONS);
     let options = &LayoutOptions {
-        iterations: options.iterations.or(Some(200)),
+        iterations: Some(iterations),
         ..options.clone()
     };
+    let nodes = graph.node_count();
     let simulation = match method {
         Method::Force2Vec => return verify(graph, &as_embedding(graph, options, dim), observer),
         Method::Fa2 => {
-            forceatlas2::simulation(graph, options, &options.fa2.resolved(nodes)?, dim, observer)?
+            let settings = options.fa2.resolved(nodes)?;
+            forceatlas2::simulation(graph, options, &settings, dim, observer)?
         }
-        Method::Energy => energy::simulation(
-            graph,
-            options,
-            &options.energy.resolved(nodes)?,
-            dim,
-            observer,
-        )?,
+        Method::Energy => {
+            let settings = options.energy.resolved(nodes)?;
+            energy::simulation(graph, options, &settings, dim, observer)?
+        }
         Method::Auto => multilevel::simulation(graph, options, dim, observer)?,
     };
-    let bodies = simulation.bodies();
-    let forces = simulation.forces();
-    let start = simulation.state();
-    let level = Level::new(options.compute.simd)?;
-    let (mut cpu, mut gpu) = (
-        CpuBackend::new(level),
-        GpuBackend::new(bodies, forces, options.compute.open_gpu()?)?,
-    );
-    let adapter = gpu.session.gpu.adapter.to_string();
+    let isa = Isa::new(options.compute.simd)?;
+    let gpu = options.compute.open_gpu()?;
+    let adapter = gpu.adapter.to_string();
+    let mut trial = Trial {
+        cpu: CpuBackend::new(isa),
+        gpu: GpuBackend::new(simulation.bodies(), simulation.forces(), gpu)?,
+        simulation,
+        iterations: iterations.max(1) as usize,
+        checks: Checks::default(),
+    };
     observer.note(&format!(
         "comparing {adapter} with the CPU ({})",
-        level.name()
+        isa.name()
     ));
+    let cpu_losses = trial.checked_run_on_cpu(&mut Portion::new(observer, 0.0..0.5))?;
+    let gpu_losses = trial.free_run_on_gpu(&mut Portion::new(observer, 0.5..1.0))?;
 
-    let (mut state, mut losses) = (start.clone(), Vec::new());
-    let (mut worst, mut worst_at, mut checks) = (Difference::default(), 0, 0);
-    for iteration in 0..iterations {
-        if iteration < CHECKS || iteration.is_multiple_of(iterations.div_ceil(CHECKS)) {
-            let comparison = compare_step(bodies, forces, &mut state, &mut cpu, &mut gpu)?;
-            let difference = comparison.difference;
-            (worst, worst_at) = if difference.error > worst.error {
-                (difference, iteration)
-            } else {
-                (worst, worst_at)
-            };
-            losses.push(comparison.cpu_loss);
-            checks += 1;
-        } else {
-            losses.push(cpu.iterate(bodies, forces, &mut state));
-        }
-        advance(
-            observer,
-            0.5 * iteration as f64 / iterations as f64,
-            losses.last().copied(),
-        )?;
-    }
-    let (mut state, mut gpu_losses) = (start.clone(), Vec::new());
-    gpu.upload(&state)?;
-    while gpu_losses.len() < iterations {
-        gpu_losses.extend(gpu.run(&mut state, 10.min(iterations - gpu_losses.len()))?);
-        advance(
-            observer,
-            0.5 + 0.5 * gpu_losses.len() as f64 / iterations as f64,
-            None,
-        )?;
-    }
+    let (worst, iteration) = trial.checks.worst.expect("the first iteration is checked");
+    let id = graph.ids.get(graph.node_of_row[worst.row] as usize);
     // The adaptive speed makes a layout's loss swing from one iteration to the next, and two correct
     // runs end in different arrangements. So the last quarters are compared, within their spread.
-    let tail = iterations - iterations.div_ceil(4);
-    let mean = |losses: &[f64]| losses[tail..].iter().sum::<f64>() / (iterations - tail) as f64;
     Ok(Verification {
         adapter,
-        checks,
+        checks: trial.checks.count,
         error: worst.error,
         tolerance: TOLERANCE,
-        place: format!(
-            "node {}, iteration {}",
-            graph.ids.get(graph.node_of_row[worst.row] as usize),
-            worst_at + 1
-        ),
-        cpu_loss: mean(&losses),
-        gpu_loss: mean(&gpu_losses),
-        loss_tolerance: Verification::loss_tolerance(&losses[tail..], 0.25),
+        place: format!("node {id}, iteration {}", iteration + 1),
+        cpu_loss: mean(last_quarter(&cpu_losses)),
+        gpu_loss: mean(last_quarter(&gpu_losses)),
+        loss_tolerance: Verification::loss_tolerance(last_quarter(&cpu_losses), 0.25),
     })
+}
+
+/// Two runs from the simulation's start. Each returns the loss of every iteration.
+struct Trial {
+    simulation: Simulation,
+    cpu: CpuBackend,
+    gpu: GpuBackend,
+    iterations: usize,
+    /// Their place is the iteration.
+    checks: Checks<usize>,
+}
+
+impl Trial {
+    fn checked_run_on_cpu(&mut self, observer: &mut dyn Observer) -> Result<Vec<f64>> {
+        let bodies = self.simulation.bodies();
+        let forces = self.simulation.forces();
+        let mut state = self.simulation.state().clone();
+        let mut losses = Vec::new();
+        for iteration in 0..self.iterations {
+            let loss = if Checks::is_due(iteration, self.iterations) {
+                let step = compare_step(bodies, forces, &mut state, &mut self.cpu, &mut self.gpu)?;
+                self.checks.record(step.difference, iteration);
+                step.cpu_loss
+            } else {
+                self.cpu.iterate(bodies, forces, &mut state)
+            };
+            losses.push(loss);
+            advance(
+                observer,
+                iteration as f64 / self.iterations as f64,
+                Some(loss),
+            )?;
+        }
+        Ok(losses)
+    }
+
+    fn free_run_on_gpu(&mut self, observer: &mut dyn Observer) -> Result<Vec<f64>> {
+        const ITERATIONS_PER_REPORT: usize = 10;
+        let mut state = self.simulation.state().clone();
+        let mut losses = Vec::new();
+        self.gpu.upload(&state)?;
+        while losses.len() < self.iterations {
+            let count = ITERATIONS_PER_REPORT.min(self.iterations - losses.len());
+            losses.extend(self.gpu.run(&mut state, count)?);
+            advance(observer, losses.len() as f64 / self.iterations as f64, None)?;
+        }
+        Ok(losses)
+    }
+}
+
+fn last_quarter(losses: &[f64]) -> &[f64] {
+    &losses[losses.len() - losses.len().div_ceil(4)..]
+}
+
+fn mean(losses: &[f64]) -> f64 {
+    losses.iter().sum::<f64>() / losses.len() as f64
 }

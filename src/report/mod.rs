@@ -94,7 +94,7 @@ impl Report {
                 "cpu"
             },
             adapter: placement.adapter.clone(),
-            simd: placement.level.name(),
+            simd: placement.isa.name(),
             threads: rayon::current_num_threads(),
             nodes: graph.node_count(),
             edges: graph.edge_count(),

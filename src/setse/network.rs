@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::springs::{Edge, Spring, Stretch};
 use crate::graph::DisjointSets;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 /// Less work than this is not worth another thread.
 const ARCS_PER_TASK: usize = 1 << 14;
@@ -91,7 +91,7 @@ impl Network {
 
     /// The flat array that `fill(node, its part)` makes from zeros, and the sum of what those calls return.
     pub fn gather(&self, fill: impl Fn(usize, &mut [f64]) -> f64 + Sync) -> Gathered {
-        let level = Level::best();
+        let isa = Isa::best();
         let all_work = self.targets.len() * self.dim + 1;
         let nodes_per_task = (ARCS_PER_TASK * self.nodes()).div_ceil(all_work);
         let mut values = vec![0.0; self.nodes() * self.dim];

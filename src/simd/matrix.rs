@@ -1,6 +1,6 @@
 //! Dense products and square roots, with the same bits on every instruction set.
 
-use super::{Block, Kernel, LANES, Lanes, Level, Real, Simd};
+use super::{Block, Isa, Kernel, LANES, Lanes, Real, Simd};
 
 /// A matrix whose width is a whole number of vectors, row by row.
 #[derive(Clone)]
@@ -24,8 +24,8 @@ impl Matrix {
         self.values.len() / self.width
     }
 
-    pub fn times(&self, other: &Self, level: Level) -> Self {
-        level.run(Product {
+    pub fn times(&self, other: &Self, isa: Isa) -> Self {
+        isa.run(Product {
             left: &self.values,
             row_step: self.width,
             column_step: 1,
@@ -35,8 +35,8 @@ impl Matrix {
     }
 
     /// AᵀA.
-    pub fn gram(&self, level: Level) -> Self {
-        level.run(Product {
+    pub fn gram(&self, isa: Isa) -> Self {
+        isa.run(Product {
             left: &self.values,
             row_step: 1,
             column_step: self.width,
@@ -62,7 +62,7 @@ impl Matrix {
 
     /// The roots of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
     /// eigensolver it is all products, so it is quick and repeats exactly.
-    pub fn square_roots(self, level: Level) -> SquareRoots {
+    pub fn square_roots(self, isa: Isa) -> SquareRoots {
         const MOST_STEPS: usize = 40;
         let size = self.width;
         // The iteration converges for eigenvalues up to 1.
@@ -70,13 +70,11 @@ impl Matrix {
         let mut root = self.affine(1.0 / scale, 0.0);
         let mut inverse_root = Self::zeroed(size, size).affine(0.0, 1.0);
         for _ in 0..MOST_STEPS {
-            let nearly_identity = inverse_root.times(&root, level);
+            let nearly_identity = inverse_root.times(&root, isa);
             let is_last = size as f32 - nearly_identity.trace() < 1e-2;
             let step = nearly_identity.affine(-0.5, 1.5);
-            (root, inverse_root) = rayon::join(
-                || root.times(&step, level),
-                || step.times(&inverse_root, level),
-            );
+            (root, inverse_root) =
+                rayon::join(|| root.times(&step, isa), || step.times(&inverse_root, isa));
             if is_last {
                 break;
             }

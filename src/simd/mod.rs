@@ -3,15 +3,15 @@
 //! A kernel is written once over [`Simd`] and gives the same bits everywhere: the width is always
 //! 16, every operation is one that IEEE 754 rounds exactly, and sums across lanes follow one tree.
 //! A value of a [`Simd`] or [`Lanes`] type proves that the processor has its instructions, so
-//! kernels are safe code. Everything below [`Level::run`] must be `#[inline(always)]` and free of
+//! kernels are safe code. Everything below [`Isa::run`] must be `#[inline(always)]` and free of
 //! closures that do vector work, or it is compiled without those instructions.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod isa;
 mod lanes;
-mod level;
 pub(crate) mod math;
 pub(crate) mod matrix;
 #[cfg(target_arch = "aarch64")]
@@ -24,9 +24,9 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use half::f16;
 
+pub use isa::InstructionSet;
+pub(crate) use isa::{Isa, Kernel};
 use lanes::implement_lanes;
-pub use level::InstructionSet;
-pub(crate) use level::{Kernel, Level};
 pub(crate) use scalar::OneLane;
 
 pub(crate) const LANES: usize = 16;
@@ -146,5 +146,3 @@ pub(crate) fn prefetch<T>(address: *const T) {
     // Other processors get no hint.
     let _ = address;
 }
-
-pub(crate) type Isa = Level;

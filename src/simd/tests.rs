@@ -63,13 +63,13 @@ fn random_block(key: Key, scale: f32) -> Block {
 #[test]
 fn every_instruction_set_gives_the_bits_of_the_scalar_one() {
     for sample in samples() {
-        let expected = Level::Scalar.run(sample);
-        for level in Level::available() {
-            for (name, block) in level.run(sample) {
+        let expected = Isa::Scalar.run(sample);
+        for isa in Isa::available() {
+            for (name, block) in isa.run(sample) {
                 assert_eq!(
                     block.map(f32::to_bits),
                     expected[name].map(f32::to_bits),
-                    "{name} on {level:?}"
+                    "{name} on {isa:?}"
                 );
             }
         }
@@ -81,7 +81,7 @@ fn exp_and_ln_match_the_standard_library() {
     /// A few units in the last place of an `f32`.
     const TOLERANCE: f64 = 1e-6;
     for sample in samples() {
-        let results = Level::best().run(sample);
+        let results = Isa::best().run(sample);
         for (lane, x) in sample.a.into_iter().map(f64::from).enumerate() {
             let exact_values = [
                 ("exp", x.exp()),

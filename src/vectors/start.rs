@@ -10,11 +10,11 @@ use crate::base::option::INIT;
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
 use crate::graph::{Csr, Graph};
-use crate::simd::Level;
+use crate::simd::Isa;
 
 /// Fills a row with numbers that are uniform within `spread` of zero.
-pub(crate) fn random_row(level: Level, key: Key, spread: f32, values: &mut [f32]) {
-    level.compile(
+pub(crate) fn random_row(isa: Isa, key: Key, spread: f32, values: &mut [f32]) {
+    isa.compile(
         #[inline(always)]
         || {
             for (column, value) in values.iter_mut().enumerate() {

@@ -2,14 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::vector::{Vector, distance, length, subtract, total_length};
+use super::vector::{Vector, length, subtract, total_length};
 use super::{Bodies, CpuBackend, Forces, GpuBackend, Point, State};
 use crate::base::Result;
-use crate::force::rows::Difference;
+use crate::device::Difference;
 use crate::simd::OneLane;
-
-/// What one iteration may differ by between devices, relative to the size of a position.
-pub(crate) const TOLERANCE: f64 = 1e-4;
 
 /// The most points on which the tree's error is measured.
 const SAMPLE_SIZE: usize = 500;
@@ -38,18 +35,11 @@ pub(crate) fn compare_step(
     })
 }
 
-/// The row that differs most, relative to the size of its position. Near the origin the mean size
-/// counts instead, because rounding there does not shrink with the position.
 fn worst_difference(expected: &[Vector], found: &[Vector]) -> Difference {
-    let mean_size = (total_length(expected) / expected.len() as f64).max(f64::MIN_POSITIVE);
-    let mut worst = Difference::default();
-    for (row, (&expected, &found)) in expected.iter().zip(found).enumerate() {
-        let size = f64::from(length(expected)).max(mean_size);
-        let error = f64::from(distance(expected, found)) / size;
-        let error = if error.is_nan() { f64::INFINITY } else { error };
-        worst = worst.worse(Difference { error, row });
-    }
-    worst
+    let typical = total_length(expected) / expected.len() as f64;
+    (0..expected.len())
+        .map(|row| Difference::between(row, &expected[row], &found[row], typical))
+        .fold(Difference::default(), Difference::worse)
 }
 
 impl CpuBackend {

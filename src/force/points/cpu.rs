@@ -7,7 +7,7 @@ use super::repel::{LeafTotals, Repel};
 use super::step::{adam_step, adaptive_step};
 use super::tree::Tree;
 use super::{Bodies, Forces, Point, State, Step, Total};
-use crate::simd::{LANES, Level};
+use crate::simd::{Isa, LANES};
 
 /// Sums are taken over fixed pieces, so that they do not depend on the number of threads.
 const ROWS_PER_SUM: usize = 1024;
@@ -16,7 +16,7 @@ const LEAVES_PER_REPEL_TASK: usize = 16;
 const ROWS_PER_STEP_TASK: usize = 4096;
 
 pub(crate) struct CpuBackend {
-    level: Level,
+    isa: Isa,
     tree: Tree,
     /// The repulsion, in the order of the tree's leaves.
     leaf_totals: Vec<LeafTotals>,
@@ -25,9 +25,9 @@ pub(crate) struct CpuBackend {
 }
 
 impl CpuBackend {
-    pub fn new(level: Level) -> Self {
+    pub fn new(isa: Isa) -> Self {
         Self {
-            level,
+            isa,
             tree: Tree::default(),
             leaf_totals: Vec::new(),
             totals: Vec::new(),
@@ -55,7 +55,7 @@ impl CpuBackend {
 
     /// Sets `totals` to the repulsion.
     pub(super) fn repel(&mut self, bodies: &Bodies, forces: &Forces, points: &[Point]) {
-        self.tree.build(points, bodies, forces, self.level);
+        self.tree.build(points, bodies, forces, self.isa);
         let tree = &self.tree;
         self.leaf_totals
             .resize(tree.leaves.len(), LeafTotals::default());
@@ -63,7 +63,7 @@ impl CpuBackend {
             .par_chunks(LEAVES_PER_REPEL_TASK)
             .zip(self.leaf_totals.par_chunks_mut(LEAVES_PER_REPEL_TASK))
             .for_each(|(leaves, totals)| {
-                self.level.run(Repel {
+                self.isa.run(Repel {
                     tree,
                     forces,
                     shape: bodies.shape(),
@@ -85,7 +85,7 @@ impl CpuBackend {
             .par_chunks_mut(ROWS_PER_SUM)
             .enumerate()
             .map(|(piece, totals)| {
-                self.level.compile(
+                self.isa.compile(
                     #[inline(always)]
                     || attract(bodies, forces, state, piece * ROWS_PER_SUM, totals),
                 )

@@ -20,7 +20,7 @@ pub(crate) mod vector;
 
 use bytemuck::{Pod, Zeroable};
 
-pub(crate) use compare::{TOLERANCE, compare_step};
+pub(crate) use compare::compare_step;
 pub(crate) use cpu::CpuBackend;
 pub(crate) use gpu::GpuBackend;
 pub(crate) use simulation::Simulation;

@@ -1,13 +1,12 @@
 //! Bodies in motion on whichever backend works. Between calls, the host's state is always current.
 
 use super::vector::Vector;
-use super::{Bodies, CpuBackend, Forces, GpuBackend, State, TOLERANCE, compare_step};
+use super::{Bodies, CpuBackend, Forces, GpuBackend, State, compare_step};
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Observer, Result};
-use crate::device::Difference;
-use crate::device::Placement;
+use crate::device::{Placement, TOLERANCE};
 use crate::gpu::Gpu;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 /// Past this a squared distance overflows.
 const MAX_COORDINATE: f32 = 1e18;
@@ -37,12 +36,12 @@ enum Stale {
 
 impl Simulation {
     /// A simulation on the CPU.
-    pub fn new(bodies: Bodies, forces: Forces, positions: Vec<Vector>, level: Level) -> Self {
+    pub fn new(bodies: Bodies, forces: Forces, positions: Vec<Vector>, isa: Isa) -> Self {
         Self {
             state: State::new(&bodies, positions),
             bodies,
             forces,
-            cpu: CpuBackend::new(level),
+            cpu: CpuBackend::new(isa),
             gpu: None,
             stale: Stale::Nothing,
         }

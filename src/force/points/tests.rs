@@ -2,11 +2,12 @@ use super::plan::{Params, Plan};
 use super::shaders::source;
 use super::*;
 use crate::base::random::Key;
+use crate::device::TOLERANCE;
 use crate::force::law::{Model, Variant};
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::gpu::translation;
 use crate::graph::Generator;
-use crate::simd::Level;
+use crate::simd::Isa;
 
 /// Enough nodes for a hub, several workgroups and a last leaf that is not full.
 const GPU_NODES: usize = 2100;
@@ -38,8 +39,7 @@ impl Case {
 
 fn graph_with_hubs(nodes: usize) -> Csr {
     let generator = Generator::rmat(nodes as u64, 12 * nodes, 0).unwrap();
-    let with_attributes = false;
-    generator.build(with_attributes).unwrap().csr
+    generator.build().unwrap().csr
 }
 
 /// ForceAtlas2's masses, with one node pinned.
@@ -119,7 +119,7 @@ fn theta_zero_is_the_exact_sum_and_the_tree_comes_near_it() {
     for dim in [2, 3] {
         let [exact, fine, coarse] = [0.0, 0.5, 1.2].map(|theta| {
             let case = Case::new(bodies(3000), force_atlas(dim, theta));
-            CpuBackend::new(Level::best()).tree_error(&case.bodies, &case.forces, &case.state)
+            CpuBackend::new(Isa::best()).tree_error(&case.bodies, &case.forces, &case.state)
         });
         let errors = format!("{exact}, {fine}, {coarse} in {dim} dimensions");
         assert!(exact < 1e-5, "{errors}");
@@ -139,7 +139,7 @@ fn the_energys_force_is_minus_its_finite_difference() {
     }
     case.forces.repulsion.softening = 0.5;
 
-    let mut cpu = CpuBackend::new(Level::best());
+    let mut cpu = CpuBackend::new(Isa::best());
     cpu.iterate(&case.bodies, &case.forces, &mut case.state.clone());
     let totals = cpu.totals.clone();
     for (row, total) in totals.iter().enumerate() {
@@ -157,17 +157,17 @@ fn the_energys_force_is_minus_its_finite_difference() {
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
     for case in cases(500) {
-        let run = |level| {
-            let mut cpu = CpuBackend::new(level);
+        let run = |isa| {
+            let mut cpu = CpuBackend::new(isa);
             let mut state = case.state.clone();
             for _ in 0..3 {
                 cpu.iterate(&case.bodies, &case.forces, &mut state);
             }
             state.points
         };
-        let expected = run(Level::Scalar);
-        for level in Level::available() {
-            assert!(run(level) == expected, "{level:?} in {:?}", case.forces);
+        let expected = run(Isa::Scalar);
+        for isa in Isa::available() {
+            assert!(run(isa) == expected, "{isa:?} in {:?}", case.forces);
         }
     }
 }
@@ -186,7 +186,7 @@ fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
         };
         let mut gpu = faults.during(|| GpuBackend::new(&bodies, &forces, test_gpu()).unwrap());
         for _ in 0..4 {
-            let mut cpu = CpuBackend::new(Level::best());
+            let mut cpu = CpuBackend::new(Isa::best());
             let comparison = compare_step(&bodies, &forces, &mut state, &mut cpu, &mut gpu);
             let difference = comparison.unwrap().difference;
             assert!(difference.error < TOLERANCE, "{difference:?} in {forces:?}");

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::hilbert::{Entry, place_on_curve};
 use super::vector::{Vector, add_scaled};
 use super::{Bodies, Forces, Point};
-use crate::simd::{Block, LANES, Level};
+use crate::simd::{Block, Isa, LANES};
 
 pub(super) const BRANCHES: usize = 4;
 /// Enough for 2³² points.
@@ -43,7 +43,7 @@ impl Tree {
     }
 
     /// Builds the tree anew. If every pair is summed, that is only the leaves, in the order of the rows.
-    pub fn build(&mut self, points: &[Point], bodies: &Bodies, forces: &Forces, level: Level) {
+    pub fn build(&mut self, points: &[Point], bodies: &Bodies, forces: &Forces, isa: Isa) {
         // The last iteration's order is nearly sorted, so it is kept.
         if self.order.len() != points.len() || !forces.uses_tree() {
             self.order = (0..points.len() as u32).map(Entry::unplaced).collect();
@@ -51,7 +51,7 @@ impl Tree {
         self.levels.clear();
         if forces.uses_tree() {
             self.grid_scale = grid_scale(points);
-            self.sort_along_curve(points, forces.dim, level);
+            self.sort_along_curve(points, forces.dim, isa);
             self.fill_leaves(points, bodies);
             self.sum_cells(opening(forces.theta));
         } else {
@@ -59,13 +59,13 @@ impl Tree {
         }
     }
 
-    fn sort_along_curve(&mut self, points: &[Point], dim: usize, level: Level) {
+    fn sort_along_curve(&mut self, points: &[Point], dim: usize, isa: Isa) {
         let grid_scale = self.grid_scale;
         self.order
             .par_chunks_mut(LANES)
             .with_min_len(LEAVES_PER_TASK)
             .for_each(|entries| {
-                level.compile(
+                isa.compile(
                     #[inline(always)]
                     || match dim {
                         2 => place_on_curve::<2>(entries, points, grid_scale),

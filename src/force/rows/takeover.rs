@@ -22,7 +22,7 @@ impl<'a> Takeover<'a> {
         /// What one core takes for one number of one pair, roughly.
         const SECONDS_PER_VALUE: f64 = 1e-10;
         let values = plan.work_from(0) * plan.main_stage().system.format.stride as f64;
-        let isa = placement.level;
+        let isa = placement.isa;
         let on_gpu = placement.start(values * SECONDS_PER_VALUE, observer, |gpu| {
             GpuBackend::new(plan, gpu, isa)
         })?;
@@ -72,7 +72,7 @@ impl Backend for Takeover<'_> {
             return Err(error);
         }
         self.placement.fall_back(error, observer)?;
-        self.current = Box::new(CpuBackend::new(self.placement.level));
+        self.current = Box::new(CpuBackend::new(self.placement.isa));
         Ok(())
     }
 }

@@ -96,7 +96,7 @@ impl Component {
 
             let rows = bodies.rows();
             let forces = unfolding(self.dim, rows);
-            let mut simulation = Simulation::new(bodies, forces, positions, driver.placement.level);
+            let mut simulation = Simulation::new(bodies, forces, positions, driver.placement.isa);
             let share = FINEST_PROGRESS * (rows as f64 / finest_rows as f64).sqrt();
             driver.run_stage_framed(
                 &mut simulation,
@@ -128,8 +128,7 @@ impl Component {
         let positions = scaled(positions, wanted_radius / radius.max(MIN_RADIUS));
 
         let forces = refining(self.dim, rows);
-        let mut simulation =
-            Simulation::new(self.bodies, forces, positions, driver.placement.level);
+        let mut simulation = Simulation::new(self.bodies, forces, positions, driver.placement.isa);
         if let Role::Largest(_) = role {
             driver.move_to_device(&mut simulation, self.refining_stop.max_iterations)?;
         }

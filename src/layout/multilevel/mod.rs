@@ -12,14 +12,14 @@ use std::ops::Range;
 
 use super::driver::{Driver, Stop};
 use super::start::{Start, relative_springs};
-use super::{LayoutOptions, Outcome, Positions};
+use super::{LayoutOptions, Placed, Positions};
 use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
 use crate::force::points::vector::{Vector, distance};
 use crate::force::points::{Bodies, Simulation};
 use crate::graph::{Components, Csr, Graph, inverse};
 use crate::report::to_json;
-use crate::simd::Level;
+use crate::simd::Isa;
 use component::{Component, Role};
 use forces::{bodies, magnification, refining};
 use pack::pack;
@@ -40,7 +40,7 @@ pub(super) fn run(
     options: &LayoutOptions,
     dim: usize,
     driver: &mut Driver,
-) -> Result<Outcome> {
+) -> Result<Placed> {
     let positions = match options.init {
         Some(_) => refine_init(graph, options, dim, driver)?,
         None => lay_out_components(graph, options, dim, driver)?,
@@ -49,7 +49,7 @@ pub(super) fn run(
     if driver.converged == Some(false) {
         driver.converged = None;
     }
-    Ok(Outcome {
+    Ok(Placed {
         positions,
         settings: to_json(&refining(dim, graph.node_count())),
     })
@@ -70,13 +70,8 @@ pub(super) fn simulation(
         ..bodies(relative_springs(graph)?)
     };
     let positions = scaled(start.positions, 1.0 / (UNIT * magnification(rows)));
-    let level = Level::new(options.compute.simd)?;
-    Ok(Simulation::new(
-        bodies,
-        refining(dim, rows),
-        positions,
-        level,
-    ))
+    let isa = Isa::new(options.compute.simd)?;
+    Ok(Simulation::new(bodies, refining(dim, rows), positions, isa))
 }
 
 fn refine_init(

@@ -35,7 +35,7 @@ pub(crate) trait Kernel {
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Level {
+pub(crate) enum Isa {
     #[cfg(target_arch = "x86_64")]
     Avx512(avx512::Avx512),
     #[cfg(target_arch = "x86_64")]
@@ -45,7 +45,7 @@ pub(crate) enum Level {
     Scalar,
 }
 
-impl Level {
+impl Isa {
     /// All that this processor has, the widest first.
     pub fn available() -> impl Iterator<Item = Self> {
         [
@@ -71,11 +71,11 @@ impl Level {
         if wanted == InstructionSet::Auto {
             return Ok(Self::best());
         }
-        if let Some(level) = Self::available().find(|level| level.name() == wanted) {
-            return Ok(level);
+        if let Some(isa) = Self::available().find(|isa| isa.name() == wanted) {
+            return Ok(isa);
         }
         let present: Vec<_> = Self::available()
-            .map(|level| level.name().to_string())
+            .map(|isa| isa.name().to_string())
             .collect();
         Err(Error::Setting(format!(
             "this processor has no {wanted}; it has {}",
