@@ -186,12 +186,14 @@ fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
 #[test]
 fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
     let folder = Folder::with_communities();
-    let command = "embed g.txt -o v.emb --device gpu --gpu-memory 300K --epochs 2";
+    folder.ok("generate grid --width 100 -o grid.txt");
+    let command =
+        "embed grid.txt -o v.npy --preset fast --dim 400 --device gpu --gpu-memory 26M --epochs 2";
     says(
         &folder.ok(&format!("{command} --report r.json")),
         &[
             "falling back to the CPU",
-            "KiB on the GPU",
+            "MiB on the GPU",
             "f16 needs",
             "within",
         ],

@@ -24,6 +24,15 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: cargo test --locked
+      - name: Verify the shaders on WARP, DX12's software adapter
+        if: runner.os == 'Windows'
+        shell: bash
+        env: { WGPU_BACKEND: dx12 }
+        run: |
+          target/debug/forcevec devices | grep "Microsoft Basic Render Driver"
+          target/debug/forcevec verify examples/crates.csv --epochs 10
+          target/debug/forcevec verify examples/crates.csv --epochs 10 --preset walk --precision f16
+          target/debug/forcevec verify examples/crates.csv --method fa2 --theta 1.2
 
   wheels:
     strategy:

@@ -17,3 +17,8 @@ fn key_below(key: u32, bound: u32) -> u32 {
     let middle = a.y * b.x + ((a.x * b.x) >> 16u);
     return a.y * b.y + (middle >> 16u) + ((a.x * b.y + (middle & 0xffffu)) >> 16u);
 }
+
+// A number from -1 up to 1.
+fn signed_unit(key: u32) -> f32 {
+    return f32(bitcast<i32>(key) >> 8u) / f32(1u << 23u);
+}

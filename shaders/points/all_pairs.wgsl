@@ -7,7 +7,7 @@ var<workgroup> radii: array<f32, THREADS>;
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
     // A thread past the end must still meet the barriers.
-    let row = min(item(id), POINTS - 1u);
+    let row = min(item(id), dispatch.params.points - 1u);
     let own = points_get(row);
     let radius = unpack_row(rows_get(row)).radius;
     let first = dispatch.params.input;
@@ -23,7 +23,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         }
         workgroupBarrier();
     }
-    if item(id) < POINTS {
+    if item(id) < dispatch.params.points {
         // The first dispatch overwrites what the last iteration left.
         let earlier = select(vec4(0.0), totals_get(row), first > 0u);
         totals_set(row, earlier + times_mass(pushes, own));

@@ -18,21 +18,22 @@ fn attract(row: u32) -> vec3f {
         }
     }
     let from_origin = length(position);
-    let force = total.xyz - GRAVITY * mass / select(max(from_origin, TINY), 1.0, STRONG_GRAVITY) * position;
+    let divisor = select(max(from_origin, TINY), 1.0, dispatch.params.strong_gravity == 1u);
+    let force = total.xyz - dispatch.params.gravity * mass / divisor * position;
     totals_set(row, vec4(force, 0.0));
 
     let last_force = moments_get(first_moment(row)).xyz;
     let moving_mass = select(mass, 0.0, own.is_pinned);
     let swing = moving_mass * length(force - last_force);
     let traction = moving_mass * length(force + last_force) / 2.0;
-    let energy = total.w + GRAVITY * from_origin * from_origin / 2.0;
+    let energy = total.w + dispatch.params.gravity * from_origin * from_origin / 2.0;
     return vec3(swing, traction, energy);
 }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
     var own = vec3(0.0);
-    if item(id) < POINTS {
+    if item(id) < dispatch.params.points {
         own = attract(item(id));
     }
     let sums = reduce(thread, vec4(own, 0.0));

@@ -2,17 +2,25 @@
 //
 // A point is a vec4f of position and mass. A total is a vec4f of force and energy.
 
+// Twin: src/force/points/params.rs, which explains each.
 struct Params {
-    // How many items the pass works on, where that is not one for each point.
+    points: u32,
+    levels: u32,
+    opening: u32,
+    has_weights: u32,
+
+    softening: f32,
+    scaling: f32,
+    gravity: f32,
+    strong_gravity: u32,
+    barrier_distance: f32,
+    barrier_stiffness: f32,
+
     count: u32,
-    // Where it starts to read, and to write, within an array.
     input: u32,
     output: u32,
-    // The length of the sorted runs that it merges.
     run_length: u32,
-    // Where among the losses this iteration's goes.
     loss_slot: u32,
-    // The tolerance of the adaptive speed, or Adam's rate.
     step: f32,
 }
 
@@ -21,11 +29,6 @@ const SPEED = 0u;
 const EFFICIENCY = 1u;
 const GRID_SCALE = 2u;
 const LOSSES = 3u;
-
-// The item that this thread works on.
-fn item(id: vec3u) -> u32 {
-    return dispatch.first_workgroup * THREADS + id.x;
-}
 
 // What stays the same about a row.
 struct Row {
@@ -60,6 +63,12 @@ fn row_of(entry: vec4u) -> u32 {
     return entry.z;
 }
 
+// Entries sort by the high half of the key, then the low half, then the row.
+fn is_before(a: vec4u, b: vec4u) -> bool {
+    let by_low_key = select(a.z < b.z, a.y < b.y, a.y != b.y);
+    return select(by_low_key, a.x < b.x, a.x != b.x);
+}
+
 // The parts of a cell. Its body is a point. Its centre is on the grid, with the opening distance
 // as the fourth number. Low and high are the corners of its box on the grid.
 const BODY = 0u;
@@ -75,26 +84,4 @@ fn cell_part(cell: u32, part: u32) -> u32 {
 // Whole numbers, and exact: the scale is a power of two.
 fn on_grid(position: vec3f, grid_scale: f32) -> vec3f {
     return floor(position * grid_scale) + f32(1u << (GRID_BITS - 1u));
-}
-
-var<workgroup> terms: array<vec4f, THREADS>;
-
-// Sums the first three parts over the workgroup, and takes the largest of the fourth. It holds
-// barriers: call it in uniform control flow only.
-fn reduce(thread: u32, own: vec4f) -> vec4f {
-    terms[thread] = own;
-    for (var apart = THREADS / 2u; apart > 0u; apart /= 2u) {
-        workgroupBarrier();
-        if thread < apart {
-            let other = terms[thread + apart];
-            terms[thread] = vec4(terms[thread].xyz + other.xyz, max(terms[thread].w, other.w));
-        }
-    }
-    workgroupBarrier();
-    return terms[0];
-}
-
-// The largest value in the workgroup. Call it in uniform control flow only.
-fn largest(thread: u32, own: f32) -> f32 {
-    return reduce(thread, vec4(own)).w;
 }

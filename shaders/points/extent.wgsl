@@ -4,7 +4,7 @@
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
     var own = 0.0;
-    if item(id) < POINTS {
+    if item(id) < dispatch.params.points {
         let size = abs(points_get(item(id)).xyz);
         own = max(max(own, size.x), max(size.y, size.z));
     }

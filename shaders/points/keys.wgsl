@@ -1,4 +1,7 @@
-// Places each point on the Hilbert curve, in the entries from `output` on. Twin: src/force/points/hilbert.rs.
+// Places each point on the Hilbert curve. Each workgroup leaves its entries as one sorted run, from `output` on.
+// Twin: src/force/points/hilbert.rs.
+
+var<workgroup> entries: array<vec4u, THREADS>;
 
 var<private> first_axis: u32;
 var<private> parity: u32;
@@ -17,12 +20,7 @@ fn take_bit(own: u32, bit: u32) -> u32 {
     return exchanged;
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let row = item(id);
-    if row >= POINTS {
-        return;
-    }
+fn entry_of(row: u32) -> vec4u {
     var axes = vec3u(on_grid(points_get(row).xyz, globals_get(GRID_SCALE)));
     var high_key = 0u;
     first_axis = axes.x;
@@ -38,5 +36,24 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
             axes.z ^= take_bit(axes.z, bit);
         }
     }
-    order_set(dispatch.params.output + row, pack_entry(high_key, key, row));
+    return pack_entry(high_key, key, row);
+}
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let points = dispatch.params.points;
+    // A thread past the end must still meet the barrier.
+    let entry = entry_of(min(item(id), points - 1u));
+    entries[thread] = entry;
+    workgroupBarrier();
+    if item(id) >= points {
+        return;
+    }
+    // No two entries are equal, so the number of those before one is its place.
+    let run = item(id) - thread;
+    var place = 0u;
+    for (var other = 0u; other < min(THREADS, points - run); other++) {
+        place += u32(is_before(entries[other], entry));
+    }
+    order_set(dispatch.params.output + run + place, entry);
 }

@@ -1,18 +1,28 @@
-// Copies the points into the order of the curve, and sums the lowest level, of `count` cells.
+// Copies the points into the order of the curve, one thread to each, and sums the lowest level of the tree.
 // Twins: `fill_leaves` and `sum_cells` in src/force/points/tree.rs.
 
+var<workgroup> bodies: array<vec4f, THREADS>;
+
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let leaf = item(id);
-    if leaf >= dispatch.params.count {
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let points = dispatch.params.points;
+    if item(id) < points {
+        bodies[thread] = points_get(row_of(order_get(item(id))));
+        sorted_set(item(id), bodies[thread]);
+    }
+    workgroupBarrier();
+
+    // The first few threads each sum a leaf, from workgroup memory.
+    let first_place = item(id) - thread;
+    let first = thread * LEAF_SIZE;
+    let end = min(min(THREADS, points - first_place), first + LEAF_SIZE);
+    if first >= end {
         return;
     }
-    let end = min(POINTS, (leaf + 1u) * LEAF_SIZE);
-    for (var place = leaf * LEAF_SIZE; place < end; place++) {
-        let body = points_get(row_of(order_get(place)));
-        let grid_position = on_grid(body.xyz, globals_get(GRID_SCALE));
-        sorted_set(place, body);
-        enclose(body, grid_position, grid_position);
+    var sum = EMPTY_CELL;
+    for (var other = first; other < end; other++) {
+        let grid_position = on_grid(bodies[other].xyz, globals_get(GRID_SCALE));
+        sum = with_body(sum, bodies[other], grid_position, grid_position);
     }
-    store_cell(leaf);
+    store_cell(first_place / LEAF_SIZE + thread, sum);
 }

@@ -8,20 +8,20 @@ fn push(position: vec3f, body: vec4f, radius_sum: f32) -> vec4f {
     let mass = body.w;
     let away = position - body.xyz;
     let s = dot(away, away);
-    let weight = mass * SCALING;
+    let weight = mass * dispatch.params.scaling;
     if DISCS && radius_sum >= 0.0 {
         let gap = sqrt(s) - radius_sum;
         return vec4(weight * select(1.0 / (gap * gap + TINY), OVERLAP_PUSH, gap < 0.0) * away, 0.0);
     }
-    let coefficient = weight * repulsion(vec4(s)).x;
+    let coefficient = weight * repulsion(s);
     if !HAS_BARRIER {
         return vec4(coefficient * away, 0.0);
     }
     let apart = sqrt(max(s, TINY));
-    let depth = max(BARRIER_DISTANCE - apart, 0.0);
-    let pressure = mass * BARRIER_STIFFNESS * depth;
+    let depth = max(dispatch.params.barrier_distance - apart, 0.0);
+    let pressure = mass * dispatch.params.barrier_stiffness * depth;
     // A point has no energy with itself.
-    let energy = select(0.0, weight / (s + SOFTENING) + pressure * depth, s > 0.0);
+    let energy = select(0.0, weight / (s + dispatch.params.softening) + pressure * depth, s > 0.0);
     return vec4((coefficient + 2.0 * pressure / apart) * away, energy);
 }
 

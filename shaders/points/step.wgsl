@@ -4,9 +4,8 @@
 
 fn adaptive_step(row: u32, point: vec4f, force: vec4f) {
     let mass = point.w;
-    let speed = globals_get(SPEED);
     let last_force = moments_get(first_moment(row));
-    var factor = speed / (1.0 + sqrt(speed * mass * length(force.xyz - last_force.xyz)));
+    var factor = speed_of_node(globals_get(SPEED), mass * length(force.xyz - last_force.xyz));
     if DISCS {
         factor = min(DISC_SPEED * factor, MAX_DISC_STEP / max(length(force), TINY));
     }
@@ -25,7 +24,7 @@ fn adam_step(row: u32, point: vec4f, force: vec4f) {
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     let row = item(id);
-    if row >= POINTS || unpack_row(rows_get(row)).is_pinned {
+    if row >= dispatch.params.points || unpack_row(rows_get(row)).is_pinned {
         return;
     }
     if ADAM {

@@ -11,6 +11,7 @@ pub(crate) enum Purpose {
     Negatives,
     Walks,
     Generation,
+    Neighbors,
 }
 
 /// A position in the tree of random choices.

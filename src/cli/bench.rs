@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::shared::{Json, aligned, row};
+use crate::base::memory::show_bytes;
+use crate::base::names::counted;
 use crate::embed::EmbedOptions;
-use crate::embed::bench::{Benchmark, GpuCounts, Measurement, bench};
+use crate::embed::bench::{Benchmark, GpuCounts, GpuRun, Measurement, WholeRun, bench};
 use crate::graph::Generator;
 use crate::io::{ReadOptions, read_graph};
 
@@ -37,7 +39,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     } = arguments;
     let graph = match graph {
         Some(path) => read_graph(path, &ReadOptions::default(), console)?,
-        None => Generator::rmat(nodes.into(), 10 * nodes as usize, 0)?.build(false)?,
+        None => Generator::rmat(nodes.into(), 10 * nodes as usize, 0)?.build()?,
     };
     let result = bench(&graph, &options, console)?;
     console.end_progress();
@@ -56,8 +58,13 @@ fn for_people(result: &Benchmark) -> String {
         pairs_per_epoch,
         limit,
         devices,
+        runs,
     } = result;
-    let mut text = format!("{nodes} nodes, {edges} edges, {pairs_per_epoch} pairs an epoch\n\n");
+    let mut text = format!(
+        "To report these figures, paste this block:\n\n```\n{}\n",
+        machine()
+    );
+    text += &format!("{nodes} nodes, {edges} edges, {pairs_per_epoch} pairs an epoch\n\n");
     let header = row!["ms/epoch", "M pairs/s", "GB/s", "check", "device"];
     text += &aligned([header].into_iter().chain(devices.iter().map(speed_row)));
     text += &format!(
@@ -71,6 +78,61 @@ fn for_people(result: &Benchmark) -> String {
             text += &gpu_line(&measurement.device, counts);
         }
     }
+    for run in runs {
+        text += &whole_run(run);
+    }
+    text + "```\n"
+}
+
+fn machine() -> String {
+    use std::env::consts::{ARCH, OS};
+    let version = env!("CARGO_PKG_VERSION");
+    let threads = counted(rayon::current_num_threads(), "thread");
+    let mut system = sysinfo::System::new();
+    system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
+    let cpu = system.cpus().first().map_or("", |cpu| cpu.brand().trim());
+    format!("forcevec {version} on {OS}, {ARCH} {cpu}, {threads}")
+}
+
+fn whole_run(run: &WholeRun) -> String {
+    let mut text = format!(
+        "\nA whole run on {} takes {:.2} s.\n",
+        run.device, run.seconds
+    );
+    let mut rows = vec![row!["seconds", "stage"]];
+    for stage in &run.stages {
+        rows.push(row![format!("{:.3}", stage.seconds), stage.name]);
+    }
+    text += &aligned(rows);
+    if let Some(gpu) = &run.gpu {
+        text += &gpu_passes(gpu);
+    }
+    text
+}
+
+fn gpu_passes(run: &GpuRun) -> String {
+    let clock = if run.timestamps {
+        "its own"
+    } else {
+        "the host's"
+    };
+    let mut text = format!(
+        "The host works for {:.2} s of that. It sends {} and receives {}; the table is {}.\n\
+         The driver is {}. The card copies {:.0} GB/s. Its passes, by {clock} clock:\n",
+        run.host_seconds,
+        show_bytes(run.uploaded_bytes),
+        show_bytes(run.downloaded_bytes),
+        show_bytes(run.table_bytes),
+        run.driver,
+        run.copy_gigabytes_per_second,
+    );
+    let mut rows = vec![row!["seconds", "of copy speed", "pass"]];
+    for pass in &run.passes {
+        let seconds = format!("{:.3}", pass.time.seconds);
+        let share = format!("{:.0}%", 100.0 * pass.share_of_copy);
+        rows.push(row![seconds, share, pass.time.name]);
+    }
+    text += &aligned(rows);
     text
 }
 

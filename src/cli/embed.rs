@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Console;
 use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
 use crate::base::Result;
-use crate::embed::{EmbedOptions, embed};
+use crate::embed::{EmbedOptions, embed, prepare_gpu};
 use crate::graph::Graph;
 use crate::io::vectors::{Columns, VectorFile};
 use crate::report::Run;
@@ -56,6 +56,9 @@ impl Arguments {
         self.options.check_early()?;
         let named_output = self.output.iter().find(|path| path.extension().is_some());
         self.options.rescue = named_output.map(|path| path.with_extension("checkpoint"));
+        if !self.distributed {
+            prepare_gpu(&mut self.options, self.graph.bytes());
+        }
         let (graph, load_seconds) = timed_read(&self.graph, console)?;
         for file in &files {
             file.check_ids(&graph.ids)?;

@@ -95,6 +95,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     arguments.options.init = arguments.init.read()?;
     check_options(&arguments, &targets)?;
 
+    crate::layout::prepare_gpu(&mut arguments.options, arguments.graph.bytes());
     let (mut graph, load_seconds) = timed_read(&arguments.graph, console)?;
     for target in &targets {
         target.check_ids(&graph)?;

@@ -1,5 +1,8 @@
 //! Where a caller wants a job to run.
 
+use std::sync::Arc;
+
+use super::early::EarlyGpu;
 use crate::base::names::counted;
 use crate::base::{Error, Result};
 use crate::gpu::{Adapter, Gpu, adapters};
@@ -59,12 +62,20 @@ pub struct Compute {
 
     /// Fail if the GPU cannot do the job, where the CPU would otherwise take over.
     pub no_fallback: bool,
+
+    #[serde(skip)]
+    pub(crate) early: Option<Arc<EarlyGpu>>,
 }
 
 impl Compute {
     /// Opens the GPU that was asked for, or the first.
     pub(crate) fn open_gpu(&self) -> Result<Gpu> {
         Gpu::open(self.adapter()?, self.gpu_memory)
+    }
+
+    /// The GPU that has been opened ahead of the job, if any.
+    pub(super) fn early_gpu(&self) -> Option<Gpu> {
+        self.early.as_ref()?.take()
     }
 
     /// The adapter that was asked for, or the first.

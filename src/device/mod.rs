@@ -2,12 +2,15 @@
 
 mod check;
 mod compute;
+mod early;
+mod pace;
 mod placement;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub(crate) use check::{Checks, Difference, TOLERANCE};
 pub use compute::{Compute, Device};
-pub(crate) use placement::Placement;
+pub(crate) use pace::Slice;
+pub(crate) use placement::{Estimate, Placement};
 #[cfg(feature = "mpi")]
 pub(crate) use world::{Parcels, World};

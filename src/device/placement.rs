@@ -2,26 +2,34 @@
 
 use std::fmt;
 
+use super::pace::{Pace, Slice, Slowdown};
 use super::{Compute, Device};
 use crate::base::error::require;
 use crate::base::names::counted;
 use crate::base::option::{DEVICE, GPU_MEMORY, NO_FALLBACK};
 use crate::base::{Error, Observer, Result};
-use crate::gpu::{Adapter, Gpu, adapters, may_have_gpu};
+use crate::gpu::{Adapter, Gpu, Kind, adapters, may_have_gpu};
 use crate::simd::Isa;
-
-/// Loading a driver, compiling shaders and checking a batch take about this many seconds.
-const GPU_START_UP: f64 = 1.0;
 
 pub(crate) struct Placement {
     compute: Compute,
     pub isa: Isa,
     /// The GPU that is at work.
-    pub adapter: Option<String>,
+    pub gpu: Option<Gpu>,
+    pace: Pace,
+}
+
+/// A job's size, and how fast the CPU has been measured to do a slice of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    /// In any unit.
+    pub work: f64,
+    pub seconds_per_work: f64,
 }
 
 enum Choice {
-    Gpu(Adapter),
+    Open(Gpu),
+    ToOpen(Adapter),
     Cpu(WhyCpu),
 }
 
@@ -29,7 +37,7 @@ enum WhyCpu {
     AskedFor,
     NoGpu,
     OnlySoftware,
-    JobTooSmall,
+    JobTooSmall { seconds: f64 },
 }
 
 impl Placement {
@@ -44,56 +52,102 @@ impl Placement {
         Ok(Self {
             compute: compute.clone(),
             isa: Isa::new(compute.simd)?,
-            adapter: None,
+            gpu: None,
+            pace: Pace::default(),
         })
     }
 
-    /// Starts a job on the GPU if that is wanted and works, and says where the job will run.
-    /// `core_seconds` estimates its time on one core.
-    pub fn start<T>(
+    /// Chooses the device, and opens it if it is a GPU. `time_cpu` is called only if the choice depends on it.
+    /// For the CPU this says where the job will run; for a GPU, [`Self::announce_gpu`] does.
+    pub fn choose(
         &mut self,
-        core_seconds: f64,
         observer: &mut dyn Observer,
-        start: impl FnOnce(Gpu) -> Result<T>,
+        time_cpu: impl FnOnce() -> Result<Estimate>,
+    ) -> Result<()> {
+        match self.choice(time_cpu)? {
+            Choice::Cpu(why) => observer.note(&format!("running on {self}{why}")),
+            Choice::Open(gpu) => self.gpu = Some(gpu),
+            Choice::ToOpen(adapter) => match Gpu::open(adapter, self.compute.gpu_memory) {
+                Ok(gpu) => self.gpu = Some(gpu),
+                Err(error) => self.fall_back(error, observer)?,
+            },
+        }
+        Ok(())
+    }
+
+    /// Sets a job up on the GPU, if there is one and it can do that.
+    pub fn try_on_gpu<T>(
+        &mut self,
+        observer: &mut dyn Observer,
+        set_up: impl FnOnce(Gpu) -> Result<T>,
     ) -> Result<Option<T>> {
-        let adapter = match self.choose(core_seconds)? {
-            Choice::Gpu(adapter) => adapter,
-            Choice::Cpu(why) => {
-                observer.note(&format!("running on {self}{why}"));
-                return Ok(None);
-            }
-        };
-        let name = adapter.to_string();
-        match Gpu::open(adapter, self.compute.gpu_memory).and_then(start) {
-            Ok(started) => {
-                self.adapter = Some(name);
-                observer.note(&format!("running on {self}"));
-                Ok(Some(started))
-            }
-            Err(error) => {
-                self.fall_back(error, observer)?;
-                Ok(None)
+        match self.gpu.clone().map(set_up).transpose() {
+            Err(error) => self.fall_back(error, observer).map(|()| None),
+            ready => ready,
+        }
+    }
+
+    /// Says where the job runs, if a GPU has taken it.
+    pub fn announce_gpu(&self, observer: &mut dyn Observer) {
+        if self.gpu.is_some() {
+            observer.note(&format!("running on {self}"));
+        }
+    }
+
+    fn choice(&mut self, time_cpu: impl FnOnce() -> Result<Estimate>) -> Result<Choice> {
+        match self.compute.device {
+            Device::Cpu => Ok(Choice::Cpu(WhyCpu::AskedFor)),
+            Device::Gpu(_) => match self.compute.early_gpu() {
+                Some(gpu) => Ok(Choice::Open(gpu)),
+                None => self.compute.adapter().map(Choice::ToOpen),
+            },
+            Device::Auto if !may_have_gpu() => Ok(Choice::Cpu(WhyCpu::NoGpu)),
+            Device::Auto => {
+                let estimate = time_cpu()?;
+                self.pace.of_cpu = Some(estimate.seconds_per_work);
+                Ok(self.choice_for(estimate.work * estimate.seconds_per_work))
             }
         }
     }
 
-    fn choose(&self, core_seconds: f64) -> Result<Choice> {
-        let cpu_seconds = core_seconds / rayon::current_num_threads() as f64;
-        Ok(match self.compute.device {
-            Device::Gpu(_) => Choice::Gpu(self.compute.adapter()?),
-            Device::Cpu => Choice::Cpu(WhyCpu::AskedFor),
-            Device::Auto if !may_have_gpu() => Choice::Cpu(WhyCpu::NoGpu),
-            Device::Auto if cpu_seconds < GPU_START_UP => Choice::Cpu(WhyCpu::JobTooSmall),
-            Device::Auto => match adapters().into_iter().next() {
-                None => Choice::Cpu(WhyCpu::NoGpu),
-                Some(adapter) if adapter.software => Choice::Cpu(WhyCpu::OnlySoftware),
-                Some(adapter) => Choice::Gpu(adapter),
-            },
-        })
+    /// For a job that would take the CPU so long.
+    fn choice_for(&self, seconds: f64) -> Choice {
+        let too_small = Choice::Cpu(WhyCpu::JobTooSmall { seconds });
+        // This much can be said without loading a driver.
+        if !repays(Kind::Discrete, seconds) {
+            return too_small;
+        }
+        let early = self.compute.early_gpu();
+        let adapter = match &early {
+            Some(gpu) => Some(gpu.adapter.clone()),
+            None => adapters().into_iter().next(),
+        };
+        match adapter {
+            None => Choice::Cpu(WhyCpu::NoGpu),
+            Some(adapter) if adapter.software => Choice::Cpu(WhyCpu::OnlySoftware),
+            Some(adapter) if !repays(adapter.kind(), seconds) => too_small,
+            Some(adapter) => early.map_or(Choice::ToOpen(adapter), Choice::Open),
+        }
     }
 
-    pub fn open_gpu(&self) -> Result<Gpu> {
-        self.compute.open_gpu()
+    /// Takes note of work that the GPU has done. An error says that the CPU had better do the rest.
+    pub fn watch(&mut self, slice: Slice) -> Result<()> {
+        let Some(gpu) = &self.gpu else {
+            return Ok(());
+        };
+        if self.compute.no_fallback || gpu.adapter.software {
+            return Ok(());
+        }
+        let adapter = &gpu.adapter;
+        match self.pace.record(slice) {
+            None => Ok(()),
+            Some(Slowdown::Paging) => Err(Error::Memory(format!(
+                "{adapter} has slowed to less than a tenth of its speed, as when its memory is paged out"
+            ))),
+            Some(Slowdown::SlowerThanCpu) => Err(Error::Device(format!(
+                "{adapter} is slower at this job than the CPU"
+            ))),
+        }
     }
 
     /// Moves the job to the CPU after a GPU's failure, or passes the error on.
@@ -101,16 +155,29 @@ impl Placement {
         if self.compute.no_fallback || !matches!(error, Error::Device(_) | Error::Memory(_)) {
             return Err(error);
         }
-        self.adapter = None;
+        self.gpu = None;
         observer.note(&format!("falling back to {self}: {error}"));
         Ok(())
     }
 }
 
+/// Whether a GPU of this kind should end sooner than a CPU that takes so long.
+fn repays(kind: Kind, cpu_seconds: f64) -> bool {
+    /// Loading a driver, compiling shaders and checking a batch take about this many seconds.
+    const START_UP: f64 = 1.0;
+    // Both devices are bound by memory. These are cautious guesses from its bandwidth, and the pace is watched.
+    let gain = match kind {
+        Kind::Discrete => 5.0,
+        Kind::Integrated | Kind::Unknown => 1.25,
+        Kind::Software => return false,
+    };
+    START_UP + cpu_seconds / gain < cpu_seconds
+}
+
 impl fmt::Display for Placement {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(adapter) = &self.adapter {
-            return write!(out, "the GPU {adapter}");
+        if let Some(gpu) = &self.gpu {
+            return write!(out, "the GPU {}", gpu.adapter);
         }
         let threads = counted(rayon::current_num_threads(), "thread");
         write!(out, "the CPU ({}, {threads})", self.isa.name())
@@ -120,11 +187,14 @@ impl fmt::Display for Placement {
 /// The end of the line "running on the CPU".
 impl fmt::Display for WhyCpu {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::AskedFor => "",
-            Self::NoGpu => ": no GPU was found",
-            Self::OnlySoftware => ": no GPU was found, only a software adapter",
-            Self::JobTooSmall => ": the job is too small to repay a GPU's start-up",
-        })
+        match self {
+            Self::AskedFor => Ok(()),
+            Self::NoGpu => write!(out, ": no GPU was found"),
+            Self::OnlySoftware => write!(out, ": no GPU was found, only a software adapter"),
+            Self::JobTooSmall { seconds } => write!(
+                out,
+                ": at about {seconds:.1} s, the job is too small to repay a GPU's start-up"
+            ),
+        }
     }
 }

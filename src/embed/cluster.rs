@@ -16,7 +16,7 @@ use crate::graph::Graph;
 use crate::io::vectors::{Columns, VectorFile};
 use crate::report::Report;
 use crate::vectors::Embedding;
-use crate::vectors::table::Table;
+use crate::vectors::table::{Table, round_to_five_decimals};
 
 /// The vectors that one rank has of the result.
 pub(crate) struct RankVectors<'a> {
@@ -24,6 +24,7 @@ pub(crate) struct RankVectors<'a> {
     ownership: Ownership,
     /// It begins with the rank's own rows.
     table: Table,
+    five_decimals: bool,
 }
 
 /// Refuses, by name, the options that need more of the graph or the table than a rank has.
@@ -70,7 +71,7 @@ pub(crate) fn embed<'a>(
         preset: Some(job.settings.preset),
         ..options.clone()
     }))?;
-    let plan = world.agree(job.plan(placement.isa))?;
+    let plan = world.agree(job.plan(placement.isa, observer))?;
     let resumed = world.agree(
         saved
             .map(|saved| saved.into_state(&plan, observer))
@@ -109,6 +110,7 @@ pub(crate) fn embed<'a>(
             graph,
             ownership,
             table,
+            five_decimals: job.settings.rounds_f16(),
         },
         job.report(&placement, losses, began, prepared),
     ))
@@ -163,6 +165,9 @@ impl RankVectors<'_> {
                     .by_ref()
                     .take(self.table.format.dim),
             );
+        }
+        if self.five_decimals {
+            round_to_five_decimals(&mut values);
         }
         Some(Embedding::from_values(
             nodes.map(|node| self.graph.ids.get(node)).collect(),

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::EmbedOptions;
 use super::checkpoint::{Checkpoint, Identity};
+use super::presets::GraphSize;
 use super::settings::Settings;
 use crate::base::memory::{require_room, show_bytes};
 use crate::base::option::{DIM, PRECISION};
@@ -65,7 +66,12 @@ impl<'a> Job<'a> {
 
         let saved_preset = resumed.map(|checkpoint| checkpoint.settings().preset);
         let preset = options.preset.or(saved_preset).unwrap_or_default();
-        let mut settings = Settings::new(options, preset, moving)?;
+        let size = GraphSize {
+            moving,
+            nodes: csr.rows(),
+            arcs: csr.arc_count(),
+        };
+        let mut settings = Settings::new(options, preset, size)?;
         if let Some(checkpoint) = resumed {
             checkpoint.require_same_run(&Identity::new(
                 graph,
@@ -128,7 +134,12 @@ impl<'a> Job<'a> {
             // Frozen rows were held in the frame of training, and must come out exactly as they went in.
             earlier.copy_into(&mut table, self.batches.rows..self.csr.rows());
         }
-        Embedding::from_table(self.graph, table, self.row_of_node.clone())
+        let embedding = Embedding::from_table(self.graph, table, self.row_of_node.clone());
+        if self.settings.rounds_f16() {
+            embedding.with_five_decimals()
+        } else {
+            embedding
+        }
     }
 
     /// The report of a run that has just finished training.

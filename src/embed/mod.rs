@@ -63,7 +63,7 @@ pub(crate) fn embed_until_stopped(
     let saved = checkpoint::to_resume(options, observer)?;
     let job = Job::new(graph, options, saved.as_ref(), observer)?;
     job.require_room()?;
-    let plan = job.plan(placement.isa)?;
+    let plan = job.plan(placement.isa, observer)?;
     let resumed = saved
         .map(|saved| saved.into_state(&plan, observer))
         .transpose()?;
@@ -99,8 +99,27 @@ pub(crate) fn embed_until_stopped(
     Ok(Outcome::Finished(Box::new(Run { embedding, report })))
 }
 
-/// The bytes that an embedding takes beside its graph, in each precision.
+/// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
 #[cfg(feature = "cli")]
+pub(crate) fn prepare_gpu(options: &mut EmbedOptions, file_bytes: u64) {
+    use crate::force::rows::{GpuBackend, Step};
+    let preset = options.preset.unwrap_or_default();
+    let guessed = settings::Settings::new(options, preset, presets::GraphSize::guess(file_bytes));
+    options.compute.open_early(file_bytes, |gpu| {
+        let Ok(settings) = guessed else {
+            return Ok(());
+        };
+        let mut stages = vec![(settings.forces(), settings.step())];
+        if settings.smoothing > 0.0 {
+            stages.push((settings.smoothing_forces(), Step::Sgd));
+        }
+        GpuBackend::compile_ahead(gpu, settings.format(), &stages)
+    });
+}
+
+/// The bytes that an embedding and its graph take, in each precision.
+#[cfg(feature = "cli")]
+#[derive(serde::Serialize)]
 pub(crate) struct MemoryNeeds {
     pub dim: usize,
     pub f32: u64,
@@ -116,10 +135,11 @@ impl MemoryNeeds {
             ..EmbedOptions::default()
         };
         let job = Job::new(graph, &options, None, &mut ())?;
+        let graph_bytes: u64 = graph.arrays().iter().map(|array| array.len() as u64).sum();
         Ok(Self {
             dim: job.settings.dim,
-            f32: job.bytes(Precision::F32),
-            f16: job.bytes(Precision::F16),
+            f32: graph_bytes + job.bytes(Precision::F32),
+            f16: graph_bytes + job.bytes(Precision::F16),
         })
     }
 }

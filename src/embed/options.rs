@@ -12,8 +12,10 @@ named_enum! {
     /// A complete set of defaults.
     #[derive(Default)]
     pub enum Preset {
-        /// The best result for the least time
+        /// Coarse levels first, and samples of neighbours: the best result for the least time
         #[default]
+        Auto = "auto",
+        /// 60 epochs over every edge: the default of version 0.1
         Fast = "fast",
         /// The published settings of Force2Vec
         Paper = "paper",
@@ -34,7 +36,7 @@ named_enum! {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EmbedOptions {
-    /// The defaults of the other options (default: fast).
+    /// The defaults of the other options (default: auto).
     pub preset: Option<Preset>,
 
     /// The force law (default: t).

@@ -32,11 +32,12 @@ impl Position {
         self.loss_so_far = 0.0;
     }
 
-    /// Whether the current stage has nothing left to do.
-    pub fn is_at_end_of(&self, stage: &Stage) -> bool {
-        self.epoch >= stage.schedule.epochs
-            || stage.system.batches.count == 0
-            || stage.has_converged(&self.losses) == Some(true)
+    /// Whether the current stage has nothing left to do. Convergence is judged only every so many epochs,
+    /// where a slice is sure to end: elsewhere the clock would decide the result.
+    pub fn is_at_end_of(&self, stage: &Stage, epochs_per_readback: u32) -> bool {
+        let has_converged = self.epoch.is_multiple_of(epochs_per_readback)
+            && stage.has_converged(&self.losses) == Some(true);
+        self.epoch >= stage.schedule.epochs || stage.system.batches.count == 0 || has_converged
     }
 
     pub fn enter_next_stage(&mut self) {

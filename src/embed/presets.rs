@@ -1,6 +1,6 @@
 //! The numbers of each preset. docs/methods.md says where they come from.
 
-use super::settings::{DEFAULT_DIM, Settings};
+use super::settings::{DEFAULT_DIM, Levels, Settings};
 use super::{EmbedOptions, Preset};
 use crate::base::Result;
 use crate::base::error::require;
@@ -18,10 +18,46 @@ const LARGEST_DEFAULT_BATCH: usize = 1 << 18;
 /// would forget the start, and turn the frame.
 const CONTINUING_RATE: f32 = 0.1;
 
-/// A preset's settings for `moving` nodes, before the options are applied.
-pub(super) fn settings(preset: Preset, options: &EmbedOptions, moving: usize) -> Result<Settings> {
+/// What presets may know of a graph.
+#[derive(Clone, Copy)]
+pub(super) struct GraphSize {
+    /// The nodes that will be trained.
+    pub moving: usize,
+    pub nodes: usize,
+    pub arcs: usize,
+}
+
+#[cfg(feature = "cli")]
+impl GraphSize {
+    pub const SMALLEST: Self = Self {
+        moving: 1,
+        nodes: 1,
+        arcs: 0,
+    };
+
+    /// For a graph that has not been read yet: an edge list, with five edges a node.
+    pub fn guess(file_bytes: u64) -> Self {
+        const BYTES_PER_EDGE: usize = 12;
+        let edges = file_bytes as usize / BYTES_PER_EDGE;
+        let nodes = edges / 5 + 1;
+        Self {
+            moving: nodes,
+            nodes,
+            arcs: 2 * edges,
+        }
+    }
+}
+
+/// A preset's settings, before the options are applied.
+pub(super) fn settings(
+    preset: Preset,
+    options: &EmbedOptions,
+    size: GraphSize,
+) -> Result<Settings> {
     let dim = options.dimension();
+    let moving = size.moving;
     let mut settings = match preset {
+        Preset::Auto => auto(options, size),
         Preset::Fast => fast(options.model.unwrap_or(Model::T), dim, moving),
         Preset::Walk => walk(options.model.unwrap_or(Model::Sigmoid), dim, moving),
         Preset::Paper => paper(options.model.unwrap_or(Model::T), dim),
@@ -33,6 +69,71 @@ pub(super) fn settings(preset: Preset, options: &EmbedOptions, moving: usize) ->
     Ok(settings)
 }
 
+/// The rows of a batch, of so many that move.
+pub(super) fn usual_batch(moving: usize) -> usize {
+    moving
+        .div_ceil(BATCHES_PER_EPOCH)
+        .clamp(1, LARGEST_DEFAULT_BATCH)
+}
+
+/// Chosen on thirteen labelled graphs together.
+fn auto(options: &EmbedOptions, size: GraphSize) -> Settings {
+    /// A larger table of `f32` no longer fits the caches, and halving it pays.
+    const LARGEST_F32_TABLE: usize = 16 << 20;
+    /// In fewer dimensions, `f16` and a fixed length would take away too much.
+    const FEWEST_FOR_SHORTCUTS: usize = 32;
+    /// From this mean degree on, a graph is dense: its communities are weak, and show only two steps away.
+    const DENSE_DEGREE: usize = 25;
+
+    let model = options.model.unwrap_or(Model::T);
+    let dim = options.dimension();
+    let plain = Settings {
+        preset: Preset::Auto,
+        ..fast(model, dim, size.moving)
+    };
+    // The levels are tuned for the t model on edges, and would overwrite an earlier result.
+    if model != Model::T || options.walk_length.is_some() || options.init.is_some() {
+        return plain;
+    }
+    let is_wide = dim >= FEWEST_FOR_SHORTCUTS;
+    let is_large = size.nodes * dim * size_of::<f32>() > LARGEST_F32_TABLE;
+    let sparse = Settings {
+        epochs: affordable_epochs(size.nodes),
+        lr: 0.4,
+        precision: if is_wide && is_large {
+            Precision::F16
+        } else {
+            Precision::F32
+        },
+        neighbors: Some(16),
+        unit_length: is_wide,
+        levels: Some(Levels {
+            top_rows: 500,
+            epochs: 20,
+            most_epochs: 100,
+            growth: 2.0,
+            batches: 4,
+            lr: 0.8,
+            jitter: 0.08,
+        }),
+        ..plain
+    };
+    if size.arcs < DENSE_DEGREE * size.nodes {
+        return sparse;
+    }
+    Settings {
+        smoothing_steps: 3,
+        whiten_twice: is_wide,
+        ..sparse
+    }
+}
+
+/// The levels do most of the work on a large graph. A small one has few levels, and time to spare.
+fn affordable_epochs(nodes: usize) -> u32 {
+    const AT_ONE_NODE: f64 = 6000.0;
+    ((AT_ONE_NODE / (nodes as f64).sqrt()) as u32).clamp(10, 50)
+}
+
 fn fast(model: Model, dim: usize, moving: usize) -> Settings {
     // Chosen on six labelled graphs together, from a broad optimum.
     let for_t = Settings {
@@ -41,9 +142,7 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         precision: Precision::F32,
         seed: 0,
         epochs: 60,
-        batch: moving
-            .div_ceil(BATCHES_PER_EPOCH)
-            .clamp(1, LARGEST_DEFAULT_BATCH),
+        batch: usual_batch(moving),
         lr: 0.5,
         decay: Decay::Linear,
         // The distance between two starts is then the same in any dimension.
@@ -64,6 +163,11 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         smoothing: 0.5,
         whiten: true,
         freeze: false,
+        neighbors: None,
+        levels: None,
+        smoothing_steps: 1,
+        whiten_twice: false,
+        unit_length: false,
     };
     match model {
         Model::T => for_t,

@@ -1,5 +1,6 @@
 //! The settings of a run: a preset's numbers, with the caller's options applied and checked.
 
+use super::presets::GraphSize;
 use super::{EmbedOptions, Preset, presets};
 use crate::base::Result;
 use crate::base::error::require;
@@ -56,13 +57,47 @@ pub(super) struct Settings {
     /// Whether the principal axes are evened out after that.
     pub whiten: bool,
     pub freeze: bool,
+    /// Where set, a node with more neighbours reads a sample of this many in each epoch.
+    #[serde(default)]
+    pub neighbors: Option<u32>,
+    /// Where set, coarse levels of the graph are trained first.
+    #[serde(default)]
+    pub levels: Option<Levels>,
+    /// How often the smoothing is done.
+    #[serde(default = "once")]
+    pub smoothing_steps: u32,
+    /// Whether there is a whitening before the smoothing too.
+    #[serde(default)]
+    pub whiten_twice: bool,
+    /// Whether whitening ends by scaling each vector to length 1.
+    #[serde(default)]
+    pub unit_length: bool,
+}
+
+fn once() -> u32 {
+    1
+}
+
+/// How the coarse levels are trained. Their forces are those of the graph itself.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(super) struct Levels {
+    /// Coarsening ends at a level of at most this many rows.
+    pub top_rows: usize,
+    /// The epochs of the finest level. Each level above has twice those of the one below,
+    pub epochs: u32,
+    /// up to this many.
+    pub most_epochs: u32,
+    pub growth: f32,
+    pub batches: usize,
+    pub lr: f32,
+    /// Each number of a row starts within this distance of its parent's.
+    pub jitter: f32,
 }
 
 impl Settings {
-    /// `moving` is the number of nodes that will be trained.
-    pub fn new(options: &EmbedOptions, preset: Preset, moving: usize) -> Result<Self> {
+    pub fn new(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
         options.check()?;
-        let mut settings = presets::settings(preset, options, moving)?;
+        let mut settings = presets::settings(preset, options, size)?;
         settings.apply(options);
         require!(
             settings.walks.is_some() || options.p.or(options.q).is_none(),
@@ -118,7 +153,7 @@ impl EmbedOptions {
             // The preset will be the checkpoint's.
             return self.check();
         }
-        Settings::new(self, self.preset.unwrap_or_default(), 1).map(drop)
+        Settings::new(self, self.preset.unwrap_or_default(), GraphSize::SMALLEST).map(drop)
     }
 
     /// Checks what holds for every preset.

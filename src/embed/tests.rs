@@ -56,13 +56,6 @@ fn gpu_failures_end_in_the_cpus_own_result_or_with_no_fallback_in_an_error() {
         (wrong_driver(), "wrong result"),
         (
             Faults {
-                failing_allocation: true,
-                ..Faults::default()
-            },
-            "allocation",
-        ),
-        (
-            Faults {
                 miscompile: Some(("fn main", "fn")),
                 ..Faults::default()
             },

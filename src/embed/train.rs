@@ -75,9 +75,11 @@ impl<'a> Trainer<'a> {
         self.load_last_copy()?;
         let mut slice = 1;
         while !self.is_stopping {
-            if !self.position.is_at_end_of(self.stage()) {
+            let readback = self.backend.epochs_per_readback();
+            if !self.position.is_at_end_of(self.stage(), readback) {
                 slice = self.train_slice(slice)?;
             } else if let Some(next) = self.plan.stages.get(self.position.stage + 1) {
+                self.end_stage()?;
                 self.backend.load(next, Rows::Fresh)?;
                 self.position.enter_next_stage();
                 slice = 1;
@@ -147,14 +149,20 @@ impl<'a> Trainer<'a> {
             .collect()
     }
 
+    /// No state is saved between this and the next stage, so a resumed run never does it twice.
+    fn end_stage(&mut self) -> Result<()> {
+        match &self.stage().then {
+            Some(transform) => self.backend.apply(transform),
+            None => Ok(()),
+        }
+    }
+
     fn finish(&mut self) -> Result<Trained> {
         self.require_finite()?;
         if self.checkpoints.has_file_for(Reason::Due) {
             self.save(Reason::Due)?;
         }
-        for step in &self.plan.last_steps {
-            self.backend.apply(step)?;
-        }
+        self.end_stage()?;
         let table = self.backend.take_table()?;
         Ok(Trained::Finished {
             table,

@@ -37,7 +37,7 @@ pub fn verify(
         "every node is frozen, so there is nothing to verify"
     );
     job.require_room()?;
-    let plan = job.plan(isa)?;
+    let plan = job.plan(isa, observer)?;
     let mut gpu = GpuBackend::new(&plan, options.compute.open_gpu()?, isa)?;
     let adapter = gpu.device().adapter.to_string();
     observer.note(&format!(
@@ -113,6 +113,7 @@ fn describe(job: &Job, row: usize, pass: CheckedPass) -> String {
                 batch % per_epoch + 1
             )
         }
+        (Role::Level(number), _) => format!("row {row} of coarse level {number}"),
         (Role::Smoothing, _) => format!("node {id}, in the last steps"),
     }
 }

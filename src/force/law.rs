@@ -15,7 +15,7 @@
 //! push between near points and makes it zero between equal ones, where the authors clip instead.
 
 use crate::base::names::named_enum;
-use crate::gpu::Source;
+use crate::gpu::{Source, wgsl};
 use crate::simd::math::{abs, exp, ln, ln_1p};
 use crate::simd::{Real, Splat};
 
@@ -145,7 +145,7 @@ impl Law {
     }
 
     /// Adds to a shader the twins of this law's repulsion and of another's attraction.
-    /// Each model is a constant there, by its name in capitals.
+    /// Each model is a constant there, by its name in capitals. Its `Params` must hold the `softening`.
     pub fn include(self, attraction: Self, mut source: Source) -> Source {
         for &model in Model::ALL {
             source = source.constant(&model.name().to_uppercase(), model as u32);
@@ -154,9 +154,8 @@ impl Law {
             .constant("ATTRACTION_MODEL", attraction.model as u32)
             .constant("REPULSION_MODEL", self.model as u32)
             .constant("ENERGY", self.variant == Variant::Energy)
-            .constant("SOFTENING", self.softening)
             .constant("SMALLEST_MEASURE", SMALLEST_MEASURE)
-            .code(include_str!("../../shaders/include/law.wgsl"))
+            .code(wgsl!("include/law"))
     }
 }
 

@@ -1,4 +1,4 @@
-//! ForceAtlas2's adaptive speed, as Gephi has it. Twin: `shaders/points/speed.wgsl`.
+//! ForceAtlas2's adaptive speed, as Gephi has it. Twin: `shaders/include/speed.wgsl`.
 //!
 //! A node *swings* by m |F − F′| when its force turns from one iteration to the next, and has the
 //! *traction* m |F + F′| / 2. The global speed keeps the total swing a small share of the traction.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use wgpu::DeviceType;
+use wgpu::{AdapterInfo, DeviceType};
+
+use super::guard::catching;
 
 /// A GPU, or a driver that imitates one on the CPU.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -20,72 +22,146 @@ pub struct Adapter {
     pub(super) handle: wgpu::Adapter,
 }
 
-impl fmt::Display for Adapter {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            out,
-            "{} ({}{})",
-            self.name,
-            self.backend,
-            if self.software {
-                ", a software adapter"
-            } else {
-                ""
-            }
-        )
+/// What an adapter is, the fastest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    /// It has memory of its own.
+    Discrete,
+    /// It shares the CPU's memory.
+    Integrated,
+    Unknown,
+    Software,
+}
+
+impl Kind {
+    fn of(info: &AdapterInfo) -> Self {
+        match info.device_type {
+            DeviceType::DiscreteGpu => Self::Discrete,
+            DeviceType::IntegratedGpu => Self::Integrated,
+            DeviceType::VirtualGpu | DeviceType::Other => Self::Unknown,
+            DeviceType::Cpu => Self::Software,
+        }
     }
 }
 
-/// Every adapter that can run compute shaders: discrete GPUs first, software last.
-pub fn adapters() -> Vec<Adapter> {
-    let instance = wgpu::Instance::new(
-        wgpu::InstanceDescriptor {
-            // Fail an allocation, where the driver would page it out and crawl.
-            memory_budget_thresholds: wgpu::MemoryBudgetThresholds {
-                for_resource_creation: Some(95),
-                for_device_loss: None,
-            },
-            flags: wgpu::InstanceFlags::empty(),
-            ..wgpu::InstanceDescriptor::new_without_display_handle()
-        }
-        .with_env(),
-    );
-    let mut found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
-    found.retain(|adapter| {
-        adapter
-            .get_downlevel_capabilities()
-            .flags
-            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
-    });
-    found.sort_by_key(|adapter| match adapter.get_info().device_type {
-        DeviceType::DiscreteGpu => 0,
-        DeviceType::IntegratedGpu => 1,
-        DeviceType::VirtualGpu | DeviceType::Other => 2,
-        DeviceType::Cpu => 3,
-    });
-    let describe = |(index, handle): (usize, wgpu::Adapter)| {
-        let info = handle.get_info();
-        let software = info.device_type == DeviceType::Cpu;
-        Adapter {
-            index,
-            name: info.name,
-            backend: info.backend.to_string(),
-            software,
-            handle,
-        }
-    };
-    found.into_iter().enumerate().map(describe).collect()
+impl Adapter {
+    pub(crate) fn kind(&self) -> Kind {
+        Kind::of(&self.handle.get_info())
+    }
+
+    /// The driver's name and version.
+    #[cfg(feature = "cli")]
+    pub(crate) fn driver(&self) -> String {
+        let info = self.handle.get_info();
+        format!("{} {}", info.driver, info.driver_info)
+            .trim()
+            .into()
+    }
 }
 
-/// False if the kernel shows no graphics device at all. Asking the drivers instead would load any
-/// software one, which takes a third of a second and some 100 MB.
+impl fmt::Display for Adapter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} ({}", self.name, self.backend)?;
+        if self.software {
+            write!(out, ", a software adapter")?;
+        }
+        write!(out, ")")
+    }
+}
+
+/// Every adapter that can run compute shaders, each once: discrete GPUs first, software last.
+pub fn adapters() -> Vec<Adapter> {
+    let mut handles = catching(enumerate).unwrap_or_default();
+    handles.sort_by_key(|handle| Kind::of(&handle.get_info()));
+    let mut listed: Vec<Adapter> = Vec::new();
+    for handle in handles {
+        let info = handle.get_info();
+        let is_listed = |other: &Adapter| is_same_card(&other.handle.get_info(), &info);
+        if !listed.iter().any(is_listed) {
+            listed.push(Adapter {
+                index: listed.len(),
+                software: Kind::of(&info) == Kind::Software,
+                backend: info.backend.to_string(),
+                name: info.name,
+                handle,
+            });
+        }
+    }
+    listed
+}
+
+fn enumerate() -> Vec<wgpu::Adapter> {
+    let plain = wgpu::InstanceDescriptor {
+        flags: wgpu::InstanceFlags::empty(),
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    };
+    // The thresholds come last, as `with_env` resets them.
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+        // Fail an allocation, where the driver would page it out and crawl.
+        memory_budget_thresholds: wgpu::MemoryBudgetThresholds {
+            for_resource_creation: Some(95),
+            for_device_loss: None,
+        },
+        ..plain.with_env()
+    });
+    let mut handles = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
+    handles.retain(|handle| {
+        let flags = handle.get_downlevel_capabilities().flags;
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+    });
+    handles
+}
+
+/// Windows offers each card through Vulkan and through DX12, and Linux may have two drivers for one.
+/// Two cards of one model are both offered through each, so equal ids within a backend are no repeat.
+fn is_same_card(a: &AdapterInfo, b: &AdapterInfo) -> bool {
+    if a.vendor != b.vendor || a.device != b.device {
+        return false;
+    }
+    let is_same_slot =
+        !a.device_pci_bus_id.is_empty() && a.device_pci_bus_id == b.device_pci_bus_id;
+    is_same_slot || a.backend != b.backend
+}
+
+/// False if the kernel shows no graphics device at all, and the user has named no Vulkan driver. Asking
+/// the drivers instead would load any software one, which takes a third of a second and some 100 MB.
 pub(crate) fn may_have_gpu() -> bool {
     const DEVICES: [&str; 7] = ["dri", "nvidia", "dxg", "kgsl", "mali", "pvr", "nvgpu"];
-    let is_gpu = |entry: std::fs::DirEntry| {
-        DEVICES
-            .iter()
-            .any(|name| entry.file_name().to_string_lossy().starts_with(name))
+    const DRIVER_VARIABLES: [&str; 2] = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"];
+    let is_set = |name: &&str| std::env::var_os(name).is_some();
+    if !cfg!(target_os = "linux") || DRIVER_VARIABLES.iter().any(is_set) {
+        return true;
+    }
+    let Ok(entries) = std::fs::read_dir("/dev") else {
+        return true;
     };
-    !cfg!(target_os = "linux")
-        || std::fs::read_dir("/dev").map_or(true, |entries| entries.flatten().any(is_gpu))
+    entries.flatten().any(|entry| {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        DEVICES.iter().any(|device| name.starts_with(device))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use wgpu::Backend::{Dx12, Vulkan};
+
+    use super::*;
+
+    fn card(model: u32, backend: wgpu::Backend, slot: &str) -> AdapterInfo {
+        AdapterInfo {
+            device: model,
+            device_pci_bus_id: slot.into(),
+            ..AdapterInfo::new(DeviceType::DiscreteGpu, backend)
+        }
+    }
+
+    #[test]
+    fn a_card_is_the_same_through_two_drivers_and_two_of_one_model_are_not() {
+        let first = card(1, Vulkan, "0000:01:00.0");
+        assert!(is_same_card(&first, &card(1, Dx12, "")));
+        assert!(is_same_card(&first, &card(1, Vulkan, "0000:01:00.0")));
+        assert!(!is_same_card(&first, &card(1, Vulkan, "0000:02:00.0")));
+        assert!(!is_same_card(&first, &card(2, Dx12, "")));
+        assert!(!is_same_card(&card(1, Vulkan, ""), &card(1, Vulkan, "")));
+    }
 }

@@ -21,7 +21,7 @@ values!(
     [f32; 4] = "vec4f"
 );
 
-/// An array as a plan describes it. An empty one takes no buffer.
+/// An array as a job describes it.
 #[derive(Clone, Debug)]
 pub(crate) struct ArraySpec {
     pub name: &'static str,
@@ -34,21 +34,25 @@ impl ArraySpec {
     /// Leaves shaders room to count a little past the end.
     pub(super) const LONGEST: u64 = u32::MAX as u64 - 1024;
 
+    /// It gets at least one element, so that a shader is the same whether a graph needs the array or not.
     pub fn new<T: Value>(name: &'static str, len: usize) -> Self {
         Self {
             name,
             element: T::WGSL,
             element_bytes: size_of::<T>() as u64,
-            len: len as u64,
+            len: len.max(1) as u64,
         }
     }
 
-    pub fn bytes(&self) -> u64 {
+    pub(super) fn bytes(&self) -> u64 {
         self.len * self.element_bytes
     }
 
-    pub(super) fn shards(&self, shard_bytes: u64) -> usize {
-        self.bytes().div_ceil(shard_bytes) as usize
+    /// The size of each of its buffers.
+    pub(super) fn shards(&self, shard_bytes: u64) -> impl ExactSizeIterator<Item = u64> + use<> {
+        let bytes = self.bytes();
+        let count = bytes.div_ceil(shard_bytes) as usize;
+        (0..count).map(move |shard| shard_bytes.min(bytes - shard as u64 * shard_bytes))
     }
 }
 
@@ -58,39 +62,39 @@ pub(super) struct Array {
     shard_bytes: u64,
 }
 
+/// The part of a range of an array's bytes that lies in one shard.
+pub(super) struct Piece<'a> {
+    pub shard: &'a wgpu::Buffer,
+    pub offset_in_shard: u64,
+    pub offset_in_range: u64,
+    pub len: u64,
+}
+
 impl Array {
     pub fn zeroed(gpu: &Gpu, spec: &ArraySpec) -> Self {
         use wgpu::BufferUsages as Usage;
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         let shard_bytes = gpu.capabilities.shard_bytes;
-        let sizes = (0..spec.shards(shard_bytes) as u64)
-            .map(|shard| shard_bytes.min(spec.bytes() - shard * shard_bytes));
-        let shards = sizes.map(|size| {
-            gpu.buffer(
-                spec.name,
-                size,
-                Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST,
-            )
-        });
+        let allocate = |size| gpu.buffer(spec.name, size, usage);
         Self {
             spec: spec.clone(),
-            shards: shards.collect(),
+            shards: spec.shards(shard_bytes).map(allocate).collect(),
             shard_bytes,
         }
     }
 
-    /// Cuts a range of bytes at the shards' edges: each piece's shard, its offset there, and its range.
-    pub fn pieces(
-        &self,
-        bytes: Range<u64>,
-    ) -> impl Iterator<Item = (&wgpu::Buffer, u64, Range<u64>)> {
-        (bytes.start / self.shard_bytes..bytes.end.div_ceil(self.shard_bytes)).map(move |shard| {
-            let piece = bytes.start.max(shard * self.shard_bytes)
-                ..bytes.end.min((shard + 1) * self.shard_bytes);
-            (
-                &self.shards[shard as usize],
-                piece.start % self.shard_bytes,
-                piece,
-            )
+    /// Cuts a range of bytes at the shards' edges.
+    pub fn pieces(&self, bytes: Range<u64>) -> impl Iterator<Item = Piece<'_>> {
+        let size = self.shard_bytes;
+        (bytes.start / size..bytes.end.div_ceil(size)).map(move |shard| {
+            let start = bytes.start.max(shard * size);
+            let end = bytes.end.min((shard + 1) * size);
+            Piece {
+                shard: &self.shards[shard as usize],
+                offset_in_shard: start % size,
+                offset_in_range: start - bytes.start,
+                len: end - start,
+            }
         })
     }
 }

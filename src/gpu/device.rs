@@ -1,193 +1,196 @@
-//! An open device: what it can hold, and whether it still works.
+//! An open device, and whether it still works.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::{Adapter, ArraySpec, Source};
-use crate::base::memory::show_bytes;
-use crate::base::option::GPU_MEMORY;
+use super::guard::catching;
+use super::limits::BLOCK_BYTES;
+use super::pipeline::Shaders;
+use super::{Adapter, Capabilities};
 use crate::base::{Error, Result};
 
-/// What plans may count on.
-#[derive(Clone, Debug)]
-pub(crate) struct Capabilities {
-    /// The least number of invocations in a subgroup, if there are subgroup operations.
-    pub subgroup_size: Option<usize>,
-    /// The size of one shard: a power of two.
-    pub shard_bytes: u64,
-    pub buffers_per_shader: usize,
-    pub workgroups_per_dispatch: usize,
-    /// How long one submission should take.
-    pub submission_time: Duration,
-    /// The user's cap. No portable call tells how much memory a GPU has.
-    pub memory: Option<u64>,
-}
-
-impl Capabilities {
-    pub fn new(limits: &wgpu::Limits) -> Self {
-        Self {
-            subgroup_size: None,
-            shard_bytes: 1
-                << limits
-                    .max_storage_buffer_binding_size
-                    .min(limits.max_buffer_size)
-                    .ilog2(),
-            buffers_per_shader: limits.max_storage_buffers_per_shader_stage.min(
-                // Metal counts the uniform buffer against the same limit.
-                limits
-                    .max_buffers_and_acceleration_structures_per_shader_stage
-                    .saturating_sub(1),
-            ) as usize,
-            workgroups_per_dispatch: limits.max_compute_workgroups_per_dimension as usize,
-            // Windows resets a GPU after 2 s, and macOS has done so after a few tenths.
-            submission_time: Duration::from_millis(40),
-            memory: None,
-        }
-    }
-
-    /// Checks, before anything is allocated, that these arrays and shaders are within the limits.
-    pub fn admit(&self, arrays: &[ArraySpec], sources: &[Source]) -> Result<()> {
-        let needed = arrays.iter().map(ArraySpec::bytes).sum::<u64>();
-        let buffers = sources
-            .iter()
-            .map(|source| source.bindings(arrays, self.shard_bytes).count())
-            .max()
-            .unwrap_or(0);
-        let obstacle = if let Some(cap) = self.memory.filter(|&cap| needed > cap) {
-            format!("{GPU_MEMORY} allows {}", show_bytes(cap))
-        } else if let Some(array) = arrays.iter().find(|array| array.len > ArraySpec::LONGEST) {
-            format!(
-                "its {} are too many for the 32-bit indices of a shader",
-                array.name
-            )
-        } else if buffers > self.buffers_per_shader {
-            let (most, size) = (self.buffers_per_shader, show_bytes(self.shard_bytes));
-            format!("that takes {buffers} buffers of up to {size}, where a shader can have {most}")
-        } else {
-            return Ok(());
-        };
-        Err(too_large(arrays, &obstacle))
-    }
-}
-
-pub(super) fn too_large(arrays: &[ArraySpec], obstacle: &str) -> Error {
-    let needed = show_bytes(arrays.iter().map(ArraySpec::bytes).sum());
-    Error::Memory(format!("the job needs {needed} on the GPU, and {obstacle}"))
-}
-
+/// Clones share the device and its compiled shaders.
+#[derive(Clone)]
 pub(crate) struct Gpu {
     pub adapter: Adapter,
     pub capabilities: Capabilities,
-    pub(super) device: wgpu::Device,
-    pub(super) queue: wgpu::Queue,
+    pub(super) shaders: Arc<Shaders>,
+    handles: Arc<Handles>,
+}
+
+struct Handles {
+    device: wgpu::Device,
+    /// Taken only when it is dropped.
+    queue: Option<wgpu::Queue>,
     /// The first thing that went wrong. Nothing that the device does afterwards is trusted.
-    failure: Arc<OnceLock<String>>,
+    failure: Arc<OnceLock<Failure>>,
+}
+
+enum Failure {
+    OutOfMemory,
+    Broken(String),
 }
 
 impl Gpu {
+    /// `memory` caps the bytes that a job may take.
     pub fn open(adapter: Adapter, memory: Option<u64>) -> Result<Self> {
-        let (features, limits) = (
-            adapter.handle.features() & wgpu::Features::SUBGROUP,
-            adapter.handle.limits(),
-        );
-        #[cfg(test)]
-        let (features, limits) = super::faults::restrict(features, limits);
-        let info = adapter.handle.get_info();
-        // Metal gives the range of all Macs, 4 to 64; Apple's own GPUs have 32.
-        let is_apple = info.backend == wgpu::Backend::Metal && info.name.starts_with("Apple");
-        let subgroup_size = (!features.is_empty()).then_some(if is_apple {
-            32
-        } else {
-            info.subgroup_min_size as usize
-        });
-        let mut capabilities = Capabilities {
-            subgroup_size,
-            memory,
-            ..Capabilities::new(&limits)
-        };
-        if adapter.software {
-            // There is no watchdog to stay under.
-            capabilities.submission_time *= 100;
-        }
-        #[cfg(test)]
-        super::faults::tighten(&mut capabilities);
-
+        let useful = wgpu::Features::SUBGROUP | wgpu::Features::TIMESTAMP_QUERY;
         let request = wgpu::DeviceDescriptor {
-            required_features: features,
-            required_limits: limits,
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            required_features: adapter.handle.features() & useful,
+            required_limits: adapter.handle.limits(),
+            memory_hints: wgpu::MemoryHints::Manual {
+                suballocated_device_memory_block_size: BLOCK_BYTES..BLOCK_BYTES,
+            },
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.handle.request_device(&request))
+        #[cfg(test)]
+        let request = super::faults::restrict(request);
+        let capabilities = Capabilities {
+            memory,
+            ..capabilities(&adapter, &request)
+        };
+        #[cfg(test)]
+        let capabilities = super::faults::tighten(capabilities);
+
+        let open = || pollster::block_on(adapter.handle.request_device(&request));
+        let (device, queue) = catching(|| open().map_err(|cause| cause.to_string()))
+            .flatten()
             .map_err(|cause| Error::Device(format!("{adapter} cannot be opened: {cause}")))?;
-        let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            _ = on_error.set(error.to_string())
-        }));
-        device.set_device_lost_callback(move |reason, _| {
-            _ = on_loss.set(format!("the device was lost ({reason:?})"))
-        });
+        let handles = Handles {
+            failure: watch(&device),
+            device,
+            queue: Some(queue),
+        };
         Ok(Self {
             adapter,
             capabilities,
-            device,
-            queue,
-            failure,
+            shaders: Arc::default(),
+            handles: Arc::new(handles),
         })
+    }
+
+    pub(super) fn device(&self) -> &wgpu::Device {
+        &self.handles.device
+    }
+
+    pub(super) fn queue(&self) -> &wgpu::Queue {
+        self.handles.queue.as_ref().expect("it is not dropped yet")
     }
 
     /// Fails if a first result differs from the CPU's by more than rounding can explain.
     pub fn require_match(&self, error: f64, tolerance: f64) -> Result<()> {
-        let complaint = || {
-            format!(
-                "it gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
-            )
-        };
         if error <= tolerance {
-            Ok(())
-        } else {
-            Err(self.failed(complaint()))
+            return Ok(());
+        }
+        Err(self.failed(format!(
+            "it gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
+        )))
+    }
+
+    /// Makes calls to wgpu, and fails if the device does, in any of its ways: before, by an error, or by a panic.
+    pub(super) fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.health()?;
+        let value = catching(calls).unwrap_or_else(|panic| Err(self.failed(panic)))?;
+        self.health()?;
+        Ok(value)
+    }
+
+    fn health(&self) -> Result<()> {
+        match self.handles.failure.get() {
+            Some(failure) => Err(self.describe(failure)),
+            None => Ok(()),
         }
     }
 
-    /// Fails if the device has reported any error.
-    pub(super) fn health(&self) -> Result<()> {
-        self.failure
-            .get()
-            .map_or(Ok(()), |cause| Err(self.failed(cause)))
+    /// Marks the device as failed. An earlier failure is the one to report, as it caused this one.
+    pub(super) fn failed(&self, cause: impl std::fmt::Display) -> Error {
+        let failure = || Failure::Broken(cause.to_string());
+        self.describe(self.handles.failure.get_or_init(failure))
     }
 
-    pub(super) fn failed(&self, cause: impl std::fmt::Display) -> Error {
-        let cause = self.failure.get_or_init(|| cause.to_string());
-        Error::Device(format!(
-            "{} failed: {}",
-            self.adapter,
-            cause.split_whitespace().collect::<Vec<_>>().join(" ")
-        ))
+    fn describe(&self, failure: &Failure) -> Error {
+        let adapter = &self.adapter;
+        match failure {
+            Failure::OutOfMemory => Error::Memory(format!("{adapter} ran out of memory")),
+            Failure::Broken(cause) => {
+                let words: Vec<&str> = cause.split_whitespace().collect();
+                Error::Device(format!("{adapter} failed: {}", words.join(" ")))
+            }
+        }
     }
 
     /// Waits until all submitted work has ended and its callbacks have run.
     pub(super) fn wait(&self) -> Result<()> {
         /// A submission that takes this long has hung.
         const PATIENCE: Duration = Duration::from_secs(300);
-        self.health()?;
         let wait = wgpu::PollType::Wait {
             submission_index: None,
             timeout: Some(PATIENCE),
         };
-        self.device.poll(wait).map_err(|cause| self.failed(cause))?;
-        self.health()
+        self.guarded(|| self.device().poll(wait).map_err(|cause| self.failed(cause)))?;
+        Ok(())
     }
 
+    /// A buffer that the host writes starts mapped.
     pub(super) fn buffer(&self, name: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        #[cfg(test)]
-        let size = super::faults::allocation(size);
-        self.device.create_buffer(&wgpu::BufferDescriptor {
+        self.device().create_buffer(&wgpu::BufferDescriptor {
             label: Some(name),
             size,
             usage,
-            mapped_at_creation: false,
+            mapped_at_creation: usage.contains(wgpu::BufferUsages::MAP_WRITE),
         })
+    }
+}
+
+fn capabilities(adapter: &Adapter, request: &wgpu::DeviceDescriptor) -> Capabilities {
+    let mut capabilities = Capabilities::new(&request.required_limits);
+    if request.required_features.contains(wgpu::Features::SUBGROUP) {
+        let info = adapter.handle.get_info();
+        // Metal gives the range of all Macs, 4 to 64; Apple's own GPUs have 32.
+        let is_apple = info.backend == wgpu::Backend::Metal && info.name.starts_with("Apple");
+        let size = if is_apple { 32 } else { info.subgroup_min_size };
+        capabilities.subgroup_size = Some(size as usize);
+    }
+    if adapter.software {
+        // There is no watchdog to stay under.
+        capabilities.submission_time *= 100;
+    }
+    capabilities
+}
+
+/// Has the device record its first error, where it would otherwise panic.
+fn watch(device: &wgpu::Device) -> Arc<OnceLock<Failure>> {
+    let failure = Arc::new(OnceLock::new());
+    let of_error = Arc::clone(&failure);
+    device.on_uncaptured_error(Arc::new(move |error| {
+        of_error.get_or_init(|| match error {
+            wgpu::Error::OutOfMemory { .. } => Failure::OutOfMemory,
+            other => Failure::Broken(other.to_string()),
+        });
+    }));
+    let of_loss = Arc::clone(&failure);
+    device.set_device_lost_callback(move |_, message| {
+        // wgpu gives up the device when one of its own allocations fails.
+        let is_out_of_memory = message.to_lowercase().contains("memory");
+        of_loss.get_or_init(|| {
+            if is_out_of_memory {
+                Failure::OutOfMemory
+            } else {
+                Failure::Broken("the device was lost".into())
+            }
+        });
+    });
+    failure
+}
+
+impl Drop for Handles {
+    /// Dropping a queue waits for it without a time limit, and aborts the process on an error that
+    /// wgpu does not expect. So a broken one is left for the system to clean up.
+    fn drop(&mut self) {
+        let queue = self.queue.take();
+        match self.failure.get() {
+            Some(Failure::Broken(_)) => std::mem::forget(queue),
+            Some(Failure::OutOfMemory) | None => _ = catching(|| drop(queue)),
+        }
     }
 }

@@ -11,7 +11,6 @@ pub(crate) struct Faults {
     pub tighten: Option<fn(&mut Capabilities)>,
     /// Replaces the first text by the second in every shader.
     pub miscompile: Option<(&'static str, &'static str)>,
-    pub failing_allocation: bool,
     /// Destroys the device after this many submissions.
     pub destroy_after: Option<u32>,
     /// Drops the end of a submission after this many, as a watchdog may.
@@ -33,50 +32,37 @@ impl Faults {
 
 /// The first adapter. A machine without one fails the test: `scripts/test` installs a driver.
 pub(crate) fn test_gpu() -> Gpu {
-    Gpu::open(
-        adapters()
-            .into_iter()
-            .next()
-            .expect("no GPU adapter: run scripts/test"),
-        None,
-    )
-    .unwrap()
+    let adapter = adapters().into_iter().next();
+    Gpu::open(adapter.expect("no GPU adapter: run scripts/test"), None).unwrap()
 }
 
-pub(super) fn restrict(
-    features: wgpu::Features,
-    limits: wgpu::Limits,
-) -> (wgpu::Features, wgpu::Limits) {
+pub(super) fn restrict(mut request: wgpu::DeviceDescriptor) -> wgpu::DeviceDescriptor {
     if FAULTS.with_borrow(|faults| faults.baseline) {
-        Default::default()
-    } else {
-        (features, limits)
+        request.required_features = Default::default();
+        request.required_limits = Default::default();
     }
+    request
 }
 
-pub(super) fn tighten(capabilities: &mut Capabilities) {
-    FAULTS.with_borrow(|faults| faults.tighten.map(|tighten| tighten(capabilities)));
+pub(super) fn tighten(mut capabilities: Capabilities) -> Capabilities {
+    if let Some(tighten) = FAULTS.with_borrow(|faults| faults.tighten) {
+        tighten(&mut capabilities);
+    }
+    capabilities
 }
 
 pub(super) fn miscompile(wgsl: String) -> String {
-    FAULTS.with_borrow(|faults| {
-        faults
-            .miscompile
-            .map_or(wgsl.clone(), |(right, wrong)| wgsl.replace(right, wrong))
-    })
-}
-
-pub(super) fn allocation(size: u64) -> u64 {
-    if FAULTS.with_borrow(|faults| faults.failing_allocation) {
-        1 << 60
-    } else {
-        size
+    match FAULTS.with_borrow(|faults| faults.miscompile) {
+        Some((right, wrong)) => wgsl.replace(right, wrong),
+        None => wgsl,
     }
 }
 
 pub(super) fn submission<T>(device: &wgpu::Device, dispatches: &mut Vec<T>) {
     let is_due = |countdown: &mut Option<u32>| {
-        std::mem::replace(countdown, countdown.and_then(|left| left.checked_sub(1))) == Some(0)
+        let is_due = *countdown == Some(0);
+        *countdown = countdown.and_then(|left| left.checked_sub(1));
+        is_due
     };
     FAULTS.with_borrow_mut(|faults| {
         if is_due(&mut faults.destroy_after) {

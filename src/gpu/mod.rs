@@ -2,19 +2,29 @@
 
 mod adapter;
 mod array;
+#[cfg(feature = "cli")]
+mod bandwidth;
+mod channel;
 mod device;
 #[cfg(test)]
 pub(crate) mod faults;
+mod guard;
+mod limits;
 mod pipeline;
 mod session;
 mod source;
 #[cfg(test)]
 pub(crate) mod translation;
 
-pub(crate) use adapter::may_have_gpu;
 pub use adapter::{Adapter, adapters};
+pub(crate) use adapter::{Kind, may_have_gpu};
 pub(crate) use array::ArraySpec;
-pub(crate) use device::{Capabilities, Gpu};
+#[cfg(feature = "cli")]
+pub(crate) use bandwidth::copy_bandwidth;
+pub(crate) use device::Gpu;
+pub(crate) use limits::{Capabilities, memory_for};
 pub(crate) use pipeline::Pipeline;
-pub(crate) use session::{Counts, Session};
-pub(crate) use source::Source;
+#[cfg(feature = "cli")]
+pub(crate) use session::PassTime;
+pub(crate) use session::{Launch, Session};
+pub(crate) use source::{Source, wgsl};

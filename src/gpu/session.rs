@@ -1,304 +1,246 @@
 //! One job's arrays on a device, and the stream of work on them.
 //!
-//! Dispatches are queued, and submitted in one compute pass when they amount to the time that a
-//! submission should take, judged by how long the last one took. A long dispatch is cut to fit.
-//! Every submission ends with a receipt, which the host checks.
+//! Dispatches are queued, and submitted when they amount to the time that a submission should take,
+//! judged by how long the last one took. A long dispatch is cut to fit.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use bytemuck::Pod;
-use wgpu::BufferUsages as Usage;
 
 use super::array::Array;
-use super::device::too_large;
-use super::pipeline::UNIFORM_BYTES;
-use super::source::PARAMS_OFFSET;
+use super::channel::{Channel, ChannelSizes, MOST_DISPATCHES, Transfer, Work};
 use super::{ArraySpec, Gpu, Pipeline, Source};
-use crate::base::Result;
+use crate::base::{Error, Result};
 
-const MOST_DISPATCHES: usize = 1024;
-/// The most bytes that go to or from the device at once.
-const TRANSFER_BYTES: u64 = 16 << 20;
 /// The cost of the first submission: some milliseconds on the slowest GPU.
 const FIRST_BUDGET: f64 = 32e6;
-/// Where data starts in the readback buffer, after the receipt.
-const DATA_OFFSET: u64 = 16;
+
+/// The size of a dispatch.
+#[derive(Clone, Copy)]
+pub(crate) struct Launch {
+    pub workgroups: usize,
+    /// The bytes that it moves, or work that takes as long.
+    pub cost: u64,
+}
 
 /// What a session has asked of its device so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
     pub dispatches: u64,
     pub submissions: u64,
+    pub cost: f64,
+    pub uploaded_bytes: u64,
+    pub downloaded_bytes: u64,
+    /// How long the host has waited for the device.
+    pub waited: Duration,
+}
+
+/// All dispatches of the shaders of one name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PassTime {
+    pub name: &'static str,
+    pub cost: f64,
+    pub time: Duration,
 }
 
 pub(crate) struct Session {
-    pub gpu: Gpu,
     pub counts: Counts,
-    /// The plan's arrays, then the receipt.
     arrays: Vec<Array>,
-    uniforms: wgpu::Buffer,
-    readback: wgpu::Buffer,
-    receipt: Pipeline,
-    queued: Queued,
+    stream: Stream,
+}
+
+struct Stream {
+    channel: Channel,
+    queued: Work,
+    queued_cost: f64,
     /// The cost that fits in one submission.
     budget: f64,
-}
-
-#[derive(Default)]
-struct Queued {
-    clears: Vec<wgpu::Buffer>,
-    dispatches: Vec<(Pipeline, u32)>,
-    /// One block for each dispatch: a later write to a single block would reach all of them.
-    uniforms: Vec<u8>,
-    cost: f64,
-}
-
-impl Queued {
-    fn push(&mut self, pipeline: &Pipeline, params: &[u8], workgroups: std::ops::Range<usize>) {
-        let mut block = [0; UNIFORM_BYTES];
-        block[..4].copy_from_slice(&(workgroups.start as u32).to_le_bytes());
-        block[PARAMS_OFFSET..][..params.len()].copy_from_slice(params);
-        self.uniforms.extend(block);
-        self.dispatches
-            .push((pipeline.clone(), workgroups.len() as u32));
-    }
+    /// Where set, each submission holds a single pass, and is timed.
+    passes: Option<Vec<PassTime>>,
+    /// Last, so that it outlives the buffers.
+    gpu: Gpu,
 }
 
 impl Session {
-    /// Allocates the arrays, zeroed, and compiles the shaders. A job that does not fit is an
-    /// [`Error::Memory`](crate::Error::Memory).
-    pub fn new(gpu: Gpu, specs: &[ArraySpec], sources: &[Source]) -> Result<(Self, Vec<Pipeline>)> {
+    /// Allocates the arrays, zeroed. A job that does not fit, or whose shaders would bind too many
+    /// buffers, is an [`Error::Memory`].
+    pub fn new(gpu: Gpu, specs: &[ArraySpec], sources: &[Source]) -> Result<Self> {
         gpu.capabilities.admit(specs, sources)?;
-        let receipt = ArraySpec::new::<u32>("receipt", 1);
-        let arrays: Vec<_> = specs
-            .iter()
-            .chain([&receipt])
-            .map(|spec| Array::zeroed(&gpu, spec))
-            .collect();
-        let uniforms = gpu.buffer(
-            "uniforms",
-            ((MOST_DISPATCHES + 1) * UNIFORM_BYTES) as u64,
-            Usage::UNIFORM | Usage::COPY_DST,
-        );
-        let largest = specs.iter().map(ArraySpec::bytes).max().unwrap_or(0);
-        let readback = gpu.buffer(
-            "readback",
-            DATA_OFFSET + largest.min(TRANSFER_BYTES),
-            Usage::MAP_READ | Usage::COPY_DST,
-        );
-        gpu.health()
-            .map_err(|cause| too_large(specs, &format!("the allocation on {cause}")))?;
-
-        let compile = |source: &Source| Pipeline::new(&gpu, source, &arrays, &uniforms);
-        let pipelines = sources.iter().map(compile).collect();
-        let receipt = compile(
-            &Source::new(1)
-                .code(include_str!("../../shaders/receipt.wgsl"))
-                .writes(&["receipt"]),
-        );
-        gpu.health()?;
-        let (counts, queued) = Default::default();
-        Ok((
-            Self {
-                gpu,
-                counts,
-                arrays,
-                uniforms,
-                readback,
-                receipt,
-                queued,
+        let with_size = |error| match error {
+            Error::Memory(cause) => gpu.capabilities.too_large(specs, &cause),
+            other => other,
+        };
+        let channel = Channel::new(&gpu, ChannelSizes::new(specs)).map_err(with_size)?;
+        let allocate = |spec| gpu.guarded(|| Ok(Array::zeroed(&gpu, spec)));
+        let arrays = specs.iter().map(allocate).collect::<Result<_>>();
+        Ok(Self {
+            counts: Counts::default(),
+            arrays: arrays.map_err(with_size)?,
+            stream: Stream {
+                channel,
+                queued: Work::default(),
+                queued_cost: 0.0,
                 budget: FIRST_BUDGET,
+                passes: None,
+                gpu,
             },
-            pipelines,
-        ))
+        })
     }
 
-    fn find(&self, name: &str) -> usize {
-        self.arrays
-            .iter()
-            .position(|array| array.spec.name == name)
-            .expect("the plan lists every array")
+    pub fn gpu(&self) -> &Gpu {
+        &self.stream.gpu
     }
 
-    /// Fills an array from its start, after all queued work.
+    /// A shader on this session's arrays. It is compiled only if the device has not seen it yet.
+    pub fn pipeline(&self, source: &Source) -> Result<Pipeline> {
+        let uniforms = &self.stream.channel.uniforms;
+        Pipeline::new(self.gpu(), source, &self.arrays, uniforms)
+    }
+
+    /// Fills an array from its start. Like all transfers, this follows the queued work.
     pub fn write<T: Pod>(&mut self, name: &str, values: &[T]) -> Result<()> {
-        let (array, bytes) = (self.find(name), bytemuck::cast_slice::<T, u8>(values));
-        if !self.queued.dispatches.is_empty() {
-            self.submit(0, 0..0, |_| {})?;
+        self.write_at(name, 0, bytemuck::cast_slice(values))
+    }
+
+    pub fn write_at(&mut self, name: &str, mut offset: u64, bytes: &[u8]) -> Result<()> {
+        let array = find(&self.arrays, name);
+        for bytes in bytes.chunks(self.stream.channel.sizes.transfer as usize) {
+            let upload = Transfer::Upload {
+                array,
+                offset,
+                bytes,
+            };
+            self.stream.submit(upload, &mut self.counts)?;
+            offset += bytes.len() as u64;
         }
-        for start in (0..bytes.len() as u64).step_by(TRANSFER_BYTES as usize) {
-            for (shard, offset, piece) in
-                self.arrays[array].pieces(start..(start + TRANSFER_BYTES).min(bytes.len() as u64))
-            {
-                self.gpu.queue.write_buffer(
-                    shard,
-                    offset,
-                    &bytes[piece.start as usize..piece.end as usize],
-                );
-            }
-            // Staging memory is freed only when a submission ends.
-            self.submit(0, 0..0, |_| {})?;
-        }
+        self.counts.uploaded_bytes += bytes.len() as u64;
         Ok(())
     }
 
-    /// Passes an array to `receive(offset, bytes)` in chunks of whole `unit`s, after all queued work.
+    /// Passes an array's first `items`, each of `item_bytes`, to `receive`, several at a time.
     pub fn read(
         &mut self,
         name: &str,
-        unit: usize,
-        mut receive: impl FnMut(usize, &[u8]),
+        items: usize,
+        item_bytes: usize,
+        receive: &mut dyn FnMut(&[u8]),
     ) -> Result<()> {
-        let array = self.find(name);
-        let (bytes, chunk) = (
-            self.arrays[array].spec.bytes(),
-            TRANSFER_BYTES - TRANSFER_BYTES % unit as u64,
-        );
-        for start in (0..bytes).step_by(chunk as usize) {
-            self.submit(array, start..bytes.min(start + chunk), |data| {
-                receive(start as usize, data)
-            })?;
+        let array = find(&self.arrays, name);
+        let total = (items * item_bytes) as u64;
+        let most = self.stream.channel.sizes.transfer;
+        let piece_bytes = most - most % item_bytes as u64;
+        for start in (0..total).step_by(piece_bytes as usize) {
+            let end = total.min(start + piece_bytes);
+            let download = Transfer::Download(array, start..end);
+            self.stream.submit(download, &mut self.counts)?;
+            receive(&self.stream.channel.downloaded(self.gpu(), end - start)?);
         }
+        self.counts.downloaded_bytes += total;
         Ok(())
     }
 
-    pub fn read_all<T: Pod>(&mut self, name: &str) -> Result<Vec<T>> {
-        let mut values = Vec::new();
-        self.read(name, size_of::<T>(), |_, bytes| {
-            values.extend_from_slice(bytemuck::cast_slice(bytes))
+    /// An array's first `count` values.
+    pub fn read_values<T: Pod>(&mut self, name: &str, count: usize) -> Result<Vec<T>> {
+        let mut values = Vec::with_capacity(count);
+        self.read(name, count, size_of::<T>(), &mut |bytes| {
+            values.extend_from_slice(bytemuck::cast_slice(bytes));
         })?;
         Ok(values)
     }
 
-    /// Frees the arrays, and keeps the device.
-    pub fn into_gpu(self) -> Gpu {
-        self.gpu
+    /// Zeroes an array.
+    pub fn clear(&mut self, name: &str) -> Result<()> {
+        let clear = Transfer::Clear(find(&self.arrays, name));
+        self.stream.submit(clear, &mut self.counts)
     }
 
-    /// Zeroes an array. No dispatch may be queued.
-    pub fn clear(&mut self, name: &str) {
-        debug_assert!(self.queued.dispatches.is_empty());
-        self.queued
-            .clears
-            .extend(self.arrays[self.find(name)].shards.iter().cloned());
-    }
-
-    /// Queues a dispatch. Its `cost` is the bytes that it moves, or work that takes as long.
-    pub fn dispatch(
-        &mut self,
-        pipeline: &Pipeline,
-        params: impl Pod,
-        workgroups: usize,
-        cost: u64,
-    ) -> Result<()> {
+    /// Queues a dispatch.
+    pub fn dispatch(&mut self, shader: &Pipeline, params: impl Pod, launch: Launch) -> Result<()> {
         /// Fewer workgroups would leave most of a GPU idle, and take no less time.
         const SMALLEST_CUT: usize = 64;
-        let (each, mut first) = (cost.max(1) as f64 / workgroups as f64, 0);
-        while first < workgroups {
-            let affordable = ((self.budget / each) as usize).max(SMALLEST_CUT);
-            let count = (workgroups - first)
+        let stream = &mut self.stream;
+        let cost_per_workgroup = launch.cost.max(1) as f64 / launch.workgroups as f64;
+        let mut first = 0;
+        while first < launch.workgroups {
+            let affordable = ((stream.budget / cost_per_workgroup) as usize).max(SMALLEST_CUT);
+            let count = (launch.workgroups - first)
                 .min(affordable)
-                .min(self.gpu.capabilities.workgroups_per_dispatch);
-            let Queued {
-                dispatches, cost, ..
-            } = &self.queued;
-            if dispatches.len() == MOST_DISPATCHES
-                || !dispatches.is_empty() && cost + each * count as f64 > self.budget
-            {
-                self.submit(0, 0..0, |_| {})?;
+                .min(stream.gpu.capabilities.workgroups_per_dispatch);
+            let cost = cost_per_workgroup * count as f64;
+            if !stream.has_room_for(shader, cost) {
+                stream.submit(Transfer::Nothing, &mut self.counts)?;
                 continue;
             }
-            self.queued
-                .push(pipeline, bytemuck::bytes_of(&params), first..first + count);
-            self.queued.cost += each * count as f64;
+            let params = bytemuck::bytes_of(&params);
+            stream.queued.push(shader, params, first..first + count);
+            stream.queued_cost += cost;
             first += count;
         }
         Ok(())
     }
 
-    /// Runs the queued work, then reads a range of bytes of one array.
-    fn submit(
-        &mut self,
-        array: usize,
-        bytes: std::ops::Range<u64>,
-        receive: impl FnOnce(&[u8]),
-    ) -> Result<()> {
-        let (gpu, mut queued) = (&self.gpu, std::mem::take(&mut self.queued));
-        self.counts.submissions += 1;
-        let serial = (self.counts.submissions as u32).to_le_bytes();
-        queued.push(&self.receipt, &serial, 0..1);
-        #[cfg(test)]
-        super::faults::submission(&gpu.device, &mut queued.dispatches);
-        self.counts.dispatches += queued.dispatches.len() as u64;
+    /// From now on, times each pass apart, which slows the run. Returns whether the device's own clock does that.
+    #[cfg(feature = "cli")]
+    pub fn time_passes(&mut self) -> Result<bool> {
+        self.stream.passes = Some(Vec::new());
+        self.stream.channel.use_timestamps(&self.stream.gpu)
+    }
 
-        gpu.queue.write_buffer(&self.uniforms, 0, &queued.uniforms);
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        queued
-            .clears
-            .iter()
-            .for_each(|shard| encoder.clear_buffer(shard, 0, None));
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        for (
-            (
-                Pipeline {
-                    pipeline,
-                    bind_group,
-                },
-                workgroups,
-            ),
-            block,
-        ) in queued.dispatches.iter().zip(0..)
-        {
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, bind_group, &[block * UNIFORM_BYTES as u32]);
-            pass.dispatch_workgroups(*workgroups, 1, 1);
-        }
-        drop(pass);
-        encoder.copy_buffer_to_buffer(
-            &self.arrays[self.arrays.len() - 1].shards[0],
-            0,
-            &self.readback,
-            0,
-            4,
-        );
-        for (shard, offset, piece) in self.arrays[array].pieces(bytes.clone()) {
-            let place = DATA_OFFSET + piece.start - bytes.start;
-            encoder.copy_buffer_to_buffer(
-                shard,
-                offset,
-                &self.readback,
-                place,
-                piece.end - piece.start,
-            );
-        }
+    /// In the order in which they first ran.
+    #[cfg(feature = "cli")]
+    pub fn pass_times(&self) -> &[PassTime] {
+        self.stream.passes.as_deref().unwrap_or_default()
+    }
+}
 
-        let (start, mapped) = (Instant::now(), 0..DATA_OFFSET + bytes.end - bytes.start);
-        gpu.queue
-            .submit([encoder.finish()])
-            .ok_or_else(|| gpu.failed("it refused the work"))?;
-        // A failure to map shows as an error from `get_mapped_range`.
-        self.readback
-            .map_async(wgpu::MapMode::Read, mapped.clone(), |_| {});
-        gpu.wait()?;
-        let fitting = queued.cost
-            * gpu
-                .capabilities
-                .submission_time
-                .div_duration_f64(start.elapsed());
-        if queued.cost > self.budget / 8.0 {
+fn find<'a>(arrays: &'a [Array], name: &str) -> &'a Array {
+    let found = arrays.iter().find(|array| array.spec.name == name);
+    found.expect("a job lists every array that it uses")
+}
+
+impl Stream {
+    fn queued_pass(&self) -> Option<&'static str> {
+        let (shader, _) = self.queued.dispatches.first()?;
+        Some(shader.name)
+    }
+
+    fn has_room_for(&self, shader: &Pipeline, cost: f64) -> bool {
+        let Some(queued_pass) = self.queued_pass() else {
+            return true;
+        };
+        let is_timed_apart = self.passes.is_some() && queued_pass != shader.name;
+        !is_timed_apart
+            && self.queued.dispatches.len() < MOST_DISPATCHES
+            && self.queued_cost + cost <= self.budget
+    }
+
+    /// Runs the queued work, and then the transfer.
+    fn submit(&mut self, transfer: Transfer, counts: &mut Counts) -> Result<()> {
+        let pass = self.queued_pass();
+        let work = std::mem::take(&mut self.queued);
+        let cost = std::mem::take(&mut self.queued_cost);
+        counts.submissions += 1;
+        counts.dispatches += work.dispatches.len() as u64;
+        counts.cost += cost;
+        let times = self.channel.round_trip(&self.gpu, work, transfer)?;
+        counts.waited += times.waited;
+
+        // A far smaller submission is mostly overhead, and says nothing about the device's speed.
+        if cost > self.budget / 8.0 {
+            let wanted = self.gpu.capabilities.submission_time;
+            let fitting = cost * wanted.div_duration_f64(times.waited);
             self.budget = fitting.min(4.0 * self.budget);
         }
-
-        let view = self
-            .readback
-            .get_mapped_range(mapped)
-            .map_err(|cause| gpu.failed(cause))?;
-        if view[..4] != serial {
-            return Err(gpu.failed("it did not finish the work that it was given"));
+        if let (Some(passes), Some(name)) = (&mut self.passes, pass) {
+            let time = times.dispatches;
+            match passes.iter_mut().find(|pass| pass.name == name) {
+                Some(pass) => {
+                    pass.cost += cost;
+                    pass.time += time;
+                }
+                None => passes.push(PassTime { name, cost, time }),
+            }
         }
-        receive(&view[DATA_OFFSET as usize..]);
-        drop(view);
-        self.readback.unmap();
         Ok(())
     }
 }

@@ -1,12 +1,29 @@
 //! Assembles a shader from constants, WGSL files, and accessors for its arrays.
 //!
-//! For an array `x`, the files can use `x_get(index)`, `x_set(index, value)` if the shader writes
-//! it, and `HAS_X`, which is false if it is empty. The accessors hide the shards. The files define
-//! `struct Params`, which arrives as `dispatch.params`, beside `dispatch.first_workgroup`.
+//! For an array `x`, the files can use `x_get(index)`, and `x_set(index, value)` if the shader writes
+//! it. The accessors hide the shards. The files define `struct Params`, which arrives as `dispatch.params`,
+//! beside `dispatch.first_workgroup`.
+//!
+//! Constants are for what changes the shape of the code. Sizes, seeds and strengths belong in `Params`,
+//! so that one compiled shader serves all graphs.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use super::ArraySpec;
+
+/// The text of a file in `shaders/`.
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/shaders/",
+            $name,
+            ".wgsl"
+        ))
+    };
+}
+pub(crate) use wgsl;
 
 /// A value that can be written as a WGSL literal.
 pub(crate) trait Literal {
@@ -21,35 +38,42 @@ macro_rules! literals {
 
 literals!(bool = "{}", u32 = "{}u", usize = "{}u", f32 = "{:e}f");
 
-/// Where `params` starts in the uniform block.
+/// Where the parameters start in the uniform block.
 pub(super) const PARAMS_OFFSET: usize = 16;
 
 #[derive(Clone)]
 pub(crate) struct Source {
+    /// What the pass is called in errors and timings.
+    pub name: &'static str,
     text: String,
-    /// The arrays, and whether the shader writes them.
-    uses: Vec<(&'static str, bool)>,
+    uses: Vec<(&'static str, Access)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    Read,
+    ReadWrite,
 }
 
 /// One shard, as a shader binds it.
 pub(super) struct Binding {
     pub array: usize,
     pub shard: usize,
-    pub writable: bool,
+    pub access: Access,
 }
 
 impl Source {
     /// A shader whose workgroups have `THREADS` invocations.
-    pub fn new(threads: usize) -> Self {
-        let text = format!(
-            "struct Dispatch {{ first_workgroup: u32, @align({PARAMS_OFFSET}) params: Params }}\n\
-             @group(0) @binding(0) var<uniform> dispatch: Dispatch;\n"
-        );
-        Self {
-            text,
+    pub fn new(name: &'static str, threads: usize) -> Self {
+        let empty = Self {
+            name,
+            text: String::new(),
             uses: Vec::new(),
-        }
-        .constant("THREADS", threads)
+        };
+        empty
+            .constant("THREADS", threads)
+            .constant("PARAMS_OFFSET", PARAMS_OFFSET)
+            .code(wgsl!("include/dispatch"))
     }
 
     pub fn constant(self, name: &str, value: impl Literal) -> Self {
@@ -61,27 +85,17 @@ impl Source {
         self
     }
 
-    pub fn reads(mut self, arrays: &[&'static str]) -> Self {
-        self.uses.extend(arrays.iter().map(|&name| (name, false)));
-        self
+    pub fn reads(self, arrays: &[&'static str]) -> Self {
+        self.using(arrays, Access::Read)
     }
 
-    pub fn writes(mut self, arrays: &[&'static str]) -> Self {
-        self.uses.extend(arrays.iter().map(|&name| (name, true)));
-        self
+    pub fn writes(self, arrays: &[&'static str]) -> Self {
+        self.using(arrays, Access::ReadWrite)
     }
 
-    fn used<'a>(
-        &self,
-        arrays: &'a [ArraySpec],
-    ) -> impl Iterator<Item = (usize, &'a ArraySpec, bool)> {
-        self.uses.iter().map(|&(name, writable)| {
-            let array = arrays
-                .iter()
-                .position(|array| array.name == name)
-                .expect("the plan lists every array");
-            (array, &arrays[array], writable)
-        })
+    fn using(mut self, arrays: &[&'static str], access: Access) -> Self {
+        self.uses.extend(arrays.iter().map(|&name| (name, access)));
+        self
     }
 
     /// The storage buffers, which are numbered from 1 in this order.
@@ -90,72 +104,73 @@ impl Source {
         arrays: &[ArraySpec],
         shard_bytes: u64,
     ) -> impl Iterator<Item = Binding> {
-        self.used(arrays).flat_map(move |(array, spec, writable)| {
-            (0..spec.shards(shard_bytes)).map(move |shard| Binding {
+        self.uses.iter().flat_map(move |&(name, access)| {
+            let array = index_of(name, arrays);
+            (0..arrays[array].shards(shard_bytes).len()).map(move |shard| Binding {
                 array,
                 shard,
-                writable,
+                access,
             })
         })
     }
 
     pub fn wgsl(&self, arrays: &[ArraySpec], shard_bytes: u64) -> String {
         let mut text = self.text.clone();
-        for (
-            Binding {
-                array,
-                shard,
-                writable,
-            },
-            binding,
-        ) in self.bindings(arrays, shard_bytes).zip(1..)
-        {
-            let (ArraySpec { name, element, .. }, access) =
-                (&arrays[array], if writable { "read_write" } else { "read" });
+        for (number, binding) in (1..).zip(self.bindings(arrays, shard_bytes)) {
+            let ArraySpec { name, element, .. } = arrays[binding.array];
+            let shard = binding.shard;
+            let access = match binding.access {
+                Access::Read => "read",
+                Access::ReadWrite => "read_write",
+            };
             _ = writeln!(
                 text,
-                "@group(0) @binding({binding}) var<storage, {access}> {name}_{shard}_data: array<{element}>;"
+                "@group(0) @binding({number}) var<storage, {access}> {name}_shard{shard}: array<{element}>;"
             );
         }
-        for (_, spec @ ArraySpec { name, element, .. }, writable) in self.used(arrays) {
-            let (shards, shard_len) = (spec.shards(shard_bytes), shard_bytes / spec.element_bytes);
-            let access = |statement: &dyn Fn(String) -> String| match shards {
-                0 => String::new(),
-                1 => statement(format!("{name}_0_data[index]")),
-                _ => {
-                    let case = |shard: usize| {
-                        let label = if shard == 0 {
-                            "default".into()
-                        } else {
-                            format!("case {shard}u")
-                        };
-                        format!(
-                            "{label}: {{ {} }}",
-                            statement(format!("{name}_{shard}_data[index % {shard_len}u]"))
-                        )
-                    };
-                    format!(
-                        "switch index / {shard_len}u {{ {} }}",
-                        (0..shards).map(case).collect::<String>()
-                    )
-                }
-            };
-            let (get, set) = (
-                access(&|place| format!("value = {place};")),
-                access(&|place| format!("{place} = value;")),
-            );
-            _ = writeln!(text, "const HAS_{} = {};", name.to_uppercase(), shards > 0);
-            _ = writeln!(
-                text,
-                "fn {name}_get(index: u32) -> {element} {{ var value: {element}; {get} return value; }}"
-            );
-            if writable {
-                _ = writeln!(
-                    text,
-                    "fn {name}_set(index: u32, value: {element}) {{ {set} }}"
-                );
-            }
+        for &(name, access) in &self.uses {
+            text += &accessors(&arrays[index_of(name, arrays)], access, shard_bytes);
         }
         text
     }
+}
+
+fn index_of(name: &str, arrays: &[ArraySpec]) -> usize {
+    let found = arrays.iter().position(|array| array.name == name);
+    found.expect("a job lists every array that its shaders use")
+}
+
+fn accessors(array: &ArraySpec, access: Access, shard_bytes: u64) -> String {
+    let ArraySpec { name, element, .. } = *array;
+    let shards = 0..array.shards(shard_bytes).len();
+    let shard_len = shard_bytes / array.element_bytes;
+    let locate = match shards.len() {
+        1 => "let place = index;".into(),
+        _ => format!("let shard = index / {shard_len}u; let place = index % {shard_len}u;"),
+    };
+    let get = for_the_shard(shards.clone(), &|shard| {
+        format!("value = {name}_shard{shard}[place];")
+    });
+    let mut text = format!(
+        "fn {name}_get(index: u32) -> {element} {{ var value: {element}; {locate} {get} return value; }}\n"
+    );
+    if access == Access::ReadWrite {
+        let set = for_the_shard(shards, &|shard| {
+            format!("{name}_shard{shard}[place] = value;")
+        });
+        text += &format!("fn {name}_set(index: u32, value: {element}) {{ {locate} {set} }}\n");
+    }
+    text
+}
+
+/// Runs the statement of the shard numbered `shard`. A `switch` would become a chain of tests, one
+/// for each shard; this halves their range with each test.
+fn for_the_shard(shards: Range<usize>, statement: &dyn Fn(usize) -> String) -> String {
+    if shards.len() == 1 {
+        return statement(shards.start);
+    }
+    let middle = shards.start + shards.len() / 2;
+    let lower = for_the_shard(shards.start..middle, statement);
+    let upper = for_the_shard(middle..shards.end, statement);
+    format!("if shard < {middle}u {{ {lower} }} else {{ {upper} }}")
 }

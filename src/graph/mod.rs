@@ -11,6 +11,7 @@ mod components;
 mod csr;
 #[cfg(any(feature = "cli", test))]
 mod generate;
+pub(crate) mod hierarchy;
 pub(crate) mod ids;
 mod keys;
 mod order;

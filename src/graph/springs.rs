@@ -42,4 +42,13 @@ impl Graph {
                 })
         })
     }
+
+    /// The edges in both directions, with their own weights.
+    pub(crate) fn undirected_csr(&self) -> Result<Csr> {
+        if self.directed {
+            self.springs(|_, weight| weight)
+        } else {
+            Ok(self.csr.clone())
+        }
+    }
 }

@@ -7,7 +7,7 @@ use super::{Film, Positions};
 use crate::base::observer::advance;
 use crate::base::option::ITERATIONS;
 use crate::base::{Observer, Result};
-use crate::device::{Compute, Placement};
+use crate::device::{Compute, Estimate, Placement};
 use crate::force::points::Simulation;
 use crate::force::points::vector::{Vector, distance, total_length};
 
@@ -51,6 +51,7 @@ pub(super) struct Driver<'a> {
     pub interrupted: bool,
     film: Option<Film<'a>>,
     has_chosen_device: bool,
+    has_named_device: bool,
 }
 
 impl<'a> Driver<'a> {
@@ -67,21 +68,25 @@ impl<'a> Driver<'a> {
             interrupted: false,
             film,
             has_chosen_device: false,
+            has_named_device: false,
         })
     }
 
-    /// Moves a simulation to the job's device. The first call chooses that, by the work of so many iterations.
+    /// Chooses the job's device, unless that has been done.
+    pub fn choose_device(&mut self, time_cpu: impl FnOnce() -> Estimate) -> Result<()> {
+        if !std::mem::replace(&mut self.has_chosen_device, true) {
+            self.placement.choose(self.observer, || Ok(time_cpu()))?;
+        }
+        Ok(())
+    }
+
+    /// Moves a simulation to the job's device. If there is none yet, so many of its iterations choose it.
     pub fn move_to_device(&mut self, simulation: &mut Simulation, iterations: u32) -> Result<()> {
-        if !self.has_chosen_device {
-            self.has_chosen_device = true;
-            let core_seconds = simulation.core_seconds() * f64::from(iterations);
-            self.placement
-                .start(core_seconds, self.observer, |gpu| simulation.use_gpu(gpu))?;
-        } else if self.placement.adapter.is_some() {
-            let gpu = self.placement.open_gpu();
-            if let Err(error) = gpu.and_then(|gpu| simulation.use_gpu(gpu)) {
-                self.placement.fall_back(error, self.observer)?;
-            }
+        self.choose_device(|| simulation.estimate(iterations))?;
+        self.placement
+            .try_on_gpu(self.observer, |gpu| simulation.use_gpu(gpu))?;
+        if !std::mem::replace(&mut self.has_named_device, true) {
+            self.placement.announce_gpu(self.observer);
         }
         Ok(())
     }

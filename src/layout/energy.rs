@@ -198,7 +198,7 @@ pub(super) fn simulation(
     let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
     let forces = settings.forces(dim, Step::Adam { rate, decay });
     let isa = Isa::new(options.compute.simd)?;
-    Ok(Simulation::new(bodies, forces, start.positions, level))
+    Ok(Simulation::new(bodies, forces, start.positions, isa))
 }
 
 // The derivative of a term w d² is 2 w d, which gives the factors of 2 here.

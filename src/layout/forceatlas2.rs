@@ -99,7 +99,7 @@ pub(super) fn simulation(
     let bodies = settings.bodies(graph, start.pinned)?;
     let forces = settings.forces(dim);
     let isa = Isa::new(options.compute.simd)?;
-    Ok(Simulation::new(bodies, forces, start.positions, level))
+    Ok(Simulation::new(bodies, forces, start.positions, isa))
 }
 
 impl Fa2Settings {

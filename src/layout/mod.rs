@@ -113,6 +113,23 @@ pub(crate) fn filmed_layout<'a>(
     Ok(Outcome::Finished(Box::new(Run { embedding, report })))
 }
 
+/// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
+#[cfg(feature = "cli")]
+pub(crate) fn prepare_gpu(options: &mut LayoutOptions, file_bytes: u64) {
+    use crate::force::points::GpuBackend;
+    let many_nodes = 1 << 20;
+    let kinds_of_forces = match (options.check(), options.fa2.resolved(many_nodes)) {
+        (Ok((Method::Auto, dim)), _) => multilevel::kinds_of_forces(dim),
+        (Ok((Method::Fa2, dim)), Ok(settings)) => vec![settings.forces(dim)],
+        // The other methods are for small graphs, which are read at once.
+        _ => return,
+    };
+    options.compute.open_early(file_bytes, move |gpu| {
+        let compile = |forces| GpuBackend::compile_ahead(gpu, forces);
+        kinds_of_forces.iter().try_for_each(compile)
+    });
+}
+
 /// The options of the embedding that [`Method::Force2Vec`] stands for.
 fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -> EmbedOptions {
     EmbedOptions {

@@ -59,8 +59,9 @@ impl ForceAtlas2 {
         let settings = options.fa2.resolved(graph.node_count())?;
         let mut placement = Placement::new(&options.compute)?;
         let mut simulation = forceatlas2::simulation(graph, &options, &settings, dim, observer)?;
-        let core_seconds = f64::from(TYPICAL_ITERATIONS) * simulation.core_seconds();
-        placement.start(core_seconds, observer, |gpu| simulation.use_gpu(gpu))?;
+        placement.choose(observer, || Ok(simulation.estimate(TYPICAL_ITERATIONS)))?;
+        placement.try_on_gpu(observer, |gpu| simulation.use_gpu(gpu))?;
+        placement.announce_gpu(observer);
         Ok(Self {
             graph: graph.clone(),
             settings,
@@ -126,10 +127,7 @@ impl ForceAtlas2 {
     /// A pinned node still pulls and pushes the others, and never moves.
     pub fn set_pinned(&mut self, node: usize, pinned: bool) -> Result<()> {
         let row = self.row(node)?;
-        // A drag pins its node at every move, and each change costs a GPU its compiled shaders.
-        if self.simulation.bodies().pinned[row] != pinned {
-            self.simulation.bodies_mut().pinned[row] = pinned;
-        }
+        self.simulation.set_pinned(row, pinned);
         Ok(())
     }
 

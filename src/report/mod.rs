@@ -88,12 +88,12 @@ impl Report {
     ) -> Self {
         let settings = to_json(settings);
         Self {
-            device: if placement.adapter.is_some() {
+            device: if placement.gpu.is_some() {
                 "gpu"
             } else {
                 "cpu"
             },
-            adapter: placement.adapter.clone(),
+            adapter: placement.gpu.as_ref().map(|gpu| gpu.adapter.to_string()),
             simd: placement.isa.name(),
             threads: rayon::current_num_threads(),
             nodes: graph.node_count(),

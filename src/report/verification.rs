@@ -45,11 +45,8 @@ impl Verification {
     /// Two correct runs end on different samples of the same fluctuation. This is a share of the
     /// loss, plus the range of the CPU's last losses.
     pub(crate) fn loss_tolerance(last: &[f64], share: f64) -> f64 {
-        let (low, high) = last
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), &loss| {
-                (low.min(loss), high.max(loss))
-            });
+        let low = last.iter().copied().fold(f64::MAX, f64::min);
+        let high = last.iter().copied().fold(f64::MIN, f64::max);
         share * high.abs().max(low.abs()) + (high - low) + 1e-6
     }
 }

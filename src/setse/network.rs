@@ -99,7 +99,7 @@ impl Network {
             .par_chunks_mut(nodes_per_task * self.dim)
             .enumerate()
             .map(|(task, values)| {
-                level.compile(
+                isa.compile(
                     #[inline(always)]
                     || {
                         let parts = values.chunks_mut(self.dim).zip(task * nodes_per_task..);

@@ -71,6 +71,30 @@ pub(super) fn sum_of_eight(eight: __m256) -> f32 {
     _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
 }
 
+/// [`sum_of_eight`] of four registers, with each addition shared between them.
+#[inline]
+#[target_feature(enable = "avx")]
+fn sums_of_eight([a, b, c, d]: [__m256; 4]) -> [f32; 4] {
+    // Four numbers of `low` in the low half, and four of `high` in the high half.
+    let fours = |low, high| {
+        _mm256_add_ps(
+            _mm256_blend_ps::<0xf0>(low, high),
+            _mm256_permute2f128_ps::<0x21>(low, high),
+        )
+    };
+    let a_and_c = fours(a, c);
+    let b_and_d = fours(b, d);
+    // Two numbers each of a, b, c and d.
+    let twos = _mm256_add_ps(
+        _mm256_shuffle_ps::<0x44>(a_and_c, b_and_d),
+        _mm256_shuffle_ps::<0xee>(a_and_c, b_and_d),
+    );
+    cast(_mm_hadd_ps(
+        _mm256_castps256_ps128(twos),
+        _mm256_extractf128_ps::<1>(twos),
+    ))
+}
+
 implement_lanes! {
     Vector;
     operators {
@@ -106,6 +130,12 @@ implement_lanes! {
             let high_is_less = _mm256_cmp_ps::<_CMP_LT_OQ>(high, other_high);
             _mm256_movemask_ps(_mm256_or_ps(low_is_less, high_is_less)) != 0
         }
+    }
+
+    fn sums(vectors: [Self; 4]) -> [f32; 4] {
+        let [Self(a), Self(b), Self(c), Self(d)] = vectors;
+        // SAFETY: the vectors exist, so AVX2 was detected.
+        unsafe { sums_of_eight([_mm256_add_ps(a[0], a[1]), _mm256_add_ps(b[0], b[1]), _mm256_add_ps(c[0], c[1]), _mm256_add_ps(d[0], d[1])]) }
     }
 
     fn sum(self) -> f32 {

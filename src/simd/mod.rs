@@ -95,6 +95,11 @@ pub(crate) trait Lanes: Real {
     fn to_f16(self) -> Block<f16>;
     /// Adds the upper half of the lanes to the lower, until one is left.
     fn sum(self) -> f32;
+    /// The [`Self::sum`] of each of four vectors, which some instruction sets can take together.
+    #[inline(always)]
+    fn sums([a, b, c, d]: [Self; 4]) -> [f32; 4] {
+        [a.sum(), b.sum(), c.sum(), d.sum()]
+    }
     /// Whether `self < other` in any lane.
     fn any_less(self, other: Self) -> bool;
 }

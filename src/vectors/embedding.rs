@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::table::{Precision, RowFormat, Table};
+use super::table::{Precision, RowFormat, Table, round_to_five_decimals};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
@@ -20,6 +20,8 @@ pub struct Embedding {
     /// The table's row of each node, unless the two are the same. A trained table is left in its
     /// own order, because reordering a large one is slow, and saving it does not need that.
     row_of_node: Option<Store<u32>>,
+    /// Whether the values are those of the `f16` table rounded to five decimals, which keeps their text short.
+    rounds: bool,
     /// Made at the first look-up. The ids of a file are in any order, so they cannot be searched.
     node_of_id: OnceLock<HashMap<Box<str>, usize>>,
 }
@@ -53,6 +55,7 @@ impl Embedding {
             ids,
             table,
             row_of_node: None,
+            rounds: false,
             node_of_id: OnceLock::new(),
         };
         embedding.require_distinct_ids()?;
@@ -65,7 +68,16 @@ impl Embedding {
             ids: graph.ids.clone(),
             table,
             row_of_node: Some(row_of_node),
+            rounds: false,
             node_of_id: OnceLock::new(),
+        }
+    }
+
+    /// Gives its values five decimals, which an `f16` table cannot hold by itself.
+    pub(crate) fn with_five_decimals(self) -> Self {
+        Self {
+            rounds: self.table.format.precision == Precision::F16,
+            ..self
         }
     }
 
@@ -124,7 +136,13 @@ impl Embedding {
                 let padded: &[f32] = bytemuck::cast_slice(self.table.row(row));
                 Cow::Borrowed(&padded[..self.dim()])
             }
-            Precision::F16 => Cow::Owned(self.table.vector(row)),
+            Precision::F16 => {
+                let mut values = self.table.vector(row);
+                if self.rounds {
+                    round_to_five_decimals(&mut values);
+                }
+                Cow::Owned(values)
+            }
         }
     }
 
@@ -198,6 +216,12 @@ impl Embedding {
         let row_of_node = self.row_of_node.as_ref();
         self.table.pack(|row| row_of(row_of_node, node_at(row)))?;
         self.row_of_node = None;
+        if std::mem::take(&mut self.rounds) {
+            let values: &mut [f32] = bytemuck::cast_slice_mut(&mut self.table.bytes);
+            values
+                .par_chunks_mut(1 << 16)
+                .for_each(round_to_five_decimals);
+        }
         Ok(())
     }
 }

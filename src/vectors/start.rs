@@ -24,6 +24,18 @@ pub(crate) fn random_row(isa: Isa, key: Key, spread: f32, values: &mut [f32]) {
     );
 }
 
+/// Adds to a row the numbers of [`random_row`].
+pub(crate) fn add_noise(isa: Isa, key: Key, spread: f32, values: &mut [f32]) {
+    isa.compile(
+        #[inline(always)]
+        || {
+            for (column, value) in values.iter_mut().enumerate() {
+                *value += spread * key.at(column as u32).signed_unit();
+            }
+        },
+    );
+}
+
 /// For each of the graph's rows, the node of the earlier result that has its id.
 pub(crate) fn match_rows(
     graph: &Graph,

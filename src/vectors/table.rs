@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::base::Result;
 use crate::base::memory::Pages;
 use crate::base::names::named_enum;
-use crate::simd::{Block, Element, LANES};
+use crate::simd::{Block, Element, LANES, prefetch};
 
 named_enum! {
     /// How vectors are stored during training. Sums are always in `f32`.
@@ -140,6 +140,21 @@ impl Table {
         &self.bytes[row * self.format.bytes()..][..self.format.bytes()]
     }
 
+    /// Asks for the cache lines of a row, which need not exist.
+    #[inline]
+    pub fn fetch(&self, row: usize) {
+        const CACHE_LINE: usize = 64;
+        let row_bytes = self.format.bytes();
+        for offset in (0..row_bytes).step_by(CACHE_LINE) {
+            prefetch(
+                self.bytes
+                    .as_ptr()
+                    .wrapping_add(row.wrapping_mul(row_bytes))
+                    .wrapping_add(offset),
+            );
+        }
+    }
+
     pub fn row_mut(&mut self, row: usize) -> &mut [u8] {
         &mut self.bytes[row * self.format.bytes()..][..self.format.bytes()]
     }
@@ -191,4 +206,11 @@ pub(crate) fn five_decimals(value: f32) -> f32 {
     /// Adding and subtracting this rounds a smaller float to a whole number, on any processor.
     const ROUNDER: f32 = (3 << 22) as f32;
     ((value * SCALE + ROUNDER) - ROUNDER) / SCALE
+}
+
+#[inline(always)]
+pub(crate) fn round_to_five_decimals(values: &mut [f32]) {
+    for value in values {
+        *value = five_decimals(*value);
+    }
 }

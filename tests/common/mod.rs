@@ -125,3 +125,9 @@ pub fn public_data(path: &str) -> Option<String> {
     writeln!(std::io::stderr(), "skipped: there is no {}", path.display()).unwrap();
     None
 }
+
+/// Reports a test that cannot run on this machine. On CI that is a failure.
+pub fn skip(what: &str) {
+    writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();
+    assert!(std::env::var_os("FORCEVEC_REQUIRE_ALL").is_none());
+}

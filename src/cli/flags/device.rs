@@ -36,6 +36,7 @@ impl From<ComputeFlags> for Compute {
             simd: flags.simd,
             gpu_memory: flags.gpu_memory,
             no_fallback: flags.no_fallback,
+            early: None,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::vectors::Precision;
 #[group(id = "EmbedOptions")]
 #[command(next_help_heading = "Embedding")]
 struct EmbedFlags {
-    /// The defaults of the other options (default: fast)
+    /// The defaults of the other options (default: auto)
     #[arg(long)]
     preset: Option<Preset>,
 

@@ -27,6 +27,11 @@ impl GraphInput {
         read_graph(&self.graph, &self.options, console)
     }
 
+    /// The size of the file, or 0 if that cannot be known, as for a pipe.
+    pub fn bytes(&self) -> u64 {
+        self.graph.metadata().map_or(0, |metadata| metadata.len())
+    }
+
     /// Refuses outputs that would replace an input, or each other.
     pub fn protect<'a>(&self, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         let inputs = std::iter::once(&self.graph).chain(&self.options.nodes);

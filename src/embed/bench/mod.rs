@@ -1,6 +1,7 @@
 //! Measures each backend on one job, beside what the machine could do at best.
 
 mod limit;
+mod whole_run;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -19,6 +20,7 @@ use crate::graph::Graph;
 use crate::simd::{InstructionSet, Isa};
 use crate::vectors::table::Table;
 use limit::Limit;
+pub(crate) use whole_run::{GpuRun, WholeRun};
 
 /// Each measurement runs whole epochs for at least this long.
 const LEAST_TIME: Duration = Duration::from_millis(500);
@@ -30,6 +32,7 @@ pub(crate) struct Benchmark {
     pub pairs_per_epoch: u64,
     pub limit: Limit,
     pub devices: Vec<Measurement>,
+    pub runs: Vec<WholeRun>,
 }
 
 #[derive(serde::Serialize)]
@@ -68,24 +71,39 @@ pub(crate) fn bench(
     let isa = Isa::new(compute.simd)?;
     let job = Job::new(graph, options, None, observer)?;
     job.require_room()?;
-    let plan = job.plan(isa)?;
+    let began = Instant::now();
+    let plan = job.plan(isa, observer)?;
+    let subject = whole_run::Subject {
+        job: &job,
+        plan: &plan,
+        planning: began.elapsed(),
+        isa,
+    };
     let trial = Trial::new(&plan)?;
 
     let mut devices = Vec::new();
+    let mut runs = Vec::new();
     for isa in instruction_sets(compute) {
-        devices.push(trial.measure(
-            format!("cpu {}", isa.name()),
-            &mut CpuBackend::new(isa),
-            0.0,
-        )?);
+        let name = format!("cpu {}", isa.name());
+        devices.push(trial.measure(name, &mut CpuBackend::new(isa), 0.0)?);
+    }
+    if !devices.is_empty() {
+        runs.push(subject.on_cpu()?);
     }
     for gpu in gpus(compute) {
-        match gpu.and_then(|gpu| trial.measure_gpu(&mut GpuBackend::new(&plan, gpu, isa)?)) {
-            Ok(measurement) => devices.push(measurement),
+        let measured = gpu.and_then(|gpu| {
+            devices.push(trial.measure_gpu(&mut GpuBackend::new(&plan, gpu.clone(), isa)?)?);
+            // A software adapter would take minutes, and tell nothing.
+            if !gpu.adapter.software || compute.device != Device::Auto {
+                runs.push(subject.on_gpu(&gpu)?);
+            }
+            Ok(())
+        });
+        match measured {
             Err(error) if compute.device == Device::Auto => {
                 observer.note(&format!("skipped a GPU: {error}"))
             }
-            Err(error) => return Err(error),
+            other => other?,
         }
     }
     let system = &trial.stage.system;
@@ -95,6 +113,7 @@ pub(crate) fn bench(
         pairs_per_epoch: system.pairs_per_epoch(),
         limit: Limit::measure(system, &trial.start, isa)?,
         devices,
+        runs,
     })
 }
 
@@ -180,15 +199,15 @@ impl<'a> Trial<'a> {
         let adapter = gpu.device().adapter.clone();
         let name = format!("gpu:{} {adapter}", adapter.index);
         let measurement = self.measure(name, gpu, tolerance(system.format.precision))?;
-        let before = gpu.counts();
+        let before = gpu.session.counts;
         gpu.train(&self.epoch)?;
-        let after = gpu.counts();
+        let after = gpu.session.counts;
         let pairs = system.pairs_per_epoch() as f64;
         let counts = GpuCounts {
             software: adapter.software,
             dispatches_per_epoch: after.dispatches - before.dispatches,
             submissions_per_epoch: after.submissions - before.submissions,
-            bytes_per_pair: gpu.moved_bytes() as f64 / pairs,
+            bytes_per_pair: (after.cost - before.cost) / pairs,
             needed_bytes_per_pair: system.needed_bytes() as f64 / pairs,
         };
         Ok(Measurement {

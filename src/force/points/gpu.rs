@@ -2,8 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use super::plan::{Dispatch, Globals, LOSS_SLOTS, Params, Plan};
-use super::shaders::source;
+use super::plan::{Dispatch, Globals, LOSS_SLOTS, Plan};
+use super::shaders::{Pass, source};
 use super::{Bodies, Forces, State, Step};
 use crate::base::Result;
 use crate::force::speed::Speed;
@@ -17,34 +17,44 @@ pub(crate) struct GpuBackend {
 }
 
 impl GpuBackend {
-    /// Compiles the shaders and uploads the graph. [`Self::upload`] must come before the first run.
+    /// Uploads the graph, and compiles those shaders that the device has not seen yet.
+    /// [`Self::upload`] must come before the first run.
     pub fn new(bodies: &Bodies, forces: &Forces, gpu: Gpu) -> Result<Self> {
         let plan = Plan::new(bodies, forces);
-        let passes = plan.passes();
-        let sources: Vec<_> = passes
-            .iter()
-            .map(|&pass| source(pass, bodies, forces))
-            .collect();
-        let (mut session, pipelines) = Session::new(gpu, &plan.arrays, &sources)?;
-
+        let source_of = |pass| source(pass, bodies.shape(), forces);
+        let sources: Vec<_> = Pass::all(forces).into_iter().map(source_of).collect();
+        let mut session = Session::new(gpu, &plan.arrays, &sources)?;
         session.write("rows", &plan.rows)?;
         session.write("chunks", &plan.chunks)?;
         session.write("targets", &bodies.csr.targets)?;
         session.write("weights", &bodies.csr.weights)?;
-        if forces.uses_tree() {
-            session.write("level_starts", &plan.level_starts)?;
-        }
+        session.write("level_starts", &plan.level_starts)?;
 
-        let with_pipeline = |dispatch: Dispatch| {
-            let index = passes.iter().position(|&pass| pass == dispatch.pass);
-            let pipeline = &pipelines[index.expect("each pass has a shader")];
-            (dispatch, pipeline.clone())
-        };
+        let mut dispatches = Vec::new();
+        for dispatch in plan.dispatches {
+            let pipeline = session.pipeline(&source_of(dispatch.pass))?;
+            dispatches.push((dispatch, pipeline));
+        }
         Ok(Self {
             session,
-            dispatches: plan.dispatches.into_iter().map(with_pipeline).collect(),
+            dispatches,
             step: forces.step,
         })
+    }
+
+    /// Compiles the shaders of a simulation of points under these forces.
+    #[cfg(feature = "cli")]
+    pub fn compile_ahead(gpu: &Gpu, forces: &Forces) -> Result<()> {
+        let arrays = super::plan::Sizes::default().arrays();
+        for pass in Pass::all(forces) {
+            gpu.compile(&source(pass, super::Shape::Points, forces), &arrays)?;
+        }
+        Ok(())
+    }
+
+    /// Nothing else about the bodies, and nothing about the forces, may have changed.
+    pub fn upload_pins(&mut self, bodies: &Bodies, forces: &Forces) -> Result<()> {
+        self.session.write("rows", &Plan::new(bodies, forces).rows)
     }
 
     pub fn upload(&mut self, state: &State) -> Result<()> {
@@ -70,16 +80,17 @@ impl GpuBackend {
                 self.queue_iteration(iteration, loss_slot)?;
                 iteration += 1;
             }
-            let globals = self.download_globals()?;
+            let globals = self.session.read_values::<Globals>("globals", 1)?[0];
             speed = Speed {
                 speed: globals.speed,
                 efficiency: globals.efficiency,
             };
             losses.extend(globals.losses[..count].iter().copied().map(f64::from));
         }
+        let rows = state.points.len();
         *state = State {
-            points: self.session.read_all("points")?,
-            moments: self.session.read_all("moments")?,
+            points: self.session.read_values("points", rows)?,
+            moments: self.session.read_values("moments", rows)?,
             speed,
             iteration,
         };
@@ -89,19 +100,11 @@ impl GpuBackend {
     fn queue_iteration(&mut self, iteration: u32, loss_slot: u32) -> Result<()> {
         let step = self.step.parameter(iteration);
         for (dispatch, pipeline) in &self.dispatches {
-            let params = Params {
-                loss_slot,
-                step,
-                ..dispatch.params
-            };
-            self.session
-                .dispatch(pipeline, params, dispatch.workgroups, dispatch.cost)?;
+            let mut params = dispatch.params;
+            params.loss_slot = loss_slot;
+            params.step = step;
+            self.session.dispatch(pipeline, params, dispatch.launch)?;
         }
         Ok(())
-    }
-
-    fn download_globals(&mut self) -> Result<Globals> {
-        let numbers: Vec<f32> = self.session.read_all("globals")?;
-        Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&numbers)))
     }
 }

@@ -8,6 +8,7 @@ mod compare;
 mod cpu;
 mod gpu;
 mod hilbert;
+mod params;
 mod plan;
 mod repel;
 mod shaders;

@@ -4,11 +4,11 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::shaders::{HUB_DEGREE, Pass, THREADS, VECTORS_PER_CELL};
-use super::tree::{SIXTEENTHS, level_sizes, opening};
+use super::params::Params;
+use super::shaders::{HUB_DEGREE, MERGED_RUNS, Pass, THREADS, VECTORS_PER_CELL};
+use super::tree::{BRANCHES, MAX_LEVELS, SIXTEENTHS, level_sizes, opening};
 use super::{Bodies, Forces};
-use crate::gpu::ArraySpec;
-use crate::simd::LANES;
+use crate::gpu::{ArraySpec, Launch};
 
 /// The most points that one dispatch of all pairs loops over.
 const SOURCES_PER_DISPATCH: usize = 1 << 13;
@@ -16,24 +16,6 @@ const SOURCES_PER_DISPATCH: usize = 1 << 13;
 pub(super) const LOSS_SLOTS: usize = 64;
 /// The sign bit of a radius, which is never negative.
 const PINNED_BIT: u32 = 1 << 31;
-
-/// The values of one dispatch. Each shader's header says which it takes.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Params {
-    /// How many items the pass works on, where that is not one for each point.
-    pub count: u32,
-    /// Where it starts to read within an array.
-    pub input: u32,
-    /// Where it starts to write within an array.
-    pub output: u32,
-    /// The length of the sorted runs that it merges.
-    pub run_length: u32,
-    /// Where in [`Globals::losses`] this iteration's loss goes.
-    pub loss_slot: u32,
-    /// The tolerance of the adaptive speed, or Adam's rate.
-    pub step: f32,
-}
 
 /// The numbers that belong to no row.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -71,31 +53,14 @@ pub(super) struct Chunk {
 pub(super) struct Dispatch {
     pub pass: Pass,
     pub params: Params,
-    pub workgroups: usize,
-    /// The bytes that it moves, or work that takes as long.
-    pub cost: u64,
+    pub launch: Launch,
 }
 
-impl Dispatch {
-    fn new(pass: Pass, threads: usize, cost_per_thread: usize) -> Self {
-        Self {
-            pass,
-            params: Params::default(),
-            workgroups: threads.div_ceil(THREADS),
-            cost: (threads * cost_per_thread) as u64,
-        }
-    }
-
-    fn with(self, params: Params) -> Self {
-        Self { params, ..self }
-    }
-}
-
-/// Rough costs of one thread of each pass, as [`Dispatch::cost`] counts them.
+/// Rough costs of one thread of each pass, as [`Launch::cost`] counts them.
 mod cost {
     pub const REDUCE: usize = 16;
-    pub const KEY: usize = 64;
-    pub const MERGE: usize = 128;
+    pub const KEY: usize = 256;
+    pub const MERGE: usize = 384;
     pub const POINT_OF_LEAF: usize = 48;
     pub const CELL: usize = 256;
     pub const DESCENT: usize = 2000;
@@ -114,6 +79,7 @@ pub(super) struct Plan {
     pub arrays: Vec<ArraySpec>,
     /// One iteration, in order.
     pub dispatches: Vec<Dispatch>,
+    shared_params: Params,
 }
 
 impl Plan {
@@ -124,6 +90,7 @@ impl Plan {
             level_starts: Vec::new(),
             arrays: Vec::new(),
             dispatches: Vec::new(),
+            shared_params: Params::of(bodies, forces),
         };
         for row in 0..bodies.rows() {
             plan.add_row(bodies, row);
@@ -138,15 +105,8 @@ impl Plan {
         }
         plan.attract(bodies.csr.arc_count());
         plan.step();
-        plan.arrays = plan.list_arrays(bodies, forces);
+        plan.arrays = plan.sizes(bodies, forces).arrays();
         plan
-    }
-
-    /// The passes that the dispatches use, each once.
-    pub fn passes(&self) -> Vec<Pass> {
-        let mut passes: Vec<Pass> = self.dispatches.iter().map(|each| each.pass).collect();
-        passes.dedup();
-        passes
     }
 
     fn points(&self) -> usize {
@@ -156,6 +116,20 @@ impl Plan {
     /// The workgroups of a pass that has a thread for each point.
     fn workgroups(&self) -> usize {
         self.points().div_ceil(THREADS)
+    }
+
+    /// Appends a dispatch, and returns its values for the caller to complete.
+    fn add(&mut self, pass: Pass, threads: usize, cost_per_thread: usize) -> &mut Params {
+        let index = self.dispatches.len();
+        self.dispatches.push(Dispatch {
+            pass,
+            params: self.shared_params,
+            launch: Launch {
+                workgroups: threads.div_ceil(THREADS),
+                cost: (threads * cost_per_thread) as u64,
+            },
+        });
+        &mut self.dispatches[index].params
     }
 
     fn add_row(&mut self, bodies: &Bodies, row: usize) {
@@ -182,48 +156,33 @@ impl Plan {
     /// Leaves the rows in the first half of `order`, sorted along the Hilbert curve.
     fn sort_along_curve(&mut self) {
         let points = self.points();
-        let extent = Dispatch::new(Pass::Extent, points, cost::REDUCE);
-        let grid_scale = Dispatch::new(Pass::GridScale, 1, cost::REDUCE).with(Params {
-            count: self.workgroups() as u32,
-            ..Params::default()
-        });
+        self.add(Pass::Extent, points, cost::REDUCE);
+        self.add(Pass::GridScale, 1, cost::REDUCE).count = self.workgroups() as u32;
 
+        let run_lengths: Vec<usize> =
+            std::iter::successors(Some(THREADS), |length| Some(length * MERGED_RUNS))
+                .take_while(|&length| length < points)
+                .collect();
         // Each merge moves the entries to the other half, and the last must end in the first.
-        let merges = points.next_power_of_two().ilog2();
-        let half_after = |merges_done: u32| (merges - merges_done) % 2 * points as u32;
-        let keys = Dispatch::new(Pass::Keys, points, cost::KEY).with(Params {
-            output: half_after(0),
-            ..Params::default()
-        });
-        self.dispatches.extend([extent, grid_scale, keys]);
-        for done in 0..merges {
-            let merge = Dispatch::new(Pass::Merge, points, cost::MERGE).with(Params {
-                input: half_after(done),
-                output: half_after(done + 1),
-                run_length: 1 << done,
-                ..Params::default()
-            });
-            self.dispatches.push(merge);
+        let half_after = |merges: usize| ((run_lengths.len() - merges) % 2 * points) as u32;
+        self.add(Pass::Keys, points, cost::KEY).output = half_after(0);
+        for (done, &run_length) in run_lengths.iter().enumerate() {
+            let merge = self.add(Pass::Merge, points, cost::MERGE);
+            merge.input = half_after(done);
+            merge.output = half_after(done + 1);
+            merge.run_length = run_length as u32;
         }
     }
 
     /// Fills `cells`, from the leaves up to the root.
     fn sum_cells(&mut self) {
-        for (level, count) in level_sizes(self.points()).enumerate() {
-            let params = Params {
-                count: count as u32,
-                ..Params::default()
-            };
-            let dispatch = if level == 0 {
-                Dispatch::new(Pass::Leaves, count, cost::POINT_OF_LEAF * LANES).with(params)
-            } else {
-                Dispatch::new(Pass::Cells, count, cost::CELL).with(Params {
-                    input: self.level_starts[level - 1],
-                    output: self.level_starts[level],
-                    ..params
-                })
-            };
-            self.dispatches.push(dispatch);
+        const LEVELS_PER_DISPATCH: usize = 1 + THREADS.ilog(BRANCHES) as usize;
+        self.add(Pass::Leaves, self.points(), cost::POINT_OF_LEAF);
+        let sizes: Vec<usize> = level_sizes(self.points()).collect();
+        for level in (1..sizes.len()).step_by(LEVELS_PER_DISPATCH) {
+            let cells = self.add(Pass::Cells, sizes[level], cost::CELL);
+            cells.output = level as u32;
+            cells.count = LEVELS_PER_DISPATCH.min(sizes.len() - level) as u32;
         }
     }
 
@@ -232,8 +191,7 @@ impl Plan {
         let opened_per_axis = (opening(forces.theta) / SIXTEENTHS) as usize;
         let opened_leaves = opened_per_axis.pow(forces.dim as u32);
         let cost = cost::DESCENT + cost::OPENED_LEAF * opened_leaves;
-        let traverse = Dispatch::new(Pass::Traverse, self.points(), cost);
-        self.dispatches.push(traverse);
+        self.add(Pass::Traverse, self.points(), cost);
     }
 
     /// Sets `totals` to the exact repulsion.
@@ -241,12 +199,9 @@ impl Plan {
         let points = self.points();
         for first in (0..points).step_by(SOURCES_PER_DISPATCH) {
             let sources = SOURCES_PER_DISPATCH.min(points - first);
-            let repel = Dispatch::new(Pass::AllPairs, points, cost::PAIR * sources).with(Params {
-                input: first as u32,
-                count: sources as u32,
-                ..Params::default()
-            });
-            self.dispatches.push(repel);
+            let repel = self.add(Pass::AllPairs, points, cost::PAIR * sources);
+            repel.input = first as u32;
+            repel.count = sources as u32;
         }
     }
 
@@ -256,53 +211,64 @@ impl Plan {
         let chunks = self.chunks.len();
         let first_chunk_sum = self.workgroups() as u32;
         if chunks > 0 {
-            let hubs = Dispatch::new(Pass::Hubs, chunks, cost::ARC * HUB_DEGREE).with(Params {
-                count: chunks as u32,
-                output: first_chunk_sum,
-                ..Params::default()
-            });
-            self.dispatches.push(hubs);
+            let hubs = self.add(Pass::Hubs, chunks, cost::ARC * HUB_DEGREE);
+            hubs.count = chunks as u32;
+            hubs.output = first_chunk_sum;
         }
         let cost = cost::ROW + cost::ARC * arc_count / points;
-        let attract = Dispatch::new(Pass::Attract, points, cost).with(Params {
-            input: first_chunk_sum,
-            ..Params::default()
-        });
-        self.dispatches.push(attract);
+        self.add(Pass::Attract, points, cost).input = first_chunk_sum;
     }
 
     /// Updates the speed, records the loss, and moves the points.
     fn step(&mut self) {
-        let speed = Dispatch::new(Pass::Speed, 1, cost::REDUCE).with(Params {
-            count: self.workgroups() as u32,
-            ..Params::default()
-        });
-        let step = Dispatch::new(Pass::Step, self.points(), cost::STEP);
-        self.dispatches.extend([speed, step]);
+        self.add(Pass::Speed, 1, cost::REDUCE).count = self.workgroups() as u32;
+        self.add(Pass::Step, self.points(), cost::STEP);
     }
 
-    /// The arrays on the device. With no tree, those of the tree are empty.
-    fn list_arrays(&self, bodies: &Bodies, forces: &Forces) -> Vec<ArraySpec> {
-        let points = self.points();
-        let tree_points = if forces.uses_tree() { points } else { 0 };
-        let cells = self.level_starts.last().map_or(0, |&total| total as usize);
+    fn sizes(&self, bodies: &Bodies, forces: &Forces) -> Sizes {
+        Sizes {
+            points: self.points(),
+            arcs: bodies.csr.arc_count(),
+            weights: bodies.csr.weights.len(),
+            chunks: self.chunks.len(),
+            points_in_tree: if forces.uses_tree() { self.points() } else { 0 },
+            cells: self.level_starts.last().map_or(0, |&total| total as usize),
+        }
+    }
+}
+
+/// How much of each thing there is.
+#[derive(Default)]
+pub(super) struct Sizes {
+    points: usize,
+    arcs: usize,
+    weights: usize,
+    chunks: usize,
+    points_in_tree: usize,
+    cells: usize,
+}
+
+impl Sizes {
+    /// The arrays on the device.
+    pub fn arrays(&self) -> Vec<ArraySpec> {
+        let workgroups = self.points.div_ceil(THREADS);
         vec![
-            ArraySpec::new::<[f32; 4]>("points", points),
-            ArraySpec::new::<[f32; 4]>("moments", 2 * points),
-            ArraySpec::new::<[f32; 4]>("totals", points),
-            ArraySpec::new::<[u32; 4]>("rows", points),
-            ArraySpec::new::<u32>("targets", bodies.csr.arc_count()),
-            ArraySpec::new::<f32>("weights", bodies.csr.weights.len()),
-            ArraySpec::new::<[u32; 4]>("chunks", self.chunks.len()),
+            ArraySpec::new::<[f32; 4]>("points", self.points),
+            ArraySpec::new::<[f32; 4]>("moments", 2 * self.points),
+            ArraySpec::new::<[f32; 4]>("totals", self.points),
+            ArraySpec::new::<[u32; 4]>("rows", self.points),
+            ArraySpec::new::<u32>("targets", self.arcs),
+            ArraySpec::new::<f32>("weights", self.weights),
+            ArraySpec::new::<[u32; 4]>("chunks", self.chunks),
             // A sum for each workgroup, then one for each chunk.
-            ArraySpec::new::<[f32; 4]>("partials", self.workgroups() + self.chunks.len()),
+            ArraySpec::new::<[f32; 4]>("partials", workgroups + self.chunks),
             ArraySpec::new::<f32>("globals", size_of::<Globals>() / size_of::<f32>()),
             // Two halves, between which the sort alternates.
-            ArraySpec::new::<[u32; 4]>("order", 2 * tree_points),
+            ArraySpec::new::<[u32; 4]>("order", 2 * self.points_in_tree),
             // The points, in that order.
-            ArraySpec::new::<[f32; 4]>("sorted", tree_points),
-            ArraySpec::new::<[f32; 4]>("cells", VECTORS_PER_CELL * cells),
-            ArraySpec::new::<u32>("level_starts", self.level_starts.len()),
+            ArraySpec::new::<[f32; 4]>("sorted", self.points_in_tree),
+            ArraySpec::new::<[f32; 4]>("cells", VECTORS_PER_CELL * self.cells),
+            ArraySpec::new::<u32>("level_starts", MAX_LEVELS + 1),
         ]
     }
 }

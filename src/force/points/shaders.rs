@@ -1,16 +1,18 @@
-//! Assembles the shader of each pass, with a simulation's settings as its constants.
+//! Assembles the shader of each pass, for a kind of simulation. None depends on a graph or on a force's strength.
 
 use super::repel::OVERLAP_PUSH;
 use super::step::{ADAM_EPSILON, DISC_SPEED, FIRST_DECAY, MAX_DISC_STEP, SECOND_DECAY};
-use super::tree::{BRANCHES, GRID_BITS, MIN_EXTENT, SIXTEENTHS, level_sizes, opening};
-use super::{Bodies, Forces, Shape, Step, TINY};
-use crate::gpu::Source;
+use super::tree::{BRANCHES, GRID_BITS, MIN_EXTENT, SIXTEENTHS};
+use super::{Forces, Shape, Step, TINY};
+use crate::gpu::{Source, wgsl};
 use crate::simd::LANES;
 
 /// The threads of a workgroup.
 pub(super) const THREADS: usize = 128;
 /// A row with more arcs than this is a hub: other threads sum its arcs, in chunks of this many.
 pub(super) const HUB_DEGREE: usize = 256;
+/// How many sorted runs one round merges. More would save a few dispatches, and cost more searches.
+pub(super) const MERGED_RUNS: usize = 4;
 /// A cell of the tree is this many `vec4f`, which `common.wgsl` names.
 pub(super) const VECTORS_PER_CELL: usize = 4;
 
@@ -31,102 +33,114 @@ pub(super) enum Pass {
     Step,
 }
 
-macro_rules! wgsl {
-    ($name:literal) => {
-        include_str!(concat!("../../../shaders/points/", $name, ".wgsl"))
-    };
+impl Pass {
+    /// All that a simulation under these forces may run, whatever its graph.
+    pub fn all(forces: &Forces) -> Vec<Self> {
+        use Pass::*;
+        let mut passes = if forces.uses_tree() {
+            vec![Extent, GridScale, Keys, Merge, Leaves, Cells, Traverse]
+        } else {
+            vec![AllPairs]
+        };
+        passes.extend([Hubs, Attract, Speed, Step]);
+        passes
+    }
 }
 
-pub(super) fn source(pass: Pass, bodies: &Bodies, forces: &Forces) -> Source {
-    let common = constants(bodies, forces).code(wgsl!("common"));
+pub(super) fn source(pass: Pass, shape: Shape, forces: &Forces) -> Source {
+    let with_law = |name| with_law(common(name), shape, forces);
     match pass {
-        Pass::Extent => common
-            .code(wgsl!("extent"))
+        Pass::Extent => common("extent")
+            .code(wgsl!("include/reduce"))
+            .code(wgsl!("points/extent"))
             .reads(&["points"])
             .writes(&["partials"]),
-        Pass::GridScale => common
-            .code(wgsl!("grid_scale"))
+        Pass::GridScale => common("grid_scale")
+            .constant("MIN_EXTENT", MIN_EXTENT)
+            .code(wgsl!("include/reduce"))
+            .code(wgsl!("points/grid_scale"))
             .reads(&["partials"])
             .writes(&["globals"]),
-        Pass::Keys => common
-            .code(wgsl!("keys"))
+        Pass::Keys => common("keys")
+            .constant("DIM", forces.dim)
+            .code(wgsl!("points/keys"))
             .reads(&["points", "globals"])
             .writes(&["order"]),
-        Pass::Merge => common.code(wgsl!("merge")).writes(&["order"]),
-        Pass::Leaves => common
-            .code(wgsl!("cell"))
-            .code(wgsl!("leaves"))
+        Pass::Merge => common("merge")
+            .constant("MERGED_RUNS", MERGED_RUNS)
+            .code(wgsl!("points/merge"))
+            .writes(&["order"]),
+        Pass::Leaves => common("leaves")
+            .code(wgsl!("points/cell"))
+            .code(wgsl!("points/leaves"))
             .reads(&["points", "order", "globals"])
             .writes(&["sorted", "cells"]),
-        Pass::Cells => common
-            .code(wgsl!("cell"))
-            .code(wgsl!("cells"))
+        Pass::Cells => common("cells")
+            .code(wgsl!("points/cell"))
+            .code(wgsl!("points/cells"))
+            .reads(&["level_starts"])
             .writes(&["cells"]),
-        Pass::Traverse => common
-            .code(wgsl!("push"))
-            .code(wgsl!("traverse"))
+        Pass::Traverse => with_law("traverse")
+            .code(wgsl!("points/push"))
+            .code(wgsl!("points/traverse"))
             .reads(&["sorted", "cells", "order"])
             .reads(&["rows", "globals", "level_starts"])
             .writes(&["totals"]),
-        Pass::AllPairs => common
-            .code(wgsl!("push"))
-            .code(wgsl!("all_pairs"))
+        Pass::AllPairs => with_law("all_pairs")
+            .code(wgsl!("points/push"))
+            .code(wgsl!("points/all_pairs"))
             .reads(&["points", "rows"])
             .writes(&["totals"]),
-        Pass::Hubs => common
-            .code(wgsl!("arcs"))
-            .code(wgsl!("hubs"))
+        Pass::Hubs => with_law("hubs")
+            .code(wgsl!("points/arcs"))
+            .code(wgsl!("points/hubs"))
             .reads(&["points", "rows", "targets", "weights", "chunks"])
             .writes(&["partials"]),
-        Pass::Attract => common
-            .code(wgsl!("arcs"))
-            .code(wgsl!("attract"))
+        Pass::Attract => with_law("attract")
+            .constant("HUB_DEGREE", HUB_DEGREE)
+            .code(wgsl!("include/reduce"))
+            .code(wgsl!("points/arcs"))
+            .code(wgsl!("points/attract"))
             .reads(&["points", "rows", "targets", "weights", "moments"])
             .writes(&["totals", "partials"]),
-        Pass::Speed => common
-            .code(wgsl!("speed"))
+        Pass::Speed => common("speed")
+            .constant("HAS_BARRIER", forces.barrier.is_some())
+            .code(wgsl!("include/reduce"))
+            .code(wgsl!("include/speed"))
+            .code(wgsl!("points/speed"))
             .reads(&["partials"])
             .writes(&["globals"]),
-        Pass::Step => common
-            .code(wgsl!("step"))
+        Pass::Step => common("step")
+            .constant("ADAM", matches!(forces.step, Step::Adam { .. }))
+            .constant("FIRST_DECAY", FIRST_DECAY)
+            .constant("SECOND_DECAY", SECOND_DECAY)
+            .constant("ADAM_EPSILON", ADAM_EPSILON)
+            .constant("DISCS", shape == Shape::Discs)
+            .constant("DISC_SPEED", DISC_SPEED)
+            .constant("MAX_DISC_STEP", MAX_DISC_STEP)
+            .code(wgsl!("include/speed"))
+            .code(wgsl!("points/step"))
             .reads(&["totals", "rows", "globals"])
             .writes(&["points", "moments"]),
     }
 }
 
-/// The force laws, and the constants that any pass may use.
-fn constants(bodies: &Bodies, forces: &Forces) -> Source {
-    let barrier = forces.barrier.unwrap_or_default();
-    forces
-        .repulsion
-        .include(forces.attraction, Source::new(THREADS))
-        .constant("POINTS", bodies.rows())
-        .constant("DIM", forces.dim)
+fn common(name: &'static str) -> Source {
+    Source::new(name, THREADS)
         .constant("TINY", TINY)
-        .constant("HUB_DEGREE", HUB_DEGREE)
-        // The forces.
-        .constant("SCALING", forces.scaling)
-        .constant("GRAVITY", forces.gravity)
-        .constant("STRONG_GRAVITY", forces.strong_gravity)
-        .constant("DISCS", bodies.shape() == Shape::Discs)
-        .constant("OVERLAP_PUSH", OVERLAP_PUSH)
-        .constant("HAS_BARRIER", forces.barrier.is_some())
-        .constant("BARRIER_DISTANCE", barrier.distance)
-        .constant("BARRIER_STIFFNESS", barrier.stiffness)
-        // The step.
-        .constant("ADAM", matches!(forces.step, Step::Adam { .. }))
-        .constant("FIRST_DECAY", FIRST_DECAY)
-        .constant("SECOND_DECAY", SECOND_DECAY)
-        .constant("ADAM_EPSILON", ADAM_EPSILON)
-        .constant("DISC_SPEED", DISC_SPEED)
-        .constant("MAX_DISC_STEP", MAX_DISC_STEP)
-        // The tree.
         .constant("GRID_BITS", GRID_BITS)
-        .constant("MIN_EXTENT", MIN_EXTENT)
         .constant("LEAF_SIZE", LANES)
         .constant("BRANCHES", BRANCHES)
-        .constant("LEVELS", level_sizes(bodies.rows()).count())
         .constant("VECTORS_PER_CELL", VECTORS_PER_CELL)
-        .constant("OPENING", opening(forces.theta))
         .constant("SIXTEENTHS", SIXTEENTHS)
+        .code(wgsl!("points/common"))
+}
+
+fn with_law(source: Source, shape: Shape, forces: &Forces) -> Source {
+    forces
+        .repulsion
+        .include(forces.attraction, source)
+        .constant("DISCS", shape == Shape::Discs)
+        .constant("OVERLAP_PUSH", OVERLAP_PUSH)
+        .constant("HAS_BARRIER", forces.barrier.is_some())
 }

@@ -1,20 +1,17 @@
 //! Bodies in motion on whichever backend works. Between calls, the host's state is always current.
 
+use std::time::Instant;
+
 use super::vector::Vector;
 use super::{Bodies, CpuBackend, Forces, GpuBackend, State, compare_step};
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Observer, Result};
-use crate::device::{Placement, TOLERANCE};
+use crate::device::{Estimate, Placement, Slice, TOLERANCE};
 use crate::gpu::Gpu;
 use crate::simd::Isa;
 
 /// Past this a squared distance overflows.
 const MAX_COORDINATE: f32 = 1e18;
-
-/// Rough costs on one core, which decide whether a job repays a GPU's start-up.
-const SECONDS_PER_TREE_POINT: f64 = 1.5e-7;
-const SECONDS_PER_PAIR: f64 = 1e-10;
-const SECONDS_PER_ARC: f64 = 2e-9;
 
 pub(crate) struct Simulation {
     bodies: Bodies,
@@ -30,7 +27,9 @@ pub(crate) struct Simulation {
 enum Stale {
     Nothing,
     State,
-    /// The bodies or the forces too, which are compiled into the shaders.
+    /// Which bodies are pinned, too.
+    Pins,
+    /// The bodies or the forces too.
     Everything,
 }
 
@@ -47,16 +46,28 @@ impl Simulation {
         }
     }
 
-    /// An estimate of one iteration's time on one core.
-    pub fn core_seconds(&self) -> f64 {
-        let points = self.bodies.rows() as f64;
-        let arcs = self.bodies.csr.arc_count() as f64;
-        let seconds_per_point = if self.forces.uses_tree() {
-            SECONDS_PER_TREE_POINT
+    /// The work of one iteration, in pairs. It holds for the usual θ, and only roughly.
+    pub fn work(&self) -> f64 {
+        const PAIRS_PER_TREE_POINT: usize = 1500;
+        const PAIRS_PER_ARC: usize = 20;
+        let points = self.bodies.rows();
+        let pairs_per_point = if self.forces.uses_tree() {
+            PAIRS_PER_TREE_POINT
         } else {
-            SECONDS_PER_PAIR * points
+            points
         };
-        points * seconds_per_point + arcs * SECONDS_PER_ARC
+        (points * pairs_per_point + self.bodies.csr.arc_count() * PAIRS_PER_ARC) as f64
+    }
+
+    /// Times one iteration on the CPU, and leaves the state as it is.
+    pub fn estimate(&mut self, iterations: u32) -> Estimate {
+        let mut state = self.state.clone();
+        let began = Instant::now();
+        self.cpu.iterate(&self.bodies, &self.forces, &mut state);
+        Estimate {
+            seconds_per_work: began.elapsed().as_secs_f64() / self.work(),
+            work: f64::from(iterations) * self.work(),
+        }
     }
 
     /// Moves the work to a GPU, after one iteration there has matched one on the CPU.
@@ -70,7 +81,7 @@ impl Simulation {
             &mut backend,
         )?;
         let error = comparison.difference.error;
-        backend.session.gpu.require_match(error, TOLERANCE)?;
+        backend.session.gpu().require_match(error, TOLERANCE)?;
         self.gpu = Some(backend);
         self.stale = Stale::State;
         Ok(())
@@ -92,16 +103,23 @@ impl Simulation {
         self.state.positions()
     }
 
-    /// On a GPU, the next run compiles its shaders again.
+    /// On a GPU, the next run uploads the graph again.
     pub fn bodies_mut(&mut self) -> &mut Bodies {
         self.stale = Stale::Everything;
         &mut self.bodies
     }
 
-    /// On a GPU, the next run compiles its shaders again.
+    /// On a GPU, the next run uploads the graph again.
     pub fn forces_mut(&mut self) -> &mut Forces {
         self.stale = Stale::Everything;
         &mut self.forces
+    }
+
+    pub fn set_pinned(&mut self, row: usize, is_pinned: bool) {
+        // A drag pins its node at every move.
+        if std::mem::replace(&mut self.bodies.pinned[row], is_pinned) != is_pinned {
+            self.stale = self.stale.max(Stale::Pins);
+        }
     }
 
     pub fn set_position(&mut self, row: usize, position: Vector) {
@@ -118,18 +136,39 @@ impl Simulation {
     ) -> Result<Vec<f64>> {
         let losses = match self.gpu.take() {
             None => self.run_on_cpu(iterations),
-            Some(gpu) => match self.run_on_gpu(gpu, iterations) {
-                Ok(losses) => losses,
-                Err(error) => {
-                    placement.fall_back(error, observer)?;
-                    self.run_on_cpu(iterations)
-                }
-            },
+            Some(gpu) => self.run_watched(gpu, iterations, placement, observer)?,
         };
         if self.has_diverged() {
             return Err(Error::Diverged(format!(
                 "the layout diverged; bring its settings nearer to the defaults, or use {UNWEIGHTED}"
             )));
+        }
+        Ok(losses)
+    }
+
+    fn run_watched(
+        &mut self,
+        gpu: GpuBackend,
+        iterations: usize,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<f64>> {
+        let began = Instant::now();
+        let losses = match self.run_on_gpu(gpu, iterations) {
+            Ok(losses) => losses,
+            Err(error) => {
+                placement.fall_back(error, observer)?;
+                return Ok(self.run_on_cpu(iterations));
+            }
+        };
+        let slice = Slice {
+            work: self.work() * iterations as f64,
+            steps: iterations,
+            time: began.elapsed(),
+        };
+        if let Err(slowness) = placement.watch(slice) {
+            placement.fall_back(slowness, observer)?;
+            self.gpu = None;
         }
         Ok(losses)
     }
@@ -146,7 +185,12 @@ impl Simulation {
     /// Keeps the backend for the next run, unless it fails.
     fn run_on_gpu(&mut self, mut gpu: GpuBackend, iterations: usize) -> Result<Vec<f64>> {
         if self.stale == Stale::Everything {
-            gpu = GpuBackend::new(&self.bodies, &self.forces, gpu.session.into_gpu())?;
+            let device = gpu.session.gpu().clone();
+            // The old arrays make room for the new.
+            drop(gpu);
+            gpu = GpuBackend::new(&self.bodies, &self.forces, device)?;
+        } else if self.stale == Stale::Pins {
+            gpu.upload_pins(&self.bodies, &self.forces)?;
         }
         if self.stale != Stale::Nothing {
             gpu.upload(&self.state)?;

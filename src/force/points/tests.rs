@@ -1,8 +1,9 @@
-use super::plan::{Params, Plan};
-use super::shaders::source;
+use super::params::Params;
+use super::plan::Plan;
+use super::shaders::{Pass, source};
 use super::*;
 use crate::base::random::Key;
-use crate::device::TOLERANCE;
+use crate::device::{Compute, Placement, TOLERANCE};
 use crate::force::law::{Model, Variant};
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::gpu::translation;
@@ -198,11 +199,61 @@ fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
 fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
     /// Small, so that some arrays have several shards.
     const SHARD_BYTES: u64 = 1 << 16;
-    for Case { bodies, forces, .. } in cases(GPU_NODES) {
-        let plan = Plan::new(&bodies, &forces);
-        for pass in plan.passes() {
-            let wgsl = source(pass, &bodies, &forces).wgsl(&plan.arrays, SHARD_BYTES);
-            translation::check::<Params>(&wgsl);
+    for (index, Case { bodies, forces, .. }) in cases(GPU_NODES).into_iter().enumerate() {
+        let arrays = Plan::new(&bodies, &forces).arrays;
+        for pass in Pass::all(&forces) {
+            let source = source(pass, bodies.shape(), &forces);
+            translation::check::<Params>(&source, &arrays, SHARD_BYTES, &format!("points-{index}"));
         }
     }
+}
+
+#[test]
+fn gpu_matches_the_cpu_where_the_sort_and_the_tree_just_fill_a_round_or_begin_another() {
+    let gpu = test_gpu();
+    for nodes in [17, 128, 129, 512, 513, 4097, 8193] {
+        let mut case = Case::new(bodies(nodes), force_atlas(2, 1.2));
+        let Case {
+            bodies,
+            forces,
+            state,
+        } = &mut case;
+        let mut backend = GpuBackend::new(bodies, forces, gpu.clone()).unwrap();
+        let mut cpu = CpuBackend::new(Isa::best());
+        let comparison = compare_step(bodies, forces, state, &mut cpu, &mut backend);
+        assert!(comparison.unwrap().difference.error < TOLERANCE, "{nodes}");
+    }
+}
+
+#[test]
+fn an_iteration_of_forceatlas2_on_100000_nodes_is_at_most_20_dispatches() {
+    let plan = Plan::new(&bodies(100_000), &force_atlas(2, 1.2));
+    assert!(plan.dispatches.len() <= 20, "{}", plan.dispatches.len());
+}
+
+#[test]
+fn gpu_compiles_nothing_for_a_pin_or_for_another_strength() {
+    let case = Case::new(bodies(GPU_NODES), force_atlas(2, 1.2));
+    let mut simulation = Simulation::new(
+        case.bodies,
+        case.forces,
+        case.state.positions(),
+        Isa::best(),
+    );
+    let mut placement = Placement::new(&Compute::default()).unwrap();
+    let gpu = test_gpu();
+    simulation.use_gpu(gpu.clone()).unwrap();
+    let compiled = gpu.shader_count();
+
+    simulation.set_pinned(7, true);
+    let before = simulation.positions();
+    let mut notes = Vec::new();
+    simulation.run(2, &mut placement, &mut notes).unwrap();
+    simulation.forces_mut().gravity = 5.0;
+    simulation.forces_mut().theta = 0.8;
+    simulation.run(2, &mut placement, &mut notes).unwrap();
+    let after = simulation.positions();
+    assert!(after[7] == before[7] && after[8] != before[8]);
+    assert_eq!(gpu.shader_count(), compiled);
+    assert!(notes.is_empty(), "{notes:?}");
 }

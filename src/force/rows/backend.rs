@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{LastStep, Stage};
+use super::{Stage, Transform};
 use crate::base::{Error, Observer, Result};
 use crate::vectors::table::Table;
 
@@ -16,8 +16,8 @@ pub(crate) trait Backend {
     /// Updates the table by these batches of the current stage, in turn. Returns the loss of each.
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>>;
 
-    /// Runs one of the plan's last steps.
-    fn apply(&mut self, step: &LastStep) -> Result<()>;
+    /// Multiplies the rows that move by a matrix.
+    fn apply(&mut self, step: &Transform) -> Result<()>;
 
     /// Whether every number in the table is smaller in size than a limit, and so finite.
     fn is_below(&mut self, limit: f32) -> Result<bool>;

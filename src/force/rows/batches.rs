@@ -1,4 +1,4 @@
-//! Which rows are updated together. Twin: `row_of_slot` in `shaders/include/system.wgsl`.
+//! Which rows are updated together. Twin: `row_of_slot` in `shaders/rows/common.wgsl`.
 //!
 //! A *group* is some consecutive rows that share their negatives, and a *run* is one or more
 //! consecutive groups. *Batch* b of B holds the runs b, b + B, b + 2B, …, so it is drawn from all

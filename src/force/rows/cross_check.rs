@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Backend, Batch, CpuBackend, GpuBackend, LastStep, Role, Rows, Stage};
+use super::{Backend, Batch, CpuBackend, GpuBackend, Role, Rows, Stage, Transform};
 use crate::base::Result;
 use crate::device::{Checks, Difference, TOLERANCE};
 use crate::vectors::Precision;
@@ -126,7 +126,7 @@ impl Backend for CrossCheck<'_> {
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<()> {
         self.on_both(|backend| backend.apply(step))
     }
 
@@ -184,7 +184,7 @@ impl Backend for FirstBatchCheck {
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<()> {
         self.gpu.apply(step)
     }
 

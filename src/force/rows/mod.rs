@@ -11,6 +11,7 @@ mod cpu;
 mod cross_check;
 mod gpu;
 mod negatives;
+mod neighbors;
 mod plan;
 #[cfg(test)]
 mod reference;
@@ -19,6 +20,7 @@ mod system;
 mod takeover;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod walks;
 mod whiten;
 
@@ -31,9 +33,9 @@ pub(crate) use cross_check::{CheckedPass, CrossCheck, FirstBatchCheck, compare, 
 pub(crate) use gpu::GpuBackend;
 pub(crate) use negatives::Negatives;
 pub use negatives::{Sampling, Sharing};
-pub(crate) use plan::{Decay, LastStep, Plan, Role, Schedule, Stage, Step};
+pub(crate) use plan::{Decay, Plan, Role, Schedule, Stage, Step};
 pub(crate) use start::{EarlierRows, Start};
 pub(crate) use system::{Forces, System};
 pub(crate) use takeover::Takeover;
 pub(crate) use walks::Walks;
-pub(crate) use whiten::{Frames, Rounding};
+pub(crate) use whiten::{Finish, Frames, Map, Transform, Whitening};

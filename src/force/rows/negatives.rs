@@ -1,8 +1,8 @@
-//! Who repels: sampled negatives. Twin: `shaders/include/negatives.wgsl`.
+//! Who repels: sampled negatives. Twin: `shaders/rows/list.wgsl`.
 
 use crate::base::names::named_enum;
 use crate::base::random::{Key, Purpose, threshold};
-use crate::graph::{Csr, Store};
+use crate::graph::Store;
 
 named_enum! {
     /// Which nodes are pushed by the same negatives.
@@ -74,22 +74,23 @@ pub(super) struct Bucket {
 #[derive(Clone)]
 pub(super) struct NegativeSampler {
     pub key: Key,
-    pub takes_all: bool,
+    takes_all: bool,
     rows: u32,
     /// Empty for uniform sampling.
     pub aliases: Store<Bucket>,
 }
 
 impl NegativeSampler {
-    pub fn new(csr: &Csr, negatives: Negatives, seed: u64) -> Self {
+    /// Sampling by degree draws each of the `rows` in proportion to its `mass`.
+    pub fn new(rows: u32, mass: impl Fn(u32) -> u64, negatives: Negatives, seed: u64) -> Self {
         let mut aliases = Vec::new();
         if negatives.sampling == Sampling::Degree && negatives.count > 0 {
-            aliases = alias_table(csr.rows() as u32, |row| csr.degree(row) as u64);
+            aliases = alias_table(rows, mass);
         }
         Self {
             key: Key::new(seed, Purpose::Negatives),
             takes_all: negatives.all_pairs,
-            rows: csr.rows() as u32,
+            rows,
             aliases: aliases.into(),
         }
     }

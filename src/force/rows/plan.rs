@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Batch, Rounding, Start, System};
-use crate::simd::matrix::Matrix;
+use super::{Batch, Start, System, Transform};
 
-/// A whole run: its stages in turn, then the last steps on the table that they leave.
+/// A whole run: its stages in turn.
 pub(crate) struct Plan {
     /// At least one.
     pub stages: Vec<Arc<Stage>>,
-    pub last_steps: Vec<LastStep>,
 }
 
 impl Plan {
@@ -32,16 +30,26 @@ pub(crate) struct Stage {
     pub start: Start,
     pub schedule: Schedule,
     pub step: Step,
+    /// What is done to the table after the last epoch.
+    pub then: Option<Transform>,
 }
 
 /// What a stage is for. Checkpoints name their stage by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Role {
+    /// Trains this level of the [hierarchy](crate::graph::hierarchy), counted from 1 for the finest.
+    Level(usize),
     /// Trains the graph itself. A report holds the losses of this stage.
     Graph,
-    /// Takes out the noise of the last negatives, by linear attraction and nothing else.
+    /// Moves each row towards its neighbours' mean, which takes out the noise of the last negatives.
     Smoothing,
+}
+
+impl Role {
+    pub fn is_training(self) -> bool {
+        self != Self::Smoothing
+    }
 }
 
 /// How forces move the rows.
@@ -74,14 +82,6 @@ pub(crate) enum Decay {
     Linear,
     /// By this factor each epoch.
     Geometric(f32),
-}
-
-/// A linear map of the trained rows.
-pub(crate) enum LastStep {
-    /// Evens out the principal axes, by a map that is measured on the table.
-    Whiten(Rounding),
-    /// Applies a map that is known beforehand.
-    Transform(Matrix, Rounding),
 }
 
 impl Schedule {
@@ -124,7 +124,11 @@ impl Stage {
 
     /// The work of all its epochs, in pairs.
     pub fn work(&self) -> f64 {
-        self.system.cost(0..self.system.batches.rows) as f64 * f64::from(self.schedule.epochs)
+        self.system.cost_per_epoch() as f64 * f64::from(self.schedule.epochs)
+    }
+
+    pub fn work_per_batch(&self) -> f64 {
+        self.system.cost_per_epoch() as f64 / self.system.batches.count.max(1) as f64
     }
 
     /// For a stage that can stop early: whether these losses, one for each epoch, let it.

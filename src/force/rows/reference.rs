@@ -1,5 +1,6 @@
 //! The engine in plain `f64`, reading like the formulas: the oracle of both backends.
 
+use super::system::Attraction;
 use super::{Batch, System};
 use crate::force::Model;
 use crate::force::law::{Law, Measure};
@@ -70,7 +71,7 @@ fn coefficient(law: Law, s: f64, weight: f64) -> f64 {
 fn attracting(system: &System, epoch: u32, row: u32) -> Vec<(u32, f64)> {
     let csr = &system.csr;
     let damping = f64::from(system.forces.damping);
-    if let Some((walker, walks)) = system.walker.as_ref().zip(system.forces.walks) {
+    if let (Attraction::Walk(walker), Some(walks)) = (&system.attraction, system.forces.walks) {
         let weight = f64::from(walks.length).powf(-damping);
         return walker
             .walk(epoch, row)
@@ -85,6 +86,16 @@ fn attracting(system: &System, epoch: u32, row: u32) -> Vec<(u32, f64)> {
         .weighted_neighbors(row)
         .map(|(_, weight)| relative(weight))
         .sum();
+    if let Attraction::Sample(sampler) = &system.attraction
+        && csr.degree(row) > sampler.size as usize
+    {
+        let weight = degree / f64::from(sampler.size) / degree.powf(damping);
+        let shares = sampler.shares.of(csr.arcs(row));
+        return sampler
+            .marks(epoch, row)
+            .map(|mark| (csr.targets[shares.arc_at(mark)], weight))
+            .collect();
+    }
     csr.weighted_neighbors(row)
         .map(|(other, weight)| (other, relative(weight) / degree.powf(damping)))
         .collect()

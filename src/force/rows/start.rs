@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Rounding, Rows, Stage, whiten};
+use super::{Finish, Rows, Stage, whiten};
 use crate::base::Result;
 use crate::base::random::{Key, Purpose};
+use crate::graph::Store;
+use crate::graph::hierarchy::NO_PARENT;
 use crate::simd::Isa;
 use crate::simd::matrix::Matrix;
 use crate::vectors::Embedding;
-use crate::vectors::start::{place_new_rows, random_row};
+use crate::vectors::start::{add_noise, place_new_rows, random_row};
 use crate::vectors::table::Table;
 
 pub(crate) enum Start {
@@ -20,6 +22,12 @@ pub(crate) enum Start {
         rows: Arc<EarlierRows>,
         /// If that result was whitened: the map that undoes it.
         to_training: Option<Matrix>,
+        spread: f32,
+    },
+    /// Each row within `jitter` of its parent in the stage before, or at random if it has none.
+    Parents {
+        parents: Store<u32>,
+        jitter: f32,
         spread: f32,
     },
     /// Where the stage before left them. It must have the same graph and batches.
@@ -51,6 +59,23 @@ pub(super) fn table(stage: &Stage, rows: Rows, previous: Option<Table>, isa: Isa
             fill_randomly(&mut table, graph_rows, system.seed, *spread, isa);
             Ok(table)
         }
+        Start::Parents {
+            parents,
+            jitter,
+            spread,
+        } => {
+            let above = previous.expect("a stage came before");
+            let mut table = allocate()?;
+            let children = Children {
+                first_row: 0,
+                parents,
+                jitter: *jitter,
+                spread: *spread,
+                seed: system.seed,
+            };
+            children.fill(&mut table, &above, isa);
+            Ok(table)
+        }
         Start::Earlier {
             rows: earlier,
             to_training,
@@ -61,7 +86,7 @@ pub(super) fn table(stage: &Stage, rows: Rows, previous: Option<Table>, isa: Isa
             earlier.copy_into(&mut table, graph_rows.clone());
             place_new_rows(&system.csr, &earlier.node_of_row, &mut table);
             if let Some(map) = to_training {
-                whiten::transform(&mut table, graph_rows.len(), map, Rounding::None, isa);
+                whiten::transform(&mut table, graph_rows.len(), map, Finish::default(), isa);
             }
             Ok(table)
         }
@@ -80,6 +105,37 @@ pub(super) fn fill_randomly(
     table.fill(rows.len(), |place, values| {
         random_row(isa, key.at((rows.start + place) as u32), spread, values);
     });
+}
+
+/// Consecutive rows that start at their parents. Twin: `shaders/rows/start.wgsl`.
+pub(super) struct Children<'a> {
+    pub first_row: usize,
+    /// For each, a row of the table above.
+    pub parents: &'a [u32],
+    pub jitter: f32,
+    pub spread: f32,
+    pub seed: u64,
+}
+
+impl Children<'_> {
+    /// Puts them at the top of a table.
+    pub fn fill(&self, table: &mut Table, above: &Table, isa: Isa) {
+        /// How many rows ahead a parent is fetched.
+        const LOOK_AHEAD: usize = 8;
+        let key = Key::new(self.seed, Purpose::Start);
+        table.fill(self.parents.len(), |place, values| {
+            let key = key.at((self.first_row + place) as u32);
+            let parent = self.parents[place];
+            if parent == NO_PARENT {
+                return random_row(isa, key, self.spread, values);
+            }
+            if let Some(&soon) = self.parents.get(place + LOOK_AHEAD) {
+                above.fetch(soon as usize);
+            }
+            above.format.decode(above.row(parent as usize), values);
+            add_noise(isa, key, self.jitter, values);
+        });
+    }
 }
 
 impl EarlierRows {

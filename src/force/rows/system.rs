@@ -5,11 +5,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::negatives::NegativeSampler;
+use super::neighbors::NeighborSampler;
 use super::walks::Walker;
 use super::{Batches, Negatives, Sharing, Walks};
 use crate::force::law::Law;
-use crate::graph::Csr;
+use crate::graph::{Csr, hierarchy};
 use crate::vectors::table::RowFormat;
+
+/// What reading and writing a row costs, in pairs.
+const ROW_COST: u64 = 4;
 
 /// The forces on a row.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +23,8 @@ pub(crate) struct Forces {
     pub damping: f32,
     /// Where set, the nodes of a random walk attract, and not the neighbours.
     pub walks: Option<Walks>,
+    /// Where set, a row with more neighbours reads a sample of this many in each epoch. Not with walks.
+    pub neighbors: Option<u32>,
     pub negatives: Negatives,
     /// The pull towards the origin, per unit of distance.
     pub gravity: f32,
@@ -36,16 +42,55 @@ pub(crate) struct System {
     /// For each moving row, the factor on the weights of its edges.
     pub(super) pull: Vec<f32>,
     pub(super) sampler: NegativeSampler,
-    pub(super) walker: Option<Walker>,
+    pub(super) attraction: Attraction,
+    /// The pairs that attract all moving rows in one epoch.
+    attracting_pairs: u64,
+}
+
+/// Who attracts a row.
+pub(super) enum Attraction {
+    AllEdges,
+    Sample(NeighborSampler),
+    Walk(Walker),
 }
 
 impl System {
+    /// The system of a graph whose rows are its nodes.
     pub fn new(csr: &Csr, forces: Forces, format: RowFormat, batches: Batches, seed: u64) -> Self {
+        let degree = |row: u32| csr.degree(row) as u64;
+        Self::with_masses(csr, degree, forces, format, batches, seed)
+    }
+
+    /// The system of a coarse graph, whose rows are drawn as negatives as often as their nodes would be.
+    pub fn of_level(
+        level: &hierarchy::Level,
+        forces: Forces,
+        format: RowFormat,
+        batches: Batches,
+        seed: u64,
+    ) -> Self {
+        let volume = |row: u32| level.volumes[row as usize].ceil() as u64;
+        Self::with_masses(&level.csr, volume, forces, format, batches, seed)
+    }
+
+    fn with_masses(
+        csr: &Csr,
+        mass: impl Fn(u32) -> u64 + Send,
+        forces: Forces,
+        format: RowFormat,
+        batches: Batches,
+        seed: u64,
+    ) -> Self {
+        let attraction = match (forces.walks, forces.neighbors) {
+            (Some(walks), _) => Attraction::Walk(Walker::new(csr, walks, seed)),
+            (None, Some(size)) => Attraction::Sample(NeighborSampler::new(csr, size, seed)),
+            (None, None) => Attraction::AllEdges,
+        };
         let (pull, sampler) = rayon::join(
             || pulls(csr, forces, batches.rows),
-            || NegativeSampler::new(csr, forces.negatives, seed),
+            || NegativeSampler::new(csr.rows() as u32, mass, forces.negatives, seed),
         );
-        let walker = forces.walks.map(|walks| Walker::new(csr, walks, seed));
+        let attracting_pairs = attracting_pairs(csr, forces, 0..batches.rows);
         Self {
             csr: csr.clone(),
             forces,
@@ -54,20 +99,47 @@ impl System {
             seed,
             pull,
             sampler,
-            walker,
+            attraction,
+            attracting_pairs,
         }
     }
 
     /// One rank's part of a system that has no walks. `csr` holds just these rows.
     #[cfg(feature = "mpi")]
     pub(super) fn restricted(&self, rows: Range<usize>, csr: &Csr) -> Self {
+        let arcs = self.csr.offsets[rows.start] as usize..self.csr.offsets[rows.end] as usize;
+        let attraction = match &self.attraction {
+            Attraction::Sample(sampler) => Attraction::Sample(NeighborSampler {
+                shares: sampler.shares.restricted(arcs),
+                ..*sampler
+            }),
+            Attraction::AllEdges | Attraction::Walk(_) => Attraction::AllEdges,
+        };
         Self {
             csr: csr.clone(),
             batches: self.batches.part(rows.clone()),
+            attracting_pairs: attracting_pairs(csr, self.forces, 0..rows.len()),
             pull: self.pull[rows].to_vec(),
             sampler: self.sampler.clone(),
-            walker: None,
+            attraction,
             ..*self
+        }
+    }
+
+    /// The weights of the arcs, if there are any and they are read.
+    pub(super) fn weights(&self) -> &[f32] {
+        match &self.attraction {
+            Attraction::AllEdges | Attraction::Sample(_) => &self.csr.weights,
+            Attraction::Walk(_) => &[],
+        }
+    }
+
+    /// The ends of the [arcs' shares](super::neighbors::ArcShares), if arcs are drawn by weight.
+    pub(super) fn shares(&self) -> &[u32] {
+        match &self.attraction {
+            Attraction::AllEdges => &[],
+            Attraction::Sample(sampler) => &sampler.shares.ends,
+            Attraction::Walk(walker) => &walker.shares.ends,
         }
     }
 
@@ -81,29 +153,23 @@ impl System {
         (0..self.forces.negatives.count).map(move |slot| self.sampler.draw(epoch, sharer, slot))
     }
 
-    /// How many partners attract these rows in one epoch.
-    fn attracting_pairs(&self, rows: Range<usize>) -> u64 {
-        match self.forces.walks {
-            Some(walks) => rows.len() as u64 * u64::from(walks.length),
-            None => self.csr.offsets[rows.end] - self.csr.offsets[rows.start],
-        }
-    }
-
     /// How many pairs these rows evaluate in one epoch.
     pub fn pairs(&self, rows: Range<usize>) -> u64 {
         let repelling = rows.len() as u64 * u64::from(self.forces.negatives.count);
-        self.attracting_pairs(rows) + repelling
+        attracting_pairs(&self.csr, self.forces, rows) + repelling
     }
 
     pub fn pairs_per_epoch(&self) -> u64 {
-        self.pairs(0..self.batches.rows)
+        self.attracting_pairs + self.batches.rows as u64 * u64::from(self.forces.negatives.count)
     }
 
     /// The work that these rows are in one epoch, in pairs.
     pub fn cost(&self, rows: Range<usize>) -> u64 {
-        /// What reading and writing a row costs.
-        const ROW_COST: u64 = 4;
         self.pairs(rows.clone()) + ROW_COST * rows.len() as u64
+    }
+
+    pub fn cost_per_epoch(&self) -> u64 {
+        self.pairs_per_epoch() + ROW_COST * self.batches.rows as u64
     }
 
     /// The least traffic that an epoch allows: each row read and written, each neighbour read, and
@@ -119,12 +185,25 @@ impl System {
         let negatives = sharers as u64 * u64::from(self.forces.negatives.count);
         let row_bytes = (self.format.dim * self.format.precision.bytes()) as u64;
         let arc_bytes = row_bytes + size_of::<u32>() as u64;
-        self.attracting_pairs(0..rows) * arc_bytes + (2 * rows as u64 + negatives) * row_bytes
+        self.attracting_pairs * arc_bytes + (2 * rows as u64 + negatives) * row_bytes
     }
 }
 
-/// The factor on the edges of each of the first `rows`. Weights count relative to their mean, so
-/// that their unit does not matter.
+/// How many partners attract these rows in one epoch.
+fn attracting_pairs(csr: &Csr, forces: Forces, rows: Range<usize>) -> u64 {
+    let offsets = &csr.offsets[rows.start..=rows.end];
+    match (forces.walks, forces.neighbors) {
+        (Some(walks), _) => rows.len() as u64 * u64::from(walks.length),
+        (None, Some(size)) => offsets
+            .windows(2)
+            .map(|ends| (ends[1] - ends[0]).min(size.into()))
+            .sum(),
+        (None, None) => offsets[rows.len()] - offsets[0],
+    }
+}
+
+/// The factor on the partners of each of the first `rows`. Weights count relative to their mean, so
+/// that their unit does not matter. In a sample, each partner stands for an equal share of the row's weight.
 fn pulls(csr: &Csr, forces: Forces, rows: usize) -> Vec<f32> {
     let damped = |degree: f64| {
         if degree > 0.0 {
@@ -136,27 +215,33 @@ fn pulls(csr: &Csr, forces: Forces, rows: usize) -> Vec<f32> {
     if let Some(walks) = forces.walks {
         return vec![damped(walks.length.into()) as f32; rows];
     }
-    let rows = (0..rows as u32).into_par_iter();
-    if !csr.is_weighted() {
-        // Powers are slow, and most degrees are small.
-        let of_small_degrees: Vec<f32> = (0..256)
-            .map(|degree| damped(degree.into()) as f32)
-            .collect();
-        let pull = |degree: usize| match of_small_degrees.get(degree) {
-            Some(&pull) => pull,
-            None => damped(degree as f64) as f32,
-        };
-        return rows.map(|row| pull(csr.degree(row))).collect();
-    }
     let mean = csr.mean_weight();
-    let pull = |row: u32| {
-        let weight: f64 = csr.weights[csr.arcs(row)]
-            .iter()
-            .copied()
-            .map(f64::from)
-            .sum();
-        let pull = damped(weight / mean) / mean;
+    let sample_size = forces.neighbors.map_or(usize::MAX, |size| size as usize);
+    let pull = |arcs: usize, weight: f64| {
+        let degree = weight / mean;
+        let pull = if arcs > sample_size {
+            damped(degree) * degree / sample_size as f64
+        } else {
+            damped(degree) / mean
+        };
         (pull as f32).min(f32::MAX)
     };
-    rows.map(pull).collect()
+    let rows = (0..rows as u32).into_par_iter();
+    if csr.is_weighted() {
+        let weight = |row: u32| {
+            csr.weights[csr.arcs(row)]
+                .iter()
+                .copied()
+                .map(f64::from)
+                .sum()
+        };
+        return rows.map(|row| pull(csr.degree(row), weight(row))).collect();
+    }
+    // Powers are slow, and most degrees are small.
+    let of_small_degrees: Vec<f32> = (0..256).map(|degree| pull(degree, degree as f64)).collect();
+    let of_degree = |degree: usize| match of_small_degrees.get(degree) {
+        Some(&known) => known,
+        None => pull(degree, degree as f64),
+    };
+    rows.map(|row| of_degree(csr.degree(row))).collect()
 }

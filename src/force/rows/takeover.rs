@@ -1,15 +1,23 @@
-//! A backend that works on a GPU for as long as the GPU works, and on the CPU from then on.
+//! A backend that works on a GPU for as long as the GPU works well, and on the CPU from then on.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use super::{Backend, Batch, CpuBackend, FirstBatchCheck, GpuBackend, LastStep, Plan, Rows, Stage};
+use super::{
+    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, Plan, Rows, Stage,
+    Transform, trial,
+};
 use crate::base::{Error, Observer, Result};
-use crate::device::Placement;
+use crate::device::{Placement, Slice};
 use crate::vectors::table::Table;
 
 pub(crate) struct Takeover<'a> {
     placement: &'a mut Placement,
     current: Box<dyn Backend>,
+    /// In the current stage, in pairs.
+    work_per_batch: f64,
+    /// Why a GPU that still works should be left. Its state is saved first.
+    reason_to_leave: Option<Error>,
 }
 
 impl<'a> Takeover<'a> {
@@ -19,31 +27,45 @@ impl<'a> Takeover<'a> {
         placement: &'a mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        /// What one core takes for one number of one pair, roughly.
-        const SECONDS_PER_VALUE: f64 = 1e-10;
-        let values = plan.work_from(0) * plan.main_stage().system.format.stride as f64;
         let isa = placement.isa;
-        let on_gpu = placement.start(values * SECONDS_PER_VALUE, observer, |gpu| {
-            GpuBackend::new(plan, gpu, isa)
-        })?;
+        placement.choose(observer, || trial::time_cpu(plan, isa))?;
+        let on_gpu = placement.try_on_gpu(observer, |gpu| GpuBackend::new(plan, gpu, isa))?;
+        placement.announce_gpu(observer);
         let current: Box<dyn Backend> = match on_gpu {
             Some(gpu) => Box::new(FirstBatchCheck::new(gpu, CpuBackend::new(isa))),
             None => Box::new(CpuBackend::new(isa)),
         };
-        Ok(Self { placement, current })
+        Ok(Self {
+            placement,
+            current,
+            work_per_batch: 0.0,
+            reason_to_leave: None,
+        })
     }
 }
 
 impl Backend for Takeover<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
+        self.work_per_batch = stage.work_per_batch();
         self.current.load(stage, rows)
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
-        self.current.train(batches)
+        if let Some(reason) = self.reason_to_leave.take() {
+            return Err(reason);
+        }
+        let began = Instant::now();
+        let losses = self.current.train(batches)?;
+        let slice = Slice {
+            work: self.work_per_batch * batches.len() as f64,
+            steps: batches.len(),
+            time: began.elapsed(),
+        };
+        self.reason_to_leave = self.placement.watch(slice).err();
+        Ok(losses)
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<()> {
         self.current.apply(step)
     }
 
@@ -63,8 +85,15 @@ impl Backend for Takeover<'_> {
         self.current.epochs_per_readback()
     }
 
+    fn agree(&mut self, wish: Decision) -> Decision {
+        Decision {
+            save: wish.save || self.reason_to_leave.is_some(),
+            ..wish
+        }
+    }
+
     fn can_recover(&self) -> bool {
-        self.placement.adapter.is_some()
+        self.placement.gpu.is_some()
     }
 
     fn recover(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
@@ -73,6 +102,7 @@ impl Backend for Takeover<'_> {
         }
         self.placement.fall_back(error, observer)?;
         self.current = Box::new(CpuBackend::new(self.placement.isa));
+        self.reason_to_leave = None;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
-//! Who attracts, in place of the edges: a fresh random walk. Twin: `shaders/walks.wgsl`.
+//! Who attracts, in place of the edges: a fresh random walk. Twin: `shaders/rows/walks.wgsl`.
 
+use super::neighbors::ArcShares;
 use crate::base::random::{Key, Purpose, threshold};
 use crate::graph::Csr;
 
@@ -36,9 +37,7 @@ pub(super) struct Walker {
     csr: Csr,
     length: u32,
     pub key: Key,
-    /// For each arc, the share of its row's weight up to and including it, out of `u32::MAX`.
-    /// Whole numbers make every device choose the same arc. Empty if there are no weights.
-    pub shares: Vec<u32>,
+    pub shares: ArcShares,
     pub acceptance: Acceptance,
 }
 
@@ -51,11 +50,7 @@ impl Walker {
             csr: csr.clone(),
             length,
             key: Key::new(seed, Purpose::Walks),
-            shares: if csr.is_weighted() {
-                cumulative_shares(csr)
-            } else {
-                Vec::new()
-            },
+            shares: ArcShares::new(csr, 0),
             acceptance: Acceptance {
                 back: chance(p),
                 sideways: chance(1.0),
@@ -79,18 +74,14 @@ impl Walker {
 
     /// Rejection sampling, which needs no table for each pair of edges.
     fn step(&self, key: Key, previous: Option<u32>, current: u32) -> Option<u32> {
-        let arcs = self.csr.arcs(current);
-        if arcs.is_empty() {
+        if self.csr.degree(current) == 0 {
             return None;
         }
+        let shares = self.shares.of(self.csr.arcs(current));
         let mut candidate = current;
         for attempt in 0..MOST_ATTEMPTS {
             let draw = key.at(attempt);
-            let choice = match self.shares.get(arcs.clone()) {
-                Some(shares) => shares.partition_point(|&share| share < draw.0),
-                None => draw.below(arcs.len() as u32) as usize,
-            };
-            candidate = self.csr.targets[arcs.start + choice];
+            candidate = self.csr.targets[shares.arc_at(draw.0)];
             if previous.is_none_or(|previous| draw.at(0).0 <= self.chance_of(previous, candidate)) {
                 break;
             }
@@ -112,21 +103,4 @@ impl Walker {
             outward
         }
     }
-}
-
-fn cumulative_shares(csr: &Csr) -> Vec<u32> {
-    let mut shares = Vec::with_capacity(csr.arc_count());
-    for row in 0..csr.rows() as u32 {
-        // A row whose weights are all 0 still has a way out.
-        let weights = csr.weights[csr.arcs(row)]
-            .iter()
-            .map(|&weight| f64::from(weight).max(f64::MIN_POSITIVE));
-        let total: f64 = weights.clone().sum();
-        let mut sum = 0.0;
-        for weight in weights {
-            sum += weight;
-            shares.push(threshold(sum / total));
-        }
-    }
-    shares
 }

@@ -1,18 +1,21 @@
-//! Whitening: evens out the principal axes, as Y = Z C^−¼ with C = ZᵀZ / n.
+//! Whitening: it evens out the principal axes, as Y = Z C^−¼ with C = ZᵀZ / n.
+//! Twins: `shaders/rows/gram.wgsl` and `shaders/rows/transform.wgsl`.
 //!
 //! Training leaves a few axes far longer than the rest, and a regularised classifier then sees only
 //! those. The map is linear, and YᵀY / n = C^½, so the result alone tells how to undo it. That is how
 //! a run that continues from it gets back to the frame of training, and returns to the result's.
 
+use std::borrow::Cow;
 use std::iter::StepBy;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::simd::Isa;
+use crate::base::Result;
 use crate::simd::matrix::Matrix;
+use crate::simd::{Isa, Kernel, Lanes, Real, Simd};
 use crate::vectors::Embedding;
-use crate::vectors::table::{RowFormat, Table, five_decimals};
+use crate::vectors::table::{RowFormat, Table, round_to_five_decimals};
 
 /// Enough rows to know each axis's length within about a percent.
 const SAMPLE_ROWS: usize = 8192;
@@ -21,38 +24,99 @@ const TRAINED_RIDGE: f32 = 1e-3;
 /// The same for a result that is whitened already, whose axes are more even.
 const WHITENED_RIDGE: f32 = 1e-2;
 
-/// What becomes of the last digits of a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rounding {
-    None,
+/// Keeps a row of zeros from being divided by zero.
+pub(super) const SHORTEST_ROW: f32 = 1e-15;
+
+/// Multiplies the trained rows by a matrix.
+pub(crate) struct Transform {
+    pub map: Map,
+    pub finish: Finish,
+}
+
+pub(crate) enum Map {
+    /// Measured on the table.
+    Whitening(Whitening),
+    Known(Matrix),
+}
+
+/// How far the axes are evened out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Whitening {
+    /// By C^−¼.
+    Half,
+    /// By C^−½, which makes them all equally long.
+    Full,
+}
+
+/// What is done to each row after the map.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Finish {
+    pub unit_length: bool,
     /// Far below the noise of training. Text of such numbers is a third shorter, and several times quicker to write.
-    FiveDecimals,
+    pub five_decimals: bool,
+}
+
+impl Map {
+    /// `measure` is called only if the matrix depends on the table.
+    pub(super) fn matrix(
+        &self,
+        isa: Isa,
+        measure: impl FnOnce() -> Result<Moments>,
+    ) -> Result<Cow<'_, Matrix>> {
+        Ok(match self {
+            Self::Whitening(strength) => Cow::Owned(measure()?.whitening(*strength, isa)),
+            Self::Known(matrix) => Cow::Borrowed(matrix),
+        })
+    }
 }
 
 /// The maps between the frame of a whitened result and the frame in which it was trained.
 pub(crate) struct Frames {
     pub to_training: Matrix,
     pub to_result: Matrix,
+    /// Whether the result's rows were scaled to length 1.
+    pub unit_length: bool,
 }
 
 impl Frames {
     pub fn of(result: &Embedding, format: RowFormat, isa: Isa) -> Self {
+        /// Scaling has erased the size of the trained rows. Gravity and repulsion balance at about this
+        /// mean squared length: 0.4 to 0.8 on the graphs of the benchmarks.
+        const TRAINED_SQUARE: f32 = 0.65;
         let vectors: Vec<Vec<f32>> = sample(result.node_count())
             .map(|node| result.vector(node).into())
             .collect();
-        let roots = Moments::of(&vectors, format, isa)
-            .with_ridge(WHITENED_RIDGE)
-            .square_roots(isa);
+        let unit_length = vectors.iter().all(|vector| has_unit_length(vector));
+        let moments = Moments::of(&vectors, format, isa).with_ridge(WHITENED_RIDGE);
+        // With this C of the result, the trained rows Y C^½ have the moments C².
+        let trained_square = moments.times(&moments, isa).trace();
+        let roots = moments.square_roots(isa);
+        let scale = if unit_length {
+            (TRAINED_SQUARE / trained_square).sqrt()
+        } else {
+            1.0
+        };
         Self {
-            to_training: roots.root,
-            to_result: roots.inverse_root,
+            to_training: roots.root.affine(scale, 0.0),
+            to_result: roots.inverse_root.affine(1.0 / scale, 0.0),
+            unit_length,
         }
     }
 }
 
+/// To within what `f16` or a short text keeps.
+fn has_unit_length(vector: &[f32]) -> bool {
+    let square: f32 = vector.iter().map(|value| value * value).sum();
+    (square - 1.0).abs() < 0.01
+}
+
 /// The rows that stand for all.
 pub(super) fn sample(rows: usize) -> StepBy<Range<usize>> {
-    (0..rows).step_by(rows.div_ceil(SAMPLE_ROWS))
+    (0..rows).step_by(sample_spacing(rows))
+}
+
+pub(super) fn sample_spacing(rows: usize) -> usize {
+    rows.div_ceil(SAMPLE_ROWS)
 }
 
 /// The Gram matrix ZᵀZ of some vectors.
@@ -87,10 +151,13 @@ impl Moments {
         }
     }
 
-    /// C^−¼, the map from trained vectors to the result.
-    pub fn whitening(self, isa: Isa) -> Matrix {
-        let root = self.with_ridge(TRAINED_RIDGE).square_roots(isa).root;
-        root.square_roots(isa).inverse_root
+    /// The map from trained vectors to the result.
+    fn whitening(self, strength: Whitening, isa: Isa) -> Matrix {
+        let roots = self.with_ridge(TRAINED_RIDGE).square_roots(isa);
+        match strength {
+            Whitening::Half => roots.root.square_roots(isa).inverse_root,
+            Whitening::Full => roots.inverse_root,
+        }
     }
 
     /// C, with this share of the mean variance added to every axis.
@@ -106,13 +173,7 @@ impl Moments {
 }
 
 /// Multiplies the first `rows` of a table by a map.
-pub(super) fn transform(
-    table: &mut Table,
-    rows: usize,
-    map: &Matrix,
-    rounding: Rounding,
-    isa: Isa,
-) {
+pub(super) fn transform(table: &mut Table, rows: usize, map: &Matrix, finish: Finish, isa: Isa) {
     const PIECE_ROWS: usize = 64;
     let format = table.format;
     let pieces = table.bytes[..rows * format.bytes()].par_chunks_mut(PIECE_ROWS * format.bytes());
@@ -125,16 +186,10 @@ pub(super) fn transform(
             format.decode(row, &mut values[..format.dim]);
         }
         let mut product = piece.times(map, isa);
-        if rounding == Rounding::FiveDecimals {
-            isa.compile(
-                #[inline(always)]
-                || {
-                    for value in &mut product.values {
-                        *value = five_decimals(*value);
-                    }
-                },
-            );
-        }
+        isa.run(FinishRows {
+            rows: &mut product,
+            finish,
+        });
         for (row, values) in stored
             .chunks_mut(format.bytes())
             .zip(product.values.chunks(format.stride))
@@ -142,4 +197,32 @@ pub(super) fn transform(
             format.encode(&values[..format.dim], row);
         }
     });
+}
+
+struct FinishRows<'a> {
+    rows: &'a mut Matrix,
+    finish: Finish,
+}
+
+impl Kernel for FinishRows<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        if self.finish.unit_length {
+            for row in self.rows.values.chunks_mut(self.rows.width) {
+                let mut squares = simd.splat(0.0);
+                for block in row.as_chunks().0 {
+                    squares = simd.load(block).mul_add(simd.load(block), squares);
+                }
+                let factor = 1.0 / squares.sum().sqrt().max(SHORTEST_ROW);
+                for value in row {
+                    *value *= factor;
+                }
+            }
+        }
+        if self.finish.five_decimals {
+            round_to_five_decimals(&mut self.rows.values);
+        }
+    }
 }

@@ -7,11 +7,13 @@ use super::forces::{magnification, refining, unfolding};
 use super::{SortedByComponent, mean_edge_length, scaled};
 use crate::base::Result;
 use crate::base::random::Key;
+use crate::device::Estimate;
 use crate::force::points::vector::{Vector, add, distance, length, subtract, total_length};
 use crate::force::points::{Bodies, Simulation};
 use crate::layout::Positions;
 use crate::layout::driver::{Driver, Stop};
 use crate::layout::start::random_point;
+use crate::simd::Isa;
 
 /// Coarsening ends at this many nodes, or fewer.
 const COARSEST_ROWS: usize = 3;
@@ -76,8 +78,25 @@ impl Component {
         if rows <= 2 && matches!(role, Role::Other) {
             return Ok((0..rows).map(|row| [row as f32, 0.0, 0.0]).collect());
         }
+        if let Role::Largest(_) = role {
+            let isa = driver.placement.isa;
+            driver.choose_device(|| self.estimate(isa))?;
+        }
         let unfolded = self.unfold(role, driver)?;
         self.refine(unfolded, role, driver)
+    }
+
+    /// Times an iteration on the finest level, from random positions.
+    fn estimate(&self, isa: Isa) -> Estimate {
+        /// Unfolding all levels is about the work of this many iterations on the finest.
+        const UNFOLDING_ITERATIONS: u32 = 100;
+        let rows = self.bodies.rows();
+        let position = |row| random_point(self.key.at(row), self.dim, 1.0);
+        let positions = (0..rows as u32).map(position).collect();
+        let forces = refining(self.dim, rows);
+        let iterations = self.refining_stop.max_iterations;
+        Simulation::new(self.bodies.clone(), forces, positions, isa)
+            .estimate(iterations.saturating_add(UNFOLDING_ITERATIONS))
     }
 
     /// Runs each level under long-range repulsion, from the coarsest to the component itself.
@@ -98,9 +117,13 @@ impl Component {
             let forces = unfolding(self.dim, rows);
             let mut simulation = Simulation::new(bodies, forces, positions, driver.placement.isa);
             let share = FINEST_PROGRESS * (rows as f64 / finest_rows as f64).sqrt();
+            let stop = unfolding_stop(rows, finest_rows);
+            if let Role::Largest(_) = role {
+                driver.move_to_device(&mut simulation, stop.max_iterations)?;
+            }
             driver.run_stage_framed(
                 &mut simulation,
-                unfolding_stop(rows, finest_rows),
+                stop,
                 role.progress(done..done + share),
                 |positions| role.frame(hierarchy.to_finest(positions)),
             )?;

@@ -55,6 +55,17 @@ pub(super) fn run(
     })
 }
 
+/// The forces of the small levels, of the large ones, and of the last stage.
+#[cfg(feature = "cli")]
+pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::Forces> {
+    let many_rows = 1 << 20;
+    vec![
+        forces::unfolding(dim, 1),
+        forces::unfolding(dim, many_rows),
+        refining(dim, many_rows),
+    ]
+}
+
 /// The last stage alone, on the whole graph: what continues from `init`, and what `verify_layout` checks.
 pub(super) fn simulation(
     graph: &Graph,

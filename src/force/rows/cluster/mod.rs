@@ -10,12 +10,14 @@ mod share;
 use std::sync::Arc;
 
 use super::cpu::Updater;
+use super::start::Children;
 use super::whiten::{self, Moments};
-use super::{Backend, Batch, Decision, LastStep, Rows, Stage, Start, System, start};
+use super::{Backend, Batch, Decision, Rows, Stage, Start, System, Transform, start};
 use crate::base::Result;
 use crate::base::memory::require_room;
 use crate::base::option::PRECISION;
 use crate::device::World;
+use crate::graph::hierarchy::NO_PARENT;
 use crate::simd::Isa;
 use crate::vectors::table::Table;
 use exchange::Exchange;
@@ -65,18 +67,59 @@ impl<'a> ClusterBackend<'a> {
         self.loaded.as_ref().expect(LOAD_COMES_FIRST)
     }
 
-    /// This rank's table for a stage that does not keep the rows of the one before.
-    fn new_table(&self, stage: &Stage, share: &Share, rows: Rows) -> Result<Table> {
+    /// These rows of the stage before, from whichever ranks own them, and the place of each among them.
+    fn fetch_parents(
+        &mut self,
+        previous: &RankState,
+        parents: &[u32],
+    ) -> Result<(Table, Vec<u32>)> {
+        /// This bounds the messages.
+        const ROWS_PER_ROUND: usize = 1 << 14;
+        let mut wanted: Vec<u32> = parents
+            .iter()
+            .copied()
+            .filter(|&parent| parent != NO_PARENT)
+            .collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        let mut fetched = self
+            .world
+            .agree(Table::zeroed(wanted.len(), previous.table.format))?;
+        let ownership = &previous.share.ownership;
+        let most_wanted = self
+            .world
+            .all_gather(&[wanted.len()])
+            .into_iter()
+            .fold(0, usize::max);
+        let mut filled = 0;
+        for first in (0..most_wanted).step_by(ROWS_PER_ROUND) {
+            let asked = &wanted[first.min(wanted.len())..wanted.len().min(first + ROWS_PER_ROUND)];
+            let requests = self.world.all_to_all(&ownership.by_owner(asked));
+            let own_row = |&row: &u32| previous.table.row(row as usize - ownership.own().start);
+            let answers: Vec<Vec<u8>> = requests
+                .iter()
+                .map(|rows| rows.iter().flat_map(own_row).copied().collect())
+                .collect();
+            let answers: Vec<&[u8]> = answers.iter().map(Vec::as_slice).collect();
+            self.exchange.bytes_sent += answers.iter().map(|rows| rows.len() as u64).sum::<u64>();
+            for rows in self.world.all_to_all(&answers) {
+                fetched.bytes[filled..][..rows.len()].copy_from_slice(&rows);
+                filled += rows.len();
+            }
+        }
+        let place = |parent: &u32| {
+            wanted
+                .binary_search(parent)
+                .map_or(NO_PARENT, |place| place as u32)
+        };
+        Ok((fetched, parents.iter().map(place).collect()))
+    }
+
+    /// This rank's table for a stage that takes nothing from the one before.
+    fn first_table(&self, stage: &Stage, share: &Share, rows: Rows) -> Result<Table> {
         let format = stage.system.format;
         let own = share.ownership.own();
-        let table_rows = own.len() + share.largest_halo;
-        let remedy = format!("use more ranks, or {}", PRECISION.set_to("f16"));
-        require_room(
-            (table_rows * format.bytes()) as u64,
-            "this rank's part",
-            &remedy,
-        )?;
-        let mut table = Table::zeroed(table_rows, format)?;
+        let mut table = allocate(stage, share)?;
         match (rows, &stage.start) {
             (Rows::Saved(source), _) => {
                 source.copy_rows(own.start, &mut table.bytes[..own.len() * format.bytes()])?
@@ -84,21 +127,53 @@ impl<'a> ClusterBackend<'a> {
             (Rows::Fresh, Start::Random { spread }) => {
                 start::fill_randomly(&mut table, own, stage.system.seed, *spread, self.isa);
             }
-            (Rows::Fresh, Start::Earlier { .. } | Start::Unchanged) => {
-                unreachable!("an earlier result is refused, and unchanged rows keep their table")
+            (Rows::Fresh, _) => {
+                unreachable!("an earlier result is refused, and other starts follow a stage")
             }
         }
         Ok(table)
     }
 }
 
+/// A zeroed table for a rank's own rows and its halo.
+fn allocate(stage: &Stage, share: &Share) -> Result<Table> {
+    let format = stage.system.format;
+    let rows = share.ownership.own().len() + share.largest_halo;
+    let remedy = format!("use more ranks, or {}", PRECISION.set_to("f16"));
+    require_room((rows * format.bytes()) as u64, "this rank's part", &remedy)?;
+    Table::zeroed(rows, format)
+}
+
 impl Backend for ClusterBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         let (share, table) = match (rows, &stage.start, self.loaded.take()) {
             (Rows::Fresh, Start::Unchanged, Some(previous)) => (previous.share, previous.table),
+            (
+                Rows::Fresh,
+                Start::Parents {
+                    parents,
+                    jitter,
+                    spread,
+                },
+                Some(previous),
+            ) => {
+                let share = Share::new(self.world, &stage.system);
+                let mut table = self.world.agree(allocate(stage, &share))?;
+                let own = share.ownership.own();
+                let (above, parents) = self.fetch_parents(&previous, &parents[own.clone()])?;
+                let children = Children {
+                    first_row: own.start,
+                    parents: &parents,
+                    jitter: *jitter,
+                    spread: *spread,
+                    seed: stage.system.seed,
+                };
+                children.fill(&mut table, &above, self.isa);
+                (share, table)
+            }
             _ => {
                 let share = Share::new(self.world, &stage.system);
-                let table = self.world.agree(self.new_table(stage, &share, rows))?;
+                let table = self.world.agree(self.first_table(stage, &share, rows))?;
                 (share, table)
             }
         };
@@ -122,27 +197,22 @@ impl Backend for ClusterBackend<'_> {
         Ok(self.world.sum(&own_losses))
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<()> {
         let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
         let own = share.ownership.own();
-        match step {
-            LastStep::Whiten(rounding) => {
-                let own_sample: Vec<f32> = whiten::sample(share.batches.rows)
-                    .filter(|row| own.contains(row))
-                    .flat_map(|row| table.vector(row - own.start))
-                    .collect();
-                let whole_sample = self.world.all_gather(&own_sample);
-                let vectors: Vec<_> = whole_sample
-                    .chunks(table.format.dim)
-                    .map(<[f32]>::to_vec)
-                    .collect();
-                let map = Moments::of(&vectors, table.format, self.isa).whitening(self.isa);
-                whiten::transform(table, own.len(), &map, *rounding, self.isa);
-            }
-            LastStep::Transform(map, rounding) => {
-                whiten::transform(table, own.len(), map, *rounding, self.isa)
-            }
-        }
+        let map = step.map.matrix(self.isa, || {
+            let own_sample: Vec<f32> = whiten::sample(share.batches.rows)
+                .filter(|row| own.contains(row))
+                .flat_map(|row| table.vector(row - own.start))
+                .collect();
+            let whole_sample = self.world.all_gather(&own_sample);
+            let vectors: Vec<_> = whole_sample
+                .chunks(table.format.dim)
+                .map(<[f32]>::to_vec)
+                .collect();
+            Ok(Moments::of(&vectors, table.format, self.isa))
+        })?;
+        whiten::transform(table, own.len(), &map, step.finish, self.isa);
         Ok(())
     }
 

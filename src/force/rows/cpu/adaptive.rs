@@ -1,11 +1,12 @@
 //! GForce's step (Sun et al., "Graph force learning"), with ForceAtlas2's adaptive speed.
 //! [`Step::Adaptive`](crate::force::rows::Step::Adaptive) says where in the table its state lies.
+//! Twins: `swing`, `speed` and `advance` in `shaders/rows/`.
 
 use crate::force::speed::Speed;
 use crate::vectors::table::Table;
 
 /// ForceAtlas2's default for how much swinging is allowed.
-const TOLERANCE: f32 = 1.0;
+pub(crate) const TOLERANCE: f32 = 1.0;
 
 /// Moves each row by its own share of its force. `staged` holds each row plus its whole force.
 /// Returns the energy, Σ |force|².

@@ -1,4 +1,4 @@
-//! The CPU's inner loop. Twins: `shaders/include/forces.wgsl` and `shaders/update.wgsl`.
+//! The CPU's inner loop. Twins: `forces` and `update` in `shaders/rows/`.
 //!
 //! For each partner: measure, apply the law, add the force. The loop is written once, and inlined
 //! with the usual widths and the usual law as constants, from which the compiler gets two forms:
@@ -210,6 +210,15 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     }
 }
 
+/// Asks for the cache lines of a row of `width` blocks. It may lie past the table's end.
+#[inline(always)]
+pub(super) fn fetch<E>(table: &[Block<E>], width: usize, row: usize) {
+    const CACHE_LINE: usize = 64;
+    for block in (0..width).step_by(CACHE_LINE / size_of::<Block<E>>()) {
+        prefetch(table.as_ptr().wrapping_add(row * width + block));
+    }
+}
+
 /// What a partner does to a row.
 #[derive(Clone, Copy)]
 enum Effect {
@@ -266,13 +275,7 @@ impl<'a, S: Simd, E: Element> Sum<'a, S, E> {
 
     #[inline(always)]
     fn fetch(&self, row: usize) {
-        for block in (0..self.own.len()).step_by(64 / size_of::<Block<E>>()) {
-            prefetch(
-                self.table
-                    .as_ptr()
-                    .wrapping_add(row * self.own.len() + block),
-            );
-        }
+        fetch(self.table, self.own.len(), row);
     }
 
     #[inline(always)]

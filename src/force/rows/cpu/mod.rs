@@ -3,6 +3,7 @@
 pub(super) mod adaptive;
 mod kernel;
 mod partners;
+mod tiles;
 mod update;
 
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 pub(super) use update::Updater;
 
 use super::whiten::{self, Moments};
-use super::{Backend, Batch, LastStep, Rows, Stage, Step, start};
+use super::{Backend, Batch, Rows, Stage, Step, Transform, start};
 use crate::base::Result;
 use crate::simd::Isa;
 use crate::vectors::table::Table;
@@ -79,21 +80,21 @@ impl Backend for CpuBackend {
         }))
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<()> {
         let Loaded { stage, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
-        let moving_rows = stage.system.batches.rows;
-        match step {
-            LastStep::Whiten(rounding) => {
-                let sample: Vec<_> = whiten::sample(stage.system.csr.rows())
-                    .map(|row| table.vector(row))
-                    .collect();
-                let map = Moments::of(&sample, table.format, self.isa).whitening(self.isa);
-                whiten::transform(table, moving_rows, &map, *rounding, self.isa);
-            }
-            LastStep::Transform(map, rounding) => {
-                whiten::transform(table, moving_rows, map, *rounding, self.isa)
-            }
-        }
+        let map = step.map.matrix(self.isa, || {
+            let sample: Vec<_> = whiten::sample(stage.system.csr.rows())
+                .map(|row| table.vector(row))
+                .collect();
+            Ok(Moments::of(&sample, table.format, self.isa))
+        })?;
+        whiten::transform(
+            table,
+            stage.system.batches.rows,
+            &map,
+            step.finish,
+            self.isa,
+        );
         Ok(())
     }
 

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use crate::force::rows::System;
+use crate::force::rows::neighbors::NeighborSampler;
+use crate::force::rows::system::Attraction;
 use crate::force::rows::walks::Walker;
 
 /// Where in the table a row lies. On one machine that is the row itself.
@@ -15,7 +17,7 @@ pub(super) struct Partners<'a> {
     /// Where each row's part of `attracting` starts, and where the last ends.
     offsets: &'a [u64],
     /// The weights of `attracting`, or nothing if all are 1.
-    weights: &'a [f32],
+    pub weights: &'a [f32],
     negatives: &'a [u32],
     negatives_per_row: usize,
     /// How far apart two rows' negatives lie: 0 if all rows share them.
@@ -49,6 +51,7 @@ impl Partners<'_> {
 pub(super) struct PartnerLists {
     offsets: Vec<u64>,
     attracting: Vec<u32>,
+    weights: Vec<f32>,
     negatives: Vec<u32>,
 }
 
@@ -69,8 +72,12 @@ impl PartnerLists {
             negatives_per_row
         };
         self.draw_negatives(system, epoch, drawing_rows, place_of);
-        if let Some(walker) = &system.walker {
-            self.take_walks(walker, epoch, rows.clone());
+        match &system.attraction {
+            Attraction::AllEdges => {}
+            Attraction::Sample(sampler) => {
+                self.sample_neighbors(system, sampler, epoch, rows.clone())
+            }
+            Attraction::Walk(walker) => self.take_walks(walker, epoch, rows.clone()),
         }
         let of_graph = Partners {
             attracting: &system.csr.targets,
@@ -81,13 +88,13 @@ impl PartnerLists {
             negatives_per_row,
             negatives_stride,
         };
-        if system.walker.is_none() {
+        if matches!(system.attraction, Attraction::AllEdges) {
             return of_graph;
         }
         Partners {
             attracting: &self.attracting,
             offsets: &self.offsets,
-            weights: &[],
+            weights: &self.weights,
             ..of_graph
         }
     }
@@ -113,10 +120,48 @@ impl PartnerLists {
         }
     }
 
-    fn take_walks(&mut self, walker: &Walker, epoch: u32, rows: Range<usize>) {
+    fn clear_attracting(&mut self) {
         self.attracting.clear();
+        self.weights.clear();
         self.offsets.clear();
         self.offsets.push(0);
+    }
+
+    /// The arcs of a sample weigh 1: the row's pull accounts for those that they stand for.
+    fn sample_neighbors(
+        &mut self,
+        system: &System,
+        sampler: &NeighborSampler,
+        epoch: u32,
+        rows: Range<usize>,
+    ) {
+        let csr = &system.csr;
+        let (targets, weights) = (&*csr.targets, &*csr.weights);
+        self.clear_attracting();
+        for (row, ends) in rows
+            .clone()
+            .zip(csr.offsets[rows.start..=rows.end].windows(2))
+        {
+            let arcs = ends[0] as usize..ends[1] as usize;
+            if arcs.len() <= sampler.size as usize {
+                self.attracting.extend_from_slice(&targets[arcs.clone()]);
+                self.weights
+                    .extend_from_slice(weights.get(arcs).unwrap_or_default());
+            } else {
+                let marks = sampler.marks(epoch, (system.batches.first_row + row) as u32);
+                let row_of_arcs = sampler.shares.of(arcs);
+                self.attracting
+                    .extend(marks.map(|mark| targets[row_of_arcs.arc_at(mark)]));
+                if !weights.is_empty() {
+                    self.weights.resize(self.attracting.len(), 1.0);
+                }
+            }
+            self.offsets.push(self.attracting.len() as u64);
+        }
+    }
+
+    fn take_walks(&mut self, walker: &Walker, epoch: u32, rows: Range<usize>) {
+        self.clear_attracting();
         for row in rows.start as u32..rows.end as u32 {
             self.attracting
                 .extend(walker.walk(epoch, row).filter(|&visited| visited != row));

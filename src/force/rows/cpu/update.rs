@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::kernel::Update;
 use super::partners::{PartnerLists, PlaceOf};
+use super::tiles::{self, Tile};
 use crate::base::Result;
 use crate::force::rows::{Batch, System};
 use crate::simd::{Element, Isa, Kernel, Simd};
@@ -183,6 +184,10 @@ impl Task<'_> {
             table: self.table.blocks::<E>(),
             rate: batch.rate,
         };
+        let mut tile = None;
+        if tiles::suits(&system.forces) {
+            tile = Some(Tile::new(&update));
+        }
         let mut unfilled = bytemuck::cast_slice_mut(self.staged);
         let mut loss = 0.0;
         for rows in system.batches.groups(batch.index, self.slots) {
@@ -193,7 +198,10 @@ impl Task<'_> {
             let partners = self
                 .lists
                 .partners(system, batch.epoch, rows, self.place_of);
-            update.run(&partners, staged);
+            match &mut tile {
+                Some(tile) => tile.run(&update, &partners, staged),
+                None => update.run(&partners, staged),
+            }
             loss += update.loss(&partners);
         }
         loss

@@ -1,184 +1,290 @@
-//! The backend for a GPU.
+//! The backend for a GPU. The table is made there, stays there through all stages, and comes down once.
 
-pub(super) mod layout;
+mod arrays;
+mod graph;
+mod loaded;
+mod params;
+mod shaders;
 
 use std::sync::Arc;
 
-use super::cpu::adaptive;
+pub(super) use arrays::Sizes;
+pub(super) use params::Params;
+pub(super) use shaders::{Kernels, Pass};
+
+use super::whiten::{self, Moments};
 use super::{
-    Backend, Batch, CpuBackend, LastStep, Plan, Rows, Stage, Start, Step, download, start,
+    Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, download, start,
 };
 use crate::base::memory::show_bytes;
 use crate::base::option::PRECISION;
+use crate::base::random::{Key, Purpose};
 use crate::base::{Error, Result};
-use crate::gpu::{Gpu, Pipeline, Session};
+use crate::gpu::{Capabilities, Gpu, Session, Source, memory_for};
 use crate::simd::Isa;
-use crate::vectors::table::{Precision, Table};
-use layout::{Layout, Params, Pass};
+use crate::simd::matrix::Matrix;
+use crate::vectors::table::{Precision, RowFormat, Table, round_to_five_decimals};
+use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH};
+use loaded::Loaded;
+
+const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 pub(crate) struct GpuBackend {
+    pub session: Session,
+    /// For the little that the host computes.
     isa: Isa,
+    kernels: Kernels,
+    staging_rows: usize,
     loaded: Option<Loaded>,
-}
-
-struct Loaded {
-    stage: Arc<Stage>,
-    layout: Layout,
-    session: Session,
-    pipelines: Vec<(Pass, Pipeline)>,
-}
-
-impl Loaded {
-    fn new(stage: &Arc<Stage>, gpu: Gpu) -> Result<Self> {
-        let system = &stage.system;
-        let mut layout = Layout::new(stage, &gpu.capabilities);
-        let (passes, sources): (Vec<_>, Vec<_>) = Pass::ALL
-            .into_iter()
-            .filter_map(|pass| Some((pass, layout.source(pass)?)))
-            .unzip();
-        let halved = layout.arrays(Precision::F16);
-        let verdict = match gpu.capabilities.admit(&halved, &sources) {
-            Ok(()) => "which is within its limits",
-            Err(_) => "which does not fit either",
-        };
-        let advise = |error: Error| match (error, system.format.precision) {
-            (Error::Memory(cause), Precision::F32) => {
-                let bytes = show_bytes(halved.iter().map(|array| array.bytes()).sum());
-                Error::Memory(format!(
-                    "{cause}; {} needs {bytes}, {verdict}",
-                    PRECISION.set_to("f16")
-                ))
-            }
-            (error, _) => error,
-        };
-        let (mut session, pipelines) =
-            Session::new(gpu, &layout.arrays(system.format.precision), &sources).map_err(advise)?;
-        session.write("rows", &std::mem::take(&mut layout.rows))?;
-        session.write("targets", &system.csr.targets)?;
-        session.write("aliases", &system.sampler.aliases)?;
-        session.write("chunks", &layout.chunks)?;
-        match &system.walker {
-            Some(walker) => session.write("shares", &walker.shares)?,
-            None => session.write("weights", &system.csr.weights)?,
-        }
-        let pipelines = passes.into_iter().zip(pipelines).collect();
-        Ok(Self {
-            stage: Arc::clone(stage),
-            layout,
-            session,
-            pipelines,
-        })
-    }
-
-    fn run(&mut self, batch: Batch) -> Result<f64> {
-        self.session.clear("losses");
-        let chunks = &self.layout.first_chunks[batch.index as usize..];
-        let params = Params {
-            epoch: batch.epoch,
-            rate: batch.rate,
-            batch: batch.index,
-            slots: self.stage.system.batches.len(batch.index) as u32,
-            first_chunk: chunks[0],
-            chunks: chunks[1] - chunks[0],
-        };
-        for (pass, pipeline) in &self.pipelines {
-            let (workgroups, bytes) = self.layout.launch(*pass, batch.index);
-            self.session.dispatch(pipeline, params, workgroups, bytes)?;
-        }
-        let losses: Vec<f32> = self.session.read_all("losses")?;
-        Ok(losses.into_iter().map(f64::from).sum())
-    }
+    /// How many rows are rounded as they come down. A GPU's division is not exact enough for that.
+    rows_to_round: usize,
 }
 
 impl GpuBackend {
+    /// Allocates all that the plan will need.
     pub fn new(plan: &Plan, gpu: Gpu, isa: Isa) -> Result<Self> {
+        let format = plan.main_stage().system.format;
+        let sizes = Sizes::of(plan);
+        let capabilities = gpu.capabilities.clone();
+        let kernels = Kernels::new(format, sizes.table_rows, &capabilities);
+        let sources = sources(plan, kernels);
+        let session = Session::new(gpu, &sizes.arrays(format), &sources)
+            .map_err(|error| advise_f16(error, format, sizes, &sources, &capabilities))?;
         Ok(Self {
+            session,
             isa,
-            loaded: Some(Loaded::new(&plan.stages[0], gpu)?),
+            kernels,
+            staging_rows: sizes.staging_rows,
+            loaded: None,
+            rows_to_round: 0,
         })
     }
 
+    /// Compiles the shaders of stages with these forces, for a table that fits one buffer.
+    #[cfg(feature = "cli")]
+    pub fn compile_ahead(
+        gpu: &Gpu,
+        format: RowFormat,
+        stages: &[(super::Forces, Step)],
+    ) -> Result<()> {
+        let sizes = Sizes::default();
+        let kernels = Kernels::new(format, sizes.table_rows, &gpu.capabilities);
+        for (forces, step) in stages {
+            for pass in Pass::all(forces, *step) {
+                gpu.compile(&kernels.source(pass, forces), &sizes.arrays(format))?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn device(&self) -> &Gpu {
-        &self.loaded.as_ref().expect("the device works").session.gpu
+        self.session.gpu()
     }
 
-    fn loaded(&mut self) -> &mut Loaded {
-        self.loaded.as_mut().expect("the device works")
+    fn stage(&self) -> Arc<Stage> {
+        Arc::clone(&self.loaded.as_ref().expect(LOAD_COMES_FIRST).stage)
     }
 
-    #[cfg(feature = "cli")]
-    pub fn counts(&mut self) -> crate::gpu::Counts {
-        self.loaded().session.counts
+    /// Queues a pass over `rows`, with the stage's values as `adjust` leaves them.
+    fn queue(&mut self, pass: Pass, rows: usize, adjust: impl FnOnce(&mut Params)) -> Result<()> {
+        let loaded = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let mut params = loaded.params;
+        params.slots = rows as u32;
+        adjust(&mut params);
+        loaded.queue(pass, params, &mut self.session)
     }
 
-    #[cfg(feature = "cli")]
-    pub fn moved_bytes(&mut self) -> u64 {
-        self.loaded().layout.moved_bytes()
+    fn start(&mut self, stage: &Stage) -> Result<()> {
+        match &stage.start {
+            Start::Unchanged => Ok(()),
+            Start::Random { spread } => {
+                if stage.step == Step::Adaptive {
+                    self.session.clear("table")?;
+                }
+                self.start_in_place(stage, |params| params.spread = *spread)
+            }
+            Start::Parents {
+                parents,
+                jitter,
+                spread,
+            } => {
+                self.session.write("parents", parents)?;
+                self.start_in_place(stage, |params| {
+                    params.has_parents = 1;
+                    params.jitter = *jitter;
+                    params.spread = *spread;
+                })
+            }
+            Start::Earlier { .. } => {
+                let table = start::table(stage, Rows::Fresh, None, self.isa)?;
+                self.session.write("table", &table.bytes)
+            }
+        }
+    }
+
+    /// Goes through the rows in pieces, the last first. No parent comes after its child, so each is
+    /// read before its own row is replaced.
+    fn start_in_place(&mut self, stage: &Stage, adjust: impl Fn(&mut Params)) -> Result<()> {
+        let rows = stage.system.csr.rows();
+        let piece_rows = self.staging_rows;
+        for piece in (0..rows.div_ceil(piece_rows)).rev() {
+            for pass in [Pass::Start, Pass::Commit] {
+                self.queue(pass, piece_rows.min(rows - piece * piece_rows), |params| {
+                    // A piece is a batch of one run.
+                    params.batch_count = 1;
+                    params.run_rows = piece_rows as u32;
+                    params.batch = piece as u32;
+                    params.start_key = Key::new(stage.system.seed, Purpose::Start).0;
+                    adjust(params);
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn upload(&mut self, stage: &Stage, source: &dyn RowSource) -> Result<()> {
+        const PIECE_BYTES: usize = 16 << 20;
+        let row_bytes = stage.system.format.bytes();
+        let piece_rows = PIECE_BYTES / row_bytes;
+        let mut piece = Vec::new();
+        for first in (0..stage.table_rows()).step_by(piece_rows) {
+            piece.resize(piece_rows.min(stage.table_rows() - first) * row_bytes, 0);
+            source.copy_rows(first, &mut piece)?;
+            self.session
+                .write_at("table", (first * row_bytes) as u64, &piece)?;
+        }
+        Ok(())
+    }
+
+    fn moments(&mut self, stage: &Stage) -> Result<Moments> {
+        let format = stage.system.format;
+        let rows = stage.system.csr.rows();
+        let vectors = whiten::sample(rows).len();
+        self.session.clear("matrix")?;
+        self.queue(Pass::Gram, vectors, |params| {
+            params.sample_spacing = whiten::sample_spacing(rows) as u32;
+        })?;
+        let width = format.stride;
+        let values = self.session.read_values("matrix", width * width)?;
+        Ok(Moments {
+            gram: Matrix { values, width },
+            vectors,
+            dim: format.dim,
+        })
     }
 }
 
 impl Backend for GpuBackend {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
-        let previous = match (rows, &stage.start) {
-            (Rows::Fresh, Start::Unchanged) => Some(self.take_table()?),
-            _ => None,
-        };
-        let table = start::table(stage, rows, previous, self.isa)?;
-        if !Arc::ptr_eq(&self.loaded().stage, stage) {
-            let gpu = self
-                .loaded
-                .take()
-                .expect("the device works")
-                .session
-                .into_gpu();
-            self.loaded = Some(Loaded::new(stage, gpu)?);
+        self.rows_to_round = 0;
+        let before = self.loaded.as_ref();
+        if before.is_none_or(|before| !Arc::ptr_eq(&before.stage, stage)) {
+            self.loaded = Some(Loaded::new(stage, self.kernels, before, &mut self.session)?);
         }
-        self.loaded().session.write("table", &table.bytes)
+        match rows {
+            Rows::Fresh => self.start(stage),
+            Rows::Saved(source) => self.upload(stage, source),
+        }
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
-        let stage = Arc::clone(&self.loaded().stage);
-        let mut losses = Vec::new();
-        for &batch in batches {
-            if stage.step == Step::Sgd {
-                losses.push(self.loaded().run(batch)?);
-                continue;
+        let loaded = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let epochs: Vec<&[Batch]> = batches.chunk_by(|a, b| a.epoch == b.epoch).collect();
+        let mut losses = Vec::with_capacity(batches.len());
+        for epochs in epochs.chunks(EPOCHS_PER_READBACK) {
+            for (room, epoch) in epochs.iter().enumerate() {
+                for &batch in *epoch {
+                    loaded.queue_batch(batch, room, &mut self.session)?;
+                }
             }
-            let mut table = self.take_table()?;
-            self.loaded().run(batch)?;
-            let after = self.take_table()?;
-            let staged = Table::from_fn(stage.system.csr.rows(), table.format, |row, values| {
-                values.copy_from_slice(&after.vector(row))
-            })?;
-            losses.push(adaptive::step(&mut table, &staged));
-            self.load(&stage, Rows::Saved(&table))?;
+            let count = epochs.len() * LOSSES_PER_EPOCH;
+            let rooms: Vec<f32> = self.session.read_values("losses", count)?;
+            for (epoch, room) in epochs.iter().zip(rooms.chunks(LOSSES_PER_EPOCH)) {
+                let by_batch = loaded.losses_by_batch(room);
+                losses.extend(epoch.iter().map(|batch| by_batch[batch.index as usize]));
+            }
         }
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &LastStep) -> Result<()> {
-        let stage = Arc::clone(&self.loaded().stage);
-        let mut cpu = CpuBackend::new(self.isa);
-        cpu.load(&stage, Rows::Saved(&self.take_table()?))?;
-        cpu.apply(step)?;
-        self.load(&stage, Rows::Saved(cpu.table()))
-    }
-
-    fn is_below(&mut self, limit: f32) -> Result<bool> {
-        Ok(self.take_table()?.is_below(limit))
-    }
-
-    fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
-        let Loaded { stage, session, .. } = self.loaded();
-        session.read("table", stage.system.format.bytes(), |_, rows| {
-            receive(rows)
+    fn apply(&mut self, step: &Transform) -> Result<()> {
+        let stage = self.stage();
+        let rows = stage.system.batches.rows;
+        let map = step.map.matrix(self.isa, || self.moments(&stage))?;
+        self.session.write("matrix", &map.values)?;
+        if step.finish.five_decimals {
+            self.rows_to_round = rows;
+        }
+        self.queue(Pass::Transform, rows, |params| {
+            params.unit_length = step.finish.unit_length.into();
         })
     }
 
+    fn is_below(&mut self, limit: f32) -> Result<bool> {
+        let rows = self.stage().table_rows();
+        self.session.write("losses", &[0.0f32])?;
+        self.queue(Pass::Bounds, rows, |params| params.limit = limit)?;
+        Ok(self.session.read_values::<f32>("losses", 1)? == [0.0])
+    }
+
+    fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let stage = self.stage();
+        let format = stage.system.format;
+        let mut numbers_to_round = self.rows_to_round * format.stride;
+        let mut rounded: Vec<f32> = Vec::new();
+        let mut pass_on = |piece: &[u8]| {
+            if numbers_to_round == 0 {
+                return receive(piece);
+            }
+            rounded.clear();
+            rounded.extend_from_slice(bytemuck::cast_slice(piece));
+            let count = numbers_to_round.min(rounded.len());
+            round_to_five_decimals(&mut rounded[..count]);
+            numbers_to_round -= count;
+            receive(bytemuck::cast_slice(&rounded));
+        };
+        self.session
+            .read("table", stage.table_rows(), format.bytes(), &mut pass_on)
+    }
+
     fn take_table(&mut self) -> Result<Table> {
-        let stage = &self.loaded().stage;
+        let stage = self.stage();
         let mut table = Table::zeroed(stage.table_rows(), stage.system.format)?;
         download(self, &mut table)?;
         Ok(table)
     }
+
+    fn epochs_per_readback(&self) -> u32 {
+        EPOCHS_PER_READBACK as u32
+    }
+}
+
+fn sources(plan: &Plan, kernels: Kernels) -> Vec<Source> {
+    let mut sources = Vec::new();
+    for stage in &plan.stages {
+        let forces = &stage.system.forces;
+        sources.extend(Pass::all(forces, stage.step).map(|pass| kernels.source(pass, forces)));
+    }
+    sources
+}
+
+/// Adds to the error of a job that does not fit whether it would in `f16`.
+fn advise_f16(
+    error: Error,
+    format: RowFormat,
+    sizes: Sizes,
+    sources: &[Source],
+    capabilities: &Capabilities,
+) -> Error {
+    let (Error::Memory(cause), Precision::F32) = (&error, format.precision) else {
+        return error;
+    };
+    let halved = sizes.arrays(RowFormat::aligned(format.dim, Precision::F16));
+    let bytes = show_bytes(memory_for(&halved, capabilities));
+    let verdict = match capabilities.admit(&halved, sources) {
+        Ok(()) => "which is within its limits",
+        Err(_) => "which does not fit either",
+    };
+    let option = PRECISION.set_to("f16");
+    Error::Memory(format!("{cause}; {option} needs {bytes}, {verdict}"))
 }

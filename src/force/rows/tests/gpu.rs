@@ -1,7 +1,13 @@
-use super::super::gpu::layout::{Layout, Params, Pass};
+use super::super::gpu::{Kernels, Params, Pass, Sizes};
 use super::*;
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::gpu::{Capabilities, translation};
+
+fn plan_of(stage: &Arc<Stage>) -> Plan {
+    Plan {
+        stages: vec![Arc::clone(stage)],
+    }
+}
 
 fn assert_gpu_matches(stage: &Arc<Stage>) {
     let System {
@@ -11,11 +17,7 @@ fn assert_gpu_matches(stage: &Arc<Stage>) {
         ..
     } = stage.system;
     let case = format!("{format:?} {forces:?}");
-    let plan = Plan {
-        stages: vec![Arc::clone(stage)],
-        last_steps: Vec::new(),
-    };
-    let mut gpu = GpuBackend::new(&plan, test_gpu(), Isa::best()).unwrap();
+    let mut gpu = GpuBackend::new(&plan_of(stage), test_gpu(), Isa::best()).unwrap();
     let mut cpu = loaded_cpu(stage, Isa::best());
     for index in 0..batches.count as u32 {
         gpu.load(stage, Rows::Saved(cpu.table())).unwrap();
@@ -122,15 +124,10 @@ fn gpu_matches_the_cpu_across_shards_and_cut_dispatches() {
 
 #[test]
 fn gpu_reaches_the_last_rows_past_65535_workgroups() {
-    const ROWS: usize = 70_000;
+    // A workgroup has 32 rows of one number.
+    const ROWS: usize = 32 * 66_000;
     let path: Vec<_> = (1..ROWS as u32).map(|row| [row - 1, row]).collect();
-    // With 1 row to a group there is 1 row to a workgroup.
-    let batches = Batches {
-        group_rows: 1,
-        run_rows: 1,
-        count: 1,
-        ..Batches::new(ROWS, 1)
-    };
+    let batches = Batches::new(ROWS, ROWS);
     let mut forces = forces(Model::T);
     forces.negatives.count = 0;
     let format = RowFormat::aligned(1, Precision::F32);
@@ -144,22 +141,61 @@ fn gpu_reaches_the_last_rows_past_65535_workgroups() {
 }
 
 #[test]
+fn gpu_finds_one_number_that_is_too_large() {
+    for &precision in Precision::ALL {
+        let stage = stage(&skewed(Edges::Plain), forces(Model::T), 37, precision);
+        let mut gpu = GpuBackend::new(&plan_of(&stage), test_gpu(), Isa::best()).unwrap();
+        for (value, is_below) in [(-999.0, true), (-1000.0, false), (f32::NAN, false)] {
+            let mut table = loaded_cpu(&stage, Isa::best()).take_table().unwrap();
+            let mut row = table.vector(499);
+            row[36] = value;
+            table.set(499, &row);
+            gpu.load(&stage, Rows::Saved(&table)).unwrap();
+            assert_eq!(gpu.is_below(1000.0).unwrap(), is_below, "{value}");
+        }
+    }
+}
+
+/// Checks the shaders of a stage whose table is in so many shards.
+fn check_shaders(stage: &Arc<Stage>, subgroup_size: Option<usize>, shards: usize, case: &str) {
+    let System { format, forces, .. } = stage.system;
+    let capabilities = Capabilities {
+        subgroup_size,
+        ..Capabilities::new(&Default::default())
+    };
+    let mut sizes = Sizes::of(&plan_of(stage));
+    sizes.table_rows = shards * capabilities.shard_bytes as usize / format.bytes();
+    let kernels = Kernels::new(format, sizes.table_rows, &capabilities);
+    let team = subgroup_size.map_or("workgroup".into(), |size| format!("subgroup{size}"));
+    let case = format!(
+        "{case}-d{}-{}-{team}-shards{shards}",
+        format.dim, format.precision
+    );
+    for pass in Pass::all(&forces, stage.step) {
+        let source = kernels.source(pass, &forces);
+        let arrays = sizes.arrays(format);
+        translation::check::<Params>(&source, &arrays, capabilities.shard_bytes, &case);
+    }
+}
+
+#[test]
 fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
     let csr = skewed(Edges::Weighted);
-    for (case, forces) in every_model_and_variant().enumerate() {
-        for &precision in Precision::ALL {
-            for subgroup_size in [None, Some(32)] {
-                let stage = stage(&csr, forces, [128, 3, 1024][case % 3], precision);
-                let layout = Layout::new(
-                    &stage,
-                    &Capabilities {
-                        subgroup_size,
-                        ..Capabilities::new(&Default::default())
-                    },
-                );
-                for source in Pass::ALL.into_iter().filter_map(|pass| layout.source(pass)) {
-                    translation::check::<Params>(&source.wgsl(&layout.arrays(precision), 1 << 18));
+    for &precision in Precision::ALL {
+        for subgroup_size in [None, Some(32)] {
+            for (case, forces) in every_model_and_variant().enumerate() {
+                for dim in [[3, 37, 128][case % 3], 1024] {
+                    let stage = stage(&csr, forces, dim, precision);
+                    check_shaders(&stage, subgroup_size, 1, &format!("forces{case}"));
                 }
+            }
+            for dim in [128, 1024] {
+                let mut stage = stage(&csr, sampled_neighbors(), dim, precision);
+                for shards in [1, 20] {
+                    check_shaders(&stage, subgroup_size, shards, "default");
+                }
+                Arc::get_mut(&mut stage).unwrap().step = Step::Adaptive;
+                check_shaders(&stage, subgroup_size, 1, "adaptive");
             }
         }
     }

@@ -31,6 +31,7 @@ fn forces(model: Model) -> Forces {
         },
         damping: 0.5,
         walks: None,
+        neighbors: None,
         negatives: Negatives {
             count: 5,
             sharing: Sharing::Group,
@@ -52,6 +53,14 @@ fn biased_walks() -> Forces {
             q: 3.0,
         }),
         ..forces(Model::Sigmoid)
+    }
+}
+
+/// The default's forces, which the CPU runs in tiles.
+fn sampled_neighbors() -> Forces {
+    Forces {
+        neighbors: Some(6),
+        ..forces(Model::T)
     }
 }
 
@@ -87,6 +96,14 @@ fn variants() -> Vec<Forces> {
             ..plain
         },
         biased_walks(),
+        // Three times, to meet each kind of edges.
+        sampled_neighbors(),
+        sampled_neighbors(),
+        sampled_neighbors(),
+        Forces {
+            neighbors: Some(16),
+            ..forces(Model::Sigmoid)
+        },
         Forces {
             law: Law {
                 variant: Variant::GForce,
@@ -154,6 +171,7 @@ fn stage_of(system: System) -> Arc<Stage> {
             first_epoch: 0,
         },
         step: Step::Sgd,
+        then: None,
     })
 }
 

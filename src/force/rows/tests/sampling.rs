@@ -1,4 +1,5 @@
 use super::super::negatives::NegativeSampler;
+use super::super::neighbors::NeighborSampler;
 use super::super::walks::Walker;
 use super::*;
 
@@ -22,7 +23,8 @@ fn batches_hold_every_row_once() {
 fn negatives_follow_the_degrees() {
     const DRAWS: u32 = 400_000;
     let csr = skewed(Edges::Plain);
-    let sampler = NegativeSampler::new(&csr, forces(Model::T).negatives, 0);
+    let degree = |row| csr.degree(row) as u64;
+    let sampler = NegativeSampler::new(csr.rows() as u32, degree, forces(Model::T).negatives, 0);
     let mut counts = vec![0.0; csr.rows()];
     for sharer in 0..DRAWS {
         counts[sampler.draw(0, sharer, 0) as usize] += 1.0;
@@ -34,6 +36,34 @@ fn negatives_follow_the_degrees() {
             "row {row}: {count}, not {expected}"
         );
     }
+}
+
+/// How often each arc of a star's centre is read in an epoch, on average.
+fn reads_of_spokes(weights: &[f32], epochs: u32) -> Vec<f64> {
+    let spokes: Vec<_> = (1..=weights.len() as u32).map(|leaf| [0, leaf]).collect();
+    let star = undirected(weights.len() + 1, &spokes, weights);
+    let sampler = NeighborSampler::new(&star, 16, 0);
+    let mut reads = vec![0.0; weights.len()];
+    for mark in (0..epochs).flat_map(|epoch| sampler.marks(epoch, 0)) {
+        reads[sampler.shares.of(star.arcs(0)).arc_at(mark)] += 1.0 / f64::from(epochs);
+    }
+    reads
+}
+
+#[test]
+fn sampled_neighbors_follow_the_weights() {
+    let weights: Vec<f32> = (1..=40).map(|weight| weight as f32).collect();
+    let total: f32 = weights.iter().sum();
+    for (reads, weight) in reads_of_spokes(&weights, 20_000).into_iter().zip(weights) {
+        assert!((reads - f64::from(16.0 * weight / total)).abs() < 0.015);
+    }
+}
+
+#[test]
+fn one_heavy_edge_among_10000_light_ones_pulls_in_every_epoch() {
+    let mut weights = vec![1.0; 10_001];
+    weights[4321] = 1000.0;
+    assert!(reads_of_spokes(&weights, 1)[4321] >= 1.0);
 }
 
 #[test]

@@ -1,0 +1,190 @@
+//! Times a whole run on one device, stage by stage and, on a GPU, pass by pass.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::base::Result;
+use crate::embed::checkpoint::Checkpoints;
+use crate::embed::job::Job;
+use crate::embed::train;
+use crate::force::rows::{
+    Backend, Batch, CpuBackend, GpuBackend, Plan, Role, Rows, Stage, Transform,
+};
+use crate::gpu::{Gpu, PassTime, copy_bandwidth};
+use crate::simd::Isa;
+use crate::vectors::table::Table;
+
+#[derive(serde::Serialize)]
+pub(crate) struct WholeRun {
+    pub device: String,
+    /// From the graph in memory to the vectors in memory.
+    pub seconds: f64,
+    pub stages: Vec<Timed>,
+    #[serde(flatten)]
+    pub gpu: Option<GpuRun>,
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct Timed {
+    pub name: &'static str,
+    pub seconds: f64,
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct GpuRun {
+    pub driver: String,
+    /// The part of the run in which the host was not waiting for the device.
+    pub host_seconds: f64,
+    pub table_bytes: u64,
+    pub uploaded_bytes: u64,
+    pub downloaded_bytes: u64,
+    /// The bytes read and written by a plain copy on the card.
+    pub copy_gigabytes_per_second: f64,
+    /// Whether the passes were timed by the device's clock, and not the host's.
+    pub timestamps: bool,
+    /// From a second run, in which each is submitted alone.
+    pub passes: Vec<TimedPass>,
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct TimedPass {
+    #[serde(flatten)]
+    pub time: Timed,
+    /// The bytes that it asks for in a second, over those of a copy. Caches can take this above 1.
+    pub share_of_copy: f64,
+}
+
+pub(super) struct Subject<'a> {
+    pub job: &'a Job<'a>,
+    pub plan: &'a Plan,
+    /// What making the plan took, with its hierarchy.
+    pub planning: Duration,
+    pub isa: Isa,
+}
+
+impl Subject<'_> {
+    pub fn on_cpu(&self) -> Result<WholeRun> {
+        let name = format!("cpu {}", self.isa.name());
+        self.run(name, &mut CpuBackend::new(self.isa), self.planning)
+    }
+
+    pub fn on_gpu(&self, gpu: &Gpu) -> Result<WholeRun> {
+        let name = format!("gpu:{} {}", gpu.adapter.index, gpu.adapter);
+        let bandwidth = copy_bandwidth(gpu)?;
+
+        // This run also compiles the shaders, as the command does while it reads its file.
+        let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
+        let timestamps = backend.session.time_passes()?;
+        self.run(name.clone(), &mut backend, self.planning)?;
+        let describe = |pass: &PassTime| TimedPass {
+            time: Timed {
+                name: pass.name,
+                seconds: pass.time.as_secs_f64(),
+            },
+            share_of_copy: pass.cost / pass.time.as_secs_f64() / bandwidth,
+        };
+        let passes = backend.session.pass_times().iter().map(describe).collect();
+        drop(backend);
+
+        let began = Instant::now();
+        let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
+        let mut run = self.run(name, &mut backend, self.planning + began.elapsed())?;
+        let counts = backend.session.counts;
+        let stage = self.plan.main_stage();
+        run.gpu = Some(GpuRun {
+            driver: gpu.adapter.driver(),
+            host_seconds: run.seconds - counts.waited.as_secs_f64(),
+            table_bytes: (stage.table_rows() * stage.system.format.bytes()) as u64,
+            uploaded_bytes: counts.uploaded_bytes,
+            downloaded_bytes: counts.downloaded_bytes,
+            copy_gigabytes_per_second: bandwidth / 1e9,
+            timestamps,
+            passes,
+        });
+        Ok(run)
+    }
+
+    fn run(&self, device: String, backend: &mut dyn Backend, set_up: Duration) -> Result<WholeRun> {
+        let mut stopwatch = Stopwatch {
+            backend,
+            current: "",
+            stages: vec![Timed {
+                name: "planning",
+                seconds: set_up.as_secs_f64(),
+            }],
+        };
+        let began = Instant::now();
+        let checkpoints = Checkpoints::new(self.job);
+        train::run(self.plan, &mut stopwatch, None, checkpoints, &mut ())?;
+        Ok(WholeRun {
+            device,
+            seconds: (set_up + began.elapsed()).as_secs_f64(),
+            stages: stopwatch.stages,
+            gpu: None,
+        })
+    }
+}
+
+/// A backend that sums the time of another, by what it was spent on.
+struct Stopwatch<'a> {
+    backend: &'a mut dyn Backend,
+    current: &'static str,
+    stages: Vec<Timed>,
+}
+
+impl Stopwatch<'_> {
+    fn time<T>(&mut self, work: impl FnOnce(&mut dyn Backend) -> T) -> T {
+        let began = Instant::now();
+        let result = work(self.backend);
+        let seconds = began.elapsed().as_secs_f64();
+        match self
+            .stages
+            .iter_mut()
+            .find(|stage| stage.name == self.current)
+        {
+            Some(stage) => stage.seconds += seconds,
+            None => self.stages.push(Timed {
+                name: self.current,
+                seconds,
+            }),
+        }
+        result
+    }
+}
+
+impl Backend for Stopwatch<'_> {
+    fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
+        self.current = match stage.role {
+            Role::Level(_) => "coarse levels",
+            Role::Graph => "the graph itself",
+            Role::Smoothing => "smoothing",
+        };
+        self.time(|backend| backend.load(stage, rows))
+    }
+
+    fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
+        self.time(|backend| backend.train(batches))
+    }
+
+    fn apply(&mut self, step: &Transform) -> Result<()> {
+        self.current = "whitening";
+        self.time(|backend| backend.apply(step))
+    }
+
+    fn is_below(&mut self, limit: f32) -> Result<bool> {
+        self.time(|backend| backend.is_below(limit))
+    }
+
+    fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
+        self.time(|backend| backend.read(receive))
+    }
+
+    fn take_table(&mut self) -> Result<Table> {
+        self.current = "readback";
+        self.time(|backend| backend.take_table())
+    }
+
+    fn epochs_per_readback(&self) -> u32 {
+        self.backend.epochs_per_readback()
+    }
+}

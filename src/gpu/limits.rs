@@ -1,0 +1,117 @@
+//! What a device can hold, and how much a job would take of it.
+
+use std::time::Duration;
+
+use super::channel::ChannelSizes;
+use super::{ArraySpec, Source};
+use crate::base::memory::show_bytes;
+use crate::base::option::GPU_MEMORY;
+use crate::base::{Error, Result};
+
+/// wgpu packs smaller buffers into blocks of memory. This is the least size that it allows for them.
+pub(super) const BLOCK_BYTES: u64 = 4 << 20;
+
+/// What a job may count on.
+#[derive(Clone, Debug)]
+pub(crate) struct Capabilities {
+    /// The least number of invocations in a subgroup, if there are subgroup operations.
+    pub subgroup_size: Option<usize>,
+    /// The size of one shard: a power of two.
+    pub shard_bytes: u64,
+    pub buffers_per_shader: usize,
+    pub workgroups_per_dispatch: usize,
+    /// How long one submission should take.
+    pub submission_time: Duration,
+    /// The user's cap. No portable call tells how much memory a GPU has.
+    pub memory: Option<u64>,
+}
+
+impl Capabilities {
+    pub fn new(limits: &wgpu::Limits) -> Self {
+        let largest_buffer = limits
+            .max_storage_buffer_binding_size
+            .min(limits.max_buffer_size);
+        // Metal counts the uniform buffer against the same limit.
+        let beside_uniforms = limits
+            .max_buffers_and_acceleration_structures_per_shader_stage
+            .saturating_sub(1);
+        let storage_buffers = limits.max_storage_buffers_per_shader_stage;
+        Self {
+            subgroup_size: None,
+            shard_bytes: 1 << largest_buffer.ilog2(),
+            buffers_per_shader: storage_buffers.min(beside_uniforms) as usize,
+            workgroups_per_dispatch: limits.max_compute_workgroups_per_dimension as usize,
+            // Windows resets a GPU after 2 s, and macOS has done so after a few tenths.
+            submission_time: Duration::from_millis(40),
+            memory: None,
+        }
+    }
+
+    /// Checks, before anything is allocated, that these arrays and shaders are within the limits.
+    pub fn admit(&self, arrays: &[ArraySpec], sources: &[Source]) -> Result<()> {
+        match self.obstacle(arrays, sources) {
+            Some(obstacle) => Err(self.too_large(arrays, &obstacle)),
+            None => Ok(()),
+        }
+    }
+
+    fn obstacle(&self, arrays: &[ArraySpec], sources: &[Source]) -> Option<String> {
+        if let Some(cap) = self.memory
+            && memory_for(arrays, self) > cap
+        {
+            return Some(format!("{GPU_MEMORY} allows {}", show_bytes(cap)));
+        }
+        if let Some(array) = arrays.iter().find(|array| array.len > ArraySpec::LONGEST) {
+            let name = array.name;
+            return Some(format!(
+                "its array `{name}` is too long for the 32-bit indices of a shader"
+            ));
+        }
+        let buffers_of = |source: &Source| source.bindings(arrays, self.shard_bytes).count();
+        let buffers = sources.iter().map(buffers_of).max().unwrap_or(0);
+        let most = self.buffers_per_shader;
+        let size = show_bytes(self.shard_bytes);
+        (buffers > most).then(|| {
+            format!("that takes {buffers} buffers of up to {size}, where a shader can have {most}")
+        })
+    }
+
+    pub(super) fn too_large(&self, arrays: &[ArraySpec], obstacle: &str) -> Error {
+        let needed = show_bytes(memory_for(arrays, self));
+        Error::Memory(format!("the job needs {needed} on the GPU, and {obstacle}"))
+    }
+}
+
+/// All the memory that a session with these arrays takes from the driver: the arrays, the buffers
+/// for uploads, readbacks and uniforms, wgpu's own, and what is left unused in their blocks.
+pub(crate) fn memory_for(arrays: &[ArraySpec], capabilities: &Capabilities) -> u64 {
+    /// What wgpu allocates when it opens a device.
+    const WGPU_BYTES: u64 = 512 << 10;
+    let channel = ChannelSizes::new(arrays);
+    let shards = arrays
+        .iter()
+        .flat_map(|array| array.shards(capabilities.shard_bytes));
+    // The card's own memory and the two kinds that the host can map never share a block.
+    in_blocks([WGPU_BYTES, channel.uniforms()].into_iter().chain(shards))
+        + in_blocks([channel.upload()])
+        + in_blocks([channel.readback()])
+}
+
+/// The memory that buffers take when each goes into the first block that has room, or into one of its own.
+fn in_blocks(buffers: impl IntoIterator<Item = u64>) -> u64 {
+    /// The widest alignment of a buffer: DX12's.
+    const ALIGNMENT: u64 = 64 << 10;
+    let mut own_blocks = 0;
+    let mut room_in_blocks: Vec<u64> = Vec::new();
+    for bytes in buffers {
+        let bytes = bytes.next_multiple_of(ALIGNMENT);
+        if bytes > BLOCK_BYTES {
+            own_blocks += bytes;
+        } else if let Some(room) = room_in_blocks.iter_mut().find(|room| **room >= bytes) {
+            *room -= bytes;
+        } else {
+            room_in_blocks.push(BLOCK_BYTES - bytes);
+        }
+    }
+    own_blocks + room_in_blocks.len() as u64 * BLOCK_BYTES
+}
