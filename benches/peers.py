@@ -1,9 +1,10 @@
 """Runs forcevec and the installed peers in turn, and prints time, peak memory and quality.
 
-    python benches/peers.py GRAPH [--labels FILE] [--force2vec PROGRAM] [--pecanpy PROGRAM]
+    python benches/peers.py GRAPH [--labels FILE] [--release PROGRAM] [--force2vec PROGRAM]
+                                  [--pecanpy PROGRAM] [--prone SCRIPT]
 
-pycleora runs if this Python can import it. Times are medians, without reading and writing; only
-their ratios mean anything on a shared machine.
+FastRP always runs, and pycleora if this Python can import it. Times are medians, without reading
+and writing; only their ratios mean anything on a shared machine.
 """
 
 import argparse
@@ -33,7 +34,14 @@ print("seconds", time.perf_counter() - start)
 numpy.savez("out/cleora.npz", vectors=vectors, ids=numpy.array(graph.entity_ids))
 """
 
-THREAD_VARIABLES = ["OMP_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS"]
+FASTRP = Path(__file__).resolve().with_name("fastrp.py")
+
+THREAD_VARIABLES = [
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+]
 
 
 @dataclass
@@ -108,6 +116,15 @@ def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]
     flags = "embed graph.mtx -o out/ours.emb --report report.json --device cpu"
     ours = command(options.forcevec, flags)
     found = [Contender("forcevec", ours, reported_seconds)]
+    if options.release:
+        found.append(Contender("an earlier release", command(options.release, flags), reported_seconds))
+    seconds = printed_seconds(r"seconds ([\d.]+)")
+    fastrp = [sys.executable, str(FASTRP), "edges.txt", "out/fastrp.npz"]
+    found.append(Contender("FastRP", fastrp, seconds))
+    if options.prone:
+        flags = "-graph from_zero.txt -emb1 /dev/null -emb2 out/prone.emb -dimension 128"
+        prone = [sys.executable, *command(options.prone, flags)]
+        found.append(Contender("ProNE", prone, printed_seconds(r"total time ([\d.]+)")))
     if options.force2vec:
         instruction_sets = ["avx512", "avx2"] if widest_simd == "avx512" else [widest_simd]
         for simd in instruction_sets:
@@ -152,6 +169,8 @@ def write_inputs(options: argparse.Namespace) -> None:
             source, target = line.split()
             edges.write(f"{number_of[source]} {number_of[target]}\n")
     convert(options, "edges.txt", "-o", "graph.mtx")
+    # ProNE wants ids from 0, so it gets one more node, a leaf.
+    Path("from_zero.txt").write_text("0 1\n" + Path("edges.txt").read_text())
 
     if options.labels:
         with Path("labels.txt").open("w") as labels:
@@ -208,6 +227,8 @@ def parse_options() -> argparse.Namespace:
         "--labels", type=lambda path: Path(path).resolve(), help="lines of `id label [label…]`"
     )
     parser.add_argument("--forcevec", type=program_path, default="forcevec")
+    parser.add_argument("--release", type=program_path, help="an earlier build of forcevec")
+    parser.add_argument("--prone", type=os.path.abspath, help="the authors' proNE.py")
     parser.add_argument("--force2vec", type=program_path, help="the authors' program")
     parser.add_argument(
         "--option", type=int, default=11, help="its kernel: 11 needs AVX-512, and 5 does not"

@@ -39,8 +39,9 @@ fn prepared(nodes: usize) -> Folder {
 
 #[test]
 fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
-    let cases: [(usize, &str, &[usize]); 5] = [
+    let cases: [(usize, &str, &[usize]); 6] = [
         (9000, "--dim 37", &[1, 2, 3, 4]),
+        (9000, "--dim 32 --precision f16", &[3]),
         (
             9000,
             "--preset paper --dim 1024 --batch 9000 --model linlog",
@@ -69,6 +70,17 @@ fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
             }
         }
     }
+}
+
+#[test]
+fn ranks_give_the_bytes_of_a_plain_run_where_the_smoothing_moves_rows_between_them() {
+    let folder = Folder::new();
+    folder.ok("generate communities --nodes 5000 --edges 60000 -o g.fvg");
+    folder.ok("embed g.fvg -o plain.npy --epochs 2 --dim 32 --report r.json");
+    assert_eq!(folder.report("r.json")["settings"]["smooth_at_once"], true);
+    let mut command = on_ranks(&folder, 3, "-o v.npy --epochs 2 --dim 32");
+    expect(command.output().unwrap(), 0);
+    assert!(folder.bytes("v.npy") == folder.bytes("plain.npy"));
 }
 
 #[test]

@@ -184,6 +184,76 @@ fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
 }
 
 #[test]
+fn gpu_verify_passes_at_every_level_and_in_the_last_steps_of_each_kind_of_graph() {
+    let folder = Folder::new();
+    // Sparse with two levels, middling, and dense.
+    for (nodes, edges) in [(6000, 9000), (800, 4000), (600, 9000)] {
+        folder.ok(&format!(
+            "generate communities --nodes {nodes} --edges {edges} --communities 4 -o g.txt"
+        ));
+        for precision in ["f32", "f16"] {
+            folder.ok(&format!(
+                "verify g.txt --dim 36 --epochs 3 --precision {precision}"
+            ));
+        }
+    }
+}
+
+#[test]
+fn gpu_runs_gforce_to_a_stable_energy_with_few_readbacks() {
+    let folder = Folder::new();
+    folder.ok("generate communities --nodes 60 --edges 200 --communities 2 -o g.txt");
+    let notes = folder.ok(
+        "embed g.txt --preset gforce --dim 8 --device gpu --no-fallback -o v.npy --report r.json",
+    );
+    says(&notes, &["the energy was stable"]);
+    assert_eq!(
+        folder.report("r.json")["loss"].as_array().unwrap().len() % 16,
+        0
+    );
+    folder.ok("verify g.txt --preset gforce --dim 8");
+}
+
+#[test]
+fn the_levels_arrange_a_long_graph_that_as_many_plain_epochs_cannot() {
+    const SIDE: usize = 150;
+    let folder = Folder::new();
+    let quadrant = |node: usize| 2 * (2 * (node / SIDE) / SIDE) + 2 * (node % SIDE) / SIDE;
+    let labels: String = (0..SIDE * SIDE)
+        .map(|node| format!("{node} {}\n", quadrant(node)))
+        .collect();
+    folder
+        .write("labels.txt", labels)
+        .ok(&format!("generate grid --width {SIDE} -o g.txt"));
+    let score = |preset: &str| {
+        folder.ok(&format!("embed g.txt -o v.npy --dim 64 --preset {preset}"));
+        folder.score("eval classify v.npy labels.txt --train 0.1", "micro_f1")
+    };
+    let [auto, fast] = ["auto", "fast"].map(score);
+    assert!(auto > 0.97 && auto > fast + 0.05, "{auto} against {fast}");
+}
+
+#[test]
+fn progress_covers_all_levels_and_only_rises() {
+    struct Shares(Vec<f64>);
+    impl forcevec::Observer for Shares {
+        fn progress(&mut self, progress: forcevec::Progress) -> std::ops::ControlFlow<()> {
+            self.0.push(progress.done);
+            std::ops::ControlFlow::Continue(())
+        }
+    }
+    let folder = Folder::with_communities();
+    let graph = forcevec::read_graph(folder.path("g.txt"), &Default::default(), &mut ()).unwrap();
+    let mut shares = Shares(Vec::new());
+    forcevec::embed(&graph, &Default::default(), &mut shares).unwrap();
+    assert!(
+        shares.0.is_sorted() && shares.0.last() == Some(&1.0),
+        "{:?}",
+        shares.0
+    );
+}
+
+#[test]
 fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
     let folder = Folder::with_communities();
     folder.ok("generate grid --width 100 -o grid.txt");

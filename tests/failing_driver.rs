@@ -50,9 +50,10 @@ fn assert_whole_result(folder: &Folder, settings: &str, job: &str) -> String {
     let said = expect(on_mock(folder, settings, &arguments).output().unwrap(), 0);
     assert!(!said.contains("panicked"), "{settings}: {said}");
     let result = folder.embedding("out.csv");
-    assert_eq!(result.node_count(), NODES, "{settings}");
+    let report = folder.report("r.json");
+    assert_eq!(report["nodes"], result.node_count(), "{settings}");
     assert!(result.vector(0) != result.vector(1), "{settings}");
-    let is_on_cpu = folder.report("r.json")["device"] == "cpu";
+    let is_on_cpu = report["device"] == "cpu";
     assert_eq!(
         is_on_cpu,
         said.contains("falling back"),
@@ -170,12 +171,10 @@ fn every_job_survives_any_shortage_of_memory() {
     let Some(folder) = folder_with_mock() else {
         return;
     };
-    // Wide rows make arrays on both sides of the size of a block.
-    for job in [
-        "embed g.txt --dim 1024 --epochs 1 --preset fast",
-        EMBED,
-        LAYOUT,
-    ] {
+    // This graph has arrays on both sides of the size of a block.
+    folder.ok("generate grid --width 200 -o large.txt");
+    let large = "embed large.txt --dim 32 --epochs 1 --preset fast";
+    for job in [large, EMBED, LAYOUT] {
         assert_survives_every_size(|settings| assert_whole_result(&folder, settings, job));
     }
     let has_moved = |status: &Value| status["iteration"].as_u64() > Some(2);
@@ -225,12 +224,11 @@ fn a_card_that_begins_to_crawl_is_left_with_its_work_saved() {
         return;
     };
     let embed = "embed g.txt --preset fast --dim 8 --batch 600 --epochs 3000";
-    for job in [embed, "layout g.txt --method fa2 --iterations 1000"] {
+    for job in ["layout g.txt --method fa2 --iterations 1000", embed] {
         let said = assert_whole_result(&folder, "SLOW_FROM_SUBMIT=40", job);
         says(&said, &["falling back", "paged out"]);
     }
-    // The first losses are the GPU's, which differ from the CPU's in their last digits.
-    assert_whole_result(&folder, "SLOW_FROM_SUBMIT=40", embed);
+    // The embedding's first losses are the GPU's, which differ from the CPU's in their last digits.
     folder.ok(&format!(
         "{embed} --device cpu -o cpu.csv --report cpu.json"
     ));

@@ -13,6 +13,8 @@ fn main(
 }
 
 // Compilers unroll a loop that counts up to a constant, and not one that doubles.
+// This is called in a loop up to `common_bound`, which is the same for the whole subgroup. Tint cannot see that.
+@diagnostic(off, subgroup_uniformity)
 fn sum_over_lanes(term: f32) -> f32 {
     var sum = term;
     for (var bit = 0u; bit < countTrailingZeros(LANES); bit++) {

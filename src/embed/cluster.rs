@@ -104,7 +104,7 @@ pub(crate) fn embed<'a>(
         "the ranks exchanged {} in all",
         show_bytes(bytes_sent as u64)
     ));
-    let ownership = backend.ownership(plan.main_stage());
+    let ownership = backend.ownership(&plan.stages[plan.stages.len() - 1]);
     Ok((
         RankVectors {
             graph,

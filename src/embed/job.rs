@@ -12,7 +12,7 @@ use crate::base::option::{DIM, PRECISION};
 use crate::base::{Observer, Result};
 use crate::device::Placement;
 use crate::force::rows::{Batches, EarlierRows};
-use crate::graph::{Csr, Graph, Store, inverse};
+use crate::graph::{Csr, Graph, Store, hierarchy, inverse};
 use crate::report::Report;
 use crate::vectors::start::match_rows;
 use crate::vectors::table::{RowFormat, Table};
@@ -66,12 +66,7 @@ impl<'a> Job<'a> {
 
         let saved_preset = resumed.map(|checkpoint| checkpoint.settings().preset);
         let preset = options.preset.or(saved_preset).unwrap_or_default();
-        let size = GraphSize {
-            moving,
-            nodes: csr.rows(),
-            arcs: csr.arc_count(),
-        };
-        let mut settings = Settings::new(options, preset, size)?;
+        let mut settings = Settings::new(options, preset, GraphSize::of(&csr, moving))?;
         if let Some(checkpoint) = resumed {
             checkpoint.require_same_run(&Identity::new(
                 graph,
@@ -93,20 +88,35 @@ impl<'a> Job<'a> {
         })
     }
 
+    pub fn smoothing_batches(&self) -> Batches {
+        let rows = self.batches.rows;
+        if self.settings.smooth_at_once {
+            Batches::new(rows, rows).without_loss()
+        } else {
+            self.batches.without_loss()
+        }
+    }
+
     /// The memory that training takes beside the graph, with the table stored in this precision.
     pub fn bytes(&self, precision: Precision) -> u64 {
         /// A row's pull and its entry in the alias table.
         const PER_ROW: usize = 12;
+        /// A target, a weight and a share.
+        const PER_COARSE_ARC: usize = 12;
         let rows = self.csr.rows();
         let row_bytes = RowFormat::aligned(self.settings.dim, precision).bytes();
-        let table_and_staging = (rows + self.batches.largest()) * row_bytes;
-        // Walks keep one more number for each weighted arc.
-        let walk_tables = if self.settings.walks.is_some() {
-            size_of_val(&*self.csr.weights)
-        } else {
-            0
-        };
-        (table_and_staging + rows * PER_ROW + walk_tables) as u64
+        let mut beside_table = self.smoothing_batches().largest() * row_bytes;
+        // Walks and samples keep one more number for each weighted arc.
+        let mut arc_bytes = 0;
+        if self.settings.walks.is_some() || self.settings.neighbors.is_some() {
+            arc_bytes += size_of_val(&*self.csr.weights);
+        }
+        if self.settings.levels.is_some() {
+            // The finest level has about a third of the rows, and its table is held until the graph's is filled.
+            beside_table = beside_table.max(rows / 3 * row_bytes);
+            arc_bytes += hierarchy::usual_arcs(&self.csr) * PER_COARSE_ARC;
+        }
+        (rows * (row_bytes + PER_ROW) + beside_table + arc_bytes) as u64
     }
 
     pub fn require_room(&self) -> Result<()> {

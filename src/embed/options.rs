@@ -45,7 +45,7 @@ pub struct EmbedOptions {
     /// Numbers in each vector, from 1 to 1024 (default: 128).
     pub dim: Option<usize>,
 
-    /// Passes over the graph.
+    /// Passes over the graph itself, after its coarse levels.
     pub epochs: Option<u32>,
 
     /// Nodes that are updated together (default: a sixteenth of them).
@@ -57,7 +57,7 @@ pub struct EmbedOptions {
     /// The learning rate of the first epoch.
     pub lr: Option<f32>,
 
-    /// How the vectors are stored while they are trained (default: f32).
+    /// How the vectors are stored while they are trained (default: f16 for a large graph, else f32).
     pub precision: Option<Precision>,
 
     /// The same seed gives the same vectors.
@@ -81,11 +81,11 @@ pub struct EmbedOptions {
     /// Never let a neighbour repel.
     pub exclude_neighbors: bool,
 
-    /// The weight of each negative (default: 0.1 with the t model).
+    /// The weight of each negative (default: 0.1 to 0.15 with the t model).
     pub repulsion: Option<f32>,
-    /// The pull towards the origin, per unit of distance (default: 0.4 with the t model).
+    /// The pull towards the origin, per unit of distance (default: 0.4 to 0.6 with the t model).
     pub gravity: Option<f32>,
-    /// At the end, each node moves this share of the way to its neighbours' mean (default: 0.5).
+    /// At the end, each node moves this share of the way to its neighbours' mean, once or a few times.
     pub smoothing: Option<f32>,
     /// Whether the principal axes are evened out after that (default: true).
     pub whiten: Option<bool>,

@@ -35,17 +35,22 @@ impl Job<'_> {
         let spread = settings.spread;
         let mut start = Start::Random { spread };
         let mut last_step = Transform {
-            map: Map::Whitening(Whitening::Half),
+            map: Map::Whitening(settings.whitening),
             finish: settings.finish(),
         };
         if let Some(earlier) = &self.earlier {
             let mut to_training = None;
             if settings.whiten {
                 // The result must come out in the frame of the earlier one.
-                let frames = Frames::of(&earlier.embedding, settings.format(), isa);
+                let frames = Frames::of(
+                    &earlier.embedding,
+                    settings.whitening,
+                    settings.format(),
+                    isa,
+                );
                 to_training = Some(frames.to_training);
                 last_step.map = Map::Known(frames.to_result);
-                last_step.finish.unit_length = frames.unit_length;
+                last_step.finish.unit_length = earlier.embedding.has_unit_length();
             }
             start = Start::Earlier {
                 rows: Arc::clone(earlier),
@@ -81,14 +86,9 @@ impl Job<'_> {
         })
     }
 
-    fn system(&self, forces: Forces) -> System {
-        System::new(
-            &self.csr,
-            forces,
-            self.settings.format(),
-            self.batches,
-            self.settings.seed,
-        )
+    fn system(&self, forces: Forces, batches: Batches) -> System {
+        let settings = &self.settings;
+        System::new(&self.csr, forces, settings.format(), batches, settings.seed)
     }
 
     fn hierarchy(
@@ -112,20 +112,20 @@ impl Job<'_> {
     ) -> Stage {
         let settings = &self.settings;
         let rows = level.csr.rows();
-        let batches = Batches::new(
-            rows,
-            rows.div_ceil(levels.batches)
-                .min(presets::usual_batch(usize::MAX)),
-        );
+        let batches = Batches::new(rows, presets::batch_size(rows, levels.batches)).without_loss();
         // Each level makes its own random choices.
         let seed = settings.seed.wrapping_add((number as u64) << 48);
-        let epochs = (levels.epochs as f32 * levels.growth.powi(number as i32 - 1)) as u32;
+        let forces = Forces {
+            neighbors: Some(levels.neighbors),
+            ..settings.forces()
+        };
+        let growth = levels.growth.saturating_pow(number as u32 - 1);
         Stage {
             role: Role::Level(number),
-            system: System::of_level(level, settings.forces(), settings.format(), batches, seed),
+            system: System::of_level(level, forces, settings.format(), batches, seed),
             start,
             schedule: Schedule {
-                epochs: epochs.min(levels.most_epochs),
+                epochs: levels.epochs.saturating_mul(growth).min(levels.most_epochs),
                 rate: levels.lr,
                 decay: settings.decay,
                 first_epoch: 0,
@@ -139,7 +139,7 @@ impl Job<'_> {
         let settings = &self.settings;
         Stage {
             role: Role::Graph,
-            system: self.system(settings.forces()),
+            system: self.system(settings.forces(), self.batches),
             start,
             schedule: Schedule {
                 epochs: settings.epochs,
@@ -155,7 +155,7 @@ impl Job<'_> {
     fn smoothing_stage(&self) -> Stage {
         Stage {
             role: Role::Smoothing,
-            system: self.system(self.settings.smoothing_forces()),
+            system: self.system(self.settings.smoothing_forces(), self.smoothing_batches()),
             start: Start::Unchanged,
             schedule: Schedule {
                 epochs: self.settings.smoothing_steps,

@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::base::error::require;
 use crate::base::option::*;
 use crate::force::law::Variant;
-use crate::force::rows::{Decay, Walks};
+use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
 use crate::vectors::table::{Precision, RowFormat};
 
@@ -66,6 +66,11 @@ pub(super) struct Settings {
     /// How often the smoothing is done.
     #[serde(default = "once")]
     pub smoothing_steps: u32,
+    /// Whether all nodes are smoothed in one batch, which takes a second table.
+    #[serde(default)]
+    pub smooth_at_once: bool,
+    #[serde(default)]
+    pub whitening: Whitening,
     /// Whether there is a whitening before the smoothing too.
     #[serde(default)]
     pub whiten_twice: bool,
@@ -78,17 +83,21 @@ fn once() -> u32 {
     1
 }
 
-/// How the coarse levels are trained. Their forces are those of the graph itself.
+/// How the coarse levels are trained. Their forces are otherwise those of the graph itself.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Levels {
     /// Coarsening ends at a level of at most this many rows.
     pub top_rows: usize,
-    /// The epochs of the finest level. Each level above has twice those of the one below,
+    /// The epochs of the finest level,
     pub epochs: u32,
-    /// up to this many.
+    /// how many times as many each level above it has,
+    pub growth: u32,
+    /// and the most that any has.
     pub most_epochs: u32,
-    pub growth: f32,
+    /// About how many batches an epoch has.
     pub batches: usize,
+    /// The size of the sample of neighbours.
+    pub neighbors: u32,
     pub lr: f32,
     /// Each number of a row starts within this distance of its parent's.
     pub jitter: f32,
@@ -153,7 +162,7 @@ impl EmbedOptions {
             // The preset will be the checkpoint's.
             return self.check();
         }
-        Settings::new(self, self.preset.unwrap_or_default(), GraphSize::SMALLEST).map(drop)
+        Settings::new(self, self.preset.unwrap_or_default(), GraphSize::guess(0)).map(drop)
     }
 
     /// Checks what holds for every preset.

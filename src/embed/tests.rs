@@ -1,10 +1,15 @@
-//! What happens when a GPU fails. The rest is tested through the command, in `tests/`.
+//! What happens when a GPU fails, or a run is stopped at a chosen moment. The rest is tested through the command, in `tests/`.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 use super::*;
 use crate::base::Error;
 use crate::device::Device;
-use crate::gpu::faults::Faults;
+use crate::force::rows::GpuBackend;
+use crate::gpu::faults::{Faults, test_gpu};
 use crate::graph::Generator;
+use crate::simd::Isa;
 
 fn graph() -> Graph {
     Generator::communities(300, 1500, 3, 0.1, 0)
@@ -37,6 +42,69 @@ fn gpu_verify_passes_with_the_right_shader_and_fails_with_a_wrong_one() {
     assert!(check().passed());
     let wrong = wrong_driver().during(check);
     assert!(!wrong.passed() && wrong.error > wrong.tolerance);
+}
+
+/// Stops a run at its report with this number.
+struct StopAt(usize);
+
+impl Observer for StopAt {
+    fn progress(&mut self, _: crate::Progress) -> ControlFlow<()> {
+        match self.0.checked_sub(1) {
+            Some(left) => {
+                self.0 = left;
+                ControlFlow::Continue(())
+            }
+            None => ControlFlow::Break(()),
+        }
+    }
+}
+
+#[test]
+fn a_checkpoint_at_any_level_resumes_to_the_bytes_of_an_unbroken_run() {
+    let dense = Generator::communities(3000, 30_000, 3, 0.1, 0).unwrap();
+    let graph = dense.build().unwrap();
+    let mut options = EmbedOptions {
+        dim: Some(32),
+        epochs: Some(2),
+        ..EmbedOptions::default()
+    };
+    let expected = embed(&graph, &options, &mut ()).unwrap().embedding.to_vec();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    options.checkpoint = Some(path.clone());
+    options.resume = true;
+    // Each round gets a little further than the last.
+    let mut stages = BTreeSet::new();
+    let finished = loop {
+        match embed(&graph, &options, &mut StopAt(3)) {
+            Ok(run) => break run,
+            Err(error) => assert!(matches!(error, Error::Cancelled), "{error}"),
+        }
+        let saved = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+        let (_, stage) = saved.split_once("\"stage\":").unwrap();
+        stages.insert(stage.split(',').next().unwrap().to_string());
+    };
+    assert!(stages.len() >= 3, "{stages:?}");
+    assert!(finished.embedding.to_vec() == expected);
+}
+
+#[test]
+fn gpu_compiles_one_set_of_shaders_for_all_levels_and_all_graphs() {
+    let gpu = test_gpu();
+    let options = EmbedOptions {
+        dim: Some(8),
+        epochs: Some(1),
+        ..EmbedOptions::default()
+    };
+    let shaders_after = |width: u32| {
+        let graph = Generator::grid(width, 30).unwrap().build().unwrap();
+        let job = Job::new(&graph, &options, None, &mut ()).unwrap();
+        let plan = job.plan(Isa::best(), &mut ()).unwrap();
+        let mut backend = GpuBackend::new(&plan, gpu.clone(), Isa::best()).unwrap();
+        train::run(&plan, &mut backend, None, Checkpoints::new(&job), &mut ()).unwrap();
+        gpu.shader_count()
+    };
+    assert_eq!(shaders_after(20), shaders_after(150));
 }
 
 #[test]

@@ -146,6 +146,15 @@ impl Embedding {
         }
     }
 
+    /// Whether the vectors have length 1, to within what `f16` or a short text keeps. A sample of them tells.
+    pub(crate) fn has_unit_length(&self) -> bool {
+        let spacing = self.node_count().div_ceil(1000);
+        (0..self.node_count()).step_by(spacing).all(|node| {
+            let square: f32 = self.vector(node).iter().map(|value| value * value).sum();
+            (square - 1.0).abs() < 0.01
+        })
+    }
+
     /// A copy of all vectors, one after another, in the order of the nodes.
     pub fn to_vec(&self) -> Vec<f32> {
         let mut values = vec![0.0; self.node_count() * self.dim()];

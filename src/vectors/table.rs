@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::base::Result;
 use crate::base::memory::Pages;
 use crate::base::names::named_enum;
-use crate::simd::{Block, Element, LANES, prefetch};
+use crate::simd::{Block, Element, Isa, Kernel, LANES, Lanes, Simd, prefetch};
 
 named_enum! {
     /// How vectors are stored during training. Sums are always in `f32`.
@@ -68,19 +68,60 @@ impl RowFormat {
     pub fn decode(self, row: &[u8], values: &mut [f32]) {
         match self.precision {
             Precision::F32 => values.copy_from_slice(&bytemuck::cast_slice(row)[..self.dim]),
-            Precision::F16 => {
-                bytemuck::cast_slice::<_, f16>(row)[..self.dim].convert_to_f32_slice(values)
-            }
+            Precision::F16 => Isa::best().run(Widen {
+                halves: &bytemuck::cast_slice(row)[..self.dim],
+                values,
+            }),
         }
     }
 
     pub fn encode(self, values: &[f32], row: &mut [u8]) {
         match self.precision {
             Precision::F32 => bytemuck::cast_slice_mut(row)[..self.dim].copy_from_slice(values),
-            Precision::F16 => {
-                bytemuck::cast_slice_mut::<_, f16>(row)[..self.dim].convert_from_f32_slice(values)
-            }
+            Precision::F16 => Isa::best().run(Narrow {
+                values,
+                halves: &mut bytemuck::cast_slice_mut(row)[..self.dim],
+            }),
         }
+    }
+}
+
+/// `half` converts slices with a call for each few numbers, so it gets only what is left of the last block.
+struct Widen<'a> {
+    halves: &'a [f16],
+    values: &'a mut [f32],
+}
+
+impl Kernel for Widen<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let (blocks, rest) = self.halves.as_chunks();
+        let (wide_blocks, wide_rest) = self.values.as_chunks_mut();
+        for (wide, block) in wide_blocks.iter_mut().zip(blocks) {
+            *wide = simd.load_f16(block).to_block();
+        }
+        rest.convert_to_f32_slice(wide_rest);
+    }
+}
+
+struct Narrow<'a> {
+    values: &'a [f32],
+    halves: &'a mut [f16],
+}
+
+impl Kernel for Narrow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let (wide_blocks, wide_rest) = self.values.as_chunks();
+        let (blocks, rest) = self.halves.as_chunks_mut();
+        for (block, wide) in blocks.iter_mut().zip(wide_blocks) {
+            *block = simd.load(wide).to_f16();
+        }
+        rest.convert_from_f32_slice(wide_rest);
     }
 }
 

@@ -10,7 +10,7 @@
  *   MOCK_LOSE_AT_SUBMIT=N  The device is lost at the Nth vkQueueSubmit, counted from 1.
  *   MOCK_LOSE_AT_WAIT=N    The device is lost at the Nth wait for, or look at, a semaphore or a
  *                          fence. After either loss, all submits and waits of the process fail.
- *   MOCK_SLOW_FROM_SUBMIT=N  From the Nth vkQueueSubmit on, each takes a second longer, as when a
+ *   MOCK_SLOW_FROM_SUBMIT=N  From the Nth vkQueueSubmit on, each takes 250 ms longer, as when a
  *                          driver has paged memory out.
  *   MOCK_MEMORY_MB=N       The heap and its budget are N MiB, and allocations past that fail.
  *                          There is one heap, so staging and readback buffers count too.
@@ -287,7 +287,7 @@ static bool wait_fails(VkDevice device, const char *call) {
 }
 
 static VkResult mock_QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *work, VkFence fence) {
-    if (settings.slow_from_submit && submits + 1 >= settings.slow_from_submit) sleep(1);
+    if (settings.slow_from_submit && submits + 1 >= settings.slow_from_submit) usleep(250000);
     if (!is_lost_at(&submits, settings.lose_at_submit, "vkQueueSubmit"))
         return real.QueueSubmit(queue, count, work, fence);
     real.QueueWaitIdle(queue);

@@ -23,7 +23,7 @@ struct EmbedFlags {
     #[arg(long, value_name = "N")]
     dim: Option<usize>,
 
-    /// Passes over the graph
+    /// Passes over the graph itself, after its coarse levels
     #[arg(long, value_name = "N")]
     epochs: Option<u32>,
 
@@ -39,7 +39,7 @@ struct EmbedFlags {
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     lr: Option<f32>,
 
-    /// How the vectors are stored while they are trained (default: f32)
+    /// How the vectors are stored while they are trained (default: f16 for a large graph, else f32)
     #[arg(long)]
     precision: Option<Precision>,
 
@@ -71,17 +71,23 @@ struct EmbedFlags {
     #[arg(long, help_heading = "Sampling")]
     exclude_neighbors: bool,
 
-    /// The weight of each negative (default: 0.1 with the t model)
+    /// The weight of each negative (default: 0.1 to 0.15 with the t model)
     #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
     repulsion: Option<f32>,
-    /// The pull towards the origin, per unit of distance (default: 0.4 with the t model)
+    /// The pull towards the origin, per unit of distance (default: 0.4 to 0.6 with the t model)
     #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
     gravity: Option<f32>,
-    /// At the end, move each node this share of the way to its neighbours' mean (default: 0.5)
+    /// At the end, move each node this share of the way to its neighbours' mean, once or a few times
     #[arg(long, value_name = "X", help_heading = "Forces and last steps")]
     smoothing: Option<f32>,
     /// Even out the principal axes after that (default: true)
-    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true, help_heading = "Forces and last steps")]
+    #[arg(
+        long,
+        value_name = "true|false",
+        help_heading = "Forces and last steps"
+    )]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(hide_possible_values = true)]
     whiten: Option<bool>,
 
     /// Keep the vectors of --init exactly, and train only the new nodes

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::vector::{Vector, length, subtract, total_length};
-use super::{Bodies, CpuBackend, Forces, GpuBackend, Point, State};
+use super::vector::{Vector, distance, length, subtract, total_length};
+use super::{Bodies, CpuBackend, Forces, GpuBackend, Point, State, Step, TINY};
 use crate::base::Result;
 use crate::device::Difference;
 use crate::simd::OneLane;
@@ -25,21 +25,36 @@ pub(crate) fn compare_step(
     cpu: &mut CpuBackend,
     gpu: &mut GpuBackend,
 ) -> Result<Comparison> {
+    let before = state.clone();
     let mut gpu_state = state.clone();
     gpu.upload(state)?;
     gpu.run(&mut gpu_state, 1)?;
     let cpu_loss = cpu.iterate(bodies, forces, state);
+
+    let expected = state.positions();
+    let found = gpu_state.positions();
+    let typical = total_length(&expected) / expected.len() as f64;
+    let difference_in = |row: usize| {
+        let least_size = match forces.step {
+            Step::Adaptive { .. } => typical.max(sensitivity(&before, state, row)),
+            Step::Adam { .. } => typical,
+        };
+        Difference::between(row, &expected[row], &found[row], least_size)
+    };
+    let differences = (0..expected.len()).map(difference_in);
     Ok(Comparison {
-        difference: worst_difference(&state.positions(), &gpu_state.positions()),
+        difference: differences.fold(Difference::default(), Difference::worse),
         cpu_loss,
     })
 }
 
-fn worst_difference(expected: &[Vector], found: &[Vector]) -> Difference {
-    let typical = total_length(expected) / expected.len() as f64;
-    (0..expected.len())
-        .map(|row| Difference::between(row, &expected[row], &found[row], typical))
-        .fold(Difference::default(), Difference::worse)
+/// About how far a node's adaptive step shifts, for each unit of relative error in its force. The step
+/// depends on the change of the force, and where that is small, it magnifies the force's rounding.
+fn sensitivity(before: &State, after: &State, row: usize) -> f64 {
+    let step = distance(before.points[row].position, after.points[row].position);
+    let force = after.moments[row].first;
+    let change = distance(force, before.moments[row].first);
+    f64::from(step) * f64::from(length(force)) / f64::from(change.max(TINY))
 }
 
 impl CpuBackend {

@@ -226,6 +226,31 @@ fn gpu_matches_the_cpu_where_the_sort_and_the_tree_just_fill_a_round_or_begin_an
 }
 
 #[test]
+fn gpu_matches_the_cpu_where_a_steady_force_magnifies_rounding_and_a_wrong_shader_does_not() {
+    let worst_error = |iterations: usize| {
+        let mut case = Case::new(bodies(10_000), force_atlas(2, 1.2));
+        let Case {
+            bodies,
+            forces,
+            state,
+        } = &mut case;
+        let mut gpu = GpuBackend::new(bodies, forces, test_gpu()).unwrap();
+        let mut cpu = CpuBackend::new(Isa::best());
+        let compare = |_| compare_step(bodies, forces, state, &mut cpu, &mut gpu).unwrap();
+        let errors = (0..iterations)
+            .map(compare)
+            .map(|step| step.difference.error);
+        errors.fold(0.0, f64::max)
+    };
+    assert!(worst_error(12) < TOLERANCE);
+    let wrong = Faults {
+        miscompile: Some(("let weight = mass * ", "let weight = 1.01 * mass * ")),
+        ..Faults::default()
+    };
+    assert!(wrong.during(|| worst_error(1)) > TOLERANCE);
+}
+
+#[test]
 fn an_iteration_of_forceatlas2_on_100000_nodes_is_at_most_20_dispatches() {
     let plan = Plan::new(&bodies(100_000), &force_atlas(2, 1.2));
     assert!(plan.dispatches.len() <= 20, "{}", plan.dispatches.len());

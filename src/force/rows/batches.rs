@@ -18,7 +18,7 @@ const LARGEST_GROUP: usize = 64;
 const LONGEST_RUN: usize = 8;
 const ROWS_PER_RUN_GROUP: usize = 1 << 15;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Batches {
     /// The rows that move: the first so many of the table.
     pub rows: usize,
@@ -49,6 +49,14 @@ impl Batches {
             count: rows.div_ceil(run_rows).div_ceil(runs_per_batch),
             first_row: 0,
             loss_stride: (rows / 512) | 1,
+        }
+    }
+
+    /// For a stage whose loss nobody reads. It is still measured on one row, where it shows a divergence.
+    pub fn without_loss(self) -> Self {
+        Self {
+            loss_stride: self.rows.max(1),
+            ..self
         }
     }
 

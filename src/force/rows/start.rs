@@ -30,7 +30,7 @@ pub(crate) enum Start {
         jitter: f32,
         spread: f32,
     },
-    /// Where the stage before left them. It must have the same graph and batches.
+    /// Where the stage before left them. It must have the same graph.
     Unchanged,
 }
 

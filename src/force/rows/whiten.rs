@@ -40,10 +40,14 @@ pub(crate) enum Map {
 }
 
 /// How far the axes are evened out.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Whitening {
     /// By C^−¼.
+    #[default]
     Half,
+    /// By C^−⅜.
+    Strong,
     /// By C^−½, which makes them all equally long.
     Full,
 }
@@ -74,40 +78,36 @@ impl Map {
 pub(crate) struct Frames {
     pub to_training: Matrix,
     pub to_result: Matrix,
-    /// Whether the result's rows were scaled to length 1.
-    pub unit_length: bool,
 }
 
 impl Frames {
-    pub fn of(result: &Embedding, format: RowFormat, isa: Isa) -> Self {
-        /// Scaling has erased the size of the trained rows. Gravity and repulsion balance at about this
-        /// mean squared length: 0.4 to 0.8 on the graphs of the benchmarks.
-        const TRAINED_SQUARE: f32 = 0.65;
+    /// A result whose rows have length 1 has lost some of its frame, and that is only guessed.
+    pub fn of(result: &Embedding, whitening: Whitening, format: RowFormat, isa: Isa) -> Self {
+        /// Gravity and repulsion balance at about this mean squared length: 0.4 to 0.8 on the graphs of the benchmarks.
+        const TRAINED_SQUARE: f32 = 0.5;
         let vectors: Vec<Vec<f32>> = sample(result.node_count())
             .map(|node| result.vector(node).into())
             .collect();
-        let unit_length = vectors.iter().all(|vector| has_unit_length(vector));
         let moments = Moments::of(&vectors, format, isa).with_ridge(WHITENED_RIDGE);
-        // With this C of the result, the trained rows Y C^½ have the moments C².
-        let trained_square = moments.times(&moments, isa).trace();
-        let roots = moments.square_roots(isa);
-        let scale = if unit_length {
-            (TRAINED_SQUARE / trained_square).sqrt()
-        } else {
-            1.0
-        };
+        let roots = moments.clone().square_roots(isa);
+        let mut to_training = roots.root;
+        let mut to_result = roots.inverse_root;
+        if let Whitening::Strong = whitening {
+            // The result's moments are C^¼, so C^⅜ is their root cubed.
+            to_training = to_training.times(&moments, isa);
+            to_result = to_result.times(&to_result, isa).times(&to_result, isa);
+        }
+        if result.has_unit_length() {
+            let trained_moments = to_training.times(&moments, isa).times(&to_training, isa);
+            let scale = (TRAINED_SQUARE / trained_moments.trace()).sqrt();
+            to_training = to_training.affine(scale, 0.0);
+            to_result = to_result.affine(1.0 / scale, 0.0);
+        }
         Self {
-            to_training: roots.root.affine(scale, 0.0),
-            to_result: roots.inverse_root.affine(1.0 / scale, 0.0),
-            unit_length,
+            to_training,
+            to_result,
         }
     }
-}
-
-/// To within what `f16` or a short text keeps.
-fn has_unit_length(vector: &[f32]) -> bool {
-    let square: f32 = vector.iter().map(|value| value * value).sum();
-    (square - 1.0).abs() < 0.01
 }
 
 /// The rows that stand for all.
@@ -156,6 +156,11 @@ impl Moments {
         let roots = self.with_ridge(TRAINED_RIDGE).square_roots(isa);
         match strength {
             Whitening::Half => roots.root.square_roots(isa).inverse_root,
+            Whitening::Strong => {
+                let fourth = roots.root.square_roots(isa);
+                let eighth = fourth.root.square_roots(isa);
+                fourth.inverse_root.times(&eighth.inverse_root, isa)
+            }
             Whitening::Full => roots.inverse_root,
         }
     }

@@ -77,6 +77,12 @@ pub(crate) fn levels(
     }
 }
 
+/// About how many arcs all levels of a graph have together.
+pub(crate) fn usual_arcs(csr: &Csr) -> usize {
+    let coarse_rows = csr.rows() / 3;
+    csr.arc_count().min(coarse_rows * contract::MOST_ARCS)
+}
+
 /// A level as the next is made from it.
 #[derive(Clone, Copy)]
 struct Weighted<'a> {

@@ -114,10 +114,8 @@ fn every_shape_shrinks_to_the_top_in_linear_space() {
             .filter(|&row| top.degree(row) > 0)
             .count();
         assert!(connected_rows <= TOP_ROWS, "{name}: {connected_rows}");
-        assert!(
-            levels.iter().map(|level| level.csr.rows()).sum::<usize>() < csr.rows(),
-            "{name}"
-        );
+        let all_rows: usize = levels.iter().map(|level| level.csr.rows()).sum();
+        assert!(all_rows < 2 * csr.rows(), "{name}: {all_rows}");
         for level in &levels {
             assert!(
                 level.csr.arc_count() <= contract::MOST_ARCS * level.csr.rows(),

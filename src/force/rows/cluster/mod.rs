@@ -53,7 +53,7 @@ impl<'a> ClusterBackend<'a> {
         }
     }
 
-    /// Who owns the rows of the stage that ran last.
+    /// Who owns the rows of a stage.
     pub fn ownership(&self, stage: &Stage) -> Ownership {
         Ownership::balanced(&stage.system, self.world)
     }
@@ -115,6 +115,20 @@ impl<'a> ClusterBackend<'a> {
         Ok((fetched, parents.iter().map(place).collect()))
     }
 
+    /// The rows of the stage before. With other batches they have other owners, and move to those.
+    fn keep_rows(&mut self, previous: RankState, stage: &Stage) -> Result<(Share, Table)> {
+        if previous.share.batches.without_loss() == stage.system.batches.without_loss() {
+            return Ok((previous.share, previous.table));
+        }
+        let share = Share::new(self.world, &stage.system);
+        let own: Vec<u32> = share.ownership.own().map(|row| row as u32).collect();
+        let (fetched, _) = self.fetch_parents(&previous, &own)?;
+        drop(previous);
+        let mut table = self.world.agree(allocate(stage, &share))?;
+        table.bytes[..fetched.bytes.len()].copy_from_slice(&fetched.bytes);
+        Ok((share, table))
+    }
+
     /// This rank's table for a stage that takes nothing from the one before.
     fn first_table(&self, stage: &Stage, share: &Share, rows: Rows) -> Result<Table> {
         let format = stage.system.format;
@@ -147,7 +161,7 @@ fn allocate(stage: &Stage, share: &Share) -> Result<Table> {
 impl Backend for ClusterBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         let (share, table) = match (rows, &stage.start, self.loaded.take()) {
-            (Rows::Fresh, Start::Unchanged, Some(previous)) => (previous.share, previous.table),
+            (Rows::Fresh, Start::Unchanged, Some(previous)) => self.keep_rows(previous, stage)?,
             (
                 Rows::Fresh,
                 Start::Parents {

@@ -6,6 +6,7 @@ use crate::force::rows::System;
 use crate::force::rows::neighbors::NeighborSampler;
 use crate::force::rows::system::Attraction;
 use crate::force::rows::walks::Walker;
+use crate::graph::Csr;
 
 /// Where in the table a row lies. On one machine that is the row itself.
 pub(crate) type PlaceOf<'a> = &'a (dyn Fn(u32) -> u32 + Sync);
@@ -136,27 +137,38 @@ impl PartnerLists {
         rows: Range<usize>,
     ) {
         let csr = &system.csr;
-        let (targets, weights) = (&*csr.targets, &*csr.weights);
+        let offsets = &csr.offsets[rows.start..=rows.end];
         self.clear_attracting();
-        for (row, ends) in rows
-            .clone()
-            .zip(csr.offsets[rows.start..=rows.end].windows(2))
-        {
+        // The arcs of short rows are copied in one piece, up to the next long row.
+        let mut first_uncopied = offsets[0] as usize;
+        let mut listed = 0;
+        for (row, ends) in rows.zip(offsets.windows(2)) {
             let arcs = ends[0] as usize..ends[1] as usize;
+            listed += arcs.len().min(sampler.size as usize);
+            self.offsets.push(listed as u64);
             if arcs.len() <= sampler.size as usize {
-                self.attracting.extend_from_slice(&targets[arcs.clone()]);
-                self.weights
-                    .extend_from_slice(weights.get(arcs).unwrap_or_default());
-            } else {
-                let marks = sampler.marks(epoch, (system.batches.first_row + row) as u32);
-                let row_of_arcs = sampler.shares.of(arcs);
-                self.attracting
-                    .extend(marks.map(|mark| targets[row_of_arcs.arc_at(mark)]));
-                if !weights.is_empty() {
-                    self.weights.resize(self.attracting.len(), 1.0);
-                }
+                continue;
             }
-            self.offsets.push(self.attracting.len() as u64);
+            self.copy_arcs(csr, first_uncopied..arcs.start);
+            first_uncopied = arcs.end;
+            let marks = sampler.marks(epoch, (system.batches.first_row + row) as u32);
+            let shares = sampler.shares.of(arcs);
+            let targets = &*csr.targets;
+            self.attracting
+                .extend(marks.map(|mark| targets[shares.arc_at(mark)]));
+            if csr.is_weighted() {
+                self.weights.resize(listed, 1.0);
+            }
+        }
+        self.copy_arcs(csr, first_uncopied..offsets[offsets.len() - 1] as usize);
+    }
+
+    fn copy_arcs(&mut self, csr: &Csr, arcs: Range<usize>) {
+        if !arcs.is_empty() {
+            self.attracting
+                .extend_from_slice(&csr.targets[arcs.clone()]);
+            self.weights
+                .extend_from_slice(csr.weights.get(arcs).unwrap_or_default());
         }
     }
 

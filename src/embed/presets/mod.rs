@@ -1,13 +1,16 @@
 //! The numbers of each preset. docs/methods.md says where they come from.
 
-use super::settings::{DEFAULT_DIM, Levels, Settings};
+mod auto;
+
+use super::settings::{DEFAULT_DIM, Settings};
 use super::{EmbedOptions, Preset};
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::option::{DIM, EPOCHS, INIT, PRESET, SEED};
 use crate::force::law::Variant;
-use crate::force::rows::{Decay, Walks};
+use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
+use crate::graph::Csr;
 use crate::vectors::Precision;
 
 /// More batches give no better result; a single one is a little worse.
@@ -24,26 +27,37 @@ pub(super) struct GraphSize {
     /// The nodes that will be trained.
     pub moving: usize,
     pub nodes: usize,
-    pub arcs: usize,
+    /// Of the nodes that have an edge.
+    pub median_degree: usize,
 }
 
-#[cfg(feature = "cli")]
 impl GraphSize {
-    pub const SMALLEST: Self = Self {
-        moving: 1,
-        nodes: 1,
-        arcs: 0,
-    };
+    pub fn of(csr: &Csr, moving: usize) -> Self {
+        let mut degrees: Vec<u32> = (0..csr.rows() as u32)
+            .map(|row| csr.degree(row) as u32)
+            .filter(|&degree| degree > 0)
+            .collect();
+        let middle = degrees.len() / 2;
+        let mut median_degree = 0;
+        if !degrees.is_empty() {
+            median_degree = *degrees.select_nth_unstable(middle).1 as usize;
+        }
+        Self {
+            moving,
+            nodes: csr.rows(),
+            median_degree,
+        }
+    }
 
     /// For a graph that has not been read yet: an edge list, with five edges a node.
+    #[cfg(feature = "cli")]
     pub fn guess(file_bytes: u64) -> Self {
-        const BYTES_PER_EDGE: usize = 12;
-        let edges = file_bytes as usize / BYTES_PER_EDGE;
-        let nodes = edges / 5 + 1;
+        const BYTES_PER_NODE: usize = 60;
+        let nodes = file_bytes as usize / BYTES_PER_NODE + 1;
         Self {
             moving: nodes,
             nodes,
-            arcs: 2 * edges,
+            median_degree: 5,
         }
     }
 }
@@ -57,7 +71,11 @@ pub(super) fn settings(
     let dim = options.dimension();
     let moving = size.moving;
     let mut settings = match preset {
-        Preset::Auto => auto(options, size),
+        Preset::Auto => auto::settings(
+            options,
+            size,
+            fast(options.model.unwrap_or(Model::T), dim, moving),
+        ),
         Preset::Fast => fast(options.model.unwrap_or(Model::T), dim, moving),
         Preset::Walk => walk(options.model.unwrap_or(Model::Sigmoid), dim, moving),
         Preset::Paper => paper(options.model.unwrap_or(Model::T), dim),
@@ -69,69 +87,9 @@ pub(super) fn settings(
     Ok(settings)
 }
 
-/// The rows of a batch, of so many that move.
-pub(super) fn usual_batch(moving: usize) -> usize {
-    moving
-        .div_ceil(BATCHES_PER_EPOCH)
-        .clamp(1, LARGEST_DEFAULT_BATCH)
-}
-
-/// Chosen on thirteen labelled graphs together.
-fn auto(options: &EmbedOptions, size: GraphSize) -> Settings {
-    /// A larger table of `f32` no longer fits the caches, and halving it pays.
-    const LARGEST_F32_TABLE: usize = 16 << 20;
-    /// In fewer dimensions, `f16` and a fixed length would take away too much.
-    const FEWEST_FOR_SHORTCUTS: usize = 32;
-    /// From this mean degree on, a graph is dense: its communities are weak, and show only two steps away.
-    const DENSE_DEGREE: usize = 25;
-
-    let model = options.model.unwrap_or(Model::T);
-    let dim = options.dimension();
-    let plain = Settings {
-        preset: Preset::Auto,
-        ..fast(model, dim, size.moving)
-    };
-    // The levels are tuned for the t model on edges, and would overwrite an earlier result.
-    if model != Model::T || options.walk_length.is_some() || options.init.is_some() {
-        return plain;
-    }
-    let is_wide = dim >= FEWEST_FOR_SHORTCUTS;
-    let is_large = size.nodes * dim * size_of::<f32>() > LARGEST_F32_TABLE;
-    let sparse = Settings {
-        epochs: affordable_epochs(size.nodes),
-        lr: 0.4,
-        precision: if is_wide && is_large {
-            Precision::F16
-        } else {
-            Precision::F32
-        },
-        neighbors: Some(16),
-        unit_length: is_wide,
-        levels: Some(Levels {
-            top_rows: 500,
-            epochs: 20,
-            most_epochs: 100,
-            growth: 2.0,
-            batches: 4,
-            lr: 0.8,
-            jitter: 0.08,
-        }),
-        ..plain
-    };
-    if size.arcs < DENSE_DEGREE * size.nodes {
-        return sparse;
-    }
-    Settings {
-        smoothing_steps: 3,
-        whiten_twice: is_wide,
-        ..sparse
-    }
-}
-
-/// The levels do most of the work on a large graph. A small one has few levels, and time to spare.
-fn affordable_epochs(nodes: usize) -> u32 {
-    const AT_ONE_NODE: f64 = 6000.0;
-    ((AT_ONE_NODE / (nodes as f64).sqrt()) as u32).clamp(10, 50)
+/// The rows of a batch, if so many rows are to be cut into about so many batches.
+pub(super) fn batch_size(rows: usize, batches: usize) -> usize {
+    rows.div_ceil(batches).clamp(1, LARGEST_DEFAULT_BATCH)
 }
 
 fn fast(model: Model, dim: usize, moving: usize) -> Settings {
@@ -142,7 +100,7 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         precision: Precision::F32,
         seed: 0,
         epochs: 60,
-        batch: usual_batch(moving),
+        batch: batch_size(moving, BATCHES_PER_EPOCH),
         lr: 0.5,
         decay: Decay::Linear,
         // The distance between two starts is then the same in any dimension.
@@ -166,6 +124,8 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         neighbors: None,
         levels: None,
         smoothing_steps: 1,
+        smooth_at_once: false,
+        whitening: Whitening::Half,
         whiten_twice: false,
         unit_length: false,
     };

@@ -1,0 +1,112 @@
+//! The default preset. Its numbers follow from a graph's size and median degree, and were chosen on
+//! the thirteen labelled graphs of docs/benchmarks.md together.
+
+use super::GraphSize;
+use crate::embed::settings::{Levels, Settings};
+use crate::embed::{EmbedOptions, Preset};
+use crate::force::Model;
+use crate::force::rows::Whitening;
+use crate::vectors::Precision;
+
+/// A graph of this size needs no coarser level, and all its edges are read in milliseconds.
+const SMALL_GRAPH: usize = 500;
+/// How many of its neighbours a node reads in an epoch.
+const SAMPLE_SIZE: usize = 16;
+/// A larger table of `f32` no longer fits the caches, and halving it pays.
+const LARGEST_F32_TABLE: usize = 16 << 20;
+/// In fewer dimensions, `f16`, a fixed length or more smoothing would take away too much.
+const FEWEST_WIDE: usize = 32;
+
+/// `fast` is that preset, for the same options.
+pub(super) fn settings(options: &EmbedOptions, size: GraphSize, fast: Settings) -> Settings {
+    let plain = Settings {
+        preset: Preset::Auto,
+        ..fast
+    };
+    // What follows is tuned for the t model on edges.
+    if plain.model != Model::T || options.walk_length.is_some() || size.nodes <= SMALL_GRAPH {
+        return plain;
+    }
+    let mut settings = with_levels(plain.clone(), size.nodes);
+    if settings.dim >= FEWEST_WIDE {
+        settings = with_last_steps(settings, size.median_degree);
+        if size.nodes * settings.dim * size_of::<f32>() > LARGEST_F32_TABLE {
+            settings.precision = Precision::F16;
+        }
+    }
+    match &options.init {
+        None => settings,
+        Some(earlier) if earlier.has_unit_length() => continuing(settings, plain),
+        Some(_) => plain,
+    }
+}
+
+/// For a run from vectors that this preset made. They stay put under the forces and last steps that made them.
+fn continuing(fresh: Settings, plain: Settings) -> Settings {
+    let mut settings = Settings {
+        levels: None,
+        precision: Precision::F32,
+        epochs: 20,
+        ..fresh
+    };
+    if settings.whiten_twice {
+        // Two whitenings cannot be undone, and all that smoothing without the first would blur the vectors.
+        settings.whiten_twice = false;
+        settings.smooth_at_once = false;
+        settings.smoothing = plain.smoothing;
+        settings.smoothing_steps = plain.smoothing_steps;
+    }
+    settings
+}
+
+fn with_levels(plain: Settings, nodes: usize) -> Settings {
+    let root_of_nodes = nodes.isqrt();
+    let levels = Levels {
+        // Still coarser levels would draw the vectors into too few directions.
+        top_rows: (nodes / 8).min(64 * root_of_nodes).max(SMALL_GRAPH),
+        epochs: 18,
+        growth: 3,
+        most_epochs: 60,
+        batches: 4,
+        neighbors: 8,
+        lr: 0.8,
+        jitter: 0.05,
+    };
+    Settings {
+        levels: Some(levels),
+        // The levels do most of the work on a large graph. A small one has time to spare.
+        epochs: (3500 / root_of_nodes).clamp(10, 30) as u32,
+        lr: 0.4,
+        neighbors: Some(SAMPLE_SIZE as u32),
+        repulsion: 0.15,
+        gravity: 0.6,
+        ..plain
+    }
+}
+
+/// The more neighbours a node has, the more their mean flattens the weak axes, which whitening must bring back.
+fn with_last_steps(trained: Settings, median_degree: usize) -> Settings {
+    let sparse = Settings {
+        smoothing: 0.8,
+        smoothing_steps: 4,
+        unit_length: true,
+        ..trained
+    };
+    match median_degree {
+        0..5 => sparse,
+        5..SAMPLE_SIZE => Settings {
+            smoothing_steps: 2,
+            whitening: Whitening::Strong,
+            ..sparse
+        },
+        // A sample shows only a part of such a node's neighbours, and its community lies a few steps away.
+        SAMPLE_SIZE.. => Settings {
+            epochs: 2 * sparse.epochs,
+            smoothing: 1.0,
+            smoothing_steps: 3,
+            smooth_at_once: true,
+            whiten_twice: true,
+            ..sparse
+        },
+    }
+}
