@@ -36,7 +36,7 @@ mod view;
 
 pub use base::option::{Mention, spell_options};
 pub use base::{Error, Observer, Progress, Result};
-pub use device::{Compute, Device};
+pub use device::{Compute, Device, GpuSet};
 #[cfg(feature = "draw")]
 pub use draw::{draw_html, draw_png};
 pub use embed::{EmbedOptions, Preset, embed, verify};

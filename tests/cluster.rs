@@ -39,7 +39,9 @@ fn prepared(nodes: usize) -> Folder {
 
 #[test]
 fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
-    let cases: [(usize, &str, &[usize]); 6] = [
+    let cases: [(usize, &str, &[usize]); 8] = [
+        (9000, "--dim 32 --parts 5", &[2, 4]),
+        (3000, "--dim 300 --parts 2 --precision f16", &[3]),
         (9000, "--dim 37", &[1, 2, 3, 4]),
         (9000, "--dim 32 --precision f16", &[3]),
         (
@@ -85,8 +87,12 @@ fn ranks_give_the_bytes_of_a_plain_run_where_the_smoothing_moves_rows_between_th
 
 #[test]
 fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks() {
+    assert_survives_a_kill("--dim 16 --epochs 400 -o v.npy");
+    assert_survives_a_kill("--dim 16 --epochs 200 -o v.npy --parts 4");
+}
+
+fn assert_survives_a_kill(options: &str) {
     let folder = prepared(5000);
-    let options = "--dim 16 --epochs 400 -o v.npy";
     folder.ok(&format!("embed g.fvg {options}"));
     let expected = folder.bytes("v.npy");
     let saving = format!("{options} --checkpoint state --checkpoint-every 0");
@@ -116,11 +122,49 @@ fn a_killed_rank_ends_the_job_and_its_checkpoint_resumes_on_any_number_of_ranks(
 }
 
 #[test]
+fn ranks_train_their_parts_on_gpus() {
+    let folder = prepared(2000);
+    let options = "--dim 16 --epochs 4 --parts 4 --device gpu --no-fallback";
+    folder.ok(&format!("embed g.fvg -o plain.npy {options}"));
+    let mut command = on_ranks(&folder, 2, &format!("-o v.npy {options}"));
+    says(&expect(command.output().unwrap(), 0), &["each on the GPU"]);
+    assert!(folder.bytes("v.npy") == folder.bytes("plain.npy"));
+}
+
+#[test]
+fn ranks_in_network_namespaces_of_their_own_give_the_bytes_of_a_plain_run() {
+    const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/mpi/two-machines");
+    if !Command::new(SCRIPT).arg("true").status().unwrap().success() {
+        return skip("MPI across network namespaces, which need unshare and ip");
+    }
+    let folder = prepared(3000);
+    for options in ["--dim 32 --epochs 2", "--dim 32 --epochs 2 --parts 4"] {
+        folder.ok(&format!("embed g.fvg -o plain.npy {options}"));
+        let job = format!("embed g.fvg --distributed --threads 1 -o v.npy {options}");
+        let mut command = Command::new(SCRIPT);
+        command
+            .arg(env!("CARGO_BIN_EXE_forcevec"))
+            .args(job.split(' '));
+        let said = expect(command.current_dir(folder.path("")).output().unwrap(), 0);
+        assert!(
+            number_before(" bytes crossed the link", &said) > 100_000.0,
+            "{said}"
+        );
+        assert!(
+            folder.bytes("v.npy") == folder.bytes("plain.npy"),
+            "{options}"
+        );
+    }
+}
+
+#[test]
 fn a_failure_gives_one_message_and_no_hang() {
     let folder = prepared(3000);
     for (options, code, phrase) in [
         ("-o v.emb --preset walk", 2, "--preset walk"),
+        ("-o v.emb --device gpu", 2, "--parts"),
         ("-o v.emb --lr 1000", 1, "diverged"),
+        ("-o v.emb --lr 1000 --parts 3", 1, "diverged"),
         ("-o /dev/full --epochs 1", 1, "No space"),
     ] {
         let messages = expect(on_ranks(&folder, 3, options).output().unwrap(), code);

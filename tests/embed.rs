@@ -253,25 +253,6 @@ fn progress_covers_all_levels_and_only_rises() {
     );
 }
 
-#[test]
-fn gpu_memory_cap_moves_the_job_to_the_cpu_or_with_no_fallback_fails() {
-    let folder = Folder::with_communities();
-    folder.ok("generate grid --width 100 -o grid.txt");
-    let command =
-        "embed grid.txt -o v.npy --preset fast --dim 400 --device gpu --gpu-memory 26M --epochs 2";
-    says(
-        &folder.ok(&format!("{command} --report r.json")),
-        &[
-            "falling back to the CPU",
-            "MiB on the GPU",
-            "f16 needs",
-            "within",
-        ],
-    );
-    assert_eq!(folder.report("r.json")["device"], "cpu");
-    folder.fails(&format!("{command} --no-fallback"), 1, &["--gpu-memory"]);
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn without_a_driver_it_runs_on_the_cpu_and_says_so_in_one_line() {

@@ -7,8 +7,9 @@ mod common;
 
 use std::io::{BufRead, BufReader, Read};
 use std::net::TcpStream;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
+use common::mock::*;
 use common::*;
 use serde_json::Value;
 
@@ -16,32 +17,6 @@ const NODES: usize = 600;
 const EMBED: &str = "embed g.txt --dim 8 --epochs 2";
 const LAYOUT: &str = "layout g.txt --iterations 20";
 const MIB: f64 = (1 << 20) as f64;
-
-/// A command on the mock. Its settings are written as `NAME=VALUE`, without the `MOCK_`.
-fn on_mock(folder: &Folder, settings: &str, arguments: &str) -> Command {
-    let mut command = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/gpu/with-mock"));
-    for setting in settings.split_whitespace() {
-        let (name, value) = setting.split_once('=').unwrap();
-        command.env(format!("MOCK_{name}"), value);
-    }
-    command
-        .arg(env!("CARGO_BIN_EXE_forcevec"))
-        .args(arguments.split_whitespace())
-        .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
-        .current_dir(folder.path(""));
-    command
-}
-
-/// A folder with a small graph, if the mock can be built here.
-fn folder_with_mock() -> Option<Folder> {
-    let folder = Folder::with_communities();
-    let devices = on_mock(&folder, "", "devices").output().unwrap();
-    if String::from_utf8_lossy(&devices.stdout).contains("Mock discrete GPU") {
-        return Some(folder);
-    }
-    skip("the failing driver, which needs cc, libvulkan-dev and mesa-vulkan-drivers");
-    None
-}
 
 /// Runs a job that must end with every node's numbers, and returns what it said.
 fn assert_whole_result(folder: &Folder, settings: &str, job: &str) -> String {
@@ -107,12 +82,6 @@ fn watch_viewer(folder: &Folder, settings: &str, is_done: impl Fn(&Value) -> boo
 
 fn losses() -> impl Iterator<Item = String> {
     (1..=30).flat_map(|call| ["WAIT", "SUBMIT"].map(|kind| format!("LOSE_AT_{kind}={call}")))
-}
-
-/// The number before a phrase.
-fn number_before(phrase: &str, said: &str) -> f64 {
-    let (before, _) = said.split_once(phrase).expect(said);
-    before.split(' ').next_back().unwrap().parse().unwrap()
 }
 
 fn assert_survives_every_loss(job: &str) {
@@ -187,7 +156,7 @@ fn a_job_keeps_to_the_drivers_budget_and_takes_no_more_than_it_says() {
         return;
     };
     folder.ok("generate rmat --nodes 30000 -o large.txt");
-    let job = "embed large.txt --preset fast --epochs 1 --device gpu -o v.npy";
+    let job = "embed large.txt --preset fast --precision f32 --epochs 1 --device gpu -o v.npy";
     let run = |settings| expect(on_mock(&folder, settings, job).output().unwrap(), 0);
     let refused = run("BUDGET_MB=16");
     says(&refused, &["falling back", "ran out of memory"]);

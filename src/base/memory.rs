@@ -1,8 +1,9 @@
 //! How much memory there is, and large allocations that fail with an error.
 
+use std::io::{Read, Write};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -48,10 +49,25 @@ pub(crate) fn require_room(bytes: u64, what: &str, remedy: &str) -> Result<()> {
 /// The room where no limit is known.
 const UNLIMITED: u64 = u64::MAX;
 
-/// The memory that this process can still take, within its control group's limit.
+/// The memory that this process can still take, within its own limit and its control group's.
 pub(crate) fn available() -> u64 {
     let own_groups = read_or_empty(Path::new("/proc/self/cgroup"));
-    machine_room().min(cgroup_room(Path::new("/sys/fs/cgroup"), &own_groups))
+    let in_groups = cgroup_room(Path::new("/sys/fs/cgroup"), &own_groups);
+    machine_room().min(in_groups).min(process_room())
+}
+
+/// The room under `ulimit -d`, on Linux.
+fn process_room() -> u64 {
+    let number_after = |file: &str, label: &str| {
+        let text = read_or_empty(Path::new(file));
+        let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
+        rest.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    let Some(limit) = number_after("/proc/self/limits", "Max data size") else {
+        return UNLIMITED;
+    };
+    let used_kibibytes = number_after("/proc/self/status", "VmData:").unwrap_or(0);
+    limit.saturating_sub(used_kibibytes << 10)
 }
 
 /// The memory that the whole machine has free.
@@ -128,6 +144,15 @@ fn read_or_empty(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap_or_default()
 }
 
+/// Where a large array lies.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Storage {
+    #[default]
+    Memory,
+    /// In a nameless file in this folder, of which the system keeps in memory what there is room for.
+    Folder(PathBuf),
+}
+
 /// Zeroed, page-aligned memory, on huge pages where the system has them: random access to a large
 /// table otherwise misses the TLB as often as the cache.
 pub(crate) struct Pages<T> {
@@ -152,6 +177,25 @@ impl<T: Pod> Pages<T> {
         })
     }
 
+    pub fn zeroed_in(len: usize, storage: &Storage) -> Result<Self> {
+        let Storage::Folder(folder) = storage else {
+            return Self::zeroed(len);
+        };
+        let bytes = len.saturating_mul(size_of::<T>());
+        let map = map_new_file(folder, bytes.max(1) as u64).map_err(|cause| {
+            let size = show_bytes(bytes as u64);
+            Error::Memory(format!(
+                "cannot keep {size} in {}: {cause}; free some space there, or write the output to another disk",
+                folder.display()
+            ))
+        })?;
+        Ok(Self {
+            map,
+            len,
+            element: PhantomData,
+        })
+    }
+
     /// Keeps at most the first `len` elements. No memory is given back.
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
@@ -166,6 +210,16 @@ impl<T: Pod> Pages<T> {
             element: PhantomData,
         }
     }
+}
+
+/// The zeros are really written. In a sparse file, a full disk would show only as a crash in mid-run.
+fn map_new_file(folder: &Path, bytes: u64) -> std::io::Result<MmapMut> {
+    let file = tempfile::tempfile_in(folder)?;
+    let mut out = std::io::BufWriter::with_capacity(1 << 20, &file);
+    std::io::copy(&mut std::io::repeat(0).take(bytes), &mut out)?;
+    out.flush()?;
+    // SAFETY: the file has no name, so nothing else can change it or cut it short.
+    unsafe { MmapMut::map_mut(&file) }
 }
 
 /// How much to map in order to hold so many bytes.

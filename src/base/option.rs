@@ -52,6 +52,7 @@ options! {
     MODEL = "options.model",
     NEGATIVES = "options.negatives",
     P = "options.p",
+    PARTS = "options.parts",
     PRECISION = "options.precision",
     PRESET = "options.preset",
     Q = "options.q",

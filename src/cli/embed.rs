@@ -56,6 +56,10 @@ impl Arguments {
         self.options.check_early()?;
         let named_output = self.output.iter().find(|path| path.extension().is_some());
         self.options.rescue = named_output.map(|path| path.with_extension("checkpoint"));
+        if files.iter().all(VectorFile::takes_pieces) {
+            let absolute = named_output.and_then(|path| std::path::absolute(path).ok());
+            self.options.scratch = absolute.and_then(|path| Some(path.parent()?.into()));
+        }
         if !self.distributed {
             prepare_gpu(&mut self.options, self.graph.bytes());
         }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::early::EarlyGpu;
+use crate::base::error::require;
 use crate::base::names::counted;
+use crate::base::option::DEVICE;
 use crate::base::{Error, Result};
 use crate::gpu::{Adapter, Gpu, adapters};
 use crate::simd::InstructionSet;
@@ -20,19 +22,64 @@ pub enum Device {
     Cpu,
     /// The adapter with this index in [`adapters`](crate::adapters), even a software one.
     Gpu(usize),
+    /// Several adapters, which share the parts of an embedding. Parse `gpu:0,1` or `gpu:all` to get this.
+    Gpus(GpuSet),
+}
+
+/// Some of the machine's adapters, as [`Device::Gpus`] holds them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct GpuSet(
+    /// One bit for each index, or nothing for all.
+    Option<u64>,
+);
+
+impl GpuSet {
+    fn parse(list: &str) -> Option<Self> {
+        if list == "all" {
+            return Some(Self(None));
+        }
+        let mut bits = 0;
+        for index in list.split(',') {
+            bits |= 1u64.checked_shl(index.parse().ok()?)?;
+        }
+        Some(Self(Some(bits)))
+    }
+
+    /// All means the real GPUs or, if there is none, the first adapter.
+    fn indices(self, adapters: &[Adapter]) -> Vec<usize> {
+        let Self(Some(bits)) = self else {
+            let real = adapters.iter().filter(|adapter| !adapter.software);
+            return (0..real.count().max(1)).collect();
+        };
+        let indices = 0..u64::BITS as usize;
+        indices.filter(|index| bits >> index & 1 == 1).collect()
+    }
+}
+
+impl Device {
+    /// Whether the caller has asked for a GPU, or for several.
+    pub(crate) fn is_gpu(self) -> bool {
+        matches!(self, Self::Gpu(_) | Self::Gpus(_))
+    }
 }
 
 impl std::str::FromStr for Device {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbered = || text.strip_prefix("gpu:")?.parse().ok().map(Self::Gpu);
+        let numbered = || {
+            let list = text.strip_prefix("gpu:")?;
+            let one = list.parse().ok().map(Self::Gpu);
+            one.or(GpuSet::parse(list).map(Self::Gpus))
+        };
         match text {
             "auto" => Ok(Self::Auto),
             "cpu" => Ok(Self::Cpu),
             "gpu" => Ok(Self::Gpu(0)),
             _ => numbered().ok_or_else(|| {
-                Error::Setting(format!("`{text}` is not one of: auto, cpu, gpu, gpu:N"))
+                Error::Setting(format!(
+                    "`{text}` is not one of: auto, cpu, gpu, gpu:N, gpu:N,M, gpu:all"
+                ))
             }),
         }
     }
@@ -57,7 +104,7 @@ pub struct Compute {
     /// The CPU's vector instructions.
     pub simd: InstructionSet,
 
-    /// The most GPU memory to use, in bytes.
+    /// The most memory to use on each GPU, in bytes.
     pub gpu_memory: Option<u64>,
 
     /// Fail if the GPU cannot do the job, where the CPU would otherwise take over.
@@ -78,24 +125,43 @@ impl Compute {
         self.early.as_ref()?.take()
     }
 
-    /// The adapter that was asked for, or the first.
+    /// The adapter that was asked for, or the first, for a job that can use only one.
     pub(super) fn adapter(&self) -> Result<Adapter> {
-        let index = match self.device {
-            Device::Gpu(index) => index,
-            Device::Auto | Device::Cpu => 0,
-        };
-        let mut found = adapters();
+        let mut wanted = self.adapters()?;
+        require_one(wanted.len())?;
+        Ok(wanted.remove(0))
+    }
+
+    /// The adapters that were asked for, or the first.
+    pub(super) fn adapters(&self) -> Result<Vec<Adapter>> {
+        let found = adapters();
         if found.is_empty() {
             return Err(Error::Device(
                 "no GPU was found; install a Vulkan, Metal or DX12 driver, or use the CPU".into(),
             ));
         }
-        if index >= found.len() {
-            let count = counted(found.len(), "adapter");
-            return Err(Error::Device(format!(
-                "there is no gpu:{index}, only {count}; see `forcevec devices`"
-            )));
-        }
-        Ok(found.swap_remove(index))
+        let indices = match self.device {
+            Device::Gpu(index) => vec![index],
+            Device::Gpus(set) => set.indices(&found),
+            Device::Auto | Device::Cpu => vec![0],
+        };
+        let count = counted(found.len(), "adapter");
+        let adapter = |index: usize| {
+            found.get(index).cloned().ok_or_else(|| {
+                Error::Device(format!(
+                    "there is no gpu:{index}, only {count}; see `forcevec devices`"
+                ))
+            })
+        };
+        indices.into_iter().map(adapter).collect()
     }
+}
+
+pub(super) fn require_one(gpus: usize) -> Result<()> {
+    require!(
+        gpus <= 1,
+        "only an embedding can use several GPUs; choose one, as with {}",
+        DEVICE.set_to("gpu:0")
+    );
+    Ok(())
 }

@@ -38,7 +38,7 @@ impl super::Compute {
         let is_likely = match self.device {
             Device::Gpu(_) => true,
             Device::Auto => file_bytes >= SMALLEST_FILE && crate::gpu::may_have_gpu(),
-            Device::Cpu => false,
+            Device::Cpu | Device::Gpus(_) => false,
         };
         if !is_likely {
             return;

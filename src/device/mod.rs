@@ -9,7 +9,7 @@ mod placement;
 mod world;
 
 pub(crate) use check::{Checks, Difference, TOLERANCE};
-pub use compute::{Compute, Device};
+pub use compute::{Compute, Device, GpuSet};
 pub(crate) use pace::Slice;
 pub(crate) use placement::{Estimate, Placement};
 #[cfg(feature = "mpi")]

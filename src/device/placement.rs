@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::compute::require_one;
 use super::pace::{Pace, Slice, Slowdown};
 use super::{Compute, Device};
 use crate::base::error::require;
@@ -14,8 +15,8 @@ use crate::simd::Isa;
 pub(crate) struct Placement {
     compute: Compute,
     pub isa: Isa,
-    /// The GPU that is at work.
-    pub gpu: Option<Gpu>,
+    /// The GPUs that are at work.
+    pub gpus: Vec<Gpu>,
     pace: Pace,
 }
 
@@ -29,7 +30,7 @@ pub(crate) struct Estimate {
 
 enum Choice {
     Open(Gpu),
-    ToOpen(Adapter),
+    ToOpen(Vec<Adapter>),
     Cpu(WhyCpu),
 }
 
@@ -52,7 +53,7 @@ impl Placement {
         Ok(Self {
             compute: compute.clone(),
             isa: Isa::new(compute.simd)?,
-            gpu: None,
+            gpus: Vec::new(),
             pace: Pace::default(),
         })
     }
@@ -66,30 +67,63 @@ impl Placement {
     ) -> Result<()> {
         match self.choice(time_cpu)? {
             Choice::Cpu(why) => observer.note(&format!("running on {self}{why}")),
-            Choice::Open(gpu) => self.gpu = Some(gpu),
-            Choice::ToOpen(adapter) => match Gpu::open(adapter, self.compute.gpu_memory) {
-                Ok(gpu) => self.gpu = Some(gpu),
-                Err(error) => self.fall_back(error, observer)?,
-            },
+            Choice::Open(gpu) => self.gpus.push(gpu),
+            Choice::ToOpen(adapters) => self.open(adapters, observer)?,
         }
         Ok(())
     }
 
-    /// Sets a job up on the GPU, if there is one and it can do that.
-    pub fn try_on_gpu<T>(
+    /// Adds those of these adapters that can be opened.
+    fn open(&mut self, adapters: Vec<Adapter>, observer: &mut dyn Observer) -> Result<()> {
+        let mut errors = Vec::new();
+        for adapter in adapters {
+            match Gpu::open(adapter, self.compute.gpu_memory) {
+                Ok(gpu) => self.gpus.push(gpu),
+                Err(error) => errors.push(error),
+            }
+        }
+        let go_on = |error| self.go_on_after(error, observer);
+        errors.into_iter().try_for_each(go_on)
+    }
+
+    /// Closes the GPUs that have failed, which frees their memory, and opens them anew.
+    pub fn reopen_failed(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let failed = self.gpus.extract_if(.., |gpu| gpu.has_failed());
+        let adapters = failed.map(|gpu| gpu.adapter.clone()).collect();
+        self.open(adapters, observer)
+    }
+
+    /// The caller's cap on the memory of each GPU.
+    pub fn gpu_memory(&self) -> Option<u64> {
+        self.compute.gpu_memory
+    }
+
+    /// Sets up a job that can use only one GPU, if there is one and it can do that.
+    pub fn try_on_gpu(
         &mut self,
         observer: &mut dyn Observer,
-        set_up: impl FnOnce(Gpu) -> Result<T>,
-    ) -> Result<Option<T>> {
-        match self.gpu.clone().map(set_up).transpose() {
-            Err(error) => self.fall_back(error, observer).map(|()| None),
-            ready => ready,
+        set_up: impl FnOnce(Gpu) -> Result<()>,
+    ) -> Result<()> {
+        require_one(self.gpus.len())?;
+        match self.gpus.first().cloned().map(set_up) {
+            Some(Err(error)) => self.fall_back(error, observer),
+            _ => Ok(()),
         }
+    }
+
+    /// The names of the GPUs at work, if there are any.
+    pub fn adapter_names(&self) -> Option<String> {
+        let names: Vec<String> = self
+            .gpus
+            .iter()
+            .map(|gpu| gpu.adapter.to_string())
+            .collect();
+        (!names.is_empty()).then(|| names.join(" and "))
     }
 
     /// Says where the job runs, if a GPU has taken it.
     pub fn announce_gpu(&self, observer: &mut dyn Observer) {
-        if self.gpu.is_some() {
+        if !self.gpus.is_empty() {
             observer.note(&format!("running on {self}"));
         }
     }
@@ -97,9 +131,9 @@ impl Placement {
     fn choice(&mut self, time_cpu: impl FnOnce() -> Result<Estimate>) -> Result<Choice> {
         match self.compute.device {
             Device::Cpu => Ok(Choice::Cpu(WhyCpu::AskedFor)),
-            Device::Gpu(_) => match self.compute.early_gpu() {
+            Device::Gpu(_) | Device::Gpus(_) => match self.compute.early_gpu() {
                 Some(gpu) => Ok(Choice::Open(gpu)),
-                None => self.compute.adapter().map(Choice::ToOpen),
+                None => self.compute.adapters().map(Choice::ToOpen),
             },
             Device::Auto if !may_have_gpu() => Ok(Choice::Cpu(WhyCpu::NoGpu)),
             Device::Auto => {
@@ -126,13 +160,13 @@ impl Placement {
             None => Choice::Cpu(WhyCpu::NoGpu),
             Some(adapter) if adapter.software => Choice::Cpu(WhyCpu::OnlySoftware),
             Some(adapter) if !repays(adapter.kind(), seconds) => too_small,
-            Some(adapter) => early.map_or(Choice::ToOpen(adapter), Choice::Open),
+            Some(adapter) => early.map_or(Choice::ToOpen(vec![adapter]), Choice::Open),
         }
     }
 
     /// Takes note of work that the GPU has done. An error says that the CPU had better do the rest.
     pub fn watch(&mut self, slice: Slice) -> Result<()> {
-        let Some(gpu) = &self.gpu else {
+        let Some(gpu) = self.gpus.first() else {
             return Ok(());
         };
         if self.compute.no_fallback || gpu.adapter.software {
@@ -150,12 +184,27 @@ impl Placement {
         }
     }
 
+    /// Goes on without a GPU that has failed: on the others, or on the CPU.
+    pub fn give_up(&mut self, gpu: &Gpu, error: Error, observer: &mut dyn Observer) -> Result<()> {
+        let index = gpu.adapter.index;
+        self.gpus.retain(|other| other.adapter.index != index);
+        self.go_on_after(error, observer)
+    }
+
+    fn go_on_after(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
+        if self.gpus.is_empty() {
+            return self.fall_back(error, observer);
+        }
+        observer.note(&format!("going on with {self}: {error}"));
+        Ok(())
+    }
+
     /// Moves the job to the CPU after a GPU's failure, or passes the error on.
     pub fn fall_back(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
         if self.compute.no_fallback || !matches!(error, Error::Device(_) | Error::Memory(_)) {
             return Err(error);
         }
-        self.gpu = None;
+        self.gpus.clear();
         observer.note(&format!("falling back to {self}: {error}"));
         Ok(())
     }
@@ -176,8 +225,9 @@ fn repays(kind: Kind, cpu_seconds: f64) -> bool {
 
 impl fmt::Display for Placement {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(gpu) = &self.gpu {
-            return write!(out, "the GPU {}", gpu.adapter);
+        if let Some(names) = self.adapter_names() {
+            let plural = if self.gpus.len() > 1 { "s" } else { "" };
+            return write!(out, "the GPU{plural} {names}");
         }
         let threads = counted(rayon::current_num_threads(), "thread");
         write!(out, "the CPU ({}, {threads})", self.isa.name())

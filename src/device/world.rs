@@ -9,6 +9,9 @@ use mpi::traits::*;
 
 use crate::base::{Error, Result};
 
+/// That of any Rust program that panics.
+const PANIC_EXIT_CODE: i32 = 101;
+
 pub(crate) struct World {
     ranks: SimpleCommunicator,
     /// Once all ranks know of a failure: the one that is to report it.
@@ -74,6 +77,15 @@ impl<T: Copy + Default> Parcels<T> {
     }
 }
 
+impl Drop for World {
+    /// Leaving MPI waits for all ranks. After a panic on this one, they would be waiting for it, for ever.
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.ranks.abort(PANIC_EXIT_CODE);
+        }
+    }
+}
+
 impl World {
     pub fn join() -> Result<Self> {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
@@ -131,6 +143,15 @@ impl World {
         sums
     }
 
+    /// Copies one rank's bytes over those of all others.
+    pub fn broadcast(&self, sender: usize, bytes: &mut [u8]) {
+        const LARGEST_MESSAGE: usize = 1 << 30;
+        let sender = self.ranks.process_at_rank(sender as i32);
+        for message in bytes.chunks_mut(LARGEST_MESSAGE) {
+            sender.broadcast_into(message);
+        }
+    }
+
     /// Whether a condition holds on any rank.
     pub fn any(&self, holds_here: bool) -> bool {
         self.sum(&[u8::from(holds_here).into()])[0] > 0.0
@@ -161,7 +182,9 @@ impl World {
             let request =
                 self.ranks
                     .immediate_all_to_all_varcount_into(scope, &sent, &mut received);
-            let result = meanwhile();
+            // Unwinding past a request that is under way would end only this process.
+            let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(meanwhile))
+                .unwrap_or_else(|_| self.ranks.abort(PANIC_EXIT_CODE));
             request.wait();
             result
         })
@@ -192,5 +215,53 @@ impl World {
         let mut lists: Vec<&[T]> = vec![&[]; self.size()];
         lists[0] = own;
         self.all_to_all(&lists)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    const MOMENT: &str = "FORCEVEC_TEST_PANIC";
+
+    /// What each rank of the test below runs.
+    #[test]
+    #[ignore = "it is started under mpirun by another test"]
+    fn one_rank_panics() {
+        let world = World::join().unwrap();
+        let panic_at = |moment: &str| {
+            assert!(world.is_first() || std::env::var(MOMENT).unwrap() != moment);
+        };
+        let mut outgoing = Parcels::<u8>::default();
+        let mut incoming = Parcels::default();
+        for _ in 0..world.size() {
+            outgoing.push([&[1][..]]);
+        }
+        incoming.expect(vec![1; world.size()]);
+        world.exchange(&outgoing, &mut incoming, || panic_at("in an exchange"));
+        panic_at("between collectives");
+        world.sum(&[1.0]);
+    }
+
+    #[test]
+    fn a_panic_on_one_rank_ends_the_job() {
+        const ON_THIS_MACHINE: &str = "--allow-run-as-root --oversubscribe --bind-to none \
+            --mca btl self,vader --mca oob_tcp_if_include lo --timeout 30 -n 2";
+        for (moment, code) in [
+            ("never", 0),
+            ("in an exchange", PANIC_EXIT_CODE),
+            ("between collectives", PANIC_EXIT_CODE),
+        ] {
+            let output = Command::new("mpirun")
+                .args(ON_THIS_MACHINE.split(' '))
+                .arg(std::env::current_exe().unwrap())
+                .args(["--ignored", "one_rank_panics"])
+                .env(MOMENT, moment)
+                .output()
+                .unwrap();
+            assert_eq!(output.status.code(), Some(code), "{moment}");
+        }
     }
 }

@@ -8,11 +8,11 @@ use super::train::{self, Trained};
 use super::{EmbedOptions, Preset};
 use crate::base::error::require;
 use crate::base::memory::show_bytes;
-use crate::base::option::{DEVICE, EXCLUDE_NEIGHBORS, INIT, PRESET, WALK_LENGTH};
+use crate::base::option::{EXCLUDE_NEIGHBORS, INIT, PARTS, PRESET, WALK_LENGTH};
 use crate::base::{Error, Observer, Result};
-use crate::device::{Compute, Device, Placement, World};
-use crate::force::rows::{ClusterBackend, Ownership};
-use crate::graph::Graph;
+use crate::device::{Device, Placement, World};
+use crate::force::rows::{Card, Cards, ClusterBackend, Ownership, PartsBackend, Plan, time_cpu};
+use crate::graph::{Graph, Store};
 use crate::io::vectors::{Columns, VectorFile};
 use crate::report::Report;
 use crate::vectors::Embedding;
@@ -21,6 +21,7 @@ use crate::vectors::table::{Table, round_to_five_decimals};
 /// The vectors that one rank has of the result.
 pub(crate) struct RankVectors<'a> {
     graph: &'a Graph,
+    row_of_node: Store<u32>,
     ownership: Ownership,
     /// It begins with the rank's own rows.
     table: Table,
@@ -38,10 +39,6 @@ pub(crate) fn check(options: &EmbedOptions) -> Result<()> {
         (WALK_LENGTH.to_string(), options.walk_length.is_some()),
         (EXCLUDE_NEIGHBORS.to_string(), options.exclude_neighbors),
         (INIT.to_string(), options.init.is_some()),
-        (
-            DEVICE.set_to("gpu"),
-            matches!(options.compute.device, Device::Gpu(_)),
-        ),
     ];
     for (option, is_set) in refused {
         require!(
@@ -49,6 +46,11 @@ pub(crate) fn check(options: &EmbedOptions) -> Result<()> {
             "{option} cannot be distributed; drop it, or run in one process"
         );
     }
+    require!(
+        !options.compute.device.is_gpu() || options.parts > Some(1) || options.resume,
+        "ranks can use GPUs only in parts; add {}, with at least one for each rank",
+        PARTS.set_to("N")
+    );
     Ok(())
 }
 
@@ -60,15 +62,19 @@ pub(crate) fn embed<'a>(
     observer: &mut dyn Observer,
 ) -> Result<(RankVectors<'a>, Report)> {
     let began = Instant::now();
-    let placement = world.agree(Placement::new(&Compute {
-        device: Device::Cpu,
-        ..options.compute.clone()
-    }))?;
+    let mut compute = options.compute.clone();
+    // Ranks that each chose for themselves might all take one card.
+    if compute.device == Device::Auto {
+        compute.device = Device::Cpu;
+    }
+    let mut placement = world.agree(Placement::new(&compute))?;
     let saved = world.agree(checkpoint::to_resume(options, observer))?;
     let job = world.agree(Job::new(graph, options, saved.as_ref(), observer))?;
-    // A checkpoint may have brought its own preset.
+    // A checkpoint may have brought its own preset and parts.
     world.agree(check(&EmbedOptions {
         preset: Some(job.settings.preset),
+        parts: Some(job.settings.parts),
+        resume: false,
         ..options.clone()
     }))?;
     let plan = world.agree(job.plan(placement.isa, observer))?;
@@ -82,20 +88,21 @@ pub(crate) fn embed<'a>(
     } else {
         Checkpoints::written_elsewhere(&job)
     };
-    let mut backend = ClusterBackend::new(world, placement.isa);
+    let cards = world.agree(open_cards(&plan, &mut placement, observer))?;
     observer.note(&format!(
         "running on {} ranks, each on {placement}",
         world.size()
     ));
 
     let prepared = Instant::now();
-    let trained = world.agree(train::run(
-        &plan,
-        &mut backend,
-        resumed,
-        checkpoints,
-        observer,
-    ))?;
+    let mut backend = ClusterBackend::new(world, placement.isa);
+    let trained = world.agree(if plan.is_in_parts() {
+        let mut workers = Cards::new(cards, &mut placement);
+        let mut in_parts = PartsBackend::new(&mut backend, &mut workers);
+        train::run(&plan, &mut in_parts, resumed, checkpoints, observer)
+    } else {
+        train::run(&plan, &mut backend, resumed, checkpoints, observer)
+    })?;
     let Trained::Finished { table, losses } = trained else {
         return world.agree(Err(Error::Cancelled));
     };
@@ -104,16 +111,35 @@ pub(crate) fn embed<'a>(
         "the ranks exchanged {} in all",
         show_bytes(bytes_sent as u64)
     ));
-    let ownership = backend.ownership(&plan.stages[plan.stages.len() - 1]);
+    let ownership = Ownership::of(&plan.stages[plan.stages.len() - 1], world);
     Ok((
         RankVectors {
             graph,
+            row_of_node: plan.row_of_node.clone(),
             ownership,
             table,
             five_decimals: job.settings.rounds_f16(),
         },
         job.report(&placement, losses, began, prepared),
     ))
+}
+
+/// This rank's GPUs, if any are asked for. The plan is the same on all ranks, so one whose GPU is too small takes its CPU.
+fn open_cards(
+    plan: &Plan,
+    placement: &mut Placement,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Card>> {
+    let isa = placement.isa;
+    placement.choose(&mut (), || time_cpu(plan, isa))?;
+    let mut cards = Vec::new();
+    for gpu in placement.gpus.clone() {
+        match Card::new(plan, gpu.clone(), isa) {
+            Ok(card) => cards.push(card),
+            Err(error) => placement.give_up(&gpu, error, observer)?,
+        }
+    }
+    Ok(cards)
 }
 
 impl RankVectors<'_> {
@@ -141,7 +167,7 @@ impl RankVectors<'_> {
 
     /// The vectors of some nodes, on the first rank.
     fn gather(&self, world: &World, nodes: std::ops::Range<usize>) -> Option<Result<Embedding>> {
-        let rows = &self.graph.row_of_node[nodes.clone()];
+        let rows = &self.row_of_node[nodes.clone()];
         let own = self.ownership.own();
         let own_rows = rows
             .iter()

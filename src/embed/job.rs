@@ -1,5 +1,6 @@
 //! A run's inputs in the engine's terms: the rows, which of them move, and their settings.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -7,16 +8,15 @@ use super::EmbedOptions;
 use super::checkpoint::{Checkpoint, Identity};
 use super::presets::GraphSize;
 use super::settings::Settings;
-use crate::base::memory::{require_room, show_bytes};
-use crate::base::option::{DIM, PRECISION};
+use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::{Batches, EarlierRows};
+use crate::force::rows::{Batches, EarlierRows, Plan};
 use crate::graph::{Csr, Graph, Store, hierarchy, inverse};
 use crate::report::Report;
+use crate::vectors::Embedding;
 use crate::vectors::start::match_rows;
-use crate::vectors::table::{RowFormat, Table};
-use crate::vectors::{Embedding, Precision};
+use crate::vectors::table::Table;
 
 pub(super) struct Job<'a> {
     pub graph: &'a Graph,
@@ -28,6 +28,12 @@ pub(super) struct Job<'a> {
     pub batches: Batches,
     /// The result that the run continues from.
     pub earlier: Option<Arc<EarlierRows>>,
+    /// The settings of a resumed run are those of its checkpoint, and must stay so.
+    pub is_resumed: bool,
+    /// Where the table lies, and the graphs that are made for it.
+    pub storage: Storage,
+    /// Made for the first plan in parts, and kept for others.
+    pub tree: OnceCell<hierarchy::Tree>,
 }
 
 impl<'a> Job<'a> {
@@ -85,6 +91,9 @@ impl<'a> Job<'a> {
             row_of_node,
             batches,
             earlier,
+            is_resumed: resumed.is_some(),
+            storage: Storage::Memory,
+            tree: OnceCell::new(),
         })
     }
 
@@ -97,59 +106,19 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The memory that training takes beside the graph, with the table stored in this precision.
-    pub fn bytes(&self, precision: Precision) -> u64 {
-        /// A row's pull and its entry in the alias table.
-        const PER_ROW: usize = 12;
-        /// A target, a weight and a share.
-        const PER_COARSE_ARC: usize = 12;
-        let rows = self.csr.rows();
-        let row_bytes = RowFormat::aligned(self.settings.dim, precision).bytes();
-        let mut beside_table = self.smoothing_batches().largest() * row_bytes;
-        // Walks and samples keep one more number for each weighted arc.
-        let mut arc_bytes = 0;
-        if self.settings.walks.is_some() || self.settings.neighbors.is_some() {
-            arc_bytes += size_of_val(&*self.csr.weights);
-        }
-        if self.settings.levels.is_some() {
-            // The finest level has about a third of the rows, and its table is held until the graph's is filled.
-            beside_table = beside_table.max(rows / 3 * row_bytes);
-            arc_bytes += hierarchy::usual_arcs(&self.csr) * PER_COARSE_ARC;
-        }
-        (rows * (row_bytes + PER_ROW) + beside_table + arc_bytes) as u64
-    }
-
-    pub fn require_room(&self) -> Result<()> {
-        let remedy = match self.settings.precision {
-            Precision::F32 => {
-                let halved = show_bytes(self.bytes(Precision::F16));
-                format!(
-                    "{} needs {halved}, and a lower {DIM} less",
-                    PRECISION.set_to("f16")
-                )
-            }
-            Precision::F16 => format!("lower {DIM}"),
-        };
-        require_room(
-            self.bytes(self.settings.precision),
-            "the embedding",
-            &remedy,
-        )
-    }
-
     /// Turns a table of the graph's rows into the result.
-    pub fn embedding(&self, table: Table) -> Embedding {
+    pub fn embedding(&self, plan: &Plan, table: Table) -> Embedding {
         let mut table = table.truncated(self.csr.rows());
         if let Some(earlier) = &self.earlier {
             // Frozen rows were held in the frame of training, and must come out exactly as they went in.
             earlier.copy_into(&mut table, self.batches.rows..self.csr.rows());
         }
-        let embedding = Embedding::from_table(self.graph, table, self.row_of_node.clone());
+        let mut embedding = Embedding::from_table(self.graph, table, plan.row_of_node.clone());
+        embedding.is_in_file = self.storage != Storage::Memory;
         if self.settings.rounds_f16() {
-            embedding.with_five_decimals()
-        } else {
-            embedding
+            embedding = embedding.with_five_decimals();
         }
+        embedding
     }
 
     /// The report of a run that has just finished training.

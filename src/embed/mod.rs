@@ -7,7 +7,10 @@ pub(crate) mod bench;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
+mod fit;
+mod forces;
 mod job;
+mod memory;
 mod options;
 mod plan;
 mod position;
@@ -25,10 +28,11 @@ pub use verify::verify;
 
 use crate::base::{Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::{Backend, Role, Takeover};
+use crate::force::rows::{Backend, Cards, CpuBackend, PartsBackend, Takeover};
 use crate::graph::Graph;
 use crate::report::{Outcome, Run};
 use checkpoint::Checkpoints;
+use fit::{Fitted, OnGpu};
 use job::Job;
 use train::Trained;
 
@@ -61,32 +65,32 @@ pub(crate) fn embed_until_stopped(
     let began = Instant::now();
     let mut placement = Placement::new(&options.compute)?;
     let saved = checkpoint::to_resume(options, observer)?;
-    let job = Job::new(graph, options, saved.as_ref(), observer)?;
-    job.require_room()?;
-    let plan = job.plan(placement.isa, observer)?;
+    let mut job = Job::new(graph, options, saved.as_ref(), observer)?;
+    let Fitted { plan, on_gpu } = job.fit(&mut placement, observer)?;
     let resumed = saved
         .map(|saved| saved.into_state(&plan, observer))
         .transpose()?;
-    let mut backend = Takeover::new(&plan, &mut placement, observer)?;
 
     let prepared = Instant::now();
-    let trained = train::run(
-        &plan,
-        &mut backend,
-        resumed,
-        Checkpoints::new(&job),
-        observer,
-    )?;
+    let train = |backend: &mut dyn Backend| {
+        train::run(&plan, backend, resumed, Checkpoints::new(&job), observer)
+    };
+    let trained = match on_gpu {
+        OnGpu::Whole(gpu) => train(&mut Takeover::new(gpu.map(|gpu| *gpu), &mut placement))?,
+        OnGpu::Parts(cards) => {
+            let mut home = CpuBackend::with_table_in(job.storage.clone(), placement.isa);
+            let mut workers = Cards::new(cards, &mut placement);
+            train(&mut PartsBackend::new(&mut home, &mut workers))?
+        }
+    };
     let (table, losses) = match trained {
         Trained::Finished { table, losses } => (table, losses),
-        Trained::Interrupted(Role::Graph) if !job.settings.whiten => {
-            let reached = backend.take_table().ok().map(|table| job.embedding(table));
+        Trained::Interrupted(table) => {
+            let reached = table.map(|table| job.embedding(&plan, table));
             return Ok(Outcome::Interrupted(reached));
         }
-        Trained::Interrupted(_) => return Ok(Outcome::Interrupted(None)),
     };
-    drop(backend);
-    let embedding = job.embedding(table);
+    let embedding = job.embedding(&plan, table);
     let mut report = job.report(&placement, losses, began, prepared);
     report.converged = plan.main_stage().has_converged(&report.loss);
     if let Some(converged) = report.converged {

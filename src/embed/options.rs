@@ -60,6 +60,10 @@ pub struct EmbedOptions {
     /// How the vectors are stored while they are trained (default: f16 for a large graph, else f32).
     pub precision: Option<Precision>,
 
+    /// Train the graph in this many parts, of which a device holds one or two at a time (default: 1, or
+    /// as many as the memory needs).
+    pub parts: Option<u32>,
+
     /// The same seed gives the same vectors.
     pub seed: u64,
 
@@ -109,6 +113,10 @@ pub struct EmbedOptions {
     /// Where an interrupted run that has no checkpoint saves its state.
     #[serde(skip)]
     pub(crate) rescue: Option<PathBuf>,
+
+    /// A folder that may hold a table that does not fit the memory.
+    #[serde(skip)]
+    pub(crate) scratch: Option<PathBuf>,
 
     /// Where to run.
     pub compute: Compute,

@@ -4,21 +4,16 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::presets;
-use super::settings::{Levels, Settings};
+use super::settings::Levels;
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
-use crate::force::Model;
-use crate::force::law::{Law, Variant};
 use crate::force::rows::{
-    Batches, Decay, Finish, Forces, Frames, Map, Negatives, Plan, Role, Schedule, Stage, Start,
-    Step, System, Transform, Whitening,
+    Batches, Cut, Decay, Finish, Forces, Frames, Map, Parts, Plan, Role, Schedule, Stage, Start,
+    Step, System, Transform, Whitening, mass_as_negative,
 };
-use crate::graph::hierarchy;
+use crate::graph::hierarchy::{self, Level, Tree};
+use crate::graph::{Csr, Store};
 use crate::simd::Isa;
-use crate::vectors::Precision;
-
-/// In fewer dimensions, rounding the result would make nodes coincide.
-const FEWEST_ROUNDED: usize = 16;
 
 /// Before the smoothing, this gives every neighbour and every axis the same say in a node's mean.
 const FIRST_WHITENING: Transform = Transform {
@@ -59,11 +54,26 @@ impl Job<'_> {
             };
         }
 
+        let whole_levels;
+        let graphs = if settings.parts > 1 {
+            self.graphs_in_parts(observer)?
+        } else {
+            whole_levels = match settings.levels {
+                Some(levels) => self.hierarchy(levels.top_rows, observer)?,
+                None => Vec::new(),
+            };
+            Graphs {
+                csr: &self.csr,
+                levels: &whole_levels,
+                row_of_node: self.row_of_node.clone(),
+                tree: None,
+            }
+        };
+
         let mut stages = Vec::new();
         if let Some(levels) = settings.levels {
-            let hierarchy = self.hierarchy(levels, observer)?;
-            for (index, level) in hierarchy.iter().enumerate().rev() {
-                stages.push(self.level_stage(levels, index + 1, level, start));
+            for (index, level) in graphs.levels.iter().enumerate().rev() {
+                stages.push(self.level_stage(levels, &graphs, index + 1, start));
                 start = Start::Parents {
                     parents: level.parents.clone(),
                     jitter: levels.jitter,
@@ -71,46 +81,90 @@ impl Job<'_> {
                 };
             }
         }
-        let mut last_stage = self.main_stage(start);
+        let cut = self.cut(&graphs, 0);
+        let mut last_stage = self
+            .main_stage(graphs.csr, start)
+            .completed(cut.clone(), None);
         if settings.smoothing > 0.0 {
             if settings.whiten && settings.whiten_twice {
                 last_stage.then = Some(FIRST_WHITENING);
             }
             stages.push(last_stage);
-            last_stage = self.smoothing_stage();
+            last_stage = self.smoothing_stage(graphs.csr).completed(cut, None);
         }
         last_stage.then = settings.whiten.then_some(last_step);
         stages.push(last_stage);
         Ok(Plan {
             stages: stages.into_iter().map(Arc::new).collect(),
+            row_of_node: graphs.row_of_node,
         })
     }
 
-    fn system(&self, forces: Forces, batches: Batches) -> System {
-        let settings = &self.settings;
-        System::new(&self.csr, forces, settings.format(), batches, settings.seed)
-    }
-
-    fn hierarchy(
-        &self,
-        levels: Levels,
-        observer: &mut dyn Observer,
-    ) -> Result<Vec<hierarchy::Level>> {
+    fn hierarchy(&self, top_rows: usize, observer: &mut dyn Observer) -> Result<Vec<Level>> {
         let undirected = self.graph.undirected_csr()?;
-        hierarchy::levels(&undirected, levels.top_rows, &mut || {
-            advance(observer, 0.0, None)
+        hierarchy::levels(&undirected, top_rows, &mut || advance(observer, 0.0, None))
+    }
+
+    /// The order of the rows comes from a hierarchy that goes to the very top. Only its lower levels are trained.
+    fn graphs_in_parts(&self, observer: &mut dyn Observer) -> Result<Graphs<'_>> {
+        let tree = match self.tree.get() {
+            Some(tree) => tree,
+            None => {
+                let tree = Tree::new(&self.csr, self.hierarchy(1, observer)?, &self.storage)?;
+                self.tree.get_or_init(|| tree)
+            }
+        };
+        let top_rows = self
+            .settings
+            .levels
+            .map_or(usize::MAX, |levels| levels.top_rows);
+        let trained = tree
+            .levels
+            .partition_point(|level| level.parents.len() > top_rows);
+        let new_row = |&row: &u32| tree.new_rows[row as usize];
+        Ok(Graphs {
+            csr: &tree.csr,
+            levels: &tree.levels[..trained],
+            row_of_node: self
+                .row_of_node
+                .iter()
+                .map(new_row)
+                .collect::<Vec<_>>()
+                .into(),
+            tree: Some(tree),
         })
+    }
+
+    /// For a run in parts: the cut of a level, with 0 for the graph itself.
+    fn cut(&self, graphs: &Graphs, level: usize) -> Option<Arc<Cut>> {
+        /// A level of this size fits any device, and is better left whole.
+        const SMALL_LEVEL: u64 = 2 << 20;
+        let tree = graphs.tree?;
+        let format = self.settings.format();
+        let bytes = |csr: &Csr| Cut::bytes(csr, csr.rows(), format);
+        let parts = u64::from(self.settings.parts);
+        let cut = match level.checked_sub(1) {
+            None => Cut::new(graphs.csr, None, tree.clusters(0), parts as usize, format),
+            Some(index) => {
+                let Level { csr, volumes, .. } = &graphs.levels[index];
+                let part_bytes = bytes(graphs.csr).div_ceil(parts).max(SMALL_LEVEL);
+                let parts = bytes(csr).div_ceil(part_bytes) as usize;
+                Cut::new(
+                    csr,
+                    Some(volumes.clone()),
+                    tree.clusters(level),
+                    parts,
+                    format,
+                )
+            }
+        };
+        Some(Arc::new(cut))
     }
 
     /// The stage of the level with this number, counted from 1 for the finest.
-    fn level_stage(
-        &self,
-        levels: Levels,
-        number: usize,
-        level: &hierarchy::Level,
-        start: Start,
-    ) -> Stage {
+    fn level_stage(&self, levels: Levels, graphs: &Graphs, number: usize, start: Start) -> Stage {
         let settings = &self.settings;
+        let level = &graphs.levels[number - 1];
         let rows = level.csr.rows();
         let batches = Batches::new(rows, presets::batch_size(rows, levels.batches)).without_loss();
         // Each level makes its own random choices.
@@ -120,9 +174,9 @@ impl Job<'_> {
             ..settings.forces()
         };
         let growth = levels.growth.saturating_pow(number as u32 - 1);
-        Stage {
+        let outline = Outline {
             role: Role::Level(number),
-            system: System::of_level(level, forces, settings.format(), batches, seed),
+            system: System::outline(&level.csr, forces, settings.format(), batches, seed),
             start,
             schedule: Schedule {
                 epochs: levels.epochs.saturating_mul(growth).min(levels.most_epochs),
@@ -131,15 +185,16 @@ impl Job<'_> {
                 first_epoch: 0,
             },
             step: Step::Sgd,
-            then: None,
-        }
+        };
+        outline.completed(self.cut(graphs, number), Some(&level.volumes))
     }
 
-    fn main_stage(&self, start: Start) -> Stage {
+    fn main_stage(&self, csr: &Csr, start: Start) -> Outline {
         let settings = &self.settings;
-        Stage {
+        let format = settings.format();
+        Outline {
             role: Role::Graph,
-            system: self.system(settings.forces(), self.batches),
+            system: System::outline(csr, settings.forces(), format, self.batches, settings.seed),
             start,
             schedule: Schedule {
                 epochs: settings.epochs,
@@ -148,90 +203,63 @@ impl Job<'_> {
                 first_epoch: 0,
             },
             step: settings.step(),
-            then: None,
         }
     }
 
-    fn smoothing_stage(&self) -> Stage {
-        Stage {
+    fn smoothing_stage(&self, csr: &Csr) -> Outline {
+        let settings = &self.settings;
+        let forces = settings.smoothing_forces();
+        let batches = self.smoothing_batches();
+        Outline {
             role: Role::Smoothing,
-            system: self.system(self.settings.smoothing_forces(), self.smoothing_batches()),
+            system: System::outline(csr, forces, settings.format(), batches, settings.seed),
             start: Start::Unchanged,
             schedule: Schedule {
-                epochs: self.settings.smoothing_steps,
-                rate: self.settings.smoothing,
+                epochs: settings.smoothing_steps,
+                rate: settings.smoothing,
                 decay: Decay::Geometric(1.0),
-                first_epoch: self.settings.epochs,
+                first_epoch: settings.epochs,
             },
             step: Step::Sgd,
-            then: None,
         }
     }
 }
 
-impl Settings {
-    pub fn forces(&self) -> Forces {
-        Forces {
-            law: Law {
-                model: self.model,
-                softening: self.softening,
-                variant: self.variant,
-            },
-            damping: self.damping,
-            walks: self.walks,
-            neighbors: self.neighbors,
-            negatives: Negatives {
-                count: self.negatives,
-                sharing: self.sharing,
-                sampling: self.sampling,
-                exclude_neighbors: self.exclude_neighbors,
-                all_pairs: self.all_pairs,
-                repulsion: self.repulsion,
-            },
-            gravity: self.gravity,
-            max_force: self.max_force,
-        }
-    }
+/// The graphs that a plan trains.
+struct Graphs<'a> {
+    csr: &'a Csr,
+    /// The finest first.
+    levels: &'a [Level],
+    row_of_node: Store<u32>,
+    /// For a run in parts, which has them all in its order.
+    tree: Option<&'a Tree>,
+}
 
-    /// Under linear attraction that is divided by the degree, the force points to the neighbours' mean.
-    pub fn smoothing_forces(&self) -> Forces {
-        let trained = self.forces();
-        Forces {
-            law: Law {
-                model: Model::Fa,
-                ..trained.law
-            },
-            damping: 1.0,
-            walks: None,
-            neighbors: None,
-            negatives: Negatives {
-                count: 0,
-                ..trained.negatives
-            },
-            gravity: 0.0,
-            max_force: None,
-        }
-    }
+/// A stage, before it is either given the tables to run whole, or cut into parts.
+struct Outline {
+    role: Role,
+    system: System,
+    start: Start,
+    schedule: Schedule,
+    step: Step,
+}
 
-    pub fn step(&self) -> Step {
-        match self.variant {
-            Variant::GForce => Step::Adaptive,
-            Variant::Plain | Variant::Energy => Step::Sgd,
+impl Outline {
+    fn completed(self, cut: Option<Arc<Cut>>, volumes: Option<&[f32]>) -> Stage {
+        let mut system = self.system;
+        let parts = cut.map(|cut| Parts::new(cut, &system, self.schedule.epochs));
+        if parts.is_none() {
+            let csr = system.csr.clone();
+            system = system.completed(|row| mass_as_negative(&csr, volumes, row));
         }
-    }
-
-    fn finish(&self) -> Finish {
-        Finish {
-            unit_length: self.unit_length,
-            five_decimals: self.dim >= FEWEST_ROUNDED && self.precision == Precision::F32,
+        Stage {
+            role: self.role,
+            system,
+            start: self.start,
+            schedule: self.schedule,
+            step: self.step,
+            then: None,
+            parts,
         }
-    }
-
-    /// Whether the result has five decimals although its table is `f16`.
-    pub fn rounds_f16(&self) -> bool {
-        self.dim >= FEWEST_ROUNDED
-            && self.precision == Precision::F16
-            && self.whiten
-            && self.unit_length
     }
 }

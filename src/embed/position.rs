@@ -6,12 +6,12 @@ use crate::force::rows::{Plan, Role, Stage};
 #[derive(Clone, Default)]
 pub(super) struct Position {
     pub stage: usize,
-    /// The finished epochs of that stage.
-    pub epoch: u32,
-    /// The finished batches of the next epoch, and their summed loss.
+    /// The finished [laps](Stage::laps) of that stage.
+    pub lap: u32,
+    /// The finished batches of the next lap, and their summed loss.
     pub batch: usize,
     pub loss_so_far: f64,
-    /// The loss per row in each finished epoch on the graph itself.
+    /// The loss per row in each finished epoch on the graph itself. The epochs of one round all have its mean.
     pub losses: Vec<f64>,
 }
 
@@ -20,14 +20,14 @@ impl Position {
     pub fn add_batch(&mut self, stage: &Stage, loss: f64) {
         self.batch += 1;
         self.loss_so_far += loss;
-        if self.batch < stage.system.batches.count {
+        if self.batch < stage.batch_count() {
             return;
         }
         if stage.role == Role::Graph {
-            self.losses
-                .push(self.loss_so_far / stage.rows_with_loss() as f64);
+            let loss = self.loss_so_far / stage.rows_with_loss() as f64;
+            self.losses.extend(stage.epochs_of(self.lap).map(|_| loss));
         }
-        self.epoch += 1;
+        self.lap += 1;
         self.batch = 0;
         self.loss_so_far = 0.0;
     }
@@ -35,22 +35,21 @@ impl Position {
     /// Whether the current stage has nothing left to do. Convergence is judged only every so many epochs,
     /// where a slice is sure to end: elsewhere the clock would decide the result.
     pub fn is_at_end_of(&self, stage: &Stage, epochs_per_readback: u32) -> bool {
-        let has_converged = self.epoch.is_multiple_of(epochs_per_readback)
+        let has_converged = self.lap.is_multiple_of(epochs_per_readback)
             && stage.has_converged(&self.losses) == Some(true);
-        self.epoch >= stage.schedule.epochs || stage.system.batches.count == 0 || has_converged
+        self.lap >= stage.laps() || stage.batch_count() == 0 || has_converged
     }
 
     pub fn enter_next_stage(&mut self) {
         self.stage += 1;
-        self.epoch = 0;
+        self.lap = 0;
     }
 
     /// The work that is left in a plan, in pairs.
     pub fn work_left_in(&self, plan: &Plan) -> f64 {
         let stage = &plan.stages[self.stage];
-        let epochs_done =
-            f64::from(self.epoch) + self.batch as f64 / stage.system.batches.count as f64;
-        let share_left = 1.0 - epochs_done / f64::from(stage.schedule.epochs);
+        let laps_done = f64::from(self.lap) + self.batch as f64 / stage.batch_count() as f64;
+        let share_left = 1.0 - laps_done / f64::from(stage.laps());
         share_left * stage.work() + plan.work_from(self.stage + 1)
     }
 

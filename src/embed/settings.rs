@@ -14,6 +14,7 @@ pub(super) const DEFAULT_DIM: usize = 128;
 const MAX_DIM: usize = 1024;
 const MAX_EPOCHS: u32 = 10_000_000;
 const MAX_NEGATIVES: u32 = 256;
+const MAX_PARTS: u32 = 4096;
 const MAX_WALK_LENGTH: u32 = 128;
 
 /// Every number that shapes the result.
@@ -64,7 +65,7 @@ pub(super) struct Settings {
     #[serde(default)]
     pub levels: Option<Levels>,
     /// How often the smoothing is done.
-    #[serde(default = "once")]
+    #[serde(default = "one")]
     pub smoothing_steps: u32,
     /// Whether all nodes are smoothed in one batch, which takes a second table.
     #[serde(default)]
@@ -77,9 +78,12 @@ pub(super) struct Settings {
     /// Whether whitening ends by scaling each vector to length 1.
     #[serde(default)]
     pub unit_length: bool,
+    /// How many parts the graph itself is cut into. A level is cut into parts of the same size.
+    #[serde(default = "one")]
+    pub parts: u32,
 }
 
-fn once() -> u32 {
+fn one() -> u32 {
     1
 }
 
@@ -113,7 +117,23 @@ impl Settings {
             "{P} and {Q} apply to walks; add {} or {WALK_LENGTH}",
             PRESET.set_to("walk")
         );
+        if let Some(obstacle) = settings.obstacle_to_parts(options) {
+            require!(settings.parts == 1, "{PARTS} does not apply to {obstacle}");
+        }
         Ok(settings)
+    }
+
+    /// What keeps a run from being cut into parts, if anything does.
+    pub fn obstacle_to_parts(&self, options: &EmbedOptions) -> Option<String> {
+        if self.preset != Preset::Auto {
+            Some(PRESET.set_to(self.preset))
+        } else if self.walks.is_some() {
+            Some(WALK_LENGTH.to_string())
+        } else if self.exclude_neighbors {
+            Some(EXCLUDE_NEIGHBORS.to_string())
+        } else {
+            options.init.as_ref().map(|_| INIT.to_string())
+        }
     }
 
     fn apply(&mut self, options: &EmbedOptions) {
@@ -121,6 +141,7 @@ impl Settings {
         self.freeze = options.freeze;
         self.exclude_neighbors = options.exclude_neighbors;
         self.precision = options.precision.unwrap_or(self.precision);
+        self.parts = options.parts.unwrap_or(self.parts);
         self.epochs = options.epochs.unwrap_or(self.epochs);
         self.batch = options.batch.unwrap_or(self.batch);
         self.lr = options.lr.unwrap_or(self.lr);
@@ -201,6 +222,7 @@ impl EmbedOptions {
         EPOCHS.require_within(self.epochs, 1..=MAX_EPOCHS)?;
         NEGATIVES.require_within(self.negatives, 0..=MAX_NEGATIVES)?;
         WALK_LENGTH.require_within(self.walk_length, 1..=MAX_WALK_LENGTH)?;
+        PARTS.require_within(self.parts, 1..=MAX_PARTS)?;
         P.require_within(self.p, 0.1..=10.0)?;
         Q.require_within(self.q, 0.1..=10.0)?;
         GRAVITY.require_within(self.gravity, 0.0..=100.0)?;
@@ -230,6 +252,7 @@ impl EmbedOptions {
             ("negatives", self.negatives.is_some()),
             ("lr", self.lr.is_some()),
             ("precision", self.precision.is_some()),
+            ("parts", self.parts.is_some()),
             ("seed", self.seed != 0),
             (
                 "walks",

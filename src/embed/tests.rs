@@ -44,28 +44,38 @@ fn gpu_verify_passes_with_the_right_shader_and_fails_with_a_wrong_one() {
     assert!(!wrong.passed() && wrong.error > wrong.tolerance);
 }
 
-/// Stops a run at its report with this number.
-struct StopAt(usize);
+/// Stops a run after so many slices of training.
+struct StopAfter(usize);
 
-impl Observer for StopAt {
-    fn progress(&mut self, _: crate::Progress) -> ControlFlow<()> {
-        match self.0.checked_sub(1) {
-            Some(left) => {
-                self.0 = left;
-                ControlFlow::Continue(())
-            }
-            None => ControlFlow::Break(()),
+impl Observer for StopAfter {
+    fn progress(&mut self, progress: crate::Progress) -> ControlFlow<()> {
+        if progress.done > 0.0 {
+            self.0 -= 1;
+        }
+        match self.0 {
+            0 => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
         }
     }
 }
 
 #[test]
 fn a_checkpoint_at_any_level_resumes_to_the_bytes_of_an_unbroken_run() {
+    assert_resumes_everywhere(None);
+}
+
+#[test]
+fn a_checkpoint_between_any_parts_resumes_to_the_bytes_of_an_unbroken_run() {
+    assert_resumes_everywhere(Some(5));
+}
+
+fn assert_resumes_everywhere(parts: Option<u32>) {
     let dense = Generator::communities(3000, 30_000, 3, 0.1, 0).unwrap();
     let graph = dense.build().unwrap();
     let mut options = EmbedOptions {
         dim: Some(32),
         epochs: Some(2),
+        parts,
         ..EmbedOptions::default()
     };
     let expected = embed(&graph, &options, &mut ()).unwrap().embedding.to_vec();
@@ -76,7 +86,7 @@ fn a_checkpoint_at_any_level_resumes_to_the_bytes_of_an_unbroken_run() {
     // Each round gets a little further than the last.
     let mut stages = BTreeSet::new();
     let finished = loop {
-        match embed(&graph, &options, &mut StopAt(3)) {
+        match embed(&graph, &options, &mut StopAfter(2)) {
             Ok(run) => break run,
             Err(error) => assert!(matches!(error, Error::Cancelled), "{error}"),
         }

@@ -23,8 +23,8 @@ pub(super) enum Trained {
         /// The loss per row in each epoch on the graph itself.
         losses: Vec<f64>,
     },
-    /// The observer stopped it. The backend still holds the table of the stage with this role.
-    Interrupted(Role),
+    /// The observer stopped it. If nothing but more of the same training was left, this is the table.
+    Interrupted(Option<Table>),
 }
 
 /// Runs a plan from its start, or from a saved state.
@@ -88,7 +88,11 @@ impl<'a> Trainer<'a> {
             }
         }
         self.save(Reason::Interrupted)?;
-        Ok(Trained::Interrupted(self.stage().role))
+        let is_last = self.position.stage + 1 == self.plan.stages.len();
+        if is_last && self.stage().then.is_none() {
+            return Ok(Trained::Interrupted(self.backend.take_table().ok()));
+        }
+        Ok(Trained::Interrupted(None))
     }
 
     fn load_last_copy(&mut self) -> Result<()> {
@@ -114,9 +118,11 @@ impl<'a> Trainer<'a> {
     fn train_slice(&mut self, most: usize) -> Result<usize> {
         let began = Instant::now();
         let batches = self.next_batches(most);
-        for loss in self.backend.train(&batches)? {
+        let losses = self.backend.train(&batches);
+        self.backend.report(self.observer);
+        for loss in losses? {
             if !loss.is_finite() {
-                return Err(self.diverged(self.position.epoch));
+                return Err(self.diverged(self.position.lap));
             }
             self.position.add_batch(self.stage(), loss);
         }
@@ -139,13 +145,12 @@ impl<'a> Trainer<'a> {
     /// Up to `most` batches from the current position. They end where the backend's next readback is due.
     fn next_batches(&self, most: usize) -> Vec<Batch> {
         let stage = self.stage();
-        let epoch = self.position.epoch;
-        let readback = (epoch + 1).next_multiple_of(self.backend.epochs_per_readback());
-        let epochs = epoch..readback.min(stage.schedule.epochs);
-        epochs
-            .flat_map(|epoch| stage.batches_of(epoch))
+        let lap = self.position.lap;
+        let readback = (lap + 1).next_multiple_of(self.backend.epochs_per_readback());
+        (lap..readback.min(stage.laps()))
+            .flat_map(|lap| stage.batches_of(lap))
             .skip(self.position.batch)
-            .take(most)
+            .take(most.max(self.backend.least_slice()))
             .collect()
     }
 
@@ -164,6 +169,7 @@ impl<'a> Trainer<'a> {
         }
         self.end_stage()?;
         let table = self.backend.take_table()?;
+        self.backend.report(self.observer);
         Ok(Trained::Finished {
             table,
             losses: std::mem::take(&mut self.position.losses),
@@ -208,7 +214,7 @@ impl<'a> Trainer<'a> {
                 *position = self.position.clone();
             }
             _ => {
-                let mut table = Table::zeroed(stage.table_rows(), stage.system.format)?;
+                let mut table = Table::zeroed(stage.saved_rows(), stage.system.format)?;
                 download(self.backend, &mut table)?;
                 self.last_copy = Some(State {
                     position: self.position.clone(),
@@ -229,14 +235,14 @@ impl<'a> Trainer<'a> {
         if self.backend.is_below(limit)? {
             return Ok(());
         }
-        Err(self.diverged(self.position.epoch.saturating_sub(1)))
+        Err(self.diverged(self.position.lap.saturating_sub(1)))
     }
 
-    /// The error for a run that had diverged by this epoch of the current stage.
-    fn diverged(&self, epoch: u32) -> Error {
+    /// The error for a run that had diverged by this lap of the current stage.
+    fn diverged(&self, lap: u32) -> Error {
         let main_stage = self.plan.main_stage();
         let when = match self.stage().role {
-            Role::Graph => format!(" by epoch {}", epoch + 1),
+            Role::Graph => format!(" by epoch {}", self.stage().epochs_of(lap).end),
             _ => String::new(),
         };
         let mut message = format!(

@@ -10,7 +10,7 @@ use crate::base::observer::Portion;
 use crate::base::option::CHECKPOINT;
 use crate::base::{Error, Observer, Result};
 use crate::force::rows::{
-    Backend, CheckedPass, CpuBackend, CrossCheck, GpuBackend, Plan, Role, tolerance,
+    Backend, CheckedPass, CpuBackend, CrossCheck, GpuBackend, PartsBackend, Plan, Role, tolerance,
 };
 use crate::graph::Graph;
 use crate::report::Verification;
@@ -84,12 +84,21 @@ pub fn verify(
 
 /// The loss in each epoch of a whole run.
 fn losses_on(
-    backend: &mut dyn Backend,
+    backend: &mut impl Backend,
     job: &Job,
     plan: &Plan,
     observer: &mut dyn Observer,
 ) -> Result<Vec<f64>> {
-    match train::run(plan, backend, None, Checkpoints::new(job), observer)? {
+    let mut train = |backend: &mut dyn Backend| {
+        train::run(plan, backend, None, Checkpoints::new(job), observer)
+    };
+    let trained = if plan.is_in_parts() {
+        let mut home = CpuBackend::new(Isa::new(job.options.compute.simd)?);
+        train(&mut PartsBackend::new(&mut home, backend))?
+    } else {
+        train(backend)?
+    };
+    match trained {
         Trained::Finished { losses, .. } => Ok(losses),
         Trained::Interrupted(_) => Err(Error::Cancelled),
     }
@@ -114,6 +123,7 @@ fn describe(job: &Job, row: usize, pass: CheckedPass) -> String {
             )
         }
         (Role::Level(number), _) => format!("row {row} of coarse level {number}"),
+        (Role::Part, _) => format!("row {row} of a part"),
         (Role::Smoothing, _) => format!("node {id}, in the last steps"),
     }
 }

@@ -4,9 +4,10 @@
 //! at each call: memory that nobody counts, and whose lack it reports as a lost device.
 
 use std::ops::Range;
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use wgpu::BufferUsages as Usage;
+use wgpu::{BufferUsages as Usage, MapMode};
 
 use super::array::Array;
 use super::pipeline::UNIFORM_BYTES;
@@ -183,12 +184,7 @@ impl Channel {
             let commands = self.encode(gpu, &work, &transfer);
 
             let began = Instant::now();
-            let submitted = gpu.queue().submit([commands]);
-            submitted.ok_or_else(|| gpu.failed("it refused the work"))?;
-            // A failure to map shows when the mapped range is asked for.
-            self.upload.map_async(wgpu::MapMode::Write, .., |_| {});
-            self.readback.map_async(wgpu::MapMode::Read, .., |_| {});
-            gpu.wait()?;
+            self.submit_and_map(gpu, commands)?;
             let waited = began.elapsed();
 
             if *self.mapped(gpu, RECEIPT)? != self.serial.to_le_bytes() {
@@ -197,6 +193,29 @@ impl Channel {
             let dispatches = self.time_by_device(gpu)?.unwrap_or(waited);
             Ok(Times { waited, dispatches })
         })
+    }
+
+    fn submit_and_map(&self, gpu: &Gpu, commands: wgpu::CommandBuffer) -> Result<()> {
+        /// Another thread that waits for the device may be the one to map them, and be a moment behind.
+        const PATIENCE: Duration = Duration::from_secs(60);
+        let submitted = gpu.queue().submit([commands]);
+        let submission = submitted.ok_or_else(|| gpu.failed("it refused the work"))?;
+        let (sender, outcomes) = mpsc::channel();
+        for (buffer, mode) in [
+            (&self.upload, MapMode::Write),
+            (&self.readback, MapMode::Read),
+        ] {
+            let sender = sender.clone();
+            buffer.map_async(mode, .., move |outcome| _ = sender.send(outcome));
+        }
+        drop(sender);
+        gpu.wait(submission)?;
+        for _ in 0..2 {
+            let outcome = outcomes.recv_timeout(PATIENCE);
+            let outcome = outcome.map_err(|cause| gpu.failed(cause))?;
+            outcome.map_err(|cause| gpu.failed(cause))?;
+        }
+        Ok(())
     }
 
     /// The bytes of the last round trip's download.

@@ -119,12 +119,16 @@ impl Gpu {
         }
     }
 
-    /// Waits until all submitted work has ended and its callbacks have run.
-    pub(super) fn wait(&self) -> Result<()> {
+    pub fn has_failed(&self) -> bool {
+        self.handles.failure.get().is_some()
+    }
+
+    /// Waits until a submission has ended.
+    pub(super) fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         /// A submission that takes this long has hung.
         const PATIENCE: Duration = Duration::from_secs(300);
         let wait = wgpu::PollType::Wait {
-            submission_index: None,
+            submission_index: Some(submission),
             timeout: Some(PATIENCE),
         };
         self.guarded(|| self.device().poll(wait).map_err(|cause| self.failed(cause)))?;

@@ -47,17 +47,23 @@ impl Capabilities {
         }
     }
 
-    /// Checks, before anything is allocated, that these arrays and shaders are within the limits.
-    pub fn admit(&self, arrays: &[ArraySpec], sources: &[Source]) -> Result<()> {
-        match self.obstacle(arrays, sources) {
-            Some(obstacle) => Err(self.too_large(arrays, &obstacle)),
+    /// Checks, before anything is allocated, that so many sessions with these arrays and shaders are within the limits.
+    pub(super) fn admit(
+        &self,
+        arrays: &[ArraySpec],
+        sources: &[Source],
+        sessions: usize,
+    ) -> Result<()> {
+        let needed = memory_for(arrays, sessions, self);
+        match self.obstacle(needed, arrays, sources) {
+            Some(obstacle) => Err(too_large(needed, &obstacle)),
             None => Ok(()),
         }
     }
 
-    fn obstacle(&self, arrays: &[ArraySpec], sources: &[Source]) -> Option<String> {
+    fn obstacle(&self, needed: u64, arrays: &[ArraySpec], sources: &[Source]) -> Option<String> {
         if let Some(cap) = self.memory
-            && memory_for(arrays, self) > cap
+            && needed > cap
         {
             return Some(format!("{GPU_MEMORY} allows {}", show_bytes(cap)));
         }
@@ -75,30 +81,38 @@ impl Capabilities {
             format!("that takes {buffers} buffers of up to {size}, where a shader can have {most}")
         })
     }
-
-    pub(super) fn too_large(&self, arrays: &[ArraySpec], obstacle: &str) -> Error {
-        let needed = show_bytes(memory_for(arrays, self));
-        Error::Memory(format!("the job needs {needed} on the GPU, and {obstacle}"))
-    }
 }
 
-/// All the memory that a session with these arrays takes from the driver: the arrays, the buffers
+pub(super) fn too_large(needed: u64, obstacle: &str) -> Error {
+    let needed = show_bytes(needed);
+    Error::Memory(format!("the job needs {needed} on the GPU, and {obstacle}"))
+}
+
+/// All the memory that so many sessions with these arrays take from the driver: the arrays, the buffers
 /// for uploads, readbacks and uniforms, wgpu's own, and what is left unused in their blocks.
-pub(crate) fn memory_for(arrays: &[ArraySpec], capabilities: &Capabilities) -> u64 {
+pub(super) fn memory_for(
+    arrays: &[ArraySpec],
+    sessions: usize,
+    capabilities: &Capabilities,
+) -> u64 {
     /// What wgpu allocates when it opens a device.
     const WGPU_BYTES: u64 = 512 << 10;
     let channel = ChannelSizes::new(arrays);
-    let shards = arrays
-        .iter()
-        .flat_map(|array| array.shards(capabilities.shard_bytes));
+    let mut on_card = vec![WGPU_BYTES];
+    for _ in 0..sessions {
+        on_card.push(channel.uniforms());
+        for array in arrays {
+            on_card.extend(array.shards(capabilities.shard_bytes));
+        }
+    }
     // The card's own memory and the two kinds that the host can map never share a block.
-    in_blocks([WGPU_BYTES, channel.uniforms()].into_iter().chain(shards))
-        + in_blocks([channel.upload()])
-        + in_blocks([channel.readback()])
+    in_blocks(on_card)
+        + in_blocks(vec![channel.upload(); sessions])
+        + in_blocks(vec![channel.readback(); sessions])
 }
 
 /// The memory that buffers take when each goes into the first block that has room, or into one of its own.
-fn in_blocks(buffers: impl IntoIterator<Item = u64>) -> u64 {
+fn in_blocks(buffers: Vec<u64>) -> u64 {
     /// The widest alignment of a buffer: DX12's.
     const ALIGNMENT: u64 = 64 << 10;
     let mut own_blocks = 0;

@@ -22,7 +22,7 @@ pub(crate) use array::ArraySpec;
 #[cfg(feature = "cli")]
 pub(crate) use bandwidth::copy_bandwidth;
 pub(crate) use device::Gpu;
-pub(crate) use limits::{Capabilities, memory_for};
+pub(crate) use limits::Capabilities;
 pub(crate) use pipeline::Pipeline;
 #[cfg(feature = "cli")]
 pub(crate) use session::PassTime;

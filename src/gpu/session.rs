@@ -9,6 +9,7 @@ use bytemuck::Pod;
 
 use super::array::Array;
 use super::channel::{Channel, ChannelSizes, MOST_DISPATCHES, Transfer, Work};
+use super::limits::{memory_for, too_large};
 use super::{ArraySpec, Gpu, Pipeline, Source};
 use crate::base::{Error, Result};
 
@@ -65,24 +66,37 @@ impl Session {
     /// Allocates the arrays, zeroed. A job that does not fit, or whose shaders would bind too many
     /// buffers, is an [`Error::Memory`].
     pub fn new(gpu: Gpu, specs: &[ArraySpec], sources: &[Source]) -> Result<Self> {
-        gpu.capabilities.admit(specs, sources)?;
-        let with_size = |error| match error {
-            Error::Memory(cause) => gpu.capabilities.too_large(specs, &cause),
+        Ok(Self::several(&gpu, specs, sources, 1)?.remove(0))
+    }
+
+    /// So many sessions on one device, each with arrays of its own. Each may have its own thread.
+    pub fn several(
+        gpu: &Gpu,
+        specs: &[ArraySpec],
+        sources: &[Source],
+        count: usize,
+    ) -> Result<Vec<Self>> {
+        gpu.capabilities.admit(specs, sources, count)?;
+        let sessions: Result<_> = (0..count).map(|_| Self::allocate(gpu, specs)).collect();
+        sessions.map_err(|error| match error {
+            Error::Memory(cause) => too_large(memory_for(specs, count, &gpu.capabilities), &cause),
             other => other,
-        };
-        let channel = Channel::new(&gpu, ChannelSizes::new(specs)).map_err(with_size)?;
-        let allocate = |spec| gpu.guarded(|| Ok(Array::zeroed(&gpu, spec)));
-        let arrays = specs.iter().map(allocate).collect::<Result<_>>();
+        })
+    }
+
+    fn allocate(gpu: &Gpu, specs: &[ArraySpec]) -> Result<Self> {
+        let channel = Channel::new(gpu, ChannelSizes::new(specs))?;
+        let allocate = |spec| gpu.guarded(|| Ok(Array::zeroed(gpu, spec)));
         Ok(Self {
             counts: Counts::default(),
-            arrays: arrays.map_err(with_size)?,
+            arrays: specs.iter().map(allocate).collect::<Result<_>>()?,
             stream: Stream {
                 channel,
                 queued: Work::default(),
                 queued_cost: 0.0,
                 budget: FIRST_BUDGET,
                 passes: None,
-                gpu,
+                gpu: gpu.clone(),
             },
         })
     }

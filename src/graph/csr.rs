@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::Store;
+use crate::base::Result;
+use crate::base::memory::Storage;
 
 /// The arcs of a graph, row by row. An arc is one direction of an edge; an undirected edge has two.
 #[derive(Clone)]
@@ -15,6 +17,14 @@ pub(crate) struct Csr {
 }
 
 impl Csr {
+    pub fn moved_to(self, storage: &Storage) -> Result<Self> {
+        Ok(Self {
+            offsets: self.offsets.moved_to(storage)?,
+            targets: self.targets.moved_to(storage)?,
+            weights: self.weights.moved_to(storage)?,
+        })
+    }
+
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1
     }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use memmap2::Mmap;
 
-use crate::base::memory::Pages;
+use crate::base::Result;
+use crate::base::memory::{Pages, Storage};
 
 /// Cheap to clone, and never changed.
 #[derive(Clone)]
@@ -27,6 +28,17 @@ impl<T> From<Vec<T>> for Store<T> {
 impl<T> From<Pages<T>> for Store<T> {
     fn from(values: Pages<T>) -> Self {
         Self::Pages(Arc::new(values))
+    }
+}
+
+impl<T: Pod> Store<T> {
+    pub fn moved_to(self, storage: &Storage) -> Result<Self> {
+        if *storage == Storage::Memory {
+            return Ok(self);
+        }
+        let mut pages = Pages::zeroed_in(self.len(), storage)?;
+        pages.copy_from_slice(&self);
+        Ok(pages.into())
     }
 }
 

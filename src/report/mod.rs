@@ -88,12 +88,12 @@ impl Report {
     ) -> Self {
         let settings = to_json(settings);
         Self {
-            device: if placement.gpu.is_some() {
+            device: if !placement.gpus.is_empty() {
                 "gpu"
             } else {
                 "cpu"
             },
-            adapter: placement.gpu.as_ref().map(|gpu| gpu.adapter.to_string()),
+            adapter: placement.adapter_names(),
             simd: placement.isa.name(),
             threads: rayon::current_num_threads(),
             nodes: graph.node_count(),

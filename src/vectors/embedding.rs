@@ -11,7 +11,7 @@ use super::table::{Precision, RowFormat, Table, round_to_five_decimals};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
-use crate::graph::{Graph, Ids, Store};
+use crate::graph::{Graph, Ids, Store, inverse};
 
 /// Finite vectors of one dimension, each under an id of its own.
 pub struct Embedding {
@@ -22,6 +22,8 @@ pub struct Embedding {
     row_of_node: Option<Store<u32>>,
     /// Whether the values are those of the `f16` table rounded to five decimals, which keeps their text short.
     rounds: bool,
+    /// Whether the table lies in a file, where reading rows out of order is slow.
+    pub(crate) is_in_file: bool,
     /// Made at the first look-up. The ids of a file are in any order, so they cannot be searched.
     node_of_id: OnceLock<HashMap<Box<str>, usize>>,
 }
@@ -56,6 +58,7 @@ impl Embedding {
             table,
             row_of_node: None,
             rounds: false,
+            is_in_file: false,
             node_of_id: OnceLock::new(),
         };
         embedding.require_distinct_ids()?;
@@ -69,6 +72,7 @@ impl Embedding {
             table,
             row_of_node: Some(row_of_node),
             rounds: false,
+            is_in_file: false,
             node_of_id: OnceLock::new(),
         }
     }
@@ -79,6 +83,32 @@ impl Embedding {
             rounds: self.table.format.precision == Precision::F16,
             ..self
         }
+    }
+
+    /// The same vectors, as consecutive pieces in memory of up to so many bytes. Each takes one sweep through the table.
+    pub(crate) fn pieces(&self, bytes: usize) -> impl Iterator<Item = Result<Self>> {
+        let format = self.table.format;
+        let piece_nodes = (bytes / format.bytes()).max(1);
+        (0..self.node_count())
+            .step_by(piece_nodes)
+            .map(move |first| {
+                let nodes = first..self.node_count().min(first + piece_nodes);
+                let row_at = |place: u32| row_of(self.row_of_node.as_ref(), first + place as usize);
+                let mut order: Vec<u32> = (0..nodes.len() as u32).collect();
+                order.par_sort_unstable_by_key(|&place| row_at(place));
+                let mut table = Table::zeroed(nodes.len(), format)?;
+                let rows = table.bytes.par_chunks_mut(format.bytes());
+                rows.zip(&order)
+                    .for_each(|(row, &place)| row.copy_from_slice(self.table.row(row_at(place))));
+                Ok(Self {
+                    ids: nodes.map(|node| self.ids.get(node)).collect(),
+                    table,
+                    row_of_node: Some(inverse(&order).into()),
+                    rounds: self.rounds,
+                    is_in_file: false,
+                    node_of_id: OnceLock::new(),
+                })
+            })
     }
 
     fn require_distinct_ids(&self) -> Result<()> {

@@ -1,10 +1,12 @@
 //! A matrix with one row of numbers for each node.
 
+use std::ops::Range;
+
 use half::{f16, slice::HalfFloatSliceExt};
 use rayon::prelude::*;
 
 use crate::base::Result;
-use crate::base::memory::Pages;
+use crate::base::memory::{Pages, Storage};
 use crate::base::names::named_enum;
 use crate::simd::{Block, Element, Isa, Kernel, LANES, Lanes, Simd, prefetch};
 
@@ -133,9 +135,13 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn zeroed(rows: usize, format: RowFormat) -> Result<Self> {
+        Self::zeroed_in(rows, format, &Storage::Memory)
+    }
+
+    pub fn zeroed_in(rows: usize, format: RowFormat, storage: &Storage) -> Result<Self> {
         Ok(Self {
             format,
-            bytes: Pages::zeroed(rows * format.bytes())?,
+            bytes: Pages::zeroed_in(rows * format.bytes(), storage)?,
         })
     }
 
@@ -146,16 +152,16 @@ impl Table {
         fill: impl Fn(usize, &mut [f32]) + Sync,
     ) -> Result<Self> {
         let mut table = Self::zeroed(rows, format)?;
-        table.fill(rows, fill);
+        table.fill_rows(0..rows, fill);
         Ok(table)
     }
 
-    /// Sets the first `rows`, in parallel, by `fill(row, values)`.
-    pub fn fill(&mut self, rows: usize, fill: impl Fn(usize, &mut [f32]) + Sync) {
+    /// Sets some rows, in parallel, by `fill(row, values)`.
+    pub fn fill_rows(&mut self, rows: Range<usize>, fill: impl Fn(usize, &mut [f32]) + Sync) {
         let format = self.format;
-        self.bytes[..rows * format.bytes()]
-            .par_chunks_mut(format.bytes())
-            .enumerate()
+        rows.clone()
+            .into_par_iter()
+            .zip(self.bytes[rows.start * format.bytes()..].par_chunks_mut(format.bytes()))
             .for_each_init(
                 || vec![0.0; format.dim],
                 |values, (row, bytes)| {

@@ -3,6 +3,8 @@
 // Each test program uses only some of this.
 #![allow(dead_code)]
 
+pub mod mock;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -121,13 +123,24 @@ pub fn public_data(path: &str) -> Option<String> {
     if path.exists() {
         return Some(path.display().to_string());
     }
-    // `eprintln!` would be captured, and the skip would go unseen.
-    writeln!(std::io::stderr(), "skipped: there is no {}", path.display()).unwrap();
+    announce(&format!("skipped: there is no {}", path.display()));
     None
 }
 
 /// Reports a test that cannot run on this machine. On CI that is a failure.
 pub fn skip(what: &str) {
-    writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();
+    announce(&format!("SKIPPED: {what}"));
     assert!(std::env::var_os("FORCEVEC_REQUIRE_ALL").is_none());
+}
+
+/// The number before a phrase.
+pub fn number_before(phrase: &str, said: &str) -> f64 {
+    let (before, _) = said.split_once(phrase).expect(said);
+    before.split(' ').next_back().unwrap().parse().unwrap()
+}
+
+/// `eprintln!` would be captured, and the line would go unseen.
+fn announce(line: &str) {
+    let mut stderr = std::io::stderr();
+    writeln!(stderr, "{line}").unwrap();
 }

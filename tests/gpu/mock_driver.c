@@ -10,6 +10,7 @@
  *   MOCK_LOSE_AT_SUBMIT=N  The device is lost at the Nth vkQueueSubmit, counted from 1.
  *   MOCK_LOSE_AT_WAIT=N    The device is lost at the Nth wait for, or look at, a semaphore or a
  *                          fence. After either loss, all submits and waits of the process fail.
+ *   MOCK_LOSE_ONLY=N       With several GPUs, only the one numbered N, from 0, is lost.
  *   MOCK_SLOW_FROM_SUBMIT=N  From the Nth vkQueueSubmit on, each takes 250 ms longer, as when a
  *                          driver has paged memory out.
  *   MOCK_MEMORY_MB=N       The heap and its budget are N MiB, and allocations past that fail.
@@ -38,6 +39,9 @@
 #include <vulkan/vk_icd.h>
 
 #define LAVAPIPE "libvulkan_lvp.so"
+#ifndef GPU_INDEX
+#define GPU_INDEX 0
+#endif
 #define MIB (1024ul * 1024ul)
 
 /* The functions that the mock replaces: NAME is served by mock_NAME, which can call real.NAME. */
@@ -124,6 +128,8 @@ __attribute__((constructor)) static void start(void) {
     settings.report = number_setting("MOCK_REPORT");
     settings.lose_at_submit = number_setting("MOCK_LOSE_AT_SUBMIT");
     settings.lose_at_wait = number_setting("MOCK_LOSE_AT_WAIT");
+    if (text_setting("MOCK_LOSE_ONLY") && number_setting("MOCK_LOSE_ONLY") != GPU_INDEX)
+        settings.lose_at_submit = settings.lose_at_wait = 0;
     settings.slow_from_submit = number_setting("MOCK_SLOW_FROM_SUBMIT");
     settings.subgroup_size = number_setting("MOCK_SUBGROUP_SIZE");
     settings.heap_bytes = number_setting("MOCK_MEMORY_MB") * MIB;

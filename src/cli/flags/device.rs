@@ -7,7 +7,7 @@ use crate::simd::InstructionSet;
 #[group(id = "Compute")]
 #[command(next_help_heading = "Device")]
 struct ComputeFlags {
-    /// auto, cpu, gpu, or gpu:N as `forcevec devices` lists them
+    /// auto, cpu, gpu, or gpu:N as `forcevec devices` lists them. An embedding also takes gpu:0,1 and gpu:all
     #[arg(long, default_value = "auto")]
     device: Device,
 
@@ -20,7 +20,7 @@ struct ComputeFlags {
     )]
     simd: InstructionSet,
 
-    /// The most GPU memory to use, in bytes (the command also takes 512M or 4G)
+    /// The most memory to use on each GPU, in bytes (the command also takes 512M or 4G)
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     gpu_memory: Option<u64>,
 

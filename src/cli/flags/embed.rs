@@ -43,6 +43,10 @@ struct EmbedFlags {
     #[arg(long)]
     precision: Option<Precision>,
 
+    /// Train the graph in this many parts, of which a device holds one or two at a time (default: 1, or as many as the memory needs)
+    #[arg(long, value_name = "N")]
+    parts: Option<u32>,
+
     /// The same seed gives the same vectors
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
@@ -130,6 +134,7 @@ impl From<EmbedFlags> for EmbedOptions {
             repulsion: flags.repulsion,
             gravity: flags.gravity,
             smoothing: flags.smoothing,
+            parts: flags.parts,
             whiten: flags.whiten,
             freeze: flags.freeze,
             checkpoint: flags.checkpoint,

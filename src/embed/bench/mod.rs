@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::EmbedOptions;
 use super::job::Job;
 use crate::base::error::require;
-use crate::base::option::CHECKPOINT;
+use crate::base::option::{CHECKPOINT, PARTS};
 use crate::base::{Observer, Result};
 use crate::device::{Compute, Device};
 use crate::force::rows::{
@@ -67,6 +67,10 @@ pub(crate) fn bench(
         options.checkpoint.is_none(),
         "bench keeps no result, so {CHECKPOINT} does not apply"
     );
+    require!(
+        options.parts.is_none(),
+        "bench times one device on a whole graph, so {PARTS} does not apply"
+    );
     let compute = &options.compute;
     let isa = Isa::new(compute.simd)?;
     let job = Job::new(graph, options, None, observer)?;
@@ -118,7 +122,7 @@ pub(crate) fn bench(
 }
 
 fn instruction_sets(compute: &Compute) -> Vec<Isa> {
-    if matches!(compute.device, Device::Gpu(_)) {
+    if compute.device.is_gpu() {
         return Vec::new();
     }
     Isa::available()
@@ -129,7 +133,7 @@ fn instruction_sets(compute: &Compute) -> Vec<Isa> {
 fn gpus(compute: &Compute) -> Vec<Result<Gpu>> {
     match compute.device {
         Device::Cpu => Vec::new(),
-        Device::Gpu(_) => vec![compute.open_gpu()],
+        Device::Gpu(_) | Device::Gpus(_) => vec![compute.open_gpu()],
         Device::Auto => adapters()
             .into_iter()
             .map(|adapter| Gpu::open(adapter, compute.gpu_memory))

@@ -156,7 +156,7 @@ impl Backend for Stopwatch<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         self.current = match stage.role {
             Role::Level(_) => "coarse levels",
-            Role::Graph => "the graph itself",
+            Role::Graph | Role::Part => "the graph itself",
             Role::Smoothing => "smoothing",
         };
         self.time(|backend| backend.load(stage, rows))

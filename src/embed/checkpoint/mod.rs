@@ -32,6 +32,7 @@ struct Header {
 #[derive(serde::Serialize, serde::Deserialize)]
 struct StoredPosition {
     stage: Role,
+    /// The finished epochs or, in parts, rounds.
     epoch: u32,
     batch: usize,
     loss_so_far: f64,
@@ -116,9 +117,9 @@ impl Checkpoint {
         let stored = &self.header.position;
         let fits = |&index: &usize| {
             let stage = &plan.stages[index];
-            stored.epoch <= stage.schedule.epochs
-                && stored.batch < stage.system.batches.count.max(1)
-                && self.table.holds(stage.table_rows(), stage.system.format)
+            stored.epoch <= stage.laps()
+                && stored.batch < stage.batch_count().max(1)
+                && self.table.holds(stage.saved_rows(), stage.system.format)
         };
         let stage = plan
             .stages
@@ -129,7 +130,7 @@ impl Checkpoint {
             stage: stage.ok_or_else(|| {
                 damaged("its position or its table does not fit the run").in_file(&self.path)
             })?,
-            epoch: stored.epoch,
+            lap: stored.epoch,
             batch: stored.batch,
             loss_so_far: stored.loss_so_far,
             losses: stored.losses.clone(),

@@ -92,7 +92,7 @@ impl<'a> Checkpoints<'a> {
         if self.writes_files {
             let header = self.header(plan, position);
             let stage = &plan.stages[position.stage];
-            let table_bytes = (stage.table_rows() * stage.system.format.bytes()) as u64;
+            let table_bytes = (stage.saved_rows() * stage.system.format.bytes()) as u64;
             let (path, written) = match self.destination(&header, plan, position) {
                 Destination::AlreadyHolds(path) => (path, Ok(())),
                 Destination::Write(path) => {
@@ -141,7 +141,7 @@ impl<'a> Checkpoints<'a> {
             identity: identity.clone(),
             position: StoredPosition {
                 stage: plan.stages[position.stage].role,
-                epoch: position.epoch,
+                epoch: position.lap,
                 batch: position.batch,
                 loss_so_far: position.loss_so_far,
                 losses: position.losses.clone(),

@@ -128,6 +128,7 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         whitening: Whitening::Half,
         whiten_twice: false,
         unit_length: false,
+        parts: 1,
     };
     match model {
         Model::T => for_t,

@@ -25,13 +25,21 @@ pub(crate) trait Backend {
     /// Passes the table's bytes to `receive`, in order, in pieces of whole rows.
     fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()>;
 
-    /// Hands the table over, which ends the run.
+    /// Hands the table over, which ends the stage. Only the rows that move need be in it.
     fn take_table(&mut self) -> Result<Table>;
 
     /// How many epochs the loop should queue before it asks for their losses, time permitting.
     fn epochs_per_readback(&self) -> u32 {
         1
     }
+
+    /// The fewest batches that keep it busy, however long they take.
+    fn least_slice(&self) -> usize {
+        1
+    }
+
+    /// Passes on what the user should know of its work since the last call.
+    fn report(&mut self, _observer: &mut dyn Observer) {}
 
     /// Turns this process's wish into the decision of all who share the run.
     fn agree(&mut self, wish: Decision) -> Decision {
@@ -49,7 +57,7 @@ pub(crate) trait Backend {
     }
 }
 
-/// One batch in one epoch.
+/// One batch in one epoch or, for a stage that is in parts, one part in one round.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Batch {
     /// The epoch, as random choices number it.

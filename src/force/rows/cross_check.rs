@@ -111,11 +111,16 @@ impl Backend for CrossCheck<'_> {
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
-        let stage = self.cpu.stage();
+        const BATCHES_PER_CHECK_OF_PART: usize = 32;
+        let stage = Arc::clone(self.cpu.stage());
         let total = stage.system.batches.count * stage.schedule.epochs as usize;
         let mut losses = Vec::new();
         for batch in batches.chunks(1) {
-            let is_due = Checks::is_due(self.batches_done, total);
+            let is_due = match stage.role {
+                // Each is loaded many times.
+                Role::Part => self.batches_done.is_multiple_of(BATCHES_PER_CHECK_OF_PART),
+                _ => Checks::is_due(self.batches_done, total),
+            };
             self.batches_done += 1;
             if is_due {
                 losses.extend(self.on_both(|backend| backend.train(batch))?);
@@ -156,6 +161,12 @@ impl FirstBatchCheck {
             gpu,
             cpu: Some(cpu),
         }
+    }
+
+    /// To the device and from it.
+    pub(super) fn bytes_moved(&self) -> u64 {
+        let counts = self.gpu.session.counts;
+        counts.uploaded_bytes + counts.downloaded_bytes
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::base::names::named_enum;
 use crate::base::random::{Key, Purpose, threshold};
-use crate::graph::Store;
+use crate::graph::{Csr, Store};
 
 named_enum! {
     /// Which nodes are pushed by the same negatives.
@@ -58,6 +58,14 @@ impl Negatives {
         } else {
             -self.repulsion
         }
+    }
+}
+
+/// What sampling by degree goes by. A coarse row has a volume, and is drawn as often as its nodes would be.
+pub(crate) fn mass_as_negative(csr: &Csr, volumes: Option<&[f32]>, row: u32) -> u64 {
+    match volumes {
+        Some(volumes) => volumes[row as usize].ceil() as u64,
+        None => csr.degree(row) as u64,
     }
 }
 

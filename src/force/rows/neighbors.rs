@@ -80,7 +80,12 @@ impl RowShares<'_> {
     /// The arc on which a mark falls.
     #[inline]
     pub fn arc_at(&self, mark: u32) -> usize {
+        const LONGEST_COUNTED: usize = 64;
         let index = match self.ends {
+            // Counting is vectorised, and has no loads that wait for each other.
+            Some(ends) if ends.len() <= LONGEST_COUNTED => {
+                ends.iter().map(|&end| u32::from(end < mark)).sum::<u32>() as usize
+            }
             Some(ends) => ends.partition_point(|&end| end < mark),
             None => Key(mark).below(self.arcs.len() as u32) as usize,
         };

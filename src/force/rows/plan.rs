@@ -1,19 +1,29 @@
 //! What a run does, as plain data. No device is in sight.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Batch, Start, System, Transform};
+use super::{Batch, Parts, Start, System, Transform};
+
+use crate::graph::Store;
 
 /// A whole run: its stages in turn.
 pub(crate) struct Plan {
     /// At least one.
     pub stages: Vec<Arc<Stage>>,
+    /// For each node, its row in the stages on the graph itself.
+    pub row_of_node: Store<u32>,
 }
 
 impl Plan {
     /// The work of the stages from this one on, in pairs.
     pub fn work_from(&self, stage: usize) -> f64 {
         self.stages[stage..].iter().map(|stage| stage.work()).sum()
+    }
+
+    /// Either all stages are in parts, or none is.
+    pub fn is_in_parts(&self) -> bool {
+        self.stages[0].parts.is_some()
     }
 
     /// The stage that trains the graph itself.
@@ -32,6 +42,8 @@ pub(crate) struct Stage {
     pub step: Step,
     /// What is done to the table after the last epoch.
     pub then: Option<Transform>,
+    /// Where set, `system` is only an [outline](System::outline), and its parts are what runs.
+    pub parts: Option<Parts>,
 }
 
 /// What a stage is for. Checkpoints name their stage by it.
@@ -44,6 +56,8 @@ pub(crate) enum Role {
     Graph,
     /// Moves each row towards its neighbours' mean, which takes out the noise of the last negatives.
     Smoothing,
+    /// Trains one part of another stage. No plan lists it.
+    Part,
 }
 
 impl Role {
@@ -95,14 +109,57 @@ impl Schedule {
 }
 
 impl Stage {
-    /// The batches of an epoch, in the order in which it takes them.
-    pub fn batches_of(&self, epoch: u32) -> impl Iterator<Item = Batch> + use<> {
-        let rate = self.schedule.rate_in(epoch);
-        let epoch = self.schedule.first_epoch + epoch;
-        let order = self.system.batches.order(self.system.seed, epoch);
+    /// The loop goes through a stage in *laps*: its epochs or, if it is in parts, its rounds.
+    pub fn laps(&self) -> u32 {
+        match &self.parts {
+            None => self.schedule.epochs,
+            Some(parts) => parts.rounds,
+        }
+    }
+
+    pub fn epochs_of(&self, lap: u32) -> Range<u32> {
+        match &self.parts {
+            None => lap..lap + 1,
+            Some(parts) => parts.epochs_of(lap, self.schedule.epochs),
+        }
+    }
+
+    /// A lap's batches or parts.
+    pub fn batch_count(&self) -> usize {
+        match &self.parts {
+            None => self.system.batches.count,
+            Some(parts) => parts.cut.parts(),
+        }
+    }
+
+    /// The batches of a lap, in the order in which it takes them.
+    pub fn batches_of(&self, lap: u32) -> impl Iterator<Item = Batch> + use<> {
+        let rate = self.schedule.rate_in(self.epochs_of(lap).start);
+        let mut epoch = lap;
+        let order = if self.parts.is_some() {
+            (0..self.batch_count() as u32).collect()
+        } else {
+            epoch += self.schedule.first_epoch;
+            self.system.batches.order(self.system.seed, epoch)
+        };
         order
             .into_iter()
             .map(move |index| Batch { epoch, rate, index })
+    }
+
+    /// The stages that a device is given for this one: itself, or each of its parts.
+    pub fn pieces(self: &Arc<Self>) -> impl Iterator<Item = Arc<Self>> {
+        let count = self.parts.as_ref().map_or(1, |parts| parts.cut.parts());
+        (0..count).map(|index| match &self.parts {
+            None => Arc::clone(self),
+            Some(parts) => parts.part(self, index).stage,
+        })
+    }
+
+    /// The rows of a saved state: those of the table, and below them any stand-ins.
+    pub fn saved_rows(&self) -> usize {
+        let stand_ins = self.parts.as_ref().map(|parts| parts.cut.stand_in_count());
+        self.table_rows() + stand_ins.unwrap_or(0)
     }
 
     /// The rows of the table: the graph's, and any that hold the step's state.
@@ -114,11 +171,11 @@ impl Stage {
         }
     }
 
-    /// How many rows the losses of an epoch's batches cover.
+    /// How many rows the losses of a lap's batches cover.
     pub fn rows_with_loss(&self) -> usize {
-        match self.step {
-            Step::Sgd => self.system.batches.rows_with_loss(),
-            Step::Adaptive => self.system.batches.rows,
+        match (self.step, &self.parts) {
+            (Step::Sgd, None) => self.system.batches.rows_with_loss(),
+            _ => self.system.batches.rows,
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Finish, Rows, Stage, whiten};
 use crate::base::Result;
+use crate::base::memory::Storage;
 use crate::base::random::{Key, Purpose};
 use crate::graph::Store;
 use crate::graph::hierarchy::NO_PARENT;
@@ -42,10 +43,16 @@ pub(crate) struct EarlierRows {
 }
 
 /// A stage's table, made on the host. `previous` is that of the stage before.
-pub(super) fn table(stage: &Stage, rows: Rows, previous: Option<Table>, isa: Isa) -> Result<Table> {
+pub(super) fn table(
+    stage: &Stage,
+    rows: Rows,
+    previous: Option<Table>,
+    storage: &Storage,
+    isa: Isa,
+) -> Result<Table> {
     let system = &stage.system;
     let graph_rows = 0..system.csr.rows();
-    let allocate = || Table::zeroed(stage.table_rows(), system.format);
+    let allocate = || Table::zeroed_in(stage.table_rows(), system.format, storage);
     if let Rows::Saved(source) = rows {
         drop(previous);
         let mut table = allocate()?;
@@ -102,7 +109,7 @@ pub(super) fn fill_randomly(
     isa: Isa,
 ) {
     let key = Key::new(seed, Purpose::Start);
-    table.fill(rows.len(), |place, values| {
+    table.fill_rows(0..rows.len(), |place, values| {
         random_row(isa, key.at((rows.start + place) as u32), spread, values);
     });
 }
@@ -123,7 +130,7 @@ impl Children<'_> {
         /// How many rows ahead a parent is fetched.
         const LOOK_AHEAD: usize = 8;
         let key = Key::new(self.seed, Purpose::Start);
-        table.fill(self.parents.len(), |place, values| {
+        table.fill_rows(0..self.parents.len(), |place, values| {
             let key = key.at((self.first_row + place) as u32);
             let parent = self.parents[place];
             if parent == NO_PARENT {

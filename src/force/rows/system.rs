@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::negatives::NegativeSampler;
 use super::neighbors::NeighborSampler;
 use super::walks::Walker;
-use super::{Batches, Negatives, Sharing, Walks};
+use super::{Batches, Negatives, Sampling, Sharing, Walks};
 use crate::force::law::Law;
-use crate::graph::{Csr, hierarchy};
+use crate::graph::Csr;
 use crate::vectors::table::RowFormat;
 
 /// What reading and writing a row costs, in pairs.
@@ -55,53 +55,69 @@ pub(super) enum Attraction {
 }
 
 impl System {
-    /// The system of a graph whose rows are its nodes.
+    #[cfg(test)]
     pub fn new(csr: &Csr, forces: Forces, format: RowFormat, batches: Batches, seed: u64) -> Self {
-        let degree = |row: u32| csr.degree(row) as u64;
-        Self::with_masses(csr, degree, forces, format, batches, seed)
+        let outline = Self::outline(csr, forces, format, batches, seed);
+        outline.completed(|row| csr.degree(row) as u64)
     }
 
-    /// The system of a coarse graph, whose rows are drawn as negatives as often as their nodes would be.
-    pub fn of_level(
-        level: &hierarchy::Level,
-        forces: Forces,
-        format: RowFormat,
-        batches: Batches,
-        seed: u64,
-    ) -> Self {
-        let volume = |row: u32| level.volumes[row as usize].ceil() as u64;
-        Self::with_masses(&level.csr, volume, forces, format, batches, seed)
-    }
-
-    fn with_masses(
+    /// A system without the tables by which partners are drawn, which cannot run yet.
+    pub fn outline(
         csr: &Csr,
-        mass: impl Fn(u32) -> u64 + Send,
         forces: Forces,
         format: RowFormat,
         batches: Batches,
         seed: u64,
     ) -> Self {
-        let attraction = match (forces.walks, forces.neighbors) {
-            (Some(walks), _) => Attraction::Walk(Walker::new(csr, walks, seed)),
-            (None, Some(size)) => Attraction::Sample(NeighborSampler::new(csr, size, seed)),
-            (None, None) => Attraction::AllEdges,
-        };
-        let (pull, sampler) = rayon::join(
-            || pulls(csr, forces, batches.rows),
-            || NegativeSampler::new(csr.rows() as u32, mass, forces.negatives, seed),
-        );
-        let attracting_pairs = attracting_pairs(csr, forces, 0..batches.rows);
         Self {
             csr: csr.clone(),
             forces,
             format,
             batches,
             seed,
-            pull,
-            sampler,
-            attraction,
-            attracting_pairs,
+            pull: pulls(csr, forces, batches.rows),
+            sampler: NegativeSampler::new(0, |_| 0, forces.negatives, seed),
+            attraction: Attraction::AllEdges,
+            attracting_pairs: attracting_pairs(csr, forces, 0..batches.rows),
         }
+    }
+
+    /// Adds those tables. Where negatives are drawn by degree, `mass` stands for that.
+    pub fn completed(mut self, mass: impl Fn(u32) -> u64) -> Self {
+        let csr = &self.csr;
+        let Self { forces, seed, .. } = self;
+        self.sampler = NegativeSampler::new(csr.rows() as u32, mass, forces.negatives, seed);
+        self.attraction = match (forces.walks, forces.neighbors) {
+            (Some(walks), _) => Attraction::Walk(Walker::new(csr, walks, seed)),
+            (None, Some(size)) => Attraction::Sample(NeighborSampler::new(csr, size, seed)),
+            (None, None) => Attraction::AllEdges,
+        };
+        self
+    }
+
+    /// The system of a part. `csr` begins with these rows of the whole, which pull as they do there.
+    pub(super) fn of_part(
+        &self,
+        rows: Range<usize>,
+        csr: &Csr,
+        masses: &[u64],
+        batches: Batches,
+        seed: u64,
+    ) -> Self {
+        let mut forces = self.forces;
+        forces.negatives.sampling = Sampling::Degree;
+        let outline = Self {
+            csr: csr.clone(),
+            forces,
+            format: self.format,
+            batches,
+            seed,
+            sampler: self.sampler.clone(),
+            attraction: Attraction::AllEdges,
+            attracting_pairs: attracting_pairs(csr, forces, 0..rows.len()),
+            pull: self.pull[rows].to_vec(),
+        };
+        outline.completed(|row| masses[row as usize])
     }
 
     /// One rank's part of a system that has no walks. `csr` holds just these rows.

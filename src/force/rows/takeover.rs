@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{
-    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, Plan, Rows, Stage,
-    Transform, trial,
+    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, Rows, Stage, Transform,
 };
 use crate::base::{Error, Observer, Result};
 use crate::device::{Placement, Slice};
@@ -21,26 +20,18 @@ pub(crate) struct Takeover<'a> {
 }
 
 impl<'a> Takeover<'a> {
-    /// Starts on the device that suits the plan, and tells the observer which.
-    pub fn new(
-        plan: &Plan,
-        placement: &'a mut Placement,
-        observer: &mut dyn Observer,
-    ) -> Result<Self> {
-        let isa = placement.isa;
-        placement.choose(observer, || trial::time_cpu(plan, isa))?;
-        let on_gpu = placement.try_on_gpu(observer, |gpu| GpuBackend::new(plan, gpu, isa))?;
-        placement.announce_gpu(observer);
-        let current: Box<dyn Backend> = match on_gpu {
-            Some(gpu) => Box::new(FirstBatchCheck::new(gpu, CpuBackend::new(isa))),
-            None => Box::new(CpuBackend::new(isa)),
-        };
-        Ok(Self {
+    /// Starts on the placement's GPU, if that has a backend.
+    pub fn new(on_gpu: Option<GpuBackend>, placement: &'a mut Placement) -> Self {
+        let cpu = CpuBackend::new(placement.isa);
+        Self {
             placement,
-            current,
+            current: match on_gpu {
+                Some(gpu) => Box::new(FirstBatchCheck::new(gpu, cpu)),
+                None => Box::new(cpu),
+            },
             work_per_batch: 0.0,
             reason_to_leave: None,
-        })
+        }
     }
 }
 
@@ -93,7 +84,7 @@ impl Backend for Takeover<'_> {
     }
 
     fn can_recover(&self) -> bool {
-        self.placement.gpu.is_some()
+        !self.placement.gpus.is_empty()
     }
 
     fn recover(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {

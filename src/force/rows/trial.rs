@@ -16,7 +16,7 @@ const LARGEST_SHARE: f64 = 0.02;
 /// A table of this size is quick to fill, and already beyond most caches.
 const LARGEST_TABLE: usize = 64 << 20;
 
-pub(super) fn time_cpu(plan: &Plan, isa: Isa) -> Result<Estimate> {
+pub(crate) fn time_cpu(plan: &Plan, isa: Isa) -> Result<Estimate> {
     let table_bytes = |stage: &Stage| stage.table_rows() * stage.system.format.bytes();
     // Stages grow, from the top level to the graph itself.
     let stage = plan
@@ -24,6 +24,7 @@ pub(super) fn time_cpu(plan: &Plan, isa: Isa) -> Result<Estimate> {
         .iter()
         .rfind(|stage| stage.role.is_training() && table_bytes(stage) <= LARGEST_TABLE)
         .unwrap_or(&plan.stages[0]);
+    let stage = &stage.pieces().next().expect("a stage has a part");
     let system = &stage.system;
     let mut table = Table::zeroed(stage.table_rows(), system.format)?;
     let spread = 1.0 / (system.format.dim as f32).sqrt();

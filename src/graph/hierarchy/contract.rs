@@ -36,7 +36,11 @@ pub(super) fn contract(below: Weighted, clusters: Clusters) -> Result<Level> {
     };
     Ok(Level {
         csr: joined(&pieces)?,
-        volumes: (0..clusters.count).into_par_iter().map(volume).collect(),
+        volumes: (0..clusters.count)
+            .into_par_iter()
+            .map(volume)
+            .collect::<Vec<_>>()
+            .into(),
         parents: clusters.of_row.into(),
     })
 }

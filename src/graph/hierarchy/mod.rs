@@ -8,8 +8,11 @@ mod cluster;
 mod contract;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use rayon::prelude::*;
+
+pub(crate) use tree::Tree;
 
 use super::{Csr, Store};
 use crate::base::Result;
@@ -26,7 +29,7 @@ pub(crate) struct Level {
     /// graph's mean weight. A very long row is a sample, of the same total weight.
     pub csr: Csr,
     /// For each row, the summed weight of all arcs that leave its nodes in the original graph.
-    pub volumes: Vec<f32>,
+    pub volumes: Store<f32>,
 }
 
 /// The levels above an undirected graph, the finest first, until one has at most `top_rows`.

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::ids_beside;
+use crate::base::memory::available;
 use crate::base::names::quoted;
 use crate::base::{Error, Result};
 use crate::graph::Ids;
@@ -136,7 +137,7 @@ impl VectorFile {
     }
 
     /// Whether the format can be written a few rows at a time, by [`Self::write_pieces`].
-    #[cfg(feature = "mpi")]
+    #[cfg(feature = "cli")]
     pub fn takes_pieces(&self) -> bool {
         !matches!(self.format, Format::Npz | Format::Parquet)
     }
@@ -148,6 +149,10 @@ impl VectorFile {
             Format::Parquet => Output::write(&self.path, |out| {
                 crate::io::parquet::write(out, embedding, &columns.names(embedding.dim()))
             }),
+            _ if embedding.is_in_file => {
+                let pieces = embedding.pieces((available() / 4) as usize);
+                self.write_pieces(&embedding.ids, embedding.dim(), columns, pieces)
+            }
             _ => self.write_pieces(&embedding.ids, embedding.dim(), columns, [Ok(embedding)]),
         }
     }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::RankState;
 use super::share::{Round, Share};
+use super::{RankKernel, RankState};
 use crate::device::{Parcels, World};
 use crate::force::rows::cpu::Updater;
 use crate::force::rows::{Batch, System};
@@ -53,10 +53,10 @@ impl<'a> Exchange<'a> {
     pub fn run(&mut self, state: &mut RankState, batch: Batch) -> f64 {
         let RankState {
             share,
-            system,
             table,
-            updater,
+            kernel,
         } = state;
+        let RankKernel { system, updater } = kernel.as_mut().expect("the stage is not in parts");
         let rank = self.world.rank();
         let mut ready = ReadySlots::default();
         let mut loss = 0.0;

@@ -7,9 +7,11 @@
 mod exchange;
 mod share;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::cpu::Updater;
+use super::parts::Home;
 use super::start::Children;
 use super::whiten::{self, Moments};
 use super::{Backend, Batch, Decision, Rows, Stage, Start, System, Transform, start};
@@ -34,10 +36,15 @@ pub(crate) struct ClusterBackend<'a> {
 /// This rank's part of the current stage.
 struct RankState {
     share: Share,
-    /// The stage's system, on the own rows alone.
-    system: System,
     /// The own rows, then room for the halo.
     table: Table,
+    /// None for a stage that is in parts.
+    kernel: Option<RankKernel>,
+}
+
+struct RankKernel {
+    /// The stage's system, on the own rows alone.
+    system: System,
     updater: Updater,
 }
 
@@ -51,11 +58,6 @@ impl<'a> ClusterBackend<'a> {
             exchange: Exchange::new(world),
             loaded: None,
         }
-    }
-
-    /// Who owns the rows of a stage.
-    pub fn ownership(&self, stage: &Stage) -> Ownership {
-        Ownership::balanced(&stage.system, self.world)
     }
 
     /// What this rank has sent to others.
@@ -117,10 +119,12 @@ impl<'a> ClusterBackend<'a> {
 
     /// The rows of the stage before. With other batches they have other owners, and move to those.
     fn keep_rows(&mut self, previous: RankState, stage: &Stage) -> Result<(Share, Table)> {
-        if previous.share.batches.without_loss() == stage.system.batches.without_loss() {
+        let has_same_batches =
+            previous.share.batches.without_loss() == stage.system.batches.without_loss();
+        if has_same_batches || stage.parts.is_some() {
             return Ok((previous.share, previous.table));
         }
-        let share = Share::new(self.world, &stage.system);
+        let share = Share::new(self.world, stage);
         let own: Vec<u32> = share.ownership.own().map(|row| row as u32).collect();
         let (fetched, _) = self.fetch_parents(&previous, &own)?;
         drop(previous);
@@ -158,6 +162,36 @@ fn allocate(stage: &Stage, share: &Share) -> Result<Table> {
     Table::zeroed(rows, format)
 }
 
+impl Home for ClusterBackend<'_> {
+    fn own_rows(&mut self) -> (Range<usize>, &mut Table) {
+        let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        (share.ownership.own(), table)
+    }
+
+    fn share(&mut self, stand_ins: &mut Table, own: Range<usize>) {
+        let row_bytes = stand_ins.format.bytes();
+        let ends = self.world.all_gather(&[own.start, own.end]);
+        for (sender, ends) in ends.chunks(2).enumerate() {
+            let rows = &mut stand_ins.bytes[ends[0] * row_bytes..ends[1] * row_bytes];
+            self.world.broadcast(sender, rows);
+        }
+        self.exchange.bytes_sent += (own.len() * row_bytes * (self.world.size() - 1)) as u64;
+    }
+
+    fn total(&mut self, losses: Result<Vec<f64>>) -> Result<Vec<f64>> {
+        let own = self.world.agree(losses)?;
+        Ok(if own.is_empty() {
+            own
+        } else {
+            self.world.sum(&own)
+        })
+    }
+
+    fn wants_whole_rounds(&self) -> bool {
+        true
+    }
+}
+
 impl Backend for ClusterBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         let (share, table) = match (rows, &stage.start, self.loaded.take()) {
@@ -171,7 +205,7 @@ impl Backend for ClusterBackend<'_> {
                 },
                 Some(previous),
             ) => {
-                let share = Share::new(self.world, &stage.system);
+                let share = Share::new(self.world, stage);
                 let mut table = self.world.agree(allocate(stage, &share))?;
                 let own = share.ownership.own();
                 let (above, parents) = self.fetch_parents(&previous, &parents[own.clone()])?;
@@ -186,18 +220,21 @@ impl Backend for ClusterBackend<'_> {
                 (share, table)
             }
             _ => {
-                let share = Share::new(self.world, &stage.system);
+                let share = Share::new(self.world, stage);
                 let table = self.world.agree(self.first_table(stage, &share, rows))?;
                 (share, table)
             }
         };
-        let system = stage.system.restricted(share.ownership.own(), &share.csr);
-        let updater = self.world.agree(Updater::new(&system, self.isa))?;
+        let mut kernel = None;
+        if stage.parts.is_none() {
+            let system = stage.system.restricted(share.ownership.own(), &share.csr);
+            let updater = self.world.agree(Updater::new(&system, self.isa))?;
+            kernel = Some(RankKernel { system, updater });
+        }
         self.loaded = Some(RankState {
             share,
-            system,
             table,
-            updater,
+            kernel,
         });
         Ok(())
     }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::device::World;
-use crate::force::rows::{Batches, System};
+use crate::force::rows::{Batches, Parts, Stage, System};
 use crate::graph::Csr;
 
 /// About the most that a rank receives in one round, unless a single group needs more.
@@ -21,7 +21,7 @@ pub(crate) struct Ownership {
 impl Ownership {
     /// Gives each rank the same work, but none more than 1.2 times its share of the table: the locality
     /// order ends in nodes of low degree, which take little time and as much memory as any.
-    pub(super) fn balanced(system: &System, world: &World) -> Self {
+    fn balanced(system: &System, world: &World) -> Self {
         let ranks = world.size();
         let Batches {
             rows,
@@ -55,6 +55,20 @@ impl Ownership {
         Self {
             rank: world.rank(),
             starts,
+        }
+    }
+
+    /// Who owns the rows of a stage. In parts, each rank has whole ones, and about as many as any other.
+    pub fn of(stage: &Stage, world: &World) -> Self {
+        let Some(Parts { cut, .. }) = &stage.parts else {
+            return Self::balanced(&stage.system, world);
+        };
+        let first_part = |rank: usize| (rank * cut.parts()).div_ceil(world.size());
+        Self {
+            rank: world.rank(),
+            starts: (0..=world.size())
+                .map(|rank| cut.first_row(first_part(rank)))
+                .collect(),
         }
     }
 
@@ -104,8 +118,19 @@ pub(super) struct Share {
 }
 
 impl Share {
-    pub fn new(world: &World, system: &System) -> Self {
-        let ownership = Ownership::balanced(system, world);
+    pub fn new(world: &World, stage: &Stage) -> Self {
+        let system = &stage.system;
+        let ownership = Ownership::of(stage, world);
+        if stage.parts.is_some() {
+            // Parts read stand-ins, and no halo.
+            return Self {
+                ownership,
+                batches: system.batches,
+                csr: system.csr.clone(),
+                rounds: Vec::new(),
+                largest_halo: 0,
+            };
+        }
         let own = ownership.own();
         let whole = &system.csr;
         let own_arcs = whole.offsets[own.start] as usize..whole.offsets[own.end] as usize;

@@ -6,32 +6,45 @@ mod partners;
 mod tiles;
 mod update;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(super) use update::Updater;
 
+use super::parts::Home;
 use super::whiten::{self, Moments};
 use super::{Backend, Batch, Rows, Stage, Step, Transform, start};
 use crate::base::Result;
+use crate::base::memory::Storage;
 use crate::simd::Isa;
 use crate::vectors::table::Table;
 
 pub(crate) struct CpuBackend {
     isa: Isa,
+    storage: Storage,
     loaded: Option<Loaded>,
 }
 
 struct Loaded {
     stage: Arc<Stage>,
     table: Table,
-    updater: Updater,
+    /// Made for the first batch. A stage that is in parts has none.
+    updater: Option<Updater>,
 }
 
 const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 impl CpuBackend {
     pub fn new(isa: Isa) -> Self {
-        Self { isa, loaded: None }
+        Self::with_table_in(Storage::Memory, isa)
+    }
+
+    pub fn with_table_in(storage: Storage, isa: Isa) -> Self {
+        Self {
+            isa,
+            storage,
+            loaded: None,
+        }
     }
 
     pub(super) fn is_loaded(&self) -> bool {
@@ -47,17 +60,21 @@ impl CpuBackend {
     }
 }
 
-impl Loaded {
-    fn train(&mut self, batch: Batch) -> f64 {
-        let system = &self.stage.system;
-        let loss = self.updater.compute(system, &self.table, batch);
-        match self.stage.step {
-            Step::Sgd => {
-                self.updater.commit(system, &mut self.table, batch);
-                loss
-            }
-            Step::Adaptive => adaptive::step(&mut self.table, self.updater.staging()),
+impl Home for CpuBackend {
+    fn own_rows(&mut self) -> (Range<usize>, &mut Table) {
+        let table = &mut self.loaded.as_mut().expect(LOAD_COMES_FIRST).table;
+        (0..table.rows(), table)
+    }
+}
+
+fn train(stage: &Stage, table: &mut Table, updater: &mut Updater, batch: Batch) -> f64 {
+    let loss = updater.compute(&stage.system, table, batch);
+    match stage.step {
+        Step::Sgd => {
+            updater.commit(&stage.system, table, batch);
+            loss
         }
+        Step::Adaptive => adaptive::step(table, updater.staging()),
     }
 }
 
@@ -66,18 +83,25 @@ impl Backend for CpuBackend {
         let previous = self.loaded.take().map(|loaded| loaded.table);
         self.loaded = Some(Loaded {
             stage: Arc::clone(stage),
-            table: start::table(stage, rows, previous, self.isa)?,
-            updater: Updater::new(&stage.system, self.isa)?,
+            table: start::table(stage, rows, previous, &self.storage, self.isa)?,
+            updater: None,
         });
         Ok(())
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
-        let loaded = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let Loaded {
+            stage,
+            table,
+            updater,
+        } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
+        let updater = match updater {
+            Some(updater) => updater,
+            None => updater.insert(Updater::new(&stage.system, self.isa)?),
+        };
+        let train = |&batch: &Batch| train(stage, table, updater, batch);
         // Entering the pool once saves waking it for each batch.
-        Ok(rayon::scope(|_| {
-            batches.iter().map(|&batch| loaded.train(batch)).collect()
-        }))
+        Ok(rayon::scope(|_| batches.iter().map(train).collect()))
     }
 
     fn apply(&mut self, step: &Transform) -> Result<()> {

@@ -31,8 +31,8 @@ pub(in crate::force::rows) struct Sizes {
 impl Sizes {
     pub fn of(plan: &Plan) -> Self {
         let mut sizes = Self::default();
-        for stage in &plan.stages {
-            sizes.make_room_for(stage);
+        for stage in plan.stages.iter().flat_map(Stage::pieces) {
+            sizes.make_room_for(&stage);
         }
         sizes
     }

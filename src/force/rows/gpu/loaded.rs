@@ -35,7 +35,7 @@ impl Loaded {
         session.write("chunks", &hubs.chunks)?;
         session.write("aliases", &system.sampler.aliases)?;
         session.write("shares", system.shares())?;
-        // The smoothing has the graph of the training.
+        // The smoothing has the graph of the training. `before` still holds its own, so no address is used twice.
         let earlier = before.map(|before| &before.stage.system);
         if earlier.is_none_or(|earlier| !std::ptr::eq(&*earlier.csr.targets, &*system.csr.targets))
         {

@@ -13,17 +13,14 @@ pub(super) use params::Params;
 pub(super) use shaders::{Kernels, Pass};
 
 use super::whiten::{self, Moments};
-use super::{
-    Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, download, start,
-};
-use crate::base::memory::show_bytes;
-use crate::base::option::PRECISION;
+use super::{Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, start};
+use crate::base::Result;
+use crate::base::memory::Storage;
 use crate::base::random::{Key, Purpose};
-use crate::base::{Error, Result};
-use crate::gpu::{Capabilities, Gpu, Session, Source, memory_for};
+use crate::gpu::{Gpu, Session, Source};
 use crate::simd::Isa;
 use crate::simd::matrix::Matrix;
-use crate::vectors::table::{Precision, RowFormat, Table, round_to_five_decimals};
+use crate::vectors::table::{Table, round_to_five_decimals};
 use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH};
 use loaded::Loaded;
 
@@ -43,28 +40,32 @@ pub(crate) struct GpuBackend {
 impl GpuBackend {
     /// Allocates all that the plan will need.
     pub fn new(plan: &Plan, gpu: Gpu, isa: Isa) -> Result<Self> {
+        Ok(Self::several(plan, &gpu, isa, 1)?.remove(0))
+    }
+
+    /// So many backends on one GPU, each with room for any stage or part of the plan.
+    pub(super) fn several(plan: &Plan, gpu: &Gpu, isa: Isa, count: usize) -> Result<Vec<Self>> {
         let format = plan.main_stage().system.format;
         let sizes = Sizes::of(plan);
-        let capabilities = gpu.capabilities.clone();
-        let kernels = Kernels::new(format, sizes.table_rows, &capabilities);
-        let sources = sources(plan, kernels);
-        let session = Session::new(gpu, &sizes.arrays(format), &sources)
-            .map_err(|error| advise_f16(error, format, sizes, &sources, &capabilities))?;
-        Ok(Self {
+        let kernels = Kernels::new(format, sizes.table_rows, &gpu.capabilities);
+        let sessions =
+            Session::several(gpu, &sizes.arrays(format), &sources(plan, kernels), count)?;
+        let backend = |session| Self {
             session,
             isa,
             kernels,
             staging_rows: sizes.staging_rows,
             loaded: None,
             rows_to_round: 0,
-        })
+        };
+        Ok(sessions.into_iter().map(backend).collect())
     }
 
     /// Compiles the shaders of stages with these forces, for a table that fits one buffer.
     #[cfg(feature = "cli")]
     pub fn compile_ahead(
         gpu: &Gpu,
-        format: RowFormat,
+        format: crate::vectors::table::RowFormat,
         stages: &[(super::Forces, Step)],
     ) -> Result<()> {
         let sizes = Sizes::default();
@@ -116,7 +117,7 @@ impl GpuBackend {
                 })
             }
             Start::Earlier { .. } => {
-                let table = start::table(stage, Rows::Fresh, None, self.isa)?;
+                let table = start::table(stage, Rows::Fresh, None, &Storage::Memory, self.isa)?;
                 self.session.write("table", &table.bytes)
             }
         }
@@ -154,6 +155,25 @@ impl GpuBackend {
                 .write_at("table", (first * row_bytes) as u64, &piece)?;
         }
         Ok(())
+    }
+
+    fn read_rows(&mut self, rows: usize, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let format = self.stage().system.format;
+        let mut numbers_to_round = self.rows_to_round * format.stride;
+        let mut rounded: Vec<f32> = Vec::new();
+        let mut pass_on = |piece: &[u8]| {
+            if numbers_to_round == 0 {
+                return receive(piece);
+            }
+            rounded.clear();
+            rounded.extend_from_slice(bytemuck::cast_slice(piece));
+            let count = numbers_to_round.min(rounded.len());
+            round_to_five_decimals(&mut rounded[..count]);
+            numbers_to_round -= count;
+            receive(bytemuck::cast_slice(&rounded));
+        };
+        self.session
+            .read("table", rows, format.bytes(), &mut pass_on)
     }
 
     fn moments(&mut self, stage: &Stage) -> Result<Moments> {
@@ -228,29 +248,17 @@ impl Backend for GpuBackend {
     }
 
     fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
-        let stage = self.stage();
-        let format = stage.system.format;
-        let mut numbers_to_round = self.rows_to_round * format.stride;
-        let mut rounded: Vec<f32> = Vec::new();
-        let mut pass_on = |piece: &[u8]| {
-            if numbers_to_round == 0 {
-                return receive(piece);
-            }
-            rounded.clear();
-            rounded.extend_from_slice(bytemuck::cast_slice(piece));
-            let count = numbers_to_round.min(rounded.len());
-            round_to_five_decimals(&mut rounded[..count]);
-            numbers_to_round -= count;
-            receive(bytemuck::cast_slice(&rounded));
-        };
-        self.session
-            .read("table", stage.table_rows(), format.bytes(), &mut pass_on)
+        self.read_rows(self.stage().table_rows(), receive)
     }
 
     fn take_table(&mut self) -> Result<Table> {
         let stage = self.stage();
         let mut table = Table::zeroed(stage.table_rows(), stage.system.format)?;
-        download(self, &mut table)?;
+        let mut unfilled = &mut table.bytes[..];
+        self.read_rows(stage.system.batches.rows, &mut |rows| {
+            let place = unfilled.split_off_mut(..rows.len());
+            place.expect("the table has room").copy_from_slice(rows);
+        })?;
         Ok(table)
     }
 
@@ -266,25 +274,4 @@ fn sources(plan: &Plan, kernels: Kernels) -> Vec<Source> {
         sources.extend(Pass::all(forces, stage.step).map(|pass| kernels.source(pass, forces)));
     }
     sources
-}
-
-/// Adds to the error of a job that does not fit whether it would in `f16`.
-fn advise_f16(
-    error: Error,
-    format: RowFormat,
-    sizes: Sizes,
-    sources: &[Source],
-    capabilities: &Capabilities,
-) -> Error {
-    let (Error::Memory(cause), Precision::F32) = (&error, format.precision) else {
-        return error;
-    };
-    let halved = sizes.arrays(RowFormat::aligned(format.dim, Precision::F16));
-    let bytes = show_bytes(memory_for(&halved, capabilities));
-    let verdict = match capabilities.admit(&halved, sources) {
-        Ok(()) => "which is within its limits",
-        Err(_) => "which does not fit either",
-    };
-    let option = PRECISION.set_to("f16");
-    Error::Memory(format!("{cause}; {option} needs {bytes}, {verdict}"))
 }

@@ -6,6 +6,7 @@ use crate::gpu::{Capabilities, translation};
 fn plan_of(stage: &Arc<Stage>) -> Plan {
     Plan {
         stages: vec![Arc::clone(stage)],
+        row_of_node: Vec::new().into(),
     }
 }
 

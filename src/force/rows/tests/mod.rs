@@ -172,6 +172,7 @@ fn stage_of(system: System) -> Arc<Stage> {
         },
         step: Step::Sgd,
         then: None,
+        parts: None,
     })
 }
 

@@ -1,0 +1,223 @@
+//! Makes a job fit its devices. What does not fit a GPU is tried in `f16` and then in parts, and what
+//! does not fit the host's memory in parts through a file.
+
+use super::job::Job;
+use super::settings::Settings;
+use crate::base::memory::{Storage, available, require_room, show_bytes};
+use crate::base::names::counted;
+use crate::base::option::{DEVICE, DIM, PARTS, PRECISION};
+use crate::base::{Error, Observer, Result};
+use crate::device::Placement;
+use crate::force::rows::{Card, GpuBackend, Plan, Step, time_cpu};
+use crate::vectors::Precision;
+
+/// Two parts are on a card at once, each with its stand-ins, so fewer would save nothing.
+const FEWEST_PARTS: u32 = 4;
+/// With more parts, or smaller ones, a card would spend its time on transfers, and the CPU be quicker.
+const MOST_PARTS: u32 = 256;
+const FEWEST_ROWS_IN_A_PART: usize = 1024;
+/// Unequal cards share the work evenly only if each takes several parts.
+const PARTS_PER_CARD: u32 = 4;
+
+/// A plan, and the GPUs' memory for it.
+pub(super) struct Fitted {
+    pub plan: Plan,
+    pub on_gpu: OnGpu,
+}
+
+pub(super) enum OnGpu {
+    /// Nothing, if the CPU is to run the plan.
+    Whole(Option<Box<GpuBackend>>),
+    /// No card, if the CPU is to train the parts.
+    Parts(Vec<Card>),
+}
+
+impl OnGpu {
+    fn nothing(plan: &Plan) -> Self {
+        if plan.is_in_parts() {
+            Self::Parts(Vec::new())
+        } else {
+            Self::Whole(None)
+        }
+    }
+
+    /// A card that fails for want of memory is an error. One that fails otherwise is given up.
+    fn allocate(
+        plan: &Plan,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
+        let mut on_gpu = Self::nothing(plan);
+        for gpu in placement.gpus.clone() {
+            let isa = placement.isa;
+            let allocated = match &mut on_gpu {
+                Self::Whole(backend) => GpuBackend::new(plan, gpu.clone(), isa)
+                    .map(|new| *backend = Some(Box::new(new))),
+                Self::Parts(cards) => Card::new(plan, gpu.clone(), isa).map(|new| cards.push(new)),
+            };
+            match allocated {
+                Err(error @ Error::Device(_)) => placement.give_up(&gpu, error, observer)?,
+                other => other?,
+            }
+        }
+        Ok(on_gpu)
+    }
+}
+
+impl Job<'_> {
+    /// Chooses the device, and changes the settings if the job needs that to fit.
+    pub fn fit(
+        &mut self,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Fitted> {
+        self.fit_host(observer)?;
+        let isa = placement.isa;
+        let mut plan = self.plan(isa, observer)?;
+        placement.choose(observer, || time_cpu(&plan, isa))?;
+        if placement.gpus.len() > 1 && !plan.is_in_parts() {
+            self.share_between(placement.gpus.len(), observer)?;
+            plan = self.plan(isa, observer)?;
+        }
+        let fitted = match OnGpu::allocate(&plan, placement, observer) {
+            Ok(on_gpu) => Fitted { plan, on_gpu },
+            Err(lack @ Error::Memory(_)) => self.economise(plan, lack, placement, observer)?,
+            Err(error) => return Err(error),
+        };
+        placement.announce_gpu(observer);
+        Ok(fitted)
+    }
+
+    fn may_choose_parts(&self) -> bool {
+        self.options.parts.is_none()
+            && !self.is_resumed
+            && self.settings.obstacle_to_parts(self.options).is_none()
+    }
+
+    fn share_between(&mut self, cards: usize, observer: &mut dyn Observer) -> Result<()> {
+        if !self.may_choose_parts() {
+            let obstacle = self
+                .settings
+                .obstacle_to_parts(self.options)
+                .unwrap_or("a run in one part".into());
+            return Err(Error::Setting(format!(
+                "several GPUs share a run by its parts, which {obstacle} does not have; use {}",
+                DEVICE.set_to("gpu")
+            )));
+        }
+        self.settings.parts = PARTS_PER_CARD * cards as u32;
+        let option = PARTS.set_to(self.settings.parts);
+        observer.note(&format!(
+            "the {cards} GPUs share {}; {option} repeats that",
+            counted(self.settings.parts as usize, "part")
+        ));
+        Ok(())
+    }
+
+    /// Tries ever smaller forms of a job that does not fit the GPU. If none does, the CPU runs it as it is.
+    fn economise(
+        &mut self,
+        plan: Plan,
+        lack: Error,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Fitted> {
+        let wanted = self.settings.clone();
+        for smaller in self.smaller_forms(placement.gpu_memory()) {
+            // A device that has run out of memory is not used again.
+            placement.reopen_failed(observer)?;
+            if placement.gpus.is_empty() {
+                break;
+            }
+            self.settings = smaller;
+            let plan = self.plan(placement.isa, observer)?;
+            match OnGpu::allocate(&plan, placement, observer) {
+                Ok(on_gpu) => {
+                    observer.note(&describe_saving(&lack, &wanted, &self.settings));
+                    return Ok(Fitted { plan, on_gpu });
+                }
+                Err(Error::Memory(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.settings = wanted;
+        if !placement.gpus.is_empty() {
+            placement.fall_back(lack, observer)?;
+        }
+        Ok(Fitted {
+            on_gpu: OnGpu::nothing(&plan),
+            plan,
+        })
+    }
+
+    fn smaller_forms(&self, gpu_memory: Option<u64>) -> Vec<Settings> {
+        let mut form = self.settings.clone();
+        let mut forms = Vec::new();
+        let needs_f32 = form.freeze || form.step() == Step::Adaptive;
+        let may_halve = self.options.precision.is_none() && !self.is_resumed && !needs_f32;
+        if may_halve && form.precision == Precision::F32 {
+            form.precision = Precision::F16;
+            forms.push(form.clone());
+        }
+        if self.may_choose_parts() {
+            let rows = self.csr.rows();
+            let table_bytes = (rows * form.format().bytes()) as u64;
+            let by_cap = gpu_memory.map_or(0, |cap| 2 * table_bytes / cap.max(1));
+            let fewest = by_cap.max(FEWEST_PARTS.max(form.parts + 1).into());
+            let most = u64::from(MOST_PARTS).min((rows / FEWEST_ROWS_IN_A_PART) as u64);
+            let counts = std::iter::successors(Some(fewest), |parts| Some(parts + parts / 3));
+            for parts in counts.take_while(|&parts| parts <= most) {
+                form.parts = parts as u32;
+                forms.push(form.clone());
+            }
+        }
+        forms
+    }
+
+    /// Refuses a job that does not fit the host's memory, unless it can go through a file.
+    fn fit_host(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let Err(lack) = self.require_room() else {
+            return Ok(());
+        };
+        let has_parts = self.settings.parts > 1 || self.may_choose_parts();
+        let (Some(folder), true) = (&self.options.scratch, has_parts) else {
+            return Err(lack);
+        };
+        if self.may_choose_parts() {
+            // A part is held twice while it is trained, and half the room is for all else.
+            let parts = (6 * self.bytes(self.settings.precision)).div_ceil(available().max(1));
+            self.settings.parts = parts.clamp(FEWEST_PARTS.into(), MOST_PARTS.into()) as u32;
+        }
+        let remedy = format!("use a lower {DIM}, or a machine with more");
+        require_room(
+            self.bytes_through_file(),
+            "even through a file, the embedding",
+            &remedy,
+        )?;
+        self.storage = Storage::Folder(folder.clone());
+        let parts = self.settings.parts;
+        observer.note(&format!(
+            "the table of {} does not fit the memory, so it is trained in {parts} parts, through a file in {}; {} repeats the result",
+            show_bytes((self.csr.rows() * self.settings.format().bytes()) as u64),
+            folder.display(),
+            PARTS.set_to(parts)
+        ));
+        Ok(())
+    }
+}
+
+fn describe_saving(lack: &Error, wanted: &Settings, chosen: &Settings) -> String {
+    let mut ways = Vec::new();
+    let mut options = Vec::new();
+    if chosen.precision != wanted.precision {
+        ways.push(chosen.precision.to_string());
+        options.push(PRECISION.set_to(chosen.precision));
+    }
+    if chosen.parts > 1 {
+        ways.push(counted(chosen.parts as usize, "part"));
+        options.push(PARTS.set_to(chosen.parts));
+    }
+    let ways = ways.join(" and ");
+    let options = options.join(" ");
+    format!("{lack}, so it runs in {ways}; {options} repeats that")
+}

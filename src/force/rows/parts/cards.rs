@@ -1,0 +1,143 @@
+//! GPUs that take parts from a queue, and the CPU when none is left.
+
+use std::sync::Mutex;
+
+use super::{Task, Workers};
+use crate::base::memory::show_bytes;
+use crate::base::names::counted;
+use crate::base::{Error, Observer, Result};
+use crate::device::Placement;
+use crate::force::rows::{CpuBackend, FirstBatchCheck, GpuBackend, Plan};
+use crate::gpu::Gpu;
+use crate::simd::Isa;
+
+/// A card holds this many parts, each served by a thread: one is prepared and uploaded while the other trains.
+const SLOTS_PER_CARD: usize = 2;
+/// At the end of a call of `run` the slots fall idle one by one. With this many tasks for each, that is a small share.
+const TASKS_PER_SLOT: usize = 4;
+
+/// A GPU with room for the parts of one plan.
+pub(crate) struct Card {
+    gpu: Gpu,
+    slots: Vec<Slot>,
+}
+
+struct Slot {
+    backend: FirstBatchCheck,
+    tasks_done: usize,
+}
+
+impl Card {
+    pub fn new(plan: &Plan, gpu: Gpu, isa: Isa) -> Result<Self> {
+        let slot = |backend| Slot {
+            backend: FirstBatchCheck::new(backend, CpuBackend::new(isa)),
+            tasks_done: 0,
+        };
+        let backends = GpuBackend::several(plan, &gpu, isa, SLOTS_PER_CARD)?;
+        Ok(Self {
+            slots: backends.into_iter().map(slot).collect(),
+            gpu,
+        })
+    }
+
+    fn summary(&self) -> String {
+        let tasks: usize = self.slots.iter().map(|slot| slot.tasks_done).sum();
+        let bytes = self.slots.iter().map(|slot| slot.backend.bytes_moved());
+        format!(
+            "gpu:{} trained {}, and {} crossed its bus",
+            self.gpu.adapter.index,
+            counted(tasks, "part"),
+            show_bytes(bytes.sum())
+        )
+    }
+}
+
+impl Slot {
+    /// Takes tasks until none is left. The one at which it fails goes back.
+    fn work<'t>(&mut self, queue: &Mutex<Vec<&mut Task<'t>>>) -> Result<()> {
+        let waiting = || {
+            queue
+                .lock()
+                .expect("nothing panics while the queue is locked")
+        };
+        loop {
+            let Some(task) = waiting().pop() else {
+                return Ok(());
+            };
+            if let Err(error) = task.run(&mut self.backend) {
+                waiting().push(task);
+                return Err(error);
+            }
+            self.tasks_done += 1;
+        }
+    }
+}
+
+pub(crate) struct Cards<'a> {
+    placement: &'a mut Placement,
+    cards: Vec<Card>,
+    notes: Vec<String>,
+}
+
+impl<'a> Cards<'a> {
+    /// `cards` are those of the placement. With none, the CPU does all.
+    pub fn new(cards: Vec<Card>, placement: &'a mut Placement) -> Self {
+        Self {
+            placement,
+            cards,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Lets all slots work until the queue is empty or they fail. Returns the first error of each card.
+    fn drain(&mut self, queue: &Mutex<Vec<&mut Task>>) -> Vec<Option<Error>> {
+        std::thread::scope(|scope| {
+            let mut threads_by_card = Vec::new();
+            for card in &mut self.cards {
+                let start = |slot| scope.spawn(move || Slot::work(slot, queue));
+                threads_by_card.push(card.slots.iter_mut().map(start).collect::<Vec<_>>());
+            }
+            let error_of = |thread: std::thread::ScopedJoinHandle<Result<()>>| match thread.join() {
+                Ok(outcome) => outcome.err(),
+                Err(panic) => std::panic::resume_unwind(panic),
+            };
+            threads_by_card
+                .into_iter()
+                .map(|threads| threads.into_iter().find_map(error_of))
+                .collect()
+        })
+    }
+}
+
+impl Workers for Cards<'_> {
+    fn run(&mut self, tasks: &mut [Task]) -> Result<()> {
+        let mut waiting: Vec<&mut Task> = tasks.iter_mut().rev().collect();
+        while !self.cards.is_empty() && !waiting.is_empty() {
+            let queue = Mutex::new(waiting);
+            let errors = self.drain(&queue);
+            waiting = queue.into_inner().expect("no thread has panicked");
+            for (card, error) in std::mem::take(&mut self.cards).into_iter().zip(errors) {
+                match error {
+                    None => self.cards.push(card),
+                    Some(error) => self.placement.give_up(&card.gpu, error, &mut self.notes)?,
+                }
+            }
+        }
+        let mut cpu = CpuBackend::new(self.placement.isa);
+        waiting.into_iter().try_for_each(|task| task.run(&mut cpu))
+    }
+
+    fn appetite(&self) -> usize {
+        (self.cards.len() * SLOTS_PER_CARD * TASKS_PER_SLOT).max(1)
+    }
+
+    fn report(&mut self, observer: &mut dyn Observer) {
+        for note in self.notes.drain(..) {
+            observer.note(&note);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.notes.extend(self.cards.iter().map(Card::summary));
+    }
+}

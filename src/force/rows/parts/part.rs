@@ -1,0 +1,164 @@
+//! One part as a stage of its own, which any backend can train: its rows, and below them the frozen
+//! stand-ins that it reads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Cut;
+use crate::force::rows::{Batches, Role, Sampling, Stage, Start, System, mass_as_negative};
+use crate::graph::Csr;
+
+/// A stage that is trained in parts.
+pub(crate) struct Parts {
+    pub cut: Arc<Cut>,
+    pub rounds: u32,
+    /// For each stand-in, the mass as a negative of all before it; and that of all.
+    mass_before: Vec<u64>,
+}
+
+pub(crate) struct Part {
+    pub stage: Arc<Stage>,
+    /// The stand-ins that its table holds below its own rows.
+    pub stand_ins: Vec<u32>,
+}
+
+impl Parts {
+    pub fn new(cut: Arc<Cut>, system: &System, epochs: u32) -> Self {
+        let mut mass_before = vec![0; cut.stand_in_count() + 1];
+        for (row, &stand_in) in cut.stand_in_of_row.iter().enumerate() {
+            mass_before[stand_in as usize + 1] += mass(&cut, system, row);
+        }
+        for stand_in in 0..cut.stand_in_count() {
+            mass_before[stand_in + 1] += mass_before[stand_in];
+        }
+        Self {
+            rounds: cut.rounds(epochs),
+            cut,
+            mass_before,
+        }
+    }
+
+    /// The epochs of a round, if the stage has so many.
+    pub fn epochs_of(&self, round: u32, epochs: u32) -> Range<u32> {
+        let first_of =
+            |round: u32| (u64::from(round) * u64::from(epochs) / u64::from(self.rounds)) as u32;
+        first_of(round)..first_of(round + 1)
+    }
+
+    /// Makes one part of the stage that these parts belong to.
+    pub fn part(&self, whole: &Stage, index: usize) -> Part {
+        let system = &whole.system;
+        let own = self.cut.rows_of(index);
+        let mut masses: Vec<u64> = own
+            .clone()
+            .map(|row| mass(&self.cut, system, row))
+            .collect();
+
+        let mut stand_in_masses = self.foreign_negatives(own.clone(), system);
+        let mut targets = self.targets(&system.csr, own.clone());
+        for &target in &targets {
+            if let Some(stand_in) = (target as usize).checked_sub(own.len()) {
+                stand_in_masses[stand_in].get_or_insert(0);
+            }
+        }
+        let mut stand_ins = Vec::new();
+        let mut place_of_stand_in = vec![0; stand_in_masses.len()];
+        for (stand_in, mass) in stand_in_masses.into_iter().enumerate() {
+            if let Some(mass) = mass {
+                place_of_stand_in[stand_in] = masses.len() as u32;
+                stand_ins.push(stand_in as u32);
+                masses.push(mass);
+            }
+        }
+        targets.par_iter_mut().for_each(|target| {
+            if let Some(stand_in) = (*target as usize).checked_sub(own.len()) {
+                *target = place_of_stand_in[stand_in];
+            }
+        });
+
+        let csr = local_csr(&system.csr, own.clone(), targets, masses.len());
+        let mut batches = Batches::new(own.len(), own.len().div_ceil(system.batches.count));
+        if whole.role != Role::Graph {
+            batches = batches.without_loss();
+        }
+        // Each part makes its own random choices.
+        let seed = system.seed.wrapping_add((index as u64) << 32);
+        let stage = Stage {
+            role: Role::Part,
+            system: system.of_part(own, &csr, &masses, batches, seed),
+            start: Start::Unchanged,
+            schedule: whole.schedule,
+            step: whole.step,
+            then: None,
+            parts: None,
+        };
+        Part {
+            stage: Arc::new(stage),
+            stand_ins,
+        }
+    }
+
+    /// The targets of some rows' arcs. One of those rows is counted from the first of them, and any other
+    /// becomes the number of its stand-in, counted on from the last.
+    fn targets(&self, csr: &Csr, own: Range<usize>) -> Vec<u32> {
+        let arcs = csr.offsets[own.start] as usize..csr.offsets[own.end] as usize;
+        let renumbered = |&target: &u32| {
+            if own.contains(&(target as usize)) {
+                target - own.start as u32
+            } else {
+                own.len() as u32 + self.cut.stand_in_of_row[target as usize]
+            }
+        };
+        csr.targets[arcs].par_iter().map(renumbered).collect()
+    }
+
+    /// For each stand-in, its mass if it is in the pool that a part draws in place of all other parts' rows.
+    /// Evenly spaced marks along their masses each give one space's mass to the stand-in that they fall on.
+    fn foreign_negatives(&self, own: Range<usize>, system: &System) -> Vec<Option<u64>> {
+        const POOL_SIZES: Range<usize> = 512..8192;
+        let mut masses = vec![None; self.cut.stand_in_count()];
+        let own_stand_ins = self.cut.stand_ins_of(own.clone());
+        let before_own = self.mass_before[own_stand_ins.start];
+        let own_mass = self.mass_before[own_stand_ins.end] - before_own;
+        let foreign_mass = self.mass_before[masses.len()] - own_mass;
+        if foreign_mass == 0 || system.forces.negatives.count == 0 {
+            return masses;
+        }
+        let pool_size = (own.len() / 8).clamp(POOL_SIZES.start, POOL_SIZES.end);
+        let space = foreign_mass.div_ceil(pool_size as u64);
+        for mut mark in (space / 2..foreign_mass).step_by(space as usize) {
+            if mark >= before_own {
+                mark += own_mass;
+            }
+            let stand_in = self.mass_before.partition_point(|&before| before <= mark) - 1;
+            *masses[stand_in].get_or_insert(0) += space;
+        }
+        masses
+    }
+}
+
+/// How often a row is drawn as a negative.
+fn mass(cut: &Cut, system: &System, row: usize) -> u64 {
+    match system.forces.negatives.sampling {
+        Sampling::Uniform => 1,
+        Sampling::Degree => mass_as_negative(&system.csr, cut.volumes.as_deref(), row as u32),
+    }
+}
+
+/// A graph of so many rows, of which only the first have arcs: those of `own`, with these targets.
+fn local_csr(whole: &Csr, own: Range<usize>, targets: Vec<u32>, rows: usize) -> Csr {
+    let first_arc = whole.offsets[own.start];
+    let mut offsets: Vec<u64> = whole.offsets[own.start..=own.end]
+        .iter()
+        .map(|offset| offset - first_arc)
+        .collect();
+    offsets.resize(rows + 1, targets.len() as u64);
+    let arcs = first_arc as usize..first_arc as usize + targets.len();
+    Csr {
+        offsets: offsets.into(),
+        targets: targets.into(),
+        weights: whole.weights.get(arcs).unwrap_or_default().to_vec().into(),
+    }
+}

@@ -1,0 +1,87 @@
+//! One round of one part, and those who can do it.
+
+use crate::base::{Observer, Result};
+use crate::force::rows::{Backend, Batch, RowSource, Rows, Stage};
+use crate::vectors::table::Table;
+
+pub(crate) struct Task<'a> {
+    pub(super) whole: &'a Stage,
+    /// Its epoch is the round, and its index the part.
+    pub(super) turn: Batch,
+    pub(super) stand_ins: &'a Table,
+    pub(super) rows: &'a mut [u8],
+    /// Once it has run: the loss of all its rows, as a mean over the epochs.
+    pub(super) loss: f64,
+}
+
+impl Task<'_> {
+    /// After an error its rows are as they were, and another backend can run it.
+    pub(super) fn run(&mut self, backend: &mut dyn Backend) -> Result<()> {
+        let parts = self.whole.parts.as_ref().expect("it is a task of parts");
+        let part = parts.part(self.whole, self.turn.index as usize);
+        let rows = PartRows {
+            own: self.rows,
+            stand_ins: self.stand_ins,
+            wanted: &part.stand_ins,
+        };
+        backend.load(&part.stage, Rows::Saved(&rows))?;
+        let epochs = parts.epochs_of(self.turn.epoch, self.whole.schedule.epochs);
+        let batches: Vec<Batch> = epochs
+            .clone()
+            .flat_map(|epoch| part.stage.batches_of(epoch))
+            .collect();
+        let measured: f64 = backend.train(&batches)?.iter().sum();
+        let trained = backend.take_table()?;
+
+        self.rows.copy_from_slice(&trained.bytes[..self.rows.len()]);
+        let batches = part.stage.system.batches;
+        let per_row = measured / batches.rows_with_loss() as f64 / epochs.len() as f64;
+        self.loss = per_row * batches.rows as f64;
+        Ok(())
+    }
+}
+
+/// A part's table before it is trained.
+struct PartRows<'a> {
+    own: &'a [u8],
+    stand_ins: &'a Table,
+    wanted: &'a [u32],
+}
+
+impl RowSource for PartRows<'_> {
+    fn copy_rows(&self, first_row: usize, bytes: &mut [u8]) -> Result<()> {
+        let row_bytes = self.stand_ins.format.bytes();
+        let own_rows = self.own.len() / row_bytes;
+        for (row, bytes) in (first_row..).zip(bytes.chunks_mut(row_bytes)) {
+            bytes.copy_from_slice(match row.checked_sub(own_rows) {
+                None => &self.own[row * row_bytes..][..row_bytes],
+                Some(place) => self.stand_ins.row(self.wanted[place] as usize),
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Whatever trains the parts of one process.
+pub(crate) trait Workers {
+    /// Runs each task once, in any order.
+    fn run(&mut self, tasks: &mut [Task]) -> Result<()>;
+
+    /// How many tasks keep all of them busy.
+    fn appetite(&self) -> usize {
+        1
+    }
+
+    /// Called when no more tasks will come.
+    fn finish(&mut self) {}
+
+    /// Passes on what the user should know of the tasks since the last call.
+    fn report(&mut self, _observer: &mut dyn Observer) {}
+}
+
+/// One backend, which takes the parts in turn.
+impl<B: Backend> Workers for B {
+    fn run(&mut self, tasks: &mut [Task]) -> Result<()> {
+        tasks.iter_mut().try_for_each(|task| task.run(self))
+    }
+}
