@@ -178,6 +178,22 @@ fn a_checkpoint_outlives_a_change_of_the_defaults_and_keeps_its_own() {
     assert_eq!(folder.report("r.json")["settings"]["gravity"], 0.3);
 }
 
+/// Each fixture was stopped in mid-stage, and lies beside the result of an unbroken run.
+#[test]
+fn version_2_checkpoints_resume_on_a_level_and_in_a_round_of_parts() {
+    let folder = Folder::new();
+    folder.write("g.fvg", fixture("checkpoint-v2/g.fvg"));
+    for (name, options) in [("level", ""), ("parts", "--parts 3")] {
+        folder.write(
+            "state",
+            fixture(&format!("checkpoint-v2/{name}.checkpoint")),
+        );
+        let command = format!("embed g.fvg --dim 4 -o v.bin --checkpoint state --resume {options}");
+        says(&folder.ok(&command), &["resuming"]);
+        assert!(folder.bytes("v.bin") == fixture(&format!("checkpoint-v2/{name}.bin")));
+    }
+}
+
 /// The fixture is an embedding of the version 1 graph, stopped in its first epoch.
 #[test]
 fn version_1_files_open_whole_and_resume_on_the_cpu_or_a_gpu() {

@@ -131,7 +131,7 @@ fn a_card_that_runs_out_of_memory_is_given_parts() {
     };
     folder.ok("generate grid --width 180 -o g.fvg");
     let job = "embed g.fvg --epochs 1 --negatives 2 --device gpu --no-fallback -o v.npy";
-    let said = expect(on_mock(&folder, "MEMORY_MB=13", job).output().unwrap(), 0);
+    let said = expect(on_mock(&folder, "MEMORY_MB=17", job).output().unwrap(), 0);
     says(&said, &["ran out of memory", "--parts"]);
 }
 

@@ -9,10 +9,12 @@ use crate::vectors::table::{Precision, RowFormat};
 
 /// A row's pull and its entry in the alias table.
 const PER_ROW: usize = 12;
+/// With its places in the orders, its stand-in, and the same for the levels.
+const PER_ROW_IN_PARTS: usize = 48;
 /// A target, a weight and a share.
 const PER_COARSE_ARC: usize = 12;
-/// Hubs and clusters together are about one stand-in for this many rows.
-const ROWS_PER_STAND_IN: usize = 4;
+/// Hubs and clusters together are at most about one stand-in for this many rows.
+const ROWS_PER_STAND_IN: usize = 2;
 
 impl Job<'_> {
     /// With the table in memory, in this precision.
@@ -32,17 +34,18 @@ impl Job<'_> {
             arc_bytes += self.coarse_bytes();
         }
         if settings.parts > 1 {
-            beside_table = beside_table.max(self.bytes_for_parts(row_bytes));
+            beside_table = beside_table
+                .max(rows / ROWS_PER_STAND_IN * row_bytes + self.bytes_of_part(row_bytes));
             arc_bytes += self.graph_bytes();
         }
         (rows * (row_bytes + PER_ROW) + beside_table + arc_bytes) as u64
     }
 
-    /// With the table and the graphs in files. Each graph is in memory while it is made.
+    /// With the table, the stand-ins and the graphs in files. Each graph is in memory while it is made.
     pub fn bytes_through_file(&self) -> u64 {
-        let training = self.bytes_for_parts(self.settings.format().bytes());
+        let training = self.bytes_of_part(self.settings.format().bytes());
         let preparing = self.graph_bytes().max(self.coarse_bytes());
-        (self.csr.rows() * 2 * PER_ROW + training.max(preparing)) as u64
+        (self.csr.rows() * PER_ROW_IN_PARTS + training.max(preparing)) as u64
     }
 
     fn graph_bytes(&self) -> usize {
@@ -54,10 +57,10 @@ impl Job<'_> {
         hierarchy::usual_arcs(&self.csr) * PER_COARSE_ARC
     }
 
-    /// All stand-ins, and one part with those that it reads, which are at most about as many as its rows.
-    fn bytes_for_parts(&self, row_bytes: usize) -> usize {
+    /// One part, with the stand-ins that it reads: at most about as many as its rows.
+    fn bytes_of_part(&self, row_bytes: usize) -> usize {
         let table = self.csr.rows() * row_bytes;
-        table / ROWS_PER_STAND_IN + (2 * table + self.graph_bytes()) / self.settings.parts as usize
+        (2 * table + self.graph_bytes()) / self.settings.parts as usize
     }
 
     pub fn require_room(&self) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::force::rows::{
     Step, System, Transform, Whitening, mass_as_negative,
 };
 use crate::graph::hierarchy::{self, Level, Tree};
-use crate::graph::{Csr, Store};
+use crate::graph::{Csr, Store, inverse};
 use crate::simd::Isa;
 
 /// Before the smoothing, this gives every neighbour and every axis the same say in a node's mean.
@@ -121,7 +121,8 @@ impl Job<'_> {
         let trained = tree
             .levels
             .partition_point(|level| level.parents.len() > top_rows);
-        let new_row = |&row: &u32| tree.new_rows[row as usize];
+        let new_rows = inverse(&tree.old_rows[0]);
+        let new_row = |&row: &u32| new_rows[row as usize];
         Ok(Graphs {
             csr: &tree.csr,
             levels: &tree.levels[..trained],
@@ -142,23 +143,12 @@ impl Job<'_> {
         let tree = graphs.tree?;
         let format = self.settings.format();
         let bytes = |csr: &Csr| Cut::bytes(csr, csr.rows(), format);
-        let parts = u64::from(self.settings.parts);
-        let cut = match level.checked_sub(1) {
-            None => Cut::new(graphs.csr, None, tree.clusters(0), parts as usize, format),
-            Some(index) => {
-                let Level { csr, volumes, .. } = &graphs.levels[index];
-                let part_bytes = bytes(graphs.csr).div_ceil(parts).max(SMALL_LEVEL);
-                let parts = bytes(csr).div_ceil(part_bytes) as usize;
-                Cut::new(
-                    csr,
-                    Some(volumes.clone()),
-                    tree.clusters(level),
-                    parts,
-                    format,
-                )
-            }
-        };
-        Some(Arc::new(cut))
+        let mut parts = u64::from(self.settings.parts);
+        if level > 0 {
+            let part_bytes = bytes(&tree.csr).div_ceil(parts).max(SMALL_LEVEL);
+            parts = bytes(tree.csr_of(level)).div_ceil(part_bytes);
+        }
+        Some(Arc::new(Cut::new(tree, level, parts as usize, format)))
     }
 
     /// The stage of the level with this number, counted from 1 for the finest.

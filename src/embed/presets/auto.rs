@@ -36,34 +36,40 @@ pub(super) fn settings(options: &EmbedOptions, size: GraphSize, fast: Settings) 
     }
     match &options.init {
         None => settings,
-        Some(earlier) if earlier.has_unit_length() => continuing(settings, plain),
+        Some(earlier) if earlier.has_unit_length() => continuing(options, settings, plain),
         Some(_) => plain,
     }
 }
 
-/// For a run from vectors that this preset made. They stay put under the forces and last steps that made them.
-fn continuing(fresh: Settings, plain: Settings) -> Settings {
-    let mut settings = Settings {
+/// For a run from vectors that this preset made. They stay put under the forces that made them.
+fn continuing(options: &EmbedOptions, fresh: Settings, plain: Settings) -> Settings {
+    let settings = Settings {
         levels: None,
         precision: Precision::F32,
         epochs: 20,
+        // Two whitenings cannot be undone.
+        whiten_twice: false,
+        smooth_at_once: false,
         ..fresh
     };
-    if settings.whiten_twice {
-        // Two whitenings cannot be undone, and all that smoothing without the first would blur the vectors.
-        settings.whiten_twice = false;
-        settings.smooth_at_once = false;
-        settings.smoothing = plain.smoothing;
-        settings.smoothing_steps = plain.smoothing_steps;
+    if options.freeze && !fresh.whiten_twice {
+        return settings;
     }
-    settings
+    // The old vectors have been smoothed already, and as much again would blur them.
+    Settings {
+        lr: settings.lr / 2.0,
+        smoothing: plain.smoothing,
+        smoothing_steps: plain.smoothing_steps,
+        ..settings
+    }
 }
 
 fn with_levels(plain: Settings, nodes: usize) -> Settings {
     let root_of_nodes = nodes.isqrt();
+    let least_top_rows = (nodes / 2).min(1000);
     let levels = Levels {
         // Still coarser levels would draw the vectors into too few directions.
-        top_rows: (nodes / 8).min(64 * root_of_nodes).max(SMALL_GRAPH),
+        top_rows: (nodes / 8).min(64 * root_of_nodes).max(least_top_rows),
         epochs: 18,
         growth: 3,
         most_epochs: 60,
@@ -76,7 +82,7 @@ fn with_levels(plain: Settings, nodes: usize) -> Settings {
         levels: Some(levels),
         // The levels do most of the work on a large graph. A small one has time to spare.
         epochs: (3500 / root_of_nodes).clamp(10, 30) as u32,
-        lr: 0.4,
+        lr: 0.5,
         neighbors: Some(SAMPLE_SIZE as u32),
         repulsion: 0.15,
         gravity: 0.6,
@@ -87,7 +93,7 @@ fn with_levels(plain: Settings, nodes: usize) -> Settings {
 /// The more neighbours a node has, the more their mean flattens the weak axes, which whitening must bring back.
 fn with_last_steps(trained: Settings, median_degree: usize) -> Settings {
     let sparse = Settings {
-        smoothing: 0.8,
+        smoothing: 0.95,
         smoothing_steps: 4,
         unit_length: true,
         ..trained
@@ -95,6 +101,8 @@ fn with_last_steps(trained: Settings, median_degree: usize) -> Settings {
     match median_degree {
         0..5 => sparse,
         5..SAMPLE_SIZE => Settings {
+            epochs: (3 * sparse.epochs / 2).min(35),
+            smoothing: 0.8,
             smoothing_steps: 2,
             whitening: Whitening::Strong,
             ..sparse

@@ -98,7 +98,7 @@ impl System {
     /// The system of a part. `csr` begins with these rows of the whole, which pull as they do there.
     pub(super) fn of_part(
         &self,
-        rows: Range<usize>,
+        rows: &[u32],
         csr: &Csr,
         masses: &[u64],
         batches: Batches,
@@ -115,7 +115,7 @@ impl System {
             sampler: self.sampler.clone(),
             attraction: Attraction::AllEdges,
             attracting_pairs: attracting_pairs(csr, forces, 0..rows.len()),
-            pull: self.pull[rows].to_vec(),
+            pull: rows.iter().map(|&row| self.pull[row as usize]).collect(),
         };
         outline.completed(|row| masses[row as usize])
     }

@@ -6,14 +6,14 @@ use rayon::prelude::*;
 use super::{Level, NO_PARENT};
 use crate::base::Result;
 use crate::base::memory::Storage;
-use crate::graph::{Csr, Store, inverse};
+use crate::graph::{Csr, inverse};
 
 pub(crate) struct Tree {
     pub csr: Csr,
-    /// For each row of the graph as it was given, its row in `csr`.
-    pub new_rows: Store<u32>,
     /// The finest first.
     pub levels: Vec<Level>,
+    /// For the graph and then for each level: the row that each of its rows was before.
+    pub old_rows: Vec<Vec<u32>>,
 }
 
 impl Tree {
@@ -22,6 +22,7 @@ impl Tree {
         let top_rows = levels.last().map_or(csr.rows(), |top| top.csr.rows());
         // The old rows of the level at hand, in their new order.
         let mut order: Vec<u32> = (0..top_rows as u32).collect();
+        let mut old_rows = Vec::new();
         for level in levels.iter_mut().rev() {
             let new_row = inverse(&order);
             let new_parent = |&parent: &u32| *new_row.get(parent as usize).unwrap_or(&NO_PARENT);
@@ -33,23 +34,31 @@ impl Tree {
                 volumes: picked(&level.volumes, &order).into(),
                 parents: picked(&parents, &children).into(),
             };
-            order = children;
+            old_rows.push(std::mem::replace(&mut order, children));
         }
+        let csr = csr.reordered(&order)?.moved_to(storage)?;
+        old_rows.push(order);
+        old_rows.reverse();
         Ok(Self {
-            csr: csr.reordered(&order)?.moved_to(storage)?,
-            new_rows: inverse(&order).into(),
+            csr,
             levels,
+            old_rows,
         })
     }
 
-    /// For each row of a level, with 0 for the graph itself, its cluster two levels up or as near as there is one.
-    pub fn clusters(&self, level: usize) -> impl Fn(usize) -> u32 + Sync {
-        let above = &self.levels[level..self.levels.len().min(level + 2)];
-        move |row| {
-            above.iter().fold(row as u32, |row, level| {
-                *level.parents.get(row as usize).unwrap_or(&NO_PARENT)
-            })
+    /// The graph of a level, with 0 for the graph itself.
+    pub fn csr_of(&self, level: usize) -> &Csr {
+        match level.checked_sub(1) {
+            None => &self.csr,
+            Some(index) => &self.levels[index].csr,
         }
+    }
+
+    /// The cluster of a row of a level, or [`NO_PARENT`].
+    pub fn parent(&self, level: usize, row: usize) -> u32 {
+        self.levels
+            .get(level)
+            .map_or(NO_PARENT, |above| above.parents[row])
     }
 }
 

@@ -178,13 +178,12 @@ impl Home for ClusterBackend<'_> {
         self.exchange.bytes_sent += (own.len() * row_bytes * (self.world.size() - 1)) as u64;
     }
 
+    fn agree_on(&mut self, stand_ins: Result<Table>) -> Result<Table> {
+        self.world.agree(stand_ins)
+    }
+
     fn total(&mut self, losses: Result<Vec<f64>>) -> Result<Vec<f64>> {
-        let own = self.world.agree(losses)?;
-        Ok(if own.is_empty() {
-            own
-        } else {
-            self.world.sum(&own)
-        })
+        Ok(self.world.sum(&self.world.agree(losses)?))
     }
 
     fn wants_whole_rounds(&self) -> bool {

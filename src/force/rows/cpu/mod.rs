@@ -65,6 +65,10 @@ impl Home for CpuBackend {
         let table = &mut self.loaded.as_mut().expect(LOAD_COMES_FIRST).table;
         (0..table.rows(), table)
     }
+
+    fn storage(&self) -> Storage {
+        self.storage.clone()
+    }
 }
 
 fn train(stage: &Stage, table: &mut Table, updater: &mut Updater, batch: Batch) -> f64 {

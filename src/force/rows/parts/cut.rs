@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
+use crate::graph::hierarchy::Tree;
 use crate::graph::{Csr, Store};
 use crate::vectors::table::RowFormat;
 
@@ -15,6 +16,9 @@ const LONGEST_STAND_IN: usize = 64;
 pub(crate) struct Cut {
     /// The row at which each part starts, and the number of all rows.
     starts: Vec<usize>,
+    /// The rows of each part, in the locality order. In that of the tree, a cluster would move in one batch,
+    /// so that its members did not see each other's moves: that cost a hundredth of micro-F1.
+    pub(super) training_order: Vec<u32>,
     /// Each is the mean of a range of rows within one part: a cluster, or a single hub. They are in the order of those rows.
     pub(super) stand_ins: Vec<Range<u32>>,
     pub(super) stand_in_of_row: Vec<u32>,
@@ -34,26 +38,31 @@ impl Cut {
         (rows * (format.bytes() + PER_ROW)) as u64 + per_arc * csr.offsets[rows]
     }
 
-    /// Parts of about equal memory. There are fewer than asked for only if single rows outweigh one.
-    pub fn new(
-        csr: &Csr,
-        volumes: Option<Store<f32>>,
-        cluster_of: impl Fn(usize) -> u32,
-        parts: usize,
-        format: RowFormat,
-    ) -> Self {
+    /// Cuts a level of a tree, with 0 for the graph itself, into parts of about equal memory.
+    /// There are fewer than asked for only if single rows outweigh one.
+    pub fn new(tree: &Tree, level: usize, parts: usize, format: RowFormat) -> Self {
+        let csr = tree.csr_of(level);
+        let volumes = level
+            .checked_sub(1)
+            .map(|index| tree.levels[index].volumes.clone());
         let mut cut = Self {
             starts: balanced_starts(csr, parts, format),
+            training_order: (0..csr.rows() as u32).collect(),
             stand_ins: Vec::new(),
             stand_in_of_row: Vec::new(),
             volumes,
             cut_share: 0.0,
         };
+        for part in 0..cut.parts() {
+            let rows = cut.rows_of(part);
+            let old_rows = &tree.old_rows[level];
+            cut.training_order[rows].par_sort_unstable_by_key(|&row| old_rows[row as usize]);
+        }
         if cut.parts() > 1 {
             let readers = cut.foreign_readers(csr);
             let cut_arcs: u64 = readers.iter().copied().map(u64::from).sum();
             cut.cut_share = cut_arcs as f64 / csr.arc_count().max(1) as f64;
-            cut.choose_stand_ins(&hubs(&readers, format), cluster_of);
+            cut.choose_stand_ins(&hubs(&readers, format), |row| tree.parent(level, row));
         }
         cut
     }

@@ -19,6 +19,7 @@ pub(crate) use part::Parts;
 pub(crate) use task::{Task, Workers};
 
 use super::{Backend, Batch, Decision, Rows, Stage, Transform};
+use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::vectors::table::Table;
 
@@ -28,10 +29,20 @@ pub(crate) trait Home: Backend {
     /// The rows that this process holds, which are whole parts, and a table that begins with them.
     fn own_rows(&mut self) -> (Range<usize>, &mut Table);
 
+    /// Where it keeps its table, and so where the stand-ins belong.
+    fn storage(&self) -> Storage {
+        Storage::Memory
+    }
+
     /// Gives every process the stand-ins of all, each of which has computed its own.
     fn share(&mut self, _stand_ins: &mut Table, _own: Range<usize>) {}
 
-    /// Sums each loss over the processes. It fails on all if it has failed on one.
+    /// Fails on every process if it has failed on one.
+    fn agree_on(&mut self, stand_ins: Result<Table>) -> Result<Table> {
+        stand_ins
+    }
+
+    /// Sums each loss over the processes. It too fails on all if it has failed on one.
     fn total(&mut self, losses: Result<Vec<f64>>) -> Result<Vec<f64>> {
         losses
     }
@@ -111,6 +122,16 @@ fn cut_of(stage: &Stage) -> &Cut {
     &parts.expect("every stage of the plan is in parts").cut
 }
 
+/// Those of a saved state. A fresh stage computes its own before it reads any.
+fn first_stand_ins(stage: &Stage, rows: Rows, storage: &Storage) -> Result<Table> {
+    let count = cut_of(stage).stand_in_count();
+    let mut stand_ins = Table::zeroed_in(count, stage.system.format, storage)?;
+    if let Rows::Saved(source) = rows {
+        source.copy_rows(stage.table_rows(), &mut stand_ins.bytes)?;
+    }
+    Ok(stand_ins)
+}
+
 /// Sets the stand-ins of these rows, with which the table begins, and returns which those are.
 fn compute_stand_ins(
     cut: &Cut,
@@ -144,16 +165,12 @@ impl Backend for PartsBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         self.loaded = None;
         self.home.load(stage, rows)?;
-        let stand_ins = Table::zeroed(cut_of(stage).stand_in_count(), stage.system.format);
-        let filled = stand_ins.and_then(|mut stand_ins| {
-            if let Rows::Saved(source) = rows {
-                source.copy_rows(stage.table_rows(), &mut stand_ins.bytes)?;
-            }
-            let stage = Arc::clone(stage);
-            self.loaded = Some(Loaded { stage, stand_ins });
-            Ok(Vec::new())
+        let stand_ins = first_stand_ins(stage, rows, &self.home.storage());
+        self.loaded = Some(Loaded {
+            stage: Arc::clone(stage),
+            stand_ins: self.home.agree_on(stand_ins)?,
         });
-        self.home.total(filled).map(drop)
+        Ok(())
     }
 
     fn train(&mut self, turns: &[Batch]) -> Result<Vec<f64>> {

@@ -51,9 +51,10 @@ impl Parts {
     pub fn part(&self, whole: &Stage, index: usize) -> Part {
         let system = &whole.system;
         let own = self.cut.rows_of(index);
-        let mut masses: Vec<u64> = own
-            .clone()
-            .map(|row| mass(&self.cut, system, row))
+        let rows = &self.cut.training_order[own.clone()];
+        let mut masses: Vec<u64> = rows
+            .iter()
+            .map(|&row| mass(&self.cut, system, row as usize))
             .collect();
 
         let mut stand_in_masses = self.foreign_negatives(own.clone(), system);
@@ -78,7 +79,7 @@ impl Parts {
             }
         });
 
-        let csr = local_csr(&system.csr, own.clone(), targets, masses.len());
+        let csr = local_csr(&system.csr, rows, targets, masses.len());
         let mut batches = Batches::new(own.len(), own.len().div_ceil(system.batches.count));
         if whole.role != Role::Graph {
             batches = batches.without_loss();
@@ -87,7 +88,7 @@ impl Parts {
         let seed = system.seed.wrapping_add((index as u64) << 32);
         let stage = Stage {
             role: Role::Part,
-            system: system.of_part(own, &csr, &masses, batches, seed),
+            system: system.of_part(rows, &csr, &masses, batches, seed),
             start: Start::Unchanged,
             schedule: whole.schedule,
             step: whole.step,
@@ -100,18 +101,24 @@ impl Parts {
         }
     }
 
-    /// The targets of some rows' arcs. One of those rows is counted from the first of them, and any other
-    /// becomes the number of its stand-in, counted on from the last.
+    /// The targets of a part's arcs. One of its own rows becomes its place in the part, and any other
+    /// the number of its stand-in, counted on from the last place.
     fn targets(&self, csr: &Csr, own: Range<usize>) -> Vec<u32> {
-        let arcs = csr.offsets[own.start] as usize..csr.offsets[own.end] as usize;
-        let renumbered = |&target: &u32| {
-            if own.contains(&(target as usize)) {
-                target - own.start as u32
+        let rows = &self.cut.training_order[own.clone()];
+        let mut places = vec![0; rows.len()];
+        for (place, &row) in (0..).zip(rows) {
+            places[row as usize - own.start] = place;
+        }
+        let mut targets = gathered(&csr.targets, csr, rows);
+        targets.par_iter_mut().for_each(|target| {
+            let row = *target as usize;
+            *target = if own.contains(&row) {
+                places[row - own.start]
             } else {
-                own.len() as u32 + self.cut.stand_in_of_row[target as usize]
-            }
-        };
-        csr.targets[arcs].par_iter().map(renumbered).collect()
+                rows.len() as u32 + self.cut.stand_in_of_row[row]
+            };
+        });
+        targets
     }
 
     /// For each stand-in, its mass if it is in the pool that a part draws in place of all other parts' rows.
@@ -147,18 +154,36 @@ fn mass(cut: &Cut, system: &System, row: usize) -> u64 {
     }
 }
 
-/// A graph of so many rows, of which only the first have arcs: those of `own`, with these targets.
-fn local_csr(whole: &Csr, own: Range<usize>, targets: Vec<u32>, rows: usize) -> Csr {
-    let first_arc = whole.offsets[own.start];
-    let mut offsets: Vec<u64> = whole.offsets[own.start..=own.end]
-        .iter()
-        .map(|offset| offset - first_arc)
-        .collect();
-    offsets.resize(rows + 1, targets.len() as u64);
-    let arcs = first_arc as usize..first_arc as usize + targets.len();
+/// A graph of `all_rows`, of which only the first have arcs: those of `rows`, with these targets.
+fn local_csr(whole: &Csr, rows: &[u32], targets: Vec<u32>, all_rows: usize) -> Csr {
+    let mut offsets = vec![0];
+    let mut arcs = 0;
+    for &row in rows {
+        arcs += whole.degree(row) as u64;
+        offsets.push(arcs);
+    }
+    offsets.resize(all_rows + 1, arcs);
+    let mut weights = Vec::new();
+    if whole.is_weighted() {
+        weights = gathered(&whole.weights, whole, rows);
+    }
     Csr {
         offsets: offsets.into(),
         targets: targets.into(),
-        weights: whole.weights.get(arcs).unwrap_or_default().to_vec().into(),
+        weights: weights.into(),
     }
+}
+
+/// From a list with a value for each arc, those of these rows.
+fn gathered<T: Copy + Send + Sync>(of_arcs: &[T], csr: &Csr, rows: &[u32]) -> Vec<T> {
+    const ROWS_PER_TASK: usize = 1 << 12;
+    let gather = |rows: &[u32]| {
+        let mut values = Vec::new();
+        for &row in rows {
+            values.extend_from_slice(&of_arcs[csr.arcs(row)]);
+        }
+        values
+    };
+    let pieces: Vec<Vec<T>> = rows.par_chunks(ROWS_PER_TASK).map(gather).collect();
+    pieces.concat()
 }

@@ -1,5 +1,7 @@
 //! One round of one part, and those who can do it.
 
+use rayon::prelude::*;
+
 use crate::base::{Observer, Result};
 use crate::force::rows::{Backend, Batch, RowSource, Rows, Stage};
 use crate::vectors::table::Table;
@@ -18,9 +20,14 @@ impl Task<'_> {
     /// After an error its rows are as they were, and another backend can run it.
     pub(super) fn run(&mut self, backend: &mut dyn Backend) -> Result<()> {
         let parts = self.whole.parts.as_ref().expect("it is a task of parts");
-        let part = parts.part(self.whole, self.turn.index as usize);
+        let index = self.turn.index as usize;
+        let part = parts.part(self.whole, index);
+        let own = parts.cut.rows_of(index);
+        let order = &parts.cut.training_order[own.clone()];
         let rows = PartRows {
             own: self.rows,
+            first_row: own.start,
+            order,
             stand_ins: self.stand_ins,
             wanted: &part.stand_ins,
         };
@@ -33,7 +40,11 @@ impl Task<'_> {
         let measured: f64 = backend.train(&batches)?.iter().sum();
         let trained = backend.take_table()?;
 
-        self.rows.copy_from_slice(&trained.bytes[..self.rows.len()]);
+        let row_bytes = trained.format.bytes();
+        for (place, &row) in order.iter().enumerate() {
+            let start = (row as usize - own.start) * row_bytes;
+            self.rows[start..][..row_bytes].copy_from_slice(trained.row(place));
+        }
         let batches = part.stage.system.batches;
         let per_row = measured / batches.rows_with_loss() as f64 / epochs.len() as f64;
         self.loss = per_row * batches.rows as f64;
@@ -43,7 +54,10 @@ impl Task<'_> {
 
 /// A part's table before it is trained.
 struct PartRows<'a> {
+    /// Its rows as the whole table has them, from `first_row` on.
     own: &'a [u8],
+    first_row: usize,
+    order: &'a [u32],
     stand_ins: &'a Table,
     wanted: &'a [u32],
 }
@@ -51,13 +65,14 @@ struct PartRows<'a> {
 impl RowSource for PartRows<'_> {
     fn copy_rows(&self, first_row: usize, bytes: &mut [u8]) -> Result<()> {
         let row_bytes = self.stand_ins.format.bytes();
-        let own_rows = self.own.len() / row_bytes;
-        for (row, bytes) in (first_row..).zip(bytes.chunks_mut(row_bytes)) {
-            bytes.copy_from_slice(match row.checked_sub(own_rows) {
-                None => &self.own[row * row_bytes..][..row_bytes],
-                Some(place) => self.stand_ins.row(self.wanted[place] as usize),
-            });
-        }
+        let row_at = |place: usize| match self.order.get(place) {
+            Some(&row) => &self.own[(row as usize - self.first_row) * row_bytes..][..row_bytes],
+            None => self
+                .stand_ins
+                .row(self.wanted[place - self.order.len()] as usize),
+        };
+        let rows = bytes.par_chunks_mut(row_bytes).enumerate();
+        rows.for_each(|(index, bytes)| bytes.copy_from_slice(row_at(first_row + index)));
         Ok(())
     }
 }
