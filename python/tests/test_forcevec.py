@@ -1,5 +1,6 @@
 import _thread
 import multiprocessing
+import os
 import re
 import signal
 import subprocess
@@ -34,6 +35,30 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 def command(arguments):
     subprocess.run([sys.executable, "-m", "forcevec", *arguments.split()], check=True)
+
+
+def test_parts_give_the_commands_vectors_on_the_cpu_and_run_on_every_gpu():
+    command("generate communities --nodes 700 --edges 2000 -o g.txt")
+    command("embed g.txt -o v.npy --parts 3 --dim 32")
+    result = forcevec.embed("g.txt", parts=3, dim=32)
+    assert np.array_equal(result.vectors, np.load("v.npy"))
+    on_gpus = forcevec.embed("g.txt", parts=3, dim=8, epochs=2, device="gpu:all")
+    assert on_gpus.report["device"] == "gpu" and on_gpus.report["settings"]["parts"] == 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the mock driver is for Linux")
+def test_a_lost_gpu_ends_in_a_result_and_in_no_panic():
+    with_mock = Path(__file__).parents[2] / "tests/gpu/with-mock"
+    program = "import forcevec; print(forcevec.embed('karate.txt', dim=8, device='gpu').notes)"
+    for wait in range(20, 23):
+        finished = subprocess.run(
+            [with_mock, sys.executable, "-c", program],
+            env=os.environ | {"MOCK_LOSE_AT_WAIT": str(wait)},
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        assert "falling back" in finished.stdout and "panic" not in finished.stderr
 
 
 def test_the_vectors_are_the_commands_and_are_not_copied():

@@ -48,7 +48,7 @@ fn gpu_verify_passes_with_the_right_shader_and_fails_with_a_wrong_one() {
 struct StopAfter(usize);
 
 impl Observer for StopAfter {
-    fn progress(&mut self, progress: crate::Progress) -> ControlFlow<()> {
+    fn progress(&mut self, progress: crate::base::Progress) -> ControlFlow<()> {
         if progress.done > 0.0 {
             self.0 -= 1;
         }
