@@ -1,4 +1,4 @@
-// Copies the points into the order of the curve, one thread to each, and sums the lowest level of the tree.
+// Copies the points into the order of the Hilbert curve, one thread to each, and sums the lowest level of the tree.
 // Twins: `fill_leaves` and `sum_cells` in src/force/points/tree.rs.
 
 var<workgroup> bodies: array<vec4f, THREADS>;
@@ -22,6 +22,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     var sum = EMPTY_CELL;
     for (var other = first; other < end; other++) {
         let grid_position = on_grid(bodies[other].xyz, globals_get(GRID_SCALE));
+        // A point is both corners of its own box.
         sum = with_body(sum, bodies[other], grid_position, grid_position);
     }
     store_cell(first_place / LEAF_SIZE + thread, sum);

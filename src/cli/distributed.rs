@@ -19,6 +19,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     let say = |error: &Error| console::say(&flags::spelled(&format!("error: {error}")));
     match world.fail(error, say) {
         Some(error) => Err(error.into()),
+        // Another rank reports it, and its exit code is that of the job.
         None => Ok(()),
     }
 }
@@ -43,6 +44,7 @@ fn embed(world: &World, mut arguments: Arguments, console: &mut Console) -> Resu
 }
 
 fn read_inputs(arguments: &mut Arguments, console: &mut Console) -> Result<Inputs> {
+    // This fails before the graph is read.
     cluster::check(&arguments.options)?;
     require!(
         extension(&arguments.graph.graph) == "fvg",

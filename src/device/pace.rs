@@ -11,9 +11,9 @@ const PAGING_SLOWDOWN: f64 = 10.0;
 const CLEAR_LOSS: f64 = 2.0;
 /// What a batch or an iteration may take however small it is.
 const STEP_SECONDS: f64 = 1e-3;
-/// Compiling a shader, or another program's work, slows a GPU for less than this,
+/// Compiling a shader, or another program's work, slows a GPU for less than this.
 const LASTING_TIME: Duration = Duration::from_secs(3);
-/// or for fewer slices in a row.
+/// One long stall is no slowdown: it takes this many slow slices in a row.
 const LASTING_SLICES: u32 = 3;
 
 /// Some work that a GPU has just done.
@@ -36,9 +36,9 @@ pub(super) enum Slowdown {
 pub(super) struct Pace {
     /// The CPU's seconds for a unit of work, if it has been timed.
     pub of_cpu: Option<f64>,
-    /// The GPU's fewest so far.
+    /// The GPU's fewest seconds for a unit of work so far.
     best: Option<f64>,
-    /// The latest slices, if all were slow.
+    /// How many of the latest slices were slow in a row, and what they took.
     slow_slices: u32,
     slow_time: Duration,
 }
@@ -54,7 +54,10 @@ impl Pace {
 
         let slowdown = if times_slower_than(best) > PAGING_SLOWDOWN {
             Slowdown::Paging
-        } else if self.of_cpu.map(times_slower_than) > Some(CLEAR_LOSS) {
+        } else if self
+            .of_cpu
+            .is_some_and(|cpu| times_slower_than(cpu) > CLEAR_LOSS)
+        {
             Slowdown::SlowerThanCpu
         } else {
             self.slow_slices = 0;

@@ -32,6 +32,13 @@ pub(super) enum OnGpu {
     Parts(Vec<Card>),
 }
 
+/// What to do about a card that has no room for a plan.
+#[derive(Clone, Copy)]
+enum IfFull {
+    Fail,
+    GiveItUp,
+}
+
 impl OnGpu {
     fn nothing(plan: &Plan) -> Self {
         if plan.is_in_parts() {
@@ -41,9 +48,10 @@ impl OnGpu {
         }
     }
 
-    /// A card that fails for want of memory is an error. One that fails otherwise is given up.
+    /// A card that fails is given up, unless `if_full` says otherwise.
     fn allocate(
         plan: &Plan,
+        if_full: IfFull,
         placement: &mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
@@ -55,9 +63,10 @@ impl OnGpu {
                     .map(|new| *backend = Some(Box::new(new))),
                 Self::Parts(cards) => Card::new(plan, gpu.clone(), isa).map(|new| cards.push(new)),
             };
-            match allocated {
-                Err(error @ Error::Device(_)) => placement.give_up(&gpu, error, observer)?,
-                other => other?,
+            match (allocated, if_full) {
+                (Ok(()), _) => {}
+                (Err(lack @ Error::Memory(_)), IfFull::Fail) => return Err(lack),
+                (Err(error), _) => placement.give_up(&gpu, error, observer)?,
             }
         }
         Ok(on_gpu)
@@ -77,9 +86,10 @@ impl Job<'_> {
         placement.choose(observer, || time_cpu(&plan, isa))?;
         if placement.gpus.len() > 1 && !plan.is_in_parts() {
             self.share_between(placement.gpus.len(), observer)?;
+            self.fit_host(observer)?;
             plan = self.plan(isa, observer)?;
         }
-        let fitted = match OnGpu::allocate(&plan, placement, observer) {
+        let fitted = match OnGpu::allocate(&plan, IfFull::Fail, placement, observer) {
             Ok(on_gpu) => Fitted { plan, on_gpu },
             Err(lack @ Error::Memory(_)) => self.economise(plan, lack, placement, observer)?,
             Err(error) => return Err(error),
@@ -114,7 +124,8 @@ impl Job<'_> {
         Ok(())
     }
 
-    /// Tries ever smaller forms of a job that does not fit the GPU. If none does, the CPU runs it as it is.
+    /// Tries ever smaller forms of a job that does not fit the GPU. If none does, it runs as it is: on
+    /// the cards that have room for it, or on the CPU.
     fn economise(
         &mut self,
         plan: Plan,
@@ -130,8 +141,12 @@ impl Job<'_> {
                 break;
             }
             self.settings = smaller;
+            if self.storage == Storage::Memory && self.require_room().is_err() {
+                continue;
+            }
             let plan = self.plan(placement.isa, observer)?;
-            match OnGpu::allocate(&plan, placement, observer) {
+            match OnGpu::allocate(&plan, IfFull::Fail, placement, observer) {
+                Ok(_) if placement.gpus.is_empty() => break,
                 Ok(on_gpu) => {
                     observer.note(&describe_saving(&lack, &wanted, &self.settings));
                     return Ok(Fitted { plan, on_gpu });
@@ -141,13 +156,9 @@ impl Job<'_> {
             }
         }
         self.settings = wanted;
-        if !placement.gpus.is_empty() {
-            placement.fall_back(lack, observer)?;
-        }
-        Ok(Fitted {
-            on_gpu: OnGpu::nothing(&plan),
-            plan,
-        })
+        placement.reopen_failed(observer)?;
+        let on_gpu = OnGpu::allocate(&plan, IfFull::GiveItUp, placement, observer)?;
+        Ok(Fitted { plan, on_gpu })
     }
 
     fn smaller_forms(&self, gpu_memory: Option<u64>) -> Vec<Settings> {
@@ -166,7 +177,8 @@ impl Job<'_> {
             let fewest = by_cap.max(FEWEST_PARTS.max(form.parts + 1).into());
             let most = u64::from(MOST_PARTS).min((rows / FEWEST_ROWS_IN_A_PART) as u64);
             let counts = std::iter::successors(Some(fewest), |parts| Some(parts + parts / 3));
-            for parts in counts.take_while(|&parts| parts <= most) {
+            let last = (fewest <= most).then_some(most);
+            for parts in counts.take_while(|&parts| parts < most).chain(last) {
                 form.parts = parts as u32;
                 forms.push(form.clone());
             }
@@ -184,9 +196,10 @@ impl Job<'_> {
             return Err(lack);
         };
         if self.may_choose_parts() {
-            // A part is held twice while it is trained, and half the room is for all else.
-            let parts = (6 * self.bytes(self.settings.precision)).div_ceil(available().max(1));
-            self.settings.parts = parts.clamp(FEWEST_PARTS.into(), MOST_PARTS.into()) as u32;
+            // A part reads up to twice its rows in stand-ins, and some room is for all else.
+            let parts = (4 * self.bytes(self.settings.precision)).div_ceil(available().max(1));
+            let parts = parts.clamp(FEWEST_PARTS.into(), MOST_PARTS.into()) as u32;
+            self.settings.parts = parts.max(self.settings.parts);
         }
         let remedy = format!("use a lower {DIM}, or a machine with more");
         require_room(

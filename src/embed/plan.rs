@@ -175,6 +175,7 @@ impl Job<'_> {
                 first_epoch: 0,
             },
             step: Step::Sgd,
+            is_in_lockstep: false,
         };
         outline.completed(self.cut(graphs, number), Some(&level.volumes))
     }
@@ -193,6 +194,7 @@ impl Job<'_> {
                 first_epoch: 0,
             },
             step: settings.step(),
+            is_in_lockstep: false,
         }
     }
 
@@ -211,6 +213,7 @@ impl Job<'_> {
                 first_epoch: settings.epochs,
             },
             step: Step::Sgd,
+            is_in_lockstep: settings.smooth_at_once,
         }
     }
 }
@@ -232,12 +235,22 @@ struct Outline {
     start: Start,
     schedule: Schedule,
     step: Step,
+    /// Whether every row must see the others as they were one epoch ago, in parts too.
+    is_in_lockstep: bool,
 }
 
 impl Outline {
     fn completed(self, cut: Option<Arc<Cut>>, volumes: Option<&[f32]>) -> Stage {
         let mut system = self.system;
-        let parts = cut.map(|cut| Parts::new(cut, &system, self.schedule.epochs));
+        let epochs = self.schedule.epochs;
+        let parts = cut.map(|cut| {
+            let rounds = if self.is_in_lockstep {
+                epochs
+            } else {
+                cut.rounds(epochs)
+            };
+            Parts::new(cut, &system, rounds)
+        });
         if parts.is_none() {
             let csr = system.csr.clone();
             system = system.completed(|row| mass_as_negative(&csr, volumes, row));

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::checkpoint::{Checkpoints, Reason, SavedRows, State};
 use super::position::Position;
 use crate::base::observer::advance;
-use crate::base::option::{LR, PRECISION};
+use crate::base::option::{GRAVITY, LR, PRECISION, REPULSION};
 use crate::base::{Error, Observer, Result};
 use crate::force::rows::{Backend, Batch, Decision, Plan, Role, Rows, Stage, download};
 use crate::vectors::table::{Precision, Table};
@@ -79,6 +79,10 @@ impl<'a> Trainer<'a> {
             if !self.position.is_at_end_of(self.stage(), readback) {
                 slice = self.train_slice(slice)?;
             } else if let Some(next) = self.plan.stages.get(self.position.stage + 1) {
+                if self.stage().then.is_some() {
+                    // Whitening would hide a divergence.
+                    self.require_finite()?;
+                }
                 self.end_stage()?;
                 self.backend.load(next, Rows::Fresh)?;
                 self.position.enter_next_stage();
@@ -240,6 +244,10 @@ impl<'a> Trainer<'a> {
 
     /// The error for a run that had diverged by this lap of the current stage.
     fn diverged(&self, lap: u32) -> Error {
+        if let Role::Level(_) = self.stage().role {
+            let remedy = format!("lower {GRAVITY} or {REPULSION}");
+            return Error::Diverged(format!("the vectors diverged on a coarse level; {remedy}"));
+        }
         let main_stage = self.plan.main_stage();
         let when = match self.stage().role {
             Role::Graph => format!(" by epoch {}", self.stage().epochs_of(lap).end),

@@ -1,7 +1,9 @@
 //! The engine: attract, repel, step.
 //!
-//! Every update is a gather. A row is written by one owner, from values that were frozen when its
-//! batch began, so no result depends on threads, lanes or timing.
+//! `rows` moves wide vectors, for embeddings, and `points` positions in two or three dimensions.
+//!
+//! In both, a row gathers the forces on itself, and never adds to another. It reads values that were
+//! frozen when its batch began, so no result depends on threads, lanes or timing.
 
 pub(crate) mod law;
 pub(crate) mod points;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::base::Result;
+use crate::base::{Error, Observer, Result};
 use crate::embed::checkpoint::Checkpoints;
 use crate::embed::job::Job;
 use crate::embed::train;
 use crate::force::rows::{
-    Backend, Batch, CpuBackend, GpuBackend, Plan, Role, Rows, Stage, Transform,
+    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, Role, Rows, Stage, Transform,
 };
 use crate::gpu::{Gpu, PassTime, copy_bandwidth};
 use crate::simd::Isa;
@@ -186,5 +186,25 @@ impl Backend for Stopwatch<'_> {
 
     fn epochs_per_readback(&self) -> u32 {
         self.backend.epochs_per_readback()
+    }
+
+    fn least_slice(&self) -> usize {
+        self.backend.least_slice()
+    }
+
+    fn report(&mut self, observer: &mut dyn Observer) {
+        self.backend.report(observer);
+    }
+
+    fn agree(&mut self, wish: Decision) -> Decision {
+        self.backend.agree(wish)
+    }
+
+    fn can_recover(&self) -> bool {
+        self.backend.can_recover()
+    }
+
+    fn recover(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
+        self.backend.recover(error, observer)
     }
 }

@@ -22,7 +22,7 @@ pub(crate) struct Simulation {
     stale: Stale,
 }
 
-/// What is out of date on the GPU.
+/// What is out of date on the GPU. Each includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stale {
     Nothing,
@@ -46,7 +46,7 @@ impl Simulation {
         }
     }
 
-    /// The work of one iteration, in pairs. It holds for the usual θ, and only roughly.
+    /// The work of one iteration, in pairs. It holds for the tree's usual opening angle, and only roughly.
     pub fn work(&self) -> f64 {
         const PAIRS_PER_TREE_POINT: usize = 1500;
         const PAIRS_PER_ARC: usize = 20;
@@ -201,6 +201,7 @@ impl Simulation {
         Ok(losses)
     }
 
+    /// The masses lie between the coordinates, and are checked with them.
     fn has_diverged(&self) -> bool {
         let numbers: &[f32] = bytemuck::cast_slice(&self.state.points);
         // With no early exit, the loop is vectorised.

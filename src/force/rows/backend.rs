@@ -8,12 +8,13 @@ use crate::vectors::table::Table;
 
 /// Holds a table of rows, and runs the passes of a plan on it. `load` comes before all else.
 ///
-/// A backend that wraps another must pass on the provided methods too.
+/// A backend that can wrap any other must pass on the provided methods too.
 pub(crate) trait Backend {
     /// Makes a stage the current one, and gives it its rows.
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()>;
 
     /// Updates the table by these batches of the current stage, in turn. Returns the loss of each.
+    /// After [`Self::recover`], the batches since the last copy come again.
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>>;
 
     /// Multiplies the rows that move by a matrix.

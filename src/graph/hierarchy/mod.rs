@@ -23,7 +23,7 @@ pub(crate) const NO_PARENT: u32 = u32::MAX;
 /// A coarse graph, and how the rows of the level below belong to it.
 pub(crate) struct Level {
     /// For each row of the level below, the row of this level that is its cluster, or [`NO_PARENT`].
-    /// Clusters are numbered in the order of their first rows, so no parent is above its child.
+    /// Clusters are numbered in the order of their first rows, so `parents[row] <= row`.
     pub parents: Store<u32>,
     /// An arc weighs as much as those between the two clusters together, in units of the original
     /// graph's mean weight. A very long row is a sample, of the same total weight.
@@ -68,7 +68,8 @@ pub(crate) fn levels(
             return Ok(levels);
         }
         go_on()?;
-        // Modularity is at its best with about √m clusters. Past that, only the heaviest edges count.
+        // Modularity stops merging at about as many clusters as the root of the edges. Where it gives no
+        // level, resolution 0 merges by weight alone.
         let found = [1.0, 0.0]
             .into_iter()
             .map(|resolution| cluster::clusters(below, resolution))
@@ -103,6 +104,7 @@ impl Weighted<'_> {
         const LIGHTEST: f32 = 1e-12;
         let arcs = self.csr.arcs(row);
         let weights = self.csr.weights.get(arcs.clone()).unwrap_or_default();
+        // The inverse of a tiny mean weight is infinite, and would turn a weight of 0 into NaN.
         let unit = self.unit.min(f32::MAX);
         let weight = move |arc: usize| {
             weights

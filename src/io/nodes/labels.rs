@@ -63,6 +63,7 @@ fn find_label_column(sheet: &Sheet, choice: Option<&str>) -> Result<Option<usize
     if let Some(choice) = choice {
         return find_chosen(header, sheet.width(), choice).map(Some);
     }
+    // With only the id and one other column, there is nothing to choose.
     let Some(header) = header.filter(|header| header.len() > 2) else {
         return Ok(None);
     };

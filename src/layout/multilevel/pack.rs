@@ -25,6 +25,7 @@ pub(super) fn pack(positions: &mut [Vector], components: &[Range<usize>], gap: f
     }
     discs.sort_by(|a, b| b.radius.total_cmp(&a.radius));
 
+    // Every graph has a node, and so a component.
     let mut filled_radius = discs[0].radius;
     let mut waiting = &discs[1..];
     while let Some(widest) = waiting.first() {

@@ -81,6 +81,16 @@ impl Cut {
         self.starts[part]..self.starts[part + 1]
     }
 
+    /// For each row of a part, its place in the part's training order.
+    pub(super) fn places_in(&self, part: usize) -> Vec<u32> {
+        let rows = self.rows_of(part);
+        let mut places = vec![0; rows.len()];
+        for (place, &row) in (0..).zip(&self.training_order[rows.clone()]) {
+            places[row as usize - rows.start] = place;
+        }
+        places
+    }
+
     pub fn stand_in_count(&self) -> usize {
         self.stand_ins.len()
     }
@@ -94,15 +104,19 @@ impl Cut {
         before(rows.start)..before(rows.end)
     }
 
-    /// How often the stand-ins are computed in so many epochs. The more a row depends on them, the
-    /// fresher they must be.
+    /// How often the stand-ins are computed in so many epochs. The more arcs are cut, the fresher they
+    /// must be; but late epochs move the rows little, and a round costs as much as a few epochs.
     pub fn rounds(&self, epochs: u32) -> u32 {
         /// A stop or a checkpoint waits for the end of a part's round.
         const MOST_EPOCHS: u32 = 20;
-        /// With every arc cut, this many rounds for each epoch.
-        const ROUNDS_PER_EPOCH: f64 = 0.75;
-        let by_cut = (ROUNDS_PER_EPOCH * self.cut_share * f64::from(epochs)).ceil() as u32;
-        by_cut.max(epochs.div_ceil(MOST_EPOCHS))
+        /// From this many rows on, that cost is felt, and a round has at least a few epochs.
+        const MANY_ROWS: usize = 1 << 18;
+        const FEW_EPOCHS: u32 = 5;
+        let mut rounds = (self.cut_share * f64::from(epochs)).sqrt().ceil() as u32;
+        if self.training_order.len() >= MANY_ROWS {
+            rounds = rounds.min(epochs / FEW_EPOCHS);
+        }
+        rounds.max(epochs.div_ceil(MOST_EPOCHS))
     }
 
     /// For each row, how many arcs from other parts lead to it.

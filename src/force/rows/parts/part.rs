@@ -25,7 +25,7 @@ pub(crate) struct Part {
 }
 
 impl Parts {
-    pub fn new(cut: Arc<Cut>, system: &System, epochs: u32) -> Self {
+    pub fn new(cut: Arc<Cut>, system: &System, rounds: u32) -> Self {
         let mut mass_before = vec![0; cut.stand_in_count() + 1];
         for (row, &stand_in) in cut.stand_in_of_row.iter().enumerate() {
             mass_before[stand_in as usize + 1] += mass(&cut, system, row);
@@ -34,7 +34,7 @@ impl Parts {
             mass_before[stand_in + 1] += mass_before[stand_in];
         }
         Self {
-            rounds: cut.rounds(epochs),
+            rounds,
             cut,
             mass_before,
         }
@@ -57,17 +57,19 @@ impl Parts {
             .map(|&row| mass(&self.cut, system, row as usize))
             .collect();
 
-        let mut stand_in_masses = self.foreign_negatives(own.clone(), system);
-        let mut targets = self.targets(&system.csr, own.clone());
+        let mut targets = self.targets(&system.csr, index);
+        let mut is_read = vec![false; own.len() + self.cut.stand_in_count()];
         for &target in &targets {
-            if let Some(stand_in) = (target as usize).checked_sub(own.len()) {
-                stand_in_masses[stand_in].get_or_insert(0);
-            }
+            is_read[target as usize] = true;
         }
         let mut stand_ins = Vec::new();
-        let mut place_of_stand_in = vec![0; stand_in_masses.len()];
-        for (stand_in, mass) in stand_in_masses.into_iter().enumerate() {
-            if let Some(mass) = mass {
+        let mut place_of_stand_in = vec![0; self.cut.stand_in_count()];
+        for (stand_in, mass) in self
+            .foreign_negatives(own.clone(), system)
+            .into_iter()
+            .enumerate()
+        {
+            if mass > 0 || is_read[own.len() + stand_in] {
                 place_of_stand_in[stand_in] = masses.len() as u32;
                 stand_ins.push(stand_in as u32);
                 masses.push(mass);
@@ -103,29 +105,23 @@ impl Parts {
 
     /// The targets of a part's arcs. One of its own rows becomes its place in the part, and any other
     /// the number of its stand-in, counted on from the last place.
-    fn targets(&self, csr: &Csr, own: Range<usize>) -> Vec<u32> {
+    fn targets(&self, csr: &Csr, part: usize) -> Vec<u32> {
+        let own = self.cut.rows_of(part);
         let rows = &self.cut.training_order[own.clone()];
-        let mut places = vec![0; rows.len()];
-        for (place, &row) in (0..).zip(rows) {
-            places[row as usize - own.start] = place;
-        }
-        let mut targets = gathered(&csr.targets, csr, rows);
-        targets.par_iter_mut().for_each(|target| {
-            let row = *target as usize;
-            *target = if own.contains(&row) {
-                places[row - own.start]
-            } else {
-                rows.len() as u32 + self.cut.stand_in_of_row[row]
-            };
-        });
-        targets
+        let places = self.cut.places_in(part);
+        gathered(&csr.targets, csr, rows, |target| {
+            match places.get((target as usize).wrapping_sub(own.start)) {
+                Some(&place) => place,
+                None => rows.len() as u32 + self.cut.stand_in_of_row[target as usize],
+            }
+        })
     }
 
-    /// For each stand-in, its mass if it is in the pool that a part draws in place of all other parts' rows.
+    /// For each stand-in, its mass in the pool that a part draws in place of all other parts' rows.
     /// Evenly spaced marks along their masses each give one space's mass to the stand-in that they fall on.
-    fn foreign_negatives(&self, own: Range<usize>, system: &System) -> Vec<Option<u64>> {
+    fn foreign_negatives(&self, own: Range<usize>, system: &System) -> Vec<u64> {
         const POOL_SIZES: Range<usize> = 512..8192;
-        let mut masses = vec![None; self.cut.stand_in_count()];
+        let mut masses = vec![0; self.cut.stand_in_count()];
         let own_stand_ins = self.cut.stand_ins_of(own.clone());
         let before_own = self.mass_before[own_stand_ins.start];
         let own_mass = self.mass_before[own_stand_ins.end] - before_own;
@@ -140,7 +136,7 @@ impl Parts {
                 mark += own_mass;
             }
             let stand_in = self.mass_before.partition_point(|&before| before <= mark) - 1;
-            *masses[stand_in].get_or_insert(0) += space;
+            masses[stand_in] += space;
         }
         masses
     }
@@ -165,7 +161,7 @@ fn local_csr(whole: &Csr, rows: &[u32], targets: Vec<u32>, all_rows: usize) -> C
     offsets.resize(all_rows + 1, arcs);
     let mut weights = Vec::new();
     if whole.is_weighted() {
-        weights = gathered(&whole.weights, whole, rows);
+        weights = gathered(&whole.weights, whole, rows, |weight| weight);
     }
     Csr {
         offsets: offsets.into(),
@@ -174,16 +170,34 @@ fn local_csr(whole: &Csr, rows: &[u32], targets: Vec<u32>, all_rows: usize) -> C
     }
 }
 
-/// From a list with a value for each arc, those of these rows.
-fn gathered<T: Copy + Send + Sync>(of_arcs: &[T], csr: &Csr, rows: &[u32]) -> Vec<T> {
-    const ROWS_PER_TASK: usize = 1 << 12;
-    let gather = |rows: &[u32]| {
-        let mut values = Vec::new();
-        for &row in rows {
-            values.extend_from_slice(&of_arcs[csr.arcs(row)]);
-        }
-        values
+/// From a list with a value for each arc, those of these rows, each changed by a function.
+fn gathered<T: Copy + Default + Send + Sync>(
+    of_arcs: &[T],
+    csr: &Csr,
+    rows: &[u32],
+    changed: impl Fn(T) -> T + Sync,
+) -> Vec<T> {
+    const ROWS_PER_TASK: usize = 1 << 10;
+    let arc_count = |rows: &[u32]| rows.iter().map(|&row| csr.degree(row)).sum::<usize>();
+    let counts: Vec<usize> = rows.par_chunks(ROWS_PER_TASK).map(arc_count).collect();
+    let mut values = vec![T::default(); counts.iter().sum()];
+    let mut unassigned = &mut values[..];
+    let mut piece = |count| {
+        unassigned
+            .split_off_mut(..count)
+            .expect("each arc has a place")
     };
-    let pieces: Vec<Vec<T>> = rows.par_chunks(ROWS_PER_TASK).map(gather).collect();
-    pieces.concat()
+    let pieces: Vec<&mut [T]> = counts.into_iter().map(&mut piece).collect();
+    let tasks = pieces.into_par_iter().zip(rows.par_chunks(ROWS_PER_TASK));
+    tasks.for_each(|(piece, rows)| {
+        let mut filled = 0;
+        for &row in rows {
+            let own = &of_arcs[csr.arcs(row)];
+            for (place, &value) in piece[filled..].iter_mut().zip(own) {
+                *place = changed(value);
+            }
+            filled += own.len();
+        }
+    });
+    values
 }

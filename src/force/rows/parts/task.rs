@@ -40,11 +40,10 @@ impl Task<'_> {
         let measured: f64 = backend.train(&batches)?.iter().sum();
         let trained = backend.take_table()?;
 
-        let row_bytes = trained.format.bytes();
-        for (place, &row) in order.iter().enumerate() {
-            let start = (row as usize - own.start) * row_bytes;
-            self.rows[start..][..row_bytes].copy_from_slice(trained.row(place));
-        }
+        let places = parts.cut.places_in(index);
+        let rows = self.rows.par_chunks_mut(trained.format.bytes());
+        rows.zip(places)
+            .for_each(|(row, place)| row.copy_from_slice(trained.row(place as usize)));
         let batches = part.stage.system.batches;
         let per_row = measured / batches.rows_with_loss() as f64 / epochs.len() as f64;
         self.loss = per_row * batches.rows as f64;

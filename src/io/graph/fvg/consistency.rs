@@ -69,7 +69,8 @@ fn weights_are_valid(graph: &Graph) -> bool {
     weights.all(|weight| (0.0..=f32::MAX).contains(weight))
 }
 
-/// Whether each arc has its mirror. The two get the same hash, so all hashes must cancel.
+/// Whether each arc has its mirror. The two get the same hash, so all hashes must cancel. A chance
+/// of one in four billion lets a fault pass, and weights are not compared: neither can make an index go astray.
 fn is_symmetric(graph: &Graph) -> bool {
     let hash_of_row = |row: u32| {
         let mut combined = 0;
