@@ -117,7 +117,9 @@ def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]
     ours = command(options.forcevec, flags)
     found = [Contender("forcevec", ours, reported_seconds)]
     if options.release:
-        found.append(Contender("an earlier release", command(options.release, flags), reported_seconds))
+        found.append(
+            Contender("an earlier release", command(options.release, flags), reported_seconds)
+        )
     seconds = printed_seconds(r"seconds ([\d.]+)")
     fastrp = [sys.executable, str(FASTRP), "edges.txt", "out/fastrp.npz"]
     found.append(Contender("FastRP", fastrp, seconds))
