@@ -59,3 +59,52 @@ fn read_inputs(arguments: &mut Arguments, console: &mut Console) -> Result<Input
     cluster::check(&arguments.options)?;
     Ok(inputs)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use crate::device::{Parcels, World};
+
+    const PANIC_EXIT_CODE: i32 = 101;
+    const MOMENT: &str = "FORCEVEC_TEST_PANIC";
+
+    /// What each rank of the test below runs.
+    #[test]
+    #[ignore = "it is started under mpirun by another test"]
+    fn one_rank_panics() {
+        let world = World::join().unwrap();
+        let panic_at = |moment: &str| {
+            assert!(world.is_first() || std::env::var(MOMENT).unwrap() != moment);
+        };
+        let mut outgoing = Parcels::<u8>::default();
+        let mut incoming = Parcels::default();
+        for _ in 0..world.size() {
+            outgoing.push([&[1][..]]);
+        }
+        incoming.expect(vec![1; world.size()]);
+        world.exchange(&outgoing, &mut incoming, || panic_at("in an exchange"));
+        panic_at("between collectives");
+        world.sum(&[1.0]);
+    }
+
+    #[test]
+    fn a_panic_on_one_rank_ends_the_job() {
+        const ON_THIS_MACHINE: &str = "--allow-run-as-root --oversubscribe --bind-to none \
+            --mca btl self,vader --mca oob_tcp_if_include lo --timeout 30 -n 2";
+        for (moment, code) in [
+            ("never", 0),
+            ("in an exchange", PANIC_EXIT_CODE),
+            ("between collectives", PANIC_EXIT_CODE),
+        ] {
+            let output = Command::new("mpirun")
+                .args(ON_THIS_MACHINE.split(' '))
+                .arg(std::env::current_exe().unwrap())
+                .args(["--ignored", "one_rank_panics"])
+                .env(MOMENT, moment)
+                .output()
+                .unwrap();
+            assert_eq!(output.status.code(), Some(code), "{moment}");
+        }
+    }
+}
