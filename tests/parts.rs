@@ -85,7 +85,7 @@ fn gpu_verify_checks_the_parts() {
 }
 
 #[test]
-fn gpu_memory_is_saved_by_f16_then_by_parts_and_last_by_the_cpu() {
+fn video_memory_is_saved_by_f16_then_by_parts_and_last_by_the_cpu() {
     let folder = Folder::new();
     folder.ok("generate grid --width 180 -o g.fvg");
     let job = "embed g.fvg --epochs 1 --negatives 2 --device gpu";

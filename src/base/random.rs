@@ -10,6 +10,8 @@ pub(crate) enum Purpose {
     BatchOrder,
     Negatives,
     Walks,
+    // It stays without the command, so that those after it keep their numbers.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Generation,
     Neighbors,
 }

@@ -58,6 +58,7 @@ impl GpuSet {
 
 impl Device {
     /// Whether the caller has asked for a GPU, or for several.
+    #[cfg(feature = "cli")]
     pub(crate) fn is_gpu(self) -> bool {
         matches!(self, Self::Gpu(_) | Self::Gpus(_))
     }

@@ -30,7 +30,9 @@ pub(crate) use batches::Batches;
 #[cfg(feature = "mpi")]
 pub(crate) use cluster::{ClusterBackend, Ownership};
 pub(crate) use cpu::CpuBackend;
-pub(crate) use cross_check::{CheckedPass, CrossCheck, FirstBatchCheck, compare, tolerance};
+#[cfg(any(test, feature = "cli"))]
+pub(crate) use cross_check::compare;
+pub(crate) use cross_check::{CheckedPass, CrossCheck, FirstBatchCheck, tolerance};
 pub(crate) use gpu::GpuBackend;
 pub(crate) use negatives::{Negatives, mass_as_negative};
 pub use negatives::{Sampling, Sharing};

@@ -1,9 +1,9 @@
 //! Writes graphs for other tools, with their attributes and, if they have one, their drawing.
 
 mod escape;
-#[cfg(feature = "cli")]
 mod graph;
 
 pub(crate) use escape::escaped;
+pub(crate) use graph::GraphFile;
 #[cfg(feature = "cli")]
-pub(crate) use graph::{GraphFile, Looks};
+pub(crate) use graph::Looks;

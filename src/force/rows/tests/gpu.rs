@@ -100,11 +100,11 @@ fn gpu_sums_the_force_on_a_hub_of_100000_leaves() {
 #[test]
 fn gpu_matches_the_cpu_across_shards_and_cut_dispatches() {
     let tighten = |limits: &mut Capabilities| {
-        // SwiftShader binds only 10 buffers, which leaves room to shard the table alone.
+        // SwiftShader binds only 10 buffers, which leaves room to shard only the largest array.
         limits.shard_bytes = if limits.buffers_per_shader >= 16 {
             1 << 14
         } else {
-            1 << 16
+            1 << 17
         };
         limits.workgroups_per_dispatch = 3;
         limits.submission_time = Default::default();

@@ -62,6 +62,7 @@ impl Format {
         }
     }
 
+    #[cfg(feature = "cli")]
     fn holds_attributes(self) -> bool {
         !matches!(self, Self::List | Self::Table { .. } | Self::MatrixMarket)
     }
@@ -82,6 +83,7 @@ pub(crate) struct GraphFile {
 
 impl GraphFile {
     /// The extensions of the formats that can hold a drawing.
+    #[cfg(feature = "cli")]
     pub const DRAWINGS: [&str; 5] = ["gexf", "graphml", "json", "dot", "gv"];
 
     /// Checks all that can be checked without the graph.
@@ -101,6 +103,7 @@ impl GraphFile {
     }
 
     /// Whether this is a bare list of edges, with no room for attributes.
+    #[cfg(feature = "cli")]
     pub fn is_list(&self) -> bool {
         self.format == Format::List
     }
@@ -126,6 +129,7 @@ impl GraphFile {
     }
 
     /// What this format will leave out of a graph.
+    #[cfg(feature = "cli")]
     pub fn losses(&self, graph: &Graph) -> Vec<&'static str> {
         let has_attributes = !graph.node_attributes.columns().is_empty()
             || !graph.edge_attributes.values.columns().is_empty();

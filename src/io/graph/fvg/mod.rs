@@ -47,7 +47,6 @@ struct Extras {
     edge_attributes: EdgeAttributes,
 }
 
-#[cfg(feature = "cli")]
 pub(crate) fn write(out: &mut crate::io::Sink, graph: &Graph) -> std::io::Result<()> {
     let extras = serde_json::to_vec(&Extras {
         directed: graph.directed,
