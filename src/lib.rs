@@ -27,6 +27,7 @@ mod gpu;
 mod graph;
 mod io;
 mod layout;
+mod query;
 mod report;
 mod setse;
 mod simd;
@@ -47,6 +48,7 @@ pub use io::{Format, ReadOptions, read_embedding, read_graph};
 pub use layout::{
     EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout,
 };
+pub use query::{Communities, CommunityOptions, communities};
 pub use report::{Report, Run, Seconds, Verification};
 pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// The folders of `src`, as in docs/architecture.md. Each may import only those after it.
-const LAYERS: [&str; 16] = [
-    "cli", "view", "draw", "eval", "setse", "layout", "embed", "report", "io", "force", "device",
-    "vectors", "graph", "gpu", "simd", "base",
+const LAYERS: [&str; 17] = [
+    "cli", "view", "draw", "eval", "setse", "layout", "query", "embed", "report", "io", "force",
+    "device", "vectors", "graph", "gpu", "simd", "base",
 ];
 
 fn source_folder() -> PathBuf {

@@ -77,6 +77,9 @@ options! {
     SCALING = "options.fa2.scaling",
     THETA = "options.fa2.theta",
 
+    // Questions.
+    RESOLUTION = "options.resolution",
+
     // SETSe.
     ATTRIBUTE = "options.attribute",
     CATEGORICAL = "options.categorical",

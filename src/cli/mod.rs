@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a file that parses, calls the library and writes.
 
 mod bench;
+mod communities;
 mod console;
 mod convert;
 mod devices;
@@ -66,6 +67,8 @@ enum Command {
     Embed(embed::Arguments),
     /// Compute a position for each node, and draw the graph
     Layout(layout::Arguments),
+    /// Find the communities of a graph
+    Communities(communities::Arguments),
     /// Watch and steer a layout in a browser
     View(view::Arguments),
     /// Embed node attributes as forces on a network of springs
@@ -137,6 +140,7 @@ impl Command {
         match self {
             Self::Embed(arguments) => embed::run(arguments, console),
             Self::Layout(arguments) => layout::run(arguments, console),
+            Self::Communities(arguments) => communities::run(arguments, console),
             Self::View(arguments) => view::run(arguments, console),
             Self::Setse(arguments) => setse::run(arguments, console),
             Self::Plot(arguments) => plot::run(arguments, console),

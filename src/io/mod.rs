@@ -1,5 +1,7 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
+#[cfg(feature = "cli")]
+pub(crate) mod column;
 mod compression;
 pub(crate) mod container;
 pub(crate) mod decimal;

@@ -18,7 +18,8 @@ const RUN_ROWS: usize = 32;
 /// A hub chooses by an even sample of its arcs.
 const MOST_ARCS: usize = 64;
 
-/// A partition of the rows that have an edge.
+/// A partition of the rows, but for any that have [`NO_PARENT`].
+#[derive(Clone)]
 pub(super) struct Clusters {
     /// Clusters are numbered in the order of their first rows, which keeps the locality order.
     pub of_row: Vec<u32>,
@@ -28,6 +29,27 @@ pub(super) struct Clusters {
 }
 
 impl Clusters {
+    /// From any labels that are below the number of rows.
+    pub fn numbered(mut of_row: Vec<u32>) -> Self {
+        let mut number_of_label = vec![NO_PARENT; of_row.len()];
+        let mut count = 0;
+        let mut members = 0;
+        for label in of_row.iter_mut().filter(|label| **label != NO_PARENT) {
+            let number = &mut number_of_label[*label as usize];
+            if *number == NO_PARENT {
+                *number = count as u32;
+                count += 1;
+            }
+            *label = *number;
+            members += 1;
+        }
+        Self {
+            of_row,
+            count,
+            members,
+        }
+    }
+
     pub fn is_worth_a_level(&self) -> bool {
         const LEAST_SHRINKING: f64 = 0.8;
         self.count > 0 && self.count as f64 <= LEAST_SHRINKING * self.members as f64
@@ -201,27 +223,13 @@ impl<'a> Partition<'a> {
         }
     }
 
-    fn numbered(self) -> Clusters {
-        let mut number_of_cluster = vec![NO_PARENT; self.clusters.len()];
-        let mut numbered = Clusters {
-            of_row: self.cluster_of_row,
-            count: 0,
-            members: 0,
-        };
-        for (row, cluster) in numbered.of_row.iter_mut().enumerate() {
-            if self.graph.csr.degree(row as u32) == 0 {
+    fn numbered(mut self) -> Clusters {
+        for (row, cluster) in (0..).zip(&mut self.cluster_of_row) {
+            if self.graph.csr.degree(row) == 0 {
                 *cluster = NO_PARENT;
-                continue;
             }
-            let number = &mut number_of_cluster[*cluster as usize];
-            if *number == NO_PARENT {
-                *number = numbered.count as u32;
-                numbered.count += 1;
-            }
-            *cluster = *number;
-            numbered.members += 1;
         }
-        numbered
+        Clusters::numbered(self.cluster_of_row)
     }
 }
 

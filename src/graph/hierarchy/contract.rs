@@ -16,11 +16,19 @@ use crate::graph::Csr;
 pub(super) const MOST_ARCS: usize = 64;
 const CLUSTERS_PER_TASK: usize = 512;
 
-pub(super) fn contract(below: Weighted, clusters: Clusters) -> Result<Level> {
+/// Which of the arcs between clusters a level keeps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Arcs {
+    All,
+    /// Up to [`MOST_ARCS`] for each row.
+    Thinned,
+}
+
+pub(super) fn contract(below: Weighted, clusters: Clusters, kept: Arcs) -> Result<Level> {
     let members = Members::of(&clusters);
     let task = |first: usize| {
         let range = first..clusters.count.min(first + CLUSTERS_PER_TASK);
-        CoarseRows::of(below, &clusters.of_row, &members, range)
+        CoarseRows::of(below, &clusters.of_row, &members, range, kept)
     };
     let pieces: Vec<CoarseRows> = (0..clusters.count)
         .into_par_iter()
@@ -46,14 +54,14 @@ pub(super) fn contract(below: Weighted, clusters: Clusters) -> Result<Level> {
 }
 
 /// The rows of each cluster.
-struct Members {
+pub(super) struct Members {
     rows: Vec<u32>,
     /// Where each cluster's rows start, and where the last one's end.
     starts: Vec<u32>,
 }
 
 impl Members {
-    fn of(clusters: &Clusters) -> Self {
+    pub fn of(clusters: &Clusters) -> Self {
         let clustered = || {
             (0u32..)
                 .zip(&clusters.of_row)
@@ -75,7 +83,7 @@ impl Members {
         Self { rows, starts }
     }
 
-    fn of_cluster(&self, cluster: usize) -> &[u32] {
+    pub fn of_cluster(&self, cluster: usize) -> &[u32] {
         &self.rows[self.starts[cluster] as usize..self.starts[cluster + 1] as usize]
     }
 }
@@ -89,7 +97,13 @@ struct CoarseRows {
 }
 
 impl CoarseRows {
-    fn of(below: Weighted, parents: &[u32], members: &Members, clusters: Range<usize>) -> Self {
+    fn of(
+        below: Weighted,
+        parents: &[u32],
+        members: &Members,
+        clusters: Range<usize>,
+        kept: Arcs,
+    ) -> Self {
         let mut rows = Self::default();
         let mut sums = WeightSums::default();
         for cluster in clusters {
@@ -105,7 +119,7 @@ impl CoarseRows {
                 }
             }
             let first_arc = rows.arcs.len();
-            if sums.sums.len() <= MOST_ARCS {
+            if kept == Arcs::All || sums.sums.len() <= MOST_ARCS {
                 rows.arcs.extend_from_slice(&sums.sums);
             } else {
                 thin(&sums.sums, Key(cluster as u32).at(0), &mut rows.arcs);

@@ -6,16 +6,19 @@
 
 mod cluster;
 mod contract;
+mod leiden;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 use rayon::prelude::*;
 
+pub(crate) use leiden::leiden;
 pub(crate) use tree::Tree;
 
 use super::{Csr, Store};
 use crate::base::Result;
+use contract::Arcs;
 
 /// In place of a parent: the row has no edge, so no level above could tell where it belongs.
 pub(crate) const NO_PARENT: u32 = u32::MAX;
@@ -39,31 +42,11 @@ pub(crate) fn levels(
     top_rows: usize,
     go_on: &mut dyn FnMut() -> Result<()>,
 ) -> Result<Vec<Level>> {
-    let unit = (1.0 / csr.mean_weight()) as f32;
-    let original = Weighted {
-        csr,
-        unit,
-        volumes: &[],
-    };
-    let volumes: Vec<f32> = (0..csr.rows() as u32)
-        .into_par_iter()
-        .map(|row| original.arcs(row).map(|(_, weight)| weight).sum())
-        .collect();
-    let original = Weighted {
-        volumes: &volumes,
-        ..original
-    };
-
+    let volumes = volumes(csr);
+    let original = Weighted::original(csr, &volumes);
     let mut levels: Vec<Level> = Vec::new();
     loop {
-        let below = match levels.last() {
-            Some(level) => Weighted {
-                csr: &level.csr,
-                unit: 1.0,
-                volumes: &level.volumes,
-            },
-            None => original,
-        };
+        let below = levels.last().map_or(original, Weighted::of_level);
         if below.csr.rows() <= top_rows {
             return Ok(levels);
         }
@@ -77,8 +60,17 @@ pub(crate) fn levels(
         let Some(clusters) = found else {
             return Ok(levels);
         };
-        levels.push(contract::contract(below, clusters)?);
+        levels.push(contract::contract(below, clusters, Arcs::Thinned)?);
     }
+}
+
+/// For each row, the summed weight of its arcs, in units of the mean weight.
+fn volumes(csr: &Csr) -> Vec<f32> {
+    let graph = Weighted::original(csr, &[]);
+    (0..csr.rows() as u32)
+        .into_par_iter()
+        .map(|row| graph.arcs(row).map(|(_, weight)| weight).sum())
+        .collect()
 }
 
 /// About how many arcs all levels of a graph have together.
@@ -96,7 +88,23 @@ struct Weighted<'a> {
     volumes: &'a [f32],
 }
 
-impl Weighted<'_> {
+impl<'a> Weighted<'a> {
+    fn original(csr: &'a Csr, volumes: &'a [f32]) -> Self {
+        Self {
+            csr,
+            unit: (1.0 / csr.mean_weight()) as f32,
+            volumes,
+        }
+    }
+
+    fn of_level(level: &'a Level) -> Self {
+        Self {
+            csr: &level.csr,
+            unit: 1.0,
+            volumes: &level.volumes,
+        }
+    }
+
     /// A row's neighbours, each with a weight above 0.
     #[inline]
     fn arcs(&self, row: u32) -> impl Iterator<Item = (u32, f32)> {

@@ -5,3 +5,5 @@ mod write;
 
 pub(super) use read::ParquetTable;
 pub(super) use write::write;
+#[cfg(feature = "cli")]
+pub(super) use write::write_table;

@@ -1,4 +1,4 @@
-//! Writes vectors as Parquet: a column of ids, then one column for each dimension.
+//! Writes vectors, and tables of results, as Parquet.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -11,22 +11,27 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::Type;
 
+#[cfg(feature = "cli")]
+use crate::graph::Ids;
 use crate::io::Sink;
+#[cfg(feature = "cli")]
+use crate::io::column::{Cells, Column};
 use crate::vectors::Embedding;
 
 /// A row group is transposed in memory, so it is kept to 32 MiB.
 const VALUES_IN_A_GROUP: usize = 8 << 20;
 
-/// `names` has the name of each dimension.
+/// Writes a column of ids, then one for each dimension. `names` has the name of each dimension.
 pub(in crate::io) fn write(
     out: &mut Sink,
     embedding: &Embedding,
     names: &[String],
 ) -> io::Result<()> {
-    let properties = WriterProperties::builder()
-        .set_dictionary_enabled(false)
-        .build();
-    let mut file = SerializedFileWriter::new(out, Arc::new(schema(names)?), Arc::new(properties))?;
+    let mut fields = vec![field("id", Physical::BYTE_ARRAY)?];
+    for name in names {
+        fields.push(field(name, Physical::FLOAT)?);
+    }
+    let mut file = open(out, "embedding", fields)?;
     let nodes = embedding.node_count();
     let group_rows = VALUES_IN_A_GROUP.div_ceil(names.len());
     for first in (0..nodes).step_by(group_rows) {
@@ -37,18 +42,61 @@ pub(in crate::io) fn write(
     Ok(())
 }
 
-fn schema(names: &[String]) -> Result<Type> {
-    let required = |name, physical| {
-        Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED)
+#[cfg(feature = "cli")]
+pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) -> io::Result<()> {
+    const GROUP_ROWS: usize = 1 << 20;
+    let field_of = |column: &Column| match column.cells {
+        Cells::Nodes(_) => field(column.name, Physical::BYTE_ARRAY),
+        Cells::Integers(_) => field(column.name, Physical::INT64),
+        Cells::Floats(_) => field(column.name, Physical::FLOAT),
     };
-    let ids = required("id", Physical::BYTE_ARRAY).with_converted_type(ConvertedType::UTF8);
-    let mut fields = vec![Arc::new(ids.build()?)];
-    for name in names {
-        fields.push(Arc::new(required(name, Physical::FLOAT).build()?));
+    let fields = columns.iter().map(field_of).collect::<Result<_>>()?;
+    let mut file = open(out, "table", fields)?;
+    for first in (0..columns[0].len()).step_by(GROUP_ROWS) {
+        let rows = first..columns[0].len().min(first + GROUP_ROWS);
+        let mut group = file.next_row_group()?;
+        for column in columns {
+            match column.cells {
+                Cells::Nodes(nodes) => {
+                    let id = |&node: &u32| ByteArray::from(ids.get(node as usize));
+                    let ids: Vec<_> = nodes[rows.clone()].iter().map(id).collect();
+                    write_column::<ByteArrayType>(&mut group, &ids)?;
+                }
+                Cells::Integers(numbers) => {
+                    let wide: Vec<_> = rows.clone().map(|row| i64::from(numbers[row])).collect();
+                    write_column::<parquet::data_type::Int64Type>(&mut group, &wide)?;
+                }
+                Cells::Floats(numbers) => {
+                    write_column::<FloatType>(&mut group, &numbers[rows.clone()])?
+                }
+            }
+        }
+        group.close()?;
     }
-    Type::group_type_builder("embedding")
-        .with_fields(fields)
-        .build()
+    file.close()?;
+    Ok(())
+}
+
+/// A column with no gaps. One of bytes holds text.
+fn field(name: &str, physical: Physical) -> Result<Arc<Type>> {
+    let mut field =
+        Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED);
+    if physical == Physical::BYTE_ARRAY {
+        field = field.with_converted_type(ConvertedType::UTF8);
+    }
+    field.build().map(Arc::new)
+}
+
+fn open<W: Write + Send>(
+    out: W,
+    name: &str,
+    fields: Vec<Arc<Type>>,
+) -> Result<SerializedFileWriter<W>> {
+    let schema = Type::group_type_builder(name).with_fields(fields).build()?;
+    let properties = WriterProperties::builder()
+        .set_dictionary_enabled(false)
+        .build();
+    SerializedFileWriter::new(out, Arc::new(schema), Arc::new(properties))
 }
 
 fn write_group(

@@ -1,0 +1,59 @@
+//! `forcevec communities`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::Console;
+use super::shared::GraphInput;
+use crate::base::Observer;
+use crate::io::column::{Cells, Column};
+use crate::io::export::TableFile;
+use crate::query::{CommunityOptions, communities};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Arguments {
+    /// Where to write the table id,community: .csv, .tsv or .parquet. Community 0 is the largest
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Above 1 gives more and smaller communities, and below 1 fewer and larger ones
+    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    resolution: f64,
+    /// The same seed gives the same communities
+    #[arg(long, value_name = "N", default_value_t)]
+    seed: u64,
+    #[command(flatten)]
+    graph: GraphInput,
+}
+
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    arguments.graph.protect([&arguments.output])?;
+    let file = TableFile::check(&arguments.output)?;
+    let graph = arguments.graph.read(console)?;
+    let options = CommunityOptions {
+        resolution: Some(arguments.resolution),
+        seed: arguments.seed,
+    };
+    let began = Instant::now();
+    let found = communities(&graph, &options, console)?;
+    let seconds = (began.elapsed() + graph.ordering_time).as_secs_f64();
+    console.end_progress();
+
+    let nodes: Vec<u32> = (0..graph.node_count() as u32).collect();
+    let columns = [
+        Column::new("id", Cells::Nodes(&nodes)),
+        Column::new("community", Cells::Integers(found.of_node())),
+    ];
+    file.write(&graph.ids, &columns)?;
+    let count = found.count();
+    let noun = if count == 1 {
+        "community"
+    } else {
+        "communities"
+    };
+    console.note(&format!(
+        "found {count} {noun} with a modularity of {:.4}, in {seconds:.3} s",
+        found.modularity()
+    ));
+    Ok(())
+}

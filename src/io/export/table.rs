@@ -1,0 +1,86 @@
+//! Writes a table of results, such as `id,community` or `source,target,score`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::base::{Error, Result};
+use crate::graph::Ids;
+use crate::io::column::{Cells, Column};
+use crate::io::sheet::write_cell;
+use crate::io::{Output, Sink, decimal, extension, is_stream, write_in_parallel};
+
+/// About how long a cell is as text.
+const TYPICAL_CELL_BYTES: usize = 12;
+
+#[derive(Clone, Copy)]
+enum Format {
+    Text {
+        separator: u8,
+    },
+    #[cfg(feature = "parquet")]
+    Parquet,
+}
+
+/// A path that is known to be writable, and names a format of tables.
+pub(crate) struct TableFile {
+    path: PathBuf,
+    format: Format,
+}
+
+impl TableFile {
+    /// Standard output gets CSV.
+    pub fn check(path: &Path) -> Result<Self> {
+        let format = match &*extension(path) {
+            "tsv" => Format::Text { separator: b'\t' },
+            #[cfg(feature = "parquet")]
+            "parquet" => Format::Parquet,
+            #[cfg(not(feature = "parquet"))]
+            "parquet" => return Err(crate::io::without_parquet()),
+            other if other == "csv" || is_stream(path) => Format::Text { separator: b',' },
+            _ => {
+                return Err(Error::Setting(format!(
+                    "the extension of {} names no format; use one of .csv, .tsv, .parquet",
+                    path.display()
+                )));
+            }
+        };
+        Output::check(path)?;
+        Ok(Self {
+            path: path.into(),
+            format,
+        })
+    }
+
+    /// The columns must be equally long. `ids` are those of the nodes that they name.
+    pub fn write(&self, ids: &Ids, columns: &[Column]) -> Result<()> {
+        Output::write(&self.path, |out| match self.format {
+            Format::Text { separator } => write_text(out, ids, columns, separator),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => crate::io::parquet::write_table(out, ids, columns),
+        })
+    }
+}
+
+fn write_text(out: &mut Sink, ids: &Ids, columns: &[Column], separator: u8) -> io::Result<()> {
+    let names: Vec<&str> = columns.iter().map(|column| column.name).collect();
+    writeln!(out, "{}", names.join(&char::from(separator).to_string()))?;
+    let row_bytes = TYPICAL_CELL_BYTES * columns.len();
+    write_in_parallel(out, columns[0].len(), row_bytes, |row, bytes| {
+        for column in columns {
+            match column.cells {
+                Cells::Nodes(nodes) => {
+                    write_cell(bytes, ids.get(nodes[row] as usize));
+                    bytes.push(separator);
+                }
+                Cells::Integers(numbers) => {
+                    bytes.extend(itoa::Buffer::new().format(numbers[row]).bytes());
+                    bytes.push(separator);
+                }
+                Cells::Floats(numbers) => decimal::write_all(bytes, &[numbers[row]], separator),
+            }
+        }
+        // The line end takes the place of the last separator.
+        bytes.pop();
+        bytes.push(b'\n');
+    })
+}
