@@ -1,6 +1,6 @@
 //! Writes a table of results, such as `id,community` or `source,target,score`.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::base::{Error, Result};
