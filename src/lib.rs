@@ -44,15 +44,18 @@ pub use embed::{EmbedOptions, Preset, embed, verify};
 pub use force::{Model, Sampling, Sharing};
 pub use gpu::{Adapter, adapters};
 pub use graph::{Graph, GraphBuilder};
-pub use io::{Format, ReadOptions, read_embedding, read_graph};
+pub use io::{Format, ReadOptions, read_embedding, read_features, read_graph};
 pub use layout::{
     EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout,
 };
-pub use query::{Communities, CommunityOptions, communities};
+pub use query::{
+    Communities, CommunityOptions, Nearest, NearestOptions, Pairs, SuggestOptions, Suggestions,
+    communities, nearest, suggest,
+};
 pub use report::{Report, Run, Seconds, Verification};
 pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;
-pub use vectors::{Embedding, Metric, Precision};
+pub use vectors::{Embedding, Features, Metric, Precision};
 
 /// Runs the examples of the manual's page on Rust.
 #[cfg(doctest)]

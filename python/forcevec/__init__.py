@@ -2,13 +2,17 @@
 
 from ._api import devices, embed, evaluate, layout, setse, verify
 from ._compat import Force2Vec, forceatlas2_layout
+from ._queries import Communities, Pairs, communities, similar, suggest
 from ._results import Embedding, Layout, Setse, load
 
 __all__ = [
+    "Communities",
     "Embedding",
     "Force2Vec",
     "Layout",
+    "Pairs",
     "Setse",
+    "communities",
     "devices",
     "embed",
     "evaluate",
@@ -16,5 +20,7 @@ __all__ = [
     "layout",
     "load",
     "setse",
+    "similar",
+    "suggest",
     "verify",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from . import _native
 from ._call import EMBED_SECTIONS, LAYOUT_SECTIONS, Call, take, to_json
+from ._features import as_file
 from ._inputs import read
 from ._results import Embedding, Layout, Setse, vectors_of
 
@@ -13,11 +14,12 @@ _DEFAULT_HIDE = 0.2
 _DEFAULT_TRAIN = 0.1
 
 
-def embed(graph: Any, *, init: Any = None, **options: Any) -> Embedding:
+def embed(graph: Any, *, features: Any = None, init: Any = None, **options: Any) -> Embedding:
     """Computes one vector for each node.
 
     `graph` is a path, a networkx or igraph graph, a SciPy sparse matrix, a pandas or polars frame
     of edges, an array of edges (m × 2, or m × 3 with weights), or a 2 × m `edge_index`.
+    `features` is a path, a frame with ids, or a matrix whose row i belongs to the node i.
     `init` is an earlier result, a mapping of nodes to vectors, or a path.
 
     Options: those of `forcevec embed --help`, such as `dim`, `preset`, `seed`, `device`,
@@ -28,8 +30,10 @@ def embed(graph: Any, *, init: Any = None, **options: Any) -> Embedding:
     given = read(graph, call, options)
     settings = to_json(options, EMBED_SECTIONS)
     start = None if init is None else vectors_of(init)
-    vectors, report = given.native.embed(call.job, settings, start)
-    return Embedding(given.keys, vectors, json.loads(report), call.notes)
+    with as_file(features) as features_file:
+        vectors, report, new_ids = given.native.embed(call.job, settings, start, features_file)
+    keys = given.keys + given.keys_for_new(new_ids) if new_ids else given.keys
+    return Embedding(keys, vectors, json.loads(report), call.notes)
 
 
 def layout(graph: Any, *, init: Any = None, pin: Sequence[Any] = (), **options: Any) -> Layout:
@@ -39,8 +43,7 @@ def layout(graph: Any, *, init: Any = None, pin: Sequence[Any] = (), **options: 
     """
     call = Call(options)
     given = read(graph, call, options, node_attributes=["size"])
-    id_of = dict(zip(given.keys, given.ids, strict=True)) if pin else {}
-    options["pin"] = [id_of.get(node, str(node)) for node in pin]
+    options["pin"] = given.ids_for(pin) if pin else []
     settings = to_json(options, LAYOUT_SECTIONS)
     start = None if init is None else vectors_of(init)
     positions, report = given.native.layout(call.job, settings, start)

@@ -1,7 +1,7 @@
 """Makes the engine's graph from what the caller gave: a path, or a graph in memory."""
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +35,16 @@ class Graph:
     native: _native.Graph
     keys: list[Hashable]
     ids: list[str]
+
+    def ids_for(self, nodes: Iterable[Hashable]) -> list[str]:
+        """The text that stands for each of some keys."""
+        id_of = dict(zip(self.keys, self.ids, strict=True))
+        return [id_of.get(node, str(node)) for node in nodes]
+
+    def keys_for_new(self, ids: list[str]) -> list[Hashable]:
+        """Keys for ids that the graph lacks: whole numbers, if its own keys are."""
+        has_numbers = all(isinstance(key, int | np.integer) for key in self.keys)
+        return [int(text) if has_numbers and text.isdecimal() else text for text in ids]
 
 
 @dataclass

@@ -99,7 +99,8 @@ class Layout(Embedding):
         return {**self.__dict__, "_graph": None}
 
     def _columns(self) -> list[str]:
-        return list("xyz")[: self.vectors.shape[1]]
+        dim = self.vectors.shape[1]
+        return list("xyz")[:dim] if dim <= len("xyz") else super()._columns()
 
     def _native_graph(self) -> _native.Graph:
         if self._graph is None:

@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 use crate::job::Job;
 use crate::json::{parse, to_json};
+use crate::pairs::Pairs;
 use crate::vectors::{Vectors, into_array, to_embedding};
 
 /// Attributes by name, with a value for each node or edge.
@@ -92,19 +93,60 @@ impl Graph {
         self.graph.ids().collect()
     }
 
+    /// Also returns the ids that only the features have. Their vectors come last.
     fn embed<'py>(
         &self,
         py: Python<'py>,
         job: &Job,
         options: &str,
         init: Option<Vectors>,
-    ) -> PyResult<Outcome<'py>> {
+        features: Option<PathBuf>,
+    ) -> PyResult<(Bound<'py, PyArray2<f32>>, String, Vec<String>)> {
         let mut options: EmbedOptions = parse(options)?;
         options.init = to_init(job, init)?;
         let run = job.run(py, |observer| {
+            if let Some(path) = features {
+                options.features =
+                    Some(forcevec::read_features(path, &self.graph, observer)?.into());
+            }
             forcevec::embed(&self.graph, &options, observer)
         })?;
-        self.outcome(py, job, run)
+        let new_ids = run
+            .embedding
+            .ids()
+            .skip(self.order.len())
+            .map(String::from)
+            .collect();
+        let (matrix, report) = self.outcome(py, job, run)?;
+        Ok((matrix, report, new_ids))
+    }
+
+    /// Each node's community, and their modularity.
+    fn communities(&self, py: Python, job: &Job, options: &str) -> PyResult<(Vec<u32>, f64)> {
+        let options = parse(options)?;
+        let found = job.run(py, |observer| {
+            forcevec::communities(&self.graph, &options, observer)
+        })?;
+        let of_node = self.order.iter().map(|&node| found.of_node()[node]);
+        Ok((of_node.collect(), found.modularity()))
+    }
+
+    fn suggest<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Pairs<'py>> {
+        let options = parse(options)?;
+        let found = job.run(py, |observer| {
+            forcevec::suggest(&self.graph, &options, observer)
+        })?;
+        let index_of_node = self.index_of_node();
+        let figures = [
+            ("hits_at_10", found.hits_at_10),
+            ("path_hits_at_10", found.path_hits_at_10),
+        ];
+        Ok(Pairs::new(
+            py,
+            found.pairs,
+            |node| index_of_node[node as usize],
+            &figures,
+        ))
     }
 
     fn layout<'py>(
@@ -207,16 +249,24 @@ impl Graph {
 
 impl Graph {
     fn outcome<'py>(&self, py: Python<'py>, job: &Job, run: Run) -> PyResult<Outcome<'py>> {
-        let matrix = into_array(py, job, run.embedding, &self.order)?;
+        let beyond_the_graph = self.order.len()..run.embedding.node_count();
+        let order: Vec<usize> = self.order.iter().copied().chain(beyond_the_graph).collect();
+        let matrix = into_array(py, job, run.embedding, &order)?;
         Ok((matrix, to_json(run.report)))
     }
 
-    /// The two nodes of each edge, as indices in the caller's order.
-    fn ends(&self) -> Vec<(usize, usize)> {
+    /// Each node's index in the caller's order.
+    fn index_of_node(&self) -> Vec<usize> {
         let mut index_of_node = vec![0; self.order.len()];
         for (index, &node) in self.order.iter().enumerate() {
             index_of_node[node] = index;
         }
+        index_of_node
+    }
+
+    /// The two nodes of each edge, as indices in the caller's order.
+    fn ends(&self) -> Vec<(usize, usize)> {
+        let index_of_node = self.index_of_node();
         self.graph
             .edges()
             .map(|(source, target, _)| (index_of_node[source], index_of_node[target]))

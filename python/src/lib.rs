@@ -3,6 +3,7 @@
 mod graph;
 mod job;
 mod json;
+mod pairs;
 mod vectors;
 
 use std::ffi::OsString;
@@ -11,8 +12,9 @@ use std::path::PathBuf;
 use forcevec::eval;
 use graph::Graph;
 use job::Job;
-use json::to_json;
+use json::{parse, to_json};
 use numpy::PyArray1;
+use pairs::Pairs;
 use pyo3::prelude::*;
 use vectors::{Vectors, to_embedding};
 
@@ -29,6 +31,26 @@ fn classify(
         eval::classify(&embedding, &labels, &shares, observer)
     })?;
     Ok(to_json(scores))
+}
+
+#[pyfunction]
+fn nearest<'py>(
+    py: Python<'py>,
+    job: &Job,
+    vectors: Vectors,
+    options: &str,
+) -> PyResult<Pairs<'py>> {
+    let options = parse(options)?;
+    let embedding = to_embedding(job, &vectors)?;
+    let found = job.run(py, |observer| {
+        forcevec::nearest(&embedding, &options, observer)
+    })?;
+    Ok(Pairs::new(
+        py,
+        found.pairs,
+        |node| node as usize,
+        &[("recall", found.recall)],
+    ))
 }
 
 #[pyfunction]
@@ -65,5 +87,5 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Graph, Job, adapters, classify, load, main, save};
+    use super::{Graph, Job, adapters, classify, load, main, nearest, save};
 }

@@ -19,7 +19,10 @@ fn attract(row: u32) -> vec3f {
     }
     let from_origin = length(position);
     let divisor = select(max(from_origin, TINY), 1.0, dispatch.params.strong_gravity == 1u);
-    let force = total.xyz - dispatch.params.gravity * mass / divisor * position;
+    var force = total.xyz - dispatch.params.gravity * mass / divisor * position;
+    if dispatch.params.has_mobilities == 1u {
+        force *= mobilities_get(row);
+    }
     totals_set(row, vec4(force, 0.0));
 
     let last_force = moments_get(first_moment(row)).xyz;

@@ -8,6 +8,7 @@ struct Params {
     levels: u32,
     opening: u32,
     has_weights: u32,
+    has_mobilities: u32,
 
     softening: f32,
     scaling: f32,
@@ -15,6 +16,8 @@ struct Params {
     strong_gravity: u32,
     barrier_distance: f32,
     barrier_stiffness: f32,
+    stress_strength: f32,
+    stress_length: f32,
 
     count: u32,
     input: u32,

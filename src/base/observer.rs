@@ -64,3 +64,31 @@ impl Observer for Portion<'_> {
         self.whole.progress(Progress { done, ..progress })
     }
 }
+
+/// Passes each note on once, for a job that runs another several times.
+pub(crate) struct NoRepeats<'a> {
+    whole: &'a mut dyn Observer,
+    said: Vec<String>,
+}
+
+impl<'a> NoRepeats<'a> {
+    pub fn new(whole: &'a mut dyn Observer) -> Self {
+        Self {
+            whole,
+            said: Vec::new(),
+        }
+    }
+}
+
+impl Observer for NoRepeats<'_> {
+    fn note(&mut self, line: &str) {
+        if !self.said.iter().any(|said| said == line) {
+            self.said.push(line.into());
+            self.whole.note(line);
+        }
+    }
+
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        self.whole.progress(progress)
+    }
+}

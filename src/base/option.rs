@@ -45,6 +45,7 @@ options! {
     DIM = "options.dim",
     EPOCHS = "options.epochs",
     EXCLUDE_NEIGHBORS = "options.exclude_neighbors",
+    FEATURES = "options.features",
     FREEZE = "options.freeze",
     GRAVITY = "options.gravity",
     INIT = "options.init",
@@ -64,6 +65,7 @@ options! {
 
     // Layouts.
     ATTRACTION = "options.energy.attraction",
+    BALANCE = "options.balance",
     CENTERING = "options.energy.centering",
     EDGE_WEIGHT_INFLUENCE = "options.fa2.edge_weight_influence",
     ENERGY_REPULSION = "options.energy.repulsion",
@@ -78,7 +80,9 @@ options! {
     THETA = "options.fa2.theta",
 
     // Questions.
+    EXACT = "options.exact",
     RESOLUTION = "options.resolution",
+    TOP = "options.top",
 
     // SETSe.
     ATTRIBUTE = "options.attribute",

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::shared::{GraphInput, Init, ReportFile, timed_read, write_outputs};
+use super::shared::{GraphInput, Init, ReportFile, refuse_overwriting, timed_read, write_outputs};
 use crate::base::Result;
 use crate::embed::{EmbedOptions, embed, prepare_gpu};
 use crate::graph::Graph;
+use crate::io::read_features;
 use crate::io::vectors::{Columns, VectorFile};
 use crate::report::Run;
 
@@ -17,6 +18,9 @@ pub(super) struct Arguments {
     /// .parquet, NAME.tensor.tsv for the TensorBoard projector, and - for standard output
     #[arg(short, long, value_name = "FILE", required = true)]
     pub output: Vec<PathBuf>,
+    /// Features of the nodes: a table with ids (CSV or Parquet), or a sparse .npz or dense .npy whose row i is the id i
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["distributed", "init"])]
+    features: Option<PathBuf>,
     /// Share the work between the ranks of mpirun or srun
     #[arg(long)]
     distributed: bool,
@@ -46,6 +50,7 @@ impl Arguments {
                 .chain(&self.report.report)
                 .chain(&self.options.checkpoint),
         )?;
+        refuse_overwriting(self.features.iter(), &self.output)?;
         let files = self
             .output
             .iter()
@@ -64,8 +69,14 @@ impl Arguments {
             prepare_gpu(&mut self.options, self.graph.bytes());
         }
         let (graph, load_seconds) = timed_read(&self.graph, console)?;
+        if let Some(path) = &self.features {
+            self.options.features = Some(read_features(path, &graph, console)?.into());
+        }
         for file in &files {
             file.check_ids(&graph.ids)?;
+            if let Some(features) = &self.options.features {
+                file.check_ids(&features.ids)?;
+            }
         }
         Ok(Inputs {
             graph,

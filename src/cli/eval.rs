@@ -41,7 +41,7 @@ enum Task {
         )]
         train: Vec<f64>,
     },
-    /// Hide some edges, embed the rest, and predict them: AUC and accuracy
+    /// Hide some edges, embed the rest, and predict them: AUC, hits@10 and mean reciprocal rank
     Link {
         /// The share of the edges to hide
         #[arg(long, value_name = "SHARE", default_value_t = 0.2)]
@@ -135,17 +135,33 @@ fn link(
 ) -> Result<Scores> {
     let graph = input.read(console)?;
     let scores = eval::link(&graph, options, hide, console)?;
-    let best = scores.iter().map(|score| score.auc).fold(0.0, f64::max);
+    let best = |figure: fn(&eval::LinkScore) -> f64| scores.iter().map(figure).fold(0.0, f64::max);
 
-    let mut table = vec![row!["features", "AUC", "accuracy"]];
+    let mut table = vec![row!["features", "AUC", "accuracy", "hits@10", "MRR"]];
     for score in &scores {
         table.push(row![
             score.features,
             rounded(score.auc),
-            rounded(score.accuracy)
+            rounded(score.accuracy),
+            rounded(score.ranks.hits_at_10),
+            rounded(score.ranks.mrr)
         ]);
     }
-    let facts = json!({ "auc": best, "scores": scores });
+    let paths = scores[0].paths;
+    table.push(row![
+        "paths",
+        "",
+        "",
+        rounded(paths.hits_at_10),
+        rounded(paths.mrr)
+    ]);
+    let facts = json!({
+        "auc": best(|score| score.auc),
+        "hits_at_10": best(|score| score.ranks.hits_at_10),
+        "mrr": best(|score| score.ranks.mrr),
+        "paths": paths,
+        "scores": scores,
+    });
     Ok(Scores { facts, table })
 }
 

@@ -148,7 +148,11 @@ fn check_options(arguments: &Arguments, targets: &[Target]) -> Result<()> {
         targets.iter().any(Target::is_styled) || arguments.picture == PictureOptions::default(),
         "the options of pictures need one as an output, such as -o graph.png"
     );
-    options.check()?;
+    let (_, dim) = options.check()?;
+    require!(
+        matches!(dim, 2 | 3) || !targets.iter().any(Target::is_styled),
+        "pictures and graph files need --dim 2 or 3; write the positions to a .csv"
+    );
     Ok(())
 }
 
@@ -170,7 +174,7 @@ fn save_unfinished(positions: &Embedding, output: &Path, console: &mut Console) 
 fn flattened(positions: &Embedding) -> Vec<Xy> {
     (0..positions.node_count())
         .map(|node| positions.vector(node))
-        .map(|position| [position[0], position[1]])
+        .map(|position| [position[0], position.get(1).copied().unwrap_or(0.0)])
         .collect()
 }
 

@@ -18,6 +18,7 @@ mod plot;
 mod setse;
 mod shared;
 mod similar;
+mod suggest;
 mod verify;
 mod view;
 
@@ -79,8 +80,10 @@ enum Command {
     Verify(verify::Arguments),
     /// Score an embedding or a layout
     Eval(eval::Arguments),
-    /// List the nodes that are nearest to some nodes
+    /// List the nearest vectors of some nodes, or of all
     Similar(similar::Arguments),
+    /// List the likeliest missing edges of some nodes, or of all
+    Suggest(suggest::Arguments),
     /// Tell what a graph file holds, and how it was read
     Info(info::Arguments),
     /// Write a graph in another format, or prepare it for fast loading
@@ -146,7 +149,8 @@ impl Command {
             Self::Plot(arguments) => plot::run(arguments, console),
             Self::Verify(arguments) => verify::run(arguments, console),
             Self::Eval(arguments) => eval::run(arguments, console),
-            Self::Similar(arguments) => similar::run(arguments),
+            Self::Similar(arguments) => similar::run(arguments, console),
+            Self::Suggest(arguments) => suggest::run(arguments, console),
             Self::Info(arguments) => info::run(arguments, console),
             Self::Convert(arguments) => convert::run(arguments, console),
             Self::Generate(arguments) => generate::run(arguments),

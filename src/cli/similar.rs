@@ -1,11 +1,17 @@
 //! `forcevec similar`
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use serde_json::json;
 
-use super::shared::{Json, aligned, row};
+use super::Console;
+use super::shared::{Json, aligned, refuse_overwriting, row, write_pairs};
+use crate::base::{Observer, Result};
+use crate::device::Compute;
+use crate::io::export::TableFile;
 use crate::io::read_embedding;
+use crate::query::{NearestOptions, nearest};
 use crate::vectors::Metric;
 
 #[derive(clap::Args)]
@@ -14,8 +20,21 @@ pub(super) struct Arguments {
     /// A file of vectors
     embedding: PathBuf,
     /// The ids to look near
-    #[arg(required = true, allow_negative_numbers = true)]
+    #[arg(
+        required_unless_present = "all",
+        conflicts_with_all = ["all", "output", "exact", "Compute"],
+        allow_negative_numbers = true
+    )]
     node: Vec<String>,
+    /// Look near every node, and write the table source,target,score
+    #[arg(long, conflicts_with = "json")]
+    all: bool,
+    /// Where to write that table: .csv, .tsv or .parquet
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// With --all: compare every pair. Without it, a search among more than about 60,000 vectors is approximate
+    #[arg(long)]
+    exact: bool,
     /// How many to list for each
     #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
     top: usize,
@@ -24,9 +43,39 @@ pub(super) struct Arguments {
     metric: Metric,
     #[command(flatten)]
     json: Json,
+    #[command(flatten)]
+    compute: Compute,
 }
 
-pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    if arguments.all {
+        Ok(write_all(arguments, console)?)
+    } else {
+        print_some(arguments)
+    }
+}
+
+fn write_all(arguments: Arguments, console: &mut Console) -> Result<()> {
+    refuse_overwriting([&arguments.embedding].into_iter(), [&arguments.output])?;
+    let file = TableFile::check(&arguments.output)?;
+    let embedding = read_embedding(&arguments.embedding)?;
+    let options = NearestOptions {
+        top: Some(arguments.top),
+        metric: Some(arguments.metric),
+        exact: arguments.exact,
+        compute: arguments.compute,
+    };
+    let began = Instant::now();
+    let found = nearest(&embedding, &options, console)?;
+    console.end_progress();
+    console.note(&format!(
+        "the search took {:.3} s",
+        began.elapsed().as_secs_f64()
+    ));
+    write_pairs(&file, &embedding.ids, &found.pairs)
+}
+
+fn print_some(arguments: Arguments) -> anyhow::Result<()> {
     let metric = arguments.metric;
     let embedding = read_embedding(&arguments.embedding)?;
     let mut table = vec![row!["node", "near", metric]];

@@ -98,14 +98,19 @@ impl Placement {
         self.compute.gpu_memory
     }
 
+    /// The GPU of a job that can use only one, if there is one.
+    pub fn only_gpu(&self) -> Result<Option<Gpu>> {
+        require_one(self.gpus.len())?;
+        Ok(self.gpus.first().cloned())
+    }
+
     /// Sets up a job that can use only one GPU, if there is one and it can do that.
     pub fn try_on_gpu(
         &mut self,
         observer: &mut dyn Observer,
         set_up: impl FnOnce(Gpu) -> Result<()>,
     ) -> Result<()> {
-        require_one(self.gpus.len())?;
-        match self.gpus.first().cloned().map(set_up) {
+        match self.only_gpu()?.map(set_up) {
             Some(Err(error)) => self.fall_back(error, observer),
             _ => Ok(()),
         }

@@ -7,7 +7,7 @@ use crate::force::rows::{Finish, Forces, Negatives, Step};
 use crate::vectors::Precision;
 
 /// In fewer dimensions, rounding the result would make nodes coincide.
-const FEWEST_ROUNDED: usize = 16;
+pub(super) const FEWEST_ROUNDED: usize = 16;
 
 impl Settings {
     pub fn forces(&self) -> Forces {

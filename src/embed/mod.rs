@@ -7,6 +7,7 @@ pub(crate) mod bench;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
+mod features;
 mod fit;
 mod forces;
 mod job;
@@ -26,12 +27,13 @@ use std::time::Instant;
 pub use options::{EmbedOptions, Preset};
 pub use verify::verify;
 
+use crate::base::option::DIRECTED;
 use crate::base::{Observer, Result};
 use crate::device::Placement;
 use crate::force::rows::{Backend, Cards, CpuBackend, PartsBackend, Takeover};
 use crate::graph::Graph;
 use crate::report::{Outcome, Run};
-use checkpoint::Checkpoints;
+use checkpoint::{Checkpoint, Checkpoints};
 use fit::{Fitted, OnGpu};
 use job::Job;
 use train::Trained;
@@ -52,20 +54,48 @@ use train::Trained;
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Run> {
-    embed_until_stopped(graph, options, observer)?.finished()
+    match &options.features {
+        Some(features) => features::embed(graph, features, options, observer),
+        None => embed_edges(graph, options, observer)?.finished(),
+    }
 }
 
-/// As [`embed`], but a run that the observer stops also gives the vectors that it had
+/// As [`embed`], without features. A run that the observer stops also gives the vectors that it had
 /// reached, if they need no last step.
-pub(crate) fn embed_until_stopped(
+pub(crate) fn embed_edges(
     graph: &Graph,
     options: &EmbedOptions,
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
     let began = Instant::now();
-    let mut placement = Placement::new(&options.compute)?;
+    let placement = Placement::new(&options.compute)?;
     let saved = checkpoint::to_resume(options, observer)?;
-    let mut job = Job::new(graph, options, saved.as_ref(), observer)?;
+    let job = Job::new(graph, options, saved.as_ref(), observer)?;
+    note_sinks(graph, observer);
+    run_job(job, saved, placement, began, observer)
+}
+
+/// In a directed graph a node is pulled only towards those that it points to.
+fn note_sinks(graph: &Graph, observer: &mut dyn Observer) {
+    if !graph.directed {
+        return;
+    }
+    let nodes = graph.node_count();
+    let sinks = (0..nodes).filter(|&node| graph.degree(node) == 0).count();
+    if 2 * sinks > nodes {
+        observer.note(&format!(
+            "{sinks} of {nodes} nodes point to none, so nothing pulls them; without {DIRECTED}, every edge pulls both its ends"
+        ));
+    }
+}
+
+fn run_job(
+    mut job: Job,
+    saved: Option<Checkpoint>,
+    mut placement: Placement,
+    began: Instant,
+    observer: &mut dyn Observer,
+) -> Result<Outcome> {
     let Fitted { plan, on_gpu } = job.fit(&mut placement, observer)?;
     let resumed = saved
         .map(|saved| saved.into_state(&plan, observer))

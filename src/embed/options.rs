@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::base::names::named_enum;
 use crate::device::Compute;
 use crate::force::{Model, Sampling, Sharing};
-use crate::vectors::{Embedding, Precision};
+use crate::vectors::{Embedding, Features, Precision};
 
 named_enum! {
     /// A complete set of defaults.
@@ -19,7 +19,7 @@ named_enum! {
         Fast = "fast",
         /// The published settings of Force2Vec
         Paper = "paper",
-        /// Random walks with the sigmoid model: suits link prediction on dense graphs
+        /// Random walks with the sigmoid model, like DeepWalk and node2vec
         Walk = "walk",
         /// GForce: all pairs repel, until the energy is stable. For up to 20,000 nodes
         GForce = "gforce",
@@ -93,6 +93,10 @@ pub struct EmbedOptions {
     pub smoothing: Option<f32>,
     /// Whether the principal axes are evened out after that (default: true).
     pub whiten: Option<bool>,
+
+    /// What else is known about the nodes. Ids that the graph lacks get vectors too, after the graph's nodes.
+    #[serde(skip)]
+    pub features: Option<Arc<Features>>,
 
     /// An earlier result to continue from, matched by id. New nodes start at their neighbours.
     #[serde(skip)]

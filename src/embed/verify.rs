@@ -7,7 +7,7 @@ use super::job::Job;
 use super::train::{self, Trained};
 use crate::base::error::require;
 use crate::base::observer::Portion;
-use crate::base::option::CHECKPOINT;
+use crate::base::option::{CHECKPOINT, FEATURES};
 use crate::base::{Error, Observer, Result};
 use crate::force::rows::{
     Backend, CheckedPass, CpuBackend, CrossCheck, GpuBackend, PartsBackend, Plan, Role, tolerance,
@@ -29,6 +29,10 @@ pub fn verify(
     require!(
         options.checkpoint.is_none(),
         "verify keeps no result, so {CHECKPOINT} does not apply"
+    );
+    require!(
+        options.features.is_none(),
+        "{FEATURES} does not apply to a check of a GPU"
     );
     let isa = Isa::new(options.compute.simd)?;
     let job = Job::new(graph, options, None, observer)?;

@@ -1,17 +1,17 @@
 //! Link prediction. The test edges are hidden before the embedding is trained.
 
-use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 
 use super::logistic::Logistic;
+use super::ranks::{Queries, Ranks};
 use crate::base::error::{bad_input, require};
 use crate::base::option::{DIRECTED, HIDE};
 use crate::base::random::generator;
 use crate::base::{Observer, Result};
 use crate::embed::{EmbedOptions, embed};
-use crate::graph::{DisjointSets, Graph, GraphBuilder};
-use crate::vectors::Points;
+use crate::graph::{Edge, Graph, Split};
+use crate::vectors::{Points, dot, manhattan_distance, squared_distance};
 
 /// The most edges that are trained or tested on. More change the scores by less than 0.002.
 const MOST_EDGES: usize = 20_000;
@@ -26,6 +26,11 @@ pub struct LinkScore {
     pub auc: f64,
     /// The share of right answers, on as many absent edges as hidden ones.
     pub accuracy: f64,
+    /// Among all nodes, by the matching measure: the dot product, the Manhattan or the Euclidean distance.
+    #[serde(flatten)]
+    pub ranks: Ranks,
+    /// The same by counting paths, which needs no vectors and is the figure to beat.
+    pub paths: Ranks,
 }
 
 /// Hides a share of the edges, keeping a spanning forest, embeds the rest, and scores a logistic
@@ -54,74 +59,25 @@ pub fn link(
     let total = seen.len() + hidden.len();
     observer.note(&format!("hid {} of {total} edges", hidden.len()));
 
-    let run = embed(&subgraph(graph, &seen)?, options, observer)?;
+    let seen_graph = graph.with_edges(&seen)?;
+    let run = embed(&seen_graph, options, observer)?;
     let points = Points::standardised(&run.embedding);
     drop(run);
     let training = balanced_examples(graph, &seen, &mut random)?;
     let test = balanced_examples(graph, &hidden, &mut random)?;
-    Ok(OPERATORS
-        .par_iter()
-        .map(|operator| operator.score(&points, &training, &test))
-        .collect())
-}
-
-#[derive(Clone, Copy)]
-struct Edge {
-    ends: [usize; 2],
-    weight: f32,
-}
-
-/// A graph's edges in two parts, each in random order.
-struct Split {
-    /// Those that the embedding is trained on. They include a spanning forest.
-    seen: Vec<Edge>,
-    hidden: Vec<Edge>,
-}
-
-impl Split {
-    /// Hides the share `hide` of the edges, or all that can be spared if those are fewer.
-    fn new(graph: &Graph, hide: f64, random: &mut impl Rng) -> Self {
-        let mut edges: Vec<_> = graph
-            .edges()
-            .map(|(u, v, weight)| Edge {
-                ends: [u, v],
-                weight,
-            })
-            .collect();
-        edges.shuffle(random);
-        let wanted = (hide * edges.len() as f64) as usize;
-
-        let mut forest = DisjointSets::new(graph.node_count());
-        let mut seen = Vec::new();
-        let mut hidden = Vec::new();
-        for edge in edges {
-            let [u, v] = edge.ends;
-            if forest.join(u as u32, v as u32) {
-                seen.push(edge);
-            } else {
-                hidden.push(edge);
-            }
+    let queries = Queries::new(&seen_graph, &hidden);
+    let paths = queries.by_paths();
+    let score = |operator: &Operator| {
+        let predictions = operator.predict(&points, &training, &test);
+        LinkScore {
+            features: operator.name,
+            accuracy: accuracy(&predictions),
+            auc: auc(predictions),
+            ranks: queries.by_vectors(&points, operator.nearness),
+            paths,
         }
-        hidden.shuffle(random);
-        if hidden.len() > wanted {
-            seen.extend(hidden.drain(wanted..));
-        }
-        seen.shuffle(random);
-        Self { seen, hidden }
-    }
-}
-
-/// A graph with all the nodes of another, and some of its edges.
-fn subgraph(graph: &Graph, edges: &[Edge]) -> Result<Graph> {
-    let mut builder = GraphBuilder::new();
-    for id in graph.ids() {
-        builder.add_node(id);
-    }
-    for edge in edges {
-        let [source, target] = edge.ends.map(|node| graph.ids.get(node));
-        builder.add_weighted_edge(source, target, edge.weight.into())?;
-    }
-    builder.build(&mut ())
+    };
+    Ok(OPERATORS.par_iter().map(score).collect())
 }
 
 /// A pair of nodes that the classifier is trained or tested on.
@@ -169,42 +125,41 @@ fn absent_edges(graph: &Graph, count: usize, random: &mut impl Rng) -> Result<Ve
 struct Operator {
     name: &'static str,
     combine: fn(f32, f32) -> f32,
+    /// The sum of those features, signed so that larger is nearer.
+    nearness: fn(&[f32], &[f32]) -> f32,
 }
 
 const OPERATORS: [Operator; 3] = [
     Operator {
         name: "hadamard",
         combine: |a, b| a * b,
+        nearness: dot,
     },
     Operator {
         name: "l1",
         combine: |a, b| (a - b).abs(),
+        nearness: |a, b| -manhattan_distance(a, b),
     },
     Operator {
         name: "l2",
         combine: |a, b| (a - b) * (a - b),
+        nearness: |a, b| -squared_distance(a, b),
     },
 ];
 
 impl Operator {
-    /// Fits a classifier to the features of some examples, and scores it on others.
-    fn score(&self, points: &Points, training: &[Example], test: &[Example]) -> LinkScore {
+    /// Fits a classifier to the features of some examples, and applies it to others.
+    fn predict(&self, points: &Points, training: &[Example], test: &[Example]) -> Vec<Prediction> {
         let is_edge: Vec<bool> = training.iter().map(|example| example.is_edge).collect();
         let model = Logistic::fit(&self.features(points, training), &is_edge);
-        let predictions: Vec<_> = self
-            .features(points, test)
+        self.features(points, test)
             .rows()
             .zip(test)
             .map(|(features, example)| Prediction {
                 log_odds: model.score(features),
                 is_edge: example.is_edge,
             })
-            .collect();
-        LinkScore {
-            features: self.name,
-            accuracy: accuracy(&predictions),
-            auc: auc(predictions),
-        }
+            .collect()
     }
 
     /// One row for each example.

@@ -10,8 +10,10 @@ mod layout;
 mod lbfgs;
 mod link;
 mod logistic;
+mod ranks;
 
 pub use classify::{Classification, classify};
 pub use cluster::{Clustering, cluster};
 pub use layout::{LayoutScores, layout};
 pub use link::{LinkScore, link};
+pub use ranks::Ranks;

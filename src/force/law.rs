@@ -24,7 +24,7 @@ named_enum! {
     pub enum Model {
         /// Student's t: best for classification and clustering
         T = "t",
-        /// The sigmoid of the dot product, as in word2vec: suits link prediction
+        /// The sigmoid of the dot product, as in word2vec
         Sigmoid = "sigmoid",
         /// Fruchterman-Reingold: attraction grows with the square of the distance
         Fr = "fr",

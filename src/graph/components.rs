@@ -33,6 +33,39 @@ impl Components {
         }
         Self { of_row, sizes }
     }
+
+    /// The rows of each component.
+    pub fn members(&self) -> Vec<Vec<u32>> {
+        let mut members = vec![Vec::new(); self.sizes.len()];
+        for (row, &component) in (0..).zip(&self.of_row) {
+            members[component as usize].push(row);
+        }
+        members
+    }
+}
+
+impl Csr {
+    /// Whether the rows have two sides, with every edge between them.
+    pub fn is_bipartite(&self) -> bool {
+        let mut side_of_row: Vec<Option<bool>> = vec![None; self.rows()];
+        let mut waiting = Vec::new();
+        for root in 0..self.rows() {
+            if side_of_row[root].is_none() {
+                waiting.push((root as u32, false));
+                side_of_row[root] = Some(false);
+            }
+            while let Some((row, side)) = waiting.pop() {
+                for &neighbor in self.neighbors(row) {
+                    match side_of_row[neighbor as usize].replace(!side) {
+                        None => waiting.push((neighbor, !side)),
+                        Some(known) if known == side => return false,
+                        Some(_) => {}
+                    }
+                }
+            }
+        }
+        true
+    }
 }
 
 /// Union-find, in which each set goes by its smallest member.

@@ -12,12 +12,14 @@ mod csr;
 #[cfg(any(feature = "cli", test))]
 mod generate;
 pub(crate) mod hierarchy;
+mod hops;
 pub(crate) mod ids;
 mod keys;
 mod order;
 #[cfg(any(feature = "cli", test))]
 mod peel;
 mod slices;
+mod split;
 mod springs;
 mod store;
 
@@ -36,7 +38,8 @@ pub(crate) use csr::Csr;
 pub(crate) use generate::Generator;
 pub(crate) use ids::{IdList, Ids};
 pub(crate) use keys::{MAX_NODES, NodeKey};
-pub(crate) use order::inverse;
+pub(crate) use order::{inverse, picked};
+pub(crate) use split::{Edge, Split};
 pub(crate) use store::Store;
 
 /// A weighted graph whose nodes have text ids. It has at least one node.
@@ -127,6 +130,20 @@ impl Graph {
         }
         edges.sort_unstable_by_key(|&(_, target, _)| target);
         edges
+    }
+
+    /// The same nodes in the same rows, with these edges and no attributes.
+    pub(crate) fn with_undirected_csr(&self, csr: Csr) -> Self {
+        Self {
+            ids: self.ids.clone(),
+            csr,
+            node_of_row: self.node_of_row.clone(),
+            row_of_node: self.row_of_node.clone(),
+            directed: false,
+            node_attributes: Attributes::default(),
+            edge_attributes: EdgeAttributes::default(),
+            ordering_time: self.ordering_time,
+        }
     }
 
     pub(crate) fn degree(&self, node: usize) -> usize {

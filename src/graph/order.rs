@@ -1,5 +1,7 @@
 //! The locality order: rows that are near in the graph are near in memory.
 
+use rayon::prelude::*;
+
 use super::Csr;
 use super::bits::BitSet;
 use crate::base::random::mix;
@@ -81,6 +83,11 @@ pub(crate) fn inverse(order: &[u32]) -> Vec<u32> {
         position_of[item as usize] = position as u32;
     }
     position_of
+}
+
+/// The values at some places, in the order given.
+pub(crate) fn picked<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
+    order.par_iter().map(|&row| values[row as usize]).collect()
 }
 
 #[cfg(test)]

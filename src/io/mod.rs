@@ -16,6 +16,7 @@ mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod save;
+mod scipy;
 pub(crate) mod sheet;
 mod text;
 pub(crate) mod vectors;
@@ -23,6 +24,7 @@ pub(crate) mod vectors;
 use std::path::Path;
 
 pub use graph::{Format, ReadOptions, read_graph};
+pub use nodes::read_features;
 pub(crate) use output::{Output, Sink, is_stream, numbered_names, write_in_parallel};
 pub use vectors::read_embedding;
 

@@ -6,13 +6,15 @@ use std::time::Instant;
 use super::{Film, Positions};
 use crate::base::observer::advance;
 use crate::base::option::ITERATIONS;
-use crate::base::{Observer, Result};
+use crate::base::{Error, Observer, Result};
 use crate::device::{Compute, Estimate, Placement};
-use crate::force::points::Simulation;
 use crate::force::points::vector::{Vector, distance, total_length};
+use crate::force::points::{Forces, Simulation};
 
 /// Movement is judged over this many iterations, in which swinging cancels.
 const WINDOW: u32 = 20;
+/// In a layout at rest, one iteration moves nodes by less than this share of its radius.
+const MAX_JUMP: f64 = 0.02;
 /// The observer hears of progress, and can stop the job, about this often.
 const SECONDS_PER_REPORT: f64 = 0.2;
 /// A film has a frame each time that a stage's iterations grow by one part in this many.
@@ -47,6 +49,8 @@ pub(super) struct Driver<'a> {
     pub losses: Vec<f64>,
     /// Whether the last stage converged, if it had a tolerance.
     pub converged: Option<bool>,
+    /// Those of the last stage.
+    pub forces: Option<Forces>,
     /// Once set, stages end at once, so that the caller still gets a position for every node.
     pub interrupted: bool,
     film: Option<Film<'a>>,
@@ -65,6 +69,7 @@ impl<'a> Driver<'a> {
             observer,
             losses: Vec::new(),
             converged: None,
+            forces: None,
             interrupted: false,
             film,
             has_chosen_device: false,
@@ -77,6 +82,18 @@ impl<'a> Driver<'a> {
         if !std::mem::replace(&mut self.has_chosen_device, true) {
             self.placement.choose(self.observer, || Ok(time_cpu()))?;
         }
+        Ok(())
+    }
+
+    /// For a job that has no form for a GPU, for this reason.
+    pub fn stay_on_cpu(&mut self, compute: &Compute, reason: &str) -> Result<()> {
+        if compute.device.is_gpu() {
+            return self
+                .placement
+                .fall_back(Error::Device(reason.into()), self.observer);
+        }
+        self.observer
+            .note(&format!("running on {}", self.placement));
         Ok(())
     }
 
@@ -110,6 +127,7 @@ impl<'a> Driver<'a> {
         to_frame: impl Fn(Positions) -> Positions,
     ) -> Result<()> {
         self.converged = stop.tolerance.and(Some(false));
+        self.forces = Some(*simulation.forces());
         let mut window_start = simulation.positions();
         let mut done = 0;
         let mut until_report = 1;
@@ -137,7 +155,9 @@ impl<'a> Driver<'a> {
                 && done.is_multiple_of(WINDOW)
             {
                 let window_end = simulation.positions();
-                if has_converged(&window_start, &window_end, tolerance) {
+                if has_converged(&window_start, &window_end, tolerance)
+                    && !is_oscillating(simulation)
+                {
                     self.converged = Some(true);
                     break;
                 }
@@ -147,15 +167,17 @@ impl<'a> Driver<'a> {
         Ok(())
     }
 
-    /// Does work that leaves no trace in the film, the losses or `converged`.
+    /// Does work that leaves no trace in the film, the losses, `converged` or `forces`.
     pub fn unrecorded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let film = self.film.take();
         let recorded_losses = self.losses.len();
         let converged = self.converged;
+        let forces = self.forces;
         let result = work(self);
         self.film = film;
         self.losses.truncate(recorded_losses);
         self.converged = converged;
+        self.forces = forces;
         result
     }
 
@@ -172,10 +194,20 @@ impl<'a> Driver<'a> {
             .note(&format!("the layout {how} after {iterations} iterations"));
     }
 
-    fn report(&mut self, progress: f64) {
+    /// Tells the observer, which may interrupt the job.
+    pub fn report(&mut self, progress: f64) {
         let loss = self.losses.last().copied();
         self.interrupted = advance(self.observer, progress, loss).is_err();
     }
+}
+
+/// Whether nodes jump to and fro, which a window of an even length does not show.
+fn is_oscillating(simulation: &mut Simulation) -> bool {
+    !has_converged(
+        &simulation.positions(),
+        &simulation.next_positions(),
+        MAX_JUMP,
+    )
 }
 
 fn has_converged(before: &[Vector], after: &[Vector], tolerance: f64) -> bool {

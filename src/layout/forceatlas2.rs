@@ -7,7 +7,7 @@ use super::driver::{Driver, Stop};
 use super::options::in_range;
 use super::separate::separate;
 use super::start::{Start, stored_positions};
-use super::{Fa2Settings, LayoutOptions, Method, Placed};
+use super::{Fa2Settings, LayoutOptions, Method, Placed, flattened};
 use crate::base::error::require;
 use crate::base::option::{
     EDGE_WEIGHT_INFLUENCE, FA2_GRAVITY, FA2_TOLERANCE, METHOD, SCALING, THETA,
@@ -61,13 +61,13 @@ pub(super) fn run(
         driver.converged = converged;
     }
 
-    let mut positions = simulation.positions();
+    let mut points = flattened(&simulation.positions(), dim);
     let bodies = simulation.bodies();
     if let Some(radii) = &bodies.radii {
-        separate(&mut positions, radii, &bodies.pinned, dim);
+        separate(&mut points, radii, &bodies.pinned);
     }
     Ok(Placed {
-        positions,
+        points,
         settings: to_json(&settings),
     })
 }
@@ -89,17 +89,18 @@ pub(super) fn simulation(
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
     let start = if options.init.is_none()
-        && let Some(stored) = stored_positions(graph, dim)
+        && let Some(stored) = stored_positions(graph, dim).or_else(|| stored_positions(graph, 2))
     {
         observer.note("starting from the positions in the graph's file");
-        Start::from_embedding(graph, options, &stored, START_SPREAD, observer)?
+        Start::from_embedding(graph, options, &stored, dim, START_SPREAD, observer)?
     } else {
         Start::new(graph, options, dim, START_SPREAD, observer)?
     };
+    let positions = start.positions();
     let bodies = settings.bodies(graph, start.pinned)?;
     let forces = settings.forces(dim);
     let isa = Isa::new(options.compute.simd)?;
-    Ok(Simulation::new(bodies, forces, start.positions, isa))
+    Ok(Simulation::new(bodies, forces, positions, isa))
 }
 
 impl Fa2Settings {
@@ -148,6 +149,7 @@ impl Fa2Settings {
             gravity: self.gravity.unwrap_or_default(),
             strong_gravity: self.strong_gravity,
             barrier: None,
+            stress: None,
             step: Step::Adaptive {
                 tolerance: self.tolerance.unwrap_or_default(),
             },
@@ -156,11 +158,12 @@ impl Fa2Settings {
 
     pub(super) fn bodies(&self, graph: &Graph, pinned: Vec<bool>) -> Result<Bodies> {
         let masses = masses(graph);
+        let springs = self.springs(graph, &masses)?;
         Ok(Bodies {
-            csr: self.springs(graph, &masses)?,
-            masses,
             radii: self.prevent_overlap.then(|| radii(graph)),
             pinned,
+            mobilities: mobilities(&springs),
+            ..Bodies::new(springs, masses)
         })
     }
 
@@ -223,6 +226,29 @@ fn masses(graph: &Graph) -> Vec<f32> {
         }
     }
     masses
+}
+
+/// Gephi's speed cannot fall low enough for very heavy edges, and their nodes oscillate for ever.
+/// Slowing those nodes leaves the balance of forces where it is.
+fn mobilities(springs: &Csr) -> Vec<f32> {
+    /// A node whose edges weigh no more than this on average moves exactly as in Gephi.
+    const STABLE_WEIGHT: f32 = 16.0;
+    if springs
+        .weights
+        .iter()
+        .all(|&weight| weight <= STABLE_WEIGHT)
+    {
+        return Vec::new();
+    }
+    let mobility = |row: u32| {
+        let stiffness: f32 = springs
+            .weighted_neighbors(row)
+            .map(|(_, weight)| weight)
+            .sum();
+        let stable_stiffness = STABLE_WEIGHT * springs.degree(row).max(1) as f32;
+        stable_stiffness / stiffness.max(stable_stiffness)
+    };
+    (0..springs.rows() as u32).map(mobility).collect()
 }
 
 /// Each row's attribute `size`, or else the default.

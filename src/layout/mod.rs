@@ -1,7 +1,9 @@
 //! Layouts: ForceAtlas2, the multilevel default and the energy model, on the engine for points.
 
+mod align;
 mod driver;
 mod energy;
+mod force2vec;
 mod forceatlas2;
 mod multilevel;
 mod options;
@@ -23,17 +25,12 @@ pub use stepped::ForceAtlas2;
 pub use verify::verify_layout;
 
 use crate::base::{Observer, Result};
-use crate::embed::{EmbedOptions, Preset, embed_until_stopped};
-use crate::force::Model;
 use crate::force::points::vector::Vector;
 use crate::graph::Graph;
 use crate::report::{Outcome, Report, Run};
-use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table};
+use crate::vectors::{Embedding, Points};
 use driver::Driver;
-
-/// [`Method::Force2Vec`] moves the nodes in this many batches.
-const FORCE2VEC_BATCHES: usize = 16;
 
 /// One position for each row.
 type Positions = Vec<Vector>;
@@ -43,7 +40,7 @@ pub(crate) type Film<'a> = &'a mut dyn FnMut(&[Vector]);
 
 /// What a method hands back.
 struct Placed {
-    positions: Positions,
+    points: Points,
     /// The method's own settings, as an object for the report.
     settings: Value,
 }
@@ -75,13 +72,11 @@ pub(crate) fn filmed_layout<'a>(
         Method::Auto => multilevel::run,
         Method::Fa2 => forceatlas2::run,
         Method::Energy => energy::run,
-        Method::Force2Vec => {
-            return embed_until_stopped(graph, &as_embedding(graph, options, dim), observer);
-        }
+        Method::Force2Vec => return force2vec::run(graph, options, dim, observer),
     };
     let mut driver = Driver::new(&options.compute, observer, film)?;
     let placed = run_method(graph, options, dim, &mut driver)?;
-    let embedding = to_embedding(graph, &placed.positions, dim)?;
+    let embedding = to_embedding(graph, &placed.points)?;
     if driver.interrupted {
         return Ok(Outcome::Interrupted(Some(embedding)));
     }
@@ -130,26 +125,25 @@ pub(crate) fn prepare_gpu(options: &mut LayoutOptions, file_bytes: u64) {
     });
 }
 
-/// The options of the embedding that [`Method::Force2Vec`] stands for.
-fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -> EmbedOptions {
-    EmbedOptions {
-        preset: Some(Preset::Paper),
-        model: options.model.or(Some(Model::LinLog)),
-        dim: Some(dim),
-        epochs: options.iterations,
-        batch: Some(graph.node_count().div_ceil(FORCE2VEC_BATCHES)),
-        seed: options.seed,
-        init: options.init.clone(),
-        freeze: options.freeze,
-        compute: options.compute.clone(),
-        ..EmbedOptions::default()
+/// The first `dim` coordinates of each position.
+fn flattened(positions: &[Vector], dim: usize) -> Points {
+    Points {
+        values: positions
+            .iter()
+            .flat_map(|position| &position[..dim])
+            .copied()
+            .collect(),
+        dim,
     }
 }
 
-fn to_embedding(graph: &Graph, positions: &[Vector], dim: usize) -> Result<Embedding> {
-    let table = Table::from_fn(positions.len(), RowFormat::packed(dim), |row, values| {
-        values.copy_from_slice(&positions[row][..dim])
-    })?;
+/// The embedding of a graph whose rows lie at these points.
+fn to_embedding(graph: &Graph, points: &Points) -> Result<Embedding> {
+    let table = Table::from_fn(
+        points.len(),
+        RowFormat::packed(points.dim),
+        |row, values| values.copy_from_slice(points.row(row)),
+    )?;
     let row_of_node = graph.row_of_node.clone();
     Ok(Embedding::from_table(graph, table, row_of_node))
 }

@@ -6,10 +6,13 @@ use std::sync::Arc;
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
-use crate::base::option::{DIM, FREEZE, INIT, METHOD, MODEL, OptionName, PIN};
+use crate::base::option::{BALANCE, DIM, FREEZE, INIT, METHOD, MODEL, OptionName, PIN};
 use crate::device::Compute;
 use crate::force::Model;
 use crate::vectors::Embedding;
+
+/// The dimensions of the engine for points.
+pub(super) const POINT_DIMS: RangeInclusive<usize> = 2..=3;
 
 named_enum! {
     /// How positions are found.
@@ -35,7 +38,7 @@ pub struct LayoutOptions {
     /// How positions are found (default: auto).
     pub method: Option<Method>,
 
-    /// 2 or 3 (default: 2).
+    /// 2 or 3, or any for [`Method::Energy`] (default: 2).
     pub dim: Option<usize>,
 
     /// Run exactly this many iterations, on the full graph (default: until it has converged).
@@ -43,6 +46,9 @@ pub struct LayoutOptions {
 
     /// The same seed gives the same positions.
     pub seed: u64,
+
+    /// What [`Method::Auto`] keeps true, from 0 for distances to 1 for neighbourhoods (default: 0.5).
+    pub balance: Option<f32>,
 
     /// The force law of [`Method::Force2Vec`] (default: linlog).
     pub model: Option<Model>,
@@ -152,22 +158,27 @@ impl LayoutOptions {
         Ok((method, dim))
     }
 
-    /// The dimension, if it is a layout's and agrees with `init`.
+    /// The dimension, if the method has it and `init` has no more.
     fn checked_dim(&self) -> Result<usize> {
-        const DIMS: RangeInclusive<usize> = 2..=3;
+        const MAX_ENERGY_DIM: usize = 1024;
         let init_dim = self.init.as_ref().map(|init| init.dim());
-        require!(
-            init_dim.is_none_or(|dim| DIMS.contains(&dim)),
-            "{INIT} must hold 2 or 3 coordinates for each node"
-        );
         let dim = self.dim.or(init_dim).unwrap_or(2);
+        if self.method == Some(Method::Energy) {
+            DIM.require_within(Some(dim), 1..=MAX_ENERGY_DIM)?;
+        } else {
+            require!(
+                init_dim.is_none_or(|dim| POINT_DIMS.contains(&dim)),
+                "{INIT} must hold 2 or 3 coordinates for each node"
+            );
+            require!(
+                POINT_DIMS.contains(&dim),
+                "{DIM} must be 2 or 3 for a layout; {} takes any, and `forcevec embed` makes longer vectors",
+                METHOD.set_to(Method::Energy)
+            );
+        }
         require!(
-            DIMS.contains(&dim),
-            "{DIM} must be 2 or 3 for a layout; `forcevec embed` makes longer vectors"
-        );
-        require!(
-            init_dim.is_none_or(|init_dim| init_dim == dim),
-            "{DIM} is {dim}, which {INIT} is not"
+            init_dim.is_none_or(|init_dim| init_dim <= dim),
+            "{DIM} is {dim}, and {INIT} has more coordinates"
         );
         Ok(dim)
     }
@@ -184,6 +195,11 @@ impl LayoutOptions {
             method == Method::Energy || self.energy == EnergySettings::default(),
             "the energy's settings need {}",
             METHOD.set_to(Method::Energy)
+        );
+        require!(
+            method == Method::Auto || self.balance.is_none(),
+            "{BALANCE} needs {}",
+            METHOD.set_to(Method::Auto)
         );
         require!(
             method == Method::Force2Vec || self.model.is_none(),

@@ -1,8 +1,9 @@
 //! Removes the overlaps that forces alone leave.
 
-use super::start::random_point;
 use crate::base::random::Key;
-use crate::force::points::vector::{Vector, add_scaled, distance, length, scale, subtract};
+use crate::simd::Isa;
+use crate::vectors::start::random_row;
+use crate::vectors::{Points, add_scaled, dot};
 
 const MAX_ROUNDS: u32 = 2000;
 /// Discs are set this many times as far apart as they need, so that the next nudge leaves them clear.
@@ -16,12 +17,11 @@ const ROUNDS_PER_GROWTH: u32 = 10;
 const MAX_OVERLAPS_PER_BAND: usize = 16;
 
 /// Pushes overlapping discs apart. Where they are jammed, the whole layout grows a little.
-pub(super) fn separate(positions: &mut [Vector], radii: &[f32], pinned: &[bool], dim: usize) {
+pub(super) fn separate(points: &mut Points, radii: &[f32], pinned: &[bool]) {
     let mut discs = Discs {
-        positions,
+        points,
         radii,
         pinned,
-        dim,
     };
     for round in 1..=MAX_ROUNDS {
         let pairs = discs.overlapping_pairs();
@@ -38,10 +38,9 @@ pub(super) fn separate(positions: &mut [Vector], radii: &[f32], pinned: &[bool],
 }
 
 struct Discs<'a> {
-    positions: &'a mut [Vector],
+    points: &'a mut Points,
     radii: &'a [f32],
     pinned: &'a [bool],
-    dim: usize,
 }
 
 /// A disc's place in the sweep.
@@ -54,11 +53,12 @@ struct SweepEntry {
 impl Discs<'_> {
     fn push_apart(&mut self, a: usize, b: usize, key: Key) {
         let wanted = CLEARANCE * (self.radii[a] + self.radii[b]);
-        let mut away = subtract(self.positions[a], self.positions[b]);
-        if length(away) == 0.0 {
-            away = random_point(key.at(a as u32), self.dim, JITTER * wanted);
+        let mut away = self.points.row(a).to_vec();
+        add_scaled(&mut away, -1.0, self.points.row(b));
+        if dot(&away, &away) == 0.0 {
+            random_row(Isa::best(), key.at(a as u32), JITTER * wanted, &mut away);
         }
-        let shortfall = (wanted / length(away) - 1.0).max(0.0);
+        let shortfall = (wanted / dot(&away, &away).sqrt() - 1.0).max(0.0);
         let is_one_pinned = self.pinned[a] || self.pinned[b];
         let share = if is_one_pinned {
             shortfall
@@ -66,17 +66,17 @@ impl Discs<'_> {
             shortfall / 2.0
         };
         if !self.pinned[a] {
-            self.positions[a] = add_scaled(self.positions[a], share, away);
+            add_scaled(self.points.row_mut(a), share, &away);
         }
         if !self.pinned[b] {
-            self.positions[b] = add_scaled(self.positions[b], -share, away);
+            add_scaled(self.points.row_mut(b), -share, &away);
         }
     }
 
     fn grow(&mut self) {
-        for (position, &is_pinned) in self.positions.iter_mut().zip(self.pinned) {
-            if !is_pinned {
-                *position = scale(GROWTH, *position);
+        for row in (0..self.pinned.len()).filter(|&row| !self.pinned[row]) {
+            for coordinate in self.points.row_mut(row) {
+                *coordinate *= GROWTH;
             }
         }
     }
@@ -85,7 +85,7 @@ impl Discs<'_> {
     fn must_part(&self, a: usize, b: usize) -> bool {
         let can_move = !self.pinned[a] || !self.pinned[b];
         let touching = self.radii[a] + self.radii[b];
-        a != b && can_move && distance(self.positions[a], self.positions[b]) < touching
+        a != b && can_move && self.points.distance(a, b) < touching.into()
     }
 
     /// Sweeps along x, within bands of y that are as wide as the largest disc. So each disc need
@@ -113,12 +113,12 @@ impl Discs<'_> {
     }
 
     fn sweep_order(&self, band_width: f32) -> Vec<SweepEntry> {
-        let entry = |(row, &[x, y, _]): (usize, &Vector)| SweepEntry {
-            band: (y / band_width).floor() as i64,
-            x,
+        let entry = |(row, point): (usize, &[f32])| SweepEntry {
+            band: point.get(1).map_or(0, |y| (y / band_width).floor() as i64),
+            x: point[0],
             row,
         };
-        let mut entries: Vec<_> = self.positions.iter().enumerate().map(entry).collect();
+        let mut entries: Vec<_> = self.points.rows().enumerate().map(entry).collect();
         entries.sort_unstable_by(|a, b| {
             let by_band = a.band.cmp(&b.band);
             by_band.then(a.x.total_cmp(&b.x)).then(a.row.cmp(&b.row))

@@ -1,7 +1,7 @@
 //! ForceAtlas2 under the caller's control, as the live viewer needs it.
 
 use super::forceatlas2::{self, TYPICAL_ITERATIONS};
-use super::{Fa2Settings, LayoutOptions, Method, to_embedding};
+use super::{Fa2Settings, LayoutOptions, Method, flattened, to_embedding};
 use crate::base::error::require;
 use crate::base::option::{ITERATIONS, METHOD};
 use crate::base::{Observer, Result};
@@ -108,7 +108,10 @@ impl ForceAtlas2 {
 
     /// The current positions, in the order of the graph's nodes.
     pub fn positions(&self) -> Result<Embedding> {
-        to_embedding(&self.graph, &self.simulation.positions(), self.dim())
+        to_embedding(
+            &self.graph,
+            &flattened(&self.simulation.positions(), self.dim()),
+        )
     }
 
     /// Moves a node.

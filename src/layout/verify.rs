@@ -1,8 +1,11 @@
 //! Checks a GPU's layout against the CPU's: single iterations all along a run on the CPU, and then
 //! a free run on the GPU, which must reach the same loss.
 
-use super::{LayoutOptions, Method, as_embedding, energy, forceatlas2, multilevel};
+use super::options::POINT_DIMS;
+use super::{LayoutOptions, Method, energy, force2vec, forceatlas2, multilevel};
+use crate::base::error::require;
 use crate::base::observer::{Portion, advance};
+use crate::base::option::DIM;
 use crate::base::{Observer, Result};
 use crate::device::{Checks, TOLERANCE};
 use crate::embed::verify;
@@ -21,6 +24,10 @@ pub fn verify_layout(
 ) -> Result<Verification> {
     Verification::check_device(&options.compute)?;
     let (method, dim) = options.check()?;
+    require!(
+        POINT_DIMS.contains(&dim),
+        "a GPU runs a layout only with a {DIM} of 2 or 3"
+    );
     let iterations = options.iterations.unwrap_or(DEFAULT_ITERATIONS);
     let options = &LayoutOptions {
         iterations: Some(iterations),
@@ -28,7 +35,10 @@ pub fn verify_layout(
     };
     let nodes = graph.node_count();
     let simulation = match method {
-        Method::Force2Vec => return verify(graph, &as_embedding(graph, options, dim), observer),
+        Method::Force2Vec => {
+            let options = force2vec::as_embedding(graph, options, dim);
+            return verify(&force2vec::as_springs(graph)?, &options, observer);
+        }
         Method::Fa2 => {
             let settings = options.fa2.resolved(nodes)?;
             forceatlas2::simulation(graph, options, &settings, dim, observer)?

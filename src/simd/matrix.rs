@@ -36,12 +36,17 @@ impl Matrix {
 
     /// AᵀA.
     pub fn gram(&self, isa: Isa) -> Self {
+        self.transposed_times(self, isa)
+    }
+
+    /// AᵀB.
+    pub fn transposed_times(&self, other: &Self, isa: Isa) -> Self {
         isa.run(Product {
             left: &self.values,
             row_step: 1,
             column_step: self.width,
             height: self.width,
-            right: self,
+            right: other,
         })
     }
 

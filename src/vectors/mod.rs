@@ -1,13 +1,16 @@
 //! Rows of numbers: the table that is trained, and the embedding that callers get.
 
 pub(crate) mod embedding;
+pub(crate) mod features;
 mod pack;
 mod points;
+mod principal;
 mod similar;
 pub(crate) mod start;
 pub(crate) mod table;
 
 pub use embedding::Embedding;
-pub(crate) use points::{Points, dot, squared_distance};
+pub use features::Features;
+pub(crate) use points::{Points, add_scaled, dot, manhattan_distance, squared_distance};
 pub use similar::Metric;
 pub use table::Precision;

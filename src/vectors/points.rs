@@ -8,31 +8,68 @@ use crate::graph::Graph;
 use crate::simd::LANES;
 
 /// Rows of equal length, one after another.
+#[derive(Clone)]
 pub(crate) struct Points {
     pub values: Vec<f32>,
     pub dim: usize,
 }
 
 impl Points {
-    /// An embedding's vectors, centred, and scaled to a mean squared length of 1.
-    pub fn standardised(embedding: &Embedding) -> Self {
-        let mut points = Self {
+    pub fn zeroed(rows: usize, dim: usize) -> Self {
+        Self {
+            values: vec![0.0; rows * dim],
+            dim,
+        }
+    }
+
+    pub fn of(embedding: &Embedding) -> Self {
+        Self {
             values: embedding.to_vec(),
             dim: embedding.dim(),
-        };
-        let mean = points.mean();
-        let variance = points.mean_squared_distance(&mean);
+        }
+    }
+
+    /// An embedding's vectors, centred, and scaled to a mean squared length of 1.
+    pub fn standardised(embedding: &Embedding) -> Self {
+        let mut points = Self::of(embedding);
+        points.rescale(1.0);
+        points
+    }
+
+    /// The root mean square distance from the mean.
+    pub fn radius(&self) -> f32 {
+        let is_one_point = self.rows().all(|row| row == self.row(0));
+        if is_one_point {
+            return 0.0;
+        }
+        self.mean_squared_distance(&self.mean()).sqrt() as f32
+    }
+
+    /// Centres the points, and scales them to this [radius](Self::radius).
+    pub fn rescale(&mut self, radius: f32) {
+        let mean = self.mean();
+        let variance = self.mean_squared_distance(&mean);
         let scale = if variance > 0.0 {
-            variance.sqrt().recip()
+            f64::from(radius) / variance.sqrt()
         } else {
             0.0
         };
-        points.values.par_chunks_mut(points.dim).for_each(|row| {
+        self.values.par_chunks_mut(self.dim).for_each(|row| {
             for (value, mean) in row.iter_mut().zip(&mean) {
                 *value = ((f64::from(*value) - mean) * scale) as f32;
             }
         });
-        points
+    }
+
+    /// Gives every row the length 1, unless it is 0.
+    pub fn normalise(&mut self) {
+        self.values.par_chunks_mut(self.dim).for_each(|row| {
+            let squares: f64 = row.iter().map(|&value| f64::from(value).powi(2)).sum();
+            let factor = squares.max(f64::MIN_POSITIVE).sqrt().recip();
+            for value in row {
+                *value = (f64::from(*value) * factor) as f32;
+            }
+        });
     }
 
     /// The standardised vectors of a graph's rows, which are matched by id.
@@ -43,6 +80,16 @@ impl Points {
             .map(|&node| embedding.require_node(graph.ids.get(node as usize)))
             .collect::<Result<_>>()?;
         Ok(Self::standardised(embedding).select(&nodes))
+    }
+
+    /// Moves the mean to the origin.
+    pub fn centre(&mut self) {
+        let mean = self.mean();
+        for row in self.values.chunks_mut(self.dim) {
+            for (value, mean) in row.iter_mut().zip(&mean) {
+                *value -= *mean as f32;
+            }
+        }
     }
 
     /// A copy of some rows, in the order given.
@@ -110,6 +157,17 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     sum_of(a, b, |a, b| (a - b) * (a - b))
+}
+
+pub(crate) fn manhattan_distance(a: &[f32], b: &[f32]) -> f32 {
+    sum_of(a, b, |a, b| (a - b).abs())
+}
+
+#[inline(always)]
+pub(crate) fn add_scaled(sums: &mut [f32], factor: f32, values: &[f32]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += factor * value;
+    }
 }
 
 /// Σ term(aᵢ, bᵢ). Each lane has a sum of its own, so the compiler can vectorise without reordering.

@@ -12,8 +12,8 @@ struct LayoutFlags {
     #[arg(long)]
     method: Option<Method>,
 
-    /// 2 or 3 (default: 2)
-    #[arg(long, value_name = "2|3")]
+    /// 2 or 3, or any with --method energy (default: 2)
+    #[arg(long, value_name = "N")]
     dim: Option<usize>,
 
     /// Run exactly this many, on the full graph (default: until it has settled)
@@ -23,6 +23,10 @@ struct LayoutFlags {
     /// The same seed gives the same positions
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
+
+    /// What the default method keeps true, from 0 for distances to 1 for neighbourhoods (default: 0.5)
+    #[arg(long, value_name = "X")]
+    balance: Option<f32>,
 
     /// The force law of --method force2vec (default: linlog)
     #[arg(long)]
@@ -53,6 +57,7 @@ impl From<LayoutFlags> for LayoutOptions {
             dim: flags.dim,
             iterations: flags.iterations,
             seed: flags.seed,
+            balance: flags.balance,
             model: flags.model,
             pin: flags.pin,
             freeze: flags.freeze,

@@ -34,24 +34,34 @@ impl GraphInput {
 
     /// Refuses outputs that would replace an input, or each other.
     pub fn protect<'a>(&self, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        let inputs = std::iter::once(&self.graph).chain(&self.options.nodes);
-        let mut taken: Vec<_> = inputs.filter_map(|path| replaceable_file(path)).collect();
-        for output in outputs {
-            if output == Path::new("-") {
-                continue;
-            }
-            let Some(file) = replaceable_file(output) else {
-                continue;
-            };
-            require!(
-                !taken.contains(&file),
-                "{} is given twice, and would be overwritten; choose another name",
-                output.display()
-            );
-            taken.push(file);
-        }
-        Ok(())
+        refuse_overwriting(
+            std::iter::once(&self.graph).chain(&self.options.nodes),
+            outputs,
+        )
     }
+}
+
+/// Refuses outputs that would replace one of these inputs, or each other.
+pub(in crate::cli) fn refuse_overwriting<'a, 'b>(
+    inputs: impl Iterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'b PathBuf>,
+) -> Result<()> {
+    let mut taken: Vec<_> = inputs.filter_map(|path| replaceable_file(path)).collect();
+    for output in outputs {
+        if output == Path::new("-") {
+            continue;
+        }
+        let Some(file) = replaceable_file(output) else {
+            continue;
+        };
+        require!(
+            !taken.contains(&file),
+            "{} is given twice, and would be overwritten; choose another name",
+            output.display()
+        );
+        taken.push(file);
+    }
+    Ok(())
 }
 
 /// The absolute path of the file that writing to `path` would make or replace.

@@ -5,7 +5,11 @@ use std::time::Instant;
 
 use crate::base::{Observer, Result};
 use crate::cli::Console;
+use crate::graph::Ids;
 use crate::io::Output;
+use crate::io::column::{Cells, Column};
+use crate::io::export::TableFile;
+use crate::query::Pairs;
 use crate::report::{Report, Seconds};
 
 #[derive(clap::Args)]
@@ -78,4 +82,14 @@ pub(super) fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
+}
+
+/// Writes the table `source,target,score`.
+pub(in crate::cli) fn write_pairs(file: &TableFile, ids: &Ids, pairs: &Pairs) -> Result<()> {
+    let columns = [
+        Column::new("source", Cells::Nodes(&pairs.sources)),
+        Column::new("target", Cells::Nodes(&pairs.targets)),
+        Column::new("score", Cells::Floats(&pairs.scores)),
+    ];
+    file.write(ids, &columns)
 }

@@ -1,6 +1,6 @@
 //! Attraction along the edges, and gravity. Twins: `arcs` and `attract` in `shaders/points/`.
 
-use super::vector::{add, add_scaled, distance, length, squared_length, subtract};
+use super::vector::{add, add_scaled, distance, length, scale, squared_length, subtract};
 use super::{Bodies, Forces, Point, State, TINY, Total};
 use crate::simd::{OneLane, prefetch};
 
@@ -62,6 +62,9 @@ pub(super) fn attract(
         let from_origin = length(position);
         force = add_scaled(force, gravity(forces, mass, from_origin), position);
         energy += forces.gravity * from_origin * from_origin / 2.0;
+        if let Some(&mobility) = bodies.mobilities.get(row) {
+            force = scale(mobility, force);
+        }
         total.force = force;
 
         sums.energy += f64::from(energy);

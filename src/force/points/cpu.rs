@@ -3,9 +3,11 @@
 use rayon::prelude::*;
 
 use super::attract::{Sums, attract};
+use super::pivots::{Pivots, PushFromPivots, Stress};
 use super::repel::{LeafTotals, Repel};
 use super::step::{adam_step, adaptive_step};
 use super::tree::Tree;
+use super::vector::{Vector, dot};
 use super::{Bodies, Forces, Point, State, Step, Total};
 use crate::simd::{Isa, LANES};
 
@@ -13,6 +15,7 @@ use crate::simd::{Isa, LANES};
 const ROWS_PER_SUM: usize = 1024;
 /// Less work than this is not worth another thread.
 const LEAVES_PER_REPEL_TASK: usize = 16;
+const ROWS_PER_PIVOT_TASK: usize = 256;
 const ROWS_PER_STEP_TASK: usize = 4096;
 
 pub(crate) struct CpuBackend {
@@ -36,8 +39,7 @@ impl CpuBackend {
 
     /// Returns the loss: the energy if the forces have one, else the traction, per node.
     pub fn iterate(&mut self, bodies: &Bodies, forces: &Forces, state: &mut State) -> f64 {
-        self.repel(bodies, forces, &state.points);
-        let sums = self.attract(bodies, forces, state);
+        let sums = self.sum_forces(bodies, forces, state);
         if let Step::Adaptive { tolerance } = forces.step {
             let swing = sums.swing as f32;
             let traction = sums.traction as f32;
@@ -51,6 +53,40 @@ impl CpuBackend {
             None => sums.traction,
         };
         loss / bodies.rows() as f64
+    }
+
+    /// Σ force · position, which is above 0 if the forces would swell the layout.
+    pub fn virial(&mut self, bodies: &Bodies, forces: &Forces, positions: Vec<Vector>) -> f64 {
+        let state = State::new(bodies, positions);
+        self.sum_forces(bodies, forces, &state);
+        let pairs = self.totals.iter().zip(&state.points);
+        pairs
+            .map(|(total, point)| f64::from(dot(total.force, point.position)))
+            .sum()
+    }
+
+    /// Sets `totals` to all that acts on each row.
+    fn sum_forces(&mut self, bodies: &Bodies, forces: &Forces, state: &State) -> Sums {
+        self.repel(bodies, forces, &state.points);
+        if let Some(stress) = forces.stress {
+            self.push_from_pivots(&bodies.pivots, stress, &state.points);
+        }
+        self.attract(bodies, forces, state)
+    }
+
+    fn push_from_pivots(&mut self, pivots: &Pivots, stress: Stress, points: &[Point]) {
+        let pivot_positions = &pivots.positions(points);
+        let pieces = self.totals.par_chunks_mut(ROWS_PER_PIVOT_TASK).enumerate();
+        pieces.for_each(|(piece, totals)| {
+            self.isa.run(PushFromPivots {
+                pivots,
+                pivot_positions,
+                stress,
+                points,
+                first_row: piece * ROWS_PER_PIVOT_TASK,
+                totals,
+            })
+        });
     }
 
     /// Sets `totals` to the repulsion.

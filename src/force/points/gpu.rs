@@ -28,6 +28,9 @@ impl GpuBackend {
         session.write("chunks", &plan.chunks)?;
         session.write("targets", &bodies.csr.targets)?;
         session.write("weights", &bodies.csr.weights)?;
+        session.write("mobilities", &bodies.mobilities)?;
+        session.write("pivot_rows", &bodies.pivots.groups)?;
+        session.write("pivot_distances", &bodies.pivots.distances)?;
         session.write("level_starts", &plan.level_starts)?;
 
         let mut dispatches = Vec::new();

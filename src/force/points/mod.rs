@@ -1,7 +1,7 @@
 //! The engine for points in two or three dimensions, where vector lanes run across the nodes.
 //!
 //! All nodes move together. An iteration repels (all pairs, or through a tree), attracts along the
-//! edges, and steps. [`Simulation`] runs it on either backend.
+//! edges and to any pivots, and steps. [`Simulation`] runs it on either backend.
 
 mod attract;
 mod compare;
@@ -9,6 +9,7 @@ mod cpu;
 mod gpu;
 mod hilbert;
 mod params;
+mod pivots;
 mod plan;
 mod repel;
 mod shaders;
@@ -24,8 +25,9 @@ use bytemuck::{Pod, Zeroable};
 pub(crate) use compare::compare_step;
 pub(crate) use cpu::CpuBackend;
 pub(crate) use gpu::GpuBackend;
+pub(crate) use pivots::{MAX_PIVOTS, Pivots, Stress};
 pub(crate) use simulation::Simulation;
-pub(crate) use step::Step;
+pub(crate) use step::{Step, adam_move};
 
 use super::law::Law;
 use super::speed::Speed;
@@ -45,6 +47,10 @@ pub(crate) struct Bodies {
     /// Where given, nodes are discs that must not overlap.
     pub radii: Option<Vec<f32>>,
     pub pinned: Vec<bool>,
+    /// Where given, each body's force is multiplied by its own, so that stiff springs do not shake it.
+    pub mobilities: Vec<f32>,
+    /// Needed if the forces have a stress.
+    pub pivots: Pivots,
 }
 
 impl Bodies {
@@ -55,6 +61,8 @@ impl Bodies {
             csr,
             masses,
             radii: None,
+            mobilities: Vec::new(),
+            pivots: Pivots::default(),
         }
     }
 
@@ -97,6 +105,8 @@ pub(crate) struct Forces {
     pub strong_gravity: bool,
     /// Set for the energy layout, whose neighbours do not repel.
     pub barrier: Option<Barrier>,
+    /// Set for the default layout, which keeps the lengths of paths.
+    pub stress: Option<Stress>,
     pub step: Step,
 }
 

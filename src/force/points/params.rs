@@ -14,6 +14,7 @@ pub(super) struct Params {
     levels: u32,
     opening: u32,
     has_weights: u32,
+    has_mobilities: u32,
 
     // The forces.
     softening: f32,
@@ -22,6 +23,8 @@ pub(super) struct Params {
     strong_gravity: u32,
     barrier_distance: f32,
     barrier_stiffness: f32,
+    stress_strength: f32,
+    stress_length: f32,
 
     // One dispatch.
     /// How many items the pass works on, where that is not one for each point.
@@ -42,17 +45,21 @@ impl Params {
     /// The values that all passes share.
     pub fn of(bodies: &Bodies, forces: &Forces) -> Self {
         let barrier = forces.barrier.unwrap_or_default();
+        let stress = forces.stress.unwrap_or_default();
         Self {
             points: bodies.rows() as u32,
             levels: level_sizes(bodies.rows()).count() as u32,
             opening: opening(forces.theta),
             has_weights: bodies.csr.is_weighted().into(),
+            has_mobilities: (!bodies.mobilities.is_empty()).into(),
             softening: forces.repulsion.softening,
             scaling: forces.scaling,
             gravity: forces.gravity,
             strong_gravity: forces.strong_gravity.into(),
             barrier_distance: barrier.distance,
             barrier_stiffness: barrier.stiffness,
+            stress_strength: stress.strength,
+            stress_length: stress.length,
             ..Self::default()
         }
     }

@@ -66,6 +66,7 @@ mod cost {
     pub const DESCENT: usize = 2000;
     pub const OPENED_LEAF: usize = 1000;
     pub const PAIR: usize = 1;
+    pub const PIVOT: usize = 2;
     pub const ROW: usize = 64;
     pub const ARC: usize = 32;
     pub const STEP: usize = 96;
@@ -102,6 +103,11 @@ impl Plan {
             plan.traverse_tree(forces);
         } else {
             plan.repel_all_pairs();
+        }
+        if forces.stress.is_some() {
+            let pivots = bodies.pivots.count();
+            plan.add(Pass::Pivots, bodies.rows(), cost::PIVOT * pivots)
+                .count = pivots as u32;
         }
         plan.attract(bodies.csr.arc_count());
         plan.step();
@@ -230,6 +236,8 @@ impl Plan {
             points: self.points(),
             arcs: bodies.csr.arc_count(),
             weights: bodies.csr.weights.len(),
+            mobilities: bodies.mobilities.len(),
+            pivots: bodies.pivots.count(),
             chunks: self.chunks.len(),
             points_in_tree: if forces.uses_tree() { self.points() } else { 0 },
             cells: self.level_starts.last().map_or(0, |&total| total as usize),
@@ -243,6 +251,8 @@ pub(super) struct Sizes {
     points: usize,
     arcs: usize,
     weights: usize,
+    mobilities: usize,
+    pivots: usize,
     chunks: usize,
     points_in_tree: usize,
     cells: usize,
@@ -259,6 +269,10 @@ impl Sizes {
             ArraySpec::new::<[u32; 4]>("rows", self.points),
             ArraySpec::new::<u32>("targets", self.arcs),
             ArraySpec::new::<f32>("weights", self.weights),
+            ArraySpec::new::<f32>("mobilities", self.mobilities),
+            ArraySpec::new::<u32>("pivot_rows", self.pivots),
+            // Eight halves in each.
+            ArraySpec::new::<[u32; 4]>("pivot_distances", self.pivots / 8 * self.points),
             ArraySpec::new::<[u32; 4]>("chunks", self.chunks),
             // A sum for each workgroup, then one for each chunk.
             ArraySpec::new::<[f32; 4]>("partials", workgroups + self.chunks),

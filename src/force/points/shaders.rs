@@ -1,5 +1,6 @@
 //! Assembles the shader of each pass, for a kind of simulation. None depends on a graph or on a force's strength.
 
+use super::pivots::{MAX_PIVOTS, NEAR};
 use super::repel::OVERLAP_PUSH;
 use super::step::{ADAM_EPSILON, DISC_SPEED, FIRST_DECAY, MAX_DISC_STEP, SECOND_DECAY};
 use super::tree::{BRANCHES, GRID_BITS, MIN_EXTENT, SIXTEENTHS};
@@ -27,6 +28,7 @@ pub(super) enum Pass {
     Cells,
     Traverse,
     AllPairs,
+    Pivots,
     Hubs,
     Attract,
     Speed,
@@ -42,6 +44,9 @@ impl Pass {
         } else {
             vec![AllPairs]
         };
+        if forces.stress.is_some() {
+            passes.push(Pivots);
+        }
         passes.extend([Hubs, Attract, Speed, Step]);
         passes
     }
@@ -91,6 +96,12 @@ pub(super) fn source(pass: Pass, shape: Shape, forces: &Forces) -> Source {
             .code(wgsl!("points/all_pairs"))
             .reads(&["points", "rows"])
             .writes(&["totals"]),
+        Pass::Pivots => common("pivots")
+            .constant("MAX_PIVOTS", MAX_PIVOTS)
+            .constant("NEAR", NEAR)
+            .code(wgsl!("points/pivots"))
+            .reads(&["points", "pivot_rows", "pivot_distances"])
+            .writes(&["totals"]),
         Pass::Hubs => with_law("hubs")
             .code(wgsl!("points/arcs"))
             .code(wgsl!("points/hubs"))
@@ -101,7 +112,8 @@ pub(super) fn source(pass: Pass, shape: Shape, forces: &Forces) -> Source {
             .code(wgsl!("include/reduce"))
             .code(wgsl!("points/arcs"))
             .code(wgsl!("points/attract"))
-            .reads(&["points", "rows", "targets", "weights", "moments"])
+            .reads(&["points", "rows", "targets", "weights"])
+            .reads(&["moments", "mobilities"])
             .writes(&["totals", "partials"]),
         Pass::Speed => common("speed")
             .constant("HAS_BARRIER", forces.barrier.is_some())

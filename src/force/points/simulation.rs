@@ -49,6 +49,7 @@ impl Simulation {
     /// The work of one iteration, in pairs. It holds for the tree's usual opening angle, and only roughly.
     pub fn work(&self) -> f64 {
         const PAIRS_PER_TREE_POINT: usize = 1500;
+        const PAIRS_PER_PIVOT: usize = 2;
         const PAIRS_PER_ARC: usize = 20;
         let points = self.bodies.rows();
         let pairs_per_point = if self.forces.uses_tree() {
@@ -56,14 +57,21 @@ impl Simulation {
         } else {
             points
         };
+        let pairs_per_point = pairs_per_point + PAIRS_PER_PIVOT * self.bodies.pivots.count();
         (points * pairs_per_point + self.bodies.csr.arc_count() * PAIRS_PER_ARC) as f64
+    }
+
+    /// Where one more iteration on the CPU would put the bodies. The state stays as it is.
+    pub fn next_positions(&mut self) -> Vec<Vector> {
+        let mut state = self.state.clone();
+        self.cpu.iterate(&self.bodies, &self.forces, &mut state);
+        state.positions()
     }
 
     /// Times one iteration on the CPU, and leaves the state as it is.
     pub fn estimate(&mut self, iterations: u32) -> Estimate {
-        let mut state = self.state.clone();
         let began = Instant::now();
-        self.cpu.iterate(&self.bodies, &self.forces, &mut state);
+        self.next_positions();
         Estimate {
             seconds_per_work: began.elapsed().as_secs_f64() / self.work(),
             work: f64::from(iterations) * self.work(),

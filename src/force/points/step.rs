@@ -28,7 +28,7 @@ pub(crate) enum Step {
 impl Step {
     /// The one number that an iteration needs: the tolerance, or Adam's rate with the bias of its
     /// moments taken out.
-    pub(super) fn parameter(self, iteration: u32) -> f32 {
+    pub fn parameter(self, iteration: u32) -> f32 {
         match self {
             Self::Adaptive { tolerance } => tolerance,
             Self::Adam { rate, decay } => {
@@ -74,8 +74,14 @@ pub(super) fn adaptive_step(
 pub(super) fn adam_step(point: &mut Point, moments: &mut Moments, force: Vector, rate: f32) {
     let Moments { first, second, .. } = moments;
     for axis in 0..3 {
-        first[axis] += (1.0 - FIRST_DECAY) * (force[axis] - first[axis]);
-        second[axis] += (1.0 - SECOND_DECAY) * (force[axis] * force[axis] - second[axis]);
-        point.position[axis] += rate * first[axis] / (second[axis].sqrt() + ADAM_EPSILON);
+        point.position[axis] += adam_move(&mut first[axis], &mut second[axis], force[axis], rate);
     }
+}
+
+/// Updates the two moments of one number, and returns how far it moves. `rate` is a [`Step::parameter`].
+#[inline(always)]
+pub(crate) fn adam_move(first: &mut f32, second: &mut f32, force: f32, rate: f32) -> f32 {
+    *first += (1.0 - FIRST_DECAY) * (force - *first);
+    *second += (1.0 - SECOND_DECAY) * (force * force - *second);
+    rate * *first / (second.sqrt() + ADAM_EPSILON)
 }

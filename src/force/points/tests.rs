@@ -71,6 +71,7 @@ fn force_atlas(dim: usize, theta: f32) -> Forces {
         gravity: 1.0,
         strong_gravity: false,
         barrier: None,
+        stress: None,
         step: Step::Adaptive { tolerance: 1.0 },
     }
 }
@@ -93,8 +94,27 @@ fn energy_case(nodes: usize) -> Case {
     Case::new(bodies, forces)
 }
 
+/// The pivots alone act.
+fn stress_case(nodes: usize) -> Case {
+    let group = |group| std::array::from_fn(|lane| ((group + 3 * lane) % nodes) as u32);
+    let mut bodies = bodies(nodes);
+    bodies.pivots = Pivots::new(&bodies.csr, (0..3).map(group).collect());
+    bodies.csr.weights = vec![0.0; bodies.csr.arc_count()].into();
+    bodies.mobilities = (0..nodes).map(|row| 1.0 / (1 + row % 3) as f32).collect();
+    let forces = Forces {
+        scaling: 0.0,
+        gravity: 0.0,
+        stress: Some(Stress {
+            strength: 2.0,
+            length: 30.0,
+        }),
+        ..force_atlas(3, 0.0)
+    };
+    Case::new(bodies, forces)
+}
+
 /// Every kind of simulation.
-fn cases(nodes: usize) -> [Case; 6] {
+fn cases(nodes: usize) -> [Case; 7] {
     let points = bodies(nodes);
     let discs = Bodies {
         radii: Some((0..nodes).map(|row| (row % 3) as f32 / 100.0).collect()),
@@ -112,6 +132,7 @@ fn cases(nodes: usize) -> [Case; 6] {
         Case::new(points, short_range),
         Case::new(discs, force_atlas(2, 1.2)),
         energy_case(nodes),
+        stress_case(nodes),
     ]
 }
 
@@ -152,6 +173,43 @@ fn the_energys_force_is_minus_its_finite_difference() {
         let slope = (ahead - behind) / f64::from(2.0 * SHIFT);
         let force = f64::from(total.force[0]);
         assert!((slope + force).abs() < 0.1, "slope {slope}, force {force}");
+    }
+}
+
+#[test]
+fn the_pivots_force_is_minus_the_finite_difference_of_the_stress() {
+    const SHIFT: f64 = 1e-3;
+    let Case {
+        bodies,
+        forces,
+        state,
+    } = stress_case(100);
+    let Stress { strength, length } = forces.stress.unwrap();
+    let pivots = &bodies.pivots;
+    let stress_of = |row: usize, shift: f64| {
+        let mut stress = 0.0;
+        for (group, distances) in pivots.groups.iter().zip(pivots.distances_by_group()) {
+            for (&pivot, d) in group.iter().zip(distances[row].map(f64::from)) {
+                let away = vector::subtract(
+                    state.points[row].position,
+                    state.points[pivot as usize].position,
+                );
+                let [x, y, z] = away.map(f64::from);
+                let misfit = (x + shift).hypot(y).hypot(z) / f64::from(length) - d;
+                if d > 0.0 {
+                    stress += misfit * misfit / (d * d + f64::from(pivots::NEAR).powi(2)) / 2.0;
+                }
+            }
+        }
+        let factor = strength * length * bodies.masses[row] * bodies.mobilities[row];
+        f64::from(factor) * stress / pivots.count() as f64
+    };
+    let mut cpu = CpuBackend::new(Isa::best());
+    cpu.iterate(&bodies, &forces, &mut state.clone());
+    for (row, total) in cpu.totals.iter().enumerate() {
+        let slope = (stress_of(row, SHIFT) - stress_of(row, -SHIFT)) / (2.0 * SHIFT);
+        let force = f64::from(total.force[0]);
+        assert!((slope + force).abs() < 1e-3, "slope {slope}, force {force}");
     }
 }
 

@@ -25,8 +25,21 @@ pub(crate) fn add_scaled(a: Vector, factor: f32, b: Vector) -> Vector {
 }
 
 #[inline(always)]
-pub(crate) fn squared_length([x, y, z]: Vector) -> f32 {
-    x * x + y * y + z * z
+pub(crate) fn dot(a: Vector, b: Vector) -> f32 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
+}
+
+#[inline(always)]
+pub(crate) fn squared_length(vector: Vector) -> f32 {
+    dot(vector, vector)
 }
 
 #[inline(always)]
@@ -50,4 +63,18 @@ pub(crate) fn from_coordinates(coordinates: &[f32]) -> Vector {
 pub(crate) fn total_length(vectors: &[Vector]) -> f64 {
     let lengths = vectors.iter().map(|&vector| f64::from(length(vector)));
     lengths.sum()
+}
+
+pub(crate) fn centroid(vectors: &[Vector]) -> Vector {
+    std::array::from_fn(|axis| {
+        let sum: f64 = vectors.iter().map(|vector| f64::from(vector[axis])).sum();
+        (sum / vectors.len() as f64) as f32
+    })
+}
+
+/// The root mean square distance from the centroid.
+pub(crate) fn radius(vectors: &[Vector]) -> f32 {
+    let centre = centroid(vectors);
+    let square = |&vector: &Vector| f64::from(distance(vector, centre)).powi(2);
+    (vectors.iter().map(square).sum::<f64>() / vectors.len() as f64).sqrt() as f32
 }

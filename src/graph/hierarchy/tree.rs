@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::{Level, NO_PARENT};
 use crate::base::Result;
 use crate::base::memory::Storage;
-use crate::graph::{Csr, inverse};
+use crate::graph::{Csr, inverse, picked};
 
 pub(crate) struct Tree {
     pub csr: Csr,
@@ -60,8 +60,4 @@ impl Tree {
             .get(level)
             .map_or(NO_PARENT, |above| above.parents[row])
     }
-}
-
-fn picked<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
-    order.par_iter().map(|&row| values[row as usize]).collect()
 }

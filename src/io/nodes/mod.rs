@@ -1,12 +1,14 @@
 //! Tables with a row for each node. This file finds their header and their column of ids.
 
 mod attributes;
+mod features;
 #[cfg(feature = "cli")]
 mod labels;
 
 use std::path::Path;
 
 pub(super) use attributes::read_node_table;
+pub use features::read_features;
 #[cfg(feature = "cli")]
 pub(crate) use labels::read_labels;
 

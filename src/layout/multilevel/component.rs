@@ -1,38 +1,23 @@
-//! Lays out one connected component: coarsen, unfold level by level, and refine.
+//! Lays out one connected component, level by level.
 
 use std::ops::Range;
 
-use super::coarsen::coarsen;
-use super::forces::{magnification, refining, unfolding};
-use super::{SortedByComponent, mean_edge_length, scaled};
+use super::forces::{Design, FRESH_RATE, SPACING, iterations};
+use super::levels::{Levels, at_parents};
+use super::mds::pivot_mds;
+use super::outline::Outline;
+use super::{SortedByComponent, scaled};
 use crate::base::Result;
 use crate::base::random::Key;
-use crate::device::Estimate;
-use crate::force::points::vector::{Vector, add, distance, length, subtract, total_length};
-use crate::force::points::{Bodies, Simulation};
+use crate::force::points::Simulation;
+use crate::force::points::vector::add;
+use crate::graph::Csr;
 use crate::layout::Positions;
 use crate::layout::driver::{Driver, Stop};
 use crate::layout::start::random_point;
-use crate::simd::Isa;
 
-/// Coarsening ends at this many nodes, or fewer.
-const COARSEST_ROWS: usize = 3;
-/// Nodes start around their parent, within this share of the coarser level's mean edge.
-const JITTER_PER_EDGE: f32 = 0.1;
-
-/// The finest level unfolds for this many iterations. Coarser ones are cheaper, and get more.
-const FINEST_ITERATIONS: f32 = 30.0;
-const MAX_LEVEL_ITERATIONS: f32 = 200.0;
-/// The [`Stop::tolerance`] of each level.
-const UNFOLDING_TOLERANCE: f64 = 0.002;
-/// The share of the job's progress that unfolding the finest level makes up.
-const FINEST_PROGRESS: f64 = 0.1;
-
-/// Refining starts with nodes this far from the centre on average, times the fourth root of their
-/// number. From further out a mesh tears, and from further in it bursts and folds.
-const REFINING_RADIUS: f32 = 0.75;
-/// Keeps a layout that is one point from dividing by zero.
-const MIN_RADIUS: f32 = 1e-6;
+/// Rows start this near to their parent.
+const JITTER: f32 = 0.1 * SPACING;
 
 #[derive(Clone, Copy)]
 pub(super) enum Role<'a> {
@@ -41,202 +26,131 @@ pub(super) enum Role<'a> {
     Other,
 }
 
-impl Role<'_> {
-    fn progress(self, range: Range<f64>) -> Range<f64> {
-        match self {
-            Self::Largest(_) => range,
-            Self::Other => 1.0..1.0,
-        }
-    }
-
-    /// The component's positions as a frame of the film.
-    fn frame(self, positions: Positions) -> Positions {
-        match self {
-            Self::Largest(graph) => graph.by_row(&positions),
-            Self::Other => positions,
-        }
-    }
-}
-
-pub(super) struct Component {
-    pub bodies: Bodies,
+#[derive(Clone, Copy)]
+pub(super) struct Component<'a> {
+    pub csr: &'a Csr,
+    pub role: Role<'a>,
     pub dim: usize,
+    pub balance: f32,
     pub key: Key,
-    pub refining_stop: Stop,
+    /// Those of the finest level, if the caller has set them.
+    pub iterations: Option<u32>,
 }
 
-/// The result of the long-range stages.
-struct Unfolded {
-    positions: Positions,
-    /// The share of the job's progress that they made up.
-    progress: f64,
-}
+impl Component<'_> {
+    pub fn design(self, levels: &Levels) -> Design {
+        Design {
+            dim: self.dim,
+            balance: self.balance,
+            finest_rows: self.csr.rows(),
+            mean_hops: levels.bodies[0].pivots.mean_hops,
+        }
+    }
 
-impl Component {
-    pub fn lay_out(self, role: Role, driver: &mut Driver) -> Result<Positions> {
-        let rows = self.bodies.rows();
-        if rows <= 2 && matches!(role, Role::Other) {
+    pub fn iterations(self, rows: usize) -> u32 {
+        match self.iterations {
+            Some(given) if rows == self.csr.rows() => given,
+            _ => iterations(rows),
+        }
+    }
+
+    /// Positions in which neighbours are about 1 apart.
+    pub fn lay_out(self, driver: &mut Driver) -> Result<Positions> {
+        let rows = self.csr.rows();
+        if rows <= 2 && matches!(self.role, Role::Other) {
             return Ok((0..rows).map(|row| [row as f32, 0.0, 0.0]).collect());
         }
-        if let Role::Largest(_) = role {
-            let isa = driver.placement.isa;
-            driver.choose_device(|| self.estimate(isa))?;
-        }
-        let unfolded = self.unfold(role, driver)?;
-        self.refine(unfolded, role, driver)
-    }
+        let mut levels = Levels::new(self.csr, self.key)?;
+        let design = self.design(&levels);
+        let work_of = |rows: usize| rows as f64 * f64::from(self.iterations(rows).max(1));
+        let all_work: f64 = levels
+            .bodies
+            .iter()
+            .map(|level| work_of(level.rows()))
+            .sum();
+        self.choose_device(&levels, all_work / rows as f64, driver)?;
 
-    /// Times an iteration on the finest level, from random positions.
-    fn estimate(&self, isa: Isa) -> Estimate {
-        /// Unfolding all levels is about the work of this many iterations on the finest.
-        const UNFOLDING_ITERATIONS: u32 = 100;
-        let rows = self.bodies.rows();
-        let position = |row| random_point(self.key.at(row), self.dim, 1.0);
-        let positions = (0..rows as u32).map(position).collect();
-        let forces = refining(self.dim, rows);
-        let iterations = self.refining_stop.max_iterations;
-        Simulation::new(self.bodies.clone(), forces, positions, isa)
-            .estimate(iterations.saturating_add(UNFOLDING_ITERATIONS))
-    }
-
-    /// Runs each level under long-range repulsion, from the coarsest to the component itself.
-    fn unfold(&self, role: Role, driver: &mut Driver) -> Result<Unfolded> {
-        let finest_rows = self.bodies.rows();
-        let mut hierarchy = Hierarchy::new(self.bodies.clone(), self.key)?;
-        let mut positions = vec![[0.0; 3]; hierarchy.coarsest().rows()];
-        let mut jitter = 1.0;
+        let top = levels.bodies.last().expect("there is a finest level");
+        // Between levels, positions are in units of the mean path's length.
+        let mut positions = pivot_mds(&top.pivots, top.rows(), self.dim);
+        let mut outlines = self.outlines(&levels);
         let mut done = 0.0;
-        while let Some(bodies) = hierarchy.levels.pop() {
-            // Coarsening took its keys from the low numbers.
-            let key = self.key.at(u32::MAX - hierarchy.levels.len() as u32);
+        while let Some(bodies) = levels.bodies.pop() {
+            let level_rows = bodies.rows();
+            let length = design.length(level_rows);
+            positions = scaled(positions, length);
+            // The pivots took their keys from the low numbers.
+            let key = self.key.at(u32::MAX - levels.bodies.len() as u32);
             for (row, position) in (0..).zip(&mut positions) {
-                *position = add(*position, random_point(key.at(row), self.dim, jitter));
+                *position = add(*position, random_point(key.at(row), self.dim, JITTER));
             }
 
-            let rows = bodies.rows();
-            let forces = unfolding(self.dim, rows);
-            let mut simulation = Simulation::new(bodies, forces, positions, driver.placement.isa);
-            let share = FINEST_PROGRESS * (rows as f64 / finest_rows as f64).sqrt();
-            let stop = unfolding_stop(rows, finest_rows);
-            if let Role::Largest(_) = role {
-                driver.move_to_device(&mut simulation, stop.max_iterations)?;
+            if let Some(outline) = outlines.pop() {
+                outline.inflate(&bodies.csr, &mut positions);
             }
-            driver.run_stage_framed(
-                &mut simulation,
-                stop,
-                role.progress(done..done + share),
-                |positions| role.frame(hierarchy.to_finest(positions)),
-            )?;
+
+            let forces = design.forces(level_rows, FRESH_RATE, self.iterations(level_rows));
+            let simulation = Simulation::new(bodies, forces, positions, driver.placement.isa);
+            let share = work_of(level_rows) / all_work;
+            positions = self.run(simulation, &levels, done..done + share, driver)?;
             done += share;
 
-            positions = simulation.positions();
-            jitter = JITTER_PER_EDGE * mean_edge_length(&simulation.bodies().csr, &positions);
-            if let Some(parents) = hierarchy.parents.pop() {
+            positions = scaled(positions, 1.0 / length);
+            if let Some(parents) = levels.parents.pop() {
                 positions = at_parents(&positions, &parents);
             }
         }
-        Ok(Unfolded {
-            positions,
-            progress: done,
+        let unit = design.length(rows) / SPACING;
+        Ok(scaled(levels.to_component(positions), unit))
+    }
+
+    /// The outline on each level, the finest first. In three dimensions a mesh has no sides.
+    fn outlines(self, levels: &Levels) -> Vec<Outline> {
+        if self.dim != 2 {
+            return Vec::new();
+        }
+        let mut outlines = vec![Outline::new(&levels.bodies[0].csr)];
+        for (level, parents) in levels.parents.iter().enumerate() {
+            outlines.push(outlines[level].coarsened(parents));
+        }
+        outlines
+    }
+
+    /// Times an iteration on the finest level, from random positions.
+    fn choose_device(self, levels: &Levels, iterations: f64, driver: &mut Driver) -> Result<()> {
+        let Role::Largest(_) = self.role else {
+            return Ok(());
+        };
+        let isa = driver.placement.isa;
+        driver.choose_device(|| {
+            let rows = self.csr.rows();
+            let position = |row| random_point(self.key.at(row), self.dim, 1.0);
+            let positions = (0..rows as u32).map(position).collect();
+            let forces = self.design(levels).forces(rows, FRESH_RATE, 1);
+            Simulation::new(levels.bodies[0].clone(), forces, positions, isa)
+                .estimate(iterations as u32)
         })
     }
 
-    /// Runs the last stage, under short-range forces.
-    fn refine(self, unfolded: Unfolded, role: Role, driver: &mut Driver) -> Result<Positions> {
-        let rows = self.bodies.rows();
-        let mut positions = unfolded.positions;
-        pull_in_outliers(&mut positions);
-        let radius = (total_length(&positions) / rows as f64) as f32;
-        let wanted_radius = REFINING_RADIUS * (rows as f32).sqrt().sqrt();
-        let positions = scaled(positions, wanted_radius / radius.max(MIN_RADIUS));
-
-        let forces = refining(self.dim, rows);
-        let mut simulation = Simulation::new(self.bodies, forces, positions, driver.placement.isa);
-        if let Role::Largest(_) = role {
-            driver.move_to_device(&mut simulation, self.refining_stop.max_iterations)?;
+    /// Runs one level, which is the coarsest that `levels.parents` still leads to.
+    pub fn run(
+        self,
+        mut simulation: Simulation,
+        levels: &Levels,
+        progress: Range<f64>,
+        driver: &mut Driver,
+    ) -> Result<Positions> {
+        let stop = Stop::after(self.iterations(simulation.bodies().rows()));
+        match self.role {
+            Role::Largest(graph) => {
+                driver.move_to_device(&mut simulation, stop.max_iterations)?;
+                let to_frame = |positions| graph.by_row(&levels.to_component(positions));
+                driver.run_stage_framed(&mut simulation, stop, progress, to_frame)?;
+            }
+            Role::Other => {
+                driver.unrecorded(|driver| driver.run_stage(&mut simulation, stop, 1.0..1.0))?
+            }
         }
-        driver.run_stage_framed(
-            &mut simulation,
-            self.refining_stop,
-            role.progress(unfolded.progress..1.0),
-            |positions| role.frame(positions),
-        )?;
-        Ok(scaled(simulation.positions(), magnification(rows)))
+        Ok(simulation.positions())
     }
-}
-
-fn unfolding_stop(rows: usize, finest_rows: usize) -> Stop {
-    let iterations = FINEST_ITERATIONS * (finest_rows as f32 / rows as f32).sqrt();
-    Stop {
-        max_iterations: iterations.min(MAX_LEVEL_ITERATIONS) as u32,
-        tolerance: Some(UNFOLDING_TOLERANCE),
-    }
-}
-
-/// Ever coarser forms of a component.
-struct Hierarchy {
-    /// The finest first.
-    levels: Vec<Bodies>,
-    /// For each level but the coarsest, each row's row on the next.
-    parents: Vec<Vec<u32>>,
-}
-
-impl Hierarchy {
-    fn new(finest: Bodies, key: Key) -> Result<Self> {
-        let mut hierarchy = Self {
-            levels: vec![finest],
-            parents: Vec::new(),
-        };
-        while hierarchy.coarsest().rows() > COARSEST_ROWS {
-            let key = key.at(hierarchy.levels.len() as u32);
-            let coarser = coarsen(hierarchy.coarsest(), key)?;
-            hierarchy.levels.push(coarser.bodies);
-            hierarchy.parents.push(coarser.parents);
-        }
-        Ok(hierarchy)
-    }
-
-    fn coarsest(&self) -> &Bodies {
-        self.levels.last().expect("there is at least one level")
-    }
-
-    /// Puts each row of the finest level where its ancestor is.
-    fn to_finest(&self, mut positions: Positions) -> Positions {
-        for parents in self.parents.iter().rev() {
-            positions = at_parents(&positions, parents);
-        }
-        positions
-    }
-}
-
-/// Puts each row of a level where its parent is.
-fn at_parents(coarse_positions: &[Vector], parents: &[u32]) -> Positions {
-    let position = |&parent: &u32| coarse_positions[parent as usize];
-    parents.iter().map(position).collect()
-}
-
-/// Long-range repulsion flings loosely tied parts far out, and the picture would be mostly empty.
-/// This centres the layout, and makes distances logarithmic past a rim.
-fn pull_in_outliers(positions: &mut [Vector]) {
-    /// No mesh reaches further than this many times the median distance from the centre.
-    const RIM: f32 = 2.0;
-    /// How fast a distance still grows just past the rim.
-    const SLOPE: f32 = 0.5;
-    let centre = std::array::from_fn(|axis| median(positions.iter().map(|own| own[axis])));
-    let rim = RIM * median(positions.iter().map(|&own| distance(own, centre)));
-    for position in positions {
-        *position = subtract(*position, centre);
-        let in_rims = length(*position) / rim.max(f32::MIN_POSITIVE);
-        if in_rims > 1.0 {
-            let wanted_in_rims = 1.0 + SLOPE * libm::logf(in_rims);
-            *position = position.map(|x| x * wanted_in_rims / in_rims);
-        }
-    }
-}
-
-fn median(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values: Vec<f32> = values.collect();
-    let middle = values.len() / 2;
-    values.select_nth_unstable_by(middle, f32::total_cmp);
-    values[middle]
 }

@@ -1,68 +1,124 @@
-//! The masses and forces of the multilevel layout, and how they change with the size of a graph.
+//! The masses, forces and steps of the multilevel layout. The numbers were chosen on meshes, a power
+//! grid and graphs of co-authors together, and are the same for every graph.
 
 use crate::force::law::{Law, Model, Variant};
-use crate::force::points::{Bodies, Forces, Step};
+use crate::force::points::{Bodies, Forces, Step, Stress};
 use crate::graph::Csr;
 
-/// Up to here, summing all pairs is as quick as a tree.
-const MAX_ROWS_WHEN_EXACT: usize = 400;
-const THETA: f32 = 1.2;
-/// Below a quarter, or two leaves of one node would end on one point.
-const SOFTENING_PER_SCALING: f32 = 0.1;
-/// The strength of the t model's repulsion, on graphs up to a size.
-const SMALL_GRAPH_SCALING: f32 = 0.3;
-const SMALL_GRAPH_ROWS: f32 = 333.0;
+pub(super) const DEFAULT_BALANCE: f32 = 0.5;
 
-/// A hub pushes harder, which makes room for its neighbours.
+/// The t model's repulsion. With more, a mesh tears; with less, the pivots blur neighbourhoods.
+const SCALING: f32 = 0.16;
+/// Below a quarter of the scaling, or two leaves of one node would end on one point.
+const SOFTENING: f32 = 0.2 * SCALING;
+/// About how far apart neighbours lie under those.
+pub(super) const SPACING: f32 = 0.63;
+/// Nodes that are spread over a disc at that spacing are this times the root of their number apart.
+const ROOM: f32 = 0.46;
+
+/// The strength of the pivots on 1,000 rows, at the default balance. It falls as the eighth root of the rows.
+const STRESS: f32 = 3.0;
+/// At a balance of 0 it is this many times as large, and at 1 as small.
+const STRESS_RANGE: f32 = 1000.0;
+/// Coarse levels are there for the whole shape, and have the pivots this many times as strong.
+const COARSE_STRESS: f32 = 8.0;
+
+/// Adam's rates, in spacings: the first from the level above, the first from given positions, and the last.
+pub(super) const FRESH_RATE: f32 = 1.0;
+pub(super) const RESUMING_RATE: f32 = 0.3;
+const LAST_RATE: f32 = 0.02;
+
+/// A hub pushes a little harder, which makes room for its neighbours.
 pub(super) fn bodies(csr: Csr) -> Bodies {
-    let mass = |row| (csr.degree(row).max(1) as f32).sqrt() / 2.0;
+    const DEGREE_OF_UNIT_MASS: f32 = 4.0;
+    let mass = |row| {
+        (csr.degree(row).max(1) as f32 / DEGREE_OF_UNIT_MASS)
+            .sqrt()
+            .sqrt()
+    };
     let masses = (0..csr.rows() as u32).map(mass).collect();
     Bodies::new(csr, masses)
 }
 
-/// The long-range forces under which each level spreads out.
-pub(super) fn unfolding(dim: usize, rows: usize) -> Forces {
-    forces(dim, rows, Model::Fa, 1.0)
+/// A level with fewer rows is cheaper, and gets more.
+pub(super) fn iterations(rows: usize) -> u32 {
+    const ITERATIONS_TIMES_ROOT: f32 = 30_000.0;
+    (ITERATIONS_TIMES_ROOT / (rows as f32).sqrt()).clamp(30.0, 400.0) as u32
 }
 
-/// The short-range forces of the last stage. The more nodes push, the less each does: else the push
-/// would outgrow the edges, and scatter communities.
-pub(super) fn refining(dim: usize, rows: usize) -> Forces {
-    forces(dim, rows, Model::T, SMALL_GRAPH_SCALING / crowding(rows))
+/// Barnes-Hut's θ. The t model's push fades fast, so a large graph can afford a coarse tree.
+fn theta(rows: usize) -> f32 {
+    match rows {
+        // Summing all pairs is as quick as a tree.
+        ..=400 => 0.0,
+        401..=30_000 => 1.2,
+        _ => 2.0,
+    }
 }
 
-/// Under [`refining`], distances shrink as the fourth root of the crowding. This is the power of two
-/// that comes nearest to undoing that.
-pub(super) fn magnification(rows: usize) -> f32 {
-    let doublings = (crowding(rows) as u32).ilog2();
-    let rounded_quarter = (doublings + 2) / 4;
-    (1u32 << rounded_quarter) as f32
+/// What the forces of all levels of a component follow from.
+#[derive(Clone, Copy)]
+pub(super) struct Design {
+    pub dim: usize,
+    pub balance: f32,
+    pub finest_rows: usize,
+    pub mean_hops: f32,
 }
 
-/// How many times larger than a small graph this is.
-fn crowding(rows: usize) -> f32 {
-    (rows as f32 / SMALL_GRAPH_ROWS).max(1.0)
-}
+impl Design {
+    /// That of a large graph, where none is at hand.
+    pub fn usual(dim: usize) -> Self {
+        Self {
+            dim,
+            balance: DEFAULT_BALANCE,
+            finest_rows: 1 << 20,
+            mean_hops: 1.0,
+        }
+    }
 
-fn forces(dim: usize, rows: usize, model: Model, scaling: f32) -> Forces {
-    let law = Law {
-        model,
-        softening: SOFTENING_PER_SCALING * scaling,
-        variant: Variant::Plain,
-    };
-    Forces {
-        dim,
-        attraction: law,
-        repulsion: law,
-        scaling,
-        theta: if rows > MAX_ROWS_WHEN_EXACT {
-            THETA
+    /// How long a path of the mean length is on a level: long enough for its hops, as a chain needs,
+    /// and for all rows to have room, as a small world needs.
+    pub fn length(self, rows: usize) -> f32 {
+        let root = |number: f32| libm::powf(number, 1.0 / self.dim as f32);
+        let by_hops = self.mean_hops * root(rows as f32 / self.finest_rows as f32);
+        let by_room = ROOM * root(rows as f32);
+        SPACING * libm::hypotf(by_hops, by_room)
+    }
+
+    pub fn forces(self, rows: usize, first_rate: f32, iterations: u32) -> Forces {
+        let law = Law {
+            model: Model::T,
+            softening: SOFTENING,
+            variant: Variant::Plain,
+        };
+        Forces {
+            dim: self.dim,
+            attraction: law,
+            repulsion: law,
+            scaling: SCALING,
+            theta: theta(rows),
+            gravity: 0.0,
+            strong_gravity: false,
+            barrier: None,
+            stress: Some(Stress {
+                strength: self.stress(rows),
+                length: self.length(rows),
+            }),
+            step: Step::Adam {
+                rate: first_rate * SPACING,
+                decay: libm::powf(LAST_RATE / first_rate, 1.0 / iterations.max(1) as f32),
+            },
+        }
+    }
+
+    fn stress(self, rows: usize) -> f32 {
+        let by_size = libm::powf(1000.0 / rows as f32, 1.0 / 8.0);
+        let by_balance = libm::powf(STRESS_RANGE, 1.0 - self.balance / DEFAULT_BALANCE);
+        let by_level = if rows < self.finest_rows {
+            COARSE_STRESS
         } else {
-            0.0
-        },
-        gravity: 0.0,
-        strong_gravity: false,
-        barrier: None,
-        step: Step::Adaptive { tolerance: 1.0 },
+            1.0
+        };
+        STRESS * by_size * by_balance * by_level
     }
 }

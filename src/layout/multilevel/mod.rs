@@ -1,39 +1,39 @@
-//! The default layout. Each component is coarsened to a few nodes, which are laid out; each finer
-//! level then starts from the one above. Long-range repulsion unfolds the coarse levels. The finest
-//! ends under the t model, whose forces are short in range and leave neighbours nearest to each other.
+//! The default layout. Under the t model, whose forces are short in range, neighbours end nearest to
+//! each other. Weak springs to a few pivots keep the lengths of paths, and with them the whole shape.
+//!
+//! Each component's coarsest level starts from Pivot MDS, and each finer one from the level above.
 
-mod coarsen;
 mod component;
 mod forces;
+mod levels;
+mod mds;
+mod outline;
 mod pack;
+mod resume;
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::driver::{Driver, Stop};
+use super::driver::Driver;
+use super::options::in_range;
 use super::start::{Start, relative_springs};
-use super::{LayoutOptions, Placed, Positions};
+use super::{LayoutOptions, Placed, Positions, flattened};
+use crate::base::option::BALANCE;
 use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
-use crate::force::points::vector::{Vector, distance};
+use crate::force::points::vector::{Vector, distance, radius};
 use crate::force::points::{Bodies, Simulation};
-use crate::graph::{Components, Csr, Graph, inverse};
+use crate::graph::{Components, Csr, Graph, inverse, picked};
 use crate::report::to_json;
 use crate::simd::Isa;
 use component::{Component, Role};
-use forces::{bodies, magnification, refining};
+use forces::{DEFAULT_BALANCE, Design, FRESH_RATE};
+use levels::with_pivots;
 use pack::pack;
+use resume::Given;
 
-/// Positions are worked out with edges about 1 long, and handed over this many times larger, where
-/// Gephi's nodes fit between them. A power of two, so that a pinned position comes back exactly.
+/// About how long the edges of a fresh layout are, so that Gephi's nodes fit between their ends.
 const UNIT: f32 = 32.0;
-/// Components are set as far apart as the mean edge is long, but no further than this.
-const MAX_GAP: f32 = 1.5;
-/// When the last stage ends, unless the options give a number of iterations.
-const REFINING_STOP: Stop = Stop {
-    max_iterations: 300,
-    tolerance: Some(0.004),
-};
 
 pub(super) fn run(
     graph: &Graph,
@@ -41,32 +41,77 @@ pub(super) fn run(
     dim: usize,
     driver: &mut Driver,
 ) -> Result<Placed> {
-    let positions = match options.init {
-        Some(_) => refine_init(graph, options, dim, driver)?,
-        None => lay_out_components(graph, options, dim, driver)?,
-    };
-    // The last stage is a polish, which need not come to rest.
-    if driver.converged == Some(false) {
-        driver.converged = None;
+    let balance = balance(options)?;
+    let sorted = SortedByComponent::new(relative_springs(graph)?)?;
+    let start = Start::new(graph, options, dim, UNIT, driver.observer)?;
+    let first_positions = sorted.by_place(&start.positions());
+    let is_given = sorted.by_place(&start.is_given);
+    let pinned = sorted.by_place(&start.pinned);
+    let edge_length = mean_edge_length(&sorted.csr, &first_positions, &is_given);
+
+    let mut positions = Positions::new();
+    let mut fresh_components = Vec::new();
+    for places in &sorted.components {
+        let component = Component {
+            csr: &sorted.csr.slice(places.clone()),
+            role: match places.start {
+                0 => Role::Largest(&sorted),
+                _ => Role::Other,
+            },
+            dim,
+            balance,
+            key: Key::new(options.seed, Purpose::Start).at(places.start as u32),
+            iterations: options.iterations,
+        };
+        let given = Given {
+            positions: &first_positions[places.clone()],
+            is_given: &is_given[places.clone()],
+            pinned: &pinned[places.clone()],
+            edge_length,
+        };
+        if given.is_given.contains(&true) {
+            positions.extend(component.resume(&given, driver)?);
+        } else {
+            let unit = edge_length.unwrap_or(UNIT);
+            positions.extend(scaled(component.lay_out(driver)?, unit));
+            fresh_components.push(places.clone());
+        }
     }
+    pack(
+        &mut positions,
+        &fresh_components,
+        edge_length.unwrap_or(UNIT),
+    );
+
+    // Where every node is pinned, no stage has run.
+    let forces = driver
+        .forces
+        .unwrap_or_else(|| Design::usual(dim).forces(1, FRESH_RATE, 1));
+    let mut settings = to_json(&forces);
+    settings["balance"] = balance.into();
     Ok(Placed {
-        positions,
-        settings: to_json(&refining(dim, graph.node_count())),
+        points: flattened(&sorted.by_row(&positions), dim),
+        settings,
     })
 }
 
-/// The forces of the small levels, of the large ones, and of the last stage.
-#[cfg(feature = "cli")]
-pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::Forces> {
-    let many_rows = 1 << 20;
-    vec![
-        forces::unfolding(dim, 1),
-        forces::unfolding(dim, many_rows),
-        refining(dim, many_rows),
-    ]
+fn balance(options: &LayoutOptions) -> Result<f32> {
+    in_range(
+        BALANCE,
+        options.balance.unwrap_or(DEFAULT_BALANCE),
+        0.0..=1.0,
+    )
 }
 
-/// The last stage alone, on the whole graph: what continues from `init`, and what `verify_layout` checks.
+/// The forces of the small levels, and of the large ones.
+#[cfg(feature = "cli")]
+pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::Forces> {
+    let design = Design::usual(dim);
+    let forces = |rows| design.forces(rows, FRESH_RATE, 1);
+    vec![forces(1), forces(design.finest_rows)]
+}
+
+/// The finest level alone, on the whole graph, for `verify_layout` to check.
 pub(super) fn simulation(
     graph: &Graph,
     options: &LayoutOptions,
@@ -74,56 +119,28 @@ pub(super) fn simulation(
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
     let rows = graph.node_count();
-    let spread = UNIT * (rows as f32).sqrt();
-    let start = Start::new(graph, options, dim, spread, observer)?;
+    let start = Start::new(graph, options, dim, UNIT, observer)?;
+    let positions = start.positions();
+    let key = Key::new(options.seed, Purpose::Start);
     let bodies = Bodies {
         pinned: start.pinned,
-        ..bodies(relative_springs(graph)?)
+        ..with_pivots(relative_springs(graph)?, key)
     };
-    let positions = scaled(start.positions, 1.0 / (UNIT * magnification(rows)));
+    let design = Design {
+        dim,
+        balance: balance(options)?,
+        finest_rows: rows,
+        mean_hops: bodies.pivots.mean_hops,
+    };
+    let forces = design.forces(rows, FRESH_RATE, options.iterations.unwrap_or_default());
+    let factor = design.length(rows) / radius(&positions).max(1.0);
     let isa = Isa::new(options.compute.simd)?;
-    Ok(Simulation::new(bodies, refining(dim, rows), positions, isa))
-}
-
-fn refine_init(
-    graph: &Graph,
-    options: &LayoutOptions,
-    dim: usize,
-    driver: &mut Driver,
-) -> Result<Positions> {
-    let mut simulation = simulation(graph, options, dim, driver.observer)?;
-    let stop = REFINING_STOP.unless_given(options.iterations);
-    driver.move_to_device(&mut simulation, stop.max_iterations)?;
-    driver.run_stage(&mut simulation, stop, 0.0..1.0)?;
-    let factor = UNIT * magnification(graph.node_count());
-    Ok(scaled(simulation.positions(), factor))
-}
-
-/// Lays out each component alone, and sets them side by side.
-fn lay_out_components(
-    graph: &Graph,
-    options: &LayoutOptions,
-    dim: usize,
-    driver: &mut Driver,
-) -> Result<Positions> {
-    let sorted = SortedByComponent::new(relative_springs(graph)?)?;
-    let mut positions = Positions::new();
-    for places in &sorted.components {
-        let component = Component {
-            bodies: bodies(sorted.csr.slice(places.clone())),
-            dim,
-            key: Key::new(options.seed, Purpose::Start).at(places.start as u32),
-            refining_stop: REFINING_STOP.unless_given(options.iterations),
-        };
-        positions.extend(if places.start == 0 {
-            component.lay_out(Role::Largest(&sorted), driver)?
-        } else {
-            driver.unrecorded(|driver| component.lay_out(Role::Other, driver))?
-        });
-    }
-    let gap = mean_edge_length(&sorted.csr, &positions).min(MAX_GAP);
-    pack(&mut positions, &sorted.components, gap);
-    Ok(scaled(sorted.by_row(&positions), UNIT))
+    Ok(Simulation::new(
+        bodies,
+        forces,
+        scaled(positions, factor),
+        isa,
+    ))
 }
 
 /// A graph whose rows have moved to new *places*, so that each component's are together, the largest first.
@@ -131,30 +148,36 @@ struct SortedByComponent {
     csr: Csr,
     /// The places of each component.
     components: Vec<Range<usize>>,
+    row_of_place: Vec<u32>,
     place_of_row: Vec<u32>,
 }
 
 impl SortedByComponent {
     fn new(mut csr: Csr) -> Result<Self> {
-        let Components { of_row, sizes } = Components::new(&csr);
-        let component_of = |row: u32| of_row[row as usize] as usize;
-        let mut order: Vec<u32> = (0..csr.rows() as u32).collect();
-        order.sort_by_key(|&row| (Reverse(sizes[component_of(row)]), component_of(row)));
+        let mut members = Components::new(&csr).members();
+        members.sort_by_key(|rows| Reverse(rows.len()));
+        let order = members.concat();
         if !order.is_sorted() {
             csr = csr.reordered(&order)?;
         }
 
         let mut components = Vec::new();
         let mut first = 0;
-        for members in order.chunk_by(|&a, &b| component_of(a) == component_of(b)) {
-            components.push(first..first + members.len());
-            first += members.len();
+        for rows in members {
+            components.push(first..first + rows.len());
+            first += rows.len();
         }
         Ok(Self {
             csr,
             components,
             place_of_row: inverse(&order),
+            row_of_place: order,
         })
+    }
+
+    /// Something about each row, in the order of the places.
+    fn by_place<T: Copy + Send + Sync>(&self, values: &[T]) -> Vec<T> {
+        picked(values, &self.row_of_place)
     }
 
     /// The positions of the first places, back in the order of the rows. Rows that have none get NaN.
@@ -171,14 +194,17 @@ fn scaled(mut positions: Positions, factor: f32) -> Positions {
     positions
 }
 
-/// It is 1 if there is no edge, or none with a length.
-fn mean_edge_length(csr: &Csr, positions: &[Vector]) -> f32 {
+/// That of the edges between given positions, if any has a length.
+fn mean_edge_length(csr: &Csr, positions: &[Vector], is_given: &[bool]) -> Option<f32> {
     let mut total = 0.0;
-    for row in 0..csr.rows() {
+    let mut count = 0.0;
+    for row in (0..csr.rows()).filter(|&row| is_given[row]) {
         for &other in csr.neighbors(row as u32) {
-            total += f64::from(distance(positions[row], positions[other as usize]));
+            if is_given[other as usize] {
+                total += f64::from(distance(positions[row], positions[other as usize]));
+                count += 1.0;
+            }
         }
     }
-    let mean = (total / csr.arc_count() as f64) as f32;
-    if mean > 0.0 { mean } else { 1.0 }
+    (total > 0.0).then(|| (total / count) as f32)
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use crate::force::points::vector::{Vector, length, subtract};
+use crate::force::points::vector::{Vector, add, distance, subtract};
 
 /// A component, as the circle around it.
 struct Disc {
@@ -11,23 +11,39 @@ struct Disc {
     rows: Range<usize>,
 }
 
-/// Leaves the widest component at the centre, and sets the others around it in rings, by falling width.
+/// Sets some components in rings, by falling width, around all other rows. If there are none, the
+/// widest component takes the centre.
 pub(super) fn pack(positions: &mut [Vector], components: &[Range<usize>], gap: f32) {
+    let mut stays = vec![true; positions.len()];
     let mut discs = Vec::new();
     for rows in components {
+        stays[rows.clone()].fill(false);
         let members = &mut positions[rows.clone()];
-        move_to_origin(members);
-        let reach = members.iter().copied().map(length).fold(0.0, f32::max);
+        let middle = middle_of(members);
         discs.push(Disc {
-            radius: reach + gap / 2.0,
+            radius: reach(members, middle) + gap / 2.0,
             rows: rows.clone(),
         });
+        for position in members {
+            *position = subtract(*position, middle);
+        }
     }
     discs.sort_by(|a, b| b.radius.total_cmp(&a.radius));
 
-    // Every graph has a node, and so a component.
-    let mut filled_radius = discs[0].radius;
-    let mut waiting = &discs[1..];
+    let staying_rows = (0..positions.len()).filter(|&row| stays[row]);
+    let staying: Vec<Vector> = staying_rows.map(|row| positions[row]).collect();
+    if staying.is_empty() {
+        return arrange_in_rings(&discs[1..], discs[0].radius, positions);
+    }
+    let middle = middle_of(&staying);
+    arrange_in_rings(&discs, reach(&staying, middle) + gap / 2.0, positions);
+    for row in components.iter().cloned().flatten() {
+        positions[row] = add(positions[row], middle);
+    }
+}
+
+/// The discs start at the origin, and end outside `filled_radius`.
+fn arrange_in_rings(mut waiting: &[Disc], mut filled_radius: f32, positions: &mut [Vector]) {
     while let Some(widest) = waiting.first() {
         let ring = Ring {
             inner_radius: filled_radius,
@@ -40,17 +56,20 @@ pub(super) fn pack(positions: &mut [Vector], components: &[Range<usize>], gap: f
     }
 }
 
-/// Moves the middle of the bounding box to the origin.
-fn move_to_origin(positions: &mut [Vector]) {
-    let middle = std::array::from_fn(|axis| {
+/// The middle of the bounding box.
+fn middle_of(positions: &[Vector]) -> Vector {
+    std::array::from_fn(|axis| {
         let coordinates = positions.iter().map(|position| position[axis]);
         let low = coordinates.clone().fold(f32::MAX, f32::min);
         let high = coordinates.fold(f32::MIN, f32::max);
         (low + high) / 2.0
-    });
-    for position in positions {
-        *position = subtract(*position, middle);
-    }
+    })
+}
+
+/// The largest distance from a point.
+fn reach(positions: &[Vector], from: Vector) -> f32 {
+    let distances = positions.iter().map(|&position| distance(position, from));
+    distances.fold(0.0, f32::max)
 }
 
 /// A ring that is as thick as its first disc is wide.

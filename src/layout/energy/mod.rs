@@ -1,11 +1,13 @@
 //! A layout as plain optimisation, by Adam. The minimum distance is a penalty that stiffens in
 //! stages; what little overlap it leaves is then removed outright.
 
+mod any_dimension;
+
 use super::driver::{Driver, Stop};
-use super::options::in_range;
+use super::options::{POINT_DIMS, in_range};
 use super::separate::separate;
 use super::start::{Start, relative_springs};
-use super::{EnergySettings, LayoutOptions, Method, Placed};
+use super::{EnergySettings, LayoutOptions, Method, Placed, flattened};
 use crate::base::error::require;
 use crate::base::option::{
     ATTRACTION, CENTERING, ENERGY_REPULSION, METHOD, MIN_DISTANCE, RESTARTS,
@@ -16,6 +18,7 @@ use crate::force::points::{Barrier, Bodies, Forces, Simulation, Step};
 use crate::graph::{Csr, Graph};
 use crate::report::to_json;
 use crate::simd::Isa;
+use crate::vectors::Points;
 
 const MAX_NODES: usize = 20_000;
 const DEFAULT_ITERATIONS: u32 = 3000;
@@ -25,8 +28,8 @@ const SOFTENING: f32 = 1e-6;
 
 /// Adam's first rate from a random start, as a share of the layout's radius, so that nodes can cross it.
 const FIRST_RATE_PER_RADIUS: f32 = 0.3;
-/// Its first rate from given positions, whose arrangement should be kept.
-const FIRST_RATE_FROM_INIT: f32 = 0.02;
+/// The same from given positions, whose arrangement should be kept.
+const FIRST_RATE_FROM_INIT: f32 = 0.01;
 const LAST_RATE: f32 = 0.001;
 
 struct Stage {
@@ -88,7 +91,8 @@ impl EnergySettings {
 
 /// The result of one of the restarts.
 struct Attempt {
-    simulation: Simulation,
+    points: Points,
+    pinned: Vec<bool>,
     losses: Vec<f64>,
     converged: Option<bool>,
 }
@@ -107,6 +111,13 @@ pub(super) fn run(
     };
     let all_iterations = iterations(options).saturating_mul(restarts);
 
+    if !POINT_DIMS.contains(&dim) {
+        driver.stay_on_cpu(
+            &options.compute,
+            "a GPU runs the energy layout only in 2 or 3 dimensions",
+        )?;
+    }
+
     let mut best: Option<Attempt> = None;
     for restart in 0..restarts {
         // The high bits change, so that the restarts of neighbouring seeds differ.
@@ -114,30 +125,28 @@ pub(super) fn run(
             seed: options.seed.wrapping_add(u64::from(restart) << 32),
             ..options.clone()
         };
-        let mut simulation = simulation(graph, &options, &settings, dim, driver.observer)?;
-        driver.move_to_device(&mut simulation, all_iterations)?;
         let progress = |share: f64| (f64::from(restart) + share) / f64::from(restarts);
-        let attempt = minimise(simulation, &options, driver, progress)?;
+        let attempt = if POINT_DIMS.contains(&dim) {
+            let mut simulation = simulation(graph, &options, &settings, dim, driver.observer)?;
+            driver.move_to_device(&mut simulation, all_iterations)?;
+            minimise(simulation, &options, driver, progress)?
+        } else {
+            any_dimension::minimise(graph, &options, &settings, dim, driver, progress)?
+        };
         let beats =
             |best: &Attempt| !driver.interrupted && attempt.losses.last() < best.losses.last();
         if best.as_ref().is_none_or(beats) {
             best = Some(attempt);
         }
     }
-    let best = best.expect("there is at least one restart");
+    let mut best = best.expect("there is at least one restart");
     driver.losses = best.losses;
     driver.converged = best.converged;
 
-    let mut positions = best.simulation.positions();
     let radii = vec![settings.min_distance / 2.0; graph.node_count()];
-    separate(
-        &mut positions,
-        &radii,
-        &best.simulation.bodies().pinned,
-        dim,
-    );
+    separate(&mut best.points, &radii, &best.pinned);
     Ok(Placed {
-        positions,
+        points: best.points,
         settings: to_json(&settings),
     })
 }
@@ -164,7 +173,8 @@ fn minimise(
         driver.run_stage(&mut simulation, stop, progress)?;
     }
     Ok(Attempt {
-        simulation,
+        points: flattened(&simulation.positions(), simulation.forces().dim),
+        pinned: simulation.bodies().pinned.clone(),
         losses: std::mem::take(&mut driver.losses),
         converged: driver.converged,
     })
@@ -182,23 +192,50 @@ pub(super) fn simulation(
     dim: usize,
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
-    let nodes = graph.node_count();
-    let springs = settings.springs(graph)?;
-    let expected_radius = (nodes as f32).sqrt();
-    let start = Start::new(graph, options, dim, expected_radius, observer)?;
+    let start = start(graph, options, dim, observer)?;
+    let forces = settings.forces(dim, adam(options, &start.points));
+    let positions = start.positions();
     let bodies = Bodies {
         pinned: start.pinned,
-        ..Bodies::new(springs, vec![1.0; nodes])
+        ..Bodies::new(settings.springs(graph)?, vec![1.0; graph.node_count()])
     };
+    let isa = Isa::new(options.compute.simd)?;
+    Ok(Simulation::new(bodies, forces, positions, isa))
+}
 
+/// About how far a layout of so many nodes reaches.
+fn expected_radius(nodes: usize) -> f32 {
+    (nodes as f32).sqrt()
+}
+
+fn start(
+    graph: &Graph,
+    options: &LayoutOptions,
+    dim: usize,
+    observer: &mut dyn Observer,
+) -> Result<Start> {
+    Start::new(
+        graph,
+        options,
+        dim,
+        expected_radius(graph.node_count()),
+        observer,
+    )
+}
+
+/// The steps from this start. Given positions may be of any scale, and must be able to shrink to the energy's.
+fn adam(options: &LayoutOptions, start: &Points) -> Step {
+    let expected_radius = expected_radius(start.len());
     let rate = match options.init {
-        Some(_) => FIRST_RATE_FROM_INIT,
+        Some(_) => FIRST_RATE_FROM_INIT * start.radius().max(expected_radius),
         None => FIRST_RATE_PER_RADIUS * expected_radius,
     };
     let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
-    let forces = settings.forces(dim, Step::Adam { rate, decay });
-    let isa = Isa::new(options.compute.simd)?;
-    Ok(Simulation::new(bodies, forces, start.positions, isa))
+    Step::Adam { rate, decay }
+}
+
+fn softened(squared_distance: f32) -> f32 {
+    squared_distance + SOFTENING
 }
 
 // The derivative of a term w d² is 2 w d, which gives the factors of 2 here.
@@ -232,6 +269,7 @@ impl Settings {
                 distance: self.min_distance,
                 stiffness: STAGES[0].stiffness,
             }),
+            stress: None,
             step,
         }
     }

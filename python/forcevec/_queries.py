@@ -1,0 +1,143 @@
+"""Questions about a graph or its vectors: communities, nearest nodes and missing edges."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._call import EMBED_SECTIONS, Call, to_json
+from ._inputs import read
+from ._results import load, vectors_of
+
+
+class Communities(Mapping[Hashable, int]):
+    """Each node's community: `communities[node]`. Community 0 is the largest."""
+
+    def __init__(self, of_node: dict[Hashable, int], modularity: float, notes: list[str]) -> None:
+        self._of_node = of_node
+        self.modularity = modularity
+        self.notes = notes
+
+    def __getitem__(self, node: Hashable) -> int:
+        return self._of_node[node]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._of_node)
+
+    def __len__(self) -> int:
+        return len(self._of_node)
+
+    def __repr__(self) -> str:
+        count = 1 + max(self.values())
+        return f"<{count} communities of {len(self)} nodes, modularity {self.modularity:.3f}>"
+
+    def to_sets(self) -> list[set[Hashable]]:
+        """The nodes of each community, as networkx has them."""
+        sets: list[set[Hashable]] = [set() for _ in range(1 + max(self.values()))]
+        for node, community in self.items():
+            sets[community].add(node)
+        return sets
+
+
+@dataclass(repr=False, eq=False)
+class Pairs:
+    """Three columns of equal length, each source's best first. Iterating gives their rows.
+
+    `quality` holds what the call measured of itself: `recall`, or `hits_at_10` and
+    `path_hits_at_10`.
+    """
+
+    source: list[Hashable]
+    target: list[Hashable]
+    score: NDArray[np.float32]
+    quality: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def __iter__(self) -> Iterator[tuple[Hashable, Hashable, float]]:
+        return zip(self.source, self.target, self.score.tolist(), strict=True)
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __repr__(self) -> str:
+        figures = "".join(f", {name} {value:.3f}" for name, value in self.quality.items())
+        return f"<{len(self)} pairs{figures}>"
+
+    def to_pandas(self) -> Any:
+        """A frame with the columns source, target and score."""
+        import pandas
+
+        return pandas.DataFrame({"source": self.source, "target": self.target, "score": self.score})
+
+
+def _pairs(found: "_native._Pairs", keys: Sequence[Hashable], call: Call) -> Pairs:
+    return Pairs(
+        source=[keys[index] for index in found["sources"].tolist()],
+        target=[keys[index] for index in found["targets"].tolist()],
+        score=found["scores"],
+        quality=found["quality"],
+        notes=call.notes,
+    )
+
+
+def communities(
+    graph: Any, *, resolution: float = 1.0, seed: int = 0, **options: Any
+) -> Communities:
+    """Finds connected groups with many edges inside, by the Leiden algorithm.
+
+    A `resolution` above 1 gives more and smaller ones. `graph` and the options for reading it are
+    those of `embed`.
+
+    >>> communities([("a", "b"), ("c", "d")]).to_sets() == [{"a", "b"}, {"c", "d"}]
+    True
+    """
+    call = Call(options)
+    given = read(graph, call, options)
+    settings = to_json({**options, "resolution": resolution, "seed": seed})
+    numbers, modularity = given.native.communities(call.job, settings)
+    return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, call.notes)
+
+
+def similar(
+    vectors: Any, *, top: int = 10, metric: str = "cosine", exact: bool = False, **options: Any
+) -> Pairs:
+    """The `top` nearest other vectors of every vector, by "cosine" or "distance".
+
+    `vectors` is a result, a mapping of nodes to vectors, or a path. Among very many the search is
+    approximate, unless `exact` is set.
+
+    >>> similar({"a": [0.0], "b": [1.0], "c": [3.0]}, top=1, metric="distance").target
+    ['b', 'a', 'b']
+    """
+    call = Call(options)
+    if not isinstance(vectors, Mapping):
+        vectors = load(vectors)
+    settings = to_json({**options, "top": top, "metric": metric, "exact": exact}, EMBED_SECTIONS)
+    return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), list(vectors), call)
+
+
+def suggest(
+    graph: Any,
+    sources: Iterable[Hashable] | None = None,
+    *,
+    top: int = 10,
+    seed: int = 0,
+    **options: Any,
+) -> Pairs:
+    """The `top` likeliest missing edges of some nodes, or of all.
+
+    `graph` and the options for reading it are those of `embed`.
+
+    >>> suggest([("a", "b"), ("a", "c"), ("b", "c"), ("c", "d")], ["a"]).target
+    ['d']
+    """
+    call = Call(options)
+    given = read(graph, call, options)
+    if isinstance(sources, str):
+        sources = [sources]
+    ids = None if sources is None else given.ids_for(sources)
+    settings = to_json({**options, "sources": ids, "top": top, "seed": seed}, EMBED_SECTIONS)
+    return _pairs(given.native.suggest(call.job, settings), given.keys, call)

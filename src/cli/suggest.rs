@@ -1,0 +1,46 @@
+//! `forcevec suggest`
+
+use std::path::PathBuf;
+
+use super::Console;
+use super::shared::{GraphInput, write_pairs};
+use crate::device::Compute;
+use crate::io::export::TableFile;
+use crate::query::{SuggestOptions, suggest};
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(after_help = "Example: forcevec suggest friends.csv alice bob")]
+pub(super) struct Arguments {
+    /// Where to write the table source,target,score: .csv, .tsv or .parquet. Each source's best comes first
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// How many to list for each node
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
+    top: usize,
+    /// The same seed gives the same suggestions
+    #[arg(long, value_name = "N", default_value_t)]
+    seed: u64,
+    #[command(flatten)]
+    graph: GraphInput,
+    /// The ids to find edges for (default: all)
+    #[arg(allow_negative_numbers = true, help_heading = "Arguments")]
+    node: Vec<String>,
+    #[command(flatten)]
+    compute: Compute,
+}
+
+pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    arguments.graph.protect([&arguments.output])?;
+    let file = TableFile::check(&arguments.output)?;
+    let graph = arguments.graph.read(console)?;
+    let options = SuggestOptions {
+        sources: (!arguments.node.is_empty()).then_some(arguments.node),
+        top: Some(arguments.top),
+        seed: arguments.seed,
+        compute: arguments.compute,
+    };
+    let found = suggest(&graph, &options, console)?;
+    console.end_progress();
+    Ok(write_pairs(&file, &graph.ids, &found.pairs)?)
+}

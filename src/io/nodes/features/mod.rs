@@ -1,0 +1,154 @@
+//! Reads the features of nodes: a table with ids, or a matrix whose row i belongs to the id i.
+
+mod table;
+
+use std::path::Path;
+
+use super::{ID_NAMES, IsNode, NodeSheet};
+use crate::base::error::bad_input;
+use crate::base::memory::require_room;
+use crate::base::{Observer, Result};
+use crate::graph::{Graph, Ids};
+use crate::io::extension;
+use crate::io::input::{Input, display_path};
+use crate::io::npy::{self, Array};
+use crate::io::npz::Archive;
+use crate::io::scipy::SavedMatrix;
+use crate::vectors::Features;
+use table::FeatureTable;
+
+/// Data sets for graph learning put a prefix before the names that SciPy uses.
+const SPARSE_PREFIXES: &[&str] = &["", "attr_", "attr_matrix."];
+const DENSE_ARRAYS: &[&str] = &[
+    "features",
+    "x",
+    "X",
+    "node_features",
+    "node_feat",
+    "attr_matrix",
+    "arr_0",
+];
+
+/// Reads the features of a graph's nodes: a table with a column of ids (CSV, TSV or Parquet), or a sparse
+/// `.npz` or dense `.npy` whose row i belongs to the node with the id i.
+pub fn read_features(
+    path: impl AsRef<Path>,
+    graph: &Graph,
+    observer: &mut dyn Observer,
+) -> Result<Features> {
+    let path = path.as_ref();
+    let is_node = |id: &str| graph.node(id).is_some();
+    let features = match &*extension(path) {
+        "npy" | "npz" => read_matrix(path),
+        "parquet" => read_parquet(path, &is_node, observer),
+        _ => read_sheet(path, &is_node, observer),
+    };
+    features.map_err(|error| error.in_file(display_path(path)))
+}
+
+fn read_matrix(path: &Path) -> Result<Features> {
+    let bytes = Input::open(path)?.into_bytes()?;
+    if bytes.starts_with(npy::MAGIC) {
+        return from_dense(&Array::parse(bytes)?);
+    }
+    let mut archive = Archive::new(bytes)?;
+    if let Some(mut matrix) = SavedMatrix::find(&mut archive, SPARSE_PREFIXES) {
+        let [rows, _] = matrix.shape()?;
+        let mut entries = Vec::new();
+        matrix.for_each_entry(|[row, column], value| {
+            entries.push((row as usize, column as usize, value.unwrap_or(1.0) as f32));
+            Ok(())
+        })?;
+        return numbered(rows, entries);
+    }
+    match archive.first_array(DENSE_ARRAYS)? {
+        Some(array) => from_dense(&array),
+        None => Err(archive.lacks("a sparse matrix or an array `features`")),
+    }
+}
+
+fn from_dense(array: &Array) -> Result<Features> {
+    let (rows, width) = match array.shape[..] {
+        [rows] => (rows, 1),
+        [rows, width] => (rows, width),
+        _ => bad_input!(
+            "an array of shape {:?} is no matrix; save a row for each node",
+            array.shape
+        ),
+    };
+    let entry = |index: usize| (index / width, index % width, array.number(index) as f32);
+    numbered(rows as u64, (0..array.len()).map(entry))
+}
+
+fn numbered(rows: u64, entries: impl IntoIterator<Item = (usize, usize, f32)>) -> Result<Features> {
+    /// Each row becomes a node, with a few vectors on the way to its own.
+    const BYTES_PER_ROW: u64 = 1024;
+    let what = format!("a matrix of {rows} rows");
+    require_room(
+        rows.saturating_mul(BYTES_PER_ROW),
+        &what,
+        "give a table with ids, of the rows that are in use",
+    )?;
+    let ids: Ids = (0..rows).map(|row| row.to_string()).collect();
+    Ok(Features {
+        is_numbered: true,
+        ..Features::from_entries(ids, entries)?
+    })
+}
+
+fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Features> {
+    let NodeSheet {
+        mut sheet,
+        id_column,
+    } = NodeSheet::open(path, is_node, observer)?;
+    let width = sheet.header.as_ref().map_or(sheet.width(), Vec::len);
+    let names = sheet.header.clone().unwrap_or_else(|| {
+        (1..=width)
+            .map(|number| format!("column{number}"))
+            .collect()
+    });
+    let marks = (0..width)
+        .map(|column| sheet.decimal_mark(column))
+        .collect();
+    let mut table = FeatureTable::new(names, marks, id_column);
+    sheet.for_each_row(|cells| table.add_row(cells))?;
+    sheet.report_encoding(observer);
+    table.finish(observer)
+}
+
+#[cfg(feature = "parquet")]
+fn read_parquet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Features> {
+    use crate::io::sheet::{Decimal, find_named};
+    let file = crate::io::parquet::ParquetTable::new(Input::open(path)?.into_bytes()?)?;
+    let mut table = None;
+    file.for_each_row(|cells| {
+        let table = table.get_or_insert_with(|| {
+            let pandas_index = file
+                .header
+                .iter()
+                .position(|name| name == "__index_level_0__");
+            let first_with_a_node = || cells.iter().position(|cell| is_node(cell));
+            let id_column = find_named(&file.header, ID_NAMES)
+                .or(pandas_index)
+                .or_else(first_with_a_node);
+            // A list in the last column has a cell for each of its items.
+            let name = |column: usize| file.header[column.min(file.header.len() - 1)].clone();
+            let names = (0..cells.len()).map(name).collect();
+            FeatureTable::new(
+                names,
+                vec![Decimal::Point; cells.len()],
+                id_column.unwrap_or(0),
+            )
+        });
+        table.add_row(cells)
+    })?;
+    match table {
+        Some(table) => table.finish(observer),
+        None => bad_input!("the table is empty; give a row for each node"),
+    }
+}
+
+#[cfg(not(feature = "parquet"))]
+fn read_parquet(_: &Path, _: IsNode, _: &mut dyn Observer) -> Result<Features> {
+    Err(crate::io::without_parquet())
+}
