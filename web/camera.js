@@ -1,12 +1,16 @@
 // Maps the layout's positions, whose y points up, onto the stage's pixels, whose y points down.
 import { element } from "./dom.js";
-import { nodeCount, positionOf, state } from "./scene.js";
+import { NO_NODE, positionOf, state } from "./scene.js";
 
 /** The share of the stage that a fitted graph spans. */
 const FILLED_SHARE = 0.88;
 // The limits of the zoom, as factors from the fitted scale.
 const MOST_ZOOM_IN = 1e4;
 const MOST_ZOOM_OUT = 20;
+/** The limits of the zoom to a node. The upper also holds for the few nodes that a filter leaves. */
+const VISIT_ZOOM = { least: 2, most: 50 };
+/** How far a visited node's typical neighbour lies from it, as a share of the stage's shorter side. */
+const NEIGHBOR_SHARE = 0.2;
 
 export const stage = /** @type {HTMLElement} */ (element("stage"));
 
@@ -21,8 +25,10 @@ export const camera = {
   scale: 1,
   /** The scale at which the whole graph fits. */
   fittedScale: 1,
-  /** Whether the graph is kept fitted, which it is until the user moves the camera. */
+  /** Whether the nodes that show are kept fitted, which they are until the user moves the camera. */
   follows: true,
+  /** The node that is kept at the centre while the layout moves it. */
+  tracked: NO_NODE,
 };
 
 export function measureStage() {
@@ -57,36 +63,112 @@ export function growth() {
 }
 
 /**
- * The length and the middle of the positions along an axis.
+ * In pixels.
+ * @param {number} node
+ */
+export function radiusOf(node) {
+  return state.radii[node] * growth();
+}
+
+/**
+ * Whether any of a node's disc lies in the viewport.
+ * @param {number} node
+ */
+export function isInSight(node) {
+  const [x, y] = pixelOf(node);
+  const radius = radiusOf(node);
+  return x > -radius && y > -radius && x < viewport.width + radius && y < viewport.height + radius;
+}
+
+/**
+ * The length and the middle of some nodes' positions along an axis.
+ * @param {Uint32Array} nodes
  * @param {number} axis 0 for x, 1 for y
  */
-function spanOf(axis) {
+function spanOf(nodes, axis) {
   let low = Infinity;
   let high = -Infinity;
-  for (let node = 0; node < nodeCount; node++) {
+  for (const node of nodes) {
     const value = state.positions[2 * node + axis];
     low = Math.min(low, value);
     high = Math.max(high, value);
   }
-  return { length: high - low || 1, middle: (low + high) / 2 };
+  return { length: high - low, middle: (low + high) / 2 };
 }
 
-/** Works out the scale at which all fits, and takes it if the camera follows the layout. */
-export function fit() {
-  const [x, y] = [0, 1].map(spanOf);
+/** The longer side of the box around all positions. */
+export function layoutExtent() {
+  return Math.max(spanOf(state.bySize, 0).length, spanOf(state.bySize, 1).length);
+}
+
+/**
+ * The centre and the scale at which some nodes fill the viewport. For one, the scale is infinite.
+ * @param {Uint32Array} nodes
+ */
+function framing(nodes) {
+  const x = spanOf(nodes, 0);
+  const y = spanOf(nodes, 1);
   const fillingScale = Math.min(viewport.width / x.length, viewport.height / y.length);
-  camera.fittedScale = FILLED_SHARE * fillingScale;
-  if (camera.follows) {
-    camera.x = x.middle;
-    camera.y = y.middle;
-    camera.scale = camera.fittedScale;
-  }
+  return { x: x.middle, y: y.middle, scale: FILLED_SHARE * fillingScale };
 }
 
-/** @param {number} node */
-export function centreOn(node) {
-  [camera.x, camera.y] = positionOf(node);
+/** Works out the scale at which all fits, and moves the camera after what it follows or tracks. */
+export function fit() {
+  const whole = framing(state.bySize);
+  camera.fittedScale = Number.isFinite(whole.scale) ? whole.scale : 1;
+  if (camera.tracked !== NO_NODE) [camera.x, camera.y] = positionOf(camera.tracked);
+  if (!camera.follows) return;
+  const { nodes } = state.shown;
+  const isPart = nodes.length > 0 && nodes.length < state.bySize.length;
+  const { x, y, scale } = isPart ? framing(nodes) : whole;
+  const largest = camera.fittedScale * (isPart ? VISIT_ZOOM.most : 1);
+  Object.assign(camera, { x, y, scale: Math.min(scale, largest) });
+}
+
+export function followLayout() {
+  camera.follows = true;
+  camera.tracked = NO_NODE;
+}
+
+export function holdCamera() {
   camera.follows = false;
+  camera.tracked = NO_NODE;
+}
+
+/**
+ * Keeps a node at the centre, from near enough to tell its neighbours apart.
+ * @param {number} node
+ * @param {number[]} neighbors
+ */
+export function zoomTo(node, neighbors) {
+  const [x, y] = positionOf(node);
+  const distances = Float32Array.from(neighbors, (neighbor) => {
+    const [otherX, otherY] = positionOf(neighbor);
+    return Math.hypot(otherX - x, otherY - y);
+  }).sort();
+  const typical = distances[Math.floor(distances.length / 2)] ?? Infinity;
+  const wanted = (NEIGHBOR_SHARE * Math.min(viewport.width, viewport.height)) / typical;
+  const factor = Math.min(VISIT_ZOOM.most, Math.max(VISIT_ZOOM.least, wanted / camera.fittedScale));
+  Object.assign(camera, { x, y, scale: factor * camera.fittedScale, follows: false, tracked: node });
+}
+
+/**
+ * Calls `draw` as if the stage had another size, in which all that it shows now is still in sight.
+ * @param {number} width
+ * @param {number} height
+ * @param {() => void} draw
+ */
+export function withViewport(width, height, draw) {
+  const before = { camera: { ...camera }, viewport: { ...viewport } };
+  camera.scale *= Math.min(width / viewport.width, height / viewport.height);
+  Object.assign(viewport, { width, height });
+  try {
+    fit();
+    draw();
+  } finally {
+    Object.assign(camera, before.camera);
+    Object.assign(viewport, before.viewport);
+  }
 }
 
 /**
@@ -97,7 +179,7 @@ export function centreOn(node) {
 export function pan(right, down) {
   camera.x += right / camera.scale;
   camera.y -= down / camera.scale;
-  camera.follows = false;
+  holdCamera();
 }
 
 /**
@@ -112,5 +194,5 @@ export function zoom(factor, x = viewport.width / 2, y = viewport.height / 2) {
   const [xAfter, yAfter] = positionAt(x, y);
   camera.x += xBefore - xAfter;
   camera.y += yBefore - yAfter;
-  camera.follows = false;
+  holdCamera();
 }

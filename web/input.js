@@ -1,8 +1,8 @@
 // The pointer and the keyboard.
-import { camera, growth, pan, pixelOf, positionAt, stage, zoom } from "./camera.js";
+import { holdCamera, pan, pixelOf, positionAt, radiusOf, stage, zoom } from "./camera.js";
 import { element } from "./dom.js";
 import { send } from "./link.js";
-import { NO_NODE, nodeCount, scene, state } from "./scene.js";
+import { NO_NODE, scene, state } from "./scene.js";
 import { focusOn, hasSelection, redraw, select } from "./view.js";
 
 /** By how many pixels the pointer may miss a disc. */
@@ -48,12 +48,11 @@ export function enablePointerAndKeys() {
  * @param {MouseEvent} event
  */
 function nodeUnder({ offsetX, offsetY }) {
-  const factor = growth();
   let nearest = NO_NODE;
   let smallestGap = REACH;
-  for (let node = 0; node < nodeCount; node++) {
+  for (const node of state.shown.nodes) {
     const [x, y] = pixelOf(node);
-    const gap = Math.sqrt((x - offsetX) ** 2 + (y - offsetY) ** 2) - state.radii[node] * factor;
+    const gap = Math.sqrt((x - offsetX) ** 2 + (y - offsetY) ** 2) - radiusOf(node);
     if (gap < smallestGap) {
       nearest = node;
       smallestGap = gap;
@@ -76,7 +75,7 @@ function onPointerMove(event) {
   }
   if (event.movementX || event.movementY) drag.hasMoved = true;
   if (drag.node !== NO_NODE && scene.mode === "live") {
-    camera.follows = false;
+    holdCamera();
     send({ move: [drag.node, positionAt(event.offsetX, event.offsetY)] });
   } else {
     pan(-event.movementX, -event.movementY);

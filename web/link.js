@@ -1,5 +1,5 @@
 // The connection to `forcevec view`. Twins: src/view/mod.rs and src/view/steering.rs.
-import { element } from "./dom.js";
+import { complain } from "./dom.js";
 
 /**
  * @typedef {object} Status
@@ -14,6 +14,7 @@ import { element } from "./dom.js";
 
 /**
  * @typedef {object} Listeners
+ * @property {() => void} onOpen The time to ask again what went unanswered without a connection.
  * @property {(positions: Float32Array<ArrayBuffer>) => void} onPositions
  * @property {(status: Status) => void} onStatus
  * @property {(node: number, nearest: number[]) => void} onNearest
@@ -39,11 +40,13 @@ export function send(command) {
 export function connect(listeners) {
   socket = new WebSocket(`${location.origin.replace("http", "ws")}/live${location.search}`);
   socket.binaryType = "arraybuffer";
-  socket.onopen = () => element("complaint").replaceChildren();
+  socket.onopen = () => {
+    complain(null);
+    listeners.onOpen();
+  };
   socket.onmessage = ({ data }) => deliver(data, listeners);
   socket.onclose = () => {
-    element("complaint").textContent =
-      "The server is out of reach; trying again. You can still look and save.";
+    complain("The server is out of reach; trying again. You can still look and save.");
     setTimeout(() => connect(listeners), RETRY_MILLISECONDS);
   };
 }

@@ -1,14 +1,19 @@
 // Ties the parts together, and starts the page.
-import { camera } from "./camera.js";
-import { element, make } from "./dom.js";
+import { followLayout } from "./camera.js";
+import { colorNodes } from "./colors.js";
+import { complain, element, make } from "./dom.js";
+import { initialEdgeOpacity } from "./edges.js";
+import { enableFilters } from "./filter.js";
 import { enablePointerAndKeys } from "./input.js";
+import { showLegend } from "./legend.js";
 import { connect, send } from "./link.js";
-import { enableSearch, showStatus } from "./panel.js";
 import { renderer } from "./renderer.js";
-import { FORMATS, save } from "./save.js";
-import { edgeCount, nodeCount, scene, state } from "./scene.js";
-import { colorBy, numbersOf, sizeBy } from "./style.js";
-import { drawNow, redraw, showNearest, showPositions, visitNode } from "./view.js";
+import { enableSaving } from "./save.js";
+import { numbersOf, scene, state } from "./scene.js";
+import { enableSearch } from "./search.js";
+import { showStatus } from "./settings.js";
+import { scaleSizes, sizeBy } from "./sizes.js";
+import { askForNearest, redraw, refilter, showNearest, showPositions, visitNode } from "./view.js";
 
 /**
  * Fills a menu, and applies its choice now and at each change.
@@ -28,12 +33,18 @@ function offer(menu, names, initial, apply) {
 function enableAppearance() {
   const attributes = [...scene.attributes.keys()];
   const numeric = attributes.filter((name) => numbersOf(name) !== null);
-  offer(element("color"), ["degree", ...attributes], scene.colorBy, colorBy);
-  offer(element("size"), ["degree", "", ...numeric], "degree", sizeBy);
+  offer(element("color"), ["degree", ...attributes], scene.colorBy, (name) => {
+    showLegend(name, colorNodes(name), refilter);
+    refilter();
+  });
+  offer(element("size"), ["degree", "", ...numeric], "degree", (name) => {
+    sizeBy(name);
+    refilter();
+  });
+  element("node-size").oninput = () => scaleSizes(2 ** element("node-size").valueAsNumber);
+  element("edge-opacity").valueAsNumber = Math.sqrt(initialEdgeOpacity);
   element("edges").checked = scene.mode !== "map";
-  element("fit").onclick = () => {
-    camera.follows = true;
-  };
+  element("fit").onclick = followLayout;
 }
 
 function enableTheme() {
@@ -44,38 +55,28 @@ function enableTheme() {
   };
 }
 
-function enableSaving() {
-  for (const format of FORMATS) {
-    const onclick = () => {
-      drawNow();
-      save(format);
-    };
-    element("save").append(make("button", { onclick }, format.toUpperCase()));
-  }
-}
-
 function unpinAll() {
   for (const node of state.pinned) send({ unpin: node });
 }
 
-/** The line under the page's title. */
-function subtitle() {
-  if (!renderer) return "This browser has no WebGL2, so it cannot draw the graph.";
-  return `${nodeCount.toLocaleString("en")} nodes, ${edgeCount.toLocaleString("en")} edges`;
-}
-
 document.documentElement.dataset.mode = scene.mode;
-element("counts").textContent = subtitle();
+if (!renderer) complain("This browser has no WebGL2, so it cannot show the graph. Saving works.");
 element("unpin").onclick = unpinAll;
+enableFilters(refilter);
 enableAppearance();
 enableTheme();
 enableSaving();
 enableSearch(visitNode);
 enablePointerAndKeys();
 // Any control may change the picture, so none has to ask for it to be drawn.
-for (const event of ["click", "change", "resize"]) addEventListener(event, redraw);
+for (const event of ["click", "input", "change", "resize"]) addEventListener(event, redraw);
 redraw();
 
 if (scene.mode !== "still") {
-  connect({ onPositions: showPositions, onStatus: showStatus, onNearest: showNearest });
+  connect({
+    onOpen: askForNearest,
+    onPositions: showPositions,
+    onStatus: showStatus,
+    onNearest: showNearest,
+  });
 }

@@ -1,15 +1,12 @@
-// Writes what the page shows. It needs no server, so an exported page can save too.
-import { camera, growth, pixelOf, viewport } from "./camera.js";
-import { element, make, penOf, themeColor } from "./dom.js";
-import { edgeOpacity } from "./renderer.js";
-import { edgeCount, nameOf, positionOf, scene, state } from "./scene.js";
-import { colorOf, hexOf, numbersOf } from "./style.js";
+// Saves the nodes and edges that show. It needs no server, so an exported page can save too.
+import { camera } from "./camera.js";
+import { colorOf } from "./colors.js";
+import { complain, element, make } from "./dom.js";
+import { toPng, toSvg } from "./figure.js";
+import { asXml } from "./painters.js";
+import { nameOf, positionOf, scene, state } from "./scene.js";
 
 /** @typedef {[name: string, values: (string | null)[]]} Column */
-
-/** For each extension, what makes the file. */
-const WRITERS = { png: toPng, svg: toSvg, gexf: toGexf, csv: toCsv };
-export const FORMATS = /** @type {(keyof typeof WRITERS)[]} */ (Object.keys(WRITERS));
 
 /** Attributes that have their own places in GEXF. */
 const GEXF_BUILT_IN = ["label", "x", "y", "z", "size", "color"];
@@ -17,24 +14,43 @@ const GEXF_NAMESPACE = "http://www.gexf.net/1.2draft";
 /** How long the browser has to begin a download, before its memory is freed. */
 const DOWNLOAD_MILLISECONDS = 60_000;
 
-/**
- * Downloads the graph. WebGL's picture lasts only until it is shown, so draw just before this.
- * @param {keyof typeof WRITERS} format
- */
-export async function save(format) {
-  const href = URL.createObjectURL(await WRITERS[format]());
-  make("a", { href, download: `graph.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
+export function enableSaving() {
+  const actions = {
+    PNG: () => savePicture("png", toPng),
+    SVG: () => savePicture("svg", toSvg),
+    GEXF: () => download("gexf", toGexf()),
+    CSV: () => download("csv", toCsv()),
+  };
+  for (const [name, onclick] of Object.entries(actions)) {
+    element("save").append(make("button", { onclick }, name));
+  }
 }
 
 /**
- * Escapes markup, and replaces the characters that XML forbids.
- * @param {string} text
+ * @param {string} extension
+ * @param {(size: import("./figure.js").Size) => Blob | Promise<Blob | null>} draw
  */
-function asXml(text) {
-  return text
-    .replace(/[&<>"\t\n\r]/g, (mark) => `&#${mark.charCodeAt(0)};`)
-    .replace(/[^ -\u{fffd}\u{10000}-\u{10ffff}]/gu, "\u{fffd}");
+async function savePicture(extension, draw) {
+  const width = element("width");
+  const height = element("height");
+  if (!width.validity.valid || !height.validity.valid) {
+    complain(`Give the picture's sides in whole pixels, from ${width.min} to ${width.max}.`);
+    return;
+  }
+  complain(null);
+  const file = await draw({ width: width.valueAsNumber, height: height.valueAsNumber });
+  if (file) download(extension, file);
+  else complain("This browser cannot make so large a PNG. Choose a smaller size, or SVG.");
+}
+
+/**
+ * @param {string} extension
+ * @param {Blob} file
+ */
+function download(extension, file) {
+  const href = URL.createObjectURL(file);
+  make("a", { href, download: `graph.${extension}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
 }
 
 /**
@@ -47,63 +63,17 @@ function asCell(text) {
   return `"${guard}${text.replaceAll('"', '""')}"`;
 }
 
-/** @param {(source: number, target: number, edge: number) => string} line */
-function edgeLines(line) {
-  const { ends } = scene;
-  return Array.from({ length: edgeCount }, (_, edge) =>
-    line(ends[2 * edge], ends[2 * edge + 1], edge),
-  );
+/** The nodes that show, in the order of their ids. */
+function savedNodes() {
+  return Array.from(state.shown.nodes.toSorted());
 }
 
 function toCsv() {
-  const rows = scene.ids.map((id, node) => {
+  const rows = savedNodes().map((node) => {
     const [x, y] = positionOf(node);
-    return `${asCell(id)},${x},${y}\n`;
+    return `${asCell(scene.ids[node])},${x},${y}\n`;
   });
   return new Blob(["id,x,y\n", ...rows]);
-}
-
-/** @returns {Promise<Blob>} */
-function toPng() {
-  const { width, height } = element("graph");
-  const canvas = /** @type {HTMLCanvasElement} */ (make("canvas", { width, height }));
-  const pen = penOf(canvas);
-  pen.fillStyle = themeColor("paper");
-  pen.fillRect(0, 0, width, height);
-  for (const layer of ["graph", "overlay"]) pen.drawImage(element(layer), 0, 0);
-  return new Promise((resolve) => canvas.toBlob((png) => resolve(png ?? new Blob())));
-}
-
-function toSvg() {
-  const viewBox = `0 0 ${viewport.width} ${viewport.height}`;
-  return new Blob([
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="${viewBox}" stroke-opacity="${edgeOpacity}">\n`,
-    `<rect width="100%" height="100%" fill="${themeColor("paper")}"/>\n`,
-    ...(element("edges").checked ? edgeLines(svgEdge) : []),
-    ...scene.ids.map((_, node) => svgNode(node)),
-    "</svg>\n",
-  ]);
-}
-
-/** @param {number} node */
-function svgPoint(node) {
-  return pixelOf(node).map((coordinate) => coordinate.toFixed(1));
-}
-
-/**
- * @param {number} source
- * @param {number} target
- */
-function svgEdge(source, target) {
-  return `<path d="M${svgPoint(source)}L${svgPoint(target)}" stroke="${hexOf(source)}"/>\n`;
-}
-
-/** @param {number} node */
-function svgNode(node) {
-  const [x, y] = svgPoint(node);
-  const radius = (state.radii[node] * growth()).toFixed(2);
-  const title = `<title>${asXml(nameOf(node))}</title>`;
-  return `<circle cx="${x}" cy="${y}" r="${radius}" fill="${hexOf(node)}">${title}</circle>\n`;
 }
 
 function toGexf() {
@@ -115,9 +85,9 @@ function toGexf() {
     '<attributes class="node">\n',
     ...columns.map(gexfAttribute),
     "</attributes>\n<nodes>\n",
-    ...scene.ids.map((_, node) => gexfNode(node, columns)),
+    ...savedNodes().map((node) => gexfNode(node, columns)),
     "</nodes>\n<edges>\n",
-    ...edgeLines(gexfEdge),
+    ...Array.from(state.shown.edges, gexfEdge),
     "</edges>\n</graph>\n</gexf>\n",
   ]);
 }
@@ -126,8 +96,8 @@ function toGexf() {
  * @param {Column} column
  * @param {number} index
  */
-function gexfAttribute([name], index) {
-  const type = numbersOf(name) ? "double" : "string";
+function gexfAttribute([name, values], index) {
+  const type = values.every((value) => Number.isFinite(Number(value))) ? "double" : "string";
   return `<attribute id="${index}" title="${asXml(name)}" type="${type}"/>\n`;
 }
 
@@ -152,12 +122,9 @@ function gexfNode(node, columns) {
   ].join("");
 }
 
-/**
- * @param {number} source
- * @param {number} target
- * @param {number} edge
- */
-function gexfEdge(source, target, edge) {
+/** @param {number} edge */
+function gexfEdge(edge) {
+  const [source, target] = scene.ends.subarray(2 * edge, 2 * edge + 2);
   const ends = `source="${asXml(scene.ids[source])}" target="${asXml(scene.ids[target])}"`;
   return `<edge id="${edge}" ${ends} weight="${scene.weights[edge] ?? 1}"/>\n`;
 }

@@ -3,6 +3,10 @@ import { element } from "./dom.js";
 
 /** Stands where the index of a node would. */
 export const NO_NODE = -1;
+/** The most characters of a label, or of an entry in the legend. */
+const LONGEST_TEXT = 40;
+/** How R, pandas and spreadsheets write a missing number. Twin: src/graph/attributes.rs. */
+const MISSING_NUMBER = /^(|na|n\/a|#n\/a|nan|null)$/i;
 
 /** @param {string} base64 */
 function decode(base64) {
@@ -21,6 +25,10 @@ export const scene = {
   attributes: new Map(/** @type {[string, (string | null)[]][]} */ (given.attributes)),
   /** The attribute that colours the nodes at first. */
   colorBy: String(given.colorBy),
+  /** For each value of the attribute `community`, a colour that stands out from its neighbours'. */
+  communityColors: new Map(/** @type {[string, string][]} */ (given.communityColors)),
+  /** The attributes that hold a node's name, of which the first with a value counts. */
+  nameAttributes: /** @type {string[]} */ (given.nameAttributes),
   /** The two nodes of each edge. */
   ends: new Uint32Array(decode(given.ends)),
   /** Empty if the graph is unweighted. */
@@ -38,8 +46,20 @@ export const state = {
   positions: new Float32Array(decode(given.positions)),
   /** The red, green and blue of each node. */
   colors: new Uint8Array(3 * nodeCount),
+  /** The community of each node, while that is what the colours show. */
+  communities: /** @type {(string | null)[] | null} */ (null),
   /** In pixels, when the graph fits the window. */
   radii: new Float32Array(nodeCount),
+  /** All nodes, from the smallest to the largest, which is the order of drawing. */
+  bySize: Uint32Array.from(degrees.keys()),
+  /** What the filters leave. It is replaced as a whole whenever they change. */
+  shown: {
+    /** For each node, 1 if it shows. */
+    has: new Uint8Array(nodeCount),
+    /** In the order of `bySize`. */
+    nodes: new Uint32Array(),
+    edges: new Uint32Array(),
+  },
   /** The node that is selected, or else under the pointer. */
   focus: NO_NODE,
   /** The nodes that are marked with it: its neighbours, or its nearest in the embedding. */
@@ -54,8 +74,45 @@ export function positionOf(node) {
 
 /** @param {number} node */
 export function nameOf(node) {
-  const names = scene.attributes.get("label") ?? scene.attributes.get("name");
-  return names?.[node] ?? scene.ids[node];
+  for (const attribute of scene.nameAttributes) {
+    const name = scene.attributes.get(attribute)?.[node];
+    if (name) return name;
+  }
+  return scene.ids[node];
+}
+
+/** @param {string} text */
+export function shortened(text) {
+  const characters = [...text];
+  return characters.length > LONGEST_TEXT ? `${characters.slice(0, LONGEST_TEXT).join("")}…` : text;
+}
+
+/**
+ * An attribute's values as numbers, with NaN for a missing one, or null unless all are numbers.
+ * A name that is no attribute stands for the degree.
+ * @param {string} name
+ */
+export function numbersOf(name) {
+  const values = scene.attributes.get(name);
+  if (!values) return Array.from(degrees);
+  const isNumeric = values.every(
+    (value) => Number.isFinite(Number(value)) || MISSING_NUMBER.test(value ?? ""),
+  );
+  return isNumeric ? values.map((value) => Number(value ?? NaN)) : null;
+}
+
+/**
+ * The lowest and the highest value, passing over NaN.
+ * @param {Iterable<number>} values
+ */
+export function rangeOf(values) {
+  let low = Infinity;
+  let high = -Infinity;
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  return { low, high };
 }
 
 /** @param {number} node */

@@ -1,9 +1,11 @@
 // What the stage shows, and when it is drawn again.
-import { centreOn, fit, measureStage, viewport } from "./camera.js";
-import { element } from "./dom.js";
+import { fit, measureStage, viewport, zoomTo } from "./camera.js";
+import { showCard, updateCard } from "./card.js";
+import { element, resizeCanvas } from "./dom.js";
+import { applyFilters, clearFilters } from "./filter.js";
 import { send } from "./link.js";
 import { drawOverlay } from "./overlay.js";
-import { showDetails } from "./panel.js";
+import { CanvasPainter } from "./painters.js";
 import { renderer } from "./renderer.js";
 import { NO_NODE, neighborsOf, scene, state } from "./scene.js";
 
@@ -13,17 +15,14 @@ let hasUndrawnPositions = false;
 /** The node that was clicked or searched for. It keeps the focus wherever the pointer goes. */
 let selected = NO_NODE;
 
-export function drawNow() {
+function drawNow() {
   measureStage();
-  const width = Math.round(viewport.width * devicePixelRatio);
-  const height = Math.round(viewport.height * devicePixelRatio);
-  for (const layer of [element("graph"), element("overlay")]) {
-    // Setting the size makes a new canvas, even if it is the same.
-    if (layer.width !== width || layer.height !== height) Object.assign(layer, { width, height });
-  }
   fit();
-  renderer?.draw();
-  drawOverlay();
+  renderer?.draw(devicePixelRatio);
+  const { width, height } = viewport;
+  resizeCanvas(element("overlay"), width * devicePixelRatio, height * devicePixelRatio);
+  drawOverlay(new CanvasPainter(element("overlay"), devicePixelRatio));
+  updateCard();
 }
 
 /** Draws before the browser next paints: once, however often this is called. */
@@ -38,11 +37,22 @@ export function redraw() {
   });
 }
 
+/** Applies the filters, and lets go of the node in focus if they hide it. */
+export function refilter() {
+  applyFilters();
+  if (state.focus !== NO_NODE && !state.shown.has[state.focus]) select(NO_NODE);
+}
+
 /** @param {Float32Array<ArrayBuffer>} positions */
 export function showPositions(positions) {
   state.positions = positions;
   hasUndrawnPositions = true;
   redraw();
+}
+
+/** In a map, asks the server for the nearest of the selected node. */
+export function askForNearest() {
+  if (scene.mode === "map" && hasSelection()) send({ near: selected });
 }
 
 /**
@@ -53,7 +63,7 @@ export function showPositions(positions) {
 export function showNearest(node, nearest) {
   if (node !== state.focus) return;
   state.related = nearest;
-  showDetails("Nearest in the embedding", visitNode);
+  showCard("Nearest in the embedding", visitNode);
   redraw();
 }
 
@@ -66,7 +76,7 @@ export function focusOn(node) {
   if (node === state.focus) return;
   state.focus = node;
   state.related = node === NO_NODE ? [] : neighborsOf(node);
-  showDetails("Neighbours", visitNode);
+  showCard("Neighbours", visitNode);
   redraw();
 }
 
@@ -74,15 +84,19 @@ export function focusOn(node) {
 export function select(node) {
   selected = node;
   focusOn(node);
-  if (scene.mode === "map" && node !== NO_NODE) send({ near: node });
+  askForNearest();
 }
 
 /**
- * Selects a node, and brings it to the centre.
+ * Selects a node and zooms to it. If the filters hide it, they are cleared.
  * @param {number} node
  */
 export function visitNode(node) {
-  centreOn(node);
+  if (!state.shown.has[node]) {
+    clearFilters();
+    applyFilters();
+  }
   select(node);
+  zoomTo(node, state.related);
   redraw();
 }

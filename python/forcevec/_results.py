@@ -108,7 +108,7 @@ class Layout(Embedding):
         return self._graph.native
 
     def to_png(self, color: str | None = None, size: int = 800) -> bytes:
-        """The picture, coloured by a node attribute or by degree."""
+        """The picture, coloured by a node attribute, by "degree", or by default by community."""
         return self._native_graph().png(Call().job, vectors_of(self), color, size)
 
     def _repr_png_(self) -> bytes | None:

@@ -100,7 +100,12 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     for target in &targets {
         target.check_ids(&graph)?;
     }
-    let style = arguments.picture.style(&mut graph, console)?;
+    // Colours may need the communities, which positions alone should not wait for.
+    let style = if targets.iter().any(Target::is_styled) {
+        Some(arguments.picture.style(&mut graph, console)?)
+    } else {
+        None
+    };
 
     console.defer_signals();
     let mut animation = Animation::new();
@@ -184,7 +189,8 @@ struct Drawing<'a> {
     graph: &'a Graph,
     positions: &'a Embedding,
     flat_positions: Vec<Xy>,
-    style: Style,
+    /// None if only positions are written.
+    style: Option<Style>,
     animation: Animation,
 }
 
@@ -193,30 +199,30 @@ impl Drawing<'_> {
         let Self {
             graph,
             flat_positions,
-            style,
             ..
         } = self;
+        let style = || self.style.as_ref().expect("a styled target has a style");
         match target {
             Target::Positions(file) => file.write(self.positions, Columns::Axes),
             Target::Graph(file) => {
                 let looks = Looks {
                     positions: self.positions,
                     radii: &self.exported_radii(),
-                    colors: &style.colors.of_node,
+                    colors: &style().colors.of_node,
                 };
                 file.write(graph, Some(&looks))
             }
-            Target::Picture(file) => file.write(&draw_network(graph, flat_positions, style)),
+            Target::Picture(file) => file.write(&draw_network(graph, flat_positions, style())),
             Target::Animation(path) => {
                 let style = Style {
                     size: self.arguments.picture.animation_size(),
-                    ..style.clone()
+                    ..style().clone()
                 };
                 self.animation
                     .write_gif(path, graph, flat_positions, &style)
             }
             Target::Page(path) => {
-                let html = page(graph, flat_positions, &style.colors, Mode::Still);
+                let html = page(graph, flat_positions, &style().colors, Mode::Still)?;
                 Output::write(path, |out| out.write_all(html.as_bytes()))
             }
         }

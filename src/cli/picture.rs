@@ -14,14 +14,31 @@ const DEFAULT_ANIMATION_SIZE: u32 = 640;
 const CLASS: &str = "class";
 
 #[derive(clap::Args, Default, PartialEq)]
-#[command(next_help_heading = "Pictures")]
-pub(super) struct PictureOptions {
-    /// Colour nodes by this attribute (default: the file's own colours, or the degree)
+pub(super) struct ColorOptions {
+    /// Colour nodes by this attribute, or by `community` or `degree` (default: the file's own colours, or the community)
     #[arg(long, value_name = "ATTRIBUTE", conflicts_with = "labels")]
     color: Option<String>,
     /// Colour nodes by the classes in this file: lines of `id label`, or a table
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
+}
+
+impl ColorOptions {
+    /// The classes of `--labels` become an attribute of the graph.
+    pub fn colors(&self, graph: &mut Graph, console: &mut Console) -> Result<Colors> {
+        let Some(path) = &self.labels else {
+            return Colors::of(graph, self.color.as_deref());
+        };
+        add_classes(graph, path, console)?;
+        Colors::of(graph, Some(CLASS))
+    }
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Pictures")]
+pub(super) struct PictureOptions {
+    #[command(flatten)]
+    coloring: ColorOptions,
     /// How many of the largest nodes to name
     #[arg(long, value_name = "N")]
     names: Option<usize>,
@@ -35,15 +52,10 @@ fn size_parser() -> clap::builder::RangedI64ValueParser<u32> {
 }
 
 impl PictureOptions {
-    /// The style of a still picture. The classes of `--labels` become an attribute of the graph.
+    /// The style of a still picture.
     pub fn style(&self, graph: &mut Graph, console: &mut Console) -> Result<Style> {
-        let mut attribute = self.color.as_deref();
-        if let Some(path) = &self.labels {
-            add_classes(graph, path, console)?;
-            attribute = Some(CLASS);
-        }
         Ok(Style {
-            colors: Colors::of(graph, attribute)?,
+            colors: self.coloring.colors(graph, console)?,
             size: self.size.unwrap_or(DEFAULT_SIZE),
             named_nodes: self.names,
             shows_edges: true,

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::flags::spelled;
+use super::picture::ColorOptions;
 use super::shared::{GraphInput, Init, print};
 use crate::base::{Error, Observer, Result};
 use crate::device::Compute;
-use crate::draw::{Colors, Mode, flat_positions, page};
+use crate::draw::{Mode, flat_positions, page};
 use crate::graph::Graph;
 use crate::io::read_embedding;
 use crate::layout::reduce::{Reduction, reduce};
@@ -22,9 +23,8 @@ pub(super) struct Arguments {
     /// Show a map of these vectors, and no simulation
     #[arg(long, value_name = "FILE", conflicts_with_all = ["Fa2Settings", "init"])]
     embedding: Option<PathBuf>,
-    /// The attribute that colours the nodes at first
-    #[arg(long, value_name = "ATTRIBUTE")]
-    color: Option<String>,
+    #[command(flatten)]
+    coloring: ColorOptions,
     /// The port (default: any that is free)
     #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
     port: u16,
@@ -46,8 +46,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let listener = Server::bind((arguments.host, arguments.port).into())?;
-    let graph = arguments.graph.read(console)?;
-    let colors = Colors::of(&graph, arguments.color.as_deref())?;
+    let mut graph = arguments.graph.read(console)?;
+    let colors = arguments.coloring.colors(&mut graph, console)?;
     let subject = match &arguments.embedding {
         Some(path) => Subject::map(&graph, path, &arguments.compute, console)?,
         None => Subject::live(&graph, arguments, console)?,
@@ -55,7 +55,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     console.end_progress();
 
     let positions = flat_positions(&graph, &subject.positions)?;
-    let html = page(&graph, &positions, &colors, subject.mode);
+    let html = page(&graph, &positions, &colors, subject.mode)?;
     let server = Server::start(listener, html, subject.embedding)?;
     console.defer_signals();
     console.note("open this address in a browser; Ctrl-C ends the viewer");

@@ -4,9 +4,12 @@ use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
+use tiny_skia::Pixmap;
 
+use super::color::{INK, WHITE, blend};
+use super::quantize::ColorTable;
 use super::raster::paint;
-use super::{Canvas, Style, Xy, draw_network};
+use super::{Style, Xy, draw_network};
 use crate::base::Result;
 use crate::graph::Graph;
 use crate::io::{Output, Sink};
@@ -15,8 +18,6 @@ const MOST_FRAMES: usize = 120;
 /// In hundredths of a second, as is the next.
 const FRAME_DELAY: u16 = 8;
 const LAST_FRAME_DELAY: u16 = 300;
-/// The trade-off of the search for a frame's palette, from 1 (best) to 30 (quickest).
-const QUANTIZER_SPEED: i32 = 20;
 
 /// Evenly spaced frames of a layout whose length is not known beforehand.
 pub(crate) struct Animation {
@@ -57,29 +58,51 @@ impl Animation {
 
     /// Writes the frames, and then rests on the final positions.
     pub fn write_gif(&self, path: &Path, graph: &Graph, last: &[Xy], style: &Style) -> Result<()> {
-        let frames: Vec<_> = self
+        let picture = |positions: &[Xy]| paint(&draw_network(graph, positions, style));
+        let last_picture = picture(last);
+        // Text has few pixels, but would look stained without greys of its own.
+        let mut exact = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0]
+            .map(|share| blend(WHITE, INK, share))
+            .to_vec();
+        exact.extend(
+            style
+                .colors
+                .legend
+                .entries
+                .iter()
+                .filter_map(|entry| entry.color),
+        );
+        let table = ColorTable::new(&exact, &last_picture);
+
+        let mut frames: Vec<_> = self
             .frames
             .par_iter()
-            .map(|positions| (positions.as_slice(), FRAME_DELAY))
-            .chain([(last, LAST_FRAME_DELAY)])
-            .map(|(positions, delay)| gif_frame(&draw_network(graph, positions, style), delay))
+            .map(|positions| gif_frame(&picture(positions), &table, FRAME_DELAY))
             .collect();
-        Output::write(path, |out| encode(out, &frames).map_err(io::Error::other))
+        frames.push(gif_frame(&last_picture, &table, LAST_FRAME_DELAY));
+        Output::write(path, |out| {
+            encode(out, &frames, &table).map_err(io::Error::other)
+        })
     }
 }
 
-fn gif_frame(canvas: &Canvas, delay: u16) -> gif::Frame<'static> {
-    let (width, height) = (canvas.width as u16, canvas.height as u16);
-    let mut pixels = paint(canvas);
-    let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.data_mut(), QUANTIZER_SPEED);
-    frame.delay = delay;
-    frame
+fn gif_frame(pixels: &Pixmap, table: &ColorTable, delay: u16) -> gif::Frame<'static> {
+    gif::Frame {
+        width: pixels.width() as u16,
+        height: pixels.height() as u16,
+        buffer: table.indices(pixels).into(),
+        delay,
+        ..gif::Frame::default()
+    }
 }
 
-fn encode(out: &mut Sink, frames: &[gif::Frame]) -> Result<(), gif::EncodingError> {
-    // Each frame has a palette of its own.
-    let global_palette = [];
-    let mut encoder = gif::Encoder::new(out, frames[0].width, frames[0].height, &global_palette)?;
+fn encode(
+    out: &mut Sink,
+    frames: &[gif::Frame],
+    table: &ColorTable,
+) -> Result<(), gif::EncodingError> {
+    let palette = table.colors.as_flattened();
+    let mut encoder = gif::Encoder::new(out, frames[0].width, frames[0].height, palette)?;
     encoder.set_repeat(gif::Repeat::Infinite)?;
     for frame in frames {
         encoder.write_frame(frame)?;

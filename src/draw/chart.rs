@@ -139,10 +139,8 @@ impl Axes {
             marks.push(text(beside_axis, Anchor::End, &number));
         }
         Canvas {
-            width: WIDTH as u32,
-            height: HEIGHT as u32,
-            edges: Vec::new(),
             marks,
+            ..Canvas::blank(WIDTH as u32, HEIGHT as u32)
         }
     }
 }
@@ -158,10 +156,7 @@ fn padded(range: Interval) -> Interval {
     } else {
         0.5 * range.low.abs().clamp(1.0, LARGEST_MAGNITUDE)
     };
-    Interval {
-        low: range.low - padding,
-        high: range.high + padding,
-    }
+    range.widened(padding)
 }
 
 /// The round numbers in a range: multiples of 1, 2 or 5 times a power of ten.

@@ -1,4 +1,4 @@
-//! Colours, and the few that pictures use. Twin: web/style.js.
+//! Colours, and the few that pictures use. Twin: web/colors.js.
 
 /// Red, green and blue.
 pub(crate) type Color = [u8; 3];
@@ -23,6 +23,26 @@ pub(super) const PALETTE: [Color; 10] = [
     [0x7c, 0xa8, 0x2b],
 ];
 
+/// For the communities beyond the palette, which share them.
+pub(super) const FURTHER_COLORS: [Color; 16] = [
+    [0x7f, 0x9c, 0xf5],
+    [0xff, 0xab, 0x5e],
+    [0x5f, 0xd0, 0xa5],
+    [0xf5, 0x8b, 0x8b],
+    [0xb7, 0x95, 0xe8],
+    [0x0f, 0x8b, 0x9e],
+    [0xa8, 0x8a, 0x00],
+    [0xb5, 0x39, 0x9b],
+    [0xc9, 0x92, 0x6b],
+    [0xa9, 0xcf, 0x4f],
+    [0x4a, 0x4f, 0xc9],
+    [0xc4, 0x50, 0x1b],
+    [0x3f, 0x8f, 0x3a],
+    [0xf0, 0x50, 0x8f],
+    [0x2c, 0xcf, 0xcf],
+    [0x9c, 0x2f, 0x5f],
+];
+
 /// The stops of the gradient for numbers, from the lowest to the highest.
 pub(super) const RAMP: [Color; 4] = [
     [0x2a, 0x5c, 0xaa],
@@ -38,6 +58,19 @@ pub(super) fn blend(from: Color, to: Color, share: f32) -> Color {
         let to = f32::from(to[channel]);
         (from + share * (to - from)).round() as u8
     })
+}
+
+/// How easily two colours are confused: 1 if they are the same, and near 0 if they are far apart.
+pub(super) fn likeness(a: Color, b: Color) -> f32 {
+    /// The distance in red, green and blue at which the likeness is a half.
+    const HALFWAY: f32 = 70.0;
+    let difference = |channel: usize| f32::from(a[channel].abs_diff(b[channel])) / HALFWAY;
+    let squared_distance: f32 = (0..3).map(|channel| difference(channel).powi(2)).sum();
+    1.0 / (1.0 + squared_distance.powi(2))
+}
+
+pub(super) fn to_hex([red, green, blue]: Color) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 /// Reads `#rrggbb`, and ignores what follows, such as an opacity.

@@ -1,10 +1,10 @@
-//! Gives each node a colour, by an attribute or by its degree. Twin: web/style.js.
-
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+//! Gives each node a colour: by its community, an attribute or its degree. Twin: web/colors.js.
 
 use super::canvas::Interval;
+use super::classes::Classes;
 use super::color::{Color, GREY, PALETTE, RAMP, blend, parse_hex};
+use super::communities::{COMMUNITY, CommunityColors};
+use super::degrees;
 use super::legend::{Entry, Legend};
 use super::text::short_number;
 use crate::base::Result;
@@ -19,17 +19,46 @@ const LEGEND_STEPS: u8 = 4;
 pub(crate) struct Colors {
     pub of_node: Vec<Color>,
     pub(super) legend: Legend,
+    /// The communities, if they are what the colours show.
+    pub(super) communities: Option<CommunityColors>,
 }
 
 impl Colors {
-    /// By the named attribute; else the colours in the graph's file; else by degree.
+    /// By the named attribute; else the colours in the graph's file; else by community.
+    /// `community` and `degree` need not be attributes.
     pub fn of(graph: &Graph, attribute: Option<&str>) -> Result<Self> {
         let attributes = &graph.node_attributes;
-        Ok(match attribute {
-            None => Self::from_file(graph).unwrap_or_else(|| Self::by_degree(graph)),
-            Some("degree") if attributes.get("degree").is_none() => Self::by_degree(graph),
-            Some(name) => Self::by_column(attributes.require(name, "node")?, graph.node_count()),
+        let Some(name) = attribute else {
+            return match Self::from_file(graph) {
+                Some(colors) => Ok(colors),
+                None => Ok(Self::by_community(graph)?.unwrap_or_else(|| Self::by_degree(graph))),
+            };
+        };
+        if name == "degree" && attributes.get(name).is_none() {
+            return Ok(Self::by_degree(graph));
+        }
+        if name.eq_ignore_ascii_case(COMMUNITY)
+            && let Some(colors) = Self::by_community(graph)?
+        {
+            return Ok(colors);
+        }
+        let column = attributes.require(name, "node")?;
+        Ok(Self::by_column(column, graph.node_count()))
+    }
+
+    /// Whether the colours show communities, and two nodes are in different ones.
+    pub(super) fn separates(&self, a: usize, b: usize) -> bool {
+        self.communities.as_ref().is_some_and(|communities| {
+            communities.classes.of_node[a] != communities.classes.of_node[b]
         })
+    }
+
+    fn new(of_node: Vec<Color>, legend: Legend) -> Self {
+        Self {
+            of_node,
+            legend,
+            communities: None,
+        }
     }
 
     /// The attribute `color`, if every node has a valid one.
@@ -38,16 +67,23 @@ impl Colors {
         let of_node = (0..graph.node_count())
             .map(|node| parse_hex(column.get(node)?))
             .collect::<Option<_>>()?;
-        Some(Self {
-            of_node,
-            legend: Legend::default(),
-        })
+        Some(Self::new(of_node, Legend::default()))
+    }
+
+    fn by_community(graph: &Graph) -> Result<Option<Self>> {
+        let Some(communities) = CommunityColors::of(graph)? else {
+            return Ok(None);
+        };
+        let mut colors = Self::by_class(&communities.column.name, &communities.classes);
+        colors.communities = Some(communities);
+        Ok(Some(colors))
     }
 
     /// A gradient over the logarithm of the degree, since a few hubs dwarf all other nodes.
     fn by_degree(graph: &Graph) -> Self {
-        let logarithms: Vec<_> = (0..graph.node_count())
-            .map(|node| (graph.degree(node) as f32).ln_1p())
+        let logarithms: Vec<_> = degrees(graph)
+            .into_iter()
+            .map(|degree| (degree as f32).ln_1p())
             .collect();
         Self::by_gradient("degree", &logarithms, |logarithm| {
             let degree = logarithm.exp_m1().round();
@@ -60,13 +96,10 @@ impl Colors {
 
     /// A gradient for a column of many numbers, and the palette for any other.
     fn by_column(column: &Column, nodes: usize) -> Self {
-        let mut counts = BTreeMap::new();
-        for (_, value) in column.iter() {
-            *counts.entry(value).or_default() += 1;
-        }
+        let classes = Classes::of(column, nodes);
         let holds_classes = CLASS_NAMES.contains(&&*column.name.to_lowercase());
-        if counts.len() <= PALETTE.len() || holds_classes || !column.is_numeric() {
-            return Self::by_class(column, nodes, &counts);
+        if classes.list.len() <= PALETTE.len() || holds_classes || !column.is_numeric() {
+            return Self::by_class(&column.name, &classes);
         }
         let values: Vec<_> = (0..nodes)
             .map(|node| column.number(node).map_or(f32::NAN, |number| number as f32))
@@ -77,30 +110,24 @@ impl Colors {
         })
     }
 
-    /// The palette for the most common values, and grey for the rest.
-    fn by_class(column: &Column, nodes: usize, counts: &BTreeMap<&str, usize>) -> Self {
-        let mut common: Vec<&str> = counts.keys().copied().collect();
-        common.sort_by_key(|value| Reverse(counts[value]));
-        common.truncate(PALETTE.len());
-        common.sort();
-
-        let color_of = |node: usize| {
-            let value = column.get(node);
-            let class = common.iter().position(|&class| Some(class) == value);
-            class.map_or(GREY, |class| PALETTE[class])
-        };
-        let of_node: Vec<_> = (0..nodes).map(color_of).collect();
-
-        let mut legend = Legend::titled(&column.name);
-        for (value, color) in common.iter().zip(PALETTE) {
-            legend.entries.push(Entry::new(value, color));
+    /// The legend lists the classes that have the palette, and sums up the rest in one line.
+    fn by_class(title: &str, classes: &Classes) -> Self {
+        let mut legend = Legend::titled(title);
+        for class in classes.list.iter().take(PALETTE.len()) {
+            legend.entries.push(Entry::new(&class.value, class.color));
         }
-        if of_node.contains(&GREY) {
-            let has_rare_values = counts.len() > PALETTE.len();
-            let text = if has_rare_values { "other" } else { "none" };
-            legend.entries.push(Entry::new(text, GREY));
+        match classes.list.get(PALETTE.len()..).unwrap_or_default() {
+            [] => {}
+            [last] => legend.entries.push(Entry::new(&last.value, last.color)),
+            rest => legend.entries.push(Entry {
+                text: format!("{} more", rest.len()),
+                color: rest.iter().all(|class| class.color == GREY).then_some(GREY),
+            }),
         }
-        Self { of_node, legend }
+        if classes.of_node.contains(&None) {
+            legend.entries.push(Entry::new("none", GREY));
+        }
+        Self::new(classes.node_colors(), legend)
     }
 
     /// A gradient from the lowest value to the highest. `tick_near` picks the legend's numbers.
@@ -118,7 +145,7 @@ impl Colors {
                 .push(Entry::new(&short_number(tick.shown), color));
         }
         legend.entries.dedup_by(|a, b| a.text == b.text);
-        Self { of_node, legend }
+        Self::new(of_node, legend)
     }
 }
 

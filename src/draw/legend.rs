@@ -25,14 +25,15 @@ pub(super) struct Legend {
 #[derive(Clone)]
 pub(super) struct Entry {
     pub text: String,
-    pub color: Color,
+    /// None for a line that stands for many colours.
+    pub color: Option<Color>,
 }
 
 impl Entry {
     pub fn new(text: &str, color: Color) -> Self {
         Self {
             text: text.into(),
-            color,
+            color: Some(color),
         }
     }
 }
@@ -66,14 +67,16 @@ impl Legend {
             .push(text([left, baseline(FIRST_LINE)], &self.title));
         for (entry, line) in self.entries.iter().zip(FIRST_LINE + 1..) {
             let y = baseline(line);
-            canvas.marks.push(Mark::Disc(Disc {
-                centre: [
-                    left + SWATCH_CENTRE * text_size,
-                    y - CENTRE_ABOVE_BASELINE * text_size,
-                ],
-                radius: SWATCH_RADIUS * text_size,
-                color: entry.color,
-            }));
+            if let Some(color) = entry.color {
+                canvas.marks.push(Mark::Disc(Disc {
+                    centre: [
+                        left + SWATCH_CENTRE * text_size,
+                        y - CENTRE_ABOVE_BASELINE * text_size,
+                    ],
+                    radius: SWATCH_RADIUS * text_size,
+                    color,
+                }));
+            }
             canvas
                 .marks
                 .push(text([left + ENTRY_INDENT * text_size, y], &entry.text));

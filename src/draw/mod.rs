@@ -5,14 +5,20 @@ mod animation;
 mod canvas;
 #[cfg(feature = "cli")]
 pub(crate) mod chart;
+mod classes;
 mod color;
 mod coloring;
+mod communities;
 mod density;
+mod edges;
 #[cfg(feature = "cli")]
 mod file;
 mod legend;
+mod names;
 mod network;
 mod page;
+#[cfg(feature = "cli")]
+mod quantize;
 mod raster;
 #[cfg(feature = "cli")]
 mod svg;
@@ -42,7 +48,8 @@ use crate::vectors::Embedding;
 pub(crate) const SIZES: RangeInclusive<u32> = 64..=16_384;
 
 /// Draws a graph at the positions of a layout, as PNG, in a square of `size` pixels.
-/// Nodes are coloured by an attribute or, without one, by their degree.
+/// Nodes are coloured by an attribute, or by `"degree"` or `"community"`. Without `color` they have
+/// the colours of the graph's file, if it has any, and otherwise those of their communities.
 pub fn draw_png(
     graph: &Graph,
     layout: &Embedding,
@@ -75,4 +82,17 @@ pub(crate) fn flat_positions(graph: &Graph, layout: &Embedding) -> Result<Vec<Xy
         positions.push([x, y]);
     }
     Ok(positions)
+}
+
+/// The number of edges at each node, whichever way they point.
+fn degrees(graph: &Graph) -> Vec<usize> {
+    let mut degrees: Vec<usize> = (0..graph.node_count())
+        .map(|node| graph.degree(node))
+        .collect();
+    if graph.directed {
+        for &row in graph.csr.targets.iter() {
+            degrees[graph.node_of_row[row as usize] as usize] += 1;
+        }
+    }
+    degrees
 }

@@ -4,23 +4,39 @@ use std::io;
 
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::canvas::{Canvas, Disc, Line, Mark, Text};
+use super::canvas::{Arrowhead, Canvas, Disc, Line, Mark, Text, Xy};
 use super::color::{Color, INK, WHITE};
-use super::density::paint_edges;
+use super::density::{Density, Tone};
 use super::text::outline;
-
-/// The pixels of white around a disc, which set it off from the discs under it.
-const RIM_WIDTH: f32 = 0.7;
-/// A rim would drown the colour of discs up to this radius.
-const LARGEST_RIMLESS_RADIUS: f32 = 2.5;
 
 pub(super) fn encode_png(canvas: &Canvas) -> io::Result<Vec<u8>> {
     paint(canvas).encode_png().map_err(io::Error::other)
 }
 
-pub(super) fn paint(canvas: &Canvas) -> Pixmap {
+/// The edges and the dots, on white.
+pub(super) fn paint_densities(canvas: &Canvas) -> Pixmap {
     let mut pixels = Pixmap::new(canvas.width, canvas.height).expect("a canvas is never empty");
-    paint_edges(&mut pixels, &canvas.edges);
+    pixels.fill(tiny_skia::Color::WHITE);
+    let size = [canvas.width, canvas.height];
+    if !canvas.edges.is_empty() {
+        let tone = if canvas.dots.is_empty() {
+            Tone::EDGES
+        } else {
+            Tone::EDGES_UNDER_DOTS
+        };
+        Density::of(&canvas.edges, size, tone).paint(&mut pixels);
+    }
+    if !canvas.dots.is_empty() {
+        Density::of(&canvas.dots, size, Tone::DOTS).paint(&mut pixels);
+    }
+    pixels
+}
+
+pub(super) fn paint(canvas: &Canvas) -> Pixmap {
+    let mut pixels = paint_densities(canvas);
+    for arrowhead in &canvas.arrowheads {
+        paint_arrowhead(&mut pixels, arrowhead);
+    }
     for mark in &canvas.marks {
         match mark {
             Mark::Disc(disc) => paint_disc(&mut pixels, disc),
@@ -31,10 +47,24 @@ pub(super) fn paint(canvas: &Canvas) -> Pixmap {
     pixels
 }
 
+fn paint_arrowhead(pixels: &mut Pixmap, arrowhead: &Arrowhead) {
+    if let Some(path) = path_through(&arrowhead.corners) {
+        let mut paint = opaque(arrowhead.color);
+        paint.shader.apply_opacity(Arrowhead::OPACITY);
+        pixels.fill_path(
+            &path,
+            &paint,
+            FillRule::Winding,
+            Transform::identity(),
+            None,
+        );
+    }
+}
+
 fn paint_disc(pixels: &mut Pixmap, disc: &Disc) {
     let [x, y] = disc.centre;
-    if disc.radius > LARGEST_RIMLESS_RADIUS
-        && let Some(rim) = PathBuilder::from_circle(x, y, disc.radius + RIM_WIDTH)
+    if let Some(rim_width) = disc.rim_width()
+        && let Some(rim) = PathBuilder::from_circle(x, y, disc.radius + rim_width)
     {
         fill(pixels, &rim, WHITE);
     }
@@ -44,17 +74,21 @@ fn paint_disc(pixels: &mut Pixmap, disc: &Disc) {
 }
 
 fn paint_line(pixels: &mut Pixmap, line: &Line) {
+    if let Some(path) = path_through(&line.points) {
+        stroke(pixels, &path, line.color, line.width);
+    }
+}
+
+fn path_through(points: &[Xy]) -> Option<Path> {
     let mut builder = PathBuilder::new();
-    for &[x, y] in &line.points {
+    for &[x, y] in points {
         if builder.is_empty() {
             builder.move_to(x, y);
         } else {
             builder.line_to(x, y);
         }
     }
-    if let Some(path) = builder.finish() {
-        stroke(pixels, &path, line.color, line.width);
-    }
+    builder.finish()
 }
 
 fn paint_text(pixels: &mut Pixmap, text: &Text) {

@@ -2,15 +2,20 @@
 
 use std::io;
 
-use super::canvas::{Anchor, Canvas, Disc, Edge, Line, Mark, Text};
-use super::color::{Color, INK};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::canvas::{Anchor, Arrowhead, Canvas, Disc, Edge, Line, Mark, Text, Xy};
+use super::color::{INK, to_hex};
+use super::density::{Density, Tone};
+use super::raster::paint_densities;
 use crate::io::Sink;
 use crate::io::export::escaped;
 
-/// The share of the picture that the ink of all edges should amount to.
-const EDGE_COVERAGE: f32 = 0.1;
-const LOWEST_EDGE_OPACITY: f32 = 0.02;
-const HIGHEST_EDGE_OPACITY: f32 = 0.55;
+/// More edges and dots than this become one image, since few programs could open them as shapes.
+const MOST_SHAPES: usize = 200_000;
+/// The density around each edge is measured on a picture that is at most this many pixels high.
+const MEASURING_HEIGHT: f32 = 1600.0;
 
 pub(super) fn write(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
     let Canvas { width, height, .. } = canvas;
@@ -20,12 +25,17 @@ pub(super) fn write(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
     writeln!(out, "<svg {namespace} {size} {font}>")?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
 
-    writeln!(out, r#"<g stroke-opacity="{:.3}">"#, edge_opacity(canvas))?;
-    for edge in &canvas.edges {
-        write_edge(out, edge)?;
+    if canvas.edges.len() + canvas.dots.len() > MOST_SHAPES {
+        write_densities(out, canvas)?;
+    } else {
+        write_edges(out, canvas)?;
+        for dot in &canvas.dots {
+            write_disc(out, dot)?;
+        }
     }
-    writeln!(out, "</g>")?;
-
+    for arrowhead in &canvas.arrowheads {
+        write_arrowhead(out, arrowhead)?;
+    }
     for mark in &canvas.marks {
         match mark {
             Mark::Disc(disc) => write_disc(out, disc)?,
@@ -36,48 +46,91 @@ pub(super) fn write(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
     writeln!(out, "</svg>")
 }
 
-/// One opacity for all edges, which is the fainter the more of the picture they cover.
-fn edge_opacity(canvas: &Canvas) -> f32 {
-    let length = |edge: &Edge| {
-        let [x1, y1] = edge.from;
-        let [x2, y2] = edge.to;
-        (x1 - x2).hypot(y1 - y2)
-    };
-    let total_length: f32 = canvas.edges.iter().map(length).sum();
-    let area = (canvas.width * canvas.height) as f32;
-    (EDGE_COVERAGE * area / total_length).clamp(LOWEST_EDGE_OPACITY, HIGHEST_EDGE_OPACITY)
-}
-
-fn write_edge(out: &mut Sink, edge: &Edge) -> io::Result<()> {
-    let [x1, y1] = edge.from;
-    let [x2, y2] = edge.to;
-    let color = hex(edge.color);
+/// The edges and the dots, as an image.
+fn write_densities(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
+    let Canvas { width, height, .. } = canvas;
+    let png = paint_densities(canvas)
+        .encode_png()
+        .map_err(io::Error::other)?;
+    // Many editors and converters know only this older form of a link.
+    let namespace = r#"xmlns:xlink="http://www.w3.org/1999/xlink""#;
+    let link = format!(
+        r#"xlink:href="data:image/png;base64,{}""#,
+        STANDARD.encode(png)
+    );
     writeln!(
         out,
-        r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" stroke="{color}"/>"#
+        r#"<image width="{width}" height="{height}" {namespace} {link}/>"#
+    )
+}
+
+/// Each edge is the fainter the more edges lie around it, so that the whole looks as if painted.
+fn write_edges(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
+    let scale = (MEASURING_HEIGHT / canvas.height as f32).min(1.0);
+    let scaled = |edge: &Edge| Edge {
+        from: edge.from.map(|pixels| scale * pixels),
+        to: edge.to.map(|pixels| scale * pixels),
+        width: scale * edge.width,
+        ..*edge
+    };
+    let measured: Vec<Edge> = canvas.edges.iter().map(scaled).collect();
+    let size = [canvas.width, canvas.height].map(|pixels| (scale * pixels as f32) as u32);
+    let density = Density::of(&measured, size, Tone::EDGES);
+    for (edge, measured) in canvas.edges.iter().zip(&measured) {
+        write_edge(out, edge, density.opacity_of(measured))?;
+    }
+    Ok(())
+}
+
+fn write_edge(out: &mut Sink, edge: &Edge, opacity: f32) -> io::Result<()> {
+    let [x1, y1] = edge.from;
+    let [x2, y2] = edge.to;
+    let color = to_hex(edge.color);
+    let width = edge.width;
+    let paint =
+        format!(r#"stroke="{color}" stroke-width="{width:.2}" stroke-opacity="{opacity:.3}""#);
+    writeln!(
+        out,
+        r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" {paint}/>"#
+    )
+}
+
+fn write_arrowhead(out: &mut Sink, arrowhead: &Arrowhead) -> io::Result<()> {
+    let points = listed(&arrowhead.corners);
+    let color = to_hex(arrowhead.color);
+    let opacity = Arrowhead::OPACITY;
+    writeln!(
+        out,
+        r#"<polygon points="{points}" fill="{color}" fill-opacity="{opacity}"/>"#
     )
 }
 
 fn write_disc(out: &mut Sink, disc: &Disc) -> io::Result<()> {
     let [x, y] = disc.centre;
     let radius = disc.radius;
-    let color = hex(disc.color);
-    writeln!(
+    let color = to_hex(disc.color);
+    write!(
         out,
-        r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.2}" fill="{color}"/>"#
-    )
+        r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.2}" fill="{color}""#
+    )?;
+    if let Some(rim_width) = disc.rim_width() {
+        // The disc covers the inner half of the stroke.
+        let width = 2.0 * rim_width;
+        write!(
+            out,
+            r#" stroke="white" stroke-width="{width}" paint-order="stroke""#
+        )?;
+    }
+    writeln!(out, "/>")
 }
 
 fn write_line(out: &mut Sink, line: &Line) -> io::Result<()> {
-    write!(out, r#"<polyline points=""#)?;
-    for [x, y] in &line.points {
-        write!(out, "{x:.1},{y:.1} ")?;
-    }
-    let color = hex(line.color);
+    let points = listed(&line.points);
+    let color = to_hex(line.color);
     let width = line.width;
     writeln!(
         out,
-        r#"" fill="none" stroke="{color}" stroke-width="{width}"/>"#
+        r#"<polyline points="{points}" fill="none" stroke="{color}" stroke-width="{width}"/>"#
     )
 }
 
@@ -90,7 +143,7 @@ fn write_text(out: &mut Sink, text: &Text) -> io::Result<()> {
         Anchor::End => "end",
     };
     let place = format!(r#"x="{x:.1}" y="{y:.1}" font-size="{size:.1}" text-anchor="{anchor}""#);
-    let color = hex(INK);
+    let color = to_hex(INK);
     let halo = format!(
         r#"stroke="white" stroke-width="{:.1}" stroke-linejoin="round" paint-order="stroke""#,
         text.halo_width()
@@ -102,6 +155,10 @@ fn write_text(out: &mut Sink, text: &Text) -> io::Result<()> {
     )
 }
 
-fn hex([red, green, blue]: Color) -> String {
-    format!("#{red:02x}{green:02x}{blue:02x}")
+fn listed(points: &[Xy]) -> String {
+    let pairs: Vec<_> = points
+        .iter()
+        .map(|[x, y]| format!("{x:.1},{y:.1}"))
+        .collect();
+    pairs.join(" ")
 }

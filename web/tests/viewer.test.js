@@ -1,87 +1,23 @@
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { test } from "node:test";
+import { find, folder, open, openExported, positions, run, saved, serve } from "./harness.js";
 
-const PROGRAM = new URL("../../target/debug/forcevec", import.meta.url).pathname;
 /** An id that would run a script if it ever became markup. */
 const HOSTILE = "<img src=x onerror=window.ran=1></script>";
 const RING_NODES = 30;
 const SLOW = { timeout: 120_000 };
 
-const folder = mkdtempSync(join(tmpdir(), "forcevec-"));
 writeGraph();
-const browser = await chromium.launch({
-  executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  args: [
-    "--enable-unsafe-swiftshader",
-    "--disable-background-networking",
-    "--disable-component-update",
-  ],
-});
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
 
 /** Writes g.csv: a ring, and the hostile id joined to it. */
 function writeGraph() {
   let rows = "source,target\n";
   for (let node = 0; node < RING_NODES; node++) rows += `n${node},n${(node + 1) % RING_NODES}\n`;
   writeFileSync(join(folder, "g.csv"), `${rows}${HOSTILE},n0\n`);
-}
-
-/** Runs the command, and returns what it printed. */
-function run(line) {
-  return execFileSync(PROGRAM, [...line.split(" "), "--quiet"], { cwd: folder, encoding: "utf8" });
-}
-
-/** Starts a viewer that lasts as long as the test, and returns its address. */
-async function serve(context, ...options) {
-  const server = spawn(PROGRAM, ["view", "g.csv", "--quiet", ...options], { cwd: folder });
-  context.after(() => server.kill());
-  const [address] = await once(server.stdout, "data");
-  return String(address).trim();
-}
-
-/** Opens a page. Any error in its script fails the test. */
-async function open(context, url) {
-  const page = await browser.newPage();
-  const errors = [];
-  page.on("pageerror", (error) => errors.push(error));
-  context.after(async () => {
-    await page.close();
-    assert.deepEqual(errors, []);
-  });
-  await page.goto(url);
-  return page;
-}
-
-/** Saves the graph into the folder, and returns the file's text. */
-async function saved(page, format) {
-  const downloading = page.waitForEvent("download");
-  await page.getByRole("button", { name: format }).click();
-  const download = await downloading;
-  const path = join(folder, download.suggestedFilename());
-  await download.saveAs(path);
-  return readFileSync(path, "utf8");
-}
-
-/** The x and y of each id. */
-async function positions(page) {
-  const csv = await saved(page, "CSV");
-  const found = new Map();
-  for (const row of csv.trim().split("\n").slice(1)) {
-    const [quotedId, x, y] = row.split(",");
-    found.set(quotedId.slice(1, -1), { x: Number(x), y: Number(y) });
-  }
-  return found;
 }
 
 /** The distance of the farthest node from the origin. */
@@ -99,13 +35,6 @@ async function iteration(page) {
 async function letRun(page, iterations) {
   const end = (await iteration(page)) + iterations;
   while ((await iteration(page)) < end) await page.waitForTimeout(50);
-}
-
-/** Goes to the first match of a search, and returns the id on its card. */
-async function find(page, text) {
-  await page.getByRole("searchbox").fill(text);
-  await page.keyboard.press("Enter");
-  return page.locator("#details h2").textContent();
 }
 
 async function enter(input, value) {
@@ -128,7 +57,7 @@ async function statusCode(url, headers = {}) {
 }
 
 test("a live layout", SLOW, async (context) => {
-  const page = await open(context, await serve(context));
+  const page = await open(context, await serve(context, "g.csv"));
   const gravity = page.getByLabel("Gravity", { exact: true });
   const runButton = page.getByRole("button", { name: "Run" });
   let dragged;
@@ -169,6 +98,13 @@ test("a live layout", SLOW, async (context) => {
     assert.ok(dragged.x > paused.x);
   });
 
+  await context.test("keeps the position on a card up to date", async () => {
+    await find(page, "n8");
+    const first = await page.locator("#position").textContent();
+    await enter(page.getByLabel("Scaling"), "50");
+    await page.locator("#position").filter({ hasNotText: first }).waitFor();
+  });
+
   await context.test("keeps pins and settings over a reload", async () => {
     await page.reload();
     await letRun(page, 20);
@@ -188,8 +124,7 @@ test("a live layout", SLOW, async (context) => {
 });
 
 test("an exported page draws with no server, and an id stays text", async (context) => {
-  run("layout g.csv -o g.html");
-  const page = await open(context, pathToFileURL(join(folder, "g.html")).href);
+  const page = await openExported(context, "g.csv");
   await page.getByLabel("Labels").uncheck();
   const withEdges = await saved(page, "PNG");
   await page.getByLabel("Edges").uncheck();
@@ -204,7 +139,7 @@ test("an exported page draws with no server, and an id stays text", async (conte
 
 test("a map lists a node's nearest in the embedding", async (context) => {
   run("embed g.csv -o v.npz");
-  const page = await open(context, await serve(context, "--embedding", "v.npz"));
+  const page = await open(context, await serve(context, "g.csv", "--embedding", "v.npz"));
   // A question that is asked before the socket has opened is lost.
   await page.waitForTimeout(300);
   await find(page, "n7");
@@ -215,7 +150,7 @@ test("a map lists a node's nearest in the embedding", async (context) => {
 });
 
 test("a request without the token, or from another site, is refused", async (context) => {
-  const url = new URL(await serve(context));
+  const url = new URL(await serve(context, "g.csv"));
   assert.equal(url.hostname, "127.0.0.1");
   assert.equal(await statusCode(url), 200);
   for (const path of ["/", "/live", `/?token=${"0".repeat(32)}`]) {
