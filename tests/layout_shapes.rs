@@ -105,15 +105,15 @@ fn the_default_takes_its_scale_and_frame_from_pinned_nodes() {
         assert!((distance(&path, end, "m") - 0.5).abs() < 0.05);
     }
 
-    folder.ok("generate grid --width 11 -o grid");
+    folder.ok("generate grid --width 11 -o grid.txt");
     folder.write(
         "corners.csv",
         "id,x,y\n0,5000,70\n10,5001,70\n120,5001,71\n",
     );
-    folder.ok("layout grid --init corners.csv --freeze -o p.csv");
+    folder.ok("layout grid.txt --init corners.csv --freeze -o p.csv");
     let grid = folder.embedding("p.csv");
     assert!((distance(&grid, "0", "60") - 0.5f32.sqrt()).abs() < 0.1);
-    assert!(folder.score("eval layout p.csv grid", "preservation") > 0.85);
+    assert!(folder.score("eval layout p.csv grid.txt", "preservation") > 0.85);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn one_very_heavy_edge_is_short_and_leaves_a_grid_a_grid() {
         ));
         let [kept, even] = ["p.csv", "even.csv"]
             .map(|name| folder.score(&format!("eval layout {name} g.csv"), "preservation"));
-        assert!(kept >= even.min(1.0) * 0.85, "{method}: {kept}, {even}");
+        assert!(kept >= 0.85 * even, "{method}: {kept}, {even}");
     }
 }
 
@@ -156,7 +156,8 @@ fn a_square_of_very_heavy_edges_is_a_square() {
         "g.csv",
         "source,target,weight\na,b,1e5\nb,c,1e5\nc,d,1e5\nd,a,1e5\n",
     );
-    for method in METHODS {
+    // The energy, in which neighbours do not repel, is the same for many parallelograms.
+    for method in ["auto", "fa2", "force2vec"] {
         folder.ok(&format!("layout g.csv --method {method} -o p.csv"));
         let square = folder.embedding("p.csv");
         let side = distance(&square, "a", "b");

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::driver::{Driver, Stop};
 use super::options::in_range;
 use super::separate::separate;
-use super::start::{Start, stored_positions};
+use super::start::{Start, stored_positions, typical_weight};
 use super::{Fa2Settings, LayoutOptions, Method, Placed, flattened};
 use crate::base::error::require;
 use crate::base::option::{
@@ -32,6 +32,9 @@ const MAX_RADIUS: f64 = 1e6;
 /// Past this, an exact iteration takes seconds.
 const MAX_NODES_WHEN_EXACT: usize = 200_000;
 
+/// A node whose edges weigh no more than this on average moves exactly as in Gephi.
+const STABLE_WEIGHT: f32 = 16.0;
+
 /// The work by which a device is chosen, where the real number of iterations is not known.
 pub(super) const TYPICAL_ITERATIONS: u32 = 1000;
 /// The stage that moves discs apart, after the layout has converged without them.
@@ -53,7 +56,17 @@ pub(super) fn run(
 
     let stop = default_stop(graph.node_count()).unless_given(options.iterations);
     driver.move_to_device(&mut simulation, stop.max_iterations.min(TYPICAL_ITERATIONS))?;
-    driver.run_stage(&mut simulation, stop, 0.0..1.0)?;
+    let mut done = 0.0;
+    if options.iterations.is_none()
+        && options.init.is_none()
+        && let Some(levelled) = levelled(simulation.bodies())
+    {
+        done = 0.5;
+        let bodies = std::mem::replace(simulation.bodies_mut(), levelled);
+        driver.run_stage(&mut simulation, stop, 0.0..done)?;
+        *simulation.bodies_mut() = bodies;
+    }
+    driver.run_stage(&mut simulation, stop, done..1.0)?;
     if late_radii.is_some() {
         let converged = driver.converged;
         simulation.bodies_mut().radii = late_radii;
@@ -231,8 +244,6 @@ fn masses(graph: &Graph) -> Vec<f32> {
 /// Gephi's speed cannot fall low enough for very heavy edges, and their nodes oscillate for ever.
 /// Slowing those nodes leaves the balance of forces where it is.
 fn mobilities(springs: &Csr) -> Vec<f32> {
-    /// A node whose edges weigh no more than this on average moves exactly as in Gephi.
-    const STABLE_WEIGHT: f32 = 16.0;
     if springs
         .weights
         .iter()
@@ -249,6 +260,25 @@ fn mobilities(springs: &Csr) -> Vec<f32> {
         stable_stiffness / stiffness.max(stable_stiffness)
     };
     (0..springs.rows() as u32).map(mobility).collect()
+}
+
+/// The same bodies with no edge far heavier than the typical one, if they have such edges. Their slow
+/// nodes would lag behind the rest, so a layout finds its shape on these first.
+fn levelled(bodies: &Bodies) -> Option<Bodies> {
+    let heaviest = STABLE_WEIGHT * (typical_weight(&bodies.csr) as f32).max(1.0);
+    if bodies.csr.weights.iter().all(|&weight| weight <= heaviest) {
+        return None;
+    }
+    let weights: Vec<f32> = bodies
+        .csr
+        .weights
+        .iter()
+        .map(|weight| weight.min(heaviest))
+        .collect();
+    let mut levelled = bodies.clone();
+    levelled.csr.weights = weights.into();
+    levelled.mobilities = mobilities(&levelled.csr);
+    Some(levelled)
 }
 
 /// Each row's attribute `size`, or else the default.

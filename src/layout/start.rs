@@ -27,7 +27,7 @@ pub(super) fn relative_springs(graph: &Graph) -> Result<Csr> {
 }
 
 /// The geometric mean of the weights above 0. Unlike the mean, one huge weight hardly moves it.
-fn typical_weight(csr: &Csr) -> f64 {
+pub(super) fn typical_weight(csr: &Csr) -> f64 {
     let positive = || csr.weights.iter().filter(|&&weight| weight > 0.0);
     let logarithms: f64 = positive().map(|&weight| libm::log(weight.into())).sum();
     libm::exp(logarithms / positive().count().max(1) as f64)

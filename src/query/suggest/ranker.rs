@@ -236,10 +236,13 @@ mod tests {
                 let shares = ranker.shares_of(&ranker.activations(&lessons[0].signals), 7);
                 -(shares[1] * shares[4]).ln()
             };
-            let slope = (loss_after(SHIFT) - loss_after(-SHIFT)) / SHIFT;
+            let [ahead, here, behind, _] = [SHIFT, -SHIFT, -SHIFT, SHIFT].map(&mut loss_after);
+            // Where a unit turns on within the shift, the slope is right on one side only.
+            let slopes = [(ahead - here) / SHIFT, (here - behind) / SHIFT];
+            let is_near = |slope: &f32| (slope - gradient[index]).abs() < 0.005;
             assert!(
-                (slope - gradient[index]).abs() < 0.01,
-                "{index}: {slope}, {}",
+                slopes.iter().any(is_near),
+                "{index}: {slopes:?}, {}",
                 gradient[index]
             );
         }

@@ -14,6 +14,7 @@ use crate::io::input::{Input, display_path};
 use crate::io::npy::{self, Array};
 use crate::io::npz::Archive;
 use crate::io::scipy::SavedMatrix;
+use crate::io::sheet::{find_named, is_number};
 use crate::vectors::Features;
 use table::FeatureTable;
 
@@ -110,7 +111,10 @@ fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Resu
     let marks = (0..width)
         .map(|column| sheet.decimal_mark(column))
         .collect();
-    let mut table = FeatureTable::new(names, marks, id_column);
+    // A feature such as an age may hold some ids by chance, and must not pass for them.
+    let holds_numbers = sheet.column(id_column).all(is_number);
+    let named_ids = find_named(&names, ID_NAMES).filter(|_| holds_numbers);
+    let mut table = FeatureTable::new(names, marks, named_ids.unwrap_or(id_column));
     sheet.for_each_row(|cells| table.add_row(cells))?;
     sheet.report_encoding(observer);
     table.finish(observer)
@@ -118,7 +122,7 @@ fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Resu
 
 #[cfg(feature = "parquet")]
 fn read_parquet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Features> {
-    use crate::io::sheet::{Decimal, find_named};
+    use crate::io::sheet::Decimal;
     let file = crate::io::parquet::ParquetTable::new(Input::open(path)?.into_bytes()?)?;
     let mut table = None;
     file.for_each_row(|cells| {
