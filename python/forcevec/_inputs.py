@@ -22,6 +22,8 @@ _READING_OPTIONS = (
     "directed",
     "bipartite",
     "nodes",
+    "id_attribute",
+    "member",
 )
 # Those of them that apply to any graph in memory, and to a frame.
 _MEMORY_OPTIONS = {"weight", "unweighted", "directed", "nodes"}

@@ -91,6 +91,16 @@ impl Error {
         self
     }
 
+    /// Adds the row to an input error from a table that has no lines.
+    pub(crate) fn at_row(mut self, number: u64) -> Self {
+        if let Self::Input { message, .. } = &mut self
+            && !message.starts_with("row ")
+        {
+            *message = format!("row {number}: {message}");
+        }
+        self
+    }
+
     /// Adds the file to an input error that has none yet.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         if let Self::Input { file, .. } = &mut self {

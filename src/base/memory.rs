@@ -28,10 +28,11 @@ pub(crate) fn show_bytes(bytes: u64) -> String {
     format!("{bytes} bytes")
 }
 
+/// Smaller jobs are not worth the look-up.
+const SURELY_FITS: u64 = 32 << 20;
+
 /// Refuses a job that cannot fit, before it takes anything.
 pub(crate) fn require_room(bytes: u64, what: &str, remedy: &str) -> Result<()> {
-    /// Smaller jobs are not worth the look-up.
-    const SURELY_FITS: u64 = 32 << 20;
     if bytes <= SURELY_FITS {
         return Ok(());
     }
@@ -56,18 +57,69 @@ pub(crate) fn available() -> u64 {
     machine_room().min(in_groups).min(process_room())
 }
 
-/// The room under `ulimit -d`, on Linux.
+/// The room under `ulimit -d` and `ulimit -v`, on Linux.
 fn process_room() -> u64 {
-    let number_after = |file: &str, label: &str| {
-        let text = read_or_empty(Path::new(file));
-        let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
-        rest.split_whitespace().next()?.parse::<u64>().ok()
+    let limits = read_or_empty(Path::new("/proc/self/limits"));
+    let room_under = |limit: &str, usage: &str| match number_after(&limits, limit) {
+        Some(limit) => limit.saturating_sub(process_usage(usage)),
+        None => UNLIMITED,
     };
-    let Some(limit) = number_after("/proc/self/limits", "Max data size") else {
-        return UNLIMITED;
-    };
-    let used_kibibytes = number_after("/proc/self/status", "VmData:").unwrap_or(0);
-    limit.saturating_sub(used_kibibytes << 10)
+    room_under("Max data size", "VmData:").min(room_under("Max address space", "VmSize:"))
+}
+
+/// One of Linux's figures on this process, in bytes. Elsewhere it is 0.
+fn process_usage(label: &str) -> u64 {
+    let status = read_or_empty(Path::new("/proc/self/status"));
+    number_after(&status, label).unwrap_or(0) << 10
+}
+
+/// The number that follows a label at the start of a line.
+fn number_after(text: &str, label: &str) -> Option<u64> {
+    let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
+    rest.split_whitespace().next()?.parse().ok()
+}
+
+/// Stops a reader with an error before it runs out of memory, which would abort the process.
+/// It serves where no header tells the size in advance.
+#[derive(Default)]
+pub(crate) struct Watch {
+    bytes_since_look: usize,
+    /// The memory in use at the first look.
+    first_usage: Option<u64>,
+}
+
+impl Watch {
+    /// Counts bytes of input, and now and then looks at the memory that is left.
+    #[inline]
+    pub fn advance(&mut self, bytes: usize) -> Result<()> {
+        const BYTES_BETWEEN_LOOKS: usize = 2 << 20;
+        self.bytes_since_look += bytes;
+        if self.bytes_since_look < BYTES_BETWEEN_LOOKS {
+            return Ok(());
+        }
+        self.bytes_since_look = 0;
+        self.look()
+    }
+
+    #[cold]
+    fn look(&mut self) -> Result<()> {
+        /// More than the input between two looks can come to take.
+        const MARGIN: u64 = 256 << 20;
+        let usage = process_usage("RssAnon:");
+        let taken = usage.saturating_sub(*self.first_usage.get_or_insert(usage));
+        let margin = taken.min(MARGIN);
+        // A growing array doubles. The process's own limits count all of that at once, whereas the
+        // machine's count only the pages that are written.
+        if taken <= SURELY_FITS || process_room() >= taken + margin && available() >= margin {
+            return Ok(());
+        }
+        Err(Error::Memory(format!(
+            "reading the file has taken {} of memory, and the {} that is free will not do; \
+             use a larger machine",
+            show_bytes(taken),
+            show_bytes(available())
+        )))
+    }
 }
 
 /// The memory that the whole machine has free.

@@ -91,3 +91,14 @@ pub(crate) fn quoted(text: &str) -> String {
     }
     format!("`{shown}`")
 }
+
+/// The first few of a user's names, each [`quoted`].
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+    const MOST_LISTED: usize = 10;
+    let first_few = names.iter().take(MOST_LISTED);
+    let mut shown: Vec<_> = first_few.map(|name| quoted(name.as_ref())).collect();
+    if names.len() > MOST_LISTED {
+        shown.push("…".into());
+    }
+    shown.join(", ")
+}

@@ -14,10 +14,16 @@ pub struct Progress {
     pub loss: Option<f64>,
 }
 
-/// Receives a job's notes and progress. Pass `&mut ()` to ignore both.
+/// Receives a job's notes, warnings and progress. Pass `&mut ()` to ignore them.
 pub trait Observer {
     /// One line that the user should see: the device chosen, a fallback, a guess.
     fn note(&mut self, _line: &str) {}
+
+    /// One line that the user must not miss, because the result may not be what was meant.
+    /// Unless this is overridden, it arrives as a note that starts with `warning: `.
+    fn warning(&mut self, line: &str) {
+        self.note(&format!("warning: {line}"));
+    }
 
     /// Called several times a second. `Break` ends the job with [`Error::Cancelled`].
     fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
@@ -57,6 +63,10 @@ impl<'a> Portion<'a> {
 impl Observer for Portion<'_> {
     fn note(&mut self, line: &str) {
         self.whole.note(line);
+    }
+
+    fn warning(&mut self, line: &str) {
+        self.whole.warning(line);
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {

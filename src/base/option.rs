@@ -27,6 +27,8 @@ options! {
     DIRECTED = "options.directed",
     FORMAT = "options.format",
     HEADER = "options.header",
+    ID_ATTRIBUTE = "options.id_attribute",
+    MEMBER = "options.member",
     NODES = "options.nodes",
     SOURCE = "options.source",
     TARGET = "options.target",

@@ -1,4 +1,4 @@
-//! Standard error and signals: notes, the progress bar, and Ctrl-C.
+//! Standard error and signals: notes, warnings, the progress bar, and Ctrl-C.
 
 use std::io::{IsTerminal, Write};
 use std::ops::ControlFlow;
@@ -84,6 +84,14 @@ impl Console {
         self.first_report = None;
     }
 
+    fn say_above_bar(&self, line: &str) {
+        let line = super::flags::spelled(line);
+        match &self.bar {
+            Some(bar) => bar.suspend(|| say(&line)),
+            None => say(&line),
+        }
+    }
+
     fn show(&mut self, Progress { done, loss }: Progress) {
         let first = *self.first_report.get_or_insert(FirstReport {
             time: Instant::now(),
@@ -107,6 +115,13 @@ impl Console {
     }
 }
 
+/// Windows' old console, which would print the codes, has no `TERM`.
+fn shows_colors() -> bool {
+    std::io::stderr().is_terminal()
+        && std::env::var_os("TERM").is_some_and(|terminal| terminal != "dumb")
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
 fn new_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}")
         .expect("the template is valid");
@@ -124,13 +139,19 @@ fn status(loss: Option<f64>, time_left: Duration) -> String {
 
 impl Observer for Console {
     fn note(&mut self, line: &str) {
-        if self.quiet {
-            return;
+        if !self.quiet {
+            self.say_above_bar(line);
         }
-        let line = super::flags::spelled(line);
-        match &self.bar {
-            Some(bar) => bar.suspend(|| say(&line)),
-            None => say(&line),
+    }
+
+    /// Even `--quiet` lets a warning through.
+    fn warning(&mut self, line: &str) {
+        const BOLD_YELLOW: &str = "\x1b[1;33m";
+        const PLAIN: &str = "\x1b[0m";
+        if shows_colors() {
+            self.say_above_bar(&format!("{BOLD_YELLOW}warning:{PLAIN} {line}"));
+        } else {
+            self.say_above_bar(&format!("warning: {line}"));
         }
     }
 

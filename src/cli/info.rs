@@ -7,10 +7,11 @@ use super::flags::spelled;
 use super::shared::{GraphInput, Json, aligned, row};
 use crate::base::Observer;
 use crate::base::memory::show_bytes;
+use crate::base::names::quoted;
 use crate::embed::MemoryNeeds;
-use crate::graph::{Attributes, Components, Graph};
+use crate::graph::{Attributes, Components, GivenEdge, Graph};
 use crate::io::Format;
-use crate::io::graph::read_with_format;
+use crate::io::graph::{Account, read_with_account};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -39,7 +40,30 @@ struct Facts {
     node_attributes: Vec<String>,
     edge_attributes: Vec<String>,
     embedding_bytes: MemoryNeeds,
+    first_edges: Vec<GivenEdge>,
+    /// The warnings are among them.
     notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+/// Shows what the reader says, and keeps it for the JSON.
+struct Record<'a> {
+    console: &'a mut Console,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Observer for Record<'_> {
+    fn note(&mut self, line: &str) {
+        self.console.note(line);
+        self.notes.push(spelled(line));
+    }
+
+    fn warning(&mut self, line: &str) {
+        self.console.warning(line);
+        self.notes.push(spelled(line));
+        self.warnings.push(spelled(line));
+    }
 }
 
 #[derive(Serialize)]
@@ -52,13 +76,18 @@ struct Degrees {
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let input = &arguments.graph;
-    let mut notes = Vec::new();
-    let outcome = read_with_format(&input.graph, &input.options, &mut notes);
-    // The notes come first, since they may explain a failure.
-    for note in &notes {
-        console.note(note);
-    }
-    let (graph, format) = outcome?;
+    let mut record = Record {
+        console,
+        notes: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let (
+        graph,
+        Account {
+            format,
+            first_edges,
+        },
+    ) = read_with_account(&input.graph, &input.options, &mut record)?;
 
     let component_sizes = Components::new(&graph.csr).sizes;
     let facts = Facts {
@@ -74,7 +103,9 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         node_attributes: names(&graph.node_attributes),
         edge_attributes: names(&graph.edge_attributes.values),
         embedding_bytes: MemoryNeeds::of(&graph, arguments.dim)?,
-        notes: notes.iter().map(|note| spelled(note)).collect(),
+        first_edges,
+        notes: record.notes,
+        warnings: record.warnings,
     };
     arguments.json.print(&facts, facts.table())
 }
@@ -109,7 +140,7 @@ impl Facts {
             self.embedding_bytes.dim,
             show_bytes(self.embedding_bytes.f16)
         );
-        aligned([
+        let mut rows = vec![
             row!["format", self.format],
             row!["nodes", self.nodes],
             row!["edges", self.edges],
@@ -120,7 +151,21 @@ impl Facts {
             row!["node attributes", listed(&self.node_attributes)],
             row!["edge attributes", listed(&self.edge_attributes)],
             row!["memory to embed", memory],
-        ])
+        ];
+        for (place, edge) in self.first_edges.iter().enumerate() {
+            let heading = if place == 0 { "first edges" } else { "" };
+            rows.push(row![heading, self.show(edge)]);
+        }
+        aligned(rows)
+    }
+
+    fn show(&self, edge: &GivenEdge) -> String {
+        let link = if self.directed { "->" } else { "--" };
+        let ends = format!("{} {link} {}", quoted(&edge.source), quoted(&edge.target));
+        match edge.weight {
+            Some(weight) => format!("{ends}, weight {weight}"),
+            None => ends,
+        }
     }
 }
 

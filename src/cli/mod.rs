@@ -57,7 +57,7 @@ struct Arguments {
         value_parser = clap::value_parser!(u16).range(1..=4096)
     )]
     threads: Option<u16>,
-    /// Print no notes and no progress
+    /// Print no notes and no progress, only warnings and errors
     #[arg(long, global = true, help_heading = "General")]
     quiet: bool,
 }

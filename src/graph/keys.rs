@@ -100,6 +100,30 @@ impl Keys {
         self.numbers.len() + self.names.len()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = NodeKey> {
+        let names = (0..self.names.len() as u32).map(|name| FIRST_NAME + name);
+        let numbers = self.numbers.iter().map(|number| number as u32);
+        numbers.chain(names).map(NodeKey)
+    }
+
+    /// The id that a key stands for.
+    pub fn id(&self, NodeKey(key): NodeKey) -> String {
+        match key.checked_sub(FIRST_NAME) {
+            Some(name) => String::from_utf8_lossy(self.names.bytes(name as usize)).into(),
+            None => key.to_string(),
+        }
+    }
+
+    /// Undoes [`Self::mark`]. A name stays.
+    pub fn forget_number(&mut self, forgotten: NodeKey) {
+        let numbers = std::mem::take(&mut self.numbers);
+        for key in numbers.iter().map(|number| NodeKey(number as u32)) {
+            if key != forgotten {
+                self.mark(key);
+            }
+        }
+    }
+
     /// Sorts the ids, which makes the node numbers independent of the order of the input.
     pub fn finish(self) -> Result<Numbering> {
         if self.len() > MAX_NODES {

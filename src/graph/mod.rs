@@ -31,7 +31,9 @@ use rayon::prelude::*;
 pub(crate) use assemble::Merge;
 pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
 pub use builder::GraphBuilder;
-pub(crate) use builder::{check_declared_nodes, checked_weight};
+pub(crate) use builder::{
+    GivenEdge, check_declared_names, check_declared_nodes, checked_weight, require_room_for_nodes,
+};
 pub(crate) use components::{Components, DisjointSets};
 pub(crate) use csr::Csr;
 #[cfg(any(feature = "cli", test))]

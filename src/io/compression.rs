@@ -41,21 +41,61 @@ impl Compression {
 
     /// The decompressed stream, which fails once it has grown too much.
     pub fn decompress(self, compressed: Stream) -> io::Result<Stream> {
-        let compressed_bytes = Arc::new(AtomicU64::new(0));
+        self.decompress_within(compressed, &Allowance::new(0))
+    }
+
+    fn decompress_within(self, compressed: Stream, allowance: &Allowance) -> io::Result<Stream> {
         let counted = Counted {
             inner: compressed,
-            bytes: Arc::clone(&compressed_bytes),
+            bytes: Arc::clone(&allowance.compressed_bytes),
         };
-        let decoder: Stream = match self {
+        Ok(allowance.limit(match self {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(counted)),
             Self::Zstd => Box::new(zstd::Decoder::new(counted)?),
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(counted)),
-        };
-        Ok(Box::new(GrowthLimited {
-            decoder,
-            compressed_bytes,
-            decompressed_bytes: 0,
         }))
+    }
+
+    /// Decompresses for as long as the data grows like a bomb. That finds one past the limit much
+    /// sooner than parsing it would.
+    pub fn scout(self, compressed: Stream) -> io::Result<()> {
+        const STEP_BYTES: u64 = 256 << 10;
+        /// The most that a decoder takes in ahead of what it gives out.
+        const READ_AHEAD: u64 = 160 << 10;
+        const SUSPICIOUS_GROWTH: u64 = 100;
+        let allowance = Allowance::new(0);
+        let mut stream = self.decompress_within(compressed, &allowance)?;
+        while io::copy(&mut (&mut stream).take(STEP_BYTES), &mut io::sink())? == STEP_BYTES {
+            let bomb_bytes = allowance.decompressed_bytes.load(Relaxed) / SUSPICIOUS_GROWTH;
+            if allowance.compressed_bytes.load(Relaxed) > READ_AHEAD + bomb_bytes {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The growth that some streams may have together.
+#[derive(Clone)]
+pub(super) struct Allowance {
+    compressed_bytes: Arc<AtomicU64>,
+    decompressed_bytes: Arc<AtomicU64>,
+}
+
+impl Allowance {
+    pub fn new(compressed_bytes: u64) -> Self {
+        Self {
+            compressed_bytes: Arc::new(compressed_bytes.into()),
+            decompressed_bytes: Arc::default(),
+        }
+    }
+
+    /// The same stream, which fails once the allowance is used up.
+    pub fn limit(&self, decoder: Stream) -> Stream {
+        Box::new(GrowthLimited {
+            decoder,
+            allowance: self.clone(),
+        })
     }
 }
 
@@ -88,16 +128,22 @@ impl Read for Counted {
 /// Compares the bytes that a decoder gives out with those that it took in.
 struct GrowthLimited {
     decoder: Stream,
-    compressed_bytes: Arc<AtomicU64>,
-    decompressed_bytes: u64,
+    allowance: Allowance,
 }
 
 impl Read for GrowthLimited {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.decoder.read(buffer)?;
-        self.decompressed_bytes += count as u64;
-        check_growth(self.compressed_bytes.load(Relaxed), self.decompressed_bytes)
-            .map_err(io::Error::other)?;
+        let Allowance {
+            compressed_bytes,
+            decompressed_bytes,
+        } = &self.allowance;
+        decompressed_bytes.fetch_add(count as u64, Relaxed);
+        check_growth(
+            compressed_bytes.load(Relaxed),
+            decompressed_bytes.load(Relaxed),
+        )
+        .map_err(io::Error::other)?;
         Ok(count)
     }
 }

@@ -19,6 +19,7 @@ pub(super) struct Input {
     pub head: Vec<u8>,
     /// Whether `path` is a regular file that holds just these bytes.
     pub is_plain_file: bool,
+    compression: Option<Compression>,
     /// The bytes after `head`.
     rest: Stream,
 }
@@ -27,18 +28,28 @@ impl Input {
     /// The path `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::new(display_path(path), Box::new(io::stdin()));
+            return Self::from_stream(display_path(path), Box::new(io::stdin()));
         }
-        let file = File::open(path).map_err(|cause| Error::reading(path, cause))?;
-        Self::new(path, Box::new(file))
+        let open = || File::open(path).map_err(|cause| Error::reading(path, cause));
+        let mut input = Self::from_stream(path, Box::new(open()?))?;
+        if path.is_file() {
+            match input.compression {
+                Some(compression) => compression
+                    .scout(Box::new(open()?))
+                    .map_err(|cause| stream_error(path, cause))?,
+                None => input.is_plain_file = true,
+            }
+        }
+        Ok(input)
     }
 
     /// Reads from memory as from a file of this name.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
-        Self::new(Path::new(name), Box::new(Cursor::new(bytes.to_vec())))
+        Self::from_stream(Path::new(name), Box::new(Cursor::new(bytes.to_vec())))
     }
 
-    fn new(path: &Path, mut stream: Stream) -> Result<Self> {
+    /// Reads a stream as a file at this path.
+    pub fn from_stream(path: &Path, mut stream: Stream) -> Result<Self> {
         let failed = |cause| stream_error(path, cause);
         let mut head = take_head(&mut stream).map_err(failed)?;
         let compression = Compression::detect(&head).map_err(|error| error.in_file(path))?;
@@ -50,9 +61,22 @@ impl Input {
         Ok(Self {
             path: path.into(),
             head,
-            is_plain_file: compression.is_none() && path.is_file(),
+            is_plain_file: false,
+            compression,
             rest: stream,
         })
+    }
+
+    pub fn is_compressed(&self) -> bool {
+        self.compression.is_some()
+    }
+
+    /// The file itself, for a reader that seeks. `None` unless it is a plain file.
+    pub fn reopen(&self) -> Option<File> {
+        if !self.is_plain_file {
+            return None;
+        }
+        File::open(&self.path).ok()
     }
 
     /// The extension in lower case, before any suffix of compression: `csv` for `Edges.CSV.gz`.
@@ -96,6 +120,10 @@ fn take_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
 pub(super) fn stream_error(path: &Path, cause: io::Error) -> Error {
     match cause.downcast::<Error>() {
         Ok(error) => error.in_file(path),
+        Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => Error::Memory(format!(
+            "{} does not fit in the memory that is free; use a larger machine",
+            path.display()
+        )),
         Err(cause) if cause.raw_os_error().is_some() => Error::reading(path, cause),
         Err(cause) => {
             let message = format!("the file is cut short or damaged ({cause}); get a fresh copy");

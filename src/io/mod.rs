@@ -1,5 +1,6 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
+mod archive;
 #[cfg(feature = "cli")]
 pub(crate) mod column;
 mod compression;
@@ -13,6 +14,7 @@ pub(crate) mod nodes;
 mod npy;
 mod npz;
 mod output;
+mod panics;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod save;

@@ -3,7 +3,7 @@
 //! A file is the magic number, two bytes of version, the length of the header, the header (a Python
 //! dictionary), and the items.
 
-use std::io;
+use std::io::{self, Read};
 use std::ops::Range;
 
 use bytemuck::pod_read_unaligned;
@@ -37,6 +37,7 @@ enum Kind {
 }
 
 /// The type of an array's items.
+#[derive(Clone, Copy)]
 struct Dtype {
     kind: Kind,
     item_bytes: usize,
@@ -130,38 +131,106 @@ pub(super) struct Array {
     data: Vec<u8>,
 }
 
-impl Array {
-    pub fn parse(mut bytes: Vec<u8>) -> Result<Self> {
-        let span = Header::locate(&bytes).ok_or_else(damaged)?;
-        let header = bytes.get(span.clone()).ok_or_else(damaged)?;
-        let header = Header(String::from_utf8_lossy(header).into_owned());
-        let dtype_text = header.dtype().ok_or_else(damaged)?;
-        let Some(dtype) = Dtype::parse(dtype_text) else {
+/// What a file's header says of the items that follow it.
+pub(super) struct Layout {
+    pub shape: Vec<usize>,
+    pub is_column_major: bool,
+    dtype: Dtype,
+}
+
+impl Layout {
+    /// `dtype` is NumPy's name for the type of the items, such as `<f4`.
+    pub fn new(dtype: &str, shape: Vec<usize>) -> Result<Self> {
+        let Some(dtype) = Dtype::parse(dtype) else {
             bad_input!(
                 "arrays of type {} are not read; save plain numbers or strings",
-                quoted(dtype_text)
+                quoted(dtype)
             );
         };
-        let shape = header.shape().ok_or_else(damaged)?;
+        Ok(Self {
+            shape,
+            is_column_major: false,
+            dtype,
+        })
+    }
 
-        bytes.drain(..span.end);
-        let promised_bytes = shape
-            .iter()
-            .try_fold(dtype.item_bytes, |total, &extent| total.checked_mul(extent));
-        if promised_bytes != Some(bytes.len()) {
+    /// Reads a file up to its first item.
+    pub fn read(file: &mut impl Read) -> Result<Self> {
+        /// NumPy itself refuses much shorter ones.
+        const LONGEST_HEADER: usize = 1 << 20;
+        let mut bytes = vec![0; V2_HEADER_START];
+        file.read_exact(&mut bytes).map_err(|_| damaged())?;
+        let span = Header::locate(&bytes)
+            .filter(|span| (V2_HEADER_START..LONGEST_HEADER).contains(&span.end))
+            .ok_or_else(damaged)?;
+        bytes.resize(span.end, 0);
+        let rest = &mut bytes[V2_HEADER_START..];
+        file.read_exact(rest).map_err(|_| damaged())?;
+
+        let header = Header(String::from_utf8_lossy(&bytes[span]).into_owned());
+        let dtype = header.dtype().ok_or_else(damaged)?;
+        let mut layout = Self::new(dtype, header.shape().ok_or_else(damaged)?)?;
+        layout.is_column_major = header.is_column_major();
+        Ok(layout)
+    }
+
+    /// The size of all the items.
+    pub fn bytes(&self) -> Result<usize> {
+        let mut extents = self.shape.iter();
+        extents
+            .try_fold(self.dtype.item_bytes, |total, &extent| {
+                total.checked_mul(extent)
+            })
+            .ok_or_else(damaged)
+    }
+
+    /// Calls `visit` on the numbers that remain in a file, in the order in which they are stored.
+    pub fn for_each_number(&self, file: &mut impl Read, mut visit: impl FnMut(f64)) -> Result<()> {
+        const ITEMS_AT_ONCE: usize = 1 << 12;
+        let mut items_left = self.bytes()? / self.dtype.item_bytes;
+        while items_left > 0 {
+            let piece = Self {
+                shape: vec![items_left.min(ITEMS_AT_ONCE)],
+                ..*self
+            };
+            let mut data = vec![0; piece.bytes()?];
+            file.read_exact(&mut data).map_err(|_| damaged())?;
+            let piece = Array::new(piece, data)?;
+            for index in 0..piece.len() {
+                visit(piece.number(index));
+            }
+            items_left -= piece.len();
+        }
+        match file.read(&mut [0]) {
+            Ok(0) => Ok(()),
+            _ => Err(damaged()),
+        }
+    }
+}
+
+impl Array {
+    pub fn parse(mut bytes: Vec<u8>) -> Result<Self> {
+        let mut items = &bytes[..];
+        let layout = Layout::read(&mut items)?;
+        bytes.drain(..bytes.len() - items.len());
+        Self::new(layout, bytes)
+    }
+
+    pub fn new(layout: Layout, mut data: Vec<u8>) -> Result<Self> {
+        if layout.bytes()? != data.len() {
             return Err(damaged());
         }
-        if dtype.is_big_endian {
-            for word in bytes.chunks_mut(dtype.word_bytes()) {
+        if layout.dtype.is_big_endian {
+            for word in data.chunks_mut(layout.dtype.word_bytes()) {
                 word.reverse();
             }
         }
         Ok(Self {
-            shape,
-            kind: dtype.kind,
-            item_bytes: dtype.item_bytes,
-            is_column_major: header.is_column_major(),
-            data: bytes,
+            shape: layout.shape,
+            kind: layout.dtype.kind,
+            item_bytes: layout.dtype.item_bytes,
+            is_column_major: layout.is_column_major,
+            data,
         })
     }
 
@@ -170,6 +239,7 @@ impl Array {
     }
 
     /// An item as a number; NaN for a string.
+    #[inline]
     pub fn number(&self, index: usize) -> f64 {
         match (self.kind, self.item_bytes) {
             (Kind::Float, 2) => pod_read_unaligned::<half::f16>(self.item(index)).into(),
@@ -212,7 +282,7 @@ impl Array {
 }
 
 fn damaged() -> Error {
-    Error::input("the array is cut short or damaged; save it again with numpy")
+    Error::input("the array is cut short or damaged; save it again")
 }
 
 /// Writes all that precedes the items of a row-major array.

@@ -1,30 +1,55 @@
 //! Reads NumPy's `.npz`: a zip archive of `.npy` files.
 
-use std::io::{Cursor, Read};
+use std::io::{BufReader, Cursor, Read, Seek};
 
 use super::compression::check_growth;
+use super::input::Input;
 use super::npy::Array;
-use crate::base::names::quoted;
-use crate::base::{Error, Result};
+use crate::base::names::listed;
+use crate::base::{Error, Result, memory};
 
 /// The start of any zip archive.
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
 
-/// Files that show a zip archive to be `.xlsx` or `.ods`.
-const SPREADSHEET_FILES: [&str; 2] = ["[Content_Types].xml", "mimetype"];
-/// An error lists at most this many files.
-const MOST_LISTED: usize = 10;
+/// Whether the first file of a zip archive is an array.
+pub(super) fn starts_with_array(head: &[u8]) -> bool {
+    /// Where a file's header has the length of its name, then that of an extra field, then the name.
+    const NAME_LENGTH_AT: usize = 26;
+    let Some(&[low, high, _, _, ref rest @ ..]) = head.get(NAME_LENGTH_AT..) else {
+        return false;
+    };
+    let name = rest.get(..u16::from_le_bytes([low, high]).into());
+    name.is_some_and(|name| name.ends_with(b".npy"))
+}
+
+trait Seekable: Read + Seek {}
+
+impl<T: Read + Seek> Seekable for T {}
 
 pub(super) struct Archive {
-    zip: zip::ZipArchive<Cursor<Vec<u8>>>,
+    zip: zip::ZipArchive<Box<dyn Seekable>>,
     compressed_bytes: u64,
     file_names: Vec<String>,
 }
 
 impl Archive {
+    /// A plain file stays on the disk, and anything else is held in memory.
+    pub fn open(input: Input) -> Result<Self> {
+        if let Some(file) = input.reopen()
+            && let Ok(metadata) = file.metadata()
+        {
+            return Self::over(Box::new(BufReader::new(file)), metadata.len());
+        }
+        Self::new(input.into_bytes()?)
+    }
+
     pub fn new(bytes: Vec<u8>) -> Result<Self> {
         let compressed_bytes = bytes.len() as u64;
-        let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        Self::over(Box::new(Cursor::new(bytes)), compressed_bytes)
+    }
+
+    fn over(source: Box<dyn Seekable>, compressed_bytes: u64) -> Result<Self> {
+        let mut zip = zip::ZipArchive::new(source).map_err(damaged)?;
         let mut file_names = Vec::new();
         for index in 0..zip.len() {
             let file = zip.by_index_raw(index).map_err(damaged)?;
@@ -41,19 +66,32 @@ impl Archive {
         self.index_of(name).is_some()
     }
 
-    /// The array of this name, if there is one.
-    pub fn array(&mut self, name: &str) -> Result<Option<Array>> {
+    pub fn array_names(&self) -> Vec<String> {
+        let names = self.file_names.iter();
+        let arrays = names.filter_map(|file| file.strip_suffix(".npy"));
+        arrays.map(String::from).collect()
+    }
+
+    /// The `.npy` file of the array of this name, if there is one, and its size.
+    pub fn stream(&mut self, name: &str) -> Result<Option<(impl Read, u64)>> {
         let Some(index) = self.index_of(name) else {
             return Ok(None);
         };
         let file = self.zip.by_index(index).map_err(damaged)?;
         let size = file.size();
         check_growth(self.compressed_bytes, size)?;
-        let mut bytes = Vec::new();
         // Asking for a byte more reaches the end of the file, where its checksum is tested.
-        file.take(size + 1)
-            .read_to_end(&mut bytes)
-            .map_err(damaged)?;
+        Ok(Some((file.take(size + 1), size)))
+    }
+
+    /// The array of this name, if there is one.
+    pub fn array(&mut self, name: &str) -> Result<Option<Array>> {
+        let Some((mut file, size)) = self.stream(name)? else {
+            return Ok(None);
+        };
+        memory::require_room(size, "the array", "use a larger machine")?;
+        let mut bytes = Vec::with_capacity(size as usize);
+        file.read_to_end(&mut bytes).map_err(damaged)?;
         Array::parse(bytes).map(Some)
     }
 
@@ -67,15 +105,8 @@ impl Archive {
 
     /// The error for an archive that lacks what a reader looked for.
     pub fn lacks(&self, wanted: &str) -> Error {
-        let names = self.file_names.iter().map(String::as_str);
-        if names.clone().any(|name| SPREADSHEET_FILES.contains(&name)) {
-            return Error::input("this is a spreadsheet's own format; save the sheet as CSV");
-        }
-        let listed: Vec<_> = names.take(MOST_LISTED).map(quoted).collect();
-        Error::input(format!(
-            "the archive holds {}, and not {wanted}; if it is a plain zip, unpack it first",
-            listed.join(", ")
-        ))
+        let names = listed(&self.file_names);
+        Error::input(format!("the archive holds {names}, and not {wanted}"))
     }
 
     fn index_of(&self, array: &str) -> Option<usize> {
@@ -85,7 +116,7 @@ impl Archive {
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!(
         "the zip archive cannot be read ({cause}); get a fresh copy"
     ))

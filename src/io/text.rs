@@ -9,6 +9,7 @@ use memchr::{memchr, memchr_iter, memrchr2};
 use super::encoding::transcode;
 use super::input::{Input, Stream, stream_error};
 use crate::base::error::bad_input;
+use crate::base::memory::Watch;
 use crate::base::{Error, Observer, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -28,7 +29,17 @@ pub(crate) struct Chunk {
 impl Chunk {
     /// Each line with its number.
     pub fn lines(&self) -> impl Iterator<Item = (u64, &str)> + Clone {
-        (self.first_line..).zip(self.text.split_terminator('\n'))
+        // On short lines this is much faster than `str::lines`.
+        let mut rest = self.text.as_str();
+        let lines = std::iter::from_fn(move || {
+            if rest.is_empty() {
+                return None;
+            }
+            let (line, after) = rest.split_at(memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len()));
+            rest = after.get(1..).unwrap_or("");
+            Some(line)
+        });
+        (self.first_line..).zip(lines)
     }
 }
 
@@ -45,6 +56,7 @@ pub(crate) struct Text {
     consumed: usize,
     is_free_form: bool,
     first_non_utf8_line: Option<u64>,
+    watch: Watch,
 }
 
 impl Text {
@@ -58,6 +70,7 @@ impl Text {
             consumed: 0,
             is_free_form: false,
             first_non_utf8_line: None,
+            watch: Watch::default(),
         }
     }
 
@@ -86,9 +99,16 @@ impl Text {
 
     /// Calls `visit` on each line, and adds the line's number to its errors.
     pub fn for_each_line(&mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
+        self.for_each_numbered_line(|_, line| visit(line))
+    }
+
+    pub fn for_each_numbered_line(
+        &mut self,
+        mut visit: impl FnMut(u64, &str) -> Result<()>,
+    ) -> Result<()> {
         while let Some(chunk) = self.next_chunk()? {
             for (number, line) in chunk.lines() {
-                visit(line).map_err(|error| error.at_line(number))?;
+                visit(number, line).map_err(|error| error.at_line(number))?;
             }
         }
         Ok(())
@@ -101,6 +121,12 @@ impl Text {
             whole.push_str(&chunk.text);
         }
         Ok(whole)
+    }
+
+    /// The bytes that `BufRead` would give next. They are empty at the end.
+    pub fn unread(&mut self) -> Result<&[u8]> {
+        self.peek()?;
+        Ok(&self.current.text.as_bytes()[self.consumed..])
     }
 
     /// The line that `BufRead` has reached.
@@ -120,6 +146,7 @@ impl Text {
 
     fn read_chunk(&mut self) -> Result<Chunk> {
         let mut bytes = self.read_whole_lines()?;
+        self.watch.advance(bytes.len())?;
         unify_line_ends(&mut bytes);
         if memchr(0, &bytes).is_some() {
             bad_input!(
@@ -238,8 +265,7 @@ impl Read for Text {
 
 impl BufRead for Text {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.peek().map_err(io::Error::other)?;
-        Ok(&self.current.text.as_bytes()[self.consumed..])
+        self.unread().map_err(io::Error::other)
     }
 
     fn consume(&mut self, count: usize) {

@@ -43,16 +43,22 @@ impl Embedding {
             );
         }
         let dim = values.len() / ids.len();
-        if let Some(index) = values.iter().position(|value| !value.is_finite()) {
-            bad_input!(
-                "the vector of {} holds {}; all numbers must be finite",
-                quoted(ids.get(index / dim)),
-                values[index]
-            );
-        }
         let table = Table::from_fn(ids.len(), RowFormat::packed(dim), |node, row| {
             row.copy_from_slice(&values[node * dim..][..dim]);
         })?;
+        Self::from_packed(ids, table)
+    }
+
+    /// An embedding from an `f32` table with no padding, and an id for each of its rows.
+    pub(crate) fn from_packed(ids: Ids, table: Table) -> Result<Self> {
+        let values: &[f32] = bytemuck::cast_slice(&table.bytes);
+        if let Some(index) = values.iter().position(|value| !value.is_finite()) {
+            bad_input!(
+                "the vector of {} holds {}; all numbers must be finite",
+                quoted(ids.get(index / table.format.dim)),
+                values[index]
+            );
+        }
         let embedding = Self {
             ids,
             table,

@@ -50,6 +50,14 @@ struct ReadFlags {
     /// A table of nodes and their attributes
     #[arg(long, value_name = "TABLE")]
     nodes: Option<PathBuf>,
+
+    /// The node attribute whose values become the ids, such as name; id keeps the file's own
+    #[arg(long, value_name = "NAME")]
+    id_attribute: Option<String>,
+
+    /// What to read of several: a file in a zip archive or folder, a sheet, or an array in .mat or .npz
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
 }
 
 impl From<ReadFlags> for ReadOptions {
@@ -64,6 +72,8 @@ impl From<ReadFlags> for ReadOptions {
             directed: flags.directed,
             bipartite: flags.bipartite,
             nodes: flags.nodes,
+            id_attribute: flags.id_attribute,
+            member: flags.member,
             ..Self::default()
         }
     }

@@ -1,14 +1,27 @@
 //! Adjacency lists, as DeepWalk and networkx write them: a node, then its neighbours.
 
+use std::collections::HashSet;
+
+use super::Format;
 use super::reading::{Direction, End, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::option::FORMAT;
+use crate::graph::ids::compare;
 use crate::io::sheet::Sheet;
 use crate::io::text::Text;
 
 pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     let mut sheet = Sheet::new(text)?;
     let has_colons = sheet.sample.iter().all(|row| row.cells[0].ends_with(':'));
+    if reading.options.format.is_none() && !has_colons && may_be_baskets(&sheet) {
+        reading.warning(&format!(
+            "the first id of each line was joined to the others, though most ids start no line; \
+             {} confirms that, and {} joins all the ids of a line",
+            FORMAT.set_to(Format::Adjacency),
+            FORMAT.set_to(Format::Baskets)
+        ));
+    }
     sheet.for_each_row(|cells| {
         let mut node = cells[0];
         if has_colons {
@@ -18,6 +31,15 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     })?;
     sheet.report_encoding(reading.observer);
     Ok(())
+}
+
+/// An adjacency list has a line for most of its nodes, or at least has its lines in order.
+fn may_be_baskets(sheet: &Sheet) -> bool {
+    let rows = &sheet.sample;
+    let ids: HashSet<_> = rows.iter().flat_map(|row| &row.cells).collect();
+    let is_in_order =
+        rows.is_sorted_by(|a, b| compare(a.cells[0].as_bytes(), b.cells[0].as_bytes()).is_le());
+    sheet.is_sample_whole && !is_in_order && 4 * rows.len() < 3 * ids.len()
 }
 
 fn add_neighbors(node: &str, cells: &[&str], reading: &mut Reading) -> Result<()> {

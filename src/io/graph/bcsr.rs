@@ -63,6 +63,5 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
             matrix.add_entry(place, arrays.weight(arc), reading)?;
         }
     }
-    matrix.finish(reading);
-    Ok(())
+    matrix.finish(reading)
 }

@@ -1,52 +1,73 @@
 //! A matrix as a plain table of numbers, with or without names along its top and its side.
 
 use super::Format;
+use super::edge_table::names::find_ends;
 use super::matrix::keep_only_pattern;
 use super::reading::{Direction, End, Reading};
-use crate::base::option::FORMAT;
+use crate::base::option::{BIPARTITE, FORMAT};
 use crate::base::{Error, Result};
 use crate::graph::{Merge, NodeKey};
 use crate::io::sheet::{Decimal, Row, Sheet, is_number};
 use crate::io::text::Text;
 
-/// Where a table has its names.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Naming {
-    /// Nodes count from 0.
-    Nowhere,
-    Top,
-    /// The side repeats the top.
-    TopAndSide,
-    /// The side names other things than the top, as with people and the events that they attend.
-    TwoKinds,
-}
-
 struct Layout {
-    naming: Naming,
     /// The id of the node of each column of values.
     column_ids: Vec<String>,
+    /// Whether the first row holds those ids. Otherwise they count from 0.
+    has_top: bool,
+    /// Whether each row starts with its id.
+    has_side: bool,
+    /// Whether the rows are the same nodes as the columns. People and the events that they attend are not.
+    is_square: bool,
 }
 
 impl Layout {
-    fn new(naming: Naming, column_ids: &[impl ToString]) -> Self {
+    fn numbered(width: usize) -> Self {
         Self {
-            naming,
-            column_ids: column_ids.iter().map(ToString::to_string).collect(),
+            has_top: false,
+            ..Self::named(&Vec::from_iter(0..width))
         }
     }
 
-    fn numbered(width: usize) -> Self {
-        Self::new(Naming::Nowhere, &Vec::from_iter(0..width))
+    fn named(column_ids: &[impl ToString]) -> Self {
+        Self {
+            column_ids: column_ids.iter().map(ToString::to_string).collect(),
+            has_top: true,
+            has_side: false,
+            is_square: true,
+        }
     }
 
-    /// The layout of rows that can hardly be anything but a matrix.
-    fn detect(rows: &[Row]) -> Option<Self> {
+    fn with_side(self) -> Self {
+        Self {
+            has_side: true,
+            ..self
+        }
+    }
+
+    fn of_two_kinds(self) -> Self {
+        Self {
+            is_square: false,
+            ..self
+        }
+    }
+
+    /// The layout of rows that can hardly be anything but a matrix. `is_whole` says that no more follow.
+    fn detect(rows: &[Row], is_whole: bool) -> Option<Self> {
         let (top, body) = rows.split_first()?;
         let width = body.first()?.cells.len();
-        if is_bare_square(rows) {
+        let has_top = top.cells.len() == width && !top.cells[0].is_empty();
+        if is_bare_square(rows, is_whole) {
             Some(Self::numbered(width))
-        } else if top.cells.len() == width && !top.cells[0].is_empty() && is_bare_square(body) {
-            Some(Self::new(Naming::Top, &top.cells))
+        } else if is_incidence(rows, 0) {
+            Some(Self::numbered(width).of_two_kinds())
+        } else if has_top && is_bare_square(body, is_whole) {
+            Some(Self::named(&top.cells))
+        } else if find_ends(&top.cells).is_some() && !is_incidence(body, 0) {
+            Self::detect_with_side(&top.cells, body)
+                .filter(|layout| layout.is_square || top.cells[0].is_empty())
+        } else if has_top && is_incidence(body, 0) {
+            Some(Self::named(&top.cells).of_two_kinds())
         } else {
             Self::detect_with_side(&top.cells, body)
         }
@@ -67,43 +88,57 @@ impl Layout {
         if is_too_small_to_tell || !body.iter().all(|row| are_numbers(&row.cells[1..])) {
             return None;
         }
+        let has_words_at_side = !body.iter().any(|row| is_number(&row.cells[0]));
+        let has_names_on_top = !names.iter().all(|name| is_zero_or_one(name));
         if let Some(ids) = names_as_at_side(names, body) {
-            Some(Self::new(Naming::TopAndSide, &ids))
-        } else if top[0].is_empty() && !body.iter().any(|row| is_number(&row.cells[0])) {
-            Some(Self::new(Naming::TwoKinds, names))
+            Some(Self::named(&ids).with_side())
+        } else if top[0].is_empty() && has_words_at_side
+            || has_names_on_top && is_incidence(body, 1)
+        {
+            Some(Self::named(names).with_side().of_two_kinds())
         } else {
             None
         }
     }
 
     /// The layout of a table that the user has called a matrix, though it does not look like one.
-    fn assume(sheet: &Sheet) -> Self {
-        match sheet.sample.first() {
-            Some(top) if !are_numbers(&top.cells) => Self::new(Naming::Top, &top.cells),
-            _ => Self::numbered(sheet.width()),
-        }
-    }
-
-    fn is_square(&self) -> bool {
-        self.naming != Naming::TwoKinds
+    fn assume(sheet: &Sheet, is_bipartite: bool) -> Self {
+        let has_side = sheet
+            .sample
+            .last()
+            .is_some_and(|row| !are_numbers(&row.cells[..1]));
+        let width = sheet.width().saturating_sub(has_side.into());
+        let mut layout = match sheet.sample.first() {
+            Some(top) if !are_numbers(&top.cells[usize::from(has_side)..]) => {
+                Self::named(&top.cells[top.cells.len().saturating_sub(width)..])
+            }
+            _ => Self::numbered(width),
+        };
+        layout.has_side = has_side;
+        layout.is_square = !has_side && !is_bipartite;
+        layout
     }
 
     /// The id and the values of a row, counted from 0. `None` if it does not fit.
-    fn split_row<'a>(&'a self, row: usize, cells: &'a [&str]) -> Option<(&'a str, &'a [&'a str])> {
+    fn split_row<'a>(&self, row: usize, cells: &'a [&str]) -> Option<(String, &'a [&'a str])> {
         let width = self.column_ids.len();
-        if self.is_square() && row >= width {
+        if self.is_square && row >= width {
             return None;
         }
-        let (id, values) = match self.naming {
-            Naming::Nowhere | Naming::Top => (self.column_ids[row].as_str(), cells),
-            Naming::TopAndSide | Naming::TwoKinds => (cells[0], &cells[1..]),
+        let (id, values) = if self.has_side {
+            (cells[0].into(), &cells[1..])
+        } else if self.is_square {
+            (self.column_ids[row].clone(), cells)
+        } else {
+            (row.to_string(), cells)
         };
         (values.len() == width).then_some((id, values))
     }
 
     fn misfit(&self, what: &str) -> Error {
         Error::input(format!(
-            "{what} a matrix of {} columns; mend it, or use {}",
+            "{what} a matrix of {} columns; mend it, use {}, \
+             or add {BIPARTITE} if its rows and columns are different things",
             self.column_ids.len(),
             FORMAT.set_to(Format::Edges)
         ))
@@ -114,20 +149,54 @@ fn are_numbers(cells: &[String]) -> bool {
     cells.iter().all(|cell| cell.is_empty() || is_number(cell))
 }
 
+fn is_zero_or_one(cell: &str) -> bool {
+    matches!(cell.parse::<f64>(), Ok(0.0 | 1.0))
+}
+
 /// Whether these can be the first rows of a square of numbers, and hardly a list of edges.
-fn is_bare_square(rows: &[Row]) -> bool {
+fn is_bare_square(rows: &[Row], is_whole: bool) -> bool {
     /// No edge table has this many columns of numbers, with only 0 and 1 on its diagonal.
     const WIDE: usize = 5;
     let width = rows.first().map_or(0, |row| row.cells.len());
-    let fits = |(index, row): (usize, &Row)| {
-        row.cells.len() == width
-            && row.cells.iter().all(|cell| is_number(cell))
-            && matches!(row.cells[index].parse::<f64>(), Ok(0.0 | 1.0))
-    };
-    if !(2..=width).contains(&rows.len()) || !rows.iter().enumerate().all(fits) {
+    let fits = |row: &Row| row.cells.len() == width && row.cells.iter().all(|cell| is_number(cell));
+    let is_complete = rows.len() == width;
+    if !(2..=width).contains(&rows.len()) || is_whole && !is_complete || !rows.iter().all(fits) {
         return false;
     }
-    width >= WIDE || width > 2 && rows.len() == width && is_symmetric(rows)
+    let has_plain_diagonal = (0..rows.len()).all(|at| is_zero_or_one(&rows[at].cells[at]));
+    let is_mirrored = is_complete && is_symmetric(rows);
+    match width {
+        WIDE.. => has_plain_diagonal || is_mirrored,
+        3.. => {
+            is_mirrored && (has_plain_diagonal || width > 3) || is_complete && is_incidence(rows, 0)
+        }
+        _ => false,
+    }
+}
+
+/// Whether the rows hold only 0 and 1 from a column on, and most columns have both. As edges, they
+/// would have just two nodes, or two targets.
+fn is_incidence(rows: &[Row], first_column: usize) -> bool {
+    const FEWEST: usize = 3;
+    let width = rows.first().map_or(0, |row| row.cells.len());
+    let fits = |row: &Row| {
+        row.cells.len() == width
+            && row.cells[first_column..]
+                .iter()
+                .all(|cell| is_zero_or_one(cell))
+    };
+    let varies = |column: usize| {
+        rows.iter()
+            .any(|row| row.cells[column] != rows[0].cells[column])
+    };
+    rows.len() >= FEWEST
+        && width >= first_column + FEWEST
+        && rows.iter().all(fits)
+        && 2 * (first_column..width)
+            .filter(|&column| varies(column))
+            .count()
+            > width - first_column
+        && (width > FEWEST || varies(2))
 }
 
 fn is_symmetric(square: &[Row]) -> bool {
@@ -153,19 +222,24 @@ fn names_as_at_side<'a>(names: &'a [String], body: &[Row]) -> Option<Vec<&'a str
         .find(|ids| body.iter().zip(ids).all(|(row, id)| row.cells[0] == *id))
 }
 
-pub(super) fn recognises(rows: &[Row]) -> bool {
-    Layout::detect(rows).is_some()
+pub(super) fn recognises(rows: &[Row], is_whole: bool) -> bool {
+    Layout::detect(rows, is_whole).is_some()
 }
 
 pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     let mut sheet = Sheet::new(text)?;
-    let layout = Layout::detect(&sheet.sample).unwrap_or_else(|| Layout::assume(&sheet));
-    if layout.naming != Naming::Nowhere {
+    let mut layout = Layout::detect(&sheet.sample, sheet.is_sample_whole)
+        .unwrap_or_else(|| Layout::assume(&sheet, reading.bipartite));
+    if reading.bipartite && (layout.has_side || !layout.has_top) {
+        layout.is_square = false;
+    }
+    if layout.has_top {
         sheet.take_header();
     }
-    if !layout.is_square() {
+    if !layout.is_square {
         reading.make_bipartite(
-            "the rows and columns have different names, so they become source:ID and target:ID",
+            "the matrix has other rows than columns, so the graph is bipartite: \
+             they become source:ID and target:ID",
         );
     }
     reading.builder.merge = Merge::Largest;
@@ -179,7 +253,7 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
             return Err(layout.misfit("the row does not fit"));
         };
         rows += 1;
-        let source = reading.key(End::Source, id);
+        let source = reading.key(End::Source, &id);
         for (value, &target) in values.iter().zip(&targets) {
             if !is_zero(value) {
                 has_negative_entry |= value.starts_with('-');
@@ -192,7 +266,7 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
     if has_negative_entry {
         keep_only_pattern(reading);
     }
-    if layout.is_square() && rows < targets.len() {
+    if layout.is_square && rows < targets.len() {
         return Err(layout.misfit("there are too few rows for"));
     }
     Ok(())

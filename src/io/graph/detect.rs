@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{Format, bcsr, dense, fvg, metis};
-use crate::base::Result;
-use crate::base::error::bad_input;
-use crate::base::option::{FORMAT, SOURCE, TARGET};
+use super::edge_table::Transposed;
+use super::{Format, bcsr, dense, dimacs, fvg, lgl, matlab, metis, rdf, ucinet};
 use crate::io::input::{HEAD_BYTES, Input};
-use crate::io::sheet::{Row, Separator, sniff};
+use crate::io::sheet::{Row, SAMPLE_ROWS, Separator, sniff};
 use crate::io::text::{Chunk, Text};
 use crate::io::{npy, npz};
 
@@ -43,24 +41,23 @@ fn first_chunk(head: &[u8]) -> Option<Chunk> {
     Text::new(input).next_chunk().ok()?
 }
 
-pub(super) fn format_of(input: &Input) -> Result<Format> {
-    if let Some(format) = by_magic_number(&input.head) {
-        return Ok(format);
-    }
+/// The format of a file that has no magic number.
+pub(super) fn format_of_text(input: &Input) -> Format {
     let preview = Preview::new(input);
-    refuse_foreign(&preview)?;
-    Ok(by_syntax(&preview.chunk.text)
+    by_syntax(&preview.chunk.text)
         .or_else(|| by_extension(&preview.extension))
-        .unwrap_or_else(|| by_shape(&preview)))
+        .unwrap_or_else(|| by_shape(&preview))
 }
 
-fn by_magic_number(head: &[u8]) -> Option<Format> {
+pub(super) fn by_magic_number(head: &[u8]) -> Option<Format> {
     let magic_numbers = [
         (&fvg::KIND.magic[..], Format::Fvg),
         (npy::MAGIC, Format::Npz),
         (npz::MAGIC, Format::Npz),
         (PARQUET_START, Format::Parquet),
         (bcsr::MAGIC, Format::Bcsr),
+        (matlab::MAGICS[0], Format::Matlab),
+        (matlab::MAGICS[1], Format::Matlab),
     ];
     magic_numbers
         .into_iter()
@@ -77,41 +74,13 @@ fn by_extension(extension: &str) -> Option<Format> {
         "parquet" => Some(Format::Parquet),
         "npz" | "npy" => Some(Format::Npz),
         "bcsr" => Some(Format::Bcsr),
+        "nt" | "nq" => Some(Format::NTriples),
+        "ttl" => Some(Format::Turtle),
+        "jsonl" | "ndjson" => Some(Format::Json),
+        "sif" => Some(Format::Sif),
+        "lgl" => Some(Format::Lgl),
         _ => None,
     }
-}
-
-/// Fails for the formats that are not read, and would pass for a table of edges.
-fn refuse_foreign(preview: &Preview) -> Result<()> {
-    let refuse = |name: &str, remedy: &str| bad_input!("the {name} format is not read; {remedy}");
-    if preview.chunk.text.starts_with("nodedef>") {
-        refuse("GDF", "export the graph as GEXF or GraphML")
-    } else if is_dimacs(&preview.chunk.text) {
-        let remedy = "pipe it through `grep '^[ae]' | cut -c3-` and give - as the file";
-        refuse("DIMACS", remedy)
-    } else if preview.extension == "lgl" {
-        refuse("LGL", "export the graph as GraphML or NCOL")
-    } else if preview.extension == "sif" {
-        let remedy = format!(
-            "if each line has one edge, add {} {} {}",
-            FORMAT.set_to(Format::Edges),
-            SOURCE.set_to(1),
-            TARGET.set_to(3)
-        );
-        refuse("SIF", &remedy)
-    } else {
-        Ok(())
-    }
-}
-
-/// Whether the first line after the comments states a problem, such as `p sp 100 200`.
-fn is_dimacs(text: &str) -> bool {
-    let first_line = text.lines().find(|line| !line.starts_with('c'));
-    let words: Vec<_> = first_line.unwrap_or("").split_whitespace().collect();
-    matches!(
-        words[..],
-        ["p", "sp" | "edge" | "edges" | "col" | "max" | "min", _, _]
-    )
 }
 
 /// The formats that announce themselves.
@@ -122,17 +91,25 @@ fn by_syntax(text: &str) -> Option<Format> {
         return Some(Format::MatrixMarket);
     }
     let code = after_comments(&text);
+    if dimacs::recognises(&text) {
+        return Some(Format::Dimacs);
+    }
     let is_xml = code.starts_with('<');
     let mut words = code.split(|c: char| !c.is_ascii_alphabetic() && c != '*');
     match words.next()? {
         "" if is_xml && code.contains("<gexf") => Some(Format::Gexf),
         "" if is_xml && code.contains("<graphml") => Some(Format::GraphMl),
+        "" if is_xml && opens_xgmml(code) => Some(Format::Xgmml),
         // Its root may lie further on; if it is no graph, the reader says so.
         "" if code.starts_with("<?xml") => Some(Format::GraphMl),
         "" if opens_json(code) => Some(Format::Json),
         "*vertices" | "*network" => Some(Format::Pajek),
         "graph" | "digraph" | "strict" if opens_dot(code) => Some(Format::Dot),
         "graph" | "creator" | "version" | "comment" if opens_gml(code) => Some(Format::Gml),
+        "nodedef" | "edgedef" if code[7..].starts_with('>') => Some(Format::Gdf),
+        _ if ucinet::recognises(code) => Some(Format::Ucinet),
+        _ if rdf::opens_turtle(code) => Some(Format::Turtle),
+        _ if rdf::opens_triples(code) => Some(Format::NTriples),
         _ => None,
     }
 }
@@ -148,6 +125,14 @@ fn after_comments(mut text: &str) -> &str {
         };
         text = text.split_once(comment_end).map_or("", |(_, rest)| rest);
     }
+}
+
+/// Whether the first element is `<graph>`.
+fn opens_xgmml(code: &str) -> bool {
+    let mut tags = code.split('<').skip(1);
+    let root = tags.find(|tag| !tag.starts_with(['?', '!']));
+    root.and_then(|tag| tag.strip_prefix("graph"))
+        .is_some_and(|rest| rest.starts_with([' ', '\t', '\n', '>']))
 }
 
 fn opens_json(code: &str) -> bool {
@@ -176,15 +161,20 @@ fn by_shape(preview: &Preview) -> Format {
     let extension = preview.extension.as_str();
     let dialect = sniff(&preview.chunk);
     let rows = dialect.sample(&preview.chunk);
+    let is_whole = preview.is_whole_file && rows.len() < SAMPLE_ROWS;
     let may_list_neighbors = match dialect.separator {
         Separator::Blanks => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
         // As Gephi writes them.
         Separator::Byte(b';') => starts_with_nodes(&rows),
-        Separator::Byte(_) => false,
+        _ => false,
     };
     if metis::recognises(preview) {
         Format::Metis
-    } else if dense::recognises(&rows) {
+    } else if lgl::recognises(&preview.chunk.text) {
+        Format::Lgl
+    } else if Transposed::detect(&rows, is_whole).is_some() {
+        Format::Edges
+    } else if dense::recognises(&rows, is_whole) {
         Format::Matrix
     } else if extension == "adj" || may_list_neighbors && lists_neighbors(&rows) {
         Format::Adjacency

@@ -132,7 +132,7 @@ impl Visitor for Gexf<'_, '_> {
             }
             ("node", _) => {
                 let attributes = self.close_item();
-                self.reading.add_node(element.require("id")?, &attributes);
+                self.reading.add_node(element.require("id")?, &attributes)?;
             }
             ("edge", _) => self.close_edge(element)?,
             _ => {}

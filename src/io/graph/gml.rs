@@ -1,6 +1,6 @@
 //! GML: nested lists of keys and values. Nodes go by their labels if those are all different.
 
-use super::reading::{Attribute, Direction, Reading};
+use super::reading::{Attribute, Direction, Reading, check_attribute_count};
 use super::scanner::{Scanner, check_depth};
 use crate::base::{Error, Result};
 use crate::io::text::Text;
@@ -27,12 +27,12 @@ fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
     while !scanner.eat("]") {
         let key = read_word(scanner)?;
         let mut item = Item::read(scanner, key)?;
-        match key {
+        match &*key.to_ascii_lowercase() {
             "directed" => direction = Direction::one_way_if(item.require("directed")? == "1"),
             "node" => {
                 let id = item.take("id").or_else(|| item.take("label"));
                 let id = id.ok_or_else(|| item.lacks("id"))?;
-                reading.add_node(&id, &item.attributes);
+                reading.add_node(&id, &item.attributes)?;
             }
             "edge" => {
                 let source = item.require("source")?;
@@ -64,7 +64,12 @@ impl<'a> Item<'a> {
         let at = self
             .attributes
             .iter()
-            .position(|(name, _)| name == wanted)?;
+            .position(|(name, _)| name == wanted)
+            .or_else(|| {
+                self.attributes
+                    .iter()
+                    .position(|(name, _)| name.eq_ignore_ascii_case(wanted))
+            })?;
         let (_, value) = self.attributes.remove(at);
         Some(value)
     }
@@ -94,6 +99,7 @@ fn read_value(
     while !scanner.eat("]") {
         let inner_key = read_word(scanner)?;
         read_value(scanner, inner_key, depth + 1, &mut inner)?;
+        check_attribute_count(inner.len())?;
     }
     if depth == 0 {
         attributes.extend(inner);
@@ -114,15 +120,14 @@ fn from_graphics((key, value): Attribute) -> Option<Attribute> {
     Some((name, value))
 }
 
-/// Reads a number, or a string with XML's entities.
+/// Reads a number, or a string with HTML's entities.
 fn read_scalar(scanner: &mut Scanner) -> Result<String> {
     if !scanner.eat("\"") {
         return Ok(read_word(scanner)?.into());
     }
     let text = scanner.take_while(|c| c != '"');
     scanner.expect("\"")?;
-    let unescaped = quick_xml::escape::unescape(text).unwrap_or(text.into());
-    Ok(unescaped.into())
+    Ok(html_escape::decode_html_entities(text).into())
 }
 
 fn read_word<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {

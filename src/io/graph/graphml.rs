@@ -59,7 +59,7 @@ impl Visitor for GraphMl<'_, '_> {
             "default" => self.add_default(parent, text),
             "node" if is_child_of_graph(parents) => {
                 let attributes = self.open_items.pop().unwrap_or_default();
-                self.reading.add_node(element.require("id")?, &attributes);
+                self.reading.add_node(element.require("id")?, &attributes)?;
             }
             "edge" if is_child_of_graph(parents) => self.close_edge(element, parent)?,
             "data" if !is_child_of_graph(parents) => {
@@ -86,7 +86,7 @@ impl GraphMl<'_, '_> {
 
     fn close_edge(&mut self, edge: &Element, graph: &Element) -> Result<()> {
         let is_directed = match edge.get("directed") {
-            Some(directed) => directed == "true",
+            Some(directed) => xml::is_true(directed),
             None => graph.get("edgedefault") == Some("directed"),
         };
         let direction = Direction::one_way_if(is_directed);

@@ -3,7 +3,8 @@
 use super::reading::{Direction, End, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::graph::{Merge, NodeKey, check_declared_nodes, checked_weight};
+use crate::base::names::counted;
+use crate::graph::{Merge, NodeKey, check_declared_names, checked_weight};
 
 /// The id of the first row and of the first column.
 #[derive(Clone, Copy)]
@@ -20,6 +21,24 @@ pub(super) struct Matrix {
     direction: Direction,
     /// Whether the values are not weights, as in a matrix from physics.
     has_negative_entry: bool,
+    order: Order,
+}
+
+/// Whether the entries so far ascend strictly, so that none can be a duplicate.
+struct Order {
+    last_place: Option<[u64; 2]>,
+    by_rows: bool,
+    by_columns: bool,
+}
+
+impl Order {
+    #[inline]
+    fn add(&mut self, [row, column]: [u64; 2]) {
+        if let Some([last_row, last_column]) = self.last_place.replace([row, column]) {
+            self.by_rows &= (last_row, last_column) < (row, column);
+            self.by_columns &= (last_column, last_row) < (column, row);
+        }
+    }
 }
 
 impl Matrix {
@@ -37,7 +56,7 @@ impl Matrix {
             );
         }
         if reading.bipartite {
-            check_declared_nodes(rows.saturating_add(columns))?;
+            check_declared_names(rows.saturating_add(columns))?;
         } else {
             reading.builder.declare_numbered(first_id, rows)?;
         }
@@ -47,6 +66,11 @@ impl Matrix {
             first_id,
             direction,
             has_negative_entry: false,
+            order: Order {
+                last_place: None,
+                by_rows: true,
+                by_columns: true,
+            },
         })
     }
 
@@ -77,23 +101,44 @@ impl Matrix {
         }
         let source = self.key(End::Source, row, reading);
         let target = self.key(End::Target, column, reading);
-        reading.link([source, target], weight, self.direction);
-        Ok(())
+        self.order.add([row, column]);
+        // A symmetric matrix is mirrored only after its duplicates are added up.
+        let direction = match self.direction {
+            Direction::BothWays => Direction::Unstated,
+            direction => direction,
+        };
+        reading.link([source, target], weight, direction);
+        reading.watch.advance(size_of::<[NodeKey; 2]>())
     }
 
-    pub fn finish(self, reading: &mut Reading) {
+    pub fn finish(self, reading: &mut Reading) -> Result<()> {
         // Text ids are slow to make, so a damaged file gets its error before its size is believed.
         if reading.bipartite {
             for row in 0..self.rows {
+                reading.watch.advance(size_of::<u64>())?;
                 self.key(End::Source, row, reading);
             }
             for column in 0..self.columns {
+                reading.watch.advance(size_of::<u64>())?;
                 self.key(End::Target, column, reading);
             }
         }
         if self.has_negative_entry {
             keep_only_pattern(reading);
         }
+        if !self.order.by_rows && !self.order.by_columns {
+            let duplicates = reading.builder.add_up_repeated_arcs()?;
+            if duplicates > 0 {
+                let duplicates = counted(duplicates, "duplicate");
+                reading.note(&format!(
+                    "added the values of {duplicates} to their entries, as SciPy does"
+                ));
+            }
+        }
+        if self.direction == Direction::BothWays {
+            reading.make_two_way(0..reading.builder.given_edge_count())?;
+        }
+        Ok(())
     }
 
     fn key(&self, end: End, index: u64, reading: &mut Reading) -> NodeKey {
@@ -139,8 +184,8 @@ mod tests {
         matrix.add_entry([1, 0], None, &mut reading).unwrap();
         assert!(!reading.builder.contains("source:3"));
 
-        matrix.finish(&mut reading);
-        let graph = reading.finish().unwrap();
+        matrix.finish(&mut reading).unwrap();
+        let (graph, _) = reading.finish().unwrap();
         assert_eq!(
             graph.ids().collect::<Vec<_>>(),
             ["source:1", "source:2", "source:3", "target:1", "target:2"]

@@ -1,16 +1,22 @@
 //! Matrix Market: coordinate or array, of any field and symmetry. Ids count from 1.
 
+use std::borrow::Cow;
+
 use super::matrix::{FirstId, Matrix};
 use super::reading::{Direction, Reading, whole_number};
-use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::option::UNWEIGHTED;
+use crate::base::{Error, Result};
 use crate::io::sheet::Decimal;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     let mut banner = Banner::default();
+    let mut size_in_comment = None;
+    // What a spreadsheet has put in place of the blanks.
+    let mut separator = None;
     let mut body: Option<Body> = None;
-    text.for_each_line(|line| {
+    text.for_each_numbered_line(|number, line| {
         let line = line.trim_ascii();
         if body.is_none()
             && let Some(found) = Banner::parse(line)
@@ -19,13 +25,39 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
             return Ok(());
         }
         if line.is_empty() || line.starts_with(['%', '#']) {
+            if body.is_none() {
+                size_in_comment =
+                    square_size(line.trim_start_matches(['%', '#'])).or(size_in_comment);
+            }
             return Ok(());
         }
-        match &mut body {
-            None => body = Some(Body::new(line, banner, reading)?),
-            Some(body) => body.read_entry(line, reading)?,
+        if body.is_none() {
+            separator = line.chars().find(|c| [',', ';', '|'].contains(c));
         }
-        Ok(())
+        let line = &match separator {
+            Some(separator) => Cow::Owned(line.replace(separator, " ")),
+            None => Cow::Borrowed(line),
+        };
+        if let Some(body) = &mut body {
+            return body.read_entry(number, line, reading);
+        }
+        match size_in_comment.filter(|&[nodes, _]| !banner.array && is_entry_within(line, nodes)) {
+            Some([nodes, entries]) => {
+                reading.note(
+                    "the size line is missing, so the comment with three numbers stands for it",
+                );
+                let body = body.insert(Body::new(
+                    &format!("{nodes} {nodes} {entries}"),
+                    banner,
+                    reading,
+                )?);
+                body.read_entry(number, line, reading)
+            }
+            None => {
+                body = Some(Body::new(line, banner, reading)?);
+                Ok(())
+            }
+        }
     })?;
     match body {
         Some(body) => body.finish(reading),
@@ -33,9 +65,27 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     }
 }
 
+/// The nodes and entries in `n n entries`, or in Network Repository's `entries n n`.
+fn square_size(text: &str) -> Option<[u64; 2]> {
+    let numbers: Option<Vec<u64>> = words(text).take(4).map(|word| word.parse().ok()).collect();
+    match numbers?[..] {
+        [rows, columns, entries] if rows == columns => Some([rows, entries]),
+        [entries, rows, columns] if rows == columns => Some([rows, entries]),
+        _ => None,
+    }
+}
+
+/// Whether a line reads as an entry of a square matrix of so many nodes, and not as its size.
+fn is_entry_within(line: &str, nodes: u64) -> bool {
+    let is_index = |word: &&str| word.parse().is_ok_and(|index| (1..=nodes).contains(&index));
+    let is_size = square_size(line).is_some_and(|[rows, _]| rows == nodes);
+    !is_size && words(line).take(2).filter(is_index).count() == 2
+}
+
 /// The words of the first line. A file without one is a general coordinate matrix.
 #[derive(Clone, Copy, Default)]
 struct Banner {
+    is_present: bool,
     array: bool,
     pattern: bool,
     complex: bool,
@@ -52,6 +102,7 @@ impl Banner {
             return None;
         }
         Some(Self {
+            is_present: true,
             array: has("array"),
             pattern: has("pattern"),
             complex: has("complex"),
@@ -79,6 +130,8 @@ struct Body {
     found_entries: u64,
     /// In an array, the row and column of the next value.
     next_place: [u64; 2],
+    has_values: bool,
+    first_line_without_value: Option<u64>,
 }
 
 impl Body {
@@ -89,12 +142,12 @@ impl Body {
         let direction = Direction::one_way_if(!banner.symmetric);
         let matrix = Matrix::new([rows, columns], FirstId::One, direction, reading)?;
         let promised_entries = if !banner.array {
-            whole_number(words.next(), "the number of entries")?
+            whole_number(words.next(), "the size line's number of entries")?
         } else if banner.symmetric {
             let missing_diagonal = if banner.skew { rows } else { 0 };
             rows * (rows + 1) / 2 - missing_diagonal
         } else {
-            rows * columns
+            rows.saturating_mul(columns)
         };
         Ok(Self {
             banner,
@@ -103,10 +156,12 @@ impl Body {
             promised_entries,
             found_entries: 0,
             next_place: [banner.first_stored_row(0), 0],
+            has_values: false,
+            first_line_without_value: None,
         })
     }
 
-    fn read_entry(&mut self, line: &str, reading: &mut Reading) -> Result<()> {
+    fn read_entry(&mut self, number: u64, line: &str, reading: &mut Reading) -> Result<()> {
         let mut words = words(line);
         let place = if self.banner.array {
             self.take_next_place()
@@ -117,6 +172,21 @@ impl Body {
             [row.wrapping_sub(1), column.wrapping_sub(1)]
         };
         let value = self.read_value(words)?;
+        self.has_values |= value.is_some();
+        if value.is_none() {
+            self.first_line_without_value.get_or_insert(number);
+        }
+        // A file with no value at all is a pattern, whatever its banner says.
+        if let Some(line) = self.first_line_without_value
+            && self.has_values
+            && self.banner.is_present
+            && !reading.options.unweighted
+        {
+            let message = format!(
+                "the entry has no value, and others have; add it, or ignore all with {UNWEIGHTED}"
+            );
+            return Err(Error::input(message).at_line(line));
+        }
         self.found_entries += 1;
         if self.banner.array && value == Some(0.0) {
             return Ok(());
@@ -165,8 +235,7 @@ impl Body {
             }
             reading.note(&format!("{mismatch}; all were read"));
         }
-        self.matrix.finish(reading);
-        Ok(())
+        self.matrix.finish(reading)
     }
 }
 

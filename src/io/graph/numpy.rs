@@ -1,10 +1,13 @@
 //! SciPy's sparse matrices (CSR, CSC, COO), and NumPy arrays of edges or weights. Ids count from 0.
 
+use super::array::{self, Hint};
 use super::matrix::{FirstId, Matrix};
-use super::reading::{Direction, End, Reading};
+use super::reading::{Direction, Reading};
 use crate::base::error::bad_input;
+use crate::base::names::quoted;
+use crate::base::option::MEMBER;
 use crate::base::{Error, Result};
-use crate::graph::checked_weight;
+use crate::io::input::Input;
 use crate::io::npy::{self, Array};
 use crate::io::npz::Archive;
 
@@ -13,40 +16,79 @@ const SPARSE_PREFIXES: [&str; 4] = ["", "adj_", "adj_matrix.", "adj."];
 const EDGE_ARRAYS: &[&str] = &["edge_index", "edges", "arr_0"];
 const WEIGHT_ARRAYS: &[&str] = &["edge_weight", "weights", "weight"];
 
-pub(super) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
-    if bytes.starts_with(npy::MAGIC) {
-        return read_array(&Array::parse(bytes)?, None, reading);
+pub(super) fn read(input: Input, reading: &mut Reading) -> Result<()> {
+    if input.head.starts_with(npy::MAGIC) {
+        let array = Array::parse(input.into_bytes()?)?;
+        return array::read(&array, Hint::None, None, FirstId::Zero, reading);
     }
-    let mut archive = Archive::new(bytes)?;
+    let mut archive = Archive::open(input)?;
     let sparse_prefix = SPARSE_PREFIXES
         .into_iter()
         .find(|prefix| archive.has_array(&format!("{prefix}shape")));
-    if let Some(prefix) = sparse_prefix {
-        read_sparse(&mut archive, prefix, reading)?;
-    } else {
-        let edges = archive.first_array(EDGE_ARRAYS)?;
-        let weights = archive.first_array(WEIGHT_ARRAYS)?;
-        let edges = edges.ok_or_else(|| archive.lacks("a sparse matrix or an array of edges"))?;
-        read_array(&edges, weights.as_ref(), reading)?;
+    match sparse_prefix {
+        Some(prefix) if reading.options.member.is_none() => {
+            read_sparse(&mut archive, prefix, reading)?
+        }
+        _ => read_full(&mut archive, reading)?,
     }
     if !reading.bipartite {
-        read_labels(&mut archive, reading);
+        read_labels(&mut archive, reading)?;
     }
     Ok(())
 }
 
+/// Reads the array that the user chose; else one with a usual name; else the only one.
+fn read_full(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
+    let names = archive.array_names();
+    let name = match reading.options.member.as_deref() {
+        Some(chosen) => Some(chosen),
+        None => (EDGE_ARRAYS
+            .iter()
+            .copied()
+            .find(|name| archive.has_array(name)))
+        .or_else(|| {
+            names
+                .iter()
+                .map(String::as_str)
+                .find(|name| Hint::of_name(name) != Hint::None)
+        })
+        .or(names
+            .first()
+            .filter(|_| names.len() == 1)
+            .map(String::as_str)),
+    };
+    let Some(name) = name else {
+        return Err(archive.lacks(&format!(
+            "a sparse matrix or an array of edges; name one with {MEMBER}"
+        )));
+    };
+    let array = archive
+        .array(name)?
+        .ok_or_else(|| archive.lacks(&quoted(name)))?;
+    let weights = archive.first_array(WEIGHT_ARRAYS)?;
+    array::read(
+        &array,
+        Hint::of_name(name),
+        weights.as_ref(),
+        FirstId::Zero,
+        reading,
+    )
+}
+
 /// Labels that are pickled or sparse are passed over.
-fn read_labels(archive: &mut Archive, reading: &mut Reading) {
+fn read_labels(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
     if let Ok(Some(labels)) = archive.array("labels")
         && let [nodes] = labels.shape[..]
     {
         for node in 0..nodes {
-            reading.add_node(&node.to_string(), &[("label", labels.text(node))]);
+            reading.add_node(&node.to_string(), &[("label", labels.text(node))])?;
         }
     }
+    Ok(())
 }
 
 fn read_sparse(archive: &mut Archive, prefix: &str, reading: &mut Reading) -> Result<()> {
+    reading.options.refuse_columns("a sparse matrix")?;
     let mut part = |name: &str| archive.array(&format!("{prefix}{name}"));
     let shape = part("shape")?.ok_or_else(misfit)?;
     let values = part("data")?;
@@ -92,13 +134,12 @@ fn read_sparse(archive: &mut Archive, prefix: &str, reading: &mut Reading) -> Re
     } else {
         bad_input!("sparse matrices in the {layout} layout are not read; save `matrix.tocsr()`");
     }
-    matrix.finish(reading);
-    Ok(())
+    matrix.finish(reading)
 }
 
 /// Calls `visit([major, minor], entry)` for each entry. The major index is the row in CSR, and the
 /// column in CSC.
-fn for_each_compressed(
+pub(super) fn for_each_compressed(
     offsets: &Array,
     indices: &Array,
     mut visit: impl FnMut([u64; 2], usize) -> Result<()>,
@@ -116,7 +157,7 @@ fn for_each_compressed(
     Ok(())
 }
 
-fn number_at(array: &Array, at: usize) -> Result<f64> {
+pub(super) fn number_at(array: &Array, at: usize) -> Result<f64> {
     if at >= array.len() {
         return Err(misfit());
     }
@@ -131,86 +172,5 @@ fn index_at(array: &Array, at: usize) -> Result<u64> {
 }
 
 fn misfit() -> Error {
-    Error::input(
-        "the arrays of the sparse matrix do not fit together; \
-         save it again with scipy.sparse.save_npz",
-    )
-}
-
-/// Where the items of each edge lie in an array: its source, its target and perhaps its weight.
-struct EdgeLayout {
-    edges: usize,
-    /// The distance from an edge to the next.
-    edge_stride: usize,
-    /// The distance from one item of an edge to its next.
-    item_stride: usize,
-    has_weights: bool,
-}
-
-fn read_array(array: &Array, weights: Option<&Array>, reading: &mut Reading) -> Result<()> {
-    let layout = match array.shape[..] {
-        [edges, columns @ (2 | 3)] => EdgeLayout {
-            edges,
-            edge_stride: columns,
-            item_stride: 1,
-            has_weights: columns == 3,
-        },
-        [2, edges] => EdgeLayout {
-            edges,
-            edge_stride: 1,
-            item_stride: edges,
-            has_weights: false,
-        },
-        [rows, columns] if rows == columns => return read_square(array, rows, reading),
-        _ => bad_input!(
-            "an array of shape {:?} is not a graph; \
-             save edges as m × 2, m × 3 or 2 × m, or a square matrix",
-            array.shape
-        ),
-    };
-    read_edges(array, &layout, weights, reading)
-}
-
-fn read_edges(
-    array: &Array,
-    layout: &EdgeLayout,
-    weights: Option<&Array>,
-    reading: &mut Reading,
-) -> Result<()> {
-    let edges = layout.edges;
-    if weights.is_some_and(|weights| weights.len() != edges) {
-        bad_input!("there are {edges} edges, and another number of weights; save one for each");
-    }
-    for edge in 0..edges {
-        let source_at = edge * layout.edge_stride;
-        let target_at = source_at + layout.item_stride;
-        let weight_at = target_at + layout.item_stride;
-        let source = reading.key(End::Source, &array.text(source_at));
-        let target = reading.key(End::Target, &array.text(target_at));
-        let weight = if reading.options.unweighted {
-            None
-        } else if let Some(weights) = weights {
-            Some(checked_weight(weights.number(edge))?)
-        } else if layout.has_weights {
-            Some(checked_weight(array.number(weight_at))?)
-        } else {
-            None
-        };
-        reading.link([source, target], weight, Direction::Unstated);
-    }
-    Ok(())
-}
-
-fn read_square(array: &Array, nodes: usize, reading: &mut Reading) -> Result<()> {
-    let shape = [nodes as u64; 2];
-    let mut matrix = Matrix::new(shape, FirstId::Zero, Direction::Unstated, reading)?;
-    for at in 0..array.len() {
-        let value = array.number(at);
-        if value != 0.0 {
-            let place = [(at / nodes) as u64, (at % nodes) as u64];
-            matrix.add_entry(place, Some(value), reading)?;
-        }
-    }
-    matrix.finish(reading);
-    Ok(())
+    Error::input("the arrays of the sparse matrix do not fit together; save it again")
 }

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
-use crate::base::option::{BIPARTITE, DIRECTED, HEADER, SOURCE, TARGET, UNWEIGHTED, WEIGHT};
+use crate::base::option::{
+    BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNWEIGHTED, WEIGHT,
+};
 
 named_enum! {
     /// A format of graph files.
     pub enum Format {
-        /// An edge list or table: text, CSV, TSV, SNAP, KONECT
+        /// An edge list or table: text, CSV, TSV, xlsx, SNAP, KONECT
         Edges = "edges",
         /// An adjacency list: a node, then its neighbours
         Adjacency = "adjlist",
@@ -30,7 +32,7 @@ named_enum! {
         Pajek = "pajek",
         /// Graphviz DOT
         Dot = "dot",
-        /// Node-link JSON
+        /// Node-link JSON, or JSON Lines
         Json = "json",
         /// A SciPy sparse matrix, or a NumPy array of edges
         Npz = "npz",
@@ -40,6 +42,43 @@ named_enum! {
         Parquet = "parquet",
         /// forcevec's prepared graph
         Fvg = "fvg",
+        /// Baskets: all the ids on a line are joined to each other
+        Baskets = "baskets",
+        /// A matrix in MATLAB's .mat
+        Matlab = "mat",
+        /// RDF as N-Triples or N-Quads
+        NTriples = "ntriples",
+        /// RDF as Turtle
+        Turtle = "turtle",
+        /// Cytoscape's SIF
+        Sif = "sif",
+        /// Cytoscape's XGMML
+        Xgmml = "xgmml",
+        /// GDF, from GUESS and Gephi
+        Gdf = "gdf",
+        /// The Large Graph Layout's LGL
+        Lgl = "lgl",
+        /// DIMACS
+        Dimacs = "dimacs",
+        /// UCINET's DL
+        Ucinet = "dl",
+    }
+}
+
+impl Format {
+    /// Whether files make one graph when their lines are joined.
+    pub(super) fn can_be_joined(self) -> bool {
+        use Format::*;
+        matches!(self, Edges | Adjacency | Baskets | Json | NTriples | Sif)
+    }
+
+    /// Whether any cell of a row can become a node, with nothing to declare it.
+    pub(super) fn is_bare_list(self) -> bool {
+        use Format::*;
+        matches!(
+            self,
+            Edges | Parquet | Adjacency | Baskets | Json | Npz | Matlab
+        )
     }
 }
 
@@ -77,9 +116,34 @@ pub struct ReadOptions {
 
     /// Further columns of an edge table to keep, as edge attributes.
     pub edge_columns: Vec<String>,
+
+    /// The node attribute whose values become the ids, such as `name`. `id` keeps the file's own.
+    pub id_attribute: Option<String>,
+
+    /// What to read of several: a file in a zip archive or a folder, a sheet of a workbook, or an
+    /// array in `.mat` or `.npz`.
+    pub member: Option<String>,
 }
 
 impl ReadOptions {
+    /// Whether the user has said nothing of what a table's rows and columns are.
+    pub(super) fn leaves_shape_open(&self) -> bool {
+        self.format.is_none() && self.header.is_none() && !self.chooses_columns()
+    }
+
+    pub(super) fn chooses_columns(&self) -> bool {
+        self.source.is_some() || self.target.is_some() || self.weight.is_some()
+    }
+
+    /// Fails if columns are chosen in something that turned out to have none.
+    pub(super) fn refuse_columns(&self, what: &str) -> Result<()> {
+        require!(
+            !self.chooses_columns(),
+            "{SOURCE}, {TARGET} and {WEIGHT} do not apply to {what}"
+        );
+        Ok(())
+    }
+
     /// Fails if the options contradict each other, or one means nothing in this format.
     pub(super) fn check(&self, format: Format) -> Result<()> {
         use Format::*;
@@ -87,15 +151,23 @@ impl ReadOptions {
             !(self.unweighted && self.weight.is_some()),
             "{WEIGHT} and {UNWEIGHTED} contradict each other"
         );
-        let is_table = matches!(format, Edges | Parquet);
-        let has_named_values = is_table || matches!(format, Gexf | GraphMl | Gml | Dot | Json);
-        let can_have_sides = is_table || matches!(format, Adjacency | Matrix | MatrixMarket | Npz);
+        let is_table = matches!(format, Edges | Parquet | Json | Npz | Matlab);
+        let has_attributes = matches!(format, Gexf | GraphMl | Gml | Dot | Json | Xgmml | Gdf);
+        let has_named_values = is_table || has_attributes;
+        let can_have_sides = is_table || matches!(format, Adjacency | Matrix | MatrixMarket);
+        let can_have_names =
+            has_attributes || format == Pajek || self.nodes.is_some() && format != Fvg;
         let misplaced = [
             (SOURCE, self.source.is_some() && !is_table),
             (TARGET, self.target.is_some() && !is_table),
             (HEADER, self.header.is_some() && format != Edges),
             (WEIGHT, self.weight.is_some() && !has_named_values),
             (BIPARTITE, self.bipartite && !can_have_sides),
+            (ID_ATTRIBUTE, self.id_attribute.is_some() && !can_have_names),
+            (
+                MEMBER,
+                self.member.is_some() && !matches!(format, Npz | Matlab),
+            ),
             (UNWEIGHTED, self.unweighted && format == Fvg),
             (DIRECTED, self.directed && matches!(format, Fvg | Metis)),
         ];

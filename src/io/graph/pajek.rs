@@ -4,7 +4,7 @@ use super::reading::{Direction, Reading, whole_number};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
-use crate::graph::NodeKey;
+use crate::graph::{Merge, NodeKey};
 use crate::io::sheet::words;
 use crate::io::text::Text;
 
@@ -23,6 +23,11 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
             network.read_row(&cells, reading)
         }
     })?;
+    network.end_section()?;
+    // A matrix has each tie at both ends. Those of several sections are different ties, and add up.
+    if network.matrices == 1 && !network.has_listed_edges {
+        reading.builder.merge = Merge::Largest;
+    }
     reading.name_nodes_by_label();
     Ok(())
 }
@@ -49,10 +54,13 @@ struct Network {
     first_mode_nodes: Option<u64>,
     /// Whether a second network has begun.
     is_over: bool,
+    matrices: usize,
+    has_listed_edges: bool,
 }
 
 impl Network {
     fn begin_section(&mut self, heading: &str, rest: &[&str], reading: &mut Reading) -> Result<()> {
+        self.end_section()?;
         self.section = match heading {
             "*vertices" if self.nodes.is_none() => {
                 self.declare_vertices(rest, reading)?;
@@ -68,7 +76,10 @@ impl Network {
             "*edges" => Section::Pairs(Direction::BothWays),
             "*arcslist" => Section::Lists(Direction::OneWay),
             "*edgeslist" => Section::Lists(Direction::BothWays),
-            "*matrix" => Section::Matrix { values_read: 0 },
+            "*matrix" => {
+                self.matrices += 1;
+                Section::Matrix { values_read: 0 }
+            }
             "*network" | "*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy"
             | "*description" => Section::Ignored,
             _ => bad_input!(
@@ -77,6 +88,28 @@ impl Network {
             ),
         };
         Ok(())
+    }
+
+    fn end_section(&self) -> Result<()> {
+        let [rows, columns] = self.matrix_shape();
+        if let Section::Matrix { values_read } = self.section
+            && values_read < rows * columns
+        {
+            bad_input!(
+                "the matrix has only {values_read} of its {rows} × {columns} values; \
+                 mend it, or the count after *Vertices"
+            );
+        }
+        Ok(())
+    }
+
+    /// In a two-mode network, the rows are the first mode and the columns the second.
+    fn matrix_shape(&self) -> [u64; 2] {
+        let nodes = self.nodes.unwrap_or(0);
+        match self.first_mode_nodes {
+            Some(rows) => [rows, nodes - rows],
+            None => [nodes; 2],
+        }
     }
 
     /// Reads the counts in `*Vertices all [first mode]`.
@@ -91,6 +124,7 @@ impl Network {
 
     /// `cells` is not empty.
     fn read_row(&mut self, cells: &[&str], reading: &mut Reading) -> Result<()> {
+        self.has_listed_edges |= matches!(self.section, Section::Pairs(_) | Section::Lists(_));
         match self.section {
             Section::Ignored => Ok(()),
             Section::Vertices => self.read_vertex(cells, reading),
@@ -151,12 +185,9 @@ impl Network {
     }
 
     /// Reads values from the place `first` on, as a row of the matrix may take several lines.
-    /// In a two-mode network, the rows are the first mode and the columns the second.
     fn read_matrix_values(&self, cells: &[&str], first: u64, reading: &mut Reading) -> Result<()> {
-        let nodes = self.nodes.unwrap_or(0);
+        let [rows, columns] = self.matrix_shape();
         let nodes_before_columns = self.first_mode_nodes.unwrap_or(0);
-        let rows = self.first_mode_nodes.unwrap_or(nodes);
-        let columns = nodes - nodes_before_columns;
         if first + cells.len() as u64 > rows * columns {
             bad_input!(
                 "the matrix has more than {rows} × {columns} values; \

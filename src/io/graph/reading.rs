@@ -1,12 +1,12 @@
 //! What all readers share: the rules for direction, weights and sides, and the notes about them.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::ReadOptions;
 use crate::base::error::bad_input;
+use crate::base::memory::Watch;
 use crate::base::names::{counted, quoted};
-use crate::base::option::{DIRECTED, FORMAT, UNWEIGHTED, WEIGHT};
+use crate::base::option::{DIRECTED, FORMAT, ID_ATTRIBUTE, UNWEIGHTED, WEIGHT};
 use crate::base::{Error, Observer, Result};
 use crate::graph::{Graph, GraphBuilder, NodeKey, checked_weight};
 use crate::io::nodes::read_node_table;
@@ -47,7 +47,11 @@ pub(super) struct Reading<'a> {
     pub builder: GraphBuilder,
     /// Whether sources and targets are different kinds of node, by the options or by the file.
     pub bipartite: bool,
-    saw_one_way_edge: bool,
+    pub saw_one_way_edge: bool,
+    /// Told of what is added to the builder, where that can outgrow the input.
+    pub watch: Watch,
+    /// Whether the nodes go by an attribute, and no longer by the file's ids.
+    has_renamed_nodes: bool,
     /// The attributes that served as weights.
     weight_names: BTreeSet<String>,
 }
@@ -60,12 +64,18 @@ impl<'a> Reading<'a> {
             builder: GraphBuilder::new().directed(options.directed),
             bipartite: options.bipartite,
             saw_one_way_edge: false,
+            watch: Watch::default(),
+            has_renamed_nodes: false,
             weight_names: BTreeSet::new(),
         }
     }
 
     pub fn note(&mut self, line: &str) {
         self.observer.note(line);
+    }
+
+    pub fn warning(&mut self, line: &str) {
+        self.observer.warning(line);
     }
 
     /// Makes the graph bipartite. If it was not, the note says why.
@@ -107,6 +117,17 @@ impl<'a> Reading<'a> {
         self.builder.link([source, target], weight);
     }
 
+    /// Treats edges that were added with no stated direction as [`Direction::BothWays`].
+    pub fn make_two_way(&mut self, edges: impl Iterator<Item = usize>) -> Result<()> {
+        if self.options.directed {
+            for edge in edges {
+                self.watch.advance(size_of::<[NodeKey; 2]>())?;
+                self.builder.mirror_edge(edge);
+            }
+        }
+        Ok(())
+    }
+
     /// A weight from its text, unless weights are ignored.
     pub fn weight(&self, text: &str) -> Result<Option<f32>> {
         if self.options.unweighted {
@@ -115,11 +136,13 @@ impl<'a> Reading<'a> {
         parse_weight(text, Decimal::Unknown).map(Some)
     }
 
-    pub fn add_node(&mut self, id: &str, attributes: &[(impl AsRef<str>, String)]) {
+    pub fn add_node(&mut self, id: &str, attributes: &[(impl AsRef<str>, String)]) -> Result<()> {
+        self.watch.advance(id.len() + text_bytes(attributes))?;
         let key = self.builder.key(id);
         for (name, value) in attributes {
             self.builder.describe(key, name.as_ref(), value);
         }
+        Ok(())
     }
 
     /// Adds an edge whose weight, if any, is one of its attributes.
@@ -130,6 +153,8 @@ impl<'a> Reading<'a> {
         direction: Direction,
         attributes: &[Attribute],
     ) -> Result<()> {
+        self.watch
+            .advance(source.len() + target.len() + text_bytes(attributes))?;
         let mut weight = None;
         if let Some((name, text)) = self.find_weight(attributes) {
             weight = self.weight(text)?;
@@ -165,6 +190,7 @@ impl<'a> Reading<'a> {
     pub fn check_chosen_weight(&self) -> Result<()> {
         if let Some(chosen) = &self.options.weight
             && self.weight_names.is_empty()
+            && !self.builder.is_weighted()
         {
             let chosen = quoted(chosen);
             bad_input!("no edge has the attribute {chosen}; check {WEIGHT}");
@@ -174,15 +200,51 @@ impl<'a> Reading<'a> {
 
     /// For formats that number their nodes and name them by a label.
     pub fn name_nodes_by_label(&mut self) {
-        if self.builder.name_nodes_by("label") {
+        if self.name_nodes_by("label") {
             self.note("the nodes go by their labels, which are all different");
         }
     }
 
-    pub fn finish(mut self) -> Result<Graph> {
-        if let Some(path) = &self.options.nodes {
-            self.add_node_table(path)?;
+    /// Makes an attribute the id, if each node has its own and the user chose none. Returns whether it did.
+    pub fn name_nodes_by(&mut self, attribute: &str) -> bool {
+        self.has_renamed_nodes =
+            self.options.id_attribute.is_none() && self.builder.name_nodes_by(attribute);
+        self.has_renamed_nodes
+    }
+
+    /// Adds the table of nodes. Then takes the ids that the user chose, or offers those that the file has.
+    pub fn settle_ids(&mut self) -> Result<()> {
+        let options = self.options;
+        let Some(attribute) = &options.id_attribute else {
+            self.offer_names();
+            return self.add_node_table();
+        };
+        // The table is matched with the chosen ids, unless it is what brings them.
+        if self.builder.name_nodes_by(attribute) || attribute == "id" {
+            return self.add_node_table();
         }
+        self.add_node_table()?;
+        if !self.builder.name_nodes_by(attribute) {
+            return Err(self.builder.why_not_named_by(attribute));
+        }
+        Ok(())
+    }
+
+    fn offer_names(&mut self) {
+        if self.has_renamed_nodes {
+            return;
+        }
+        let mut attributes = ["name", "label"].into_iter();
+        if let Some(attribute) = attributes.find(|name| self.builder.has_other_names_in(name)) {
+            self.note(&format!(
+                "each node has a {attribute} of its own; {} takes those as the ids",
+                ID_ATTRIBUTE.set_to(attribute)
+            ));
+        }
+    }
+
+    /// Builds the graph, and hands the observer back.
+    pub fn finish(mut self) -> Result<(Graph, &'a mut dyn Observer)> {
         if self.options.weight.is_none() {
             for name in &self.weight_names {
                 self.observer.note(&format!(
@@ -197,10 +259,13 @@ impl<'a> Reading<'a> {
                  {DIRECTED} keeps their direction"
             ));
         }
-        self.builder.build(self.observer)
+        Ok((self.builder.build(self.observer)?, self.observer))
     }
 
-    fn add_node_table(&mut self, path: &Path) -> Result<()> {
+    fn add_node_table(&mut self) -> Result<()> {
+        let Some(path) = &self.options.nodes else {
+            return Ok(());
+        };
         let is_node = |id: &str| self.builder.contains(id);
         let rows = read_node_table(path, &is_node, self.observer)?;
         let added = rows.iter().filter(|row| !is_node(&row.id)).count();
@@ -212,10 +277,28 @@ impl<'a> Reading<'a> {
             ));
         }
         for row in rows {
-            self.add_node(&row.id, &row.values);
+            self.add_node(&row.id, &row.values)?;
         }
         Ok(())
     }
+}
+
+pub(super) fn text_bytes(attributes: &[(impl AsRef<str>, String)]) -> usize {
+    attributes
+        .iter()
+        .map(|(name, value)| name.as_ref().len() + value.len())
+        .sum()
+}
+
+/// Refuses more attributes than any one node or edge has.
+pub(super) fn check_attribute_count(count: usize) -> Result<()> {
+    const MOST_ATTRIBUTES: usize = 100_000;
+    if count > MOST_ATTRIBUTES {
+        bad_input!(
+            "there are more than {MOST_ATTRIBUTES} attributes here, which is the limit; remove some"
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn parse_weight(text: &str, decimal: Decimal) -> Result<f32> {

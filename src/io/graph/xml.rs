@@ -77,8 +77,8 @@ fn walk_events(
                 let element = Element::new(&tag)?;
                 if open.is_empty() && element.name != root {
                     bad_input!(
-                        "the root element is <{}>, not <gexf> or <graphml>; \
-                         export the graph as one of those",
+                        "the root element is <{}>, not <{root}>; \
+                         export the graph as GraphML, GEXF or XGMML",
                         element.name
                     );
                 }
@@ -126,6 +126,11 @@ fn expanded(entity: &str) -> String {
         Ok(text) => text.into(),
         Err(_) => written,
     }
+}
+
+/// XML Schema's boolean has two spellings.
+pub(super) fn is_true(value: &str) -> bool {
+    matches!(value.trim(), "true" | "1")
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Error {

@@ -1,9 +1,11 @@
 //! Reads the class labels of nodes.
 
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use super::{IsNode, NodeSheet};
 use crate::base::error::bad_input;
+use crate::base::names::quoted;
 use crate::base::option::COLUMN;
 use crate::base::{Observer, Result};
 use crate::io::input::display_path;
@@ -54,7 +56,25 @@ fn read_pairs(
         Ok(())
     })?;
     table.sheet.report_encoding(observer);
+    warn_of_letter_case(&pairs, observer);
     Ok(pairs)
+}
+
+/// Warns of the first two labels that differ only in case, which is most often a slip.
+fn warn_of_letter_case(pairs: &[(String, String)], observer: &mut dyn Observer) {
+    let labels: BTreeSet<_> = pairs.iter().map(|(_, label)| label).collect();
+    let mut spelling_of = HashMap::new();
+    for label in labels {
+        if let Some(other) = spelling_of.insert(label.to_lowercase(), label) {
+            observer.warning(&format!(
+                "the labels {} and {} differ only in case, and count as two; \
+                 spell them alike if they are one",
+                quoted(other),
+                quoted(label)
+            ));
+            return;
+        }
+    }
 }
 
 /// The one column of labels, or `None` if every cell beside the id is a label.

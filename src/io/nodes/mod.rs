@@ -12,14 +12,14 @@ pub use features::read_features;
 #[cfg(feature = "cli")]
 pub(crate) use labels::read_labels;
 
-use super::input::Input;
+use super::archive::{Parts, Wanted};
 use super::sheet::{MOST_TITLE_ROWS, Row, Sheet, find_named, is_number};
 use super::text::Text;
 use crate::base::error::bad_input;
 use crate::base::{Observer, Result};
 
 /// The usual names of a column of ids, the likeliest first.
-const ID_NAMES: &[&str] = &[
+pub(super) const ID_NAMES: &[&str] = &[
     "id", "node", "nodeid", "vertex", "vertexid", "key", "name", "nodes",
 ];
 
@@ -34,7 +34,11 @@ struct NodeSheet {
 
 impl NodeSheet {
     fn open(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Self> {
-        let mut sheet = Sheet::new(Text::new(Input::open(path)?))?;
+        let parts = Parts::open(path, &Wanted::nodes(), observer)?;
+        if !parts.later.is_empty() {
+            bad_input!("a table of nodes is not read from part files; join them into one");
+        }
+        let mut sheet = Sheet::new(Text::new(parts.first))?;
         if sheet.sample.is_empty() {
             bad_input!("the table is empty; give a row for each node, with its id first");
         }

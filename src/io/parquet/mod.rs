@@ -1,9 +1,11 @@
 //! Parquet: any table in, vectors out.
 
+mod pandas;
 mod read;
 mod write;
 
-pub(super) use read::ParquetTable;
+pub(super) use pandas::Index;
+pub(super) use read::{Kind, ParquetTable};
 pub(super) use write::write;
 #[cfg(feature = "cli")]
 pub(super) use write::write_table;

@@ -1,57 +1,168 @@
 //! Reads a Parquet table row by row, as text.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::fmt::Write;
 
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::record::{Field, Row};
+use parquet::basic::{LogicalType, Type as PhysicalType};
+use parquet::column::page::Page;
+use parquet::errors::ParquetError;
+use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
+use parquet::record::Field;
+use parquet::schema::types::Type;
 
+use super::Index;
+use crate::base::memory::{self, Watch};
 use crate::base::{Error, Result};
 use crate::io::compression::check_growth;
+use crate::io::input::Input;
+use crate::io::panics::contained;
+
+/// What a column holds, as far as readers care.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::io) enum Kind {
+    Integer,
+    /// Also plain bytes.
+    Text,
+    Uuid,
+    /// Such as floats and lists.
+    Other,
+}
+
+impl Kind {
+    fn of(column: &Type) -> Self {
+        if !column.is_primitive() {
+            return Self::Other;
+        }
+        match (
+            column.get_physical_type(),
+            column.get_basic_info().logical_type_ref(),
+        ) {
+            (_, Some(LogicalType::Uuid)) => Self::Uuid,
+            (PhysicalType::INT32 | PhysicalType::INT64, _) => Self::Integer,
+            (PhysicalType::BYTE_ARRAY, _) | (PhysicalType::FIXED_LEN_BYTE_ARRAY, None) => {
+                Self::Text
+            }
+            _ => Self::Other,
+        }
+    }
+}
 
 pub(in crate::io) struct ParquetTable {
-    reader: SerializedFileReader<bytes::Bytes>,
+    reader: Box<dyn FileReader>,
+    file_bytes: u64,
     pub header: Vec<String>,
+    pub kinds: Vec<Kind>,
 }
 
 impl ParquetTable {
+    /// A plain file stays on the disk, and anything else is held in memory.
+    pub fn open(input: Input) -> Result<Self> {
+        match input.reopen() {
+            Some(file) => Self::over(file),
+            None => Self::new(input.into_bytes()?),
+        }
+    }
+
     pub fn new(bytes: Vec<u8>) -> Result<Self> {
-        catching_panics(|| {
-            let compressed_bytes = bytes.len() as u64;
-            let reader = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
-            let metadata = reader.metadata();
-            let decompressed_bytes = metadata
-                .row_groups()
-                .iter()
-                .map(|group| group.total_byte_size() as u64)
-                .fold(0, u64::saturating_add);
-            check_growth(compressed_bytes, decompressed_bytes)?;
-            let fields = metadata.file_metadata().schema().get_fields();
-            let header = fields.iter().map(|field| field.name().into()).collect();
-            Ok(Self { reader, header })
-        })
+        Self::over(bytes::Bytes::from(bytes))
+    }
+
+    fn over(source: impl ChunkReader + 'static) -> Result<Self> {
+        let file_bytes = source.len();
+        let reader = guarded(|| SerializedFileReader::new(source))?;
+        let schema = reader.metadata().file_metadata().schema();
+        let columns = guarded(|| Ok(schema.get_fields()))?;
+        let table = Self {
+            header: columns.iter().map(|column| column.name().into()).collect(),
+            kinds: columns.iter().map(|column| Kind::of(column)).collect(),
+            reader: Box::new(reader),
+            file_bytes,
+        };
+        table.check_sizes()?;
+        Ok(table)
+    }
+
+    /// Refuses counts that the file is too small to hold. The crate would allocate by them, unseen.
+    fn check_sizes(&self) -> Result<()> {
+        /// A value counts as a digit and a separator, as in the shortest text.
+        const LEAST_VALUE_BYTES: u64 = 2;
+        /// What the crate takes for an entry of a dictionary of strings.
+        const ENTRY_BYTES: u64 = 32;
+        let mut declared_bytes = 0u64;
+        let mut values = 0u64;
+        for index in 0..self.reader.num_row_groups() {
+            let group = guarded(|| self.reader.get_row_group(index))?;
+            declared_bytes =
+                declared_bytes.saturating_add(group.metadata().total_byte_size() as u64);
+            check_growth(self.file_bytes, declared_bytes)?;
+            for column in 0..group.num_columns() {
+                let chunk = group.metadata().column(column);
+                values = values.saturating_add(chunk.num_values() as u64);
+                check_growth(self.file_bytes, values.saturating_mul(LEAST_VALUE_BYTES))?;
+                let first_page = guarded(|| group.get_column_page_reader(column)?.get_next_page())?;
+                if let Some(Page::DictionaryPage {
+                    buf, num_values, ..
+                }) = first_page
+                {
+                    // An entry takes a bit at least.
+                    if num_values as usize > 8 * buf.len() {
+                        return Err(damaged("a dictionary is shorter than it says"));
+                    }
+                    let bytes = ENTRY_BYTES * u64::from(num_values);
+                    memory::require_room(bytes, "a Parquet dictionary", "use a larger machine")?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn index(&self) -> Index {
+        Index::of(self.reader.metadata().file_metadata(), &self.header)
     }
 
     /// Calls `visit` on the cells of each row, and adds the row's number to its errors.
-    pub fn for_each_row(&self, mut visit: impl FnMut(&[&str]) -> Result<()>) -> Result<()> {
-        catching_panics(|| {
-            let rows = self.reader.get_row_iter(None).map_err(damaged)?;
-            for (row, number) in rows.zip(1..) {
-                let cells = self.cells_of(&row.map_err(damaged)?);
-                let cells: Vec<_> = cells.iter().map(String::as_str).collect();
-                visit(&cells).map_err(|error| at_row(error, number))?;
-            }
-            Ok(())
-        })
+    /// A list in the last column, such as a vector, gives one cell for each of its items.
+    pub fn for_each_row(&self, visit: impl FnMut(&[&str]) -> Result<()>) -> Result<()> {
+        self.for_each_row_of(&Vec::from_iter(0..self.header.len()), visit)
     }
 
-    /// A list in the last column, such as a vector, gives one cell for each of its items.
-    fn cells_of(&self, row: &Row) -> Vec<String> {
+    /// As [`Self::for_each_row`], for a table of only these columns in this order.
+    pub fn for_each_row_of(
+        &self,
+        columns: &[usize],
+        mut visit: impl FnMut(&[&str]) -> Result<()>,
+    ) -> Result<()> {
+        let mut rows = guarded(|| self.reader.get_row_iter(None))?;
+        let mut watch = Watch::default();
+        let mut number = 0;
+        let mut text_bytes = 0;
+        // Making the text is guarded too, since a date may be out of range.
+        let mut next_cells = || {
+            let row = rows.next().transpose()?;
+            Ok(row.map(|row| self.cells_of(&row.into_columns(), columns)))
+        };
+        while let Some(cells) = guarded(&mut next_cells)? {
+            number += 1;
+            let cells: Vec<_> = cells.iter().map(String::as_str).collect();
+            // A row of empty cells has to count too, or a file could promise them without end.
+            let row_bytes = cells.iter().map(|cell| cell.len()).sum::<usize>().max(1);
+            text_bytes += row_bytes as u64;
+            check_growth(self.file_bytes, text_bytes)?;
+            watch.advance(row_bytes)?;
+            visit(&cells).map_err(|error| error.at_row(number))?;
+        }
+        Ok(())
+    }
+
+    fn cells_of(&self, row: &[(String, Field)], columns: &[usize]) -> Vec<String> {
         let mut cells = Vec::new();
-        for (_, field) in row.get_column_iter() {
-            let is_last = cells.len() + 1 == self.header.len();
+        for column in columns {
+            let (_, field) = &row[*column];
             match field {
-                Field::ListInternal(list) if is_last => {
+                Field::ListInternal(list) if columns.last() == Some(column) => {
                     cells.extend(list.elements().iter().map(text_of))
+                }
+                Field::Bytes(bytes) if self.kinds[*column] == Kind::Uuid => {
+                    cells.push(uuid_text(bytes.data()))
                 }
                 _ => cells.push(text_of(field)),
             }
@@ -64,28 +175,40 @@ fn text_of(field: &Field) -> String {
     match field {
         Field::Null => String::new(),
         Field::Str(text) => text.clone(),
-        Field::Bytes(bytes) => String::from_utf8_lossy(bytes.data()).into(),
+        // Older writers leave text unmarked. Other bytes are ids such as hashes, which must stay apart.
+        Field::Bytes(bytes) => match std::str::from_utf8(bytes.data()) {
+            Ok(text) if !text.contains(char::is_control) => text.into(),
+            _ => hexadecimal(bytes.data()),
+        },
         Field::Float(number) => number.to_string(),
         Field::Double(number) => number.to_string(),
         other => other.to_string(),
     }
 }
 
-/// The `parquet` crate's row reader panics on some types and on damaged pages.
-fn catching_panics<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(damaged("a page or a column type is not valid")))
+fn hexadecimal(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for byte in bytes {
+        _ = write!(text, "{byte:02x}");
+    }
+    text
+}
+
+/// The usual groups of 8, 4, 4, 4 and 12 digits.
+fn uuid_text(bytes: &[u8]) -> String {
+    let groups = [0..4, 4..6, 6..8, 8..10, 10..bytes.len()];
+    let groups = groups.map(|group| hexadecimal(bytes.get(group).unwrap_or_default()));
+    groups.join("-")
+}
+
+/// The `parquet` crate panics on some types and on damaged pages.
+fn guarded<T>(call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
+    let outcome = contained(call).ok_or_else(|| damaged("a page or a column type is not valid"))?;
+    outcome.map_err(damaged)
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!(
         "the Parquet file cannot be read ({cause}); write it again"
     ))
-}
-
-fn at_row(error: Error, number: u64) -> Error {
-    match error {
-        Error::Input { message, .. } => Error::input(format!("row {number}: {message}")),
-        other => other,
-    }
 }

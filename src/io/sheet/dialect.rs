@@ -1,12 +1,15 @@
 //! How a table separates its cells and marks its comments, and the splitting of text by those rules.
 
 use super::cells::unguarded;
+use super::{quotes, tuples};
 use crate::base::{Error, Result};
 use crate::io::text::Chunk;
 
 /// A sample ends at this many rows, or at this many bytes.
-const SAMPLE_ROWS: usize = 1000;
-const SAMPLE_BYTES: usize = 256 << 10;
+pub(crate) const SAMPLE_ROWS: usize = 1000;
+pub(crate) const SAMPLE_BYTES: usize = 256 << 10;
+/// A row of a sample ends at this many cells, each of which takes far more memory than its text.
+const SAMPLE_CELLS: usize = 1 << 20;
 
 /// Joined files have one at the start of each part.
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -16,6 +19,12 @@ pub(crate) enum Separator {
     /// Any run of spaces and tabs.
     Blanks,
     Byte(u8),
+    /// `::`, as in MovieLens.
+    DoubleColon,
+    /// Blanks and commas outside brackets, as in `(0, 0) (0, 1)`.
+    AroundTuples,
+    /// Commas within one tuple, as in `(0, 1)` or `['a', 'b']`.
+    WithinTuple,
 }
 
 /// A row of a sample. At least one of its cells is not empty.
@@ -25,6 +34,14 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    pub fn new(line: u64, cells: &[&str]) -> Self {
+        let cells = cells.iter().take(SAMPLE_CELLS);
+        Self {
+            line,
+            cells: cells.map(|&cell| cell.into()).collect(),
+        }
+    }
+
     /// How many cells are not empty.
     pub fn filled_cells(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
@@ -57,18 +74,28 @@ impl Dialect {
     pub fn sample(&self, chunk: &Chunk) -> Vec<Row> {
         let mut rows = Vec::new();
         let mut bytes = 0;
-        // An error only ends the sample. A real one comes again when the table is read.
-        let _ = self.for_each_row(chunk, |line, cells| {
-            rows.push(Row {
-                line,
-                cells: cells.iter().map(|&cell| cell.into()).collect(),
-            });
+        let mut add = |line: u64, cells: &[&str]| {
+            if is_empty(cells) {
+                return Ok(());
+            }
+            rows.push(Row::new(line, cells));
             bytes += cells.iter().map(|cell| cell.len() + 1).sum::<usize>();
             if rows.len() >= SAMPLE_ROWS || bytes >= SAMPLE_BYTES {
                 return Err(Error::Cancelled);
             }
             Ok(())
-        });
+        };
+        // A stray quote is reported when the table is read. Until then, the lines below it are evidence.
+        if let Err(Error::Input {
+            line: Some(line), ..
+        }) = self.for_each_row(chunk, &mut add)
+        {
+            let below = Self {
+                first_line: line + 1,
+                ..*self
+            };
+            _ = below.split_lines(chunk, add);
+        }
         rows
     }
 
@@ -79,7 +106,7 @@ impl Dialect {
         mut visit: impl FnMut(u64, &[&str]) -> Result<()>,
     ) -> Result<()> {
         let visit_unless_empty = |number: u64, cells: &[&str]| {
-            if cells.iter().all(|cell| cell.is_empty()) {
+            if is_empty(cells) {
                 return Ok(());
             }
             visit(number, cells).map_err(|error| error.at_line(number))
@@ -106,9 +133,10 @@ impl Dialect {
             cells.clear();
             match self.separator {
                 Separator::Blanks => cells.extend(words(line)),
-                Separator::Byte(byte) => {
-                    cells.extend(line.split(byte as char).map(|cell| unguarded(trim(cell))))
-                }
+                Separator::Byte(byte) => split_at_byte(line, byte, &mut cells),
+                Separator::DoubleColon => cells.extend(line.split("::").map(trim)),
+                Separator::AroundTuples => tuples::split_around(line, &mut cells),
+                Separator::WithinTuple => tuples::split_within(line, &mut cells),
             }
             visit(number, &cells)?;
         }
@@ -122,7 +150,7 @@ impl Dialect {
         separator: u8,
         mut visit: impl FnMut(u64, &[&str]) -> Result<()>,
     ) -> Result<()> {
-        let text = without_padding_before_quotes(&chunk.text, separator);
+        let text = quotes::standardised(&chunk.text, separator);
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(separator)
             .has_headers(false)
@@ -137,6 +165,9 @@ impl Dialect {
             let raw = with_empty_lines.trim_start_matches('\n');
             let empty_lines = (with_empty_lines.len() - raw.len()) as u64;
             let number = chunk.first_line + (start.line() - 1) + empty_lines;
+            if record.as_slice().contains('\n') {
+                quotes::check_closed(raw, separator, number)?;
+            }
             if !self.is_skipped(number, raw) {
                 visit(number, &cells_of(&record, raw))?;
             }
@@ -158,6 +189,20 @@ impl Dialect {
     }
 }
 
+/// Adds the trimmed cells of a line that has no quotes. The separator is ASCII.
+#[inline]
+fn split_at_byte<'a>(mut line: &'a str, separator: u8, cells: &mut Vec<&'a str>) {
+    while let Some(end) = line.bytes().position(|byte| byte == separator) {
+        cells.push(unguarded(trim(&line[..end])));
+        line = &line[end + 1..];
+    }
+    cells.push(unguarded(trim(line)));
+}
+
+fn is_empty(cells: &[&str]) -> bool {
+    cells.iter().all(|cell| cell.is_empty())
+}
+
 /// The trimmed cells of a record, whose text in the file is `raw`.
 fn cells_of<'a>(record: &'a csv::StringRecord, raw: &str) -> Vec<&'a str> {
     let clean = |(column, cell)| {
@@ -170,18 +215,6 @@ fn cells_of<'a>(record: &'a csv::StringRecord, raw: &str) -> Vec<&'a str> {
 
 fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || c == BYTE_ORDER_MARK)
-}
-
-/// Turns `a, "b"` into `a,"b"`: a quote opens a cell only as its first character.
-fn without_padding_before_quotes(text: &str, separator: u8) -> String {
-    let mut pieces: Vec<_> = text.split('"').collect();
-    for outside_quotes in pieces.iter_mut().step_by(2) {
-        let unpadded = outside_quotes.trim_end_matches(' ');
-        if unpadded.ends_with([separator as char, '\n']) {
-            *outside_quotes = unpadded;
-        }
-    }
-    pieces.join("\"")
 }
 
 /// The words of a line. One in double quotes may hold spaces.

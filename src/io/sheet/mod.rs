@@ -4,12 +4,15 @@ mod cells;
 mod dialect;
 mod names;
 mod number;
+mod quotes;
 mod sniff;
+mod tuples;
 
 pub(crate) use cells::{guarded, unguarded, write_cell};
-pub(crate) use dialect::{Dialect, Row, Separator, words};
+pub(crate) use dialect::{Dialect, Row, SAMPLE_BYTES, SAMPLE_ROWS, Separator, words};
 pub(crate) use names::{find_chosen, find_named, normalized};
 pub(crate) use number::{Decimal, is_number};
+pub(crate) use quotes::unclosed_quote;
 pub(crate) use sniff::sniff;
 
 use super::text::{Chunk, Text};
@@ -25,9 +28,18 @@ pub(crate) struct Sheet {
     pub dialect: Dialect,
     /// The first rows that are still to be read.
     pub sample: Vec<Row>,
-    /// The cells of the last comment before the first row, which may be a header in disguise.
-    pub last_comment: Vec<String>,
+    /// Whether the sample holds every row of the table.
+    pub is_sample_whole: bool,
+    /// The last comments before the first row, in order. One may be a header in disguise.
+    pub comments: Vec<Comment>,
     pub header: Option<Vec<String>>,
+}
+
+pub(crate) struct Comment {
+    /// Without its mark.
+    pub text: String,
+    /// The text, split as the rows are.
+    pub cells: Vec<String>,
 }
 
 impl Sheet {
@@ -35,15 +47,15 @@ impl Sheet {
         let chunk = text.peek()?;
         let dialect = sniff(chunk);
         let sample = dialect.sample(chunk);
-        let last_comment = sample
-            .first()
-            .and_then(|first| comment_above(first, chunk, &dialect))
-            .unwrap_or_default();
+        let is_sample_whole = chunk.text.len() < SAMPLE_BYTES && sample.len() < SAMPLE_ROWS;
+        let first_line = sample.first().map_or(0, |first| first.line);
+        let comments = comments_above(first_line, chunk, &dialect);
         Ok(Self {
             text,
             dialect,
             sample,
-            last_comment,
+            is_sample_whole,
+            comments,
             header: None,
         })
     }
@@ -136,19 +148,29 @@ pub(crate) fn widest(rows: &[Row]) -> usize {
     rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
 }
 
-/// The cells of the nearest comment above the first row, as if it were no comment.
-fn comment_above(first: &Row, chunk: &Chunk, dialect: &Dialect) -> Option<Vec<String>> {
+/// The last few comments above a line.
+fn comments_above(first_line: u64, chunk: &Chunk, dialect: &Dialect) -> Vec<Comment> {
+    const MOST_COMMENTS: usize = 30;
     /// A line number that no dialect passes over.
     const DEEP_IN_THE_FILE: u64 = u64::MAX / 2;
-    let (_, comment) = chunk
-        .lines()
-        .take_while(|&(number, _)| number < first.line)
-        .filter(|(_, line)| !line.trim().is_empty())
-        .last()?;
-    let uncommented = Chunk {
-        text: comment.trim().trim_start_matches(['#', '%', '/']).into(),
-        first_line: DEEP_IN_THE_FILE,
+    let above = chunk.lines().take_while(|&(number, _)| number < first_line);
+    let lines: Vec<_> = above
+        .map(|(_, line)| line.trim())
+        .filter(|line| !line.is_empty())
+        .collect();
+    let comment = |line: &&str| {
+        let uncommented = Chunk {
+            text: line.trim_start_matches(['#', '%', '/']).into(),
+            first_line: DEEP_IN_THE_FILE,
+        };
+        let row = dialect.sample(&uncommented).into_iter().next();
+        Comment {
+            text: uncommented.text,
+            cells: row.map(|row| row.cells).unwrap_or_default(),
+        }
     };
-    let row = dialect.sample(&uncommented).into_iter().next()?;
-    Some(row.cells)
+    lines[lines.len().saturating_sub(MOST_COMMENTS)..]
+        .iter()
+        .map(comment)
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! Guesses the [`Dialect`] of a table from its first rows.
 
 use super::dialect::{Dialect, Row, Separator, is_hashtag};
-use super::is_number;
+use super::{is_number, tuples};
 use crate::io::text::Chunk;
 
 /// In the order in which they are tried.
@@ -61,8 +61,44 @@ fn has_hashtag_row_below(line: u64, rows: &[Row]) -> bool {
     width > 1 && rows.iter().any(fits)
 }
 
-/// The dialect with the first separator that splits the rows, and does so better than blanks.
+/// The dialect with the usual separator, unless that tears tuples apart or leaves `::` unsplit.
 fn with_best_separator(blanks: Dialect, chunk: &Chunk) -> Dialect {
+    let with = |separator| Dialect {
+        separator,
+        ..blanks
+    };
+    let (usual, sample) = with_usual_separator(blanks, chunk);
+    let rows = body(&sample);
+    let has_torn_tuple = |row: &&Row| row.cells.iter().take(2).any(|cell| tuples::is_torn(cell));
+    let has_double_colon = |row: &Row| match &row.cells[..] {
+        [only] => only.contains("::"),
+        // As in `1::Toy Story (1995)::Comedy`.
+        [first, ..] => {
+            first.split_once("::").is_some_and(|(id, _)| is_number(id))
+                && row
+                    .cells
+                    .iter()
+                    .skip(1)
+                    .all(|cell| !cell.starts_with(|c: char| c.is_ascii_digit()))
+        }
+        [] => false,
+    };
+    if 2 * rows.iter().filter(has_torn_tuple).count() > rows.len() {
+        let around = with(Separator::AroundTuples);
+        if around.sample(chunk).iter().all(|row| row.cells.len() == 1) {
+            with(Separator::WithinTuple)
+        } else {
+            around
+        }
+    } else if 2 * rows.iter().filter(|row| has_double_colon(row)).count() > rows.len() {
+        with(Separator::DoubleColon)
+    } else {
+        usual
+    }
+}
+
+/// The dialect with the first separator that splits the rows better than blanks, and its sample.
+fn with_usual_separator(blanks: Dialect, chunk: &Chunk) -> (Dialect, Vec<Row>) {
     let rows_by_blanks = blanks.sample(chunk);
     for byte in SEPARATORS {
         let candidate = Dialect {
@@ -76,11 +112,28 @@ fn with_best_separator(blanks: Dialect, chunk: &Chunk) -> Dialect {
         } else {
             occurs_only_after_ids(byte, body(&rows_by_blanks))
         };
-        if over_two_thirds_are_split(rows) && !blanks_do_better {
-            return candidate;
+        if over_two_thirds_are_split(rows)
+            && !blanks_do_better
+            && !bars_do_better(candidate, &sample, chunk)
+        {
+            return (candidate, sample);
         }
     }
-    blanks
+    (blanks, rows_by_blanks)
+}
+
+/// Whether `|`, which is tried last, splits all rows alike, and a separator only some, as commas do
+/// in `Doe, Jane|Roe, John`.
+fn bars_do_better(dialect: Dialect, sample: &[Row], chunk: &Chunk) -> bool {
+    let is_even = |rows: &[Row]| {
+        rows.iter()
+            .all(|row| row.cells.len() > 1 && row.cells.len() == rows[0].cells.len())
+    };
+    let bars = Dialect {
+        separator: Separator::Byte(b'|'),
+        ..dialect
+    };
+    sample.iter().any(|row| row.cells.len() == 1) && is_even(&bars.sample(chunk))
 }
 
 /// The rows without their first quarter, where titles and the header are.

@@ -1,5 +1,7 @@
 //! Files of vectors. The extension picks the format to write; the content picks the one to read.
 
+#[cfg(feature = "parquet")]
+mod frame;
 pub(super) mod read;
 mod rows;
 mod word2vec;

@@ -1,18 +1,22 @@
 //! Reads vectors: all that forcevec writes, and the same formats from other tools.
 
+use std::io::Read;
 use std::path::Path;
 
-use super::rows::Rows;
+#[cfg(feature = "parquet")]
+use super::frame::read_parquet;
+use super::rows::{Rows, check_id_count};
 use super::{ids_beside, word2vec};
-use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::{Result, memory};
 use crate::graph::{IdList, Ids};
 use crate::io::input::{Input, display_path};
-use crate::io::npy::{self, Array};
+use crate::io::npy;
 use crate::io::npz::{self, Archive};
 use crate::io::sheet::{Row, Separator, Sheet, is_number, normalized, unguarded};
 use crate::io::text::Text;
 use crate::vectors::Embedding;
+use crate::vectors::table::{RowFormat, Table};
 
 const PARQUET_MAGIC: &[u8] = b"PAR1";
 
@@ -39,31 +43,21 @@ pub(in crate::io) fn read(input: Input) -> Result<Embedding> {
 }
 
 fn read_npy(input: Input) -> Result<Embedding> {
-    let ids_path = ids_beside(&input.path);
-    let vectors = Array::parse(input.into_bytes()?)?;
-    let ids = match ids_path {
+    let ids = match ids_beside(&input.path) {
         Some(path) if path.exists() => Some(read_ids(&path)?),
         _ => None,
     };
-    from_array(&vectors, ids)
+    read_array(input.into_stream(), ids)
 }
 
 fn read_npz(input: Input) -> Result<Embedding> {
-    let mut archive = Archive::new(input.into_bytes()?)?;
-    let Some(vectors) = archive.array("vectors")? else {
-        return Err(archive.lacks("the arrays `vectors` and `ids`"));
-    };
+    let mut archive = Archive::open(input)?;
     let ids = archive.array("ids")?;
     let ids = ids.map(|ids| (0..ids.len()).map(|at| ids.text(at)).collect());
-    from_array(&vectors, ids)
-}
-
-#[cfg(feature = "parquet")]
-fn read_parquet(input: Input) -> Result<Embedding> {
-    let table = crate::io::parquet::ParquetTable::new(input.into_bytes()?)?;
-    let mut rows = Rows::default();
-    table.for_each_row(|cells| rows.push(cells))?;
-    rows.finish()
+    if let Some((vectors, _size)) = archive.stream("vectors")? {
+        return read_array(vectors, ids);
+    }
+    Err(archive.lacks("the arrays `vectors` and `ids`"))
 }
 
 #[cfg(not(feature = "parquet"))]
@@ -78,7 +72,7 @@ fn read_projector(input: Input, ids_path: &Path) -> Result<Embedding> {
     sheet.dialect.separator = Separator::Byte(b'\t');
     let mut rows = Rows::default();
     sheet.for_each_row(|cells| rows.push_numbers(cells))?;
-    Embedding::from_values(ids, &rows.values)
+    rows.finish_with(ids)
 }
 
 /// Reads a table in which each row is an id and its numbers.
@@ -111,22 +105,30 @@ fn read_ids(path: &Path) -> Result<Ids> {
     Ok(ids.finish())
 }
 
-/// Without ids, the rows are numbered from 0.
-fn from_array(array: &Array, ids: Option<Ids>) -> Result<Embedding> {
-    let rows = match array.shape[..] {
-        [rows, dim] if dim > 0 => rows,
-        _ => bad_input!(
-            "the array has the shape {:?}, not one row for each node",
-            array.shape
-        ),
-    };
-    let ids = ids.unwrap_or_else(|| (0..rows).map(|row| row.to_string()).collect());
-    if ids.len() != rows {
+/// Reads a `.npy` file straight into the table. Without ids, the rows are numbered from 0.
+fn read_array(mut file: impl Read, ids: Option<Ids>) -> Result<Embedding> {
+    let layout = npy::Layout::read(&mut file)?;
+    let [rows @ (1..), dim @ (1..)] = layout.shape[..] else {
         bad_input!(
-            "there are {rows} vectors and {} ids; the two must come from the same run",
-            ids.len()
+            "the array has the shape {:?}, not one row for each node",
+            layout.shape
         );
-    }
-    let values: Vec<_> = (0..array.len()).map(|at| array.number(at) as f32).collect();
-    Embedding::from_values(ids, &values)
+    };
+    let bytes = rows.saturating_mul(dim).saturating_mul(size_of::<f32>());
+    memory::require_room(bytes as u64, "the array", "use a larger machine")?;
+    let mut table = Table::zeroed(rows, RowFormat::packed(dim))?;
+    let values: &mut [f32] = bytemuck::cast_slice_mut(&mut table.bytes);
+    let mut stored_at = 0;
+    layout.for_each_number(&mut file, |number| {
+        let at = if layout.is_column_major {
+            stored_at % rows * dim + stored_at / rows
+        } else {
+            stored_at
+        };
+        values[at] = number as f32;
+        stored_at += 1;
+    })?;
+    let ids = ids.unwrap_or_else(|| (0..rows).map(|row| row.to_string()).collect());
+    check_id_count(rows, &ids)?;
+    Embedding::from_packed(ids, table)
 }

@@ -1,9 +1,11 @@
 //! Reads word2vec's formats: a line `count dim`, then each id with its vector, as text or as bytes.
 
+use std::io::{BufRead, BufReader, Read};
+
 use super::rows::Rows;
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::io::input::Input;
+use crate::io::input::{Input, stream_error};
 use crate::io::text::Text;
 use crate::vectors::Embedding;
 
@@ -37,7 +39,7 @@ impl Header {
 
 pub(super) fn read(input: Input, header: &Header) -> Result<Embedding> {
     let rows = if is_binary(&input.head[header.body_start..], header.dim) {
-        read_binary(&input.into_bytes()?[header.body_start..], header.dim)?
+        read_binary(input, header)?
     } else {
         read_text(Text::new(input), header.dim)?
     };
@@ -68,10 +70,7 @@ fn is_binary(body: &[u8], dim: usize) -> bool {
 }
 
 fn read_text(mut text: Text, dim: usize) -> Result<Rows> {
-    let mut rows = Rows {
-        dim: Some(dim),
-        ..Rows::default()
-    };
+    let mut rows = Rows::of_dimension(dim);
     let mut is_past_header = false;
     text.for_each_line(|line| {
         if is_past_header && !line.trim().is_empty() {
@@ -83,24 +82,37 @@ fn read_text(mut text: Text, dim: usize) -> Result<Rows> {
     Ok(rows)
 }
 
-fn read_binary(mut body: &[u8], dim: usize) -> Result<Rows> {
-    let mut rows = Rows::default();
-    while !body.trim_ascii().is_empty() {
-        let space = body.iter().position(|&byte| byte == b' ');
-        let id_end = space.unwrap_or(body.len());
-        let vector_start = id_end + 1;
-        let Some((row, rest)) = body.split_at_checked(vector_start + VALUE_BYTES * dim) else {
+fn read_binary(input: Input, header: &Header) -> Result<Rows> {
+    /// Bounds the search for the space after an id.
+    const LONGEST_ID: u64 = 1 << 20;
+    let path = input.path.clone();
+    let failed = |cause| stream_error(&path, cause);
+    let mut file = BufReader::new(input.into_stream());
+    file.skip_until(b'\n').map_err(failed)?;
+
+    let vector_bytes = VALUE_BYTES * header.dim;
+    let mut rows = Rows::of_dimension(header.dim);
+    let mut id = Vec::new();
+    let mut vector = Vec::new();
+    loop {
+        id.clear();
+        vector.clear();
+        let mut up_to_id = (&mut file).take(LONGEST_ID);
+        up_to_id.read_until(b' ', &mut id).map_err(failed)?;
+        let mut up_to_vector = (&mut file).take(vector_bytes as u64);
+        up_to_vector.read_to_end(&mut vector).map_err(failed)?;
+        if vector.len() < vector_bytes {
+            if id.trim_ascii().is_empty() && vector.trim_ascii().is_empty() {
+                return Ok(rows);
+            }
             bad_input!(
                 "the file ends within vector {}; get a fresh copy",
                 rows.ids.len() + 1
             );
-        };
-        let id = String::from_utf8_lossy(row[..id_end].trim_ascii());
-        let values = row[vector_start..].chunks(VALUE_BYTES);
-        rows.ids.push(&id);
-        rows.values
-            .extend(values.map(bytemuck::pod_read_unaligned::<f32>));
-        body = rest;
+        }
+        rows.ids.push(&String::from_utf8_lossy(id.trim_ascii()));
+        for value in vector.chunks(VALUE_BYTES) {
+            rows.push_value(bytemuck::pod_read_unaligned(value))?;
+        }
     }
-    Ok(rows)
 }

@@ -2,35 +2,44 @@
 
 use super::columns::Columns;
 use super::parser::{Batch, NAMED};
+use super::review::{self, Doubt, FirstRow};
+use super::table::Table;
+use crate::base::Result;
 use crate::base::names::{counted, quoted};
 use crate::io::graph::reading::{Direction, End, Reading};
 use crate::io::sheet::Decimal;
 
-pub(super) struct Collector<'a> {
-    columns: &'a Columns,
+pub(super) struct Collector {
+    attribute_names: Vec<String>,
     direction: Direction,
+    doubts: Vec<Doubt>,
     given_weights: usize,
     missing_weights: usize,
     lone_ids: usize,
+    repeated_headers: usize,
     has_numeric_ids: bool,
     /// The first id among numeric ones for which [`is_mangled`] holds, quoted.
     mangled_id: Option<String>,
 }
 
-impl<'a> Collector<'a> {
-    pub fn new(columns: &'a Columns, direction: Direction) -> Self {
+impl Collector {
+    pub fn new(table: &Table, columns: &Columns, direction: Direction, reading: &Reading) -> Self {
+        let attributes = columns.attributes.iter();
         Self {
-            columns,
+            attribute_names: attributes.map(|attribute| attribute.name.clone()).collect(),
             direction,
+            doubts: review::doubts(table, columns, reading),
             given_weights: 0,
             missing_weights: 0,
             lone_ids: 0,
+            repeated_headers: 0,
             has_numeric_ids: false,
             mangled_id: None,
         }
     }
 
-    pub fn add(&mut self, batch: Batch, reading: &mut Reading) {
+    pub fn add(&mut self, batch: Batch, reading: &mut Reading) -> Result<()> {
+        reading.watch.advance(size_of_val(&batch.ends[..]))?;
         let names = batch.names.finish();
         let attributes = batch.attributes.finish();
 
@@ -42,6 +51,7 @@ impl<'a> Collector<'a> {
         self.given_weights += given_weights;
         self.missing_weights += batch.weights.len() - given_weights;
         self.lone_ids += batch.lone_ids.len();
+        self.repeated_headers += batch.repeated_headers;
 
         let mut names = names.iter();
         let mut next_name = || names.next().expect("each named end has its name");
@@ -55,22 +65,33 @@ impl<'a> Collector<'a> {
             }
             let weight = batch.weights.get(edge).copied().flatten();
             reading.link([source, target], weight, self.direction);
-            for (attribute, value) in self.columns.attributes.iter().zip(&mut values) {
-                set_edge_attribute(&attribute.name, value, reading);
+            for (name, value) in self.attribute_names.iter().zip(&mut values) {
+                set_edge_attribute(name, value, reading);
             }
         }
         for (end, id) in &batch.lone_ids {
             reading.key(*end, id);
         }
+        Ok(())
     }
 
-    pub fn report(&self, reading: &mut Reading) {
+    pub fn finish(mut self, reading: &mut Reading) {
+        for doubt in &self.doubts {
+            if doubt.settle(reading) == FirstRow::Removed {
+                // A line of counts has no weight.
+                self.missing_weights = self.missing_weights.saturating_sub(1);
+            }
+        }
+        if self.repeated_headers > 0 {
+            let repeats = counted(self.repeated_headers, "repeat");
+            reading.note(&format!("skipped {repeats} of the header"));
+        }
         if self.given_weights > 0 && self.missing_weights > 0 {
             let edges = counted(self.missing_weights, "edge");
             reading.note(&format!("gave the weight 1 to {edges} that had none"));
         }
         if let Some(id) = &self.mangled_id {
-            reading.note(&format!(
+            reading.warning(&format!(
                 "ids are text, so {id} is a node of its own; \
                  write all ids as whole numbers if that is not meant"
             ));
@@ -93,10 +114,10 @@ fn set_edge_attribute(name: &str, cell: &str, reading: &mut Reading) {
     reading.builder.set_edge_attribute(name, value);
 }
 
-/// Whether an id is what pandas or R make of a whole number or a missing one: `2.0`, `1e+05`, `NA`.
+/// Whether an id is what pandas or R make of a whole number: `2.0`, `1e+05`.
 fn is_mangled(id: &str) -> bool {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let before_point = id.strip_suffix(".0");
     let exponent = id.get(1..).and_then(|rest| rest.strip_prefix("e+"));
-    id == "NA" || before_point.or(exponent).is_some_and(is_digits)
+    before_point.or(exponent).is_some_and(is_digits)
 }

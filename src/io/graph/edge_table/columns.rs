@@ -1,17 +1,15 @@
 //! Decides which columns of an edge table hold the two ends and the weight.
 //!
-//! The user's choice comes first, then a column's name, then its place. Each guess gets a note.
+//! The user's choice comes first, then a column's name, then the table's shape, then a column's
+//! place. Each guess gets a note or a warning.
 
-use super::names;
+use super::shapes::{self, Shape, Verdict};
+use super::table::Table;
+use super::{names, weights};
 use crate::base::error::bad_input;
-use crate::base::names::quoted;
-use crate::base::option::{SOURCE, TARGET, UNWEIGHTED, WEIGHT};
-use crate::base::{Observer, Result};
-use crate::io::graph::ReadOptions;
-use crate::io::sheet::{Row, find_chosen, is_number, values_in, widest};
-
-/// A note lists at most this many columns.
-const MOST_LISTED: usize = 10;
+use crate::base::option::{SOURCE, TARGET};
+use crate::base::{Error, Result};
+use crate::io::graph::reading::Reading;
 
 /// What the cells of a row mean. Columns count from 0.
 pub(super) struct Columns {
@@ -28,23 +26,26 @@ pub(super) struct AttributeColumn {
 }
 
 impl Columns {
-    pub fn choose(
-        header: Option<&[String]>,
-        sample: &[Row],
-        options: &ReadOptions,
-        observer: &mut dyn Observer,
-    ) -> Result<Self> {
-        let table = Table::new(header, sample);
+    /// Also makes the graph bipartite, if the table shows that it is.
+    pub fn choose(table: &Table, reading: &mut Reading) -> Result<Self> {
+        let options = reading.options;
+        let find =
+            |choice: &Option<String>| choice.as_ref().map(|name| table.find(name)).transpose();
         let chosen = Chosen {
-            source: table.find_if_given(&options.source)?,
-            target: table.find_if_given(&options.target)?,
-            weight: table.find_if_given(&options.weight)?,
+            source: find(&options.source)?,
+            target: find(&options.target)?,
+            weight: find(&options.weight)?,
         };
-        let ends = table.choose_ends(&chosen, observer)?;
+        let Ends { ends, passed_over } = choose_ends(table, &chosen, reading)?;
+        if !chosen.has_both_ends() {
+            keep_kinds_apart(table, ends, reading);
+        }
         let weight = if chosen.weight.is_some() || options.unweighted {
             chosen.weight
         } else {
-            table.guess_weight(ends, observer)
+            let is_spare = |column: &usize| !ends.contains(column) && passed_over != Some(*column);
+            let spare = (0..table.width).filter(is_spare).collect();
+            weights::guess(table, ends, spare, reading.observer)
         };
         let mut attributes = Vec::new();
         for name in &options.edge_columns {
@@ -68,174 +69,118 @@ struct Chosen {
     weight: Option<usize>,
 }
 
-/// What is known of a table before it is read.
-struct Table<'a> {
-    header: Option<&'a [String]>,
-    sample: &'a [Row],
-    /// At least 2, so that a narrower table fails at a row, with its line.
-    width: usize,
-}
-
-impl<'a> Table<'a> {
-    fn new(header: Option<&'a [String]>, sample: &'a [Row]) -> Self {
-        Self {
-            header,
-            sample,
-            width: header.map_or(widest(sample), <[_]>::len).max(2),
-        }
-    }
-
-    /// The column that the user named or numbered.
-    fn find(&self, choice: &str) -> Result<usize> {
-        find_chosen(self.header, self.width, choice)
-    }
-
-    fn find_if_given(&self, choice: &Option<String>) -> Result<Option<usize>> {
-        choice.as_ref().map(|choice| self.find(choice)).transpose()
-    }
-
-    /// A column as notes give it: by its name, or by its number from 1.
-    fn describe(&self, column: usize) -> String {
-        match self.header.and_then(|header| header.get(column)) {
-            Some(name) => quoted(name),
-            None => (column + 1).to_string(),
-        }
-    }
-
-    /// Whether there are more columns than the two that the ends need.
-    fn has_spare_columns(&self) -> bool {
-        self.width > 2
-    }
-
-    fn named_weight(&self) -> Option<usize> {
-        if !self.has_spare_columns() {
-            return None;
-        }
-        names::find_weight(self.header?)
-    }
-
-    /// Whether a column only numbers the rows, or is empty.
-    fn is_filler(&self, column: usize) -> bool {
-        if !self.has_spare_columns() {
-            return false;
-        }
-        let is_index = self
-            .header
-            .is_some_and(|header| names::is_index(header, column));
-        let is_empty = !self.sample.is_empty() && values_in(self.sample, column).next().is_none();
-        is_index || is_empty
-    }
-
-    /// The columns of the source and the target.
-    fn choose_ends(&self, chosen: &Chosen, observer: &mut dyn Observer) -> Result<[usize; 2]> {
-        let mut source = chosen.source;
-        let mut target = chosen.target;
-
-        let named_ends = self.header.and_then(names::find_ends);
-        if let Some([named_source, named_target]) = named_ends {
-            if source.is_none() && chosen.target != Some(named_source) {
-                source = Some(named_source);
-            }
-            if target.is_none() && chosen.source != Some(named_target) {
-                target = Some(named_target);
-            }
-        }
-
-        let weight = chosen.weight.or(self.named_weight());
-        let taken = [chosen.source, chosen.target, weight];
-        let mut free = (0..self.width)
-            .filter(|&column| !taken.contains(&Some(column)) && !self.is_filler(column));
-        let source = source.or_else(|| free.next());
-        let target = target.or_else(|| free.next());
-        let (source, target) = match (source, target) {
-            (Some(source), Some(target)) if source != target => (source, target),
-            _ => bad_input!(
-                "two different columns must hold the ends of each edge; \
-                 name them with {SOURCE} and {TARGET}"
-            ),
-        };
-
-        let chose_both = chosen.source.is_some() && chosen.target.is_some();
-        if self.header.is_some() && named_ends.is_none() && !chose_both {
-            observer.note(&format!(
-                "took columns {} and {} as the ends; {SOURCE} and {TARGET} choose others",
-                self.describe(source),
-                self.describe(target)
-            ));
-        }
-        Ok([source, target])
-    }
-
-    /// The column that is named like a weight; without a header, the first spare one if it is numeric.
-    fn guess_weight(&self, ends: [usize; 2], observer: &mut dyn Observer) -> Option<usize> {
-        let mut spare: Vec<_> = (0..self.width)
-            .filter(|column| !ends.contains(column))
-            .collect();
-        let weight = if self.header.is_some() {
-            self.named_weight().filter(|column| spare.contains(column))
-        } else {
-            spare.retain(|&column| !self.is_filler(column));
-            let &first = spare.first()?;
-            if self.holds_timestamps(first) {
-                let number = first + 1;
-                observer.note(&format!(
-                    "column {number} looks like timestamps, and is not used; \
-                     {} takes it as the weight",
-                    WEIGHT.set_to(number)
-                ));
-                return None;
-            }
-            self.holds_weights(first).then_some(first)
-        };
-
-        if let Some(column) = weight {
-            observer.note(&format!(
-                "took column {} as the weight; {UNWEIGHTED} ignores it",
-                self.describe(column)
-            ));
-        } else if !spare.is_empty() {
-            let listed = spare.iter().take(MOST_LISTED);
-            let listed: Vec<_> = listed.map(|&column| self.describe(column)).collect();
-            observer.note(&format!(
-                "columns not used: {}; {WEIGHT} takes one as the weight",
-                listed.join(", ")
-            ));
-        }
-        weight
-    }
-
-    fn holds_timestamps(&self, column: usize) -> bool {
-        let values = || values_in(self.sample, column);
-        values().next().is_some() && values().all(is_timestamp)
-    }
-
-    /// Whether at least half of a column's values are meant as weights. The rest become errors.
-    fn holds_weights(&self, column: usize) -> bool {
-        let values = || values_in(self.sample, column);
-        let weights = values().filter(|cell| looks_like_weight(cell)).count();
-        weights > 0 && 2 * weights >= values().count()
+impl Chosen {
+    fn has_both_ends(&self) -> bool {
+        self.source.is_some() && self.target.is_some()
     }
 }
 
-/// Whether a cell is a number, `nan`, `inf`, or the start of networkx's `{'weight': 2.5}`.
-fn looks_like_weight(cell: &str) -> bool {
-    is_number(cell) || cell.parse::<f64>().is_ok() || cell.starts_with('{')
+struct Ends {
+    ends: [usize; 2],
+    /// A column that would have been an end, had it not held something else, such as times.
+    passed_over: Option<usize>,
 }
 
-/// Whether a cell is a date, a time, or Unix time in seconds or a finer unit.
-fn is_timestamp(cell: &str) -> bool {
-    /// About the start of 1980. Weights are seldom so large.
-    const EARLIEST_UNIX_TIME: f64 = 3.15e8;
-    if let Ok(number) = cell.parse::<f64>() {
-        return number.is_finite() && (number > EARLIEST_UNIX_TIME || is_compact_date(number));
+fn choose_ends(table: &Table, chosen: &Chosen, reading: &mut Reading) -> Result<Ends> {
+    let mut source = chosen.source;
+    let mut target = chosen.target;
+    let named_ends = table.header.and_then(names::find_ends);
+    if let Some([named_source, named_target]) = named_ends {
+        if source.is_none() && chosen.target != Some(named_source) {
+            source = Some(named_source);
+        }
+        if target.is_none() && chosen.source != Some(named_target) {
+            target = Some(named_target);
+        }
     }
-    let has_three_parts = cell.matches(['-', '/', ':', '.']).count() >= 2;
-    has_three_parts && cell.starts_with(|c: char| c.is_ascii_digit())
+
+    /// The rules look no further, and a table may be very wide.
+    const MOST_FREE_COLUMNS: usize = 4;
+    let taken = [
+        chosen.source,
+        chosen.target,
+        chosen.weight.or(table.named_weight()),
+    ];
+    let free: Vec<_> = (0..table.width)
+        .filter(|&column| !taken.contains(&Some(column)) && !table.is_filler(column))
+        .take(MOST_FREE_COLUMNS)
+        .collect();
+    if source.is_none()
+        && target.is_none()
+        && let Some(verdict) = shapes::judge(table, &free, reading.options.format)
+        && let Some(ends) = follow(verdict, reading)?
+    {
+        let passed_over = free.into_iter().find(|column| !ends.contains(column));
+        return Ok(Ends { ends, passed_over });
+    }
+
+    let mut free = free.into_iter();
+    let ends = match (
+        source.or_else(|| free.next()),
+        target.or_else(|| free.next()),
+    ) {
+        (Some(source), Some(target)) if source != target => [source, target],
+        _ => bad_input!(
+            "two different columns must hold the ends of each edge; \
+             name them with {SOURCE} and {TARGET}"
+        ),
+    };
+    if table.header.is_some() && named_ends.is_none() && !chosen.has_both_ends() {
+        reading.note(&format!(
+            "took columns {} and {} as the ends; {SOURCE} and {TARGET} choose others",
+            table.describe(ends[0]),
+            table.describe(ends[1])
+        ));
+    }
+    Ok(Ends {
+        ends,
+        passed_over: None,
+    })
 }
 
-/// Whether a number reads as YYYYMMDD, from 1900 to 2099.
-fn is_compact_date(number: f64) -> bool {
-    let month = number / 100.0 % 100.0;
-    let day = number % 100.0;
-    (19_000_101.0..21_000_000.0).contains(&number) && month < 13.0 && day < 32.0
+/// Acts on a verdict, and tells the user. Returns the ends, if it names them.
+fn follow(verdict: Verdict, reading: &mut Reading) -> Result<Option<[usize; 2]>> {
+    let shape = match verdict {
+        Verdict::Certain(shape, message) => {
+            reading.note(&message);
+            shape
+        }
+        Verdict::Likely(shape, message) => {
+            reading.warning(&message);
+            shape
+        }
+        Verdict::Possible(message) => {
+            reading.warning(&message);
+            return Ok(None);
+        }
+        Verdict::Refused(message) => return Err(Error::input(message)),
+    };
+    match shape {
+        Shape::Ends(ends) => Ok(Some(ends)),
+        Shape::Bipartite => {
+            reading.bipartite = true;
+            Ok(None)
+        }
+    }
+}
+
+/// Makes the graph bipartite if its ends are named as two kinds of thing, and have ids in common.
+fn keep_kinds_apart(table: &Table, ends: [usize; 2], reading: &mut Reading) {
+    let [sources, targets] = ends.map(|column| table.profile(column));
+    if has_two_kinds(table, ends) && sources.shared_with(&targets) > 0 {
+        reading.make_bipartite(&format!(
+            "{} and {} are different kinds with the same ids, so the graph is bipartite: \
+             its ids become source:ID and target:ID",
+            table.describe(ends[0]),
+            table.describe(ends[1])
+        ));
+    }
+}
+
+/// Whether the ends are named as different kinds of thing, such as users and films.
+pub(super) fn has_two_kinds(table: &Table, ends: [usize; 2]) -> bool {
+    match ends.map(|column| table.name(column)) {
+        [Some(source), Some(target)] => names::are_two_kinds(source, target),
+        _ => false,
+    }
 }

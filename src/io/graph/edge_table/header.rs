@@ -1,11 +1,15 @@
 //! Decides which rows at the top of an edge table are a title, and which is its header.
 
-use super::names::find_ends;
+use std::collections::HashSet;
+
+use super::names::{self, find_ends};
 use crate::base::Observer;
 use crate::base::names::quoted;
 use crate::base::option::HEADER;
 use crate::io::graph::ReadOptions;
-use crate::io::sheet::{MOST_TITLE_ROWS, Row, Sheet, find_named, is_number, normalized, values_in};
+use crate::io::sheet::{
+    Comment, MOST_TITLE_ROWS, Row, Sheet, find_named, is_number, normalized, values_in,
+};
 
 /// Passes over a title, and takes the header if there is one.
 pub(super) fn settle_header(sheet: &mut Sheet, options: &ReadOptions, observer: &mut dyn Observer) {
@@ -92,13 +96,17 @@ fn count_title_rows(sheet: &Sheet, width: usize) -> usize {
         // Two cells of which one is empty are a node without an edge.
         let is_one_phrase = row.filled_cells() == 1 && row.cells.len() != 2;
         let is_sentence = edges_are_numeric && row.cells.len() > width && !is_number(&row.cells[0]);
-        is_one_phrase || is_sentence || width == 2 && is_matrix_size(row)
+        is_one_phrase || is_sentence || width == 2 && is_matrix_size(row, sheet.sample.len())
     })
 }
 
-/// Whether a row is `nodes nodes edges`, as in Matrix Market without its first line.
-fn is_matrix_size(row: &Row) -> bool {
-    matches!(&row.cells[..], [rows, columns, entries] if rows == columns && is_number(entries))
+/// Whether a row is `rows columns entries`, as in Matrix Market without its first line.
+fn is_matrix_size(row: &Row, sample_rows: usize) -> bool {
+    let [rows, columns, entries] = &row.cells[..] else {
+        return false;
+    };
+    let counts_the_rest = entries.parse() == Ok(sample_rows - 1) && sample_rows > 3;
+    is_number(entries) && (rows == columns || has_numeric_ids(row) && counts_the_rest)
 }
 
 /// Decides on a first row whose names are not known, and says so where it may be wrong.
@@ -111,20 +119,55 @@ fn guess_header(sheet: &mut Sheet, width: usize, observer: &mut dyn Observer) {
     let is_all_words = !first.cells.iter().any(|cell| is_number(cell));
     let is_above_numbers = (0..first.cells.len()).any(|column| is_numeric(below, column));
 
-    if is_all_words && is_above_numbers || numbers_the_columns(first, below) {
+    if is_all_words && (is_above_numbers || heads_each_part(first, below))
+        || numbers_the_columns(first, below)
+    {
         observer.note(&format!(
             "took line {line}, {shown}, as the header; {} reads it as an edge",
             HEADER.set_to(false)
         ));
         sheet.take_header();
-    } else if sheet.last_comment.len() == width && find_ends(&sheet.last_comment).is_some() {
-        // As SNAP's `# FromNodeId ToNodeId`.
-        sheet.header = Some(sheet.last_comment.clone());
+    } else if let Some(names) = header_in_comments(&sheet.comments, width) {
+        sheet.header = Some(names);
     } else if is_all_words {
         observer.note(&format!(
             "took line {line}, {shown}, as an edge; {HEADER} reads it as the names of the columns"
         ));
     }
+}
+
+/// Whether a row comes again, as in joined files, and no other row has any of its words, though
+/// those rows share ids with each other.
+fn heads_each_part(first: &Row, below: &[Row]) -> bool {
+    let (repeats, others): (Vec<_>, Vec<_>) =
+        below.iter().partition(|row| row.cells == first.cells);
+    let ids: Vec<_> = others.iter().flat_map(|row| id_cells(row)).collect();
+    let distinct: HashSet<_> = ids.iter().collect();
+    let is_knit = 3 * distinct.len() <= 2 * ids.len() && others.len() > 2;
+    !repeats.is_empty() && is_knit && !ids.iter().any(|id| first.cells.contains(id))
+}
+
+/// The names in a comment above the rows, such as SNAP's `# FromNodeId ToNodeId`.
+fn header_in_comments(comments: &[Comment], width: usize) -> Option<Vec<String>> {
+    let fits = |names: &[String]| names.len() == width && find_ends(names).is_some();
+    if let Some(last) = comments.last().filter(|last| fits(&last.cells)) {
+        return Some(last.cells.clone());
+    }
+    // Any other comment counts only if it tells more than the places of the columns would.
+    let tells_more = |names: &[String]| {
+        find_ends(names) != Some([0, 1])
+            || names::find_weight(names).is_some()
+            || names.iter().any(|name| names::is_time(name))
+    };
+    comments.iter().rev().find_map(|comment| {
+        // As in `# Columns: source, target, weight`.
+        let list = comment.text.rsplit(':').next()?;
+        let words = list
+            .split([' ', '\t', ',', ';', '|'])
+            .filter(|word| !word.is_empty());
+        let names: Vec<_> = words.map(String::from).collect();
+        (fits(&names) && tells_more(&names)).then_some(names)
+    })
 }
 
 /// Whether a column has values, and all are numbers.
@@ -136,10 +179,8 @@ fn is_numeric(rows: &[Row], column: usize) -> bool {
 /// ids are words or an index comes first.
 fn numbers_the_columns(first: &Row, below: &[Row]) -> bool {
     let has_empty_corner = first.cells[0].is_empty();
-    let names = &first.cells[usize::from(has_empty_corner)..];
-    let counts_from_zero = (0..).zip(names).all(|(at, name)| name.parse() == Ok(at));
     let has_index = has_empty_corner && values_in(below, 0).next().is_some();
     let ids_are_words =
         !below.is_empty() && !below.iter().flat_map(id_cells).any(|id| is_number(id));
-    names.len() > 1 && counts_from_zero && (has_index || ids_are_words)
+    first.filled_cells() > 1 && names::are_numbers(&first.cells) && (has_index || ids_are_words)
 }

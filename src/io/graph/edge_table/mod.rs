@@ -1,40 +1,65 @@
 //! Edge lists and tables: one edge to a row.
 //!
-//! [`header`] and [`columns`] settle from a sample what the cells mean. Then [`parser`] turns chunks
-//! of text into batches of edges on all threads, and [`collector`] adds those to the graph in order.
+//! [`header`] and [`columns`] settle from a sample what the cells mean, by the rules of [`shapes`] and
+//! [`weights`]. Then [`parser`] turns chunks of text into batches of edges on all threads, and
+//! [`collector`] adds those to the graph in order. Last, [`review`] settles what the sample left open.
+//! A table that is not text takes the same way through a [`RowReader`].
 
 mod collector;
 mod columns;
 mod header;
-mod names;
+pub(super) mod names;
 mod number_pairs;
 mod parser;
+mod profile;
+mod review;
+mod rows;
+mod shapes;
+mod table;
+mod transposed;
+mod weights;
 
 use rayon::prelude::*;
+
+pub(super) use rows::RowReader;
+pub(super) use transposed::Transposed;
 
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::observer::advance;
-use crate::io::sheet::{Decimal, Row, Separator, Sheet, widest, words};
+use crate::io::archive::Parts;
+use crate::io::sheet::{Separator, Sheet, words};
 use crate::io::text::{Chunk, Text};
 use collector::Collector;
-use columns::Columns;
 use header::settle_header;
-use parser::{ANY_WIDTH, Parser, cells_before_comment};
+use parser::{Parser, cells_before_comment};
+use table::Table;
 
 pub(super) fn read(mut text: Text, reading: &mut Reading) -> Result<()> {
     let direction = read_konect_header(text.peek()?, reading);
     let mut sheet = Sheet::new(text)?;
+    if reading.options.leaves_shape_open()
+        && let Some(transposed) = Transposed::detect(&sheet.sample, sheet.is_sample_whole)
+    {
+        transposed.read(&mut sheet, reading)?;
+        sheet.report_encoding(reading.observer);
+        return Ok(());
+    }
     settle_header(&mut sheet, reading.options, reading.observer);
     if sheet.dialect.separator == Separator::Blanks {
         for row in &mut sheet.sample {
             row.cells.truncate(cells_before_comment(&row.cells));
         }
     }
-    let parser = parser_for(&sheet, reading)?;
     let dialect = sheet.dialect;
+    let table = Table::new(
+        sheet.header.as_deref(),
+        &sheet.sample,
+        Some(dialect.separator),
+    );
+    let parser = Parser::for_table(&table, reading)?;
 
-    let mut collector = Collector::new(&parser.columns, direction);
+    let mut collector = Collector::new(&table, &parser.columns, direction, reading);
     let mut chunks = next_chunks(&mut sheet)?;
     while !chunks.is_empty() {
         let parse = || -> Vec<_> {
@@ -47,41 +72,43 @@ pub(super) fn read(mut text: Text, reading: &mut Reading) -> Result<()> {
         let (next, batches) = rayon::join(|| next_chunks(&mut sheet), parse);
         chunks = next?;
         for batch in batches {
-            collector.add(batch?, reading);
+            collector.add(batch?, reading)?;
         }
         // The length of the input is not known; this only lets the observer cancel.
         advance(reading.observer, 0.0, None)?;
     }
     sheet.report_encoding(reading.observer);
-    collector.report(reading);
+    collector.finish(reading);
     Ok(())
 }
 
 #[cfg(feature = "parquet")]
-pub(super) fn read_parquet(bytes: Vec<u8>, reading: &mut Reading) -> Result<()> {
-    const EDGES_IN_A_BATCH: usize = 1 << 16;
-    let table = crate::io::parquet::ParquetTable::new(bytes)?;
-    let parser = Parser {
-        columns: Columns::choose(Some(&table.header), &[], reading.options, reading.observer)?,
-        decimal: Decimal::Point,
-        width: ANY_WIDTH,
-        bipartite: reading.bipartite,
-    };
-    let mut collector = Collector::new(&parser.columns, Direction::Unstated);
-    let mut batch = parser::Batch::default();
-    table.for_each_row(|cells| {
-        if batch.ends.len() >= EDGES_IN_A_BATCH {
-            collector.add(std::mem::take(&mut batch), reading);
+pub(super) fn read_parquet(parts: Parts, reading: &mut Reading) -> Result<()> {
+    use crate::base::error::bad_input;
+    use crate::io::parquet::ParquetTable;
+
+    let first_path = parts.first.path.clone();
+    let first = ParquetTable::open(parts.first).map_err(|error| error.in_file(&first_path))?;
+    let mut rows = RowReader::new(Some(first.header.clone()));
+    let mut read_part = |table: &ParquetTable| {
+        if table.header != first.header {
+            bad_input!("its columns differ from the first part's; write the parts again");
         }
-        parser.parse_row(cells, &mut batch)
-    })?;
-    collector.add(batch, reading);
-    collector.report(reading);
-    Ok(())
+        table.for_each_row(|cells| rows.push(cells, reading))
+    };
+    read_part(&first).map_err(|error| error.in_file(&first_path))?;
+    for member in parts.later {
+        let input = member.open()?;
+        let path = input.path.clone();
+        ParquetTable::open(input)
+            .and_then(|table| read_part(&table))
+            .map_err(|error| error.in_file(&path))?;
+    }
+    rows.finish(reading)
 }
 
 #[cfg(not(feature = "parquet"))]
-pub(super) fn read_parquet(_: Vec<u8>, _: &mut Reading) -> Result<()> {
+pub(super) fn read_parquet(_: Parts, _: &mut Reading) -> Result<()> {
     Err(crate::io::without_parquet())
 }
 
@@ -102,32 +129,6 @@ fn read_konect_header(chunk: &Chunk, reading: &mut Reading) -> Direction {
         }
         _ => Direction::Unstated,
     }
-}
-
-/// The parser for a table whose header is settled.
-fn parser_for(sheet: &Sheet, reading: &mut Reading) -> Result<Parser> {
-    let header = sheet.header.as_deref();
-    let columns = Columns::choose(header, &sheet.sample, reading.options, reading.observer)?;
-    let decimal = match columns.weight {
-        Some(column) => sheet.decimal_mark(column),
-        None => Decimal::Unknown,
-    };
-    let width = if sheet.sample.iter().any(has_dictionary) {
-        ANY_WIDTH
-    } else {
-        header.map_or(widest(&sheet.sample), <[_]>::len)
-    };
-    Ok(Parser {
-        columns,
-        decimal,
-        width,
-        bipartite: reading.bipartite,
-    })
-}
-
-/// Whether networkx's `{'weight': 2.5}` follows the ids. The separator splits it into many cells.
-fn has_dictionary(row: &Row) -> bool {
-    matches!(&row.cells[..], [_, _, third, ..] if third.starts_with('{'))
 }
 
 /// Enough chunks to keep all threads busy; none at the end of the file.

@@ -29,6 +29,10 @@ const END_NAMES: &[[&str; 2]] = &[
     ["parent", "child"],
     ["user", "item"],
     ["userid", "itemid"],
+    ["userid", "movieid"],
+    ["userid", "productid"],
+    ["userid", "businessid"],
+    ["reviewerid", "asin"],
 ];
 
 const WEIGHT_NAMES: &[&str] = &[
@@ -40,20 +44,96 @@ const WEIGHT_NAMES: &[&str] = &[
     "value",
     "strength",
     "count",
-    // As R, Neo4j and STRING name them, and pandas a third column that has no name.
+    // As R, Neo4j and STRING name them.
     "freq",
     "weightfloat",
     "weightint",
     "rweight",
     "combinedscore",
-    "2",
 ];
 
 /// The names of a column that only numbers the rows. pandas reads an empty name as `Unnamed: 0`.
-const INDEX_NAMES: &[&str] = &["", "index", "edgeid", "unnamed0"];
+const INDEX_NAMES: &[&str] = &["", "index", "edgeid", "unnamed0", "indexlevel0"];
+
+const RELATION_NAMES: &[&str] = &[
+    "relation",
+    "relationid",
+    "relationtype",
+    "relationship",
+    "rel",
+    "predicate",
+    "interaction",
+    "edgetype",
+    "metaedge",
+];
+
+const TIME_NAMES: &[&str] = &[
+    "time",
+    "timestamp",
+    "t",
+    "ts",
+    "date",
+    "datetime",
+    "year",
+    "day",
+    "step",
+    "timestep",
+];
+
+const RATING_NAMES: &[&str] = &["rating", "ratings", "stars"];
+
+/// Names for people. Two of them may well be the same people in two roles.
+const PEOPLE: &[&str] = &[
+    "user", "u", "customer", "client", "member", "person", "reviewer", "author", "actor",
+    "student", "visitor", "player", "patient", "buyer", "reader", "listener",
+];
+
+/// Names for things, each a kind of its own.
+const THINGS: &[&str] = &[
+    "item",
+    "i",
+    "movie",
+    "film",
+    "product",
+    "book",
+    "isbn",
+    "asin",
+    "song",
+    "track",
+    "artist",
+    "album",
+    "playlist",
+    "business",
+    "restaurant",
+    "venue",
+    "game",
+    "app",
+    "anime",
+    "video",
+    "recipe",
+    "joke",
+    "paper",
+    "article",
+    "news",
+    "post",
+    "group",
+    "event",
+    "course",
+    "project",
+    "repo",
+    "tag",
+    "genre",
+    "category",
+    "order",
+    "basket",
+    "session",
+    "transaction",
+    "drug",
+    "disease",
+];
 
 /// The columns that are named like the source and the target of an edge.
-pub(super) fn find_ends(header: &[String]) -> Option<[usize; 2]> {
+pub(in crate::io::graph) fn find_ends(header: &[String]) -> Option<[usize; 2]> {
     END_NAMES
         .iter()
         .find_map(|[source, target]| find_pair(header, source, target))
@@ -109,4 +189,45 @@ pub(super) fn is_index(header: &[String], column: usize) -> bool {
     // With just one other id, as in `id, manager_id, team`, it is an end of the edge.
     let names = header.iter().map(|name| normalized(name));
     names.filter(|name| name.ends_with("id")).count() != 2
+}
+
+/// Whether a header only numbers the columns, as pandas does by default, perhaps after an index.
+pub(super) fn are_numbers(header: &[String]) -> bool {
+    let names = header.iter().skip_while(|name| name.is_empty());
+    (0..).zip(names).all(|(at, name)| name.parse() == Ok(at))
+}
+
+pub(super) fn is_relation(name: &str) -> bool {
+    RELATION_NAMES.contains(&&*normalized(name))
+}
+
+pub(super) fn is_time(name: &str) -> bool {
+    TIME_NAMES.contains(&&*normalized(name))
+}
+
+pub(super) fn is_rating(name: &str) -> bool {
+    RATING_NAMES.contains(&&*normalized(name))
+}
+
+/// Whether two columns are named for different kinds of thing, as `userId` and `movieId` are.
+pub(in crate::io::graph) fn are_two_kinds(first: &str, second: &str) -> bool {
+    kind_of(first)
+        .zip(kind_of(second))
+        .is_some_and(|(first, second)| first != second)
+}
+
+fn kind_of(name: &str) -> Option<&'static str> {
+    const ID_SUFFIXES: [&str; 6] = ["id", "ids", "idx", "index", "s", ""];
+    let name = normalized(name);
+    ID_SUFFIXES.into_iter().find_map(|suffix| {
+        let stem = name.strip_suffix(suffix)?;
+        // `uid` and `iid` are usual, but a bare letter says nothing.
+        if stem.len() == 1 && suffix != "id" {
+            None
+        } else if PEOPLE.contains(&stem) {
+            Some("people")
+        } else {
+            THINGS.iter().copied().find(|&thing| thing == stem)
+        }
+    })
 }

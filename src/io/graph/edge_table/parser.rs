@@ -2,14 +2,15 @@
 
 use super::columns::Columns;
 use super::number_pairs;
+use super::table::Table;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::FORMAT;
 use crate::base::{Error, Result};
 use crate::graph::{IdList, NodeKey};
 use crate::io::graph::Format;
-use crate::io::graph::reading::{End, parse_weight};
-use crate::io::sheet::{Decimal, Dialect, Separator};
+use crate::io::graph::reading::{End, Reading, parse_weight};
+use crate::io::sheet::{Decimal, Dialect, Row, Separator, is_number, unclosed_quote, values_in};
 use crate::io::text::Chunk;
 
 /// In [`Batch::ends`], stands for the next id of [`Batch::names`].
@@ -29,18 +30,48 @@ pub(super) struct Batch {
     pub attributes: IdList,
     /// The ids in rows whose other end is empty.
     pub lone_ids: Vec<(End, String)>,
+    /// How many rows repeated the header.
+    pub repeated_headers: usize,
 }
 
 pub(super) struct Parser {
     pub columns: Columns,
     /// The decimal mark of the weights.
-    pub decimal: Decimal,
+    decimal: Decimal,
     /// The most cells that a row may fill.
     pub width: usize,
-    pub bipartite: bool,
+    bipartite: bool,
+    /// In text that was joined from several files, the header comes again and again.
+    repeated_header: Option<Vec<String>>,
 }
 
 impl Parser {
+    pub fn for_table(table: &Table, reading: &mut Reading) -> Result<Self> {
+        let columns = Columns::choose(table, reading)?;
+        let decimal = match (columns.weight, table.separator) {
+            (Some(column), Some(separator)) => {
+                Decimal::of(values_in(table.sample, column), separator)
+            }
+            _ => Decimal::Point,
+        };
+        let has_dictionaries = table.sample.iter().any(has_dictionary);
+        // A header of numbers could be an edge as well.
+        let repeated_header = table.header.filter(|header| {
+            table.separator.is_some() && !header.iter().all(|name| is_number(name))
+        });
+        Ok(Self {
+            columns,
+            decimal,
+            width: if has_dictionaries {
+                ANY_WIDTH
+            } else {
+                table.width
+            },
+            bipartite: reading.bipartite,
+            repeated_header: repeated_header.map(<[_]>::to_vec),
+        })
+    }
+
     pub fn parse_chunk(&self, dialect: &Dialect, chunk: &Chunk) -> Result<Batch> {
         let mut batch = Batch::default();
         if self.needs_only_two_ids()
@@ -50,8 +81,12 @@ impl Parser {
             return Ok(batch);
         }
         dialect.for_each_row(chunk, |_, cells| match dialect.separator {
-            Separator::Blanks => self.parse_row(&cells[..cells_before_comment(cells)], &mut batch),
-            Separator::Byte(_) => self.parse_row(cells, &mut batch),
+            Separator::Blanks => {
+                let cells = &cells[..cells_before_comment(cells)];
+                check_quotes(cells)?;
+                self.parse_row(cells, &mut batch)
+            }
+            _ => self.parse_row(cells, &mut batch),
         })?;
         Ok(batch)
     }
@@ -65,6 +100,12 @@ impl Parser {
     }
 
     pub fn parse_row(&self, cells: &[&str], batch: &mut Batch) -> Result<()> {
+        if let Some(header) = &self.repeated_header
+            && repeats(header, cells)
+        {
+            batch.repeated_headers += 1;
+            return Ok(());
+        }
         let ends = self.columns.ends.map(|column| cells.get(column));
         let [Some(&source), Some(&target)] = ends else {
             return Err(too_few_cells(cells));
@@ -121,6 +162,30 @@ impl Parser {
         }
         parse_weight(text, self.decimal).map(Some)
     }
+}
+
+/// Whether networkx's `{'weight': 2.5}` follows the ids. The separator splits it into many cells.
+fn has_dictionary(row: &Row) -> bool {
+    matches!(&row.cells[..], [_, _, third, ..] if third.starts_with('{'))
+}
+
+#[inline]
+fn repeats(header: &[String], cells: &[&str]) -> bool {
+    let mut pairs = header.iter().zip(cells);
+    header.len() == cells.len() && pairs.all(|(name, cell)| name.eq_ignore_ascii_case(cell))
+}
+
+/// Between blanks, a word keeps its opening quote only if nothing closes it.
+#[inline]
+fn check_quotes(words: &[&str]) -> Result<()> {
+    if words
+        .iter()
+        .take(2)
+        .any(|word| word.starts_with('"') && word.len() > 1)
+    {
+        return Err(unclosed_quote());
+    }
+    Ok(())
 }
 
 /// Empty past the end of the row.

@@ -3,6 +3,7 @@
 //! `FORCEVEC_FUZZ_ROUNDS` sets how many files are tried, and `FORCEVEC_FUZZ_SEED` which.
 
 use std::panic::catch_unwind;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rand::{Rng, RngExt};
@@ -56,18 +57,70 @@ enum Content {
 }
 
 struct File {
-    name: &'static str,
+    name: String,
     content: Content,
     bytes: Vec<u8>,
+}
+
+/// What neither the samples nor the fixtures have.
+const FURTHER_FORMATS: [(&str, &str); 3] = [
+    (
+        "g.ttl",
+        "@prefix : <a:> .\n:x :p :y, [ :p (:z 1) ] ; :q \"text\"@en .\n",
+    ),
+    (
+        "g.dl",
+        "dl n=3 format=lowerhalf\nlabels embedded\ndata:\na b c\na 0\nb 2 0\nc 0 1 0\n",
+    ),
+    (
+        "g.json",
+        r#"{"adjacency": [[{"id": "b"}], []], "nodes": [{"id": "a"}, {"id": "b"}]}"#,
+    ),
+];
+
+/// The files of a folder in `tests/fixtures`, in the order of their names.
+fn fixtures(folder: &str) -> Vec<File> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(folder);
+    let mut files = Vec::new();
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_file() {
+            let name: String = path.file_name().unwrap().to_string_lossy().into();
+            let content = if name.contains("index.parquet") || name.starts_with("index") {
+                Content::Vectors
+            } else {
+                Content::Graph
+            };
+            let bytes = std::fs::read(path).unwrap();
+            files.push(File {
+                name,
+                content,
+                bytes,
+            });
+        }
+    }
+    files.sort_by(|a, b| a.name.cmp(&b.name));
+    files
 }
 
 fn valid_files() -> Vec<File> {
     let mut files = Vec::new();
     for sample in (0..2).flat_map(samples) {
         files.push(File {
-            name: sample.name,
+            name: sample.name.into(),
             content: Content::Graph,
             bytes: sample.bytes,
+        });
+    }
+    files.extend(fixtures("inputs"));
+    files.extend(fixtures("exports"));
+    for (name, text) in FURTHER_FORMATS {
+        files.push(File {
+            name: name.into(),
+            content: Content::Graph,
+            bytes: text.into(),
         });
     }
     let folder = tempfile::tempdir().unwrap();
@@ -76,7 +129,7 @@ fn valid_files() -> Vec<File> {
         let path = folder.path().join(name);
         embedding.save(&path).unwrap();
         files.push(File {
-            name,
+            name: name.into(),
             content: Content::Vectors,
             bytes: std::fs::read(path).unwrap(),
         });
@@ -114,7 +167,7 @@ fn setting(variable: &str, default: u64) -> u64 {
 
 #[test]
 fn mutated_files_never_panic_or_hang() {
-    let rounds = setting("FORCEVEC_FUZZ_ROUNDS", 8000) as usize;
+    let rounds = setting("FORCEVEC_FUZZ_ROUNDS", 12_000) as usize;
     let mut random = generator(setting("FORCEVEC_FUZZ_SEED", 0));
     for file in valid_files().iter().cycle().take(rounds) {
         let mut bytes = file.bytes.clone();
@@ -128,8 +181,8 @@ fn mutated_files_never_panic_or_hang() {
         };
         let start = Instant::now();
         let outcome = catch_unwind(|| match file.content {
-            Content::Graph => parse(file.name, &bytes, &options).is_ok(),
-            Content::Vectors => Input::from_bytes(file.name, &bytes)
+            Content::Graph => parse(&file.name, &bytes, &options).is_ok(),
+            Content::Vectors => Input::from_bytes(&file.name, &bytes)
                 .and_then(vectors::read::read)
                 .is_ok(),
         });

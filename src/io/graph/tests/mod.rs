@@ -1,4 +1,4 @@
-//! Round trips and fuzzing, in memory. Dialects and messages are tested in `tests/formats.rs`.
+//! Round trips and fuzzing, in memory. Dialects and messages are tested in `tests/readers`.
 
 mod fuzz;
 mod samples;
@@ -6,11 +6,17 @@ mod samples;
 use super::{ReadOptions, read};
 use crate::base::Result;
 use crate::graph::Graph;
+use crate::io::archive::{Parts, Wanted};
 use crate::io::input::Input;
 use samples::{Sample, Weights, awkward_ids, random_graph, samples};
 
 fn parse(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Graph> {
-    let (graph, _format) = read(Input::from_bytes(name, bytes)?, options, &mut ())?;
+    let parts = Parts::unpack(
+        Input::from_bytes(name, bytes)?,
+        &Wanted::graph(None),
+        &mut (),
+    )?;
+    let (graph, _account) = read(parts, options, &mut ())?;
     Ok(graph)
 }
 

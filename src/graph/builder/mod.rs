@@ -1,10 +1,13 @@
 //! Collects nodes and edges in any order, and makes a [`Graph`] that does not depend on that order.
 
-use std::collections::HashMap;
+mod revise;
+
 use std::ops::Range;
 use std::time::Instant;
 
 use rayon::prelude::*;
+
+pub(crate) use revise::GivenEdge;
 
 use super::keys::{Keys, MAX_NODES, NodeKey};
 use super::order::locality_order;
@@ -170,12 +173,13 @@ impl GraphBuilder {
         })
     }
 
-    fn is_weighted(&self) -> bool {
+    pub(crate) fn is_weighted(&self) -> bool {
         !self.weights.is_empty()
     }
 
     /// Replaces every key by its node, and returns the ids in the order of the nodes.
     fn number_nodes(&mut self) -> Result<Ids> {
+        require_room_for_nodes(self.keys.len() as u64, "use a larger machine")?;
         let numbering = std::mem::take(&mut self.keys).finish()?;
         let nodes = numbering.ids.len();
         if nodes == 0 {
@@ -280,33 +284,6 @@ impl GraphBuilder {
         }
         self.edges.push([source.0, target.0]);
     }
-
-    /// Makes an attribute the id, if every node has a value of its own. Returns whether it did.
-    pub(crate) fn name_nodes_by(&mut self, attribute: &str) -> bool {
-        self.node_attributes.sort();
-        let Some(column) = self.node_attributes.get(attribute) else {
-            return false;
-        };
-        let mut keys = Keys::default();
-        let mut new_key = HashMap::new();
-        for (old_key, name) in column.iter() {
-            new_key.insert(old_key as u32, keys.intern(name).0);
-        }
-        if keys.len() != self.keys.len() {
-            return false;
-        }
-        self.keys = keys;
-        for ends in &mut self.edges {
-            *ends = ends.map(|key| new_key[&key]);
-        }
-        self.node_attributes.renumber(|key| new_key[&key]);
-        true
-    }
-
-    /// Gives all edges so far the weight 1.
-    pub(crate) fn forget_weights(&mut self) {
-        self.weights = Vec::new();
-    }
 }
 
 /// A weight as the graph stores it, or an error if it is negative or not finite.
@@ -329,8 +306,17 @@ pub(crate) fn check_declared_nodes(count: u64) -> Result<()> {
     require_room_for_nodes(count, "check the file's header")
 }
 
+/// As [`check_declared_nodes`], for nodes whose ids are not plain numbers.
+pub(crate) fn check_declared_names(count: u64) -> Result<()> {
+    /// Such an id is also kept twice as text, and in a hash table.
+    const BYTES_PER_NODE: u64 = 160;
+    check_declared_nodes(count)?;
+    let what = format!("a graph of {count} nodes");
+    memory::require_room(count * BYTES_PER_NODE, &what, "check the file's header")
+}
+
 /// Refuses a number of nodes, at most [`MAX_NODES`], that would not fit even with no edge.
-pub(super) fn require_room_for_nodes(count: u64, remedy: &str) -> Result<()> {
+pub(crate) fn require_room_for_nodes(count: u64, remedy: &str) -> Result<()> {
     /// Ids, offsets, the two orders, and scratch while they are made.
     const BYTES_PER_NODE: u64 = 64;
     let what = format!("a graph of {count} nodes");

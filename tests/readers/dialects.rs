@@ -1,11 +1,11 @@
-//! Files as people and other programs write them.
-
-mod common;
+//! Separators, encodings and the dialects of each format.
 
 use std::io::Write;
 
-use common::*;
 use forcevec::{Graph, ReadOptions, read_graph};
+
+use crate::common::*;
+use crate::support::{listed, read_path};
 
 fn read_with(
     contents: impl AsRef<[u8]>,
@@ -14,24 +14,6 @@ fn read_with(
     let (folder, mut options, mut notes) = (Folder::new(), ReadOptions::default(), Vec::new());
     change(&mut options, folder.write("graph", contents));
     read_graph(folder.path("graph"), &options, &mut notes).map(|graph| (graph, notes.join("\n")))
-}
-
-/// The edges as `a-b` or `a-b:weight`.
-fn listed(graph: &Graph) -> String {
-    let ids: Vec<_> = graph.ids().collect();
-    let show = |(u, v, weight): (usize, usize, f32)| {
-        format!(
-            "{}-{}{}",
-            ids[u],
-            ids[v],
-            if weight == 1.0 {
-                String::new()
-            } else {
-                format!(":{weight}")
-            }
-        )
-    };
-    graph.edges().map(show).collect::<Vec<_>>().join(" ")
 }
 
 fn edges(contents: impl AsRef<[u8]>) -> String {
@@ -392,16 +374,20 @@ fn public_files_give_the_counts_of_other_readers_by_name_and_by_content_alone() 
 }
 
 #[test]
-fn foreign_formats_and_mangled_ids_are_named() {
-    for (contents, name) in [
-        ("nodedef>name\na\n", "GDF"),
-        ("c x\np sp 2 1\na 1 2 5\n", "DIMACS"),
-    ] {
-        says(
-            &read_with(contents, |_, _| {}).err().unwrap().to_string(),
-            &[name, "not read"],
-        );
+fn no_public_graph_gets_a_warning() {
+    let Some(folder) = public_data("formats") else {
+        return;
+    };
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if !path.ends_with("expected.tsv") {
+            assert_eq!(read_path(&path, "").unwrap().1.warnings, "", "{path:?}");
+        }
     }
+}
+
+#[test]
+fn mangled_ids_are_named() {
     for id in ["2.0", "1e+05", "NA"] {
         says(
             &read_with(format!("1,2\n3,{id}\n"), |_, _| {}).unwrap().1,

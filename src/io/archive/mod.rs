@@ -1,0 +1,164 @@
+//! Finds what is to be read in a folder, a zip archive or a workbook.
+
+mod choice;
+mod joined;
+mod workbook;
+mod zipped;
+
+use std::path::Path;
+
+pub(super) use choice::Wanted;
+
+use super::input::{Input, display_path};
+use super::npz;
+use crate::base::error::bad_input;
+use crate::base::names::{counted, quoted};
+use crate::base::{Error, Observer, Result};
+use joined::PartLines;
+use zipped::Zip;
+
+/// The start of Excel's format from before 2007.
+const OLD_EXCEL_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
+/// The most files that a folder or an archive may hold.
+const MOST_MEMBERS: usize = 100_000;
+/// Spark and Hive make one level of folders for each column that they partition by.
+const DEEPEST_FOLDER: usize = 8;
+
+/// A file in a folder or an archive.
+pub(super) struct Member {
+    /// Its path from there, with `/` between the folders.
+    name: String,
+    bytes: u64,
+    open: Box<dyn FnOnce() -> Result<Input> + Send>,
+}
+
+impl Member {
+    pub fn open(self) -> Result<Input> {
+        (self.open)()
+    }
+}
+
+/// One file, or the parts of one table.
+pub(super) struct Parts {
+    pub first: Input,
+    /// Each is opened when its turn comes.
+    pub later: Vec<Member>,
+    /// Whether they were picked from a folder, an archive or a workbook.
+    pub is_picked: bool,
+}
+
+impl Parts {
+    /// The path `-` is standard input.
+    pub fn open(path: &Path, wanted: &Wanted, observer: &mut dyn Observer) -> Result<Self> {
+        let parts = if path.is_dir() {
+            let mut members = Vec::new();
+            list_folder(path, "", &mut members)?;
+            Self::pick(members, wanted, observer)
+        } else {
+            Self::unpack(Input::open(path)?, wanted, observer)
+        };
+        parts.map_err(|error| error.in_file(display_path(path)))
+    }
+
+    pub fn single(input: Input) -> Self {
+        Self {
+            first: input,
+            later: Vec::new(),
+            is_picked: false,
+        }
+    }
+
+    pub fn unpack(input: Input, wanted: &Wanted, observer: &mut dyn Observer) -> Result<Self> {
+        if input.head.starts_with(OLD_EXCEL_MAGIC) {
+            bad_input!("Excel's old .xls format is not read; save the sheet as .xlsx or CSV");
+        }
+        if !is_archive(&input) {
+            return Ok(Self::single(input));
+        }
+        let zip = Zip::new(input)?;
+        if zip.has("xl/workbook.xml") {
+            return Ok(Self {
+                first: workbook::read_sheet(&zip, wanted, observer)?,
+                later: Vec::new(),
+                is_picked: true,
+            });
+        }
+        if zip.has("[Content_Types].xml") || zip.has("mimetype") {
+            bad_input!("this office format is not read; save the sheet as .xlsx or CSV");
+        }
+        Self::pick(zip.members(), wanted, observer)
+    }
+
+    fn pick(members: Vec<Member>, wanted: &Wanted, observer: &mut dyn Observer) -> Result<Self> {
+        let mut picked = choice::pick_files(members, wanted)?;
+        observer.note(&match &picked[..] {
+            [only] => format!("took the file {}", quoted(&only.name)),
+            parts => format!("took {} as one table", counted(parts.len(), "part file")),
+        });
+        let first = picked.remove(0).open()?;
+        if is_archive(&first) {
+            let message = "this is an archive or a workbook within another; give it by itself";
+            return Err(Error::input(message).in_file(&first.path));
+        }
+        Ok(Self {
+            first,
+            later: picked,
+            is_picked: true,
+        })
+    }
+
+    /// The parts as one text, and the way back from its lines to theirs.
+    pub fn joined(self) -> Result<(Input, PartLines)> {
+        if self.later.is_empty() {
+            let lines = PartLines::of_one_file(&self.first.path);
+            return Ok((self.first, lines));
+        }
+        joined::join(self.first, self.later)
+    }
+}
+
+/// NumPy's `.npz` is a zip archive too, but has a reader of its own.
+fn is_archive(input: &Input) -> bool {
+    input.head.starts_with(npz::MAGIC) && !npz::starts_with_array(&input.head)
+}
+
+/// Adds the files of a folder and of those within it. `prefix` is its path from the outermost.
+fn list_folder(folder: &Path, prefix: &str, members: &mut Vec<Member>) -> Result<()> {
+    let failed = |cause| Error::reading(folder, cause);
+    if prefix.matches('/').count() > DEEPEST_FOLDER {
+        bad_input!(
+            "the folders nest more than {DEEPEST_FOLDER} deep, which is the limit; \
+             give the file itself"
+        );
+    }
+    for entry in folder.read_dir().map_err(failed)? {
+        let entry = entry.map_err(failed)?;
+        let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
+        if choice::is_hidden(&name) {
+            continue;
+        }
+        let path = entry.path();
+        let metadata = path.metadata();
+        let metadata = metadata.map_err(|cause| Error::reading(&path, cause))?;
+        if metadata.is_dir() {
+            list_folder(&path, &format!("{name}/"), members)?;
+        } else if metadata.is_file() {
+            members.push(Member {
+                name,
+                bytes: metadata.len(),
+                open: Box::new(move || Input::open(&path)),
+            });
+            check_member_count(members.len())?;
+        }
+    }
+    Ok(())
+}
+
+fn check_member_count(count: usize) -> Result<()> {
+    if count > MOST_MEMBERS {
+        bad_input!(
+            "it holds more than {MOST_MEMBERS} files, which is the limit; give the file itself"
+        );
+    }
+    Ok(())
+}
