@@ -88,13 +88,27 @@ impl<'a> NoRepeats<'a> {
             said: Vec::new(),
         }
     }
+
+    /// Also remembers the line.
+    fn is_new(&mut self, line: &str) -> bool {
+        let is_new = !self.said.iter().any(|said| said == line);
+        if is_new {
+            self.said.push(line.into());
+        }
+        is_new
+    }
 }
 
 impl Observer for NoRepeats<'_> {
     fn note(&mut self, line: &str) {
-        if !self.said.iter().any(|said| said == line) {
-            self.said.push(line.into());
+        if self.is_new(line) {
             self.whole.note(line);
+        }
+    }
+
+    fn warning(&mut self, line: &str) {
+        if self.is_new(line) {
+            self.whole.warning(line);
         }
     }
 

@@ -3,13 +3,13 @@
 use super::array::{self, Hint};
 use super::matrix::{FirstId, Matrix};
 use super::reading::{Direction, Reading};
-use crate::base::error::bad_input;
+use crate::base::Result;
 use crate::base::names::quoted;
 use crate::base::option::MEMBER;
-use crate::base::{Error, Result};
 use crate::io::input::Input;
 use crate::io::npy::{self, Array};
 use crate::io::npz::Archive;
+use crate::io::scipy::SavedMatrix;
 
 /// Data sets for graph learning put a prefix before the names that SciPy uses.
 const SPARSE_PREFIXES: [&str; 4] = ["", "adj_", "adj_matrix.", "adj."];
@@ -22,13 +22,8 @@ pub(super) fn read(input: Input, reading: &mut Reading) -> Result<()> {
         return array::read(&array, Hint::None, None, FirstId::Zero, reading);
     }
     let mut archive = Archive::open(input)?;
-    let sparse_prefix = SPARSE_PREFIXES
-        .into_iter()
-        .find(|prefix| archive.has_array(&format!("{prefix}shape")));
-    match sparse_prefix {
-        Some(prefix) if reading.options.member.is_none() => {
-            read_sparse(&mut archive, prefix, reading)?
-        }
+    match SavedMatrix::find(&mut archive, &SPARSE_PREFIXES) {
+        Some(saved) if reading.options.member.is_none() => read_sparse(saved, reading)?,
         _ => read_full(&mut archive, reading)?,
     }
     if !reading.bipartite {
@@ -87,90 +82,9 @@ fn read_labels(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
     Ok(())
 }
 
-fn read_sparse(archive: &mut Archive, prefix: &str, reading: &mut Reading) -> Result<()> {
+fn read_sparse(mut saved: SavedMatrix, reading: &mut Reading) -> Result<()> {
     reading.options.refuse_columns("a sparse matrix")?;
-    let mut part = |name: &str| archive.array(&format!("{prefix}{name}"));
-    let shape = part("shape")?.ok_or_else(misfit)?;
-    let values = part("data")?;
-    let layout = match part("format")? {
-        Some(format) if format.len() == 1 => format.text(0),
-        _ => "csr".into(),
-    };
-    let shape = [index_at(&shape, 0)?, index_at(&shape, 1)?];
-    let mut matrix = Matrix::new(shape, FirstId::Zero, Direction::Unstated, reading)?;
-    let mut add_entry = |place: [u64; 2], entry: usize| {
-        let value = values.as_ref().map(|values| number_at(values, entry));
-        matrix.add_entry(place, value.transpose()?, reading)
-    };
-
-    let compressed = part("indptr")?.zip(part("indices")?);
-    let coordinates = part("row")?.zip(part("col")?);
-    let stacked_coordinates = part("coords")?;
-    if let Some((offsets, indices)) = compressed
-        && matches!(&*layout, "csr" | "csc")
-    {
-        let is_by_rows = layout == "csr";
-        for_each_compressed(&offsets, &indices, |[major, minor], entry| {
-            add_entry(
-                if is_by_rows {
-                    [major, minor]
-                } else {
-                    [minor, major]
-                },
-                entry,
-            )
-        })?;
-    } else if let Some((rows, columns)) = coordinates {
-        for entry in 0..rows.len() {
-            add_entry([index_at(&rows, entry)?, index_at(&columns, entry)?], entry)?;
-        }
-    } else if let Some(rows_then_columns) = stacked_coordinates {
-        let entries = rows_then_columns.len() / 2;
-        for entry in 0..entries {
-            let row = index_at(&rows_then_columns, entry)?;
-            let column = index_at(&rows_then_columns, entries + entry)?;
-            add_entry([row, column], entry)?;
-        }
-    } else {
-        bad_input!("sparse matrices in the {layout} layout are not read; save `matrix.tocsr()`");
-    }
+    let mut matrix = Matrix::new(saved.shape()?, FirstId::Zero, Direction::Unstated, reading)?;
+    saved.for_each_entry(|place, value| matrix.add_entry(place, value, reading))?;
     matrix.finish(reading)
-}
-
-/// Calls `visit([major, minor], entry)` for each entry. The major index is the row in CSR, and the
-/// column in CSC.
-pub(super) fn for_each_compressed(
-    offsets: &Array,
-    indices: &Array,
-    mut visit: impl FnMut([u64; 2], usize) -> Result<()>,
-) -> Result<()> {
-    for major in 0..offsets.len().saturating_sub(1) {
-        let start = index_at(offsets, major)? as usize;
-        let end = index_at(offsets, major + 1)? as usize;
-        if start > end {
-            return Err(misfit());
-        }
-        for entry in start..end {
-            visit([major as u64, index_at(indices, entry)?], entry)?;
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn number_at(array: &Array, at: usize) -> Result<f64> {
-    if at >= array.len() {
-        return Err(misfit());
-    }
-    Ok(array.number(at))
-}
-
-fn index_at(array: &Array, at: usize) -> Result<u64> {
-    match number_at(array, at)? {
-        index @ 0.0.. => Ok(index as u64),
-        _ => Err(misfit()),
-    }
-}
-
-fn misfit() -> Error {
-    Error::input("the arrays of the sparse matrix do not fit together; save it again")
 }

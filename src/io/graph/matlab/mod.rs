@@ -4,12 +4,12 @@ mod variables;
 
 use super::array::{self, Hint};
 use super::matrix::{FirstId, Matrix};
-use super::numpy::{for_each_compressed, number_at};
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::{listed, quoted};
 use crate::base::option::MEMBER;
+use crate::io::scipy::{for_each_compressed, number_at};
 use variables::{Content, Variable};
 
 pub(super) const MAGICS: [&[u8]; 2] = [b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"];

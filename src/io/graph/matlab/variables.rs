@@ -132,6 +132,9 @@ impl Found {
             }
             _ => return Ok(()),
         };
+        if matches!(&content, Content::Sparse { offsets, .. } if offsets.len() != shape[1] + 1) {
+            return Err(damaged());
+        }
         self.watch.advance(element.data.len() + name.len())?;
         self.variables.push(Variable {
             name,
