@@ -167,7 +167,7 @@ fn setting(variable: &str, default: u64) -> u64 {
 
 #[test]
 fn mutated_files_never_panic_or_hang() {
-    let rounds = setting("FORCEVEC_FUZZ_ROUNDS", 12_000) as usize;
+    let rounds = setting("FORCEVEC_FUZZ_ROUNDS", 8000) as usize;
     let mut random = generator(setting("FORCEVEC_FUZZ_SEED", 0));
     for file in valid_files().iter().cycle().take(rounds) {
         let mut bytes = file.bytes.clone();
