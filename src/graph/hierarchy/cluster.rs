@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::{NO_PARENT, WeightSums, Weighted};
 use crate::base::random::mix;
+use crate::simd::prefetch;
 
 /// Smaller clusters make more levels, and larger ones start too many rows at one point.
 const MOST_MEMBERS: u32 = 5;
@@ -150,11 +151,16 @@ impl<'a> Partition<'a> {
         let degree = self.graph.csr.degree(row);
         let spacing = degree.div_ceil(MOST_ARCS).max(1);
         sums.reset(degree.min(MOST_ARCS));
+        // All reads are issued before the hashing, whose mispredicted branches would make them wait in turn.
+        let mut sample = [(0, 0.0); MOST_ARCS];
+        let mut sampled = 0;
         for (neighbor, weight) in self.graph.arcs(row).step_by(spacing) {
-            sums.add(
-                self.cluster_of_row[neighbor as usize],
-                weight * spacing as f32,
-            );
+            sample[sampled] = (self.cluster_of_row[neighbor as usize], weight);
+            sampled += 1;
+        }
+        for &(cluster, weight) in &sample[..sampled] {
+            prefetch(&self.clusters[cluster as usize]);
+            sums.add(cluster, weight * spacing as f32);
         }
 
         let own = self.cluster_of_row[row as usize];

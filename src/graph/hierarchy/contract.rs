@@ -106,16 +106,19 @@ impl CoarseRows {
     ) -> Self {
         let mut rows = Self::default();
         let mut sums = WeightSums::default();
+        let mut arcs: Vec<(u32, f32)> = Vec::new();
         for cluster in clusters {
             let members = members.of_cluster(cluster);
             sums.reset(members.iter().map(|&row| below.csr.degree(row)).sum());
+            // All reads are issued before the hashing, whose mispredicted branches would make them wait in turn.
             for &row in members {
-                for (neighbor, weight) in below.arcs(row) {
-                    let target = parents[neighbor as usize];
-                    // Thinning can leave a row that is pointed to, and has no arc of its own.
-                    if target != cluster as u32 && target != NO_PARENT {
-                        sums.add(target, weight);
-                    }
+                let to_parent = |(neighbor, weight)| (parents[neighbor as usize], weight);
+                arcs.extend(below.arcs(row).map(to_parent));
+            }
+            for (target, weight) in arcs.drain(..) {
+                // Thinning can leave a row that is pointed to, and has no arc of its own.
+                if target != cluster as u32 && target != NO_PARENT {
+                    sums.add(target, weight);
                 }
             }
             let first_arc = rows.arcs.len();
