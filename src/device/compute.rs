@@ -58,7 +58,6 @@ impl GpuSet {
 
 impl Device {
     /// Whether the caller has asked for a GPU, or for several.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_gpu(self) -> bool {
         matches!(self, Self::Gpu(_) | Self::Gpus(_))
     }

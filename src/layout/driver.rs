@@ -197,7 +197,7 @@ impl<'a> Driver<'a> {
     /// Tells the observer, which may interrupt the job.
     pub fn report(&mut self, progress: f64) {
         let loss = self.losses.last().copied();
-        self.interrupted = advance(self.observer, progress, loss).is_err();
+        self.interrupted |= advance(self.observer, progress, loss).is_err();
     }
 }
 

@@ -75,6 +75,7 @@ impl Columns {
     fn names(self, dim: usize) -> Vec<String> {
         let name = |column: usize| match self {
             Self::Numbered => format!("d{column}"),
+            #[cfg(feature = "cli")]
             Self::Axes if dim > 3 => format!("d{column}"),
             #[cfg(feature = "cli")]
             Self::Axes => ["x", "y", "z"][column].into(),

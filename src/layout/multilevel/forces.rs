@@ -40,10 +40,13 @@ pub(super) fn bodies(csr: Csr) -> Bodies {
     Bodies::new(csr, masses)
 }
 
-/// A level with fewer rows is cheaper, and gets more.
+/// A level with fewer rows is cheaper, and gets more, unless it is so small that it needs few.
 pub(super) fn iterations(rows: usize) -> u32 {
     const ITERATIONS_TIMES_ROOT: f32 = 30_000.0;
-    (ITERATIONS_TIMES_ROOT / (rows as f32).sqrt()).clamp(30.0, 400.0) as u32
+    const ITERATIONS_PER_ROW: f32 = 20.0;
+    let affordable = ITERATIONS_TIMES_ROOT / (rows as f32).sqrt();
+    let needed = ITERATIONS_PER_ROW * rows as f32;
+    affordable.min(needed).clamp(30.0, 400.0) as u32
 }
 
 /// Barnes-Hut's θ. The t model's push fades fast, so a large graph can afford a coarse tree.

@@ -10,7 +10,7 @@ use crate::base::memory::Storage;
 use crate::base::random::Key;
 use crate::force::points::vector::Vector;
 use crate::force::points::{Bodies, MAX_PIVOTS, Pivots};
-use crate::graph::hierarchy::{self, Level, Tree};
+use crate::graph::hierarchy::{self, Level, NO_PARENT, Tree};
 use crate::graph::{Csr, Store, picked};
 use crate::layout::Positions;
 use crate::simd::LANES;
@@ -35,7 +35,14 @@ pub(super) struct Levels {
 impl Levels {
     /// The graph must be connected.
     pub fn new(csr: &Csr, key: Key) -> Result<Self> {
-        let clusters = hierarchy::levels(csr, TOP_ROWS, &mut || Ok(()))?;
+        let mut clusters = hierarchy::levels(csr, TOP_ROWS, &mut || Ok(()))?;
+        // Thinning can leave a coarse row with no arc, and so with no parent to start from.
+        if let Some(first) = clusters
+            .iter()
+            .position(|level| level.parents.contains(&NO_PARENT))
+        {
+            clusters.truncate(first);
+        }
         let mut tree = Tree::new(csr, clusters, &Storage::Memory)?;
         let mut levels = Self {
             bodies: vec![with_pivots(tree.csr, key)],

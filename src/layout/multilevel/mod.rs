@@ -14,6 +14,9 @@ mod resume;
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use rayon::prelude::*;
+use serde_json::json;
+
 use super::driver::Driver;
 use super::options::in_range;
 use super::start::{Start, relative_springs};
@@ -49,9 +52,9 @@ pub(super) fn run(
     let pinned = sorted.by_place(&start.pinned);
     let edge_length = mean_edge_length(&sorted.csr, &first_positions, &is_given);
 
-    let mut positions = Positions::new();
-    let mut fresh_components = Vec::new();
-    for places in &sorted.components {
+    let unit = edge_length.unwrap_or(UNIT);
+    let is_fresh = |places: &Range<usize>| !is_given[places.clone()].contains(&true);
+    let place = |places: &Range<usize>, driver: &mut Driver| {
         let component = Component {
             csr: &sorted.csr.slice(places.clone()),
             role: match places.start {
@@ -63,25 +66,25 @@ pub(super) fn run(
             key: Key::new(options.seed, Purpose::Start).at(places.start as u32),
             iterations: options.iterations,
         };
+        if is_fresh(places) {
+            return Ok(scaled(component.lay_out(driver)?, unit));
+        }
         let given = Given {
             positions: &first_positions[places.clone()],
             is_given: &is_given[places.clone()],
             pinned: &pinned[places.clone()],
             edge_length,
         };
-        if given.is_given.contains(&true) {
-            positions.extend(component.resume(&given, driver)?);
-        } else {
-            let unit = edge_length.unwrap_or(UNIT);
-            positions.extend(scaled(component.lay_out(driver)?, unit));
-            fresh_components.push(places.clone());
-        }
-    }
-    pack(
-        &mut positions,
-        &fresh_components,
-        edge_length.unwrap_or(UNIT),
-    );
+        component.resume(&given, driver)
+    };
+    let mut positions = place_components(&sorted.components, options, driver, place)?;
+    let fresh_components: Vec<_> = sorted
+        .components
+        .iter()
+        .filter(|places| is_fresh(places))
+        .cloned()
+        .collect();
+    pack(&mut positions, &fresh_components, unit);
 
     // Where every node is pinned, no stage has run.
     let forces = driver
@@ -89,10 +92,42 @@ pub(super) fn run(
         .unwrap_or_else(|| Design::usual(dim).forces(1, FRESH_RATE, 1));
     let mut settings = to_json(&forces);
     settings["balance"] = balance.into();
+    // Programs may look up this key of version 0.1, which took the adaptive step.
+    settings["step"]["adaptive"] = json!({ "tolerance": 1.0 });
     Ok(Placed {
         points: flattened(&sorted.by_row(&positions), dim),
         settings,
     })
+}
+
+/// The positions of all places. Large components take turns on all threads, and small ones run side by side.
+fn place_components(
+    components: &[Range<usize>],
+    options: &LayoutOptions,
+    driver: &mut Driver,
+    place: impl Fn(&Range<usize>, &mut Driver) -> Result<Positions> + Sync,
+) -> Result<Positions> {
+    const SMALL_ROWS: usize = 100;
+    const SMALL_ONES_PER_REPORT: usize = 256;
+    let large_count = components.partition_point(|places| places.len() > SMALL_ROWS);
+    let (large, small) = components.split_at(large_count.max(1));
+    let mut positions = Positions::new();
+    for places in large {
+        positions.extend(place(places, driver)?);
+    }
+    for batch in small.chunks(SMALL_ONES_PER_REPORT) {
+        let is_interrupted = driver.interrupted;
+        let place_silently = |places| {
+            let observer = &mut ();
+            let mut driver = Driver::new(&options.compute, observer, None)?;
+            driver.interrupted = is_interrupted;
+            place(places, &mut driver)
+        };
+        let placed: Result<Vec<Positions>> = batch.par_iter().map(place_silently).collect();
+        positions.extend(placed?.concat());
+        driver.report(1.0);
+    }
+    Ok(positions)
 }
 
 fn balance(options: &LayoutOptions) -> Result<f32> {

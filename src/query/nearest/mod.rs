@@ -14,7 +14,7 @@ use crate::base::observer::Portion;
 use crate::base::option::{EXACT, TOP};
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
-use crate::device::{Compute, Device, Estimate, Placement};
+use crate::device::{Compute, Estimate, Placement};
 use crate::simd::Isa;
 use crate::vectors::{Embedding, Metric, Points};
 use cells::{Cells, sample};
@@ -87,7 +87,7 @@ pub fn nearest(
             recall: None,
         });
     }
-    if !matches!(options.compute.device, Device::Auto | Device::Cpu) {
+    if options.compute.device.is_gpu() {
         observer.note(&format!(
             "the approximate search has no form for a GPU; {EXACT} has"
         ));

@@ -151,8 +151,9 @@ impl Ranker {
 
     fn standardise(&self, signals: &mut Matrix) {
         for row in signals.values.as_chunks_mut::<SIGNALS>().0 {
-            for signal in 0..SIGNALS {
-                row[signal] = (row[signal] - self.means[signal]) * self.factors[signal];
+            for (value, (mean, factor)) in row.iter_mut().zip(self.means.iter().zip(&self.factors))
+            {
+                *value = (*value - mean) * factor;
             }
         }
     }
