@@ -20,8 +20,42 @@ const ROOM: f32 = 0.46;
 const STRESS: f32 = 3.0;
 /// At a balance of 0 it is this many times as large, and at 1 as small.
 const STRESS_RANGE: f32 = 1000.0;
-/// Coarse levels are there for the whole shape, and have the pivots this many times as strong.
-const COARSE_STRESS: f32 = 8.0;
+
+/// A number for a mesh, and for a small world. Other graphs get one in between.
+struct ByKind {
+    mesh: f32,
+    small_world: f32,
+}
+
+/// The coarse levels of a mesh are there for its shape, and have the pivots this many times as strong.
+const COARSE_STRESS: ByKind = ByKind {
+    mesh: 8.0,
+    small_world: 1.0,
+};
+/// Those of a small world gather its communities, which the pivots would scatter. A level's springs are
+/// this many times those below, row for row, like the early exaggeration of t-SNE.
+const COARSE_WEIGHT: ByKind = ByKind {
+    mesh: 0.5,
+    small_world: 2.0,
+};
+
+impl ByKind {
+    /// In a mesh the mean path is about as long as the room that the rows need. In a small world it is far shorter.
+    fn of(&self, rows: usize, mean_hops: f32) -> f32 {
+        const CROWDING: ByKind = ByKind {
+            mesh: 1.5,
+            small_world: 24.0,
+        };
+        let crowding = ROOM * (rows as f32).sqrt() / mean_hops;
+        let share =
+            libm::logf(crowding / CROWDING.mesh) / libm::logf(CROWDING.small_world / CROWDING.mesh);
+        self.mesh * libm::powf(self.small_world / self.mesh, share.clamp(0.0, 1.0))
+    }
+}
+
+pub(super) fn coarse_weight(finest: &Bodies) -> f32 {
+    COARSE_WEIGHT.of(finest.rows(), finest.pivots.mean_hops)
+}
 
 /// Adam's rates, in spacings: the first from the level above, the first from given positions, and the last.
 pub(super) const FRESH_RATE: f32 = 1.0;
@@ -118,7 +152,7 @@ impl Design {
         let by_size = libm::powf(1000.0 / rows as f32, 1.0 / 8.0);
         let by_balance = libm::powf(STRESS_RANGE, 1.0 - self.balance / DEFAULT_BALANCE);
         let by_level = if rows < self.finest_rows {
-            COARSE_STRESS
+            COARSE_STRESS.of(self.finest_rows, self.mean_hops)
         } else {
             1.0
         };

@@ -4,7 +4,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
-use super::forces::bodies;
+use super::forces::{bodies, coarse_weight};
 use crate::base::Result;
 use crate::base::memory::Storage;
 use crate::base::random::Key;
@@ -17,8 +17,6 @@ use crate::simd::LANES;
 
 /// Coarsening ends at a level of at most this many rows.
 const TOP_ROWS: usize = 200;
-/// A level's springs are this share of those below, row for row. Most of those lie within clusters.
-const COARSE_WEIGHT: f32 = 0.5;
 const FEWEST_PIVOTS: usize = 64;
 /// A small graph affords more pivots: as many as make this many springs.
 const PIVOT_SPRINGS: usize = 1 << 21;
@@ -65,8 +63,9 @@ impl Levels {
             masses[parent as usize] += shrinkage * mass;
         }
         let total_weight = |csr: &Csr| csr.mean_weight() * csr.arc_count() as f64;
-        let factor =
-            COARSE_WEIGHT * shrinkage * (total_weight(&fine.csr) / total_weight(&level.csr)) as f32;
+        let factor = coarse_weight(&self.bodies[0])
+            * shrinkage
+            * (total_weight(&fine.csr) / total_weight(&level.csr)) as f32;
         let weights: Vec<f32> = level
             .csr
             .weights
