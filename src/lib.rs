@@ -57,6 +57,17 @@ pub use setse::{Setse, SetseOptions, Solver, setse};
 pub use simd::InstructionSet;
 pub use vectors::{Embedding, Features, Metric, Precision};
 
+/// What the Python package needs beyond the library's interface. It may change in any release.
+#[doc(hidden)]
+pub mod bindings {
+    #[cfg(feature = "cli")]
+    pub use crate::cli::layout::{Appearance, save_drawing};
+    pub use crate::io::graph::memory::{
+        ChosenCells, ChosenColumns, TableGraph, TableHead, Weights, id_column,
+    };
+    pub use crate::io::graph::with_node_table;
+}
+
 /// Runs the examples of the manual's page on Rust.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

@@ -1,58 +1,23 @@
-"""One call's options, notes and progress."""
+"""One call's threads, notes, warnings and progress."""
 
-import json
+import inspect
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable
+import warnings
 from typing import Any
 
 from . import _native
-
-Callback = Callable[[float, float | None], object]
+from ._options import Callback
 
 _MOST_THREADS = 4096
 _BAR_WIDTH = 30
 _SECONDS_BETWEEN_BARS = 0.5
-
-# The options that Rust keeps in a nested struct, by the name of that field.
-_SECTIONS = {
-    "compute": ("device", "simd", "gpu_memory", "no_fallback"),
-    "fa2": (
-        "scaling",
-        "gravity",
-        "strong_gravity",
-        "linlog",
-        "dissuade_hubs",
-        "prevent_overlap",
-        "edge_weight_influence",
-        "normalize_weights",
-        "invert_weights",
-        "tolerance",
-        "theta",
-    ),
-    "energy": ("attraction", "repulsion", "centering", "min_distance", "restarts"),
-}
-EMBED_SECTIONS = ("compute",)
-LAYOUT_SECTIONS = ("compute", "fa2", "energy")
+_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
-def take(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Removes the options that have these names, and returns them."""
-    return {name: options.pop(name) for name in names if name in options}
-
-
-def to_json(options: dict[str, Any], sections: Iterable[str] = ()) -> str:
-    """Nests the flat options as the Rust structs have them. None leaves one at its default."""
-    nested = {name: value for name, value in options.items() if value is not None}
-    for section in sections:
-        nested[section] = take(nested, _SECTIONS[section])
-    return json.dumps(nested, default=_plain)
-
-
-def _plain(value: Any) -> Any:
-    """A numpy value or a path, as something that JSON can hold."""
-    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+class ForcevecWarning(UserWarning):
+    """The result may not be what was meant, as when the columns of a table had to be guessed."""
 
 
 class Call:
@@ -62,13 +27,24 @@ class Call:
         options = {} if options is None else options
         threads = options.pop("threads", None)
         if threads is not None and not 1 <= threads <= _MOST_THREADS:
-            raise ValueError(f"threads must be from 1 to {_MOST_THREADS}")
+            raise ValueError(f"threads= must be from 1 to {_MOST_THREADS}, not {threads}")
         self._callback: Callback | None = options.pop("callback", None)
-        is_interactive = sys.stderr.isatty() or "ipykernel" in sys.modules
-        self._bar = _ProgressBar() if options.pop("progress", is_interactive) else None
+        shows_bar = options.pop("progress", None)
+        if shows_bar is None:
+            shows_bar = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._bar = _ProgressBar() if shows_bar else None
         self.notes: list[str] = []
+        self._threads = threads
+
+    @property
+    def job(self) -> _native.Job:
+        """Made anew each time: the garbage collector cannot see a job's references to this call."""
         # Zero threads stand for one on each core.
-        self.job = _native.Job(threads or 0, self.notes.append, self._advance)
+        return _native.Job(self._threads or 0, self.notes.append, self.warn, self._advance)
+
+    def warn(self, line: str) -> None:
+        self.notes.append(f"warning: {line}")
+        warnings.warn(line, ForcevecWarning, stacklevel=_depth_in_package())
 
     def _advance(self, done: float, loss: float | None) -> None:
         if done > 0:
@@ -100,3 +76,13 @@ class _ProgressBar:
         loss_text = "" if loss is None else f", loss {loss:.4f}"
         line = f"\r{bar} {done:4.0%}{loss_text}, {seconds_left:.0f} s left  "
         print(line, end="\n" if done == 1 else "", file=sys.stderr, flush=True)
+
+
+def _depth_in_package() -> int:
+    """How many of the latest frames are this package's, so that a warning names the user's line."""
+    depth = 0
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        depth += 1
+        frame = frame.f_back
+    return depth

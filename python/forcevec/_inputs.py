@@ -1,18 +1,20 @@
-"""Makes the engine's graph from what the caller gave: a path, or a graph in memory."""
+"""Tells what kind of graph the caller gave. Libraries are recognised by shape."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
-from ._call import Call, take, to_json
-from ._edges import Edges, edges_of, is_frame
+from . import _native, _networks, _tables
+from ._call import Call
+from ._columns import is_frame
+from ._graph import Graph
+from ._nodes import with_nodes
+from ._options import AUTO, take, to_json
 
-_READING_OPTIONS = (
+READING_OPTIONS = (
     "format",
     "source",
     "target",
@@ -25,48 +27,14 @@ _READING_OPTIONS = (
     "id_attribute",
     "member",
 )
-# Those of them that apply to any graph in memory, and to a frame.
-_MEMORY_OPTIONS = {"weight", "unweighted", "directed", "nodes"}
-_FRAME_OPTIONS = _MEMORY_OPTIONS | {"source", "target"}
+# Those of them that apply to each kind of graph in memory.
+_NETWORK_OPTIONS = {"weight", "unweighted", "directed"}
+_MATRIX_OPTIONS = _NETWORK_OPTIONS | {"bipartite"}
+_TABLE_OPTIONS = _MATRIX_OPTIONS | {"source", "target", "format"}
 
 
-@dataclass
-class Graph:
-    """The engine's graph, with the caller's node keys and the text that stands for each."""
-
-    native: _native.Graph
-    keys: list[Hashable]
-    ids: list[str]
-
-    def ids_for(self, nodes: Iterable[Hashable]) -> list[str]:
-        """The text that stands for each of some keys."""
-        id_of = dict(zip(self.keys, self.ids, strict=True))
-        return [id_of.get(node, str(node)) for node in nodes]
-
-    def keys_for_new(self, ids: list[str]) -> list[Hashable]:
-        """Keys for ids that the graph lacks: whole numbers, if its own keys are."""
-        has_numbers = all(isinstance(key, int | np.integer) for key in self.keys)
-        return [int(text) if has_numbers and text.isdecimal() else text for text in ids]
-
-
-@dataclass
-class EdgeArrays:
-    """A graph in the types that the engine takes. Twin: python/src/graph.rs."""
-
-    ids: list[str]
-    sources: NDArray[np.uint32]
-    targets: NDArray[np.uint32]
-    weights: NDArray[np.float64] | None
-    directed: bool
-    is_matrix: bool
-    node_attributes: list[tuple[str, list[str]]]
-    edge_attributes: list[tuple[str, list[str]]]
-
-
-def ids_of(keys: Sequence[Hashable]) -> list[str]:
-    """As a file would spell the keys, unless two then read alike, as 1 and "1" do."""
-    ids = list(map(str, keys))
-    return ids if len(set(ids)) == len(ids) else list(map(repr, keys))
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
 
 
 def read(
@@ -77,59 +45,131 @@ def read(
     edge_attributes: Sequence[str] = (),
 ) -> Graph:
     """Takes the reading options out of `options`. The lists name the attributes that are needed."""
-    reading = take(options, _READING_OPTIONS)
-    if isinstance(graph, str | os.PathLike):
-        reading["edge_columns"] = list(edge_attributes)
-        native = _native.Graph.read(call.job, graph, to_json(reading))
-        ids = native.ids()
-        return Graph(native, list(ids), ids)
+    reading = take(options, READING_OPTIONS)
+    graph = _collected(graph)
+    if reading.get("weight", AUTO) is None and _names_its_weights(graph):
+        reading["unweighted"] = True
+    reading = {name: value for name, value in reading.items() if _is_set(name, value)}
+    if is_path(graph) and is_path(reading.get("nodes")):
+        return _read_file(graph, call, reading, edge_attributes)
 
-    if hasattr(graph, "collect"):
-        graph = graph.collect()  # A lazy frame.
-    _check_options(graph, reading)
-    edges = edges_of(graph, reading, node_attributes, edge_attributes)
-    if isinstance(reading.get("weight"), str) and edges.weights is None:
-        raise ValueError(f"no edge has the attribute `{reading['weight']}`")
-    for name, values in reading.get("nodes", {}).items():
-        edges.node_attributes[name] = _in_order(name, values, edges.keys)
-    arrays = _to_arrays(edges, reading)
-    return Graph(_native.Graph.build(call.job, arrays), edges.keys, arrays.ids)
+    nodes = _collected(reading.pop("nodes", None))
+    if is_path(graph):
+        given = _read_file(graph, call, reading, edge_attributes)
+    elif network := _as_network(graph, reading, node_attributes, edge_attributes):
+        if isinstance(reading.get("weight"), str) and network.weights is None:
+            raise ValueError(f"no edge has the attribute `{reading['weight']}`; check weight=")
+        directed = bool(reading.get("directed"))
+        given = network.build(call, directed=directed, unweighted=bool(reading.get("unweighted")))
+    else:
+        given = _read_table(graph, call, reading, edge_attributes)
+    return given if nodes is None else with_nodes(given, nodes, call)
 
 
-def _check_options(graph: Any, reading: dict[str, Any]) -> None:
-    allowed = _FRAME_OPTIONS if is_frame(graph) else _MEMORY_OPTIONS
+def _collected(value: Any) -> Any:
+    """A lazy frame's rows."""
+    return value.collect() if hasattr(value, "collect") else value
+
+
+def _is_set(name: str, value: Any) -> bool:
+    return value is not None and value is not AUTO and (value is not False or name == "header")
+
+
+def _is_networkx(graph: Any) -> bool:
+    return hasattr(graph, "adj") and hasattr(graph, "edges") and not is_frame(graph)
+
+
+def _names_its_weights(graph: Any) -> bool:
+    return _is_networkx(graph) or hasattr(graph, "get_edgelist") or is_frame(graph)
+
+
+def _check_options(graph: Any, reading: dict[str, Any], allowed: set[str]) -> None:
     if stray := set(reading) - allowed:
-        raise ValueError(f"{min(stray)} does not apply to a {type(graph).__name__}")
+        raise ValueError(f"{min(stray)}= does not apply to a {type(graph).__name__}")
 
 
-def _in_order(name: str, values: Any, keys: list[Hashable]) -> Any:
-    """An attribute's value for each node, from a mapping, a pandas series or a sequence."""
-    if isinstance(values, Mapping) or hasattr(values, "iloc"):
-        return [values.get(key) for key in keys]
-    if len(values) != len(keys):
+def _read_file(
+    path: Any, call: Call, reading: dict[str, Any], edge_attributes: Sequence[str]
+) -> Graph:
+    for name in ("source", "target", "weight"):
+        if isinstance(reading.get(name), int):
+            reading[name] = str(reading[name])
+    settings = to_json({**reading, "edge_columns": list(edge_attributes)})
+    native = _native.Graph.read(call.job, path, settings)
+    return Graph(native, list(native.ids()))
+
+
+def _as_network(
+    graph: Any,
+    reading: dict[str, Any],
+    node_attributes: Sequence[str],
+    edge_attributes: Sequence[str],
+) -> _networks.Network | None:
+    """None for a table."""
+    weight = reading.get("weight", "weight")
+    bipartite = bool(reading.get("bipartite"))
+    if _is_networkx(graph):
+        _check_options(graph, reading, _NETWORK_OPTIONS)
+        return _networks.from_networkx(graph, weight, node_attributes, edge_attributes)
+    if hasattr(graph, "get_edgelist"):
+        _check_options(graph, reading, _NETWORK_OPTIONS)
+        return _networks.from_igraph(graph, weight)
+    if hasattr(graph, "tocoo"):
+        _check_options(graph, reading, _MATRIX_OPTIONS)
+        return _networks.from_sparse(graph, bipartite=bipartite)
+    if _is_adjacency_frame(graph) and reading.keys() <= _MATRIX_OPTIONS:
+        return _networks.from_adjacency_frame(graph, bipartite=bipartite)
+    if (edge_index := _edge_index_of(graph)) is not None and "format" not in reading:
+        _check_options(graph, reading, _MATRIX_OPTIONS)
+        weights = reading.get("weight", getattr(graph, "edge_weight", None))
+        weights = None if weights is None or isinstance(weights, str) else _to_numpy(weights)
+        node_count = getattr(graph, "num_nodes", None)
+        return _networks.from_edge_index(edge_index, node_count, weights, bipartite=bipartite)
+    return None
+
+
+def _is_adjacency_frame(graph: Any) -> bool:
+    is_pandas = is_frame(graph) and hasattr(graph, "iloc")
+    return is_pandas and len(graph) > 2 and graph.index.equals(graph.columns)
+
+
+def _edge_index_of(graph: Any) -> NDArray[Any] | None:
+    """Two rows of integers. A numpy array that could be two edges counts as those."""
+    if is_frame(graph):
+        return None
+    held = getattr(graph, "edge_index", graph)
+    if not hasattr(held, "shape"):
+        return None
+    array = _to_numpy(held)
+    if array.ndim != 2 or len(array) != 2 or array.dtype.kind not in "iu":
+        return None
+    return None if isinstance(graph, np.ndarray) and array.shape[1] in (2, 3) else array
+
+
+def _to_numpy(values: Any) -> NDArray[Any]:
+    is_tensor = hasattr(values, "detach")
+    return np.asarray(values.detach().cpu() if is_tensor else values)
+
+
+def _read_table(
+    graph: Any, call: Call, reading: dict[str, Any], edge_attributes: Sequence[str]
+) -> Graph:
+    _check_options(graph, reading, _TABLE_OPTIONS)
+    if reading.get("format", "edges") not in ("edges", "matrix"):
+        raise ValueError(f'the format= of a {type(graph).__name__} is "edges" or "matrix"')
+    if hasattr(reading.get("weight"), "detach"):
+        reading["weight"] = _to_numpy(reading["weight"])
+    reading["edge_columns"] = list(edge_attributes)
+    if is_frame(graph):
+        return _tables.read_frame(graph, call, reading)
+    if isinstance(graph, Iterable) and not hasattr(graph, "__array__"):
+        return _tables.read_list(list(graph), call, reading)
+    array = _to_numpy(getattr(graph, "edge_index", graph))
+    if array.ndim != (1 if array.dtype.names else 2):
         raise ValueError(
-            f"the attribute `{name}` must have one value for each of the {len(keys)} nodes"
+            "a graph is a path, a networkx or igraph graph, a matrix, a frame, or m × 2, "
+            f"m × 3 or 2 × m edges, not a {type(graph).__name__} of shape {array.shape}"
         )
-    return values
-
-
-def _to_arrays(edges: Edges, reading: dict[str, Any]) -> EdgeArrays:
-    is_weighted = edges.weights is not None and not reading.get("unweighted")
-    return EdgeArrays(
-        ids=ids_of(edges.keys),
-        sources=np.ascontiguousarray(edges.sources, np.uint32),
-        targets=np.ascontiguousarray(edges.targets, np.uint32),
-        weights=np.ascontiguousarray(edges.weights, np.float64) if is_weighted else None,
-        directed=bool(reading.get("directed")),
-        is_matrix=edges.is_matrix,
-        node_attributes=_as_text(edges.node_attributes),
-        edge_attributes=_as_text(edges.edge_attributes),
-    )
-
-
-def _as_text(columns: dict[str, Sequence[Any]]) -> list[tuple[str, list[str]]]:
-    """The columns as a file would hold them, with an empty cell for None."""
-    return [
-        (str(name), ["" if value is None else str(value) for value in values])
-        for name, values in columns.items()
-    ]
+    if getattr(graph, "edge_weight", None) is not None:
+        reading.setdefault("weight", _to_numpy(graph.edge_weight))
+    return _tables.read_array(array, call, reading)

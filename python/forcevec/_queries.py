@@ -2,14 +2,15 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._call import EMBED_SECTIONS, Call, to_json
+from ._call import Call
 from ._inputs import read
+from ._options import AUTO, EMBED_SECTIONS, Auto, Callback, to_json, with_suggestions, without
 from ._results import load, vectors_of
 
 
@@ -83,8 +84,26 @@ def _pairs(found: "_native._Pairs", keys: Sequence[Hashable], call: Call) -> Pai
     )
 
 
+@with_suggestions
 def communities(
-    graph: Any, *, resolution: float = 1.0, seed: int = 0, **options: Any
+    graph: Any,
+    *,
+    resolution: float = 1.0,
+    seed: int = 0,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | ArrayLike | Auto | None = AUTO,
+    unweighted: bool = False,
+    header: bool | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    nodes: Any = None,
+    id_attribute: str | None = None,
+    member: str | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    callback: Callback | None = None,
 ) -> Communities:
     """Finds connected groups with many edges inside, by the Leiden algorithm.
 
@@ -94,15 +113,27 @@ def communities(
     >>> communities([("a", "b"), ("c", "d")]).to_sets() == [{"a", "b"}, {"c", "d"}]
     True
     """
+    options = without(locals(), "graph")
     call = Call(options)
     given = read(graph, call, options)
-    settings = to_json({**options, "resolution": resolution, "seed": seed})
-    numbers, modularity = given.native.communities(call.job, settings)
+    numbers, modularity = given.native.communities(call.job, to_json(options))
     return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, call.notes)
 
 
+@with_suggestions
 def similar(
-    vectors: Any, *, top: int = 10, metric: str = "cosine", exact: bool = False, **options: Any
+    vectors: Any,
+    *,
+    top: int = 10,
+    metric: Literal["cosine", "distance"] = "cosine",
+    exact: bool = False,
+    device: str = "auto",
+    simd: str | None = None,
+    gpu_memory: int | None = None,
+    no_fallback: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+    callback: Callback | None = None,
 ) -> Pairs:
     """The `top` nearest other vectors of every vector, by "cosine" or "distance".
 
@@ -112,20 +143,39 @@ def similar(
     >>> similar({"a": [0.0], "b": [1.0], "c": [3.0]}, top=1, metric="distance").target
     ['b', 'a', 'b']
     """
+    options = without(locals(), "vectors")
     call = Call(options)
     if not isinstance(vectors, Mapping):
         vectors = load(vectors)
-    settings = to_json({**options, "top": top, "metric": metric, "exact": exact}, EMBED_SECTIONS)
+    settings = to_json(options, EMBED_SECTIONS)
     return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), list(vectors), call)
 
 
+@with_suggestions
 def suggest(
     graph: Any,
     sources: Iterable[Hashable] | None = None,
     *,
     top: int = 10,
     seed: int = 0,
-    **options: Any,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | ArrayLike | Auto | None = AUTO,
+    unweighted: bool = False,
+    header: bool | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    nodes: Any = None,
+    id_attribute: str | None = None,
+    member: str | None = None,
+    device: str = "auto",
+    simd: str | None = None,
+    gpu_memory: int | None = None,
+    no_fallback: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+    callback: Callback | None = None,
 ) -> Pairs:
     """The `top` likeliest missing edges of some nodes, or of all.
 
@@ -134,10 +184,11 @@ def suggest(
     >>> suggest([("a", "b"), ("a", "c"), ("b", "c"), ("c", "d")], ["a"]).target
     ['d']
     """
+    options = without(locals(), "graph", "sources")
     call = Call(options)
     given = read(graph, call, options)
     if isinstance(sources, str):
         sources = [sources]
     ids = None if sources is None else given.ids_for(sources)
-    settings = to_json({**options, "sources": ids, "top": top, "seed": seed}, EMBED_SECTIONS)
+    settings = to_json({**options, "sources": ids}, EMBED_SECTIONS)
     return _pairs(given.native.suggest(call.job, settings), given.keys, call)

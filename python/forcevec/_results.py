@@ -5,7 +5,6 @@ import os
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,13 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._call import Call
-from ._inputs import Graph, ids_of
+from ._graph import Graph, ids_of
+from ._options import FilePath, to_json
 
-_SAVED_PNG_SIZE = 1600
+# The formats that need the graph. All others hold only the positions.
+_DRAWINGS = (".png", ".svg", ".gif", ".html", ".gexf", ".graphml", ".json", ".dot")
+# The attribute that receives the values of `color`, unless they bring a name.
+_CLASS = "class"
 # Keeps the cosine with a vector of zeros from dividing by zero.
 _TINY = 1e-30
 
@@ -24,7 +27,7 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     """One vector for each node: `embedding[node]`, or row i of `vectors` for `ids[i]`.
 
     `report` holds the device, settings, loss curve and times, and `notes` what the command would
-    print.
+    print. `numpy.asarray` and `torch.from_dlpack` share the memory of `vectors`.
     """
 
     def __init__(
@@ -56,6 +59,20 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self)} nodes in {self.vectors.shape[1]} dimensions>"
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False and dtype is not None and np.dtype(dtype) != self.vectors.dtype:
+            raise ValueError(f"the vectors are float32, so {np.dtype(dtype)} needs a copy")
+        return self.vectors.astype(dtype or self.vectors.dtype, copy=bool(copy))
+
+    def __buffer__(self, flags: int) -> memoryview:
+        return self.vectors.data
+
+    def __dlpack__(self, **options: Any) -> Any:
+        return self.vectors.__dlpack__(**options)
+
+    def __dlpack_device__(self) -> tuple[int, int]:
+        return self.vectors.__dlpack_device__()
+
     def most_similar(
         self, node: Hashable, topn: int = 10, metric: str = "cosine"
     ) -> list[tuple[Hashable, float]]:
@@ -84,39 +101,75 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         index = pandas.Index(self.ids, name="id", tupleize_cols=False)
         return pandas.DataFrame(self.vectors, index, self._columns())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def to_gensim(self) -> Any:
+        """gensim's KeyedVectors over the same memory. Its keys are the ids as strings."""
+        from gensim.models import KeyedVectors
+
+        keyed = KeyedVectors(self.vectors.shape[1])
+        keyed.index_to_key = ids_of(self.ids)
+        keyed.key_to_index = {key: row for row, key in enumerate(keyed.index_to_key)}
+        keyed.vectors = self.vectors
+        return keyed
+
+    def save(self, path: FilePath) -> None:
         """Writes .emb, .bin, .csv, .tsv, .npy, .npz or .parquet, by the extension."""
         _native.save(Call().job, vectors_of(self), path)
 
 
-class Layout(Embedding):
-    """Positions. It serves as `pos` in `networkx.draw`, and shows as a picture in a notebook."""
+@dataclass
+class LayoutRun:
+    """What a layout was made from. Pictures need the graph, and an animation needs the rest too."""
 
-    _graph: Graph | None = None
+    graph: Graph
+    settings: str
+    start: tuple[list[str], NDArray[np.float32]] | None
+
+
+class Layout(Embedding):
+    """Positions. It serves as `pos` in `networkx.draw`, and shows as a picture in a notebook.
+
+    Wherever a method takes `color`, that is the name of a node attribute, "community", "degree",
+    or the values themselves: by node, or in the order of `ids`.
+    """
+
+    _run: LayoutRun | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         # The engine's graph cannot be pickled.
-        return {**self.__dict__, "_graph": None}
+        return {**self.__dict__, "_run": None}
 
     def _columns(self) -> list[str]:
         dim = self.vectors.shape[1]
         return list("xyz")[:dim] if dim <= len("xyz") else super()._columns()
 
-    def _native_graph(self) -> _native.Graph:
-        if self._graph is None:
+    def _require_run(self) -> LayoutRun:
+        if self._run is None:
             raise ValueError("a layout that was pickled has no graph to draw")
-        return self._graph.native
+        return self._run
 
-    def to_png(self, color: str | None = None, size: int = 800) -> bytes:
-        """The picture, coloured by a node attribute, by "degree", or by default by community."""
-        return self._native_graph().png(Call().job, vectors_of(self), color, size)
+    def _colored(self, color: Any) -> tuple[_native.Graph, str | None]:
+        """The graph to draw, and the attribute that colours it."""
+        graph = self._require_run().graph
+        if color is None or isinstance(color, str):
+            return graph.native, color
+        name = str(getattr(color, "name", None) or _CLASS)
+        return graph.with_attributes({name: color}).native, name
+
+    def to_png(self, color: Any = None, size: int = 800) -> bytes:
+        """The picture, by default coloured by community."""
+        graph, attribute = self._colored(color)
+        return graph.png(Call().job, vectors_of(self), attribute, size)
+
+    def draw(self, color: Any = None, size: int = 800) -> "Picture":
+        """That picture, as a notebook shows it."""
+        return Picture(self.to_png(color, size))
 
     def _repr_png_(self) -> bytes | None:
-        return None if self._graph is None else self.to_png()
+        return None if self._run is None else self.to_png()
 
     def to_html(self) -> str:
         """One self-contained page, in which to pan, zoom and search."""
-        return self._native_graph().html(Call().job, vectors_of(self))
+        return self._require_run().graph.native.html(Call().job, vectors_of(self))
 
     def explore(self, height: int = 600) -> object:
         """That page, as a notebook shows it."""
@@ -126,17 +179,47 @@ class Layout(Embedding):
         )
         return Page(frame)
 
-    def save(self, path: str | os.PathLike[str], color: str | None = None) -> None:
-        """As `Embedding.save`, and also .html and .png, which a node attribute may colour."""
-        suffix = Path(path).suffix.lower()
-        if color is not None and suffix != ".png":
-            raise ValueError("color applies only to .png")
-        if suffix == ".png":
-            Path(path).write_bytes(self.to_png(color, _SAVED_PNG_SIZE))
-        elif suffix == ".html":
-            Path(path).write_bytes(self.to_html().encode())
-        else:
-            super().save(path)
+    def save(
+        self,
+        path: FilePath,
+        color: Any = None,
+        *,
+        names: int | None = None,
+        size: int | None = None,
+    ) -> None:
+        """Writes what `forcevec layout` writes, by the extension.
+
+        Pictures are .png, .svg, .gif and .html, and .gexf, .graphml, .json and .dot hold the graph
+        too. `names` is how many of the largest nodes to name, and `size` the height in pixels. A
+        .gif runs the layout again to film it. The formats of `Embedding.save` hold positions only.
+        """
+        if not os.fspath(path).lower().removesuffix(".gz").endswith(_DRAWINGS):
+            if color is not None or names is not None or size is not None:
+                raise ValueError(f"color=, names= and size= apply only to {', '.join(_DRAWINGS)}")
+            try:
+                return super().save(path)
+            except ValueError as error:
+                if "extension" not in str(error):
+                    raise
+                raise ValueError(f"{error}, {', '.join(_DRAWINGS)}") from None
+        if self.vectors.shape[1] > len("xyz"):
+            raise ValueError("pictures and graph files need dim=2 or 3; save to a .csv")
+        run = self._require_run()
+        graph, attribute = self._colored(color)
+        appearance = to_json({"color": attribute, "names": names, "size": size})
+        graph.save_drawing(
+            Call().job, path, vectors_of(self), (run.settings, run.start), appearance
+        )
+
+
+class Picture:
+    """A PNG that a notebook shows in place of this object."""
+
+    def __init__(self, png: bytes) -> None:
+        self._png = png
+
+    def _repr_png_(self) -> bytes:
+        return self._png
 
 
 class Page:
@@ -149,7 +232,7 @@ class Page:
         return self._markup
 
 
-@dataclass
+@dataclass(repr=False)
 class Setse:
     """Columns under rSETSe's names, ready for `pandas.DataFrame`, and the summary of the graph."""
 
@@ -158,9 +241,17 @@ class Setse:
     summary: dict[str, Any]
     notes: list[str]
 
+    def __repr__(self) -> str:
+        return f"<Setse of {len(self.nodes['id'])} nodes and {len(self.edges['from'])} edges>"
 
-def load(path: str | os.PathLike[str]) -> Embedding:
-    """Reads vectors in any format that `Embedding.save` writes. The ids are strings."""
+
+def load(path: FilePath) -> Embedding:
+    """Reads vectors in any format that `Embedding.save` writes. The ids are strings.
+
+    >>> embed([(0, 1), (1, 2)], dim=4).save("vectors.npz")
+    >>> load("vectors.npz").ids
+    ['0', '1', '2']
+    """
     ids, values = _native.load(Call().job, path)
     return Embedding(list(ids), values.reshape(len(ids), -1), report={}, notes=[])
 

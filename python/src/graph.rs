@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use forcevec::bindings::{save_drawing, with_node_table};
 use forcevec::{
     EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval,
 };
@@ -20,7 +21,7 @@ type NumberColumns<'py> = Vec<(String, Bound<'py, PyArray1<f64>>)>;
 /// A matrix, and the report about it as JSON.
 type Outcome<'py> = (Bound<'py, PyArray2<f32>>, String);
 
-/// A graph from Python's memory. It is read from the attributes of `_inputs.EdgeArrays`.
+/// A graph from Python's memory. It is read from the attributes of `_graph.EdgeArrays`.
 #[derive(FromPyObject)]
 struct EdgeArrays<'py> {
     ids: Vec<String>,
@@ -89,8 +90,29 @@ impl Graph {
         })
     }
 
+    /// In the caller's order.
     fn ids(&self) -> Vec<&str> {
-        self.graph.ids().collect()
+        let ids: Vec<_> = self.graph.ids().collect();
+        self.order.iter().map(|&node| ids[node]).collect()
+    }
+
+    /// A copy with more attributes of the nodes, whose values are in the caller's order.
+    fn with_attributes(&self, columns: TextColumns) -> Self {
+        let mut graph = self.graph.clone();
+        for (name, values) in &columns {
+            graph.set_attribute(name, &self.order, values);
+        }
+        Self::new(graph, self.order.clone())
+    }
+
+    /// A copy with the attributes of a file's table of nodes.
+    fn with_node_table(&self, py: Python, job: &Job, path: PathBuf) -> PyResult<Self> {
+        let mut options = ReadOptions::default();
+        options.nodes = Some(path);
+        let graph = job.run(py, |observer| {
+            with_node_table(self.graph.clone(), &options, observer)
+        })?;
+        Ok(Self::new(graph, self.order.clone()))
     }
 
     /// Also returns the ids that only the features have. Their vectors come last.
@@ -241,6 +263,38 @@ impl Graph {
         })
     }
 
+    /// Writes a picture, a page or a graph file. `run` holds the options and the start of the layout.
+    fn save_drawing(
+        &self,
+        py: Python,
+        job: &Job,
+        path: PathBuf,
+        vectors: Vectors,
+        run: (String, Option<Vectors>),
+        appearance: &str,
+    ) -> PyResult<()> {
+        let (options, init) = run;
+        let mut options: LayoutOptions = parse(&options)?;
+        options.init = to_init(job, init)?;
+        let appearance = parse(appearance)?;
+        let positions = to_embedding(job, &vectors)?;
+        job.run(py, |observer| {
+            let rows = self.index_of_node().into_iter();
+            let values: Vec<f32> = rows
+                .flat_map(|row| positions.vector(row).to_vec())
+                .collect();
+            let by_node = Embedding::new(self.graph.ids(), &values)?;
+            save_drawing(
+                &path,
+                &self.graph,
+                &by_node,
+                &options,
+                &appearance,
+                observer,
+            )
+        })
+    }
+
     fn html(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
         let positions = to_embedding(job, &vectors)?;
         job.run(py, |_| forcevec::draw_html(&self.graph, &positions))
@@ -248,6 +302,10 @@ impl Graph {
 }
 
 impl Graph {
+    pub fn new(graph: forcevec::Graph, order: Vec<usize>) -> Self {
+        Self { graph, order }
+    }
+
     fn outcome<'py>(&self, py: Python<'py>, job: &Job, run: Run) -> PyResult<Outcome<'py>> {
         let beyond_the_graph = self.order.len()..run.embedding.node_count();
         let order: Vec<usize> = self.order.iter().copied().chain(beyond_the_graph).collect();

@@ -12,21 +12,28 @@ use pyo3::prelude::*;
 /// How long Ctrl-C may go unnoticed while the work reports nothing.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// The threads to use, and what to call with each note and with each `(done, loss)`.
+/// The threads to use, and what to call with each note, each warning and each `(done, loss)`.
 #[pyclass(frozen)]
 pub struct Job {
     threads: usize,
     on_note: Py<PyAny>,
+    on_warning: Py<PyAny>,
     on_progress: Py<PyAny>,
 }
 
 #[pymethods]
 impl Job {
     #[new]
-    fn new(threads: usize, on_note: Py<PyAny>, on_progress: Py<PyAny>) -> Self {
+    fn new(
+        threads: usize,
+        on_note: Py<PyAny>,
+        on_warning: Py<PyAny>,
+        on_progress: Py<PyAny>,
+    ) -> Self {
         Self {
             threads,
             on_note,
+            on_warning,
             on_progress,
         }
     }
@@ -34,6 +41,7 @@ impl Job {
 
 enum Event {
     Note(String),
+    Warning(String),
     Progress(Progress),
 }
 
@@ -46,6 +54,10 @@ struct Relay<'a> {
 impl Observer for Relay<'_> {
     fn note(&mut self, line: &str) {
         _ = self.events.send(Event::Note(spelled(line)));
+    }
+
+    fn warning(&mut self, line: &str) {
+        _ = self.events.send(Event::Warning(spelled(line)));
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
@@ -111,6 +123,9 @@ impl Job {
             Some(Event::Note(line)) => {
                 self.on_note.call1(py, (line,))?;
             }
+            Some(Event::Warning(line)) => {
+                self.on_warning.call1(py, (line,))?;
+            }
             Some(Event::Progress(progress)) => {
                 self.on_progress.call1(py, (progress.done, progress.loss))?;
             }
@@ -134,7 +149,7 @@ fn spelled(message: &str) -> String {
     })
 }
 
-fn to_python(error: Error) -> PyErr {
+pub fn to_python(error: Error) -> PyErr {
     let message = spelled(&error.to_string());
     match error {
         Error::Io { cause, .. } if cause.kind() == std::io::ErrorKind::NotFound => {

@@ -4,6 +4,7 @@ mod graph;
 mod job;
 mod json;
 mod pairs;
+mod table;
 mod vectors;
 
 use std::ffi::OsString;
@@ -16,6 +17,7 @@ use json::{parse, to_json};
 use numpy::PyArray1;
 use pairs::Pairs;
 use pyo3::prelude::*;
+use table::{Table, id_column};
 use vectors::{Vectors, to_embedding};
 
 #[pyfunction]
@@ -80,6 +82,11 @@ fn adapters(py: Python) -> String {
 }
 
 #[pyfunction]
+fn version() -> &'static str {
+    env!("CARGO_PKG_VERSION")
+}
+
+#[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| forcevec::cli::main(arguments))
 }
@@ -87,5 +94,7 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Graph, Job, adapters, classify, load, main, nearest, save};
+    use super::{
+        Graph, Job, Table, adapters, classify, id_column, load, main, nearest, save, version,
+    };
 }

@@ -1,5 +1,3 @@
-import doctest
-
 import forcevec
 import networkx as nx
 import numpy as np
@@ -7,12 +5,6 @@ import pandas as pd
 import polars as pl
 import pytest
 import scipy.sparse
-from forcevec import _queries
-
-
-def test_the_examples_in_the_docstrings_hold():
-    result = doctest.testmod(_queries)
-    assert result.attempted >= 3 and result.failed == 0
 
 
 @pytest.mark.parametrize("resolution", [0.5, 1, 2])

@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::Console;
-use super::picture::PictureOptions;
+use super::picture::{DEFAULT_ANIMATION_SIZE, DEFAULT_SIZE, PictureOptions};
 use super::shared::{GraphInput, Init, ReportFile, check_each, timed_read, write_outputs};
 use crate::base::error::require;
+use crate::base::option::METHOD;
 use crate::base::{Error, Observer, Result};
-use crate::draw::{Animation, Mode, PictureFile, Style, Xy, draw_network, page, radii};
+use crate::draw::{
+    Animation, Colors, Mode, PictureFile, SIZES, Style, Xy, draw_network, page, radii,
+};
 use crate::graph::Graph;
 use crate::io::export::{GraphFile, Looks};
 use crate::io::vectors::{Columns, VectorFile};
@@ -121,7 +124,8 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     let mut run = outcome.finished()?;
 
     let drawing = Drawing {
-        arguments: &arguments,
+        options: &arguments.options,
+        animation_size: arguments.picture.animation_size(),
         graph: &graph,
         positions: &run.embedding,
         flat_positions: flattened(&run.embedding),
@@ -137,6 +141,61 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         write,
     )?;
     Ok(arguments.report.write(&run.report)?)
+}
+
+/// The options of pictures, as the Python package gives them.
+#[derive(Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Appearance {
+    color: Option<String>,
+    names: Option<usize>,
+    size: Option<u32>,
+}
+
+/// Writes a finished layout as the command would, for the Python package. `positions` are in the
+/// order of the graph's nodes. An animation runs the layout again, with the same `options`.
+pub fn save_drawing(
+    path: &Path,
+    graph: &Graph,
+    positions: &Embedding,
+    options: &LayoutOptions,
+    appearance: &Appearance,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let target = Target::check(path)?;
+    target.check_ids(graph)?;
+    require!(
+        appearance.size.is_none_or(|size| SIZES.contains(&size)),
+        "a picture is from {} to {} pixels wide",
+        SIZES.start(),
+        SIZES.end()
+    );
+    let style = Style {
+        colors: Colors::of(graph, appearance.color.as_deref())?,
+        size: appearance.size.unwrap_or(DEFAULT_SIZE),
+        named_nodes: appearance.names,
+        shows_edges: true,
+    };
+    let mut animation = Animation::new();
+    if target.is_animation() {
+        require!(
+            options.method != Some(Method::Force2Vec),
+            "{} cannot be animated",
+            METHOD.set_to(Method::Force2Vec)
+        );
+        let mut record = |positions: &[[f32; 3]]| animation.record(graph, positions);
+        filmed_layout(graph, options, observer, Some(&mut record))?.finished()?;
+    }
+    let drawing = Drawing {
+        options,
+        animation_size: appearance.size.unwrap_or(DEFAULT_ANIMATION_SIZE),
+        graph,
+        positions,
+        flat_positions: flattened(positions),
+        style: Some(style),
+        animation,
+    };
+    drawing.write(&target)
 }
 
 /// Refuses options that do not suit each other, or the outputs.
@@ -185,7 +244,8 @@ fn flattened(positions: &Embedding) -> Vec<Xy> {
 
 /// A finished layout, with all that any target needs.
 struct Drawing<'a> {
-    arguments: &'a Arguments,
+    options: &'a LayoutOptions,
+    animation_size: u32,
     graph: &'a Graph,
     positions: &'a Embedding,
     flat_positions: Vec<Xy>,
@@ -215,7 +275,7 @@ impl Drawing<'_> {
             Target::Picture(file) => file.write(&draw_network(graph, flat_positions, style())),
             Target::Animation(path) => {
                 let style = Style {
-                    size: self.arguments.picture.animation_size(),
+                    size: self.animation_size,
                     ..style().clone()
                 };
                 self.animation
@@ -230,7 +290,7 @@ impl Drawing<'_> {
 
     /// Each node's attribute `size`; else the radius that the layout kept clear; else that of a picture.
     fn exported_radii(&self) -> Vec<f32> {
-        let mut radii = if self.arguments.options.fa2.prevent_overlap {
+        let mut radii = if self.options.fa2.prevent_overlap {
             vec![DEFAULT_RADIUS; self.graph.node_count()]
         } else {
             radii(self.graph, &self.flat_positions)

@@ -12,7 +12,7 @@ mod eval;
 mod flags;
 mod generate;
 mod info;
-mod layout;
+pub(crate) mod layout;
 mod picture;
 mod plot;
 mod setse;

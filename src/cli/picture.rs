@@ -8,8 +8,8 @@ use crate::draw::{Colors, SIZES, Style};
 use crate::graph::Graph;
 use crate::io::nodes::read_labels;
 
-const DEFAULT_SIZE: u32 = 1600;
-const DEFAULT_ANIMATION_SIZE: u32 = 640;
+pub(super) const DEFAULT_SIZE: u32 = 1600;
+pub(super) const DEFAULT_ANIMATION_SIZE: u32 = 640;
 /// The node attribute that receives the classes of `--labels`.
 const CLASS: &str = "class";
 

@@ -4,7 +4,7 @@ const WORD_BITS: usize = u64::BITS as usize;
 
 /// A set of the numbers below its capacity.
 #[derive(Default)]
-pub(super) struct BitSet {
+pub(crate) struct BitSet {
     words: Vec<u64>,
 }
 

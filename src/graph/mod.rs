@@ -30,6 +30,7 @@ use rayon::prelude::*;
 
 pub(crate) use assemble::Merge;
 pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
+pub(crate) use bits::BitSet;
 pub use builder::GraphBuilder;
 pub(crate) use builder::{
     GivenEdge, check_declared_names, check_declared_nodes, checked_weight, require_room_for_nodes,
@@ -114,6 +115,15 @@ impl Graph {
     /// The value of a node's attribute, as text.
     pub fn attribute(&self, node: usize, name: &str) -> Option<&str> {
         self.node_attributes.get(name)?.get(node)
+    }
+
+    /// Sets an attribute of some nodes, for the Python package.
+    #[doc(hidden)]
+    pub fn set_attribute(&mut self, name: &str, nodes: &[usize], values: &[String]) {
+        for (&node, value) in nodes.iter().zip(values) {
+            self.node_attributes.set(node as u32, name, value);
+        }
+        self.node_attributes.sort();
     }
 
     /// Each edge once, as source, target and weight, sorted. An undirected edge starts at its smaller node.

@@ -36,6 +36,7 @@ mod xml;
 
 use std::path::Path;
 
+pub(crate) use edge_table::memory;
 pub use options::{Format, ReadOptions};
 
 use super::archive::{Parts, Wanted};
@@ -214,7 +215,7 @@ fn summary(graph: &Graph, format: Format) -> String {
 }
 
 /// Adds the attributes of [`ReadOptions::nodes`] to a finished graph, whose nodes are fixed.
-pub(crate) fn with_node_table(
+pub fn with_node_table(
     mut graph: Graph,
     options: &ReadOptions,
     observer: &mut dyn Observer,
@@ -236,7 +237,7 @@ pub(crate) fn with_node_table(
     graph.node_attributes.renumber(|node| node);
     if unknown > 0 {
         observer.note(&format!(
-            "left out {} of {} that the prepared graph lacks",
+            "left out {} of {} that the graph lacks",
             counted(unknown, "node"),
             path.display()
         ));

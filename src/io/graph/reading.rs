@@ -1,5 +1,6 @@
 //! What all readers share: the rules for direction, weights and sides, and the notes about them.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::ReadOptions;
@@ -88,12 +89,17 @@ impl<'a> Reading<'a> {
 
     /// Adds the node that an id names at one end of an edge, and returns its key.
     pub fn key(&mut self, end: End, id: &str) -> NodeKey {
-        if !self.bipartite {
-            return self.builder.key(id);
-        }
+        let id = self.id_at(end, id);
+        self.builder.key(&id)
+    }
+
+    /// The id in the graph of what one end of an edge names.
+    #[inline]
+    pub fn id_at<'b>(&self, end: End, id: &'b str) -> Cow<'b, str> {
         match end {
-            End::Source => self.builder.key(&format!("source:{id}")),
-            End::Target => self.builder.key(&format!("target:{id}")),
+            _ if !self.bipartite => id.into(),
+            End::Source => format!("source:{id}").into(),
+            End::Target => format!("target:{id}").into(),
         }
     }
 

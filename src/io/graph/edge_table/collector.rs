@@ -6,6 +6,7 @@ use super::review::{self, Doubt, FirstRow};
 use super::table::Table;
 use crate::base::Result;
 use crate::base::names::{counted, quoted};
+use crate::graph::NodeKey;
 use crate::io::graph::reading::{Direction, End, Reading};
 use crate::io::sheet::Decimal;
 
@@ -35,6 +36,14 @@ impl Collector {
             repeated_headers: 0,
             has_numeric_ids: false,
             mangled_id: None,
+        }
+    }
+
+    /// Looks over the ids of a table whose batches hold only keys.
+    pub fn inspect(&mut self, ids: &[String]) {
+        let is_numeric = |id: &String| NodeKey::of_digits(id.as_bytes()).is_some();
+        if ids.iter().any(is_numeric) {
+            self.mangled_id = ids.iter().find(|id| is_mangled(id)).map(|id| quoted(id));
         }
     }
 

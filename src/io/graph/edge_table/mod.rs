@@ -3,11 +3,12 @@
 //! [`header`] and [`columns`] settle from a sample what the cells mean, by the rules of [`shapes`] and
 //! [`weights`]. Then [`parser`] turns chunks of text into batches of edges on all threads, and
 //! [`collector`] adds those to the graph in order. Last, [`review`] settles what the sample left open.
-//! A table that is not text takes the same way through a [`RowReader`].
+//! A table that is not text takes the same way through a [`RowReader`], or through [`memory`].
 
 mod collector;
 mod columns;
 mod header;
+pub(crate) mod memory;
 pub(super) mod names;
 mod number_pairs;
 mod parser;

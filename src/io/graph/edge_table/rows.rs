@@ -8,7 +8,7 @@ use crate::base::observer::advance;
 use crate::io::graph::reading::{Direction, Reading};
 use crate::io::sheet::{Row, SAMPLE_BYTES, SAMPLE_ROWS};
 
-const EDGES_IN_A_BATCH: usize = 1 << 14;
+pub(super) const EDGES_IN_A_BATCH: usize = 1 << 14;
 
 /// Takes rows one by one. It holds the first back as the sample, by which the rules judge the table.
 pub(in crate::io::graph) struct RowReader {

@@ -1,0 +1,198 @@
+"""Frames, arrays and lists of edges. The engine judges them by the rules that it has for files."""
+
+import csv
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._call import Call
+from ._columns import (
+    as_integers,
+    columns_of,
+    encode,
+    head,
+    labels_of,
+    spellings_of,
+    texts_of,
+    to_list,
+    weights_of,
+)
+from ._graph import Graph, ids_of
+from ._options import to_json
+
+# Source, target, weight and time. A wider array is a matrix.
+_MOST_EDGE_ITEMS = 4
+_COLUMN_OPTIONS = ("source", "target", "weight")
+
+
+@dataclass
+class Cells:
+    """The columns that the engine chose. Twin: python/src/table.rs."""
+
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
+    # What the ends are indices into, unless they are the ids themselves.
+    names: list[str] | None
+    weights: NDArray[np.float64] | list[str] | None
+    attributes: list[list[str]]
+
+
+@dataclass
+class _Table:
+    labels: list[Any] | None
+    columns: list[Any]
+
+    def judged(self, reading: dict[str, Any]) -> _native.Table:
+        """Shows the engine the first rows."""
+        if len(self.columns) < 2:
+            raise ValueError("a table of edges needs two columns of nodes")
+        header = None if self.labels is None else list(map(str, self.labels))
+        tops = [spellings_of(head(column, _native.Table.ROWS)) for column in self.columns]
+        return _native.Table(header, list(zip(*tops, strict=True)), to_json(reading))
+
+    def with_weights(self, weights: Any, reading: dict[str, Any]) -> "_Table":
+        """Adds a column, and makes `reading` choose it."""
+        if np.shape(weights) != (len(self.columns[0]),):
+            raise ValueError(f"weight= needs a number for each of the {len(self.columns[0])} edges")
+        labels = None if self.labels is None else [*self.labels, "(weight=)"]
+        reading["weight"] = labels[-1] if labels else str(len(self.columns) + 1)
+        return _Table(labels, [*self.columns, np.asarray(weights)])
+
+
+def read_frame(frame: Any, call: Call, reading: dict[str, Any]) -> Graph:
+    table = _Table(labels_of(frame), columns_of(frame))
+    return _read(table, call, reading) or _read_frame_as_file(frame, table, call, reading)
+
+
+def read_array(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Graph:
+    if array.dtype.names:
+        table = _Table(list(array.dtype.names), [array[name] for name in array.dtype.names])
+        return _read_rows(table, call, {"format": "edges", **reading})
+    rows, columns = array.shape
+    has_chosen_columns = any(name in reading for name in _COLUMN_OPTIONS)
+    may_list_edges = columns <= _MOST_EDGE_ITEMS and not rows == columns == _MOST_EDGE_ITEMS
+    if may_list_edges or has_chosen_columns or reading.get("format") == "edges":
+        graph = _read(_Table(None, list(array.T)), call, reading)
+        if graph is not None:
+            return graph
+    return _read_array_as_file(array, call, reading)
+
+
+def read_list(edges: Any, call: Call, reading: dict[str, Any]) -> Graph:
+    """Pairs or triples. As in networkx, a third item that is a number or a dict is the weight."""
+    widths = {len(edge) if hasattr(edge, "__len__") else 0 for edge in edges}
+    if widths not in ({2}, {3}) or any(isinstance(edge, str) for edge in edges):
+        raise ValueError("a list of edges must hold only pairs, or only triples")
+    columns: list[Any] = [list(column) for column in zip(*edges, strict=True)]
+    labels = ["source", "target", "weight"][: len(columns)]
+    third = columns[2][0] if len(columns) == 3 else None
+    if isinstance(third, Mapping):
+        name = reading.pop("weight") if isinstance(reading.get("weight"), str) else "weight"
+        columns[2] = [data.get(name, 1) for data in columns[2]]
+    is_relation = isinstance(third, str) and isinstance(weights_of([third]), list)
+    table = _Table(None if is_relation else labels, columns)
+    return _read_rows(table, call, {"format": "edges", **reading})
+
+
+def _read_rows(table: _Table, call: Call, reading: dict[str, Any]) -> Graph:
+    graph = _read(table, call, reading)
+    if graph is None:
+        raise ValueError('format="matrix" needs a frame or a plain array')
+    return graph
+
+
+def _read(table: _Table, call: Call, reading: dict[str, Any]) -> Graph | None:
+    """None if the rows are not edges."""
+    reading = dict(reading)
+    weight = reading.get("weight")
+    if hasattr(weight, "__len__") and not isinstance(weight, str):
+        table = table.with_weights(weight, reading)
+    for name in _COLUMN_OPTIONS:
+        if name in reading:
+            reading[name] = str(reading[name])
+    if reading.get("unweighted"):
+        reading.pop("weight", None)
+    judged = table.judged(reading)
+    if not judged.lists_edges():
+        return None
+
+    chosen = judged.choose()
+    sources = table.columns[chosen["source"]]
+    targets = table.columns[chosen["target"]]
+    ends, keys = _ends(sources, targets)
+    cells = Cells(
+        sources=ends[0],
+        targets=ends[1],
+        names=None if keys is None else ids_of(keys),
+        weights=None if chosen["weight"] is None else weights_of(table.columns[chosen["weight"]]),
+        attributes=[texts_of(table.columns[column]) for column in chosen["attributes"]],
+    )
+    native, node_cells = judged.read(call.job, cells)
+    if node_cells is None:
+        return Graph(native, list(native.ids()))
+    if keys is None:
+        return Graph(native, node_cells.tolist())
+    return Graph(native, list(map(keys.__getitem__, node_cells.tolist())))
+
+
+def _ends(sources: Any, targets: Any) -> tuple[list[NDArray[np.int64]], list[Hashable] | None]:
+    """The two columns as integers, and the keys that those index unless they are the keys."""
+    if not isinstance(sources, list):
+        source_numbers = as_integers(sources)
+        target_numbers = as_integers(targets)
+        if source_numbers is not None and target_numbers is not None:
+            return [source_numbers, target_numbers], None
+    codes, keys = encode(sources, targets)
+    return np.split(codes, 2), keys
+
+
+def _read_frame_as_file(frame: Any, table: _Table, call: Call, reading: dict[str, Any]) -> Graph:
+    """A matrix or two rows of ends. Every cell of those counts, so they go by way of a file."""
+    labels = table.labels or []
+    columns = table.columns
+    row_labels = to_list(frame.index) if hasattr(frame, "iloc") else []
+    has_row_labels = row_labels != list(range(len(row_labels)))
+    if has_row_labels:
+        labels = ["", *labels]
+        columns = [row_labels, *columns]
+    with TemporaryDirectory(prefix="forcevec") as folder:
+        path = Path(folder) / "frame.csv"
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            if labels != list(range(len(labels))):
+                writer.writerow(labels)
+            writer.writerows(zip(*map(spellings_of, columns), strict=True))
+        return _read_scratch_file(path, call, reading, [*labels, *row_labels])
+
+
+def _read_array_as_file(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Graph:
+    with TemporaryDirectory(prefix="forcevec") as folder:
+        path = Path(folder) / "array.npz"
+        values = array.astype(str) if array.dtype == object else array
+        # The name settles the shape of an array.
+        if reading.get("format") == "matrix":
+            np.savez(path, adjacency=values)
+        else:
+            np.savez(path, values)
+        return _read_scratch_file(path, call, {**reading, "format": None}, labels=[])
+
+
+def _read_scratch_file(path: Path, call: Call, reading: dict[str, Any], labels: list[Any]) -> Graph:
+    """Ids become the labels that spell them, or else whole numbers where they can."""
+    try:
+        native = _native.Graph.read(call.job, path, to_json(reading))
+    except ValueError as error:
+        raise ValueError(str(error).replace(str(path), f"the {path.stem}")) from None
+    label_of = {str(label): label for label in labels}
+    keys = [label_of.get(text, _number_or_text(text)) for text in native.ids()]
+    return Graph(native, keys)
+
+
+def _number_or_text(text: str) -> Hashable:
+    return int(text) if text.isdecimal() and str(int(text)) == text else text
