@@ -67,7 +67,7 @@ def evaluate(
 
     >>> sides = {node: node % 2 for node in range(40)}
     >>> vectors = {node: [side, 1 - side] for node, side in sides.items()}
-    >>> evaluate("classify", vectors, sides, train=0.5)["micro_f1"]
+    >>> round(evaluate("classify", vectors, sides, train=0.5)["micro_f1"], 2)
     1.0
     """
     if task not in _INPUTS:

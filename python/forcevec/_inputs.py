@@ -56,7 +56,7 @@ def read(
     nodes = _collected(reading.pop("nodes", None))
     if is_path(graph):
         given = _read_file(graph, call, reading, edge_attributes)
-    elif network := _as_network(graph, reading, node_attributes, edge_attributes):
+    elif network := _as_network(graph, call, reading, node_attributes, edge_attributes):
         if isinstance(reading.get("weight"), str) and network.weights is None:
             raise ValueError(f"no edge has the attribute `{reading['weight']}`; check weight=")
         directed = bool(reading.get("directed"))
@@ -68,7 +68,7 @@ def read(
 
 def _collected(value: Any) -> Any:
     """A lazy frame's rows."""
-    return value.collect() if hasattr(value, "collect") else value
+    return value.collect() if hasattr(type(value), "collect") else value
 
 
 def _is_set(name: str, value: Any) -> bool:
@@ -101,6 +101,7 @@ def _read_file(
 
 def _as_network(
     graph: Any,
+    call: Call,
     reading: dict[str, Any],
     node_attributes: Sequence[str],
     edge_attributes: Sequence[str],
@@ -114,11 +115,23 @@ def _as_network(
     if hasattr(graph, "get_edgelist"):
         _check_options(graph, reading, _NETWORK_OPTIONS)
         return _networks.from_igraph(graph, weight)
-    if hasattr(graph, "tocoo"):
+    if hasattr(type(graph), "tocoo"):
         _check_options(graph, reading, _MATRIX_OPTIONS)
         return _networks.from_sparse(graph, bipartite=bipartite)
-    if _is_adjacency_frame(graph) and reading.keys() <= _MATRIX_OPTIONS:
+    if isinstance(graph, np.ndarray) and graph.ndim == 2 and reading.get("format") == "matrix":
+        _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
+        return _networks.from_dense(np.asarray(graph), bipartite=bipartite)
+    if _is_adjacency_frame(graph) and reading.get("format") != "edges":
+        _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
         return _networks.from_adjacency_frame(graph, bipartite=bipartite)
+    if _is_pivot_table(graph, reading):
+        if not bipartite:
+            call.warn(
+                "took the frame as a matrix whose rows and columns are different things, so they "
+                'become source:ID and target:ID; bipartite=True confirms that, and format="edges" '
+                "takes each row as an edge"
+            )
+        return _networks.from_adjacency_frame(graph, bipartite=True)
     if (edge_index := _edge_index_of(graph)) is not None and "format" not in reading:
         _check_options(graph, reading, _MATRIX_OPTIONS)
         weights = reading.get("weight", getattr(graph, "edge_weight", None))
@@ -131,6 +144,16 @@ def _as_network(
 def _is_adjacency_frame(graph: Any) -> bool:
     is_pandas = is_frame(graph) and hasattr(graph, "iloc")
     return is_pandas and len(graph) > 2 and graph.index.equals(graph.columns)
+
+
+def _is_pivot_table(graph: Any, reading: dict[str, Any]) -> bool:
+    """Whether it is a pandas frame of numbers that names both axes, as `crosstab` makes them."""
+    if not hasattr(graph, "iloc") or not is_frame(graph):
+        return False
+    names_both_axes = graph.index.name is not None and graph.columns.name is not None
+    chooses_columns = not reading.keys().isdisjoint({"source", "target", "weight"})
+    is_open = not chooses_columns and reading.get("format") != "edges"
+    return names_both_axes and is_open and all(dtype.kind in "biuf" for dtype in graph.dtypes)
 
 
 def _edge_index_of(graph: Any) -> NDArray[Any] | None:

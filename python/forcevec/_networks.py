@@ -110,17 +110,27 @@ def from_igraph(graph: Any, weight: str | None) -> Network:
 def from_sparse(matrix: Any, *, bipartite: bool) -> Network:
     # By way of rows, repeated entries add up, as they do in SciPy.
     entries = matrix.tocsr().tocoo()
-    weights = None if (entries.data == 1).all() else entries.data
-    rows, columns = entries.shape[0], entries.shape[-1]
+    return _from_entries(entries.shape, entries.row, entries.col, entries.data, bipartite=bipartite)
+
+
+def from_dense(matrix: NDArray[Any], *, bipartite: bool) -> Network:
+    rows, columns = matrix.nonzero()
+    return _from_entries(matrix.shape, rows, columns, matrix[rows, columns], bipartite=bipartite)
+
+
+def _from_entries(
+    shape: tuple[int, ...], rows: Any, columns: Any, values: Any, *, bipartite: bool
+) -> Network:
+    weights = None if (values == 1).all() else values
     if bipartite:
-        keys = _two_sides(range(rows), range(columns))
-        return Network(keys, entries.row, entries.col + rows, weights, is_matrix=True)
-    if rows != columns:
+        keys = _two_sides(range(shape[0]), range(shape[-1]))
+        return Network(keys, rows, columns + shape[0], weights, is_matrix=True)
+    if shape[0] != shape[-1]:
         raise ValueError(
-            f"an adjacency matrix must be square, not {entries.shape}; "
+            f"an adjacency matrix must be square, not {shape}; "
             "if its rows and columns are different things, add bipartite=True"
         )
-    return Network(list(range(rows)), entries.row, entries.col, weights, is_matrix=True)
+    return Network(list(range(shape[0])), rows, columns, weights, is_matrix=True)
 
 
 def from_adjacency_frame(frame: Any, *, bipartite: bool) -> Network:

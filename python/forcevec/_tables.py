@@ -76,8 +76,13 @@ def read_array(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Grap
         return _read_rows(table, call, {"format": "edges", **reading})
     rows, columns = array.shape
     has_chosen_columns = any(name in reading for name in _COLUMN_OPTIONS)
+    is_settled = has_chosen_columns or reading.get("format") == "edges"
+    if array.shape == (2, 3) and array.dtype.kind in "iu" and not is_settled:
+        call.warn(
+            "a 2 × 3 array was taken as two weighted edges; if it is two rows of ends, transpose it"
+        )
     may_list_edges = columns <= _MOST_EDGE_ITEMS and not rows == columns == _MOST_EDGE_ITEMS
-    if may_list_edges or has_chosen_columns or reading.get("format") == "edges":
+    if may_list_edges or is_settled:
         graph = _read(_Table(None, list(array.T)), call, reading)
         if graph is not None:
             return graph
@@ -86,6 +91,8 @@ def read_array(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Grap
 
 def read_list(edges: Any, call: Call, reading: dict[str, Any]) -> Graph:
     """Pairs or triples. As in networkx, a third item that is a number or a dict is the weight."""
+    if not edges:
+        raise ValueError("the graph is empty: it has no node and no edge")
     widths = {len(edge) if hasattr(edge, "__len__") else 0 for edge in edges}
     if widths not in ({2}, {3}) or any(isinstance(edge, str) for edge in edges):
         raise ValueError("a list of edges must hold only pairs, or only triples")
@@ -125,7 +132,7 @@ def _read(table: _Table, call: Call, reading: dict[str, Any]) -> Graph | None:
     chosen = judged.choose()
     sources = table.columns[chosen["source"]]
     targets = table.columns[chosen["target"]]
-    ends, keys = _ends(sources, targets)
+    ends, keys = _ends(sources, targets, call)
     cells = Cells(
         sources=ends[0],
         targets=ends[1],
@@ -141,7 +148,9 @@ def _read(table: _Table, call: Call, reading: dict[str, Any]) -> Graph | None:
     return Graph(native, list(map(keys.__getitem__, node_cells.tolist())))
 
 
-def _ends(sources: Any, targets: Any) -> tuple[list[NDArray[np.int64]], list[Hashable] | None]:
+def _ends(
+    sources: Any, targets: Any, call: Call
+) -> tuple[list[NDArray[np.int64]], list[Hashable] | None]:
     """The two columns as integers, and the keys that those index unless they are the keys."""
     if not isinstance(sources, list):
         source_numbers = as_integers(sources)
@@ -149,7 +158,24 @@ def _ends(sources: Any, targets: Any) -> tuple[list[NDArray[np.int64]], list[Has
         if source_numbers is not None and target_numbers is not None:
             return [source_numbers, target_numbers], None
     codes, keys = encode(sources, targets)
+    if not isinstance(sources, list):
+        codes, keys = _merge_padded(codes, keys, call)
     return np.split(codes, 2), keys
+
+
+def _merge_padded(
+    codes: NDArray[np.int64], keys: list[Hashable], call: Call
+) -> tuple[NDArray[np.int64], list[Hashable]]:
+    """As in a file, "ash " is the node "ash". If no cell has it bare, the key keeps its spaces."""
+    bare = [key.strip() if isinstance(key, str) else key for key in keys]
+    if bare == keys:
+        return codes, keys
+    index_of = {key: index for index, key in enumerate(keys)}
+    merged = np.array([index_of.get(key, index) for index, key in enumerate(bare)])
+    changed = np.flatnonzero(merged != np.arange(len(keys)))
+    if len(changed) > 0:
+        call.notes.append(f"ignored the spaces around ids such as {keys[changed[0]]!r}")
+    return np.where(codes < 0, codes, merged[codes]), keys
 
 
 def _read_frame_as_file(frame: Any, table: _Table, call: Call, reading: dict[str, Any]) -> Graph:
@@ -173,14 +199,9 @@ def _read_frame_as_file(frame: Any, table: _Table, call: Call, reading: dict[str
 
 def _read_array_as_file(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Graph:
     with TemporaryDirectory(prefix="forcevec") as folder:
-        path = Path(folder) / "array.npz"
-        values = array.astype(str) if array.dtype == object else array
-        # The name settles the shape of an array.
-        if reading.get("format") == "matrix":
-            np.savez(path, adjacency=values)
-        else:
-            np.savez(path, values)
-        return _read_scratch_file(path, call, {**reading, "format": None}, labels=[])
+        path = Path(folder) / "array.npy"
+        np.save(path, array.astype(str) if array.dtype == object else array)
+        return _read_scratch_file(path, call, reading, labels=[])
 
 
 def _read_scratch_file(path: Path, call: Call, reading: dict[str, Any], labels: list[Any]) -> Graph:

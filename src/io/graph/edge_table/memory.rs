@@ -124,7 +124,9 @@ impl TableHead {
         let mut reading = Reading::new(options, observer);
         let columns = Columns::choose(&table, &mut reading)?;
         let mut collector = Collector::new(&table, &columns, Direction::Unstated, &reading);
-        collector.inspect(cells.names.unwrap_or_default());
+        if !reading.bipartite {
+            collector.inspect(cells.names.unwrap_or_default());
+        }
         let header = cells.repeated_header(columns.ends.map(|column| table.name(column)));
 
         let mut nodes = Nodes::new(cells.names);
