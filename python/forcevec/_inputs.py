@@ -121,10 +121,9 @@ def _as_network(
     if isinstance(graph, np.ndarray) and graph.ndim == 2 and reading.get("format") == "matrix":
         _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
         return _networks.from_dense(np.asarray(graph), bipartite=bipartite)
-    if _is_adjacency_frame(graph) and reading.get("format") != "edges":
-        _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
+    if _may_be_matrix(graph, reading) and len(graph) > 2 and graph.index.equals(graph.columns):
         return _networks.from_adjacency_frame(graph, bipartite=bipartite)
-    if _is_pivot_table(graph, reading):
+    if _may_be_matrix(graph, reading) and _is_pivot_table(graph):
         if not bipartite:
             call.warn(
                 "took the frame as a matrix whose rows and columns are different things, so they "
@@ -141,19 +140,17 @@ def _as_network(
     return None
 
 
-def _is_adjacency_frame(graph: Any) -> bool:
-    is_pandas = is_frame(graph) and hasattr(graph, "iloc")
-    return is_pandas and len(graph) > 2 and graph.index.equals(graph.columns)
-
-
-def _is_pivot_table(graph: Any, reading: dict[str, Any]) -> bool:
-    """Whether it is a pandas frame of numbers that names both axes, as `crosstab` makes them."""
-    if not hasattr(graph, "iloc") or not is_frame(graph):
-        return False
-    names_both_axes = graph.index.name is not None and graph.columns.name is not None
+def _may_be_matrix(graph: Any, reading: dict[str, Any]) -> bool:
+    """Whether it is a pandas frame, and no option says that its rows are edges."""
     chooses_columns = not reading.keys().isdisjoint({"source", "target", "weight"})
-    is_open = not chooses_columns and reading.get("format") != "edges"
-    return names_both_axes and is_open and all(dtype.kind in "biuf" for dtype in graph.dtypes)
+    is_pandas = is_frame(graph) and hasattr(graph, "iloc")
+    return is_pandas and not chooses_columns and reading.get("format", "matrix") == "matrix"
+
+
+def _is_pivot_table(frame: Any) -> bool:
+    """Whether it holds only numbers and names both its axes, as a `crosstab` does."""
+    names_both_axes = frame.index.name is not None and frame.columns.name is not None
+    return names_both_axes and all(dtype.kind in "biuf" for dtype in frame.dtypes)
 
 
 def _edge_index_of(graph: Any) -> NDArray[Any] | None:

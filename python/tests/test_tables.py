@@ -107,7 +107,7 @@ def test_the_shared_tables_give_one_graph_from_memory_and_from_their_files(name)
 
 
 def test_a_cross_table_is_a_bipartite_matrix():
-    visits = pd.DataFrame({"person": [1, 1, 1, 2, 3], "page": [1, 1, 2, 3, 2], "weight": 1})
+    visits = pd.DataFrame({"person": [1, 1, 1, 2, 3], "page": [1, 1, 2, 4, 2], "weight": 1})
     counts = pd.crosstab(visits["person"], visits["page"])
     found, _, warned = outcome(counts)
     assert found == vectors(visits, bipartite=True) and "as a matrix" in warned[0]
