@@ -106,6 +106,12 @@ def test_the_shared_tables_give_one_graph_from_memory_and_from_their_files(name)
     assert vectors(LOADERS[name](path)) == vectors(path)
 
 
+def test_ratings_raise_a_doubt_until_bipartite_settles_it():
+    ratings = pd.DataFrame({"a": [1, 2, 2], "b": [1, 1, 3], "rating": [1, 4, 5]})
+    assert "add bipartite=" in outcome(ratings)[2][0]
+    assert outcome(ratings, bipartite=True)[2] == []
+
+
 def test_a_cross_table_is_a_bipartite_matrix():
     visits = pd.DataFrame({"person": [1, 1, 1, 2, 3], "page": [1, 1, 2, 4, 2], "weight": 1})
     counts = pd.crosstab(visits["person"], visits["page"])

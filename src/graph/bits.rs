@@ -71,7 +71,7 @@ impl BitSet {
 }
 
 /// A finished set that finds the rank of a member in constant time.
-pub(super) struct RankedSet {
+pub(crate) struct RankedSet {
     words: Vec<u64>,
     /// For each word, how many members the earlier words hold.
     members_before: Vec<u32>,

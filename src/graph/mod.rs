@@ -30,7 +30,7 @@ use rayon::prelude::*;
 
 pub(crate) use assemble::Merge;
 pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
-pub(crate) use bits::BitSet;
+pub(crate) use bits::{BitSet, RankedSet};
 pub use builder::GraphBuilder;
 pub(crate) use builder::{
     GivenEdge, check_declared_names, check_declared_nodes, checked_weight, require_room_for_nodes,

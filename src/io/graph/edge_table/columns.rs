@@ -107,7 +107,7 @@ fn choose_ends(table: &Table, chosen: &Chosen, reading: &mut Reading) -> Result<
         .collect();
     if source.is_none()
         && target.is_none()
-        && let Some(verdict) = shapes::judge(table, &free, reading.options.format)
+        && let Some(verdict) = shapes::judge(table, &free, reading.options)
         && let Some(ends) = follow(verdict, reading)?
     {
         let passed_over = free.into_iter().find(|column| !ends.contains(column));

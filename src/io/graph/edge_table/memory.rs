@@ -14,7 +14,7 @@ use super::table::Table;
 use crate::base::error::bad_input;
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
-use crate::graph::{BitSet, Graph, IdList, NodeKey, checked_weight};
+use crate::graph::{BitSet, Graph, IdList, NodeKey, RankedSet, checked_weight};
 use crate::io::graph::reading::{Direction, End, Reading, parse_weight};
 use crate::io::graph::{Format, ReadOptions, dense, finish};
 use crate::io::nodes::ID_NAMES;
@@ -147,13 +147,11 @@ impl TableHead {
 
         let is_bipartite = reading.bipartite;
         let (graph, _account) = finish(reading, Format::Edges)?;
-        let node_of_id: HashMap<&str, usize> = graph.ids().zip(0..).collect();
-        let order = nodes.ids.finish().iter().map(|id| node_of_id[id]).collect();
-        drop(node_of_id);
+        let cells = (!is_bipartite).then(|| nodes.cells.clone());
         Ok(TableGraph {
+            order: nodes.into_order(&graph),
             graph,
-            order,
-            cells: (!is_bipartite).then_some(nodes.cells),
+            cells,
         })
     }
 
@@ -306,6 +304,18 @@ impl<'a> Nodes<'a> {
         self.ids.push(&reading.id_at(end, &id));
         self.cells.push(cell);
         reading.key(end, &id)
+    }
+
+    /// Their numbers in the finished graph.
+    fn into_order(self, graph: &Graph) -> Vec<usize> {
+        if self.keys.is_empty() && self.target_keys.is_empty() {
+            // All ids are small numbers, which the graph has in ascending order.
+            let numbers = RankedSet::new(self.small_numbers);
+            let rank = |&cell: &i64| numbers.rank(cell as u32) as usize;
+            return self.cells.iter().map(rank).collect();
+        }
+        let node_of_id: HashMap<&str, usize> = graph.ids().zip(0..).collect();
+        self.ids.finish().iter().map(|id| node_of_id[id]).collect()
     }
 
     fn id(&self, cell: i64) -> String {

@@ -10,7 +10,7 @@ use super::profile::{Profile, looks_like_weight};
 use super::table::Table;
 use crate::base::names::quoted;
 use crate::base::option::{BIPARTITE, FORMAT, SOURCE, TARGET};
-use crate::io::graph::Format;
+use crate::io::graph::{Format, ReadOptions};
 use crate::io::sheet::{Row, Separator};
 
 /// The first rule that finds its shape decides.
@@ -56,13 +56,15 @@ struct Evidence<'a> {
     fourth: Option<Profile<'a>>,
     /// Whether the user has said that each row is an edge, or the header names the columns.
     has_stated_rows: bool,
+    /// Whether the user has said that sources and targets are different kinds.
+    has_stated_sides: bool,
 }
 
 /// The verdict on a table whose ends are neither named nor chosen. `None` for an ordinary one.
 pub(super) fn judge(
     table: &Table,
     free_columns: &[usize],
-    format: Option<Format>,
+    options: &ReadOptions,
 ) -> Option<Verdict> {
     let mut profiles = free_columns.iter().map(|&column| table.profile(column));
     let evidence = Evidence {
@@ -71,7 +73,8 @@ pub(super) fn judge(
         second: profiles.next()?,
         third: profiles.next(),
         fourth: profiles.next(),
-        has_stated_rows: format == Some(Format::Edges) || table.names().is_some(),
+        has_stated_sides: options.bipartite,
+        has_stated_rows: options.format == Some(Format::Edges) || table.names().is_some(),
     };
     RULES.iter().find_map(|rule| rule(&evidence))
 }
@@ -451,7 +454,7 @@ fn ratings(evidence: &Evidence) -> Option<Verdict> {
     // Nobody rates an item twice.
     let may_be_ratings = holds_stars && !table.repeats_a_pair(ends);
     let is_possible = is_named || may_be_ratings && (has_times || table.has_equal_pair(ends));
-    (is_possible && user.shared_with(item) > 0).then(|| {
+    (is_possible && !evidence.has_stated_sides && user.shared_with(item) > 0).then(|| {
         Verdict::Possible(format!(
             "column {} looks like ratings; if users and items are numbered apart, \
              add {BIPARTITE}, or those with the same number become one node",
