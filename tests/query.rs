@@ -283,3 +283,36 @@ fn every_question_can_be_cancelled() {
         assert!(matches!(error, Some(Error::Cancelled)), "{error:?}");
     }
 }
+
+#[test]
+fn a_map_of_many_vectors_that_fill_a_square_is_one_sheet() {
+    const WIDTH: usize = 72;
+    let mut points = String::from("id,a,b,c\n");
+    for node in 0..WIDTH * WIDTH {
+        points += &format!("{node},{},{},1\n", node % WIDTH, node / WIDTH);
+    }
+    let folder = Folder::new();
+    folder.write("v.csv", points);
+    folder.ok("plot v.csv -o map.svg");
+    let svg = folder.text("map.svg");
+    let attribute = |tag: &str, name: &str| -> f32 {
+        let (_, rest) = tag.split_once(&format!("{name}=\"")).unwrap();
+        rest.split('"').next().unwrap().parse().unwrap()
+    };
+    let circles = svg.split("<circle").skip(1);
+    let centres: Vec<f32> = circles
+        .flat_map(|tag| [attribute(tag, "cx"), attribute(tag, "cy")])
+        .collect();
+    // One even sheet has no gaps, so twenty times the points lie within about √20 times the distance.
+    let map = forcevec::Embedding::new((0..WIDTH * WIDTH).map(|node| node.to_string()), &centres)
+        .unwrap();
+    let mut options = forcevec::NearestOptions::default();
+    options.metric = Some(forcevec::Metric::Distance);
+    options.top = Some(200);
+    let scores = forcevec::nearest(&map, &options, &mut ())
+        .unwrap()
+        .pairs
+        .scores;
+    let mean_of_rank = |rank: usize| scores.iter().skip(rank - 1).step_by(200).sum::<f32>();
+    assert!(mean_of_rank(200) < 6.0 * mean_of_rank(10));
+}

@@ -196,6 +196,10 @@ fn two_kinds_are_kept_apart_only_where_their_ids_meet() {
         sure_edges("author_id,paper_id\n1,1\n", ""),
         "source:1-target:1"
     );
+    assert_eq!(
+        sure_edges("user,movie,rating\n1,1,4\n", ""),
+        sure_edges("user,movie,rating\n1,1,4\n", r#""bipartite": true"#)
+    );
     let late: String = (0..2000)
         .map(|user| format!("{user},{}\n", 3990 - user))
         .collect();

@@ -107,15 +107,15 @@ fn place_components(
     driver: &mut Driver,
     place: impl Fn(&Range<usize>, &mut Driver) -> Result<Positions> + Sync,
 ) -> Result<Positions> {
-    const SMALL_ROWS: usize = 100;
-    const SMALL_ONES_PER_REPORT: usize = 256;
+    const SMALL_ROWS: usize = 1000;
+    const PER_THREAD_AND_REPORT: usize = 8;
     let large_count = components.partition_point(|places| places.len() > SMALL_ROWS);
     let (large, small) = components.split_at(large_count.max(1));
     let mut positions = Positions::new();
     for places in large {
         positions.extend(place(places, driver)?);
     }
-    for batch in small.chunks(SMALL_ONES_PER_REPORT) {
+    for batch in small.chunks(PER_THREAD_AND_REPORT * rayon::current_num_threads()) {
         let is_interrupted = driver.interrupted;
         let place_silently = |places| {
             let observer = &mut ();

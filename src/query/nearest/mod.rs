@@ -24,6 +24,8 @@ use scan::{Hit, NO_NODE, Panels, Query};
 const MOST_EXACT_WORK: f64 = 5e11;
 /// The share of the true nearest that an approximate search aims to find.
 const WANTED_RECALL: f64 = 0.97;
+/// With fewer cells scanned, the graph of the nearest would fall apart along the cells' borders.
+const FEWEST_PROBES: usize = 8;
 /// So many nodes set the effort of an approximate search, and as many others measure its recall.
 const SAMPLE_SIZE: usize = 768;
 
@@ -273,7 +275,8 @@ impl Job {
         )?
         .concat();
         let quantile = (recall * needed.len() as f64) as usize;
-        let probes = *needed.select_nth_unstable(quantile).1;
+        let probes = FEWEST_PROBES.max(*needed.select_nth_unstable(quantile).1);
+        let probes = probes.min(cells.count());
 
         let nodes = cells.nodes();
         let search = |nodes: &[u32]| {

@@ -5,10 +5,10 @@ use crate::gpu::translation;
 const METRICS: [Metric; 2] = [Metric::Cosine, Metric::Distance];
 
 /// Points in clumps, far from the origin.
-fn clumps(nodes: usize, dim: usize) -> Embedding {
+fn clumps(nodes: usize, dim: usize, count: usize) -> Embedding {
     let value = |index: usize| {
         let column = (index % dim) as u32;
-        let clump = (index / dim % 40) as u32;
+        let clump = (index / dim % count) as u32;
         let noise = Key(1).at(index as u32).signed_unit();
         3.0 + 2.0 * Key(2).at(clump).at(column).signed_unit() + noise
     };
@@ -34,7 +34,7 @@ fn assert_matches_plain_search(embedding: &Embedding, job: &Job, hits: &[Hit]) {
 #[test]
 fn every_instruction_set_finds_what_the_plain_search_does_with_the_same_bits() {
     for (nodes, dim) in [(1, 3), (2, 1), (17, 2), (101, 33)] {
-        let embedding = clumps(nodes, dim);
+        let embedding = clumps(nodes, dim, 40);
         for metric in METRICS {
             let search = |isa| {
                 let job = Job::new(&embedding, metric, 5, isa).unwrap();
@@ -53,7 +53,7 @@ fn every_instruction_set_finds_what_the_plain_search_does_with_the_same_bits() {
 
 #[test]
 fn the_approximate_search_reaches_its_recall_and_reports_it_truly() {
-    let embedding = clumps(3000, 24);
+    let embedding = clumps(3000, 24, 1);
     for metric in METRICS {
         let job = Job::new(&embedding, metric, 10, Isa::best()).unwrap();
         let exact = job
@@ -73,7 +73,7 @@ fn the_approximate_search_reaches_its_recall_and_reports_it_truly() {
 
 #[test]
 fn gpu_finds_what_the_plain_search_does_and_a_wrong_shader_is_caught() {
-    let embedding = clumps(301, 37);
+    let embedding = clumps(301, 37, 40);
     for metric in METRICS {
         let job = Job::new(&embedding, metric, 7, Isa::best()).unwrap();
         let search = gpu::Search {

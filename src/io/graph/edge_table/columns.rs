@@ -167,20 +167,12 @@ fn follow(verdict: Verdict, reading: &mut Reading) -> Result<Option<[usize; 2]>>
 /// Makes the graph bipartite if its ends are named as two kinds of thing, and have ids in common.
 fn keep_kinds_apart(table: &Table, ends: [usize; 2], reading: &mut Reading) {
     let [sources, targets] = ends.map(|column| table.profile(column));
-    if has_two_kinds(table, ends) && sources.shared_with(&targets) > 0 {
+    if table.has_two_kinds(ends) && sources.shared_with(&targets) > 0 {
         reading.make_bipartite(&format!(
             "{} and {} are different kinds with the same ids, so the graph is bipartite: \
              its ids become source:ID and target:ID",
             table.describe(ends[0]),
             table.describe(ends[1])
         ));
-    }
-}
-
-/// Whether the ends are named as different kinds of thing, such as users and films.
-pub(super) fn has_two_kinds(table: &Table, ends: [usize; 2]) -> bool {
-    match ends.map(|column| table.name(column)) {
-        [Some(source), Some(target)] => names::are_two_kinds(source, target),
-        _ => false,
     }
 }

@@ -1,6 +1,6 @@
 //! The doubts about a table that only all its rows can settle. The sample raises them.
 
-use super::columns::{Columns, has_two_kinds};
+use super::columns::Columns;
 use super::profile::looks_like_weight;
 use super::table::Table;
 use crate::base::names::quoted;
@@ -44,7 +44,7 @@ pub(super) fn doubts(table: &Table, columns: &Columns, reading: &Reading) -> Vec
     if let [Some(source), Some(target)] = columns.ends.map(|column| table.name(column)) {
         doubts.push(Doubt::NamesAsIds([source.into(), target.into()]));
     }
-    if !reading.bipartite && has_two_kinds(table, columns.ends) {
+    if !reading.bipartite && table.has_two_kinds(columns.ends) {
         let described = columns.ends.map(|column| table.describe(column));
         doubts.push(Doubt::TwoKinds { described });
     }

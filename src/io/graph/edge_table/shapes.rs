@@ -454,7 +454,9 @@ fn ratings(evidence: &Evidence) -> Option<Verdict> {
     // Nobody rates an item twice.
     let may_be_ratings = holds_stars && !table.repeats_a_pair(ends);
     let is_possible = is_named || may_be_ratings && (has_times || table.has_equal_pair(ends));
-    (is_possible && !evidence.has_stated_sides && user.shared_with(item) > 0).then(|| {
+    // Ends that are named as two kinds are kept apart without being asked.
+    let has_sides = evidence.has_stated_sides || table.has_two_kinds(ends);
+    (is_possible && !has_sides && user.shared_with(item) > 0).then(|| {
         Verdict::Possible(format!(
             "column {} looks like ratings; if users and items are numbered apart, \
              add {BIPARTITE}, or those with the same number become one node",

@@ -90,6 +90,14 @@ impl<'a> Table<'a> {
         is_index || is_empty
     }
 
+    /// Whether the ends are named as different kinds of thing, such as users and films.
+    pub fn has_two_kinds(&self, ends: [usize; 2]) -> bool {
+        match ends.map(|column| self.name(column)) {
+            [Some(source), Some(target)] => names::are_two_kinds(source, target),
+            _ => false,
+        }
+    }
+
     /// Whether some row has the same value in two columns.
     pub fn has_equal_pair(&self, [first, second]: [usize; 2]) -> bool {
         let mut pairs = self.pairs([first, second]);
