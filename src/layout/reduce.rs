@@ -13,6 +13,9 @@ use crate::vectors::{Embedding, Points};
 const NEIGHBORS: usize = 10;
 /// A map is about neighbourhoods. Paths through the graph of nearest neighbours say little.
 const BALANCE: f32 = 0.7;
+/// Among this many nodes, what further iterations would mend is smaller than a pixel.
+const MANY_NODES: usize = 200_000;
+const ITERATIONS_OF_MANY: u32 = 25;
 
 named_enum! {
     /// How an embedding is brought down to two dimensions.
@@ -55,6 +58,7 @@ fn map(embedding: &Embedding, compute: &Compute, observer: &mut dyn Observer) ->
     builder.add_indexed_edges(&ids, &pairs.sources, &pairs.targets, None, &[])?;
     let options = LayoutOptions {
         balance: Some(BALANCE),
+        iterations: (ids.len() > MANY_NODES).then_some(ITERATIONS_OF_MANY),
         compute: compute.clone(),
         ..LayoutOptions::default()
     };

@@ -25,7 +25,7 @@ const MOST_EXACT_WORK: f64 = 5e11;
 /// The share of the true nearest that an approximate search aims to find.
 const WANTED_RECALL: f64 = 0.97;
 /// With fewer cells scanned, the graph of the nearest would fall apart along the cells' borders.
-const FEWEST_PROBES: usize = 8;
+const FEWEST_PROBES: usize = 6;
 /// So many nodes set the effort of an approximate search, and as many others measure its recall.
 const SAMPLE_SIZE: usize = 768;
 
