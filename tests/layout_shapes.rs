@@ -156,8 +156,15 @@ fn a_square_of_very_heavy_edges_is_a_square() {
         "g.csv",
         "source,target,weight\na,b,1e5\nb,c,1e5\nc,d,1e5\nd,a,1e5\n",
     );
-    // The energy, in which neighbours do not repel, is the same for many parallelograms.
-    for method in ["auto", "fa2", "force2vec"] {
+    // These two give no exact square with any weights, but the unit of the weights must not matter.
+    for method in ["energy", "force2vec"] {
+        folder.ok(&format!("layout g.csv --method {method} -o p.csv"));
+        folder.ok(&format!(
+            "layout g.csv --method {method} -o even.csv --unweighted"
+        ));
+        assert_eq!(folder.text("p.csv"), folder.text("even.csv"), "{method}");
+    }
+    for method in ["auto", "fa2"] {
         folder.ok(&format!("layout g.csv --method {method} -o p.csv"));
         let square = folder.embedding("p.csv");
         let side = distance(&square, "a", "b");
