@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::sync::LazyLock;
+
 use common::*;
 use forcevec::{Graph, GraphBuilder, ReadOptions, Setse, SetseOptions, Solver, read_graph, setse};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -161,40 +163,155 @@ fn a_path_of_a_million_nodes_converges() {
     assert_near(&[result.mean_tension], &[UNIT_LOAD_TENSION], 1e-4);
 }
 
-/// One of Peel's graphs as a point: its mean elevation and tension, brought to a like scale.
-fn peel_point(folder: &Folder, kind: &str, seed: u32) -> [f64; 2] {
-    folder.ok(&format!(
-        "generate peel --type {kind} --seed {seed} -o g.fvg"
-    ));
-    let graph = read_graph(folder.path("g.fvg"), &ReadOptions::default(), &mut ()).unwrap();
-    let result = setse(&graph, &options_for("class"), &mut ()).unwrap();
-    [10.0 * result.mean_abs_elevation, result.mean_tension]
+/// A grid, with the attributes `x`, which rises from left to right, and `noise`.
+fn grid(width: usize, height: usize) -> Graph {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut builder = GraphBuilder::new();
+    for node in 0..width * height {
+        let id = node.to_string();
+        if node % width > 0 {
+            builder.add_edge(&id, &(node - 1).to_string());
+        }
+        if node >= width {
+            builder.add_edge(&id, &(node - width).to_string());
+        }
+        builder.set_node_attribute(&id, "x", &(node % width).to_string());
+        builder.set_node_attribute(&id, "noise", &random.random::<f64>().to_string());
+    }
+    builder.build(&mut ()).unwrap()
 }
 
+#[test]
+fn each_row_of_a_grid_takes_the_shape_of_a_path_which_has_a_closed_form() {
+    const WIDTH: usize = 150;
+    let mut options = options_for("x");
+    options.unscaled = true;
+    options.tolerance = Some(1e-9);
+    let path = setse(&grid(WIDTH, 1), &options, &mut ()).unwrap();
+    let rows = setse(&grid(WIDTH, 20), &options, &mut ()).unwrap();
+    assert!(rows.converged);
+    for row in elevations(&rows).chunks(WIDTH) {
+        assert_near(row, elevations(&path), 1e-4);
+    }
+}
+
+#[test]
+fn a_larger_grid_takes_few_more_passes_over_its_edges() {
+    for attributes in [&["x"][..], &["x", "noise"]] {
+        let mut options = SetseOptions::default();
+        options.attribute = attributes.iter().map(|&name| name.into()).collect();
+        let [small, large] = [50, 160].map(|width| {
+            let result = setse(&grid(width, width), &options, &mut ()).unwrap();
+            assert!(result.converged);
+            result.passes
+        });
+        // With the diagonal as the only preconditioner, the passes would more than treble.
+        assert!(large < 1.8 * small, "{small} passes, then {large}");
+    }
+}
+
+#[test]
+fn long_graphs_with_uneven_springs_and_several_components_converge() {
+    let folder = Folder::new();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for _ in 0..5 {
+        // Three bands, in which each node is tied to a few of those just before it.
+        let mut edges = String::from("from,to,k\n");
+        let mut nodes = String::from("id,x\nalone,1\n");
+        for node in 0..1500 {
+            nodes += &format!("{node},{}\n", node + random.random_range(0..100));
+            for back in 1..=random.random_range(1..4).min(node % 500) {
+                let stiffness = 10f64.powf(random.random_range(0.0..6.0));
+                edges += &format!("{node},{},{stiffness}\n", node - back);
+            }
+        }
+        folder.write("g.csv", edges);
+        folder.write("n.csv", nodes);
+        let job = "setse g.csv --nodes n.csv --attribute x --stiffness k --tolerance 1e-8";
+        folder.ok(&format!("{job} -o blocks.csv"));
+        folder.ok(&format!("{job} -o whole.csv --no-decomposition"));
+        let [blocks, whole] =
+            ["blocks.csv", "whole.csv"].map(|file| column(&folder, file, "elevation"));
+        assert_near(&whole, &blocks, 1e-3);
+    }
+}
+
+/// An elevation and a tension, brought to a like scale.
+type Point = [f64; 2];
+
+fn point(elevation: f64, tension: f64) -> Point {
+    [10.0 * elevation, tension]
+}
+
+const PEEL_TYPES: [&str; 5] = ["A", "B", "C", "D", "E"];
+
+/// For each of Peel's types, the equilibria of 100 graphs with the class as the force.
+static PEEL_RESULTS: LazyLock<[Vec<Setse>; 5]> = LazyLock::new(|| {
+    let folder = Folder::new();
+    let solve = |kind: &str, seed: u32| {
+        folder.ok(&format!(
+            "generate peel --type {kind} --seed {seed} -o g.fvg"
+        ));
+        let graph = read_graph(folder.path("g.fvg"), &ReadOptions::default(), &mut ()).unwrap();
+        setse(&graph, &options_for("class"), &mut ()).unwrap()
+    };
+    PEEL_TYPES.map(|kind| (0..100).map(|seed| solve(kind, seed)).collect())
+});
+
 /// Whether, in some direction, all of one set lie before all of the other.
-fn are_separable(a: &[[f64; 2]], b: &[[f64; 2]]) -> bool {
+fn are_separable(a: &[Point], b: &[Point]) -> bool {
     (0..360).any(|degrees| {
         let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
-        let along = |[x, y]: &[f64; 2]| cosine * x + sine * y;
+        let along = |[x, y]: &Point| cosine * x + sine * y;
         let end_of_a = a.iter().map(along).fold(f64::MIN, f64::max);
         let start_of_b = b.iter().map(along).fold(f64::MAX, f64::min);
         end_of_a < start_of_b
     })
 }
 
+/// Whether a line parts each two of the sets, which are runs of this many points.
+fn are_all_separable(points: &[Point], set_size: usize) -> bool {
+    let sets: Vec<_> = points.chunks(set_size).collect();
+    (0..sets.len()).all(|a| (0..a).all(|b| are_separable(sets[a], sets[b])))
+}
+
 #[test]
 fn all_ten_pairs_of_peels_types_are_linearly_separable() {
-    let folder = Folder::new();
-    let kinds = ["A", "B", "C", "D", "E"];
-    let points: [Vec<_>; 5] = kinds.map(|kind| {
-        (0..100)
-            .map(|seed| peel_point(&folder, kind, seed))
-            .collect()
-    });
-    for a in 0..kinds.len() {
-        for b in 0..a {
-            let pair = format!("types {} and {}", kinds[a], kinds[b]);
-            assert!(are_separable(&points[a], &points[b]), "{pair}");
+    let summary = |result: &Setse| point(result.mean_abs_elevation, result.mean_tension);
+    let points: Vec<Point> = PEEL_RESULTS.iter().flatten().map(summary).collect();
+    assert!(are_all_separable(&points, 100));
+}
+
+#[test]
+fn the_nodes_of_peels_graphs_separate_as_the_paper_reports() {
+    const GROUP: usize = 10;
+    const CLASS: usize = 2 * GROUP;
+    /// The paper's "at least 67%", less two standard errors of a count of 100.
+    const MOST: usize = 58;
+    for (kind, results) in PEEL_TYPES.into_iter().zip(&*PEEL_RESULTS) {
+        let mut classes = 0;
+        let mut groups = 0;
+        let mut groups_by_elevation = 0;
+        for result in results {
+            let tension = result
+                .node_columns
+                .iter()
+                .find(|(name, _)| name == "tension_mean");
+            let pairs = elevations(result).iter().zip(&tension.unwrap().1);
+            let points: Vec<Point> = pairs.map(|(&z, &tension)| point(z, tension)).collect();
+            let heights: Vec<Point> = elevations(result).iter().map(|&z| point(z, 0.0)).collect();
+            classes += usize::from(are_all_separable(&points, CLASS));
+            groups += usize::from(are_all_separable(&points, GROUP));
+            groups_by_elevation += usize::from(are_all_separable(&heights, GROUP));
+        }
+        println!(
+            "type {kind}: classes {classes}, groups {groups}, by elevation {groups_by_elevation}"
+        );
+        assert!(classes >= MOST);
+        match kind {
+            "A" => assert_eq!(groups, 0),
+            "B" => assert!(groups >= MOST && groups_by_elevation == 0),
+            _ => assert!(groups_by_elevation >= MOST),
         }
     }
 }

@@ -158,6 +158,8 @@ impl Search<'_> {
         parent.lowpoint = parent.lowpoint.min(child.lowpoint);
         let blocks = &mut self.blocks;
         if child.lowpoint >= blocks.discovery[parent.node] {
+            // In the order of the rows, neighbours stay near each other in memory.
+            self.pending[child.pending_from..].sort_unstable();
             blocks
                 .members
                 .extend(self.pending.drain(child.pending_from..));

@@ -2,8 +2,9 @@
 //! it, so each bi-connected block can be solved alone. A bridge needs no solver, so a tree takes linear time.
 
 use super::biconnected::{Block, Blocks};
-use super::network::{Network, add, dot, l1_norm};
+use super::network::Network;
 use super::springs::{Edge, Spring, Stretch};
+use super::sums::{add, dot, l1_norm};
 use super::{CheckCancelled, Problem, Solution, Solver};
 use crate::base::Result;
 

@@ -1,6 +1,6 @@
 //! The published solver, as rSETSe has it: damped motion of unit masses, with a search for the drag.
 
-use super::network::l1_norm;
+use super::sums::l1_norm;
 use super::{CheckCancelled, Problem, Solution};
 use crate::base::Result;
 

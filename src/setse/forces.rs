@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::SetseOptions;
-use super::network::l1_norm;
+use super::sums::l1_norm;
 use crate::base::error::{bad_input, require};
 use crate::base::names::{counted, quoted};
 use crate::base::option::{ATTRIBUTE, CATEGORICAL};

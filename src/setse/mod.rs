@@ -5,9 +5,14 @@ mod biconnected;
 mod blocks;
 mod dynamics;
 mod forces;
+mod hessian;
+mod krylov;
+mod linear;
+mod multigrid;
 mod network;
 mod newton;
 mod springs;
+mod sums;
 mod tables;
 
 pub use tables::Setse;
@@ -18,7 +23,8 @@ use crate::base::observer::advance;
 use crate::base::option::{DIRECTED, STIFFNESS, TOLERANCE};
 use crate::base::{Observer, Result};
 use crate::graph::Graph;
-use network::{Network, l1_norm};
+use network::Network;
+use sums::l1_norm;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 

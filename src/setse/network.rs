@@ -8,11 +8,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::springs::{Edge, Spring, Stretch};
-use crate::graph::DisjointSets;
-use crate::simd::Isa;
-
-/// Less work than this is not worth another thread.
-const ARCS_PER_TASK: usize = 1 << 14;
+use super::sums::{ARCS_PER_TASK, Gathered, add, differences, dot, gather, squared_gap};
+use crate::graph::{Csr, DisjointSets};
 
 pub(super) struct Network {
     pub dim: usize,
@@ -22,12 +19,6 @@ pub(super) struct Network {
     springs: Vec<Spring>,
     /// For each node, the first node of its component.
     roots: Vec<u32>,
-}
-
-/// The result of [`Network::gather`].
-pub(super) struct Gathered {
-    pub values: Vec<f64>,
-    pub sum: f64,
 }
 
 /// How far some elevations are from the equilibrium.
@@ -89,28 +80,18 @@ impl Network {
         &mut values[node * self.dim..][..self.dim]
     }
 
-    /// The flat array that `fill(node, its part)` makes from zeros, and the sum of what those calls return.
+    /// [`gather`] over the nodes.
     pub fn gather(&self, fill: impl Fn(usize, &mut [f64]) -> f64 + Sync) -> Gathered {
-        let isa = Isa::best();
-        let all_work = self.targets.len() * self.dim + 1;
-        let nodes_per_task = (ARCS_PER_TASK * self.nodes()).div_ceil(all_work);
-        let mut values = vec![0.0; self.nodes() * self.dim];
-        let task_sums: Vec<f64> = values
-            .par_chunks_mut(nodes_per_task * self.dim)
-            .enumerate()
-            .map(|(task, values)| {
-                isa.compile(
-                    #[inline(always)]
-                    || {
-                        let parts = values.chunks_mut(self.dim).zip(task * nodes_per_task..);
-                        parts.map(|(part, node)| fill(node, part)).sum()
-                    },
-                )
-            })
-            .collect();
-        Gathered {
-            values,
-            sum: task_sums.iter().sum(),
+        gather(self.nodes(), self.dim, self.targets.len(), fill)
+    }
+
+    /// The graph of the springs, with a weight for each arc. Its rows are not sorted.
+    pub fn weighted(&self, weights: Vec<f32>) -> Csr {
+        let offsets: Vec<u64> = self.offsets.iter().map(|&arc| arc as u64).collect();
+        Csr {
+            offsets: offsets.into(),
+            targets: self.targets.clone().into(),
+            weights: weights.into(),
         }
     }
 
@@ -178,30 +159,4 @@ impl Network {
             }
         }
     }
-}
-
-pub(super) fn l1_norm(values: &[f64]) -> f64 {
-    values.iter().map(|value| value.abs()).sum()
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-#[inline(always)]
-pub(super) fn add(sums: &mut [f64], values: &[f64]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += value;
-    }
-}
-
-/// `a − b`, term by term.
-#[inline(always)]
-pub(super) fn differences(a: &[f64], b: &[f64]) -> impl Iterator<Item = f64> + Clone {
-    a.iter().zip(b).map(|(a, b)| a - b)
-}
-
-#[inline(always)]
-pub(super) fn squared_gap(a: &[f64], b: &[f64]) -> f64 {
-    differences(a, b).map(|gap| gap * gap).sum()
 }

@@ -2,8 +2,9 @@
 
 use super::Solution;
 use super::forces::Forces;
-use super::network::{Network, dot, l1_norm, squared_gap};
+use super::network::Network;
 use super::springs::{Edge, Spring};
+use super::sums::{dot, l1_norm, squared_gap};
 use crate::graph::Graph;
 
 /// A column's name and values.

@@ -4,6 +4,7 @@
 //! cluster. Time and memory are linear in the edges, and the result depends only on the graph: not on
 //! threads, and not on the order of its file.
 
+mod aggregate;
 mod cluster;
 mod contract;
 mod leiden;
@@ -61,6 +62,22 @@ pub(crate) fn levels(
             return Ok(levels);
         };
         levels.push(contract::contract(below, clusters, Arcs::Thinned)?);
+    }
+}
+
+/// The levels above an undirected graph for a multigrid solver, until no arc is left. They keep all arcs,
+/// so each level's Laplacian is that of the graph, for values that are equal within each cluster.
+pub(crate) fn aggregated_levels(csr: &Csr) -> Result<Vec<Level>> {
+    let volumes = volumes(csr);
+    let original = Weighted::original(csr, &volumes);
+    let mut levels: Vec<Level> = Vec::new();
+    loop {
+        let below = levels.last().map_or(original, Weighted::of_level);
+        if below.csr.arc_count() == 0 {
+            return Ok(levels);
+        }
+        let clusters = aggregate::aggregates(below);
+        levels.push(contract::contract(below, clusters, Arcs::All)?);
     }
 }
 
