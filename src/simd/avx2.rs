@@ -108,6 +108,8 @@ implement_lanes! {
         fn sqrt(x) = _mm256_sqrt_ps(x);
         fn if_less(x, other, then, otherwise) =
             _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps::<_CMP_LT_OQ>(x, other));
+        fn min(x, other) = _mm256_min_ps(x, other);
+        fn max(x, other) = _mm256_max_ps(x, other);
         fn and_bits(x, other) = _mm256_and_ps(x, other);
         fn or_bits(x, other) = _mm256_or_ps(x, other);
         fn low_bits_to_exponent(x) = cast(_mm256_slli_epi32::<MANTISSA_BITS>(cast(x)));

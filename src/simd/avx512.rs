@@ -68,6 +68,8 @@ implement_lanes! {
         fn sqrt(x) = _mm512_sqrt_ps(x);
         fn if_less(x, other, then, otherwise) =
             _mm512_mask_blend_ps(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(x, other), otherwise, then);
+        fn min(x, other) = _mm512_min_ps(x, other);
+        fn max(x, other) = _mm512_max_ps(x, other);
         fn and_bits(x, other) = cast(_mm512_and_si512(cast(x), cast(other)));
         fn or_bits(x, other) = cast(_mm512_or_si512(cast(x), cast(other)));
         fn low_bits_to_exponent(x) = cast(_mm512_slli_epi32::<{ MANTISSA_BITS as u32 }>(cast(x)));

@@ -2,6 +2,7 @@
 
 use super::vector::{add, add_scaled, distance, length, scale, squared_length, subtract};
 use super::{Bodies, Forces, Point, State, TINY, Total};
+use crate::force::law::{Law, Model};
 use crate::simd::{OneLane, prefetch};
 
 /// How many arcs ahead a neighbour's point is fetched.
@@ -24,11 +25,40 @@ pub(super) fn attract(
     first_row: usize,
     totals: &mut [Total],
 ) -> Sums {
+    // The usual cases get a loop of their own, in which the law is a constant.
+    let plain = |model| Forces {
+        attraction: Law {
+            model,
+            ..forces.attraction
+        },
+        barrier: None,
+        ..*forces
+    };
+    let rows = (first_row..).zip(totals);
+    match (
+        forces.attraction.model,
+        bodies.radii.as_deref(),
+        forces.barrier,
+    ) {
+        (Model::T, None, None) => attract_rows(bodies, &plain(Model::T), None, state, rows),
+        (Model::Fa, None, None) => attract_rows(bodies, &plain(Model::Fa), None, state, rows),
+        (_, radii, _) => attract_rows(bodies, forces, radii, state, rows),
+    }
+}
+
+#[inline(always)]
+fn attract_rows<'a>(
+    bodies: &Bodies,
+    forces: &Forces,
+    radii: Option<&[f32]>,
+    state: &State,
+    rows: impl Iterator<Item = (usize, &'a mut Total)>,
+) -> Sums {
     let offsets = &*bodies.csr.offsets;
     let targets = &*bodies.csr.targets;
     let weights = &*bodies.csr.weights;
     let mut sums = Sums::default();
-    for (row, total) in (first_row..).zip(totals) {
+    for (row, total) in rows {
         let Point { position, mass } = state.points[row];
         let mut force = total.force;
         // Each node of a pair has half its energy.
@@ -43,7 +73,7 @@ pub(super) fn attract(
             let towards = subtract(state.points[other].position, position);
             let weight = weights.get(arc).copied().unwrap_or(1.0);
             let s = squared_length(towards);
-            let mut coefficient = match &bodies.radii {
+            let mut coefficient = match radii {
                 None => forces.attraction.attraction(OneLane, s, weight),
                 Some(radii) => {
                     disc_attraction(forces, s.sqrt() - radii[row] - radii[other], weight)
@@ -59,9 +89,11 @@ pub(super) fn attract(
             force = add_scaled(force, coefficient, towards);
         }
 
-        let from_origin = length(position);
-        force = add_scaled(force, gravity(forces, mass, from_origin), position);
-        energy += forces.gravity * from_origin * from_origin / 2.0;
+        if forces.gravity != 0.0 {
+            let from_origin = length(position);
+            force = add_scaled(force, gravity(forces, mass, from_origin), position);
+            energy += forces.gravity * from_origin * from_origin / 2.0;
+        }
         if let Some(&mobility) = bodies.mobilities.get(row) {
             force = scale(mobility, force);
         }

@@ -69,12 +69,12 @@ impl CpuBackend {
     fn sum_forces(&mut self, bodies: &Bodies, forces: &Forces, state: &State) -> Sums {
         self.repel(bodies, forces, &state.points);
         if let Some(stress) = forces.stress {
-            self.push_from_pivots(&bodies.pivots, stress, &state.points);
+            self.push_from_pivots(&bodies.pivots, stress, forces.dim, &state.points);
         }
         self.attract(bodies, forces, state)
     }
 
-    fn push_from_pivots(&mut self, pivots: &Pivots, stress: Stress, points: &[Point]) {
+    fn push_from_pivots(&mut self, pivots: &Pivots, stress: Stress, dim: usize, points: &[Point]) {
         let pivot_positions = &pivots.positions(points);
         let pieces = self.totals.par_chunks_mut(ROWS_PER_PIVOT_TASK).enumerate();
         pieces.for_each(|(piece, totals)| {
@@ -82,6 +82,7 @@ impl CpuBackend {
                 pivots,
                 pivot_positions,
                 stress,
+                dim,
                 points,
                 first_row: piece * ROWS_PER_PIVOT_TASK,
                 totals,

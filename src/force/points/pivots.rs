@@ -90,6 +90,7 @@ pub(super) struct PushFromPivots<'a> {
     pub pivots: &'a Pivots,
     pub pivot_positions: &'a [[Block; 3]],
     pub stress: Stress,
+    pub dim: usize,
     pub points: &'a [Point],
     pub first_row: usize,
     pub totals: &'a mut [Total],
@@ -100,25 +101,35 @@ impl Kernel for PushFromPivots<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
+        match self.dim {
+            2 => self.each_row::<S, 2>(simd),
+            _ => self.each_row::<S, 3>(simd),
+        }
+    }
+}
+
+impl PushFromPivots<'_> {
+    #[inline(always)]
+    fn each_row<S: Simd, const DIM: usize>(self, simd: S) {
         let zero = simd.splat(0.0);
         let near_squared = simd.splat(NEAR * NEAR);
         let length = simd.splat(self.stress.length);
         let strength = self.stress.strength / (self.stress.length * self.pivots.count() as f32);
         for (row, total) in (self.first_row..).zip(self.totals) {
             let Point { position, mass } = self.points[row];
-            let mut sums = [zero; 3];
+            let mut sums = [zero; DIM];
             for (group, pivots) in self.pivot_positions.iter().enumerate() {
                 let d = simd.load_f16(&self.pivots.distances[group * self.points.len() + row]);
-                let mut away = [zero; 3];
+                let mut away = [zero; DIM];
                 let mut s = simd.splat(TINY);
-                for axis in 0..3 {
+                for axis in 0..DIM {
                     away[axis] = simd.splat(position[axis]) - simd.load(&pivots[axis]);
                     s = away[axis].mul_add(away[axis], s);
                 }
                 let r = s.sqrt();
                 let coefficient = (d * length - r) / (d.mul_add(d, near_squared) * r);
                 let coefficient = zero.if_less(d, coefficient, zero);
-                for axis in 0..3 {
+                for axis in 0..DIM {
                     sums[axis] = coefficient.mul_add(away[axis], sums[axis]);
                 }
             }

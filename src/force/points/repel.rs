@@ -187,8 +187,11 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
                 self.add_leaf(&tree.leaves[index], mask);
                 continue;
             };
-            let cells_below = tree.levels[below].iter().enumerate();
-            for (child, cell) in cells_below.skip(index * BRANCHES).take(BRANCHES) {
+            let first_child = index * BRANCHES;
+            let cells_below = &tree.levels[below][first_child..];
+            for (child, cell) in
+                (first_child..).zip(&cells_below[..cells_below.len().min(BRANCHES)])
+            {
                 let far = self.far_lanes(grid_position, cell, mask);
                 self.add(cell.body, far, None);
                 // Storing first and counting after leaves no branch to mispredict.
@@ -206,13 +209,16 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
     #[inline(always)]
     fn far_lanes(&self, grid_position: [S::V; DIM], cell: &Cell, mask: S::V) -> S::V {
         let simd = self.simd;
-        let zero = simd.splat(0.0);
-        let mut distance = zero;
-        for (&own, &centre) in grid_position.iter().zip(&cell.centre) {
-            distance = distance.max(abs(simd, own - simd.splat(centre)));
+        let mut offsets = grid_position;
+        for (offset, &centre) in offsets.iter_mut().zip(&cell.centre) {
+            *offset = abs(simd, *offset - simd.splat(centre));
+        }
+        let mut distance = offsets[0];
+        for &offset in &offsets[1..] {
+            distance = distance.max(offset);
         }
         let opening_distance = simd.splat(cell.opening_distance);
-        opening_distance.if_less(distance, mask, zero)
+        opening_distance.if_less(distance, mask, simd.splat(0.0))
     }
 
     #[inline(always)]
@@ -241,10 +247,10 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
             *away = *away - simd.splat(coordinate);
             s = away.mul_add(*away, s);
         }
-        let mass = mask * simd.splat(body.mass);
+        let weight = mask * simd.splat(body.mass * self.forces.scaling);
         let push = match radius_sum {
-            Some(radius_sum) => self.disc_push(s.sqrt() - radius_sum, mass),
-            None => self.point_push(s, mass),
+            Some(radius_sum) => self.disc_push(s.sqrt() - radius_sum, weight),
+            None => self.point_push(s, weight, mask * simd.splat(body.mass)),
         };
         for (force, away) in self.force.iter_mut().zip(away) {
             *force = push.coefficient.mul_add(away, *force);
@@ -256,10 +262,9 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
 
     /// The push of a disc whose rim is `gap` away, which is negative if they overlap.
     #[inline(always)]
-    fn disc_push(&self, gap: S::V, mass: S::V) -> Push<S::V> {
+    fn disc_push(&self, gap: S::V, weight: S::V) -> Push<S::V> {
         let simd = self.simd;
         let zero = simd.splat(0.0);
-        let weight = mass * simd.splat(self.forces.scaling);
         let when_apart = simd.splat(1.0) / gap.mul_add(gap, simd.splat(TINY));
         Push {
             coefficient: weight * gap.if_less(zero, simd.splat(OVERLAP_PUSH), when_apart),
@@ -267,13 +272,12 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
         }
     }
 
-    /// The push of a point at the squared distance `s`.
+    /// The push of a point at the squared distance `s`. Its weight is its mass times the scaling.
     #[inline(always)]
-    fn point_push(&self, s: S::V, mass: S::V) -> Push<S::V> {
+    fn point_push(&self, s: S::V, weight: S::V, mass: S::V) -> Push<S::V> {
         let simd = self.simd;
         let law = self.forces.repulsion;
         let zero = simd.splat(0.0);
-        let weight = mass * simd.splat(self.forces.scaling);
         let coefficient = law.repulsion(simd, s, weight);
         let Some(barrier) = self.forces.barrier else {
             return Push {
