@@ -1,12 +1,13 @@
 //! The likeliest missing edges of a node.
 //!
-//! Short `paths` give the `candidates`. A `ranker` orders them by those paths, the nodes' degrees and
-//! their vectors. It learns in `practice` on the same graph, with some edges hidden.
+//! Short `paths` give the `candidates`. A `ranker` orders them by `signals`: those paths, the nodes' degrees
+//! and their vectors. It learns in `practice` on the same graph, with some edges hidden.
 
 mod candidates;
 mod paths;
 mod practice;
 mod ranker;
+mod signals;
 
 use super::pairs::{Pairs, checked_top, in_pieces};
 use crate::base::error::{bad_input, require};
@@ -19,9 +20,10 @@ use crate::device::{Compute, Placement};
 use crate::embed::{EmbedOptions, embed};
 use crate::graph::Graph;
 use crate::simd::Isa;
-use candidates::{Evidence, Sides, candidates};
+use candidates::{Sides, best_places, candidates};
 use paths::{Paths, Searches};
 use ranker::Ranker;
+use signals::Evidence;
 
 /// The length of the vectors. Only their cosines are used.
 const DIM: usize = 64;
@@ -183,13 +185,16 @@ impl Job<'_> {
             let found = candidates(&mut searches.own(), row, self.sides, top);
             let shares = match learnt {
                 Some((ranker, evidence)) => {
-                    ranker.shares(evidence.signals(row, &found), found.len())
+                    ranker.shares(evidence.signals(row, &found, self.isa), found.len())
                 }
                 None => shares_of_paths(&found),
             };
             let scored =
                 |place: usize| (graph.node_of_row[found[place].row as usize], shares[place]);
-            best_places(&shares, top).into_iter().map(scored).collect()
+            best_places(shares.iter().copied().enumerate(), top)
+                .into_iter()
+                .map(scored)
+                .collect()
         };
         // In the order of the rows, one search finds in the cache what the last has read.
         let mut rows: Vec<u32> = sources
@@ -233,12 +238,4 @@ fn shares_of_paths(candidates: &[Paths]) -> Vec<f32> {
         .iter()
         .map(|paths| paths.count() / total)
         .collect()
-}
-
-/// The places of the largest shares, the largest first.
-fn best_places(shares: &[f32], top: usize) -> Vec<usize> {
-    let mut places: Vec<usize> = (0..shares.len()).collect();
-    places.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
-    places.truncate(top);
-    places
 }

@@ -2,10 +2,10 @@
 
 use rand::seq::SliceRandom;
 
-use super::candidates::candidates;
+use super::candidates::{best_places, candidates};
 use super::paths::Searches;
 use super::ranker::{Lesson, Ranker};
-use super::{Job, SOURCES_PER_PIECE, best_places};
+use super::{Job, SOURCES_PER_PIECE};
 use crate::base::observer::Portion;
 use crate::base::random::{Key, generator};
 use crate::base::{Observer, Result};
@@ -94,7 +94,7 @@ impl Job<'_> {
                 .filter(is_tested)
                 .count();
             let shares = ranker.shares(case.signals, case.hidden.len());
-            hits += best_places(&shares, TESTED_TOP)
+            hits += best_places(shares.into_iter().enumerate(), TESTED_TOP)
                 .into_iter()
                 .filter(is_tested)
                 .count();
@@ -122,7 +122,7 @@ impl Job<'_> {
             let purpose = |target: u32| purpose(self.key(), source, target);
             let if_hidden = |target: u32| hidden.has_arc(source, target).then(|| purpose(target));
             Case {
-                signals: evidence.signals(source, &found),
+                signals: evidence.signals(source, &found, self.isa),
                 hidden: found.iter().map(|paths| if_hidden(paths.row)).collect(),
                 tested: hidden
                     .neighbors(source)

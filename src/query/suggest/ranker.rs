@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::candidates::{CONSTANT, PATH_COUNT, SIGNALS};
+use super::signals::{CONSTANT, PATH_COUNT, SIGNALS};
 use crate::base::observer::advance;
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
