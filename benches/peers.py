@@ -1,7 +1,7 @@
 """Runs forcevec and the installed peers in turn, and prints time, peak memory and quality.
 
     python benches/peers.py GRAPH [--labels FILE] [--release PROGRAM] [--force2vec PROGRAM]
-                                  [--pecanpy PROGRAM] [--prone SCRIPT]
+                                  [--pecanpy PROGRAM] [--prone SCRIPT] [--chart FILE]
 
 FastRP always runs, and pycleora if this Python can import it. Times are medians, without reading
 and writing; only their ratios mean anything on a shared machine.
@@ -9,7 +9,6 @@ and writing; only their ratios mean anything on a shared machine.
 
 import argparse
 import importlib.util
-import json
 import os
 import re
 import shlex
@@ -23,6 +22,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+from harness import REPORT, ask, label_point, micro_f1, panels, program_path, reported_seconds
 
 CLEORA = """
 import time, numpy, pycleora
@@ -89,9 +90,8 @@ class Contender:
         )
 
 
-def reported_seconds(_output: str) -> float:
-    seconds = json.loads(Path("report.json").read_text())["seconds"]
-    return float(seconds["prepare"] + seconds["train"])
+def forcevec_contender(name: str, command: list[str]) -> Contender:
+    return Contender(name, command, lambda _output: reported_seconds())
 
 
 def printed_seconds(pattern: str) -> Callable[[str], float]:
@@ -113,13 +113,12 @@ def command(program: str, flags: str) -> list[str]:
 
 def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]:
     """forcevec first, and then each peer that is there."""
-    flags = "embed graph.mtx -o out/ours.emb --report report.json --device cpu"
+    flags = f"embed graph.mtx -o out/ours.emb --report {REPORT} --device cpu"
     ours = command(options.forcevec, flags)
-    found = [Contender("forcevec", ours, reported_seconds)]
+    found = [forcevec_contender("forcevec", ours)]
     if options.release:
-        found.append(
-            Contender("an earlier release", command(options.release, flags), reported_seconds)
-        )
+        version = subprocess.check_output([options.release, "--version"], text=True)
+        found.append(forcevec_contender(version.strip(), command(options.release, flags)))
     seconds = printed_seconds(r"seconds ([\d.]+)")
     fastrp = [sys.executable, str(FASTRP), "edges.txt", "out/fastrp.npz"]
     found.append(Contender("FastRP", fastrp, seconds))
@@ -131,7 +130,7 @@ def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]
         instruction_sets = ["avx512", "avx2"] if widest_simd == "avx512" else [widest_simd]
         for simd in instruction_sets:
             paper = f"--preset paper --epochs {options.epochs} --simd {simd}".split()
-            found.append(Contender(f"forcevec paper, {simd}", ours + paper, reported_seconds))
+            found.append(forcevec_contender(f"forcevec paper, {simd}", ours + paper))
         flags = f"-input graph.mtx -output out/ -option {options.option} -iter {options.epochs}"
         theirs = command(options.force2vec, f"{flags} -threads {options.threads}")
         seconds = printed_seconds(r"Wall time required:([\d.]+)")
@@ -149,12 +148,6 @@ def contenders(options: argparse.Namespace, widest_simd: str) -> list[Contender]
 
 def convert(options: argparse.Namespace, *arguments: str) -> None:
     subprocess.run([options.forcevec, "convert", *arguments, "--quiet"], check=True)
-
-
-def ask(options: argparse.Namespace, *arguments: str) -> Any:
-    """Runs a subcommand of forcevec, and returns its JSON."""
-    flags = ["--json", "--quiet", f"--threads={options.threads}"]
-    return json.loads(subprocess.check_output([options.forcevec, *arguments, *flags]))
 
 
 def write_inputs(options: argparse.Namespace) -> None:
@@ -189,8 +182,7 @@ def run_round(contender: Contender, options: argparse.Namespace) -> None:
     contender.run(options.threads)
     if options.labels and len(contender.rounds) == 1:
         vectors = str(next(Path("out").iterdir()))
-        scores = ask(options, "eval", "classify", vectors, "labels.txt", "--train", "0.1")
-        contender.micro_f1 = scores["micro_f1"]
+        contender.micro_f1 = micro_f1(options.forcevec, vectors, "labels.txt")
     shutil.rmtree("out")
 
 
@@ -215,8 +207,15 @@ def print_limit(bench: Any) -> None:
     print(f"limit: {gathers:.0f} M row gathers/s, {fmas:.0f} G FMA/s; forcevec reaches {share:.0%}")
 
 
-def program_path(name: str) -> str:
-    return os.path.abspath(shutil.which(name) or name)
+def draw(everyone: list[Contender], path: str) -> None:
+    figure, [panel] = panels(1, "micro-F1 with 10% of the labels", width=8)
+    for contender in everyone:
+        seconds = contender.median_cost().training_seconds
+        color = "tab:blue" if contender.name.startswith("forcevec") else "tab:gray"
+        panel.plot(seconds, contender.micro_f1, "o", color=color)
+        label_point(panel, contender.name, seconds, contender.micro_f1)
+    panel.margins(0.2, 0.12)
+    figure.savefig(path)
 
 
 def parse_options() -> argparse.Namespace:
@@ -240,6 +239,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument(
         "--epochs", type=int, default=1200, help="of the authors' program and of --preset paper"
     )
+    parser.add_argument("--chart", type=os.path.abspath, help="a picture to write; needs --labels")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)
     return parser.parse_args()
@@ -250,15 +250,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         write_inputs(options)
-        widest_simd = ask(options, "devices")["cpu"]["simd"][0]
+        widest_simd = ask(options.forcevec, "devices")["cpu"]["simd"][0]
         everyone = contenders(options, widest_simd)
         # In turns, so that a busy spell of the machine slows all alike.
         for _ in range(options.rounds):
             for contender in everyone:
                 run_round(contender, options)
-        bench = ask(options, "bench", "graph.mtx", "--device", "cpu", "--simd", widest_simd)
+        flags = ["--device=cpu", f"--simd={widest_simd}", f"--threads={options.threads}"]
+        bench = ask(options.forcevec, "bench", "graph.mtx", *flags)
     print_table(everyone)
     print_limit(bench)
+    if options.chart:
+        draw(everyone, options.chart)
 
 
 if __name__ == "__main__":
