@@ -121,7 +121,7 @@ def _as_network(
     if isinstance(graph, np.ndarray) and graph.ndim == 2 and reading.get("format") == "matrix":
         _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
         return _networks.from_dense(np.asarray(graph), bipartite=bipartite)
-    if _may_be_matrix(graph, reading) and len(graph) > 2 and graph.index.equals(graph.columns):
+    if _may_be_matrix(graph, reading) and _is_adjacency_frame(graph, reading):
         return _networks.from_adjacency_frame(graph, bipartite=bipartite)
     if _may_be_matrix(graph, reading) and _is_pivot_table(graph):
         if not bipartite:
@@ -145,6 +145,17 @@ def _may_be_matrix(graph: Any, reading: dict[str, Any]) -> bool:
     chooses_columns = not reading.keys().isdisjoint({"source", "target", "weight"})
     is_pandas = is_frame(graph) and hasattr(graph, "iloc")
     return is_pandas and not chooses_columns and reading.get("format", "matrix") == "matrix"
+
+
+def _is_adjacency_frame(frame: Any, reading: dict[str, Any]) -> bool:
+    """Whether its rows have the labels of its columns, and not by the chance of being as many."""
+    import pandas
+
+    if len(frame) <= 2 or not frame.index.equals(frame.columns):
+        return False
+    is_unlabelled = isinstance(frame.index, pandas.RangeIndex)
+    may_list_edges = is_unlabelled and len(frame) <= _tables.MOST_EDGE_ITEMS
+    return "format" in reading or not may_list_edges
 
 
 def _is_pivot_table(frame: Any) -> bool:

@@ -27,7 +27,7 @@ from ._graph import Graph, ids_of
 from ._options import to_json
 
 # Source, target, weight and time. A wider array is a matrix.
-_MOST_EDGE_ITEMS = 4
+MOST_EDGE_ITEMS = 4
 _COLUMN_OPTIONS = ("source", "target", "weight")
 
 
@@ -81,7 +81,7 @@ def read_array(array: NDArray[Any], call: Call, reading: dict[str, Any]) -> Grap
         call.warn(
             "a 2 × 3 array was taken as two weighted edges; if it is two rows of ends, transpose it"
         )
-    may_list_edges = columns <= _MOST_EDGE_ITEMS and not rows == columns == _MOST_EDGE_ITEMS
+    may_list_edges = columns <= MOST_EDGE_ITEMS and not rows == columns == MOST_EDGE_ITEMS
     if may_list_edges or is_settled:
         graph = _read(_Table(None, list(array.T)), call, reading)
         if graph is not None:

@@ -90,11 +90,12 @@ LOADERS = {
     "mentors.csv": lambda path: pd.read_csv(path, header=None),
     "nicknames.csv": lambda path: pd.read_csv(path, escapechar="\\"),
     "pasted.csv": pd.read_csv,
-    "problem.txt": lambda path: pd.read_csv(path, sep=" "),
+    "problem.txt": lambda path: pd.read_csv(path, **BARE),
     "ratings.csv": pd.read_csv,
     "reports-to.csv": lambda path: pd.read_csv(path, keep_default_na=False),
     "roads.csv": lambda path: pd.read_csv(path, header=None),
     "ties.npy": np.load,
+    "ties.xlsx": pd.read_excel,
     "triangle.npy": np.load,
 }
 
@@ -104,6 +105,33 @@ LOADERS = {
 def test_the_shared_tables_give_one_graph_from_memory_and_from_their_files(name):
     path = SHARED_INPUTS / name
     assert vectors(LOADERS[name](path)) == vectors(path)
+
+
+@pytest.mark.skipif(not SHARED_INPUTS.exists(), reason="the shared inputs are not here")
+def test_a_frame_that_has_lost_its_files_separator_warns_and_names_the_option_that_restores_it():
+    path = SHARED_INPUTS / "ratings.dat"
+    ratings = pd.read_csv(path, sep="::", header=None, engine="python")
+    assert "add bipartite=" in outcome(ratings)[2][0]
+    assert vectors(ratings, bipartite=True) == vectors(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 5\n2 3 1\n3 7 2\n",
+        "ash knows elm\nelm knows oak\noak knows ash\n",
+        "0 1 1\n1 0 0\n1 0 0\n",
+        "0 2 0 1\n2 0 1 0\n0 1 0 0\n1 0 0 0\n",
+        "5 6\n0 1\n1 2\n2 3\n3 4\n4 0\n1 3\n",
+        "5 6\n1 2\n2 3\n3 4\n4 5\n5 1\n1 3\n",
+    ],
+)
+def test_a_frame_without_labels_that_is_square_or_begins_with_counts_is_read_as_its_file_is(
+    text, tmp_path
+):
+    path = tmp_path / "table.txt"
+    path.write_text(text)
+    assert vectors(pd.read_csv(path, **BARE)) == vectors(path)
 
 
 def test_ratings_raise_a_doubt_until_bipartite_settles_it():
