@@ -14,9 +14,9 @@ use crate::io::{ReadOptions, read_graph};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// A graph to measure on (default: a generated one)
+    /// The graph to time [default: a generated R-MAT graph]
     graph: Option<PathBuf>,
-    /// The nodes of the generated graph, which has ten times as many edges
+    /// The size of the generated graph, which has 10 edges per node
     #[arg(
         long,
         value_name = "N",

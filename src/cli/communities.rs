@@ -13,13 +13,15 @@ use crate::query::{CommunityOptions, communities};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Where to write the table id,community: .csv, .tsv or .parquet. Community 0 is the largest
+    /// The table id,community: .csv, .tsv, .parquet, or - for standard output
+    ///
+    /// Community 0 is the largest.
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// Above 1 gives more and smaller communities, and below 1 fewer and larger ones
+    /// Above 1 gives more and smaller communities, below 1 fewer and larger
     #[arg(long, value_name = "X", default_value_t = 1.0)]
     resolution: f64,
-    /// The same seed gives the same communities
+    /// The random seed
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
     #[command(flatten)]

@@ -10,7 +10,9 @@ use crate::io::export::GraphFile;
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Where to write: .fvg, which later runs map without parsing; or .txt, .csv, .tsv, .mtx, .gexf, .graphml, .dot, .json
+    /// The output: .fvg, .txt, .csv, .tsv, .mtx, .gexf, .graphml, .dot or .json; may be repeated
+    ///
+    /// .fvg is forcevec's binary format, which later runs load without parsing.
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     #[command(flatten)]

@@ -14,14 +14,20 @@ use crate::report::Run;
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Where to write; may be repeated. .emb, .embd and .txt are word2vec text; also .bin, .csv, .tsv, .npy, .npz,
-    /// .parquet, NAME.tensor.tsv for the TensorBoard projector, and - for standard output
+    /// The output: .csv, .npz, .emb and more; may be repeated
+    ///
+    /// The extension picks the format: .emb, .embd, .txt or .vec (word2vec text), .bin (word2vec
+    /// binary), .csv, .tsv, .parquet, .npy, .npz, or NAME.tensor.tsv (TensorBoard's projector). -
+    /// is standard output.
     #[arg(short, long, value_name = "FILE", required = true)]
     pub output: Vec<PathBuf>,
-    /// Features of the nodes: a table with ids (CSV or Parquet), or a sparse .npz or dense .npy whose row i is the id i
+    /// Node features, to embed together with the edges
+    ///
+    /// A table with a column of ids (CSV or Parquet), or a sparse .npz or dense .npy matrix whose
+    /// row i belongs to the node with the id i.
     #[arg(long, value_name = "FILE", conflicts_with_all = ["distributed", "init"])]
     features: Option<PathBuf>,
-    /// Share the work between the ranks of mpirun or srun
+    /// Share the work among the MPI ranks of mpirun or srun; needs a build with `--features mpi`
     #[arg(long)]
     distributed: bool,
     #[command(flatten)]

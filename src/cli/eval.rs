@@ -23,16 +23,16 @@ pub(super) struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Task {
-    /// Predict labels from the vectors: micro and macro F1
+    /// Node classification by logistic regression: micro-F1 and macro-F1
     Classify {
         /// A file of vectors
         embedding: PathBuf,
         /// Lines of `id label [label…]`, or a table
         labels: PathBuf,
-        /// The column of labels, in a table that has several
+        /// The column of labels, in a table that has several [default: detected]
         #[arg(long, value_name = "COLUMN")]
         column: Option<String>,
-        /// The shares of the labelled nodes to train on
+        /// The fractions of the labelled nodes to train on
         #[arg(
             long,
             value_name = "SHARE",
@@ -41,9 +41,9 @@ enum Task {
         )]
         train: Vec<f64>,
     },
-    /// Hide some edges, embed the rest, and predict them: AUC, hits@10 and mean reciprocal rank
+    /// Link prediction on hidden edges: AUC, hits@10 and mean reciprocal rank
     Link {
-        /// The share of the edges to hide
+        /// The fraction of the edges to hide
         #[arg(long, value_name = "SHARE", default_value_t = 0.2)]
         hide: f64,
         #[command(flatten)]
@@ -51,14 +51,14 @@ enum Task {
         #[command(flatten)]
         graph: GraphInput,
     },
-    /// Measure how well positions show the graph: edge length, neighbourhoods, stress, Qlocal and Qglobal
+    /// Layout quality: edge length, neighbourhood preservation, stress, Qlocal and Qglobal
     Layout {
         /// A file of positions
         positions: PathBuf,
         #[command(flatten)]
         graph: GraphInput,
     },
-    /// Cluster the vectors by k-means: modularity on the graph
+    /// Clustering by k-means: the modularity of the clusters on the graph
     Cluster {
         /// A file of vectors
         embedding: PathBuf,

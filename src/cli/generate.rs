@@ -16,13 +16,13 @@ const PEEL_TYPES: [&str; 5] = ["A", "B", "C", "D", "E"];
 pub(super) struct Arguments {
     #[command(subcommand)]
     shape: Shape,
-    /// Where to write: an edge list (.txt, streamed), or any format of `convert`
+    /// An edge list (.txt), any format of `convert`, or - for standard output
     #[arg(short, long, global = true, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// Also write the planted labels: a table if this ends in .csv, else lines of id and label
+    /// Also write the true classes: a .csv table, or else lines of `id label`
     #[arg(long, global = true, value_name = "FILE")]
     labels: Option<PathBuf>,
-    /// The same seed gives the same graph
+    /// The random seed
     #[arg(long, global = true, value_name = "N", default_value_t)]
     seed: u64,
 }
@@ -32,7 +32,7 @@ struct Size {
     /// The number of nodes
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     nodes: u64,
-    /// The number of edges to draw, of which some are repeats (default: ten for each node)
+    /// The number of edges to draw, including repeats [default: 10 per node]
     #[arg(long, value_name = "N")]
     edges: Option<usize>,
 }
@@ -46,29 +46,29 @@ impl Size {
 
 #[derive(clap::Subcommand)]
 enum Shape {
-    /// A graph with the skewed degrees of the web
+    /// An R-MAT graph, with skewed degrees like those of the web
     Rmat(Size),
-    /// Planted communities of equal size, with labels
+    /// Planted communities of equal size, with their labels
     Communities {
         #[command(flatten)]
         size: Size,
         /// The number of communities
         #[arg(long, value_name = "N", default_value_t = 10)]
         communities: u32,
-        /// The share of edges that may end in any community
+        /// The fraction of edges that may end in any community
         #[arg(long, value_name = "X", default_value_t = 0.2)]
         mixing: f64,
     },
     /// A rectangular grid
     Grid {
-        /// Nodes across
+        /// The number of columns
         #[arg(long, value_name = "N", default_value_t = 100)]
         width: u32,
-        /// Nodes down (default: as many as across)
+        /// The number of rows [default: the same as --width]
         #[arg(long, value_name = "N")]
         height: Option<u32>,
     },
-    /// One of Peel's five networks, which mix their classes alike but differently in detail
+    /// One of Peel's quintet: five networks with equal assortativity and different structure
     Peel {
         /// Which of the five
         #[arg(long = "type", value_parser = PEEL_TYPES, default_value = "A")]

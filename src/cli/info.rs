@@ -16,7 +16,7 @@ use crate::io::graph::{Account, read_with_account};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// The dimension to work out an embedding's memory for (default: 128)
+    /// The dimension for the estimate of memory [default: 128]
     #[arg(long, value_name = "N")]
     dim: Option<usize>,
     #[command(flatten)]

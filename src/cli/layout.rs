@@ -22,8 +22,10 @@ use crate::vectors::Embedding;
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Where to write; may be repeated. Positions: .csv, or any format of `embed`. With the graph: .gexf, .graphml,
-    /// .json, .dot. Pictures: .png, .svg, .gif (an animation), .html (a page to explore)
+    /// The output: .png, .svg, .html, .csv and more; may be repeated
+    ///
+    /// Pictures: .png, .svg, .gif (an animation) or .html (an interactive page). Positions: .csv,
+    /// or any format of `embed`. The graph with its positions: .gexf, .graphml, .json or .dot.
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     #[command(flatten)]

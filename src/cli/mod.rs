@@ -11,6 +11,7 @@ mod embed;
 mod eval;
 mod flags;
 mod generate;
+mod help;
 mod info;
 pub(crate) mod layout;
 mod picture;
@@ -25,7 +26,7 @@ mod view;
 use std::ffi::OsString;
 use std::io::ErrorKind;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::base::Error;
 use console::Console;
@@ -42,13 +43,12 @@ const EXIT_INTERRUPTED: u8 = 130;
     name = "forcevec",
     bin_name = "forcevec",
     version,
-    max_term_width = 110,
-    after_help = "Start with: forcevec embed edges.csv -o vectors.emb"
+    max_term_width = 110
 )]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// CPU threads (default: one for each core)
+    /// CPU threads [default: one per core]
     #[arg(
         long,
         global = true,
@@ -57,22 +57,22 @@ struct Arguments {
         value_parser = clap::value_parser!(u16).range(1..=4096)
     )]
     threads: Option<u16>,
-    /// Print no notes and no progress, only warnings and errors
+    /// Print only results, warnings and errors
     #[arg(long, global = true, help_heading = "General")]
     quiet: bool,
 }
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Compute one vector for each node
+    /// Compute a vector for each node (a node embedding)
     Embed(embed::Arguments),
     /// Compute a position for each node, and draw the graph
     Layout(layout::Arguments),
-    /// Find the communities of a graph
+    /// Detect communities with the Leiden algorithm
     Communities(communities::Arguments),
     /// Watch and steer a layout in a browser
     View(view::Arguments),
-    /// Embed node attributes as forces on a network of springs
+    /// Embed node attributes as forces on a network of springs (SETSe)
     Setse(setse::Arguments),
     /// Draw a saved layout, an embedding, or the loss curve of a report
     Plot(plot::Arguments),
@@ -80,27 +80,40 @@ enum Command {
     Verify(verify::Arguments),
     /// Score an embedding or a layout
     Eval(eval::Arguments),
-    /// List the nearest vectors of some nodes, or of all
+    /// List the nodes with the most similar vectors (nearest neighbours)
     Similar(similar::Arguments),
-    /// List the likeliest missing edges of some nodes, or of all
+    /// Predict missing edges (link prediction and recommendation)
     Suggest(suggest::Arguments),
-    /// Tell what a graph file holds, and how it was read
+    /// Show a graph's size and degrees, and how its file was read
     Info(info::Arguments),
-    /// Write a graph in another format, or prepare it for fast loading
+    /// Write a graph in another format, or as .fvg for fast loading
     Convert(convert::Arguments),
-    /// Make a synthetic graph
+    /// Generate a synthetic graph
     Generate(generate::Arguments),
-    /// Measure and cross-check each instruction set and GPU
+    /// Time the CPU and each GPU, and check that they agree
     Bench(bench::Arguments),
     /// List the CPU's instruction sets and the GPUs
     Devices(devices::Arguments),
-    /// Print a script of completions for a shell
-    Completions { shell: clap_complete::Shell },
+    /// Print a tab completion script for a shell
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The command's subcommands, flags and help.
+pub fn definition() -> clap::Command {
+    help::with_topics(Arguments::command())
+}
+
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Arguments, clap::Error> {
+    let matches = definition().try_get_matches_from(arguments)?;
+    Arguments::from_arg_matches(&matches)
 }
 
 /// Runs the command and returns its exit code: 2 for a usage error, 130 if interrupted, 1 for any other failure.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let arguments = match Arguments::try_parse_from(arguments) {
+    let arguments = match parse(arguments) {
         Ok(arguments) => arguments,
         Err(message) => {
             _ = message.print();
@@ -164,6 +177,6 @@ impl Command {
 fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
     // Into memory first, because `generate` panics if it cannot write.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "forcevec", &mut script);
+    clap_complete::generate(shell, &mut definition(), "forcevec", &mut script);
     shared::print(&String::from_utf8_lossy(&script))
 }

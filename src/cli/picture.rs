@@ -15,10 +15,12 @@ const CLASS: &str = "class";
 
 #[derive(clap::Args, Default, PartialEq)]
 pub(super) struct ColorOptions {
-    /// Colour nodes by this attribute, or by `community` or `degree` (default: the file's own colours, or the community)
+    /// Colour nodes by an attribute, `community` or `degree` [default: the file's own colours, else community]
     #[arg(long, value_name = "ATTRIBUTE", conflicts_with = "labels")]
     color: Option<String>,
-    /// Colour nodes by the classes in this file: lines of `id label`, or a table
+    /// Colour nodes by the classes in this file
+    ///
+    /// It holds lines of `id label`, or a table.
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
 }
@@ -39,10 +41,13 @@ impl ColorOptions {
 pub(super) struct PictureOptions {
     #[command(flatten)]
     coloring: ColorOptions,
-    /// How many of the largest nodes to name
+    /// Label the N nodes of highest degree [default: up to 40]
+    ///
+    /// By default, a graph of more than 100 nodes has labels only on hubs whose names are not
+    /// numbers.
     #[arg(long, value_name = "N")]
     names: Option<usize>,
-    /// The height in pixels (default: 1600; 640 for a GIF)
+    /// The height in pixels [default: 1600; 640 for a GIF]
     #[arg(long, value_name = "PIXELS", value_parser = size_parser())]
     size: Option<u32>,
 }

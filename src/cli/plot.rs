@@ -22,15 +22,15 @@ const LARGEST_LAYOUT_DIM: usize = 3;
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// A layout (positions, or a graph file that has them), an embedding, or the JSON of --report
+    /// Positions, a graph file with positions, an embedding, or the JSON of --report
     file: PathBuf,
-    /// Where to write: .png or .svg; may be repeated
+    /// The picture: .png or .svg; may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     /// The graph, for its edges and attributes
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
-    /// How an embedding of more than three dimensions is drawn (default: map)
+    /// How an embedding is reduced to two dimensions [default: map]
     #[arg(long)]
     reduce: Option<Reduction>,
     #[command(flatten)]

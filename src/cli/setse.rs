@@ -20,16 +20,16 @@ use crate::setse::{Setse, SetseOptions, setse};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Where to write; may be repeated. The nodes' table: .csv or .tsv. Elevation against tension: .png or .svg
+    /// The node table (.csv, .tsv) or a plot of elevation against tension (.png, .svg); may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
-    /// Where to write the edges' table
+    /// The edge table, with tension and strain
     #[arg(long, value_name = "FILE")]
     edges_out: Option<PathBuf>,
-    /// Where to draw the residual at each step: .png or .svg
+    /// A plot of the residual at each step: .png or .svg
     #[arg(long, value_name = "FILE")]
     convergence: Option<PathBuf>,
-    /// The attribute that colours the picture (default: the first that is embedded)
+    /// The attribute that colours the plot [default: the first that is used as a force]
     #[arg(long, value_name = "ATTRIBUTE")]
     color: Option<String>,
     #[command(flatten)]

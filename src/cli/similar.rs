@@ -19,26 +19,26 @@ use crate::vectors::Metric;
 pub(super) struct Arguments {
     /// A file of vectors
     embedding: PathBuf,
-    /// The ids to look near
+    /// The ids of the nodes whose nearest neighbours to list
     #[arg(
         required_unless_present = "all",
         conflicts_with_all = ["all", "output", "exact", "Compute"],
         allow_negative_numbers = true
     )]
     node: Vec<String>,
-    /// Look near every node, and write the table source,target,score
+    /// List the nearest neighbours of every node, as source,target,score
     #[arg(long, conflicts_with = "json")]
     all: bool,
-    /// Where to write that table: .csv, .tsv or .parquet
+    /// With --all: .csv, .tsv, .parquet, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// With --all: compare every pair. Without it, a search among more than about 60,000 vectors is approximate
+    /// With --all: search exactly, even above about 60,000 vectors
     #[arg(long)]
     exact: bool,
-    /// How many to list for each
+    /// How many neighbours to list for each node
     #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
     top: usize,
-    /// What counts as near
+    /// How similarity is measured
     #[arg(long, default_value_t)]
     metric: Metric,
     #[command(flatten)]

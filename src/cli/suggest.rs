@@ -10,21 +10,22 @@ use crate::query::{SuggestOptions, suggest};
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(after_help = "Example: forcevec suggest friends.csv alice bob")]
 pub(super) struct Arguments {
-    /// Where to write the table source,target,score: .csv, .tsv or .parquet. Each source's best comes first
+    /// The table source,target,score: .csv, .tsv, .parquet, or - for standard output
+    ///
+    /// Each source's best target comes first.
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// How many to list for each node
+    /// How many edges to suggest for each node
     #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
     top: usize,
-    /// The same seed gives the same suggestions
+    /// The random seed
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
     #[command(flatten)]
     graph: GraphInput,
-    /// The ids to find edges for (default: all)
-    #[arg(allow_negative_numbers = true, help_heading = "Arguments")]
+    /// The ids of the nodes to suggest edges for [default: all]
+    #[arg(allow_negative_numbers = true, help_heading = None)]
     node: Vec<String>,
     #[command(flatten)]
     compute: Compute,

@@ -20,18 +20,20 @@ use crate::view::Server;
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// Show a map of these vectors, and no simulation
+    /// Show a 2D map of these vectors instead of a live layout
     #[arg(long, value_name = "FILE", conflicts_with_all = ["Fa2Settings", "init"])]
     embedding: Option<PathBuf>,
     #[command(flatten)]
     coloring: ColorOptions,
-    /// The port (default: any that is free)
+    /// The port to listen on [default: any free port]
     #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
     port: u16,
-    /// The address to listen on. Traffic is not encrypted, so from another machine prefer an SSH tunnel
+    /// The address to listen on
+    ///
+    /// Traffic is not encrypted, so from another machine prefer an SSH tunnel.
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
     host: IpAddr,
-    /// The same seed gives the same start
+    /// The random seed
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
     #[command(flatten)]

@@ -12,7 +12,7 @@ named_enum! {
     /// A complete set of defaults.
     #[derive(Default)]
     pub enum Preset {
-        /// Coarse levels first, and samples of neighbours: the best result for the least time
+        /// Multilevel Force2Vec with neighbour sampling: the best quality for the time
         #[default]
         Auto = "auto",
         /// 60 epochs over every edge: the default of version 0.1
@@ -21,7 +21,7 @@ named_enum! {
         Paper = "paper",
         /// Random walks with the sigmoid model, like DeepWalk and node2vec
         Walk = "walk",
-        /// GForce: all pairs repel, until the energy is stable. For up to 20,000 nodes
+        /// GForce, with exact repulsion between all pairs: for up to 20,000 nodes
         GForce = "gforce",
     }
 }

@@ -25,7 +25,7 @@ named_enum! {
         Fa2 = "fa2",
         /// Force2Vec in two or three dimensions, with sampled repulsion
         Force2Vec = "force2vec",
-        /// The least of a stated energy, by Adam: for small graphs
+        /// Energy minimisation with a minimum distance between nodes: for small graphs
         Energy = "energy",
     }
 }

@@ -21,10 +21,10 @@ named_enum! {
     /// How an embedding is brought down to two dimensions.
     #[derive(Default)]
     pub enum Reduction {
-        /// Like t-SNE: the graph of nearest neighbours, laid out under the t model's repulsion
+        /// Like t-SNE: a layout of the nearest-neighbour graph
         #[default]
         Map = "map",
-        /// The two principal axes
+        /// The first two principal components
         Pca = "pca",
     }
 }

@@ -7,11 +7,14 @@ use crate::simd::InstructionSet;
 #[group(id = "Compute")]
 #[command(next_help_heading = "Device")]
 struct ComputeFlags {
-    /// auto, cpu, gpu, or gpu:N as `forcevec devices` lists them. An embedding also takes gpu:0,1 and gpu:all
+    /// Where to run: auto, cpu, gpu or gpu:N
+    ///
+    /// auto takes a GPU only if the job is long enough to gain from it. `forcevec devices` lists
+    /// the GPUs. An embedding can use several: gpu:0,1 or gpu:all.
     #[arg(long, default_value = "auto")]
     device: Device,
 
-    /// The CPU's vector instructions
+    /// The CPU's SIMD instruction set; all give the same result
     #[arg(
         long,
         default_value_t,
@@ -20,11 +23,11 @@ struct ComputeFlags {
     )]
     simd: InstructionSet,
 
-    /// The most memory to use on each GPU, in bytes (the command also takes 512M or 4G)
+    /// The most memory to use on each GPU, such as 512M or 4G [default: what the GPU has]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     gpu_memory: Option<u64>,
 
-    /// Fail if the GPU cannot do the job, where the CPU would otherwise take over
+    /// Fail if the GPU cannot do the job, instead of falling back to the CPU
     #[arg(long)]
     no_fallback: bool,
 }

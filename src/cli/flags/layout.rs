@@ -8,35 +8,37 @@ use crate::layout::{EnergySettings, Fa2Settings, LayoutOptions, Method};
 #[group(id = "LayoutOptions")]
 #[command(next_help_heading = "Layout")]
 struct LayoutFlags {
-    /// How positions are found (default: auto)
+    /// The layout algorithm [default: auto]
     #[arg(long)]
     method: Option<Method>,
 
-    /// 2 or 3, or any with --method energy (default: 2)
+    /// Dimensions: 2 or 3, or up to 1024 with --method energy [default: 2]
     #[arg(long, value_name = "N")]
     dim: Option<usize>,
 
-    /// Run exactly this many, on the full graph (default: until it has settled)
+    /// Run exactly this many iterations on the full graph [default: the method stops by itself]
     #[arg(long, value_name = "N")]
     iterations: Option<u32>,
 
-    /// The same seed gives the same positions
+    /// The random seed
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
 
-    /// What the default method keeps true, from 0 for distances to 1 for neighbourhoods (default: 0.5)
+    /// 0 preserves distances, and 1 neighbourhoods [default: 0.5]
+    ///
+    /// For --method auto. At 0 the result is like stress majorisation's, and at 1 like t-SNE's.
     #[arg(long, value_name = "X")]
     balance: Option<f32>,
 
-    /// The force law of --method force2vec (default: linlog)
+    /// The force law of --method force2vec [default: linlog]
     #[arg(long)]
     model: Option<Model>,
 
-    /// Keep this node exactly where --init has it; may be repeated
+    /// Keep this node at its position in --init; may be repeated
     #[arg(long, value_name = "ID", help_heading = "Continuing")]
     pin: Vec<String>,
 
-    /// Pin every node of --init, and place only the new ones
+    /// Keep all nodes of --init fixed, and place only the new ones
     #[arg(long, help_heading = "Continuing")]
     freeze: bool,
 
@@ -75,11 +77,11 @@ super::parse_through!(LayoutFlags => LayoutOptions);
 #[group(id = "Fa2Settings")]
 #[command(next_help_heading = "ForceAtlas2 (--method fa2)")]
 struct Fa2Flags {
-    /// The strength of repulsion (default: 10 below 100 nodes, else 2)
+    /// The strength of repulsion [default: 10 below 100 nodes, else 2]
     #[arg(long, value_name = "X")]
     scaling: Option<f32>,
 
-    /// The pull towards the centre (default: 1)
+    /// The pull towards the centre [default: 1]
     #[arg(long, value_name = "X")]
     gravity: Option<f32>,
 
@@ -95,15 +97,15 @@ struct Fa2Flags {
     #[arg(long)]
     dissuade_hubs: bool,
 
-    /// Keep discs apart, with the attribute `size` (default: 10) as their radius
+    /// Keep nodes from overlapping; a node's radius is its attribute `size`, or else 10
     #[arg(long)]
     prevent_overlap: bool,
 
-    /// Weights count to this power; 0 ignores them (default: 1)
+    /// Raise the weights to this power; 0 ignores them [default: 1]
     #[arg(long, value_name = "X")]
     edge_weight_influence: Option<f32>,
 
-    /// Scale the weights to lie from 0 to 1
+    /// Rescale the weights to the range from 0 to 1
     #[arg(long)]
     normalize_weights: bool,
 
@@ -111,11 +113,11 @@ struct Fa2Flags {
     #[arg(long)]
     invert_weights: bool,
 
-    /// How much swinging is allowed: more is quicker and rougher (default: 1)
+    /// How much nodes may oscillate: higher is faster and less precise [default: 1]
     #[arg(long, value_name = "X")]
     tolerance: Option<f32>,
 
-    /// Barnes-Hut's approximation, up to 2; 0 is exact (default: 1.2 from 1000 nodes, else 0)
+    /// The Barnes-Hut approximation, up to 2; 0 is exact [default: 1.2 from 1000 nodes on, else 0]
     #[arg(long, value_name = "X")]
     theta: Option<f32>,
 }
@@ -144,23 +146,23 @@ super::parse_through!(Fa2Flags => Fa2Settings);
 #[group(id = "EnergySettings")]
 #[command(next_help_heading = "Energy (--method energy)")]
 struct EnergyFlags {
-    /// The weight of the squared lengths of edges (default: 1)
+    /// The weight of the squared edge lengths in the energy [default: 1]
     #[arg(long, value_name = "X")]
     attraction: Option<f32>,
 
-    /// The weight of the inverse squared distances of other pairs (default: 1)
+    /// The weight of the inverse squared distances of unconnected nodes [default: 1]
     #[arg(long, value_name = "X")]
     repulsion: Option<f32>,
 
-    /// The weight of the squared distances from the centre (default: 0.001)
+    /// The weight of the squared distances from the centre [default: 0.001]
     #[arg(long, value_name = "X")]
     centering: Option<f32>,
 
-    /// No two nodes end nearer than this; 0 turns it off (default: 0.3)
+    /// The minimum distance between nodes; 0 turns it off [default: 0.3]
     #[arg(long, value_name = "X")]
     min_distance: Option<f32>,
 
-    /// Runs from different starts, of which the best is kept (default: 4 up to 1000 nodes, else 1)
+    /// Runs from different random starts, of which the best is kept [default: 4 up to 1000 nodes, else 1]
     #[arg(long, value_name = "N")]
     restarts: Option<u32>,
 }

@@ -8,27 +8,29 @@ use crate::io::{Format, ReadOptions};
 #[group(id = "ReadOptions")]
 #[command(next_help_heading = "Reading the graph")]
 struct ReadFlags {
-    /// The file's format, where its content does not show it
+    /// The graph's file format [default: detected from the content and the name]
     #[arg(long)]
     format: Option<Format>,
 
-    /// The column of sources: a name, or a number from 1
+    /// The column of source nodes, by name or number [default: detected]
+    ///
+    /// Columns are numbered from 1. `forcevec info` shows how a file is read.
     #[arg(long, value_name = "COLUMN")]
     source: Option<String>,
 
-    /// The column of targets
+    /// The column of target nodes [default: detected]
     #[arg(long, value_name = "COLUMN")]
     target: Option<String>,
 
-    /// The column or edge attribute of weights
+    /// The column or edge attribute of weights [default: detected]
     #[arg(long, value_name = "COLUMN")]
     weight: Option<String>,
 
-    /// Ignore all weights
+    /// Ignore edge weights
     #[arg(long)]
     unweighted: bool,
 
-    /// Whether a table's first row names its columns, where that cannot be told
+    /// Whether a table's first row holds column names [default: detected]
     #[arg(
         long,
         value_name = "true|false",
@@ -39,23 +41,25 @@ struct ReadFlags {
     )]
     header: Option<bool>,
 
-    /// Keep the direction of edges
+    /// Treat edges as directed
     #[arg(long)]
     directed: bool,
 
-    /// Sources and targets are different kinds of node: their ids become source:ID and target:ID
+    /// Sources and targets are different kinds of node, like users and items
+    ///
+    /// Their ids become source:ID and target:ID.
     #[arg(long)]
     bipartite: bool,
 
-    /// A table of nodes and their attributes
+    /// A table of node attributes, with a column of ids
     #[arg(long, value_name = "TABLE")]
     nodes: Option<PathBuf>,
 
-    /// The node attribute whose values become the ids, such as name; id keeps the file's own
+    /// Use this node attribute as the ids, such as `name`; `id` keeps the file's own
     #[arg(long, value_name = "NAME")]
     id_attribute: Option<String>,
 
-    /// What to read of several: a file in a zip archive or folder, a sheet, or an array in .mat or .npz
+    /// Which file of a zip archive or folder, sheet of a workbook, or array of a .mat or .npz to read
     #[arg(long, value_name = "NAME")]
     member: Option<String>,
 }

@@ -6,35 +6,37 @@ use crate::setse::{SetseOptions, Solver};
 #[group(id = "SetseOptions")]
 #[command(next_help_heading = "SETSe")]
 struct SetseFlags {
-    /// Node attributes that become forces: one dimension for numbers, one for each level of text
+    /// The node attributes to use as forces
+    ///
+    /// A numeric attribute gives one dimension, and a text attribute one for each of its values.
     #[arg(long, value_name = "NAME", num_args = 1..)]
     attribute: Vec<String>,
 
-    /// Attributes whose numbers are codes of categories
+    /// Attributes to use as categories, although they hold numbers
     #[arg(long, value_name = "NAME", num_args = 1..)]
     categorical: Vec<String>,
 
-    /// Each spring's stiffness: a number, or the name of an edge column (default: 1000)
+    /// Spring stiffness: a number or an edge column [default: 1000]
     #[arg(long, value_name = "X|COLUMN")]
     stiffness: Option<String>,
 
-    /// Each spring's rest length: a number, or the name of an edge column (default: 1)
+    /// Spring rest length: a number or an edge column [default: 1]
     #[arg(long, value_name = "X|COLUMN")]
     rest_length: Option<String>,
 
-    /// Leave the forces in the attribute's units; by default each dimension's push up totals 1
+    /// Keep the forces in the attribute's units, instead of scaling each dimension's upward forces to a sum of 1
     #[arg(long)]
     unscaled: bool,
 
-    /// How the equilibrium is found (default: newton)
+    /// How the equilibrium is found [default: newton]
     #[arg(long)]
     solver: Option<Solver>,
 
-    /// Stop when the unbalanced force is this share of all force (default: 1e-6)
+    /// Stop when the residual force is this fraction of the total force [default: 1e-6]
     #[arg(long, value_name = "X")]
     tolerance: Option<f64>,
 
-    /// Solve the graph in one piece, and not block by block
+    /// Solve the whole graph at once, instead of each biconnected component separately
     #[arg(long)]
     no_decomposition: bool,
 }

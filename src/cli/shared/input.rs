@@ -15,8 +15,8 @@ use crate::vectors::Embedding;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct GraphInput {
-    /// The graph, in any usual format, compressed or not; - is standard input
-    #[arg(help_heading = "Arguments")]
+    /// An edge list or another graph file, compressed or not; - is standard input
+    #[arg(help_heading = None)]
     pub graph: PathBuf,
     #[command(flatten)]
     pub options: ReadOptions,
@@ -84,7 +84,7 @@ pub(in crate::cli) fn timed_read(file: &GraphInput, console: &mut Console) -> Re
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Init {
-    /// Continue from an earlier result, matched by id
+    /// Start from an earlier result, matching nodes by id
     #[arg(long, value_name = "FILE", help_heading = "Continuing")]
     init: Option<PathBuf>,
 }

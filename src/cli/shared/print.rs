@@ -20,7 +20,7 @@ pub(in crate::cli) fn print(text: &str) -> anyhow::Result<()> {
 /// `--json`: one result, for programs or for people.
 #[derive(clap::Args)]
 pub(in crate::cli) struct Json {
-    /// Print JSON, for programs
+    /// Print JSON instead of a table
     #[arg(long, global = true, help_heading = "General")]
     json: bool,
 }

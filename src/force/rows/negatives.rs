@@ -7,7 +7,7 @@ use crate::graph::{Csr, Store};
 named_enum! {
     /// Which nodes are pushed by the same negatives.
     pub enum Sharing {
-        /// Each node draws its own
+        /// None: each node draws its own
         Node = "node",
         /// A group of up to 64 nodes that are near in the graph
         Group = "group",
@@ -19,9 +19,9 @@ named_enum! {
 named_enum! {
     /// How likely a node is to be drawn as a negative.
     pub enum Sampling {
-        /// All are equally likely
+        /// All nodes are equally likely
         Uniform = "uniform",
-        /// In proportion to its degree
+        /// In proportion to their degrees
         Degree = "degree",
     }
 }
