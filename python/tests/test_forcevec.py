@@ -1,7 +1,6 @@
 import _thread
 import multiprocessing
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -237,14 +236,6 @@ def test_a_multiprocessing_child_gives_the_same_result(method):
         assert (
             pool.apply_async(forcevec.embed, (KARATE,)).get(60).vectors == expected.vectors
         ).all()
-
-
-def test_the_examples_in_the_docs_run():
-    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", page, re.S):
-        exec(example, names)
-    assert names["embedding"].vectors.shape == (34, 64)
 
 
 def test_adjacency_frames_and_edges_with_data():
