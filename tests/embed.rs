@@ -200,6 +200,18 @@ fn gpu_verify_passes_at_every_level_and_in_the_last_steps_of_each_kind_of_graph(
 }
 
 #[test]
+fn gpu_verify_does_not_take_the_rounding_of_a_tiny_graphs_vectors_for_a_fault() {
+    let folder = Folder::new();
+    folder.write(
+        "g.txt",
+        "London Paris\nLondon Brussels\nParis Brussels\nBrussels Cologne\n",
+    );
+    for seed in [4, 5] {
+        folder.ok(&format!("verify g.txt --seed {seed}"));
+    }
+}
+
+#[test]
 fn gpu_runs_gforce_to_a_stable_energy_with_few_readbacks() {
     let folder = Folder::new();
     folder.ok("generate communities --nodes 60 --edges 200 --communities 2 -o g.txt");
