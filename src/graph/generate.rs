@@ -3,6 +3,8 @@
 //! A shape is laid out over *positions*, which are scrambled into nodes where the order of the ids
 //! would otherwise give the structure away.
 
+use rayon::prelude::*;
+
 use super::{Graph, GraphBuilder, MAX_NODES, peel};
 use crate::base::error::require;
 use crate::base::option::{COMMUNITIES, MIXING};
@@ -231,6 +233,7 @@ impl Generator {
     fn builder(&self) -> Result<GraphBuilder> {
         /// Its two ends in the builder, and its two arcs.
         const BYTES_PER_EDGE: u64 = 16;
+        const EDGES_AT_A_TIME: usize = 1 << 20;
         memory::require_room(
             BYTES_PER_EDGE.saturating_mul(self.edges as u64),
             "the graph",
@@ -238,9 +241,18 @@ impl Generator {
         )?;
         let mut builder = GraphBuilder::new();
         builder.declare_numbered(0, self.nodes.into())?;
-        for index in 0..self.edges {
-            let ends = self.edge(index).map(|end| builder.number_key(end.into()));
-            builder.link(ends, None);
+        builder.reserve_edges(self.edges);
+        let mut drawn = Vec::new();
+        for first in (0..self.edges).step_by(EDGES_AT_A_TIME) {
+            let indices = first..self.edges.min(first + EDGES_AT_A_TIME);
+            indices
+                .into_par_iter()
+                .map(|index| self.edge(index))
+                .collect_into_vec(&mut drawn);
+            for edge in &drawn {
+                let ends = edge.map(|end| builder.number_key(end.into()));
+                builder.link(ends, None);
+            }
         }
         Ok(builder)
     }
