@@ -3,11 +3,12 @@
 mod common;
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 
 use common::*;
 use forcevec::{
-    Device, Embedding, Fa2Settings, ForceAtlas2, Graph, GraphBuilder, LayoutOptions, Metric,
-    ReadOptions, read_graph,
+    Device, Embedding, Error, Fa2Settings, ForceAtlas2, Graph, GraphBuilder, LayoutOptions, Metric,
+    Observer, Progress, ReadOptions, read_graph,
 };
 
 /// The exit code for options that are wrong.
@@ -240,6 +241,74 @@ fn components_are_packed_side_by_side() {
     folder.ok("layout more.txt -o all.csv");
     assert!(extent(&folder.embedding("all.csv")) < 2.5 * extent(&folder.embedding("alone.csv")));
     assert!(folder.score("eval classify all.csv labels.txt --train 0.5", "micro_f1") > 0.9);
+}
+
+/// Keeps each share of progress, and asks once to stop, at the first that is above a limit.
+struct Shares {
+    seen: Vec<f64>,
+    stop_above: f64,
+}
+
+impl Observer for Shares {
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        self.seen.push(progress.done);
+        if progress.done <= self.stop_above {
+            return ControlFlow::Continue(());
+        }
+        self.stop_above = f64::INFINITY;
+        ControlFlow::Break(())
+    }
+}
+
+#[test]
+fn progress_covers_all_components_and_only_rises_and_any_of_them_can_be_stopped() {
+    let mut builder = GraphBuilder::new();
+    for (path, edges) in [("a", 1100), ("b", 1050), ("c", 300), ("d", 1)] {
+        for node in 0..edges {
+            builder.add_edge(&format!("{path}{node}"), &format!("{path}{}", node + 1));
+        }
+    }
+    let graph = builder.build(&mut ()).unwrap();
+    let ends_of_longest = Embedding::new(["a0", "a1100"], &[0.0, 0.0, 900.0, 0.0]).unwrap();
+    let mut options = LayoutOptions::default();
+    options.iterations = Some(10);
+    options.compute.device = Device::Cpu;
+    for init in [None, Some(ends_of_longest.into())] {
+        options.init = init;
+        let mut shares = Shares {
+            seen: Vec::new(),
+            stop_above: f64::INFINITY,
+        };
+        forcevec::layout(&graph, &options, &mut shares).unwrap();
+        let (&last, earlier) = shares.seen.split_last().unwrap();
+        assert_eq!(last, 1.0);
+        // The third path has an eighth of the edges, and comes after all of these.
+        assert!(earlier.iter().all(|&share| share < 0.9), "{earlier:?}");
+        let rises_but_for_rounding = |before: &f64, after: &f64| after - before > -1e-9;
+        assert!(earlier.is_sorted_by(rises_but_for_rounding), "{earlier:?}");
+    }
+
+    let mut in_second_path = Shares {
+        seen: Vec::new(),
+        stop_above: 0.5,
+    };
+    let stopped = forcevec::layout(&graph, &options, &mut in_second_path);
+    assert!(matches!(stopped, Err(Error::Cancelled)));
+}
+
+#[test]
+fn every_method_says_once_what_it_continues_from_and_the_energy_reports_its_one_start() {
+    let folder = Folder::new();
+    folder.write("g", "a b\nb c\nc a\n");
+    folder.write("old.csv", "id,x,y\na,0,0\nb,1,0\ngone,5,5\n");
+    for method in ["auto", "fa2", "force2vec", "energy"] {
+        let said = folder.ok(&format!(
+            "layout g --init old.csv --method {method} --iterations 5 -o p.csv --report {method}.json"
+        ));
+        assert_eq!(said.matches("continuing from").count(), 1, "{said}");
+        says(&said, &["2 earlier nodes; 1 new, 1 no longer in the graph"]);
+    }
+    assert_eq!(folder.report("energy.json")["settings"]["restarts"], 1);
 }
 
 #[test]

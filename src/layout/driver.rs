@@ -54,6 +54,8 @@ pub(super) struct Driver<'a> {
     /// Once set, stages end at once, so that the caller still gets a position for every node.
     pub interrupted: bool,
     film: Option<Film<'a>>,
+    /// The range of the job's progress that the work at hand makes up.
+    portion: Range<f64>,
     has_chosen_device: bool,
     has_named_device: bool,
 }
@@ -72,6 +74,7 @@ impl<'a> Driver<'a> {
             forces: None,
             interrupted: false,
             film,
+            portion: 0.0..1.0,
             has_chosen_device: false,
             has_named_device: false,
         })
@@ -108,7 +111,7 @@ impl<'a> Driver<'a> {
         Ok(())
     }
 
-    /// Runs a simulation until it stops. That makes up this range of the job's progress.
+    /// Runs a simulation until it stops. That makes up this range of the progress.
     pub fn run_stage(
         &mut self,
         simulation: &mut Simulation,
@@ -149,7 +152,7 @@ impl<'a> Driver<'a> {
                 until_report = ((SECONDS_PER_REPORT * per_second) as u32).max(1);
             }
             let share = f64::from(done) / f64::from(stop.max_iterations);
-            self.report(progress.start + share * (progress.end - progress.start));
+            self.report(within(&progress, share));
 
             if let Some(tolerance) = stop.tolerance
                 && done.is_multiple_of(WINDOW)
@@ -165,6 +168,15 @@ impl<'a> Driver<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Does work whose progress, from 0 to 1, makes up this range of the work around it.
+    pub fn in_portion<T>(&mut self, range: Range<f64>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.portion.clone();
+        self.portion = within(&outer, range.start)..within(&outer, range.end);
+        let result = work(self);
+        self.portion = outer;
+        result
     }
 
     /// Does work that leaves no trace in the film, the losses, `converged` or `forces`.
@@ -197,8 +209,14 @@ impl<'a> Driver<'a> {
     /// Tells the observer, which may interrupt the job.
     pub fn report(&mut self, progress: f64) {
         let loss = self.losses.last().copied();
-        self.interrupted |= advance(self.observer, progress, loss).is_err();
+        let done = within(&self.portion, progress);
+        self.interrupted |= advance(self.observer, done, loss).is_err();
     }
+}
+
+/// The number that lies a share of the way through a range.
+fn within(range: &Range<f64>, share: f64) -> f64 {
+    range.start + share * (range.end - range.start)
 }
 
 /// Whether nodes jump to and fro, which a window of an even length does not show.

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use super::align::align;
 use super::start::{Start, relative_springs};
 use super::{LayoutOptions, Positions, flattened, to_embedding};
+use crate::base::option::INIT;
 use crate::base::{Observer, Result};
 use crate::embed::{EmbedOptions, Preset, embed_edges};
 use crate::force::Model;
 use crate::force::points::vector::from_coordinates;
 use crate::graph::{Components, Graph, picked};
 use crate::report::Outcome;
-use crate::vectors::Embedding;
+use crate::vectors::{Embedding, Points};
 
 /// The nodes move in this many batches.
 const BATCHES: usize = 16;
@@ -22,38 +23,45 @@ pub(super) fn run(
     dim: usize,
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
-    let springs = as_springs(graph)?;
-    let mut embed_options = as_embedding(graph, options, dim);
-    let Some(init) = &options.init else {
-        return embed_edges(&springs, &embed_options, observer);
+    let movable_start = movable_start(graph, options, dim, observer)?;
+    let init = match (&options.init, &movable_start) {
+        (Some(init), Some(start)) => Some(with_positions_of(start, init, graph)?),
+        (Some(init), None) if options.freeze => Some(padded(init, dim)?),
+        _ => None,
     };
-    if options.freeze {
-        embed_options.init = Some(Arc::new(padded(init, dim)?));
-        return embed_edges(&springs, &embed_options, observer);
-    }
-
-    let start = Start::new(graph, options, dim, 1.0, observer)?;
-    let given_rows = (0..graph.node_count()).filter(|&row| start.is_given[row]);
-    let given_rows: Vec<usize> = given_rows.collect();
-    embed_options.init = None;
-    if given_rows.is_empty() {
-        return embed_edges(&springs, &embed_options, observer);
-    }
-    let ids = given_rows
-        .iter()
-        .map(|&row| graph.ids.get(graph.node_of_row[row] as usize));
-    embed_options.init = Some(Arc::new(Embedding::new(
-        ids,
-        &start.points.select(&given_rows).values,
-    )?));
-    let mut outcome = embed_edges(&springs, &embed_options, observer)?;
-    if let Outcome::Finished(run) = &mut outcome {
+    let embed_options = EmbedOptions {
+        init: init.map(Arc::new),
+        ..as_embedding(graph, options, dim)
+    };
+    let mut outcome = embed_edges(&as_springs(graph)?, &embed_options, observer)?;
+    if let (Outcome::Finished(run), Some(start)) = (&mut outcome, &movable_start) {
         let position = |&node: &u32| from_coordinates(&run.embedding.vector(node as usize));
         let mut positions = graph.node_of_row.iter().map(position).collect();
-        keep_components_in_place(graph, &start, &mut positions);
+        keep_components_in_place(graph, start, &mut positions);
         run.embedding = to_embedding(graph, &flattened(&positions, dim))?;
     }
     Ok(outcome)
+}
+
+/// The start from the caller's positions, unless there are none to use, or they are frozen.
+fn movable_start(
+    graph: &Graph,
+    options: &LayoutOptions,
+    dim: usize,
+    observer: &mut dyn Observer,
+) -> Result<Option<Start>> {
+    if options.init.is_none() || options.freeze {
+        return Ok(None);
+    }
+    // The embedding will say how many of the ids match.
+    let start = Start::new(graph, options, dim, 1.0, &mut ())?;
+    if start.is_given.contains(&true) {
+        return Ok(Some(start));
+    }
+    observer.note(&format!(
+        "the positions of {INIT} are all the same, so the layout starts at random"
+    ));
+    Ok(None)
 }
 
 /// In a picture an edge pulls both its ends, whichever way it points.
@@ -81,6 +89,18 @@ fn padded(init: &Embedding, dim: usize) -> Result<Embedding> {
     let position = |node| from_coordinates(&init.vector(node));
     let positions: Positions = (0..init.node_count()).map(position).collect();
     Embedding::from_values(init.ids.clone(), &flattened(&positions, dim).values)
+}
+
+/// The ids of `init`, with the graph's nodes where the start has them: it has parted coincident ones.
+fn with_positions_of(start: &Start, init: &Embedding, graph: &Graph) -> Result<Embedding> {
+    let mut points = Points::zeroed(init.node_count(), start.points.dim);
+    for (place, id) in init.ids().enumerate() {
+        if let Some(node) = graph.node(id) {
+            let row = graph.row_of_node[node] as usize;
+            points.row_mut(place).copy_from_slice(start.points.row(row));
+        }
+    }
+    Embedding::from_values(init.ids.clone(), &points.values)
 }
 
 /// Nothing holds components together, and each run would push them further apart.

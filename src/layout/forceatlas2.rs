@@ -66,11 +66,12 @@ pub(super) fn run(
         driver.run_stage(&mut simulation, stop, 0.0..done)?;
         *simulation.bodies_mut() = bodies;
     }
-    driver.run_stage(&mut simulation, stop, done..1.0)?;
+    let before_discs = if late_radii.is_some() { 0.9 } else { 1.0 };
+    driver.run_stage(&mut simulation, stop, done..before_discs)?;
     if late_radii.is_some() {
         let converged = driver.converged;
         simulation.bodies_mut().radii = late_radii;
-        driver.run_stage(&mut simulation, DISC_STAGE, 0.9..1.0)?;
+        driver.run_stage(&mut simulation, DISC_STAGE, before_discs..1.0)?;
         driver.converged = converged;
     }
 

@@ -12,14 +12,13 @@ use crate::layout::driver::Driver;
 use crate::layout::start::Start;
 use crate::vectors::{Points, add_scaled, dot, squared_distance};
 
-/// Runs all stages. `progress` maps a share of this attempt to a share of the job.
+/// Runs all stages.
 pub(super) fn minimise(
     graph: &Graph,
     options: &LayoutOptions,
     settings: &Settings,
     dim: usize,
     driver: &mut Driver,
-    progress: impl Fn(f64) -> f64,
 ) -> Result<Attempt> {
     let springs = settings.springs(graph)?;
     let Start {
@@ -47,7 +46,7 @@ pub(super) fn minimise(
                 points.values[index] += adam_move(first, second, force, rate);
             }
         }
-        driver.report(progress(share));
+        driver.report(f64::from(iteration + 1) / f64::from(iterations));
         if driver.interrupted {
             break;
         }
@@ -82,19 +81,22 @@ fn force_on(
     add_scaled(&mut force, -2.0 * settings.centering, own);
     let mut energy = f64::from(settings.centering * dot(own, own));
     let mut edges = springs.weighted_neighbors(row as u32).peekable();
-    for (other_row, other) in (0..)
-        .zip(points.rows())
-        .filter(|&(other_row, _)| other_row != row as u32)
-    {
+    for (other_row, other) in (0..).zip(points.rows()) {
+        if other_row == row as u32 {
+            continue;
+        }
         let s = squared_distance(own, other);
-        let (mut push, mut pair_energy) =
-            match edges.next_if(|&(neighbor, _)| neighbor == other_row) {
-                Some((_, spring)) => (-spring, spring * s / 2.0),
-                None => (
-                    2.0 * settings.repulsion / softened(s).powi(2),
-                    settings.repulsion / softened(s),
-                ),
-            };
+        let edge = edges.next_if(|&(neighbor, _)| neighbor == other_row);
+        // The force for each unit of distance, away from the other row.
+        let mut push;
+        let mut pair_energy;
+        if let Some((_, spring)) = edge {
+            push = -spring;
+            pair_energy = spring * s / 2.0;
+        } else {
+            push = 2.0 * settings.repulsion / softened(s).powi(2);
+            pair_energy = settings.repulsion / softened(s);
+        }
         let distance = softened(s).sqrt();
         let depth = (settings.min_distance - distance).max(0.0);
         push += 2.0 * stiffness * depth / distance;

@@ -103,14 +103,11 @@ pub(super) fn run(
     dim: usize,
     driver: &mut Driver,
 ) -> Result<Placed> {
-    let settings = options.energy.resolved(graph.node_count())?;
-    // From given positions, restarts would all be much alike.
-    let restarts = match options.init {
-        Some(_) => options.energy.restarts.unwrap_or(1),
-        None => settings.restarts,
-    };
-    let all_iterations = iterations(options).saturating_mul(restarts);
-
+    let mut settings = options.energy.resolved(graph.node_count())?;
+    if options.init.is_some() {
+        // From given positions, restarts would all be much alike.
+        settings.restarts = options.energy.restarts.unwrap_or(1);
+    }
     if !POINT_DIMS.contains(&dim) {
         driver.stay_on_cpu(
             &options.compute,
@@ -119,20 +116,21 @@ pub(super) fn run(
     }
 
     let mut best: Option<Attempt> = None;
-    for restart in 0..restarts {
+    let share_before = |restart: u32| f64::from(restart) / f64::from(settings.restarts);
+    for restart in 0..settings.restarts {
         // The high bits change, so that the restarts of neighbouring seeds differ.
         let options = LayoutOptions {
             seed: options.seed.wrapping_add(u64::from(restart) << 32),
             ..options.clone()
         };
-        let progress = |share: f64| (f64::from(restart) + share) / f64::from(restarts);
-        let attempt = if POINT_DIMS.contains(&dim) {
-            let mut simulation = simulation(graph, &options, &settings, dim, driver.observer)?;
-            driver.move_to_device(&mut simulation, all_iterations)?;
-            minimise(simulation, &options, driver, progress)?
-        } else {
-            any_dimension::minimise(graph, &options, &settings, dim, driver, progress)?
-        };
+        let portion = share_before(restart)..share_before(restart + 1);
+        let attempt = driver.in_portion(portion, |driver| {
+            if POINT_DIMS.contains(&dim) {
+                minimise(graph, &options, &settings, dim, driver)
+            } else {
+                any_dimension::minimise(graph, &options, &settings, dim, driver)
+            }
+        })?;
         let beats =
             |best: &Attempt| !driver.interrupted && attempt.losses.last() < best.losses.last();
         if best.as_ref().is_none_or(beats) {
@@ -151,14 +149,18 @@ pub(super) fn run(
     })
 }
 
-/// Runs all stages. `progress` maps a share of this attempt to a share of the job.
+/// Runs all stages, on the engine for points.
 fn minimise(
-    mut simulation: Simulation,
+    graph: &Graph,
     options: &LayoutOptions,
+    settings: &Settings,
+    dim: usize,
     driver: &mut Driver,
-    progress: impl Fn(f64) -> f64,
 ) -> Result<Attempt> {
     let iterations = iterations(options);
+    let mut simulation = simulation(graph, options, settings, dim, driver.observer)?;
+    let of_all_restarts = iterations.saturating_mul(settings.restarts);
+    driver.move_to_device(&mut simulation, of_all_restarts)?;
     let iteration_at = |share: f64| (share * f64::from(iterations)) as u32;
     for stage in STAGES {
         if let Some(barrier) = &mut simulation.forces_mut().barrier {
@@ -169,11 +171,10 @@ fn minimise(
         if end == iterations && options.iterations.is_none() {
             stop.tolerance = Some(TOLERANCE);
         }
-        let progress = progress(stage.from)..progress(stage.to);
-        driver.run_stage(&mut simulation, stop, progress)?;
+        driver.run_stage(&mut simulation, stop, stage.from..stage.to)?;
     }
     Ok(Attempt {
-        points: flattened(&simulation.positions(), simulation.forces().dim),
+        points: flattened(&simulation.positions(), dim),
         pinned: simulation.bodies().pinned.clone(),
         losses: std::mem::take(&mut driver.losses),
         converged: driver.converged,

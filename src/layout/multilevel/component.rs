@@ -6,7 +6,8 @@ use super::forces::{Design, FRESH_RATE, SPACING, iterations};
 use super::levels::{Levels, at_parents};
 use super::mds::pivot_mds;
 use super::outline::Outline;
-use super::{SortedByComponent, scaled};
+use super::scaled;
+use super::sorted::SortedByComponent;
 use crate::base::Result;
 use crate::base::random::Key;
 use crate::force::points::Simulation;
@@ -21,7 +22,7 @@ const JITTER: f32 = 0.1 * SPACING;
 
 #[derive(Clone, Copy)]
 pub(super) enum Role<'a> {
-    /// The first component of this graph. It alone is reported, filmed and given to a GPU.
+    /// The first component of this graph. It alone is filmed and given to a GPU.
     Largest(&'a SortedByComponent),
     Other,
 }
@@ -56,11 +57,22 @@ impl Component<'_> {
 
     /// Positions in which neighbours are about 1 apart.
     pub fn lay_out(self, driver: &mut Driver) -> Result<Positions> {
-        let rows = self.csr.rows();
-        if rows <= 2 && matches!(self.role, Role::Other) {
-            return Ok((0..rows).map(|row| [row as f32, 0.0, 0.0]).collect());
+        match self.trivial_layout() {
+            Some(positions) => Ok(positions),
+            None => self.lay_out_levels(Levels::new(self.csr, self.key)?, driver),
         }
-        let mut levels = Levels::new(self.csr, self.key)?;
+    }
+
+    /// A lone node or a pair needs no forces. The largest component gets them anyway, for the report.
+    pub fn trivial_layout(self) -> Option<Positions> {
+        let rows = self.csr.rows();
+        let is_trivial = rows <= 2 && matches!(self.role, Role::Other);
+        is_trivial.then(|| (0..rows).map(|row| [row as f32, 0.0, 0.0]).collect())
+    }
+
+    /// As [`Self::lay_out`], on levels that have been made already.
+    pub fn lay_out_levels(self, mut levels: Levels, driver: &mut Driver) -> Result<Positions> {
+        let rows = self.csr.rows();
         let design = self.design(&levels);
         let work_of = |rows: usize| rows as f64 * f64::from(self.iterations(rows).max(1));
         let all_work: f64 = levels
@@ -147,9 +159,7 @@ impl Component<'_> {
                 let to_frame = |positions| graph.by_row(&levels.to_component(positions));
                 driver.run_stage_framed(&mut simulation, stop, progress, to_frame)?;
             }
-            Role::Other => {
-                driver.unrecorded(|driver| driver.run_stage(&mut simulation, stop, 1.0..1.0))?
-            }
+            Role::Other => driver.run_stage(&mut simulation, stop, progress)?,
         }
         Ok(simulation.positions())
     }

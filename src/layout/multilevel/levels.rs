@@ -21,6 +21,7 @@ const FEWEST_PIVOTS: usize = 64;
 /// A small graph affords more pivots: as many as make this many springs.
 const PIVOT_SPRINGS: usize = 1 << 21;
 
+#[derive(Clone)]
 pub(super) struct Levels {
     /// The finest first. Its rows are in the order of the cluster tree.
     pub bodies: Vec<Bodies>,
@@ -33,6 +34,12 @@ pub(super) struct Levels {
 impl Levels {
     /// The graph must be connected.
     pub fn new(csr: &Csr, key: Key) -> Result<Self> {
+        let (finest, clusters) = Self::finest(csr, key)?;
+        Ok(finest.with_coarser(clusters))
+    }
+
+    /// The finest level alone, and the clusters from which [`Self::with_coarser`] makes the others.
+    pub fn finest(csr: &Csr, key: Key) -> Result<(Self, Vec<Level>)> {
         let mut clusters = hierarchy::levels(csr, TOP_ROWS, &mut || Ok(()))?;
         // Thinning can leave a coarse row with no arc, and so with no parent to start from.
         if let Some(first) = clusters
@@ -42,15 +49,19 @@ impl Levels {
             clusters.truncate(first);
         }
         let mut tree = Tree::new(csr, clusters, &Storage::Memory)?;
-        let mut levels = Self {
+        let finest = Self {
             bodies: vec![with_pivots(tree.csr, key)],
             parents: Vec::new(),
             old_rows: tree.old_rows.swap_remove(0),
         };
-        for level in tree.levels {
-            levels.add(level);
+        Ok((finest, tree.levels))
+    }
+
+    pub fn with_coarser(mut self, clusters: Vec<Level>) -> Self {
+        for level in clusters {
+            self.add(level);
         }
-        Ok(levels)
+        self
     }
 
     /// Masses and springs are scaled by those of the level below, so that all levels take like forces.

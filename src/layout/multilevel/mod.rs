@@ -10,8 +10,8 @@ mod mds;
 mod outline;
 mod pack;
 mod resume;
+mod sorted;
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -21,19 +21,21 @@ use super::driver::Driver;
 use super::options::in_range;
 use super::start::{Start, relative_springs};
 use super::{LayoutOptions, Placed, Positions, flattened};
+use crate::base::observer::Portion;
 use crate::base::option::BALANCE;
 use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
-use crate::force::points::vector::{Vector, distance, radius};
+use crate::force::points::vector::radius;
 use crate::force::points::{Bodies, Simulation};
-use crate::graph::{Components, Csr, Graph, inverse, picked};
+use crate::graph::Graph;
 use crate::report::to_json;
 use crate::simd::Isa;
 use component::{Component, Role};
 use forces::{DEFAULT_BALANCE, Design, FRESH_RATE};
 use levels::with_pivots;
 use pack::pack;
-use resume::Given;
+use resume::SortedStart;
+use sorted::SortedByComponent;
 
 /// About how long the edges of a fresh layout are, so that Gephi's nodes fit between their ends.
 const UNIT: f32 = 32.0;
@@ -46,14 +48,15 @@ pub(super) fn run(
 ) -> Result<Placed> {
     let balance = balance(options)?;
     let sorted = SortedByComponent::new(relative_springs(graph)?)?;
-    let start = Start::new(graph, options, dim, UNIT, driver.observer)?;
-    let first_positions = sorted.by_place(&start.positions());
-    let is_given = sorted.by_place(&start.is_given);
-    let pinned = sorted.by_place(&start.pinned);
-    let edge_length = mean_edge_length(&sorted.csr, &first_positions, &is_given);
-
+    let mut start = None;
+    if options.init.is_some() {
+        let by_row = Start::new(graph, options, dim, UNIT, driver.observer)?;
+        start = Some(SortedStart::new(&by_row, &sorted));
+    }
+    let given_in = |places: &Range<usize>| start.as_ref()?.of_component(places);
+    let edge_length = start.as_ref().and_then(|start| start.edge_length);
     let unit = edge_length.unwrap_or(UNIT);
-    let is_fresh = |places: &Range<usize>| !is_given[places.clone()].contains(&true);
+
     let place = |places: &Range<usize>, driver: &mut Driver| {
         let component = Component {
             csr: &sorted.csr.slice(places.clone()),
@@ -66,24 +69,14 @@ pub(super) fn run(
             key: Key::new(options.seed, Purpose::Start).at(places.start as u32),
             iterations: options.iterations,
         };
-        if is_fresh(places) {
-            return Ok(scaled(component.lay_out(driver)?, unit));
+        match given_in(places) {
+            Some(given) => component.resume(&given, driver),
+            None => Ok(scaled(component.lay_out(driver)?, unit)),
         }
-        let given = Given {
-            positions: &first_positions[places.clone()],
-            is_given: &is_given[places.clone()],
-            pinned: &pinned[places.clone()],
-            edge_length,
-        };
-        component.resume(&given, driver)
     };
-    let mut positions = place_components(&sorted.components, options, driver, place)?;
-    let fresh_components: Vec<_> = sorted
-        .components
-        .iter()
-        .filter(|places| is_fresh(places))
-        .cloned()
-        .collect();
+    let mut positions = place_components(&sorted, options, driver, place)?;
+    let mut fresh_components = sorted.components.clone();
+    fresh_components.retain(|places| given_in(places).is_none());
     pack(&mut positions, &fresh_components, unit);
 
     // Where every node is pinned, no stage has run.
@@ -101,31 +94,41 @@ pub(super) fn run(
 }
 
 /// The positions of all places. Large components take turns on all threads, and small ones run side by side.
+///
+/// The job's driver runs only the largest, and so its film and its losses are of that one. Each other
+/// component has a driver of its own.
 fn place_components(
-    components: &[Range<usize>],
+    graph: &SortedByComponent,
     options: &LayoutOptions,
     driver: &mut Driver,
     place: impl Fn(&Range<usize>, &mut Driver) -> Result<Positions> + Sync,
 ) -> Result<Positions> {
     const SMALL_ROWS: usize = 1000;
     const PER_THREAD_AND_REPORT: usize = 8;
-    let large_count = components.partition_point(|places| places.len() > SMALL_ROWS);
-    let (large, small) = components.split_at(large_count.max(1));
-    let mut positions = Positions::new();
+    let (largest, others) = graph.components.split_first().expect("a graph has a node");
+    let mut positions =
+        driver.in_portion(graph.portion(largest), |driver| place(largest, driver))?;
+
+    let (large, small) =
+        others.split_at(others.partition_point(|places| places.len() > SMALL_ROWS));
     for places in large {
-        positions.extend(place(places, driver)?);
+        let observer = &mut Portion::new(driver.observer, graph.portion(places));
+        let mut own_driver = Driver::new(&options.compute, observer, None)?;
+        own_driver.interrupted = driver.interrupted;
+        positions.extend(place(places, &mut own_driver)?);
+        driver.interrupted = own_driver.interrupted;
     }
     for batch in small.chunks(PER_THREAD_AND_REPORT * rayon::current_num_threads()) {
         let is_interrupted = driver.interrupted;
         let place_silently = |places| {
             let observer = &mut ();
-            let mut driver = Driver::new(&options.compute, observer, None)?;
-            driver.interrupted = is_interrupted;
-            place(places, &mut driver)
+            let mut own_driver = Driver::new(&options.compute, observer, None)?;
+            own_driver.interrupted = is_interrupted;
+            place(places, &mut own_driver)
         };
         let placed: Result<Vec<Positions>> = batch.par_iter().map(place_silently).collect();
         positions.extend(placed?.concat());
-        driver.report(1.0);
+        driver.report(graph.portion(&(0..positions.len())).end);
     }
     Ok(positions)
 }
@@ -178,68 +181,9 @@ pub(super) fn simulation(
     ))
 }
 
-/// A graph whose rows have moved to new *places*, so that each component's are together, the largest first.
-struct SortedByComponent {
-    csr: Csr,
-    /// The places of each component.
-    components: Vec<Range<usize>>,
-    row_of_place: Vec<u32>,
-    place_of_row: Vec<u32>,
-}
-
-impl SortedByComponent {
-    fn new(mut csr: Csr) -> Result<Self> {
-        let mut members = Components::new(&csr).members();
-        members.sort_by_key(|rows| Reverse(rows.len()));
-        let order = members.concat();
-        if !order.is_sorted() {
-            csr = csr.reordered(&order)?;
-        }
-
-        let mut components = Vec::new();
-        let mut first = 0;
-        for rows in members {
-            components.push(first..first + rows.len());
-            first += rows.len();
-        }
-        Ok(Self {
-            csr,
-            components,
-            place_of_row: inverse(&order),
-            row_of_place: order,
-        })
-    }
-
-    /// Something about each row, in the order of the places.
-    fn by_place<T: Copy + Send + Sync>(&self, values: &[T]) -> Vec<T> {
-        picked(values, &self.row_of_place)
-    }
-
-    /// The positions of the first places, back in the order of the rows. Rows that have none get NaN.
-    fn by_row(&self, positions: &[Vector]) -> Positions {
-        let position = |&place: &u32| positions.get(place as usize).unwrap_or(&[f32::NAN; 3]);
-        self.place_of_row.iter().map(position).copied().collect()
-    }
-}
-
 fn scaled(mut positions: Positions, factor: f32) -> Positions {
     for coordinate in positions.as_flattened_mut() {
         *coordinate *= factor;
     }
     positions
-}
-
-/// That of the edges between given positions, if any has a length.
-fn mean_edge_length(csr: &Csr, positions: &[Vector], is_given: &[bool]) -> Option<f32> {
-    let mut total = 0.0;
-    let mut count = 0.0;
-    for row in (0..csr.rows()).filter(|&row| is_given[row]) {
-        for &other in csr.neighbors(row as u32) {
-            if is_given[other as usize] {
-                total += f64::from(distance(positions[row], positions[other as usize]));
-                count += 1.0;
-            }
-        }
-    }
-    (total > 0.0).then(|| (total / count) as f32)
 }
