@@ -73,6 +73,11 @@ impl Placement {
         Ok(())
     }
 
+    /// Opens the GPUs that the caller asked for, for a job that must know them before it can be timed.
+    pub fn open_requested(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        self.open(self.compute.adapters()?, observer)
+    }
+
     /// Adds those of these adapters that can be opened.
     fn open(&mut self, adapters: Vec<Adapter>, observer: &mut dyn Observer) -> Result<()> {
         let mut errors = Vec::new();
@@ -82,8 +87,10 @@ impl Placement {
                 Err(error) => errors.push(error),
             }
         }
-        let go_on = |error| self.go_on_after(error, observer);
-        errors.into_iter().try_for_each(go_on)
+        for error in errors {
+            self.go_on_after(error, observer)?;
+        }
+        Ok(())
     }
 
     /// Closes the GPUs that have failed, which frees their memory, and opens them anew.

@@ -7,8 +7,9 @@ use crate::base::memory::{Storage, available, require_room, show_bytes};
 use crate::base::names::counted;
 use crate::base::option::{DEVICE, DIM, PARTS, PRECISION};
 use crate::base::{Error, Observer, Result};
-use crate::device::Placement;
+use crate::device::{Device, Placement};
 use crate::force::rows::{Card, GpuBackend, Plan, Step, time_cpu};
+use crate::gpu::Gpu;
 use crate::vectors::Precision;
 
 /// Two parts are on a card at once, each with its stand-ins, so fewer would save nothing.
@@ -34,43 +35,47 @@ pub(super) enum OnGpu {
 
 /// What to do about a card that has no room for a plan.
 #[derive(Clone, Copy)]
-enum IfFull {
+pub(super) enum IfFull {
     Fail,
     GiveItUp,
 }
 
 impl OnGpu {
-    fn nothing(plan: &Plan) -> Self {
-        if plan.is_in_parts() {
-            Self::Parts(Vec::new())
-        } else {
-            Self::Whole(None)
-        }
-    }
-
-    /// A card that fails is given up, unless `if_full` says otherwise.
-    fn allocate(
+    /// Takes the memory for a plan on each of the placement's GPUs.
+    pub fn allocate(
         plan: &Plan,
         if_full: IfFull,
         placement: &mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let mut on_gpu = Self::nothing(plan);
-        for gpu in placement.gpus.clone() {
-            let isa = placement.isa;
-            let allocated = match &mut on_gpu {
-                Self::Whole(backend) => GpuBackend::new(plan, gpu.clone(), isa)
-                    .map(|new| *backend = Some(Box::new(new))),
-                Self::Parts(cards) => Card::new(plan, gpu.clone(), isa).map(|new| cards.push(new)),
-            };
-            match (allocated, if_full) {
-                (Ok(()), _) => {}
-                (Err(lack @ Error::Memory(_)), IfFull::Fail) => return Err(lack),
-                (Err(error), _) => placement.give_up(&gpu, error, observer)?,
-            }
+        let isa = placement.isa;
+        if plan.is_in_parts() {
+            let card = |gpu| Card::new(plan, gpu, isa);
+            let cards = on_each_gpu(card, if_full, placement, observer)?;
+            return Ok(Self::Parts(cards));
         }
-        Ok(on_gpu)
+        let backend = |gpu| GpuBackend::new(plan, gpu, isa);
+        let mut backends = on_each_gpu(backend, if_full, placement, observer)?;
+        Ok(Self::Whole(backends.pop().map(Box::new)))
     }
+}
+
+/// What `allocate` gives on each GPU. One on which it fails is given up, unless `if_full` says otherwise.
+fn on_each_gpu<T>(
+    allocate: impl Fn(Gpu) -> Result<T>,
+    if_full: IfFull,
+    placement: &mut Placement,
+    observer: &mut dyn Observer,
+) -> Result<Vec<T>> {
+    let mut allocations = Vec::new();
+    for gpu in placement.gpus.clone() {
+        match (allocate(gpu.clone()), if_full) {
+            (Ok(allocation), _) => allocations.push(allocation),
+            (Err(lack @ Error::Memory(_)), IfFull::Fail) => return Err(lack),
+            (Err(error), _) => placement.give_up(&gpu, error, observer)?,
+        }
+    }
+    Ok(allocations)
 }
 
 impl Job<'_> {
@@ -81,21 +86,36 @@ impl Job<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Fitted> {
         self.fit_host(observer)?;
-        let isa = placement.isa;
-        let mut plan = self.plan(isa, observer)?;
-        placement.choose(observer, || time_cpu(&plan, isa))?;
-        if placement.gpus.len() > 1 && !plan.is_in_parts() {
-            self.share_between(placement.gpus.len(), observer)?;
-            self.fit_host(observer)?;
-            plan = self.plan(isa, observer)?;
-        }
+        let plan = self.plan_and_choose_device(placement, observer)?;
         let fitted = match OnGpu::allocate(&plan, IfFull::Fail, placement, observer) {
             Ok(on_gpu) => Fitted { plan, on_gpu },
-            Err(lack @ Error::Memory(_)) => self.economise(plan, lack, placement, observer)?,
+            Err(lack @ Error::Memory(_)) => self.shrink_to_fit(plan, lack, placement, observer)?,
             Err(error) => return Err(error),
         };
+        // No other plan will be made, and this one holds the levels that it needs.
+        self.levels.take();
         placement.announce_gpu(observer);
         Ok(fitted)
+    }
+
+    /// The device may depend on how long the plan takes, but a plan for several GPUs depends on their number.
+    fn plan_and_choose_device(
+        &mut self,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Plan> {
+        let isa = placement.isa;
+        if let Device::Gpus(_) = self.options.compute.device {
+            placement.open_requested(observer)?;
+            if placement.gpus.len() > 1 && self.settings.parts == 1 {
+                self.share_between(placement.gpus.len(), observer)?;
+                self.fit_host(observer)?;
+            }
+            return self.plan(isa, observer);
+        }
+        let plan = self.plan(isa, observer)?;
+        placement.choose(observer, || time_cpu(&plan, isa))?;
+        Ok(plan)
     }
 
     fn may_choose_parts(&self) -> bool {
@@ -126,7 +146,7 @@ impl Job<'_> {
 
     /// Tries ever smaller forms of a job that does not fit the GPU. If none does, it runs as it is: on
     /// the cards that have room for it, or on the CPU.
-    fn economise(
+    fn shrink_to_fit(
         &mut self,
         plan: Plan,
         lack: Error,
@@ -161,6 +181,7 @@ impl Job<'_> {
         Ok(Fitted { plan, on_gpu })
     }
 
+    /// The settings to try in turn: `f16`, and then ever more parts, as far as the options leave those open.
     fn smaller_forms(&self, gpu_memory: Option<u64>) -> Vec<Settings> {
         let mut form = self.settings.clone();
         let mut forms = Vec::new();
@@ -171,15 +192,8 @@ impl Job<'_> {
             forms.push(form.clone());
         }
         if self.may_choose_parts() {
-            let rows = self.csr.rows();
-            let table_bytes = (rows * form.format().bytes()) as u64;
-            let by_cap = gpu_memory.map_or(0, |cap| 2 * table_bytes / cap.max(1));
-            let fewest = by_cap.max(FEWEST_PARTS.max(form.parts + 1).into());
-            let most = u64::from(MOST_PARTS).min((rows / FEWEST_ROWS_IN_A_PART) as u64);
-            let counts = std::iter::successors(Some(fewest), |parts| Some(parts + parts / 3));
-            let last = (fewest <= most).then_some(most);
-            for parts in counts.take_while(|&parts| parts < most).chain(last) {
-                form.parts = parts as u32;
+            for parts in part_counts(&form, self.csr.rows(), gpu_memory) {
+                form.parts = parts;
                 forms.push(form.clone());
             }
         }
@@ -191,10 +205,12 @@ impl Job<'_> {
         let Err(lack) = self.require_room() else {
             return Ok(());
         };
-        let has_parts = self.settings.parts > 1 || self.may_choose_parts();
-        let (Some(folder), true) = (&self.options.scratch, has_parts) else {
+        let Some(folder) = &self.options.scratch else {
             return Err(lack);
         };
+        if self.settings.parts == 1 && !self.may_choose_parts() {
+            return Err(lack);
+        }
         if self.may_choose_parts() {
             // A part reads up to twice its rows in stand-ins, and some room is for all else.
             let parts = (4 * self.bytes(self.settings.precision)).div_ceil(available().max(1));
@@ -217,6 +233,24 @@ impl Job<'_> {
         ));
         Ok(())
     }
+}
+
+/// The numbers of parts that are worth a try, each a third larger than the last.
+fn part_counts(settings: &Settings, rows: usize, gpu_memory: Option<u64>) -> Vec<u32> {
+    let table_bytes = (rows * settings.format().bytes()) as u64;
+    let by_cap = gpu_memory.map_or(0, |cap| 2 * table_bytes / cap.max(1));
+    let fewest = by_cap.max(FEWEST_PARTS.max(settings.parts + 1).into());
+    let most = u64::from(MOST_PARTS).min((rows / FEWEST_ROWS_IN_A_PART) as u64);
+    let mut counts = Vec::new();
+    let mut parts = fewest;
+    while parts < most {
+        counts.push(parts as u32);
+        parts += parts / 3;
+    }
+    if fewest <= most {
+        counts.push(most as u32);
+    }
+    counts
 }
 
 fn describe_saving(lack: &Error, wanted: &Settings, chosen: &Settings) -> String {

@@ -32,6 +32,8 @@ pub(super) struct Job<'a> {
     pub is_resumed: bool,
     /// Where the table lies, and the graphs that are made for it.
     pub storage: Storage,
+    /// The coarse levels, which are made for the first plan in one part, and kept for others.
+    pub levels: OnceCell<Vec<hierarchy::Level>>,
     /// Made for the first plan in parts, and kept for others.
     pub tree: OnceCell<hierarchy::Tree>,
 }
@@ -93,6 +95,7 @@ impl<'a> Job<'a> {
             earlier,
             is_resumed: resumed.is_some(),
             storage: Storage::Memory,
+            levels: OnceCell::new(),
             tree: OnceCell::new(),
         })
     }

@@ -5,6 +5,7 @@
 #[cfg(feature = "cli")]
 pub(crate) mod bench;
 mod checkpoint;
+mod choices;
 #[cfg(feature = "mpi")]
 pub(crate) mod cluster;
 mod features;

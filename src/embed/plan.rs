@@ -1,5 +1,6 @@
 //! Turns a job's settings into a plan of stages.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::job::Job;
@@ -27,47 +28,11 @@ const FIRST_WHITENING: Transform = Transform {
 impl Job<'_> {
     pub fn plan(&self, isa: Isa, observer: &mut dyn Observer) -> Result<Plan> {
         let settings = &self.settings;
-        let spread = settings.spread;
-        let mut start = Start::Random { spread };
-        let mut last_step = Transform {
-            map: Map::Whitening(settings.whitening),
-            finish: settings.finish(),
-        };
-        if let Some(earlier) = &self.earlier {
-            let mut to_training = None;
-            if settings.whiten {
-                // The result must come out in the frame of the earlier one.
-                let frames = Frames::of(
-                    &earlier.embedding,
-                    settings.whitening,
-                    settings.format(),
-                    isa,
-                );
-                to_training = Some(frames.to_training);
-                last_step.map = Map::Known(frames.to_result);
-                last_step.finish.unit_length = earlier.embedding.has_unit_length();
-            }
-            start = Start::Earlier {
-                rows: Arc::clone(earlier),
-                to_training,
-                spread,
-            };
-        }
-
-        let whole_levels;
+        let (mut start, last_step) = self.first_and_last_step(isa);
         let graphs = if settings.parts > 1 {
             self.graphs_in_parts(observer)?
         } else {
-            whole_levels = match settings.levels {
-                Some(levels) => self.hierarchy(levels.top_rows, observer)?,
-                None => Vec::new(),
-            };
-            Graphs {
-                csr: &self.csr,
-                levels: &whole_levels,
-                row_of_node: self.row_of_node.clone(),
-                tree: None,
-            }
+            self.whole_graphs(observer)?
         };
 
         let mut stages = Vec::new();
@@ -77,7 +42,7 @@ impl Job<'_> {
                 start = Start::Parents {
                     parents: level.parents.clone(),
                     jitter: levels.jitter,
-                    spread,
+                    spread: settings.spread,
                 };
             }
         }
@@ -100,6 +65,53 @@ impl Job<'_> {
         })
     }
 
+    /// Where the rows start, and the whitening that may end the run. A run that continues from an earlier
+    /// result undoes that one's whitening at the start, and redoes it at the end, so as to keep its frame.
+    fn first_and_last_step(&self, isa: Isa) -> (Start, Transform) {
+        let settings = &self.settings;
+        let spread = settings.spread;
+        let mut last_step = Transform {
+            map: Map::Whitening(settings.whitening),
+            finish: settings.finish(),
+        };
+        let Some(earlier) = &self.earlier else {
+            return (Start::Random { spread }, last_step);
+        };
+        let mut to_training = None;
+        if settings.whiten {
+            let frames = Frames::of(
+                &earlier.embedding,
+                settings.whitening,
+                settings.format(),
+                isa,
+            );
+            to_training = Some(frames.to_training);
+            last_step.map = Map::Known(frames.to_result);
+            last_step.finish.unit_length = earlier.embedding.has_unit_length();
+        }
+        let start = Start::Earlier {
+            rows: Arc::clone(earlier),
+            to_training,
+            spread,
+        };
+        (start, last_step)
+    }
+
+    fn whole_graphs(&self, observer: &mut dyn Observer) -> Result<Graphs<'_>> {
+        let levels: &[Level] = match self.settings.levels {
+            Some(levels) => {
+                cached(&self.levels, || self.hierarchy(levels.top_rows, observer))?.as_slice()
+            }
+            None => &[],
+        };
+        Ok(Graphs {
+            csr: &self.csr,
+            levels,
+            row_of_node: self.row_of_node.clone(),
+            tree: None,
+        })
+    }
+
     fn hierarchy(&self, top_rows: usize, observer: &mut dyn Observer) -> Result<Vec<Level>> {
         let undirected = self.graph.undirected_csr()?;
         hierarchy::levels(&undirected, top_rows, &mut || advance(observer, 0.0, None))
@@ -107,13 +119,9 @@ impl Job<'_> {
 
     /// The order of the rows comes from a hierarchy that goes to the very top. Only its lower levels are trained.
     fn graphs_in_parts(&self, observer: &mut dyn Observer) -> Result<Graphs<'_>> {
-        let tree = match self.tree.get() {
-            Some(tree) => tree,
-            None => {
-                let tree = Tree::new(&self.csr, self.hierarchy(1, observer)?, &self.storage)?;
-                self.tree.get_or_init(|| tree)
-            }
-        };
+        let tree = cached(&self.tree, || {
+            Tree::new(&self.csr, self.hierarchy(1, observer)?, &self.storage)
+        })?;
         let top_rows = self
             .settings
             .levels
@@ -216,6 +224,15 @@ impl Job<'_> {
             is_in_lockstep: settings.smooth_at_once,
         }
     }
+}
+
+/// The value in a cell, which `make` fills if it is empty.
+fn cached<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(value) = cell.get() {
+        return Ok(value);
+    }
+    let value = make()?;
+    Ok(cell.get_or_init(|| value))
 }
 
 /// The graphs that a plan trains.

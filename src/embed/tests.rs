@@ -2,14 +2,16 @@
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::*;
 use crate::base::Error;
 use crate::device::Device;
-use crate::force::rows::GpuBackend;
+use crate::force::rows::{Batch, Decision, GpuBackend, Rows, Stage, Transform};
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::graph::Generator;
 use crate::simd::Isa;
+use crate::vectors::table::{RowFormat, Table};
 
 fn graph() -> Graph {
     Generator::communities(300, 1500, 3, 0.1, 0)
@@ -217,4 +219,57 @@ fn gpu_lost_in_mid_run_is_continued_from_the_last_state_on_the_host() {
     {
         assert!((value - expected).abs() < 0.01);
     }
+}
+
+/// Stands for a GPU that works. It holds no table, and has the loop copy it after every slice.
+struct AlwaysCopied;
+
+impl Backend for AlwaysCopied {
+    fn load(&mut self, _: &Arc<Stage>, _: Rows) -> Result<()> {
+        Ok(())
+    }
+
+    fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
+        Ok(vec![1.0; batches.len()])
+    }
+
+    fn apply(&mut self, _: &Transform) -> Result<()> {
+        Ok(())
+    }
+
+    fn is_below(&mut self, _: f32) -> Result<bool> {
+        Ok(true)
+    }
+
+    fn read(&mut self, _: &mut dyn FnMut(&[u8])) -> Result<()> {
+        Ok(())
+    }
+
+    fn take_table(&mut self) -> Result<Table> {
+        Table::zeroed(1, RowFormat::packed(1))
+    }
+
+    fn agree(&mut self, wish: Decision) -> Decision {
+        Decision { save: true, ..wish }
+    }
+
+    fn can_recover(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_host_with_no_room_for_a_copy_says_so_once_and_keeps_its_gpu() {
+    let graph = graph();
+    let options = options(Device::Cpu);
+    let mut job = Job::new(&graph, &options, None, &mut ()).unwrap();
+    // No machine can map such a table.
+    job.settings.dim = 1 << 50;
+    let plan = job.plan(Isa::best(), &mut ()).unwrap();
+    let mut notes = Vec::new();
+    let checkpoints = Checkpoints::new(&job);
+    let trained = train::run(&plan, &mut AlwaysCopied, None, checkpoints, &mut notes);
+    assert!(matches!(trained, Ok(Trained::Finished { .. })));
+    assert_eq!(notes.len(), 1, "{notes:?}");
+    assert!(notes[0].starts_with("the host has no room"), "{notes:?}");
 }

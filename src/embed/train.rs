@@ -43,6 +43,7 @@ pub(super) fn run(
         position: Position::default(),
         last_copy: resumed,
         copied_at: Instant::now(),
+        has_noted_missing_copy: false,
         is_stopping: false,
     };
     loop {
@@ -62,6 +63,7 @@ struct Trainer<'a> {
     /// The latest state outside the backend. Without one, the run starts from the beginning.
     last_copy: Option<State>,
     copied_at: Instant,
+    has_noted_missing_copy: bool,
     /// Set once the observer has asked to stop. It outlasts a GPU that fails just then.
     is_stopping: bool,
 }
@@ -69,6 +71,10 @@ struct Trainer<'a> {
 impl<'a> Trainer<'a> {
     fn stage(&self) -> &'a Stage {
         &self.plan.stages[self.position.stage]
+    }
+
+    fn is_at_last_stage(&self) -> bool {
+        self.position.stage + 1 == self.plan.stages.len()
     }
 
     fn run_from_last_copy(&mut self) -> Result<Trained> {
@@ -79,10 +85,6 @@ impl<'a> Trainer<'a> {
             if !self.position.is_at_end_of(self.stage(), readback) {
                 slice = self.train_slice(slice)?;
             } else if let Some(next) = self.plan.stages.get(self.position.stage + 1) {
-                if self.stage().then.is_some() {
-                    // Whitening would hide a divergence.
-                    self.require_finite()?;
-                }
                 self.end_stage()?;
                 self.backend.load(next, Rows::Fresh)?;
                 self.position.enter_next_stage();
@@ -92,8 +94,7 @@ impl<'a> Trainer<'a> {
             }
         }
         self.save(Reason::Interrupted)?;
-        let is_last = self.position.stage + 1 == self.plan.stages.len();
-        if is_last && self.stage().then.is_none() {
+        if self.is_at_last_stage() && self.stage().then.is_none() {
             return Ok(Trained::Interrupted(self.backend.take_table().ok()));
         }
         Ok(Trained::Interrupted(None))
@@ -160,14 +161,18 @@ impl<'a> Trainer<'a> {
 
     /// No state is saved between this and the next stage, so a resumed run never does it twice.
     fn end_stage(&mut self) -> Result<()> {
-        match &self.stage().then {
+        let transform = &self.stage().then;
+        // Whitening would hide a divergence, and no result may hold one.
+        if transform.is_some() || self.is_at_last_stage() {
+            self.require_finite()?;
+        }
+        match transform {
             Some(transform) => self.backend.apply(transform),
             None => Ok(()),
         }
     }
 
     fn finish(&mut self) -> Result<Trained> {
-        self.require_finite()?;
         if self.checkpoints.has_file_for(Reason::Due) {
             self.save(Reason::Due)?;
         }
@@ -187,14 +192,12 @@ impl<'a> Trainer<'a> {
         }
         let began = Instant::now();
         self.require_finite()?;
-        if self.backend.can_recover() {
-            self.copy_to_host()?;
-        }
+        let is_copied = self.backend.can_recover() && self.copy_to_host()?;
         let rows = &mut |receive: &mut dyn FnMut(&[u8])| match &self.last_copy {
             Some(State {
                 rows: SavedRows::InMemory(table),
                 ..
-            }) => {
+            }) if is_copied => {
                 receive(&table.bytes);
                 Ok(())
             }
@@ -206,7 +209,8 @@ impl<'a> Trainer<'a> {
         Ok(())
     }
 
-    fn copy_to_host(&mut self) -> Result<()> {
+    /// Returns whether the host had room for the copy. Its lack is no fault of the GPU's, which goes on.
+    fn copy_to_host(&mut self) -> Result<bool> {
         let stage = self.stage();
         match &mut self.last_copy {
             // If this fails, the copy holds whole rows of two ages: still a state to go on from.
@@ -218,7 +222,13 @@ impl<'a> Trainer<'a> {
                 *position = self.position.clone();
             }
             _ => {
-                let mut table = Table::zeroed(stage.saved_rows(), stage.system.format)?;
+                let mut table = match Table::zeroed(stage.saved_rows(), stage.system.format) {
+                    Ok(table) => table,
+                    Err(lack) => {
+                        self.do_without_copy(&lack);
+                        return Ok(false);
+                    }
+                };
                 download(self.backend, &mut table)?;
                 self.last_copy = Some(State {
                     position: self.position.clone(),
@@ -227,7 +237,17 @@ impl<'a> Trainer<'a> {
             }
         }
         self.copied_at = Instant::now();
-        Ok(())
+        Ok(true)
+    }
+
+    fn do_without_copy(&mut self, lack: &Error) {
+        self.copied_at = Instant::now();
+        if !self.has_noted_missing_copy {
+            self.has_noted_missing_copy = true;
+            self.observer.note(&format!(
+                "the host has no room for a copy of the table ({lack}), so a GPU that fails will take more work with it"
+            ));
+        }
     }
 
     fn require_finite(&mut self) -> Result<()> {

@@ -88,43 +88,33 @@ impl<'a> Checkpoints<'a> {
         if !self.has_file_for(reason) {
             return Ok(());
         }
-        let mut outcome_of_reading = None;
+        let mut rows = RowsOnce::new(rows);
         if self.writes_files {
-            let header = self.header(plan, position);
-            let stage = &plan.stages[position.stage];
-            let table_bytes = (stage.saved_rows() * stage.system.format.bytes()) as u64;
-            let (path, written) = match self.destination(&header, plan, position) {
-                Destination::AlreadyHolds(path) => (path, Ok(())),
-                Destination::Write(path) => {
-                    let written = Output::write_durably(&path, |out| {
-                        let mut writer = file::Writer::new(out, &header, table_bytes)?;
-                        let mut written = Ok(());
-                        let read = rows(&mut |piece| {
-                            if written.is_ok() {
-                                written = writer.write_rows(piece);
-                            }
-                        });
-                        match outcome_of_reading.insert(read) {
-                            Ok(()) => written,
-                            Err(_) => Err(io::Error::other("the table could not be read")),
-                        }
-                    });
-                    (path, written)
-                }
-            };
-            match written {
+            match self.write(plan, position, &mut rows) {
                 Err(error) => observer.note(&format!("{error}; any earlier checkpoint is kept")),
-                Ok(()) if reason == Reason::Interrupted => {
-                    observer.note(&format!(
-                        "saved the state; go on with {} {RESUME}",
-                        CHECKPOINT.set_to(path.display())
-                    ));
-                }
-                Ok(()) => {}
+                Ok(path) if reason == Reason::Interrupted => observer.note(&format!(
+                    "saved the state; go on with {} {RESUME}",
+                    CHECKPOINT.set_to(path.display())
+                )),
+                Ok(_) => {}
             }
         }
-        // The ranks of a cluster all wait in `rows`, so it is called even where nothing is written.
-        outcome_of_reading.unwrap_or_else(|| rows(&mut |_| {}))
+        rows.finish()
+    }
+
+    /// Returns the file that now holds this state, or a later one.
+    fn write(&mut self, plan: &Plan, position: &Position, rows: &mut RowsOnce) -> Result<PathBuf> {
+        let header = self.header(plan, position);
+        let path = match self.destination(&header, plan, position) {
+            Destination::AlreadyHolds(path) => return Ok(path),
+            Destination::Write(path) => path,
+        };
+        let stage = &plan.stages[position.stage];
+        let table_bytes = (stage.saved_rows() * stage.system.format.bytes()) as u64;
+        Output::write_durably(&path, |out| {
+            rows.write_to(file::Writer::new(out, &header, table_bytes)?)
+        })?;
+        Ok(path)
     }
 
     fn header(&mut self, plan: &Plan, position: &Position) -> Header {
@@ -172,6 +162,43 @@ impl<'a> Checkpoints<'a> {
         numbered_names(rescue)
             .find_map(usable)
             .expect("some name is free")
+    }
+}
+
+/// Reads a table exactly once, whatever becomes of the file: the ranks of a cluster all wait in that call.
+struct RowsOnce<'a> {
+    read: ReadRows<'a>,
+    /// How the reading went, once it has been done.
+    outcome: Option<Result<()>>,
+}
+
+impl<'a> RowsOnce<'a> {
+    fn new(read: ReadRows<'a>) -> Self {
+        Self {
+            read,
+            outcome: None,
+        }
+    }
+
+    fn write_to(&mut self, mut writer: file::Writer) -> io::Result<()> {
+        let mut written = Ok(());
+        let outcome = (self.read)(&mut |piece| {
+            if written.is_ok() {
+                written = writer.write_rows(piece);
+            }
+        });
+        match self.outcome.insert(outcome) {
+            Ok(()) => written,
+            Err(_) => Err(io::Error::other("the table could not be read")),
+        }
+    }
+
+    /// How the reading went. If nothing was written, it is done now.
+    fn finish(self) -> Result<()> {
+        match self.outcome {
+            Some(outcome) => outcome,
+            None => (self.read)(&mut |_| {}),
+        }
     }
 }
 

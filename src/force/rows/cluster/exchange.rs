@@ -107,10 +107,9 @@ impl<'a> Exchange<'a> {
         for (neighbors, negatives) in round.send_lists.iter().zip(negatives_by_rank) {
             let negatives = share.ownership.by_owner(negatives)[self.world.rank()];
             let rows = neighbors.iter().chain(negatives);
-            self.bytes_sent += self
-                .outgoing
-                .push(rows.map(|&row| table.row(row as usize - first_own_row)))
-                as u64;
+            let stored_rows = rows.map(|&row| table.row(row as usize - first_own_row));
+            let parcel_bytes = self.outgoing.push(stored_rows);
+            self.bytes_sent += parcel_bytes as u64;
         }
     }
 

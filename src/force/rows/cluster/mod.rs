@@ -117,6 +117,31 @@ impl<'a> ClusterBackend<'a> {
         Ok((fetched, parents.iter().map(place).collect()))
     }
 
+    /// This rank's share of a stage whose rows start near their parents in the stage before.
+    fn start_at_parents(&mut self, previous: &RankState, stage: &Stage) -> Result<(Share, Table)> {
+        let Start::Parents {
+            ref parents,
+            jitter,
+            spread,
+        } = stage.start
+        else {
+            unreachable!("the stage starts at its parents");
+        };
+        let share = Share::new(self.world, stage);
+        let mut table = self.world.agree(allocate(stage, &share))?;
+        let own = share.ownership.own();
+        let (above, parents) = self.fetch_parents(previous, &parents[own.clone()])?;
+        let children = Children {
+            first_row: own.start,
+            parents: &parents,
+            jitter,
+            spread,
+            seed: stage.system.seed,
+        };
+        children.fill(&mut table, &above, self.isa);
+        Ok((share, table))
+    }
+
     /// The rows of the stage before. With other batches they have other owners, and move to those.
     fn keep_rows(&mut self, previous: RankState, stage: &Stage) -> Result<(Share, Table)> {
         let has_same_batches =
@@ -195,28 +220,8 @@ impl Backend for ClusterBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         let (share, table) = match (rows, &stage.start, self.loaded.take()) {
             (Rows::Fresh, Start::Unchanged, Some(previous)) => self.keep_rows(previous, stage)?,
-            (
-                Rows::Fresh,
-                Start::Parents {
-                    parents,
-                    jitter,
-                    spread,
-                },
-                Some(previous),
-            ) => {
-                let share = Share::new(self.world, stage);
-                let mut table = self.world.agree(allocate(stage, &share))?;
-                let own = share.ownership.own();
-                let (above, parents) = self.fetch_parents(&previous, &parents[own.clone()])?;
-                let children = Children {
-                    first_row: own.start,
-                    parents: &parents,
-                    jitter: *jitter,
-                    spread: *spread,
-                    seed: stage.system.seed,
-                };
-                children.fill(&mut table, &above, self.isa);
-                (share, table)
+            (Rows::Fresh, Start::Parents { .. }, Some(previous)) => {
+                self.start_at_parents(&previous, stage)?
             }
             _ => {
                 let share = Share::new(self.world, stage);

@@ -127,7 +127,7 @@ impl Workers for Cards<'_> {
         waiting.into_iter().try_for_each(|task| task.run(&mut cpu))
     }
 
-    fn appetite(&self) -> usize {
+    fn least_tasks(&self) -> usize {
         (self.cards.len() * SLOTS_PER_CARD * TASKS_PER_SLOT).max(1)
     }
 

@@ -23,7 +23,7 @@ use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::vectors::table::Table;
 
-/// A backend whose table stays on the host, and which lends it out for its parts to be trained.
+/// A backend whose table stays on the host, while workers train its parts.
 /// The provided methods are those of a process that has all rows.
 pub(crate) trait Home: Backend {
     /// The rows that this process holds, which are whole parts, and a table that begins with them.
@@ -191,14 +191,8 @@ impl Backend for PartsBackend<'_> {
 
     fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
         self.home.read(receive)?;
-        receive(
-            &self
-                .loaded
-                .as_ref()
-                .expect(LOAD_COMES_FIRST)
-                .stand_ins
-                .bytes,
-        );
+        let loaded = self.loaded.as_ref().expect(LOAD_COMES_FIRST);
+        receive(&loaded.stand_ins.bytes);
         Ok(())
     }
 
@@ -211,7 +205,7 @@ impl Backend for PartsBackend<'_> {
         if self.home.wants_whole_rounds() {
             return usize::MAX;
         }
-        self.workers.appetite()
+        self.workers.least_tasks()
     }
 
     fn agree(&mut self, wish: Decision) -> Decision {

@@ -22,6 +22,8 @@ pub(crate) struct Part {
     pub stage: Arc<Stage>,
     /// The stand-ins that its table holds below its own rows.
     pub stand_ins: Vec<u32>,
+    /// For each of its own rows in the whole table, the place in its table.
+    pub places: Vec<u32>,
 }
 
 impl Parts {
@@ -57,18 +59,16 @@ impl Parts {
             .map(|&row| mass(&self.cut, system, row as usize))
             .collect();
 
-        let mut targets = self.targets(&system.csr, index);
+        let places = self.cut.places_in(index);
+        let mut targets = self.targets(&system.csr, index, &places);
         let mut is_read = vec![false; own.len() + self.cut.stand_in_count()];
         for &target in &targets {
             is_read[target as usize] = true;
         }
         let mut stand_ins = Vec::new();
         let mut place_of_stand_in = vec![0; self.cut.stand_in_count()];
-        for (stand_in, mass) in self
-            .foreign_negatives(own.clone(), system)
-            .into_iter()
-            .enumerate()
-        {
+        let masses_of_stand_ins = self.foreign_negatives(own.clone(), system);
+        for (stand_in, mass) in masses_of_stand_ins.into_iter().enumerate() {
             if mass > 0 || is_read[own.len() + stand_in] {
                 place_of_stand_in[stand_in] = masses.len() as u32;
                 stand_ins.push(stand_in as u32);
@@ -100,15 +100,15 @@ impl Parts {
         Part {
             stage: Arc::new(stage),
             stand_ins,
+            places,
         }
     }
 
     /// The targets of a part's arcs. One of its own rows becomes its place in the part, and any other
     /// the number of its stand-in, counted on from the last place.
-    fn targets(&self, csr: &Csr, part: usize) -> Vec<u32> {
+    fn targets(&self, csr: &Csr, part: usize, places: &[u32]) -> Vec<u32> {
         let own = self.cut.rows_of(part);
         let rows = &self.cut.training_order[own.clone()];
-        let places = self.cut.places_in(part);
         gathered(&csr.targets, csr, rows, |target| {
             match places.get((target as usize).wrapping_sub(own.start)) {
                 Some(&place) => place,

@@ -40,9 +40,8 @@ impl Task<'_> {
         let measured: f64 = backend.train(&batches)?.iter().sum();
         let trained = backend.take_table()?;
 
-        let places = parts.cut.places_in(index);
         let rows = self.rows.par_chunks_mut(trained.format.bytes());
-        rows.zip(places)
+        rows.zip(part.places)
             .for_each(|(row, place)| row.copy_from_slice(trained.row(place as usize)));
         let batches = part.stage.system.batches;
         let per_row = measured / batches.rows_with_loss() as f64 / epochs.len() as f64;
@@ -82,7 +81,7 @@ pub(crate) trait Workers {
     fn run(&mut self, tasks: &mut [Task]) -> Result<()>;
 
     /// How many tasks keep all of them busy.
-    fn appetite(&self) -> usize {
+    fn least_tasks(&self) -> usize {
         1
     }
 
