@@ -112,6 +112,40 @@ fn a_layout_survives_a_loss_at_any_call() {
 }
 
 #[test]
+fn a_search_for_the_nearest_survives_a_loss_at_any_call_and_a_shortage_of_memory() {
+    let Some(folder) = folder_with_mock() else {
+        return;
+    };
+    // On a line whose gaps grow, the nearest of each point is the one before it.
+    let line: String = (0..200).map(|at| format!("{at},{},1\n", at * at)).collect();
+    folder.write("v.csv", line);
+    let search = |settings: &str| {
+        folder.write("all.csv", "");
+        let job = "similar v.csv --all -k 1 --metric distance --device gpu -o all.csv";
+        let said = expect(on_mock(&folder, settings, job).output().unwrap(), 0);
+        let table = folder.text("all.csv");
+        assert_eq!(table.lines().count(), 201, "{settings}");
+        for (row, at) in table.lines().skip(2).zip(1..) {
+            assert!(
+                row.starts_with(&format!("{at},{},", at - 1)),
+                "{settings}: {row}"
+            );
+        }
+        said
+    };
+    let unbroken = search("REPORT=1");
+    assert!(!unbroken.contains("falling back"), "{unbroken}");
+    let submits = number_before(" submits", &unbroken) as usize;
+    for call in 1..=submits {
+        says(
+            &search(&format!("LOSE_AT_SUBMIT={call}")),
+            &["falling back"],
+        );
+    }
+    says(&search("MEMORY_MB=1"), &["falling back", "memory"]);
+}
+
+#[test]
 fn the_viewer_survives_a_loss_at_any_call() {
     let Some(folder) = folder_with_mock() else {
         return;

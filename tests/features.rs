@@ -141,3 +141,14 @@ fn the_words_of_cora_raise_its_score() {
     );
     assert!(f1 > 0.835, "{f1}");
 }
+
+/// pandas wrote it, with the index `paper` (10, 20, 30) after the columns `citations` (20, 7, 7) and `score`.
+#[test]
+fn a_named_index_holds_the_ids_even_where_a_feature_looks_like_them() {
+    let folder = Folder::new();
+    folder.write("g.txt", "10 20\n20 30\n");
+    folder.write("f.parquet", fixture("vectors/features-by-index.parquet"));
+    folder.ok("embed g.txt --features f.parquet --dim 2 -o v.csv");
+    let vectors = folder.embedding("v.csv");
+    assert_eq!(vectors.ids().collect::<Vec<_>>(), ["10", "20", "30"]);
+}

@@ -5,6 +5,7 @@ pub(crate) mod memory;
 pub(crate) mod names;
 pub(crate) mod observer;
 pub(crate) mod option;
+pub(crate) mod panics;
 pub(crate) mod random;
 
 pub use error::{Error, Result};

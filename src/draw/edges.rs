@@ -54,7 +54,8 @@ pub(super) fn edges_between(
         } else {
             fading.elsewhere
         };
-        let (source, target) = (&discs[source], &discs[target]);
+        let source = &discs[source];
+        let target = &discs[target];
         let length = distance(source.centre, target.centre);
         let mut edge = Edge {
             from: source.centre,
@@ -69,7 +70,7 @@ pub(super) fn edges_between(
             let room = (length - source.radius - target.radius) / 2.0;
             let head_length = wanted.min(room).min(longest_arrowhead);
             if head_length >= SHORTEST_ARROWHEAD {
-                arrowheads.push(point(&mut edge, target, head_length));
+                arrowheads.push(arrowhead(&mut edge, target, head_length));
             }
         }
         edges.push(edge);
@@ -78,13 +79,17 @@ pub(super) fn edges_between(
 }
 
 /// Makes an arrowhead whose tip touches the target, and ends the edge at its base.
-fn point(edge: &mut Edge, target: &Disc, length: f32) -> Arrowhead {
+fn arrowhead(edge: &mut Edge, target: &Disc, length: f32) -> Arrowhead {
     let [from_x, from_y] = edge.from;
     let [to_x, to_y] = target.centre;
     let span = distance(edge.from, target.centre);
-    let (x, y) = ((to_x - from_x) / span, (to_y - from_y) / span);
+    let cos = (to_x - from_x) / span;
+    let sin = (to_y - from_y) / span;
     let corner = |back: f32, aside: f32| -> Xy {
-        [to_x - back * x + aside * y, to_y - back * y - aside * x]
+        [
+            to_x - back * cos + aside * sin,
+            to_y - back * sin - aside * cos,
+        ]
     };
     let base = target.radius + length;
     let spread = ARROWHEAD_SPREAD * length;

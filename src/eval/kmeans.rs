@@ -19,7 +19,7 @@ pub(super) fn k_means(points: &Points, k: usize, random: &mut impl Rng) -> Vec<u
         if changes <= points.len() / POINTS_PER_CHANGE {
             break;
         }
-        move_centres(points, &cluster_of_point, &mut centres);
+        centres.move_to_means(points.rows().zip(cluster_of_point.iter().copied()));
     }
     cluster_of_point
 }
@@ -45,18 +45,6 @@ fn nearest_centre(point: &[f32], centres: &Points) -> usize {
         .min_by(|(_, a), (_, b)| a.total_cmp(b))
         .expect("there is a centre");
     nearest
-}
-
-/// Moves each centre to the running mean of its points. That of an empty cluster stays.
-fn move_centres(points: &Points, cluster_of_point: &[usize], centres: &mut Points) {
-    let mut sizes = vec![0.0f32; centres.len()];
-    for (point, &cluster) in points.rows().zip(cluster_of_point) {
-        sizes[cluster] += 1.0;
-        let share = 1.0 / sizes[cluster];
-        for (mean, value) in centres.row_mut(cluster).iter_mut().zip(point) {
-            *mean += share * (value - *mean);
-        }
-    }
 }
 
 /// The `k` points that the centres start at. Each is the best of a few that are drawn by their squared

@@ -4,7 +4,7 @@ use std::fmt;
 
 use wgpu::{AdapterInfo, DeviceType};
 
-use super::guard::catching;
+use crate::base::panics::catching;
 
 /// A GPU, or a driver that imitates one on the CPU.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::guard::catching;
 use super::limits::BLOCK_BYTES;
 use super::pipeline::Shaders;
 use super::{Adapter, Capabilities};
+use crate::base::panics::catching;
 use crate::base::{Error, Result};
 
 /// Clones share the device and its compiled shaders.

@@ -8,7 +8,6 @@ mod channel;
 mod device;
 #[cfg(test)]
 pub(crate) mod faults;
-mod guard;
 mod limits;
 mod pipeline;
 mod session;

@@ -58,7 +58,7 @@ impl Compression {
 
     /// Decompresses for as long as the data grows like a bomb. That finds one past the limit much
     /// sooner than parsing it would.
-    pub fn scout(self, compressed: Stream) -> io::Result<()> {
+    pub fn check_for_bomb(self, compressed: Stream) -> io::Result<()> {
         const STEP_BYTES: u64 = 256 << 10;
         /// The most that a decoder takes in ahead of what it gives out.
         const READ_AHEAD: u64 = 160 << 10;

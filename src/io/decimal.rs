@@ -2,12 +2,8 @@
 //!
 //! Numbers of the form `d.ddddd` have a fast path; all others get their shortest digits.
 
-use crate::vectors::table::five_decimals;
+use crate::vectors::table::{five_decimal_digits, five_decimals};
 
-/// Five decimals.
-const SCALE: f32 = 1e5;
-/// Adding and subtracting this rounds a smaller float to a whole number, on any processor.
-const ROUNDER: f32 = (3 << 22) as f32;
 /// The length of `d.ddddd` and a separator.
 const UNSIGNED_BYTES: usize = 8;
 
@@ -50,7 +46,7 @@ fn write_five_decimals(out: &mut Vec<u8>, values: &[f32], separator: u8) {
     // The buffer is all minus signs, so a negative number only has to step over one.
     out.resize(end + (1 + UNSIGNED_BYTES) * values.len(), b'-');
     for &value in values {
-        let six_digits = (value.abs() * SCALE + ROUNDER).to_bits() - ROUNDER.to_bits();
+        let six_digits = five_decimal_digits(value);
         let first_three = u64::from(DIGITS[six_digits as usize / 1000]);
         let last_three = u64::from(DIGITS[six_digits as usize % 1000]);
         // From the low byte up: one digit, the point, two digits, three digits, the separator.

@@ -35,7 +35,7 @@ impl Input {
         if path.is_file() {
             match input.compression {
                 Some(compression) => compression
-                    .scout(Box::new(open()?))
+                    .check_for_bomb(Box::new(open()?))
                     .map_err(|cause| stream_error(path, cause))?,
                 None => input.is_plain_file = true,
             }

@@ -14,7 +14,6 @@ pub(crate) mod nodes;
 mod npy;
 mod npz;
 mod output;
-mod panics;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod save;
@@ -34,6 +33,15 @@ pub use vectors::read_embedding;
 pub(crate) fn extension(path: &Path) -> String {
     let name = lowercase_name(path);
     after_last_dot(name.trim_end_matches(".gz")).into()
+}
+
+/// The one item, or `None` if there are several or none.
+fn only<T>(items: impl IntoIterator<Item = T>) -> Option<T> {
+    let mut items = items.into_iter();
+    match (items.next(), items.next()) {
+        (Some(item), None) => Some(item),
+        _ => None,
+    }
 }
 
 fn lowercase_name(path: &Path) -> String {

@@ -40,10 +40,7 @@ impl Archive {
         {
             return Self::over(Box::new(BufReader::new(file)), metadata.len());
         }
-        Self::new(input.into_bytes()?)
-    }
-
-    pub fn new(bytes: Vec<u8>) -> Result<Self> {
+        let bytes = input.into_bytes()?;
         let compressed_bytes = bytes.len() as u64;
         Self::over(Box::new(Cursor::new(bytes)), compressed_bytes)
     }

@@ -1,11 +1,12 @@
 //! Rows of numbers: the table that is trained, and the embedding that callers get.
 
 pub(crate) mod embedding;
-pub(crate) mod features;
+mod features;
 mod pack;
 mod points;
 mod principal;
 mod similar;
+pub(crate) mod sparse;
 pub(crate) mod start;
 pub(crate) mod table;
 

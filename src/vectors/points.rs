@@ -92,6 +92,19 @@ impl Points {
         }
     }
 
+    /// A step of k-means: moves each row to the mean of its members, which are pairs of a point and a row.
+    /// A row with none stays where it is.
+    pub fn move_to_means<'a>(&mut self, members: impl IntoIterator<Item = (&'a [f32], usize)>) {
+        let mut counts = vec![0.0f32; self.len()];
+        for (point, row) in members {
+            counts[row] += 1.0;
+            let share = 1.0 / counts[row];
+            for (mean, value) in self.row_mut(row).iter_mut().zip(point) {
+                *mean += share * (value - *mean);
+            }
+        }
+    }
+
     /// A copy of some rows, in the order given.
     pub fn select(&self, rows: &[usize]) -> Self {
         let mut values = Vec::with_capacity(rows.len() * self.dim);

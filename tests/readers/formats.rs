@@ -183,6 +183,7 @@ fn the_index_of_a_frame_is_no_dimension() {
     let cases = [
         ("index-of-names", ["ash", "elm", "oak"]),
         ("index-beside-ids", ["ash", "elm", "oak"]),
+        ("index-and-lists", ["ash", "elm", "oak"]),
         ("range-index", ["0", "1", "2"]),
     ];
     for (name, ids) in cases {
@@ -192,12 +193,40 @@ fn the_index_of_a_frame_is_no_dimension() {
     }
 }
 
+/// pyarrow wrote these, with 600 rows in groups of 400. Row r has the id `n{r}` and the numbers r, r + 0.5, −r.
+#[test]
+fn vectors_in_parquet_may_be_doubles_integers_or_lists_but_have_no_gap() {
+    let read = |name: &str| read_embedding(fixture_path(&format!("vectors/{name}.parquet")));
+    for name in ["doubles", "lists", "with-integers"] {
+        let vectors = read(name).unwrap();
+        assert_eq!(vectors.node_count(), 600, "{name}");
+        for (row, id) in vectors.ids().enumerate() {
+            assert_eq!(id, format!("n{row}"), "{name}");
+            let r = row as f32;
+            assert_eq!(*vectors.vector(row), [r, r + 0.5, -r], "{name}");
+        }
+    }
+    for (name, complaint) in [
+        (
+            "gap-in-column",
+            "row 500: a number of the vector is missing",
+        ),
+        ("gap-in-list", "row 500: a number of the vector is missing"),
+        (
+            "short-list",
+            "row 500: the row has 2 numbers where a vector has 3",
+        ),
+    ] {
+        says(&read(name).unwrap_err().to_string(), &[complaint]);
+    }
+}
+
 #[test]
 fn vectors_that_fill_several_blocks_come_back_unchanged() {
     let folder = Folder::new();
     let values: Vec<f32> = (0..2000 * 300).map(|at| at as f32).collect();
     let written = forcevec::Embedding::new((0..2000).map(|id| id.to_string()), &values).unwrap();
-    for name in ["v.bin", "v.npy", "v.npz"] {
+    for name in ["v.bin", "v.npy", "v.npz", "v.parquet"] {
         written.save(folder.path(name)).unwrap();
         assert!(folder.embedding(name).to_vec() == values, "{name}");
     }

@@ -9,7 +9,7 @@ use crate::base::random::Key;
 use crate::base::{Observer, Result};
 use crate::simd::matrix::Matrix;
 use crate::simd::{Isa, LANES};
-use crate::vectors::features::SparseMatrix;
+use crate::vectors::sparse::SparseMatrix;
 use crate::vectors::{Points, add_scaled};
 
 const SPARSE_STEPS: usize = 4;

@@ -1,6 +1,6 @@
 //! Brings the columns of features to one scale.
 
-use crate::vectors::features::SparseMatrix;
+use crate::vectors::sparse::SparseMatrix;
 
 /// Numbers that are never negative count as words in texts if less than this share of them is set.
 const MOST_DENSITY_OF_WORDS: f64 = 0.25;

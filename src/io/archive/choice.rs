@@ -5,6 +5,7 @@ use crate::base::error::bad_input;
 use crate::base::names::{listed, quoted};
 use crate::base::option::MEMBER;
 use crate::base::{Error, Result};
+use crate::io::only;
 
 /// Words in the names of files that only describe the data.
 const PAPERWORK: &[&str] = &["readme", "license", "licence", "html", "md", "pdf", "bib"];
@@ -50,10 +51,12 @@ impl<'a> Wanted<'a> {
     /// The place of the name that the user chose, or else of the only one that is usual.
     pub(super) fn find(&self, names: &[&str]) -> Result<Option<usize>> {
         let Some(chosen) = self.chosen else {
-            return Ok(only(names, |name| has_word(name, self.usual_words)));
+            return Ok(place_of_only(names, |name| {
+                has_word(name, self.usual_words)
+            }));
         };
-        let found = only(names, |name| name == chosen)
-            .or_else(|| only(names, |name| file_name(name).eq_ignore_ascii_case(chosen)));
+        let found = place_of_only(names, |name| name == chosen)
+            .or_else(|| place_of_only(names, |name| file_name(name).eq_ignore_ascii_case(chosen)));
         if found.is_none() {
             bad_input!("it holds {}, and not {}", listed(names), quoted(chosen));
         }
@@ -62,9 +65,8 @@ impl<'a> Wanted<'a> {
 }
 
 /// The place of the one name that passes a test. `None` if several do.
-fn only(names: &[&str], passes: impl Fn(&str) -> bool) -> Option<usize> {
-    let mut places = (0..names.len()).filter(|&place| passes(names[place]));
-    places.next().filter(|_| places.next().is_none())
+fn place_of_only(names: &[&str], passes: impl Fn(&str) -> bool) -> Option<usize> {
+    only((0..names.len()).filter(|&place| passes(names[place])))
 }
 
 fn file_name(path: &str) -> &str {

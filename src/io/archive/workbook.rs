@@ -10,10 +10,10 @@ use super::zipped::{SharedBytes, Zip};
 use crate::base::error::bad_input;
 use crate::base::memory::{self, Watch};
 use crate::base::names::{listed, quoted};
+use crate::base::panics::catching;
 use crate::base::{Error, Observer, Result};
 use crate::io::compression::check_growth;
 use crate::io::input::Input;
-use crate::io::panics::contained;
 use crate::io::sheet::write_cell;
 
 /// Excel's own limits.
@@ -158,18 +158,18 @@ fn text_of(value: &DataRef) -> String {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             text.trim().into()
         }
-        DataRef::DateTime(time) => match contained(|| time.to_ymd_hms_milli()) {
-            Some((year, month, day, 0, 0, 0, _)) => format!("{year}-{month:02}-{day:02}"),
-            Some((year, month, day, hour, minute, second, _)) => {
+        DataRef::DateTime(time) => match catching(|| time.to_ymd_hms_milli()) {
+            Ok((year, month, day, 0, 0, 0, _)) => format!("{year}-{month:02}-{day:02}"),
+            Ok((year, month, day, hour, minute, second, _)) => {
                 format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
             }
-            None => time.as_f64().to_string(),
+            Err(_) => time.as_f64().to_string(),
         },
     }
 }
 
 fn guarded<T>(call: impl FnOnce() -> Result<T, calamine::XlsxError>) -> Result<T> {
-    let outcome = contained(call).ok_or_else(|| damaged("a part is not valid"))?;
+    let outcome = catching(call).map_err(|_| damaged("a part is not valid"))?;
     outcome.map_err(damaged)
 }
 

@@ -52,22 +52,31 @@ pub(super) fn read(
     if shape == Shape::Matrix {
         return read_matrix(array, [rows, columns], first_id, reading);
     }
-    let (edges, items, [edge_stride, item_stride]) = match shape {
-        Shape::EdgeInEachRow => (rows, columns, [columns, 1]),
-        _ => (columns, rows, [1, columns]),
+    let is_by_rows = shape == Shape::EdgeInEachRow;
+    let edges = if is_by_rows { rows } else { columns };
+    let cell = |edge: usize, item: usize| {
+        let [row, column] = if is_by_rows {
+            [edge, item]
+        } else {
+            [item, edge]
+        };
+        array.text(row * columns + column)
     };
     if weights.is_some_and(|weights| weights.len() != edges) {
         bad_input!("there are {edges} edges, and another number of weights; save one for each");
     }
     let header = weights.map(|_| ["source", "target", "weight"].map(String::from).into());
-    let items = if weights.is_some() { 2 } else { items };
+    let items = if weights.is_some() {
+        2
+    } else {
+        array.len() / edges
+    };
     let mut table = RowReader::new(header);
     for edge in 0..edges {
-        let item = |item: usize| array.text(edge * edge_stride + item * item_stride);
-        let cells: Vec<_> = (0..items)
-            .map(item)
-            .chain(weights.map(|weights| weights.text(edge)))
-            .collect();
+        let mut cells: Vec<_> = (0..items).map(|item| cell(edge, item)).collect();
+        if let Some(weights) = weights {
+            cells.push(weights.text(edge));
+        }
         let cells: Vec<_> = cells.iter().map(String::as_str).collect();
         table
             .push(&cells, reading)

@@ -189,14 +189,13 @@ fn is_incidence(rows: &[Row], first_column: usize) -> bool {
         rows.iter()
             .any(|row| row.cells[column] != rows[0].cells[column])
     };
-    rows.len() >= FEWEST
-        && width >= first_column + FEWEST
-        && rows.iter().all(fits)
-        && 2 * (first_column..width)
-            .filter(|&column| varies(column))
-            .count()
-            > width - first_column
-        && (width > FEWEST || varies(2))
+    if rows.len() < FEWEST || width < first_column + FEWEST || !rows.iter().all(fits) {
+        return false;
+    }
+    let columns = first_column..width;
+    let varying = columns.clone().filter(|&column| varies(column)).count();
+    // A third and last column that never varies is a weight.
+    2 * varying > columns.len() && (width > FEWEST || varies(2))
 }
 
 fn is_symmetric(square: &[Row]) -> bool {

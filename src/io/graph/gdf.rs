@@ -41,33 +41,38 @@ fn after_keyword<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
     start.eq_ignore_ascii_case(keyword).then_some(rest)
 }
 
-/// Each is `name [TYPE] [default VALUE]`. A name may hold spaces.
 fn columns(definition: &str) -> Result<Vec<Column>> {
-    const TYPES: [&str; 9] = [
-        "varchar", "double", "float", "int", "integer", "tinyint", "bigint", "boolean", "bool",
-    ];
-    let column = |cell: &String| {
-        let default_at = cell.to_ascii_lowercase().find(" default ");
-        let (declaration, default) = match default_at {
-            Some(at) => (cell[..at].trim(), cell[at + " default ".len()..].trim()),
-            None => (&cell[..], ""),
+    let cells = cells(definition)?;
+    Ok(cells.iter().map(|cell| Column::parse(cell)).collect())
+}
+
+impl Column {
+    /// From `name [TYPE] [default VALUE]`. A name may hold spaces.
+    fn parse(cell: &str) -> Self {
+        const DEFAULT: &str = " default ";
+        let (declaration, default) = match cell.to_ascii_lowercase().find(DEFAULT) {
+            Some(at) => (cell[..at].trim(), cell[at + DEFAULT.len()..].trim()),
+            None => (cell, ""),
         };
         let name = match declaration.rsplit_once(' ') {
-            Some((name, kind))
-                if TYPES
-                    .iter()
-                    .any(|known| after_keyword(kind, known).is_some()) =>
-            {
-                name
-            }
+            Some((name, last_word)) if is_type(last_word) => name,
             _ => declaration,
         };
-        Column {
+        Self {
             name: name.trim().trim_matches(['\'', '"']).into(),
             default: default.trim_matches(['\'', '"']).into(),
         }
-    };
-    Ok(cells(definition)?.iter().map(column).collect())
+    }
+}
+
+/// A size may follow, as in `VARCHAR(32)`.
+fn is_type(word: &str) -> bool {
+    const TYPES: [&str; 9] = [
+        "varchar", "double", "float", "int", "integer", "tinyint", "bigint", "boolean", "bool",
+    ];
+    TYPES
+        .iter()
+        .any(|known| after_keyword(word, known).is_some())
 }
 
 fn read_node(line: &str, columns: &[Column], reading: &mut Reading) -> Result<()> {

@@ -11,57 +11,77 @@ use crate::io::sheet::Decimal;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    let mut banner = Banner::default();
-    let mut size_in_comment = None;
-    // What a spreadsheet has put in place of the blanks.
-    let mut separator = None;
+    let mut preamble = Preamble::default();
     let mut body: Option<Body> = None;
     text.for_each_numbered_line(|number, line| {
         let line = line.trim_ascii();
-        if body.is_none()
-            && let Some(found) = Banner::parse(line)
-        {
-            banner = found;
-            return Ok(());
+        match &mut body {
+            None => body = preamble.read_line(number, line, reading)?,
+            Some(_) if is_comment(line) => {}
+            Some(body) => body.read_entry(number, &preamble.with_blanks(line), reading)?,
         }
-        if line.is_empty() || line.starts_with(['%', '#']) {
-            if body.is_none() {
-                size_in_comment =
-                    square_size(line.trim_start_matches(['%', '#'])).or(size_in_comment);
-            }
-            return Ok(());
-        }
-        if body.is_none() {
-            separator = line.chars().find(|c| [',', ';', '|'].contains(c));
-        }
-        let line = &match separator {
-            Some(separator) => Cow::Owned(line.replace(separator, " ")),
-            None => Cow::Borrowed(line),
-        };
-        if let Some(body) = &mut body {
-            return body.read_entry(number, line, reading);
-        }
-        match size_in_comment.filter(|&[nodes, _]| !banner.array && is_entry_within(line, nodes)) {
-            Some([nodes, entries]) => {
-                reading.note(
-                    "the size line is missing, so the comment with three numbers stands for it",
-                );
-                let body = body.insert(Body::new(
-                    &format!("{nodes} {nodes} {entries}"),
-                    banner,
-                    reading,
-                )?);
-                body.read_entry(number, line, reading)
-            }
-            None => {
-                body = Some(Body::new(line, banner, reading)?);
-                Ok(())
-            }
-        }
+        Ok(())
     })?;
     match body {
         Some(body) => body.finish(reading),
         None => Ok(()),
+    }
+}
+
+/// An empty line counts too.
+fn is_comment(line: &str) -> bool {
+    line.is_empty() || line.starts_with(['%', '#'])
+}
+
+/// What the lines up to the size line have said.
+#[derive(Default)]
+struct Preamble {
+    banner: Banner,
+    /// The nodes and entries in the last comment that reads as a size.
+    size_in_comment: Option<[u64; 2]>,
+    /// What a spreadsheet has put in place of the blanks.
+    separator: Option<char>,
+}
+
+impl Preamble {
+    /// Returns the body, if this line starts it.
+    fn read_line(
+        &mut self,
+        number: u64,
+        line: &str,
+        reading: &mut Reading,
+    ) -> Result<Option<Body>> {
+        if let Some(banner) = Banner::parse(line) {
+            self.banner = banner;
+            return Ok(None);
+        }
+        if is_comment(line) {
+            if let Some(size) = square_size(line.trim_start_matches(['%', '#'])) {
+                self.size_in_comment = Some(size);
+            }
+            return Ok(None);
+        }
+        self.separator = line.chars().find(|c| [',', ';', '|'].contains(c));
+        let line = &self.with_blanks(line);
+        if let Some([nodes, entries]) = self.size_in_comment
+            && !self.banner.array
+            && is_entry_within(line, nodes)
+        {
+            reading
+                .note("the size line is missing, so the comment with three numbers stands for it");
+            let size_line = format!("{nodes} {nodes} {entries}");
+            let mut body = Body::new(&size_line, self.banner, reading)?;
+            body.read_entry(number, line, reading)?;
+            return Ok(Some(body));
+        }
+        Body::new(line, self.banner, reading).map(Some)
+    }
+
+    fn with_blanks<'a>(&self, line: &'a str) -> Cow<'a, str> {
+        match self.separator {
+            Some(separator) => Cow::Owned(line.replace(separator, " ")),
+            None => Cow::Borrowed(line),
+        }
     }
 }
 

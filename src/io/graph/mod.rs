@@ -116,7 +116,7 @@ fn read(
 }
 
 fn finish(mut reading: Reading, format: Format) -> Result<(Graph, Account)> {
-    reading.settle_ids()?;
+    reading.choose_ids()?;
     let given_edges = reading.builder.given_edge_count();
     let first_edges = reading.builder.given_edges().take(EDGES_SHOWN).collect();
     let (graph, observer) = reading.finish()?;

@@ -9,6 +9,7 @@ use crate::base::option::MEMBER;
 use crate::io::input::Input;
 use crate::io::npy::{self, Array};
 use crate::io::npz::Archive;
+use crate::io::only;
 use crate::io::scipy::SavedMatrix;
 
 /// Data sets for graph learning put a prefix before the names that SciPy uses.
@@ -32,27 +33,11 @@ pub(super) fn read(input: Input, reading: &mut Reading) -> Result<()> {
     Ok(())
 }
 
-/// Reads the array that the user chose; else one with a usual name; else the only one.
+/// Reads the array that the user chose, or else the likeliest.
 fn read_full(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
     let names = archive.array_names();
-    let name = match reading.options.member.as_deref() {
-        Some(chosen) => Some(chosen),
-        None => (EDGE_ARRAYS
-            .iter()
-            .copied()
-            .find(|name| archive.has_array(name)))
-        .or_else(|| {
-            names
-                .iter()
-                .map(String::as_str)
-                .find(|name| Hint::of_name(name) != Hint::None)
-        })
-        .or(names
-            .first()
-            .filter(|_| names.len() == 1)
-            .map(String::as_str)),
-    };
-    let Some(name) = name else {
+    let chosen = reading.options.member.as_deref();
+    let Some(name) = chosen.or_else(|| likeliest_array(&names)) else {
         return Err(archive.lacks(&format!(
             "a sparse matrix or an array of edges; name one with {MEMBER}"
         )));
@@ -68,6 +53,17 @@ fn read_full(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
         FirstId::Zero,
         reading,
     )
+}
+
+/// The array with a usual name for edges; else one whose name tells its shape; else the only one.
+fn likeliest_array(names: &[String]) -> Option<&str> {
+    let names = || names.iter().map(String::as_str);
+    let usual = EDGE_ARRAYS
+        .iter()
+        .find_map(|&usual| names().find(|&name| name == usual));
+    usual
+        .or_else(|| names().find(|name| Hint::of_name(name) != Hint::None))
+        .or_else(|| only(names()))
 }
 
 /// Labels that are pickled or sparse are passed over.

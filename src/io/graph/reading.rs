@@ -219,7 +219,7 @@ impl<'a> Reading<'a> {
     }
 
     /// Adds the table of nodes. Then takes the ids that the user chose, or offers those that the file has.
-    pub fn settle_ids(&mut self) -> Result<()> {
+    pub fn choose_ids(&mut self) -> Result<()> {
         let options = self.options;
         let Some(attribute) = &options.id_attribute else {
             self.offer_names();

@@ -96,11 +96,23 @@ fn ids_that_look_alike(graph: &Graph) -> Option<String> {
 
 /// The id with composed accents, plain spaces and nothing that is invisible.
 fn look_of(id: &str) -> String {
-    // The soft hyphen, and the marks of zero width, of direction and of variants.
-    let is_invisible = |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{fe0e}' | '\u{fe0f}' | '\u{feff}');
-    let visible = id.chars().filter(|c| !is_invisible(c));
+    let visible = id.chars().filter(|&c| !is_invisible(c));
     let spaced = visible.map(|c| if c.is_whitespace() { ' ' } else { c });
     spaced.nfc().collect::<String>().trim().into()
+}
+
+/// The soft hyphen, and the marks of zero width, of direction and of variants.
+fn is_invisible(character: char) -> bool {
+    matches!(
+        character,
+        '\u{ad}'
+            | '\u{200b}'..='\u{200f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{2069}'
+            | '\u{fe0e}'
+            | '\u{fe0f}'
+            | '\u{feff}'
+    )
 }
 
 /// Spells out what the eye would miss.

@@ -3,8 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::{IsNode, NodeSheet};
-use crate::base::error::bad_input;
+use super::{IsNode, NodeSheet, id_of_row};
 use crate::base::{Observer, Result};
 use crate::io::input::display_path;
 use crate::io::sheet::{Decimal, Sheet, is_number, widest};
@@ -82,17 +81,7 @@ fn default_name(column: usize) -> String {
 }
 
 fn parse_row(cells: &[&str], columns: &[Column], id_column: usize) -> Result<NodeRow> {
-    let id = cells.get(id_column).copied().unwrap_or("");
-    if id.is_empty() {
-        bad_input!("the row has no id; fill it in");
-    }
-    let width = columns.len();
-    if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-        bad_input!(
-            "the row has {} cells where the table has {width}; quote cells that hold the separator",
-            cells.len()
-        );
-    }
+    let id = id_of_row(cells, id_column, columns.len())?;
     let mut values = Vec::new();
     for (index, (column, cell)) in columns.iter().zip(cells).enumerate() {
         if index != id_column && !column.name.is_empty() {

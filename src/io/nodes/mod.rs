@@ -42,14 +42,14 @@ impl NodeSheet {
         if sheet.sample.is_empty() {
             bad_input!("the table is empty; give a row for each node, with its id first");
         }
-        settle_header(&mut sheet, is_node, observer);
+        take_title_and_header(&mut sheet, is_node, observer);
         let id_column = find_id_column(&sheet, is_node);
         Ok(Self { sheet, id_column })
     }
 }
 
 /// Passes over a title, and takes the header if there is one.
-fn settle_header(sheet: &mut Sheet, is_node: IsNode, observer: &mut dyn Observer) {
+fn take_title_and_header(sheet: &mut Sheet, is_node: IsNode, observer: &mut dyn Observer) {
     let width = sheet.width();
     let is_named_header = |row: &Row| {
         let names_ids = find_named(&row.cells, ID_NAMES).is_some_and(|at| !is_node(&row.cells[at]));
@@ -89,4 +89,19 @@ fn find_id_column(sheet: &Sheet, is_node: IsNode) -> usize {
     last_to_first
         .max_by_key(|&column| nodes_in(column))
         .unwrap_or(0)
+}
+
+/// The id in a row, if it has one, and no more cells than the table is wide.
+fn id_of_row<'a>(cells: &[&'a str], id_column: usize, width: usize) -> Result<&'a str> {
+    let id = cells.get(id_column).copied().unwrap_or("");
+    if id.is_empty() {
+        bad_input!("the row has no id; fill it in");
+    }
+    if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
+        bad_input!(
+            "the row has {} cells where the table has {width}; quote cells that hold the separator",
+            cells.len()
+        );
+    }
+    Ok(id)
 }

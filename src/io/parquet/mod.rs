@@ -1,5 +1,6 @@
 //! Parquet: any table in, vectors out.
 
+mod floats;
 mod pandas;
 mod read;
 mod write;

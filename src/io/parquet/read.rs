@@ -11,10 +11,13 @@ use parquet::schema::types::Type;
 
 use super::Index;
 use crate::base::memory::{self, Watch};
+use crate::base::panics::catching;
 use crate::base::{Error, Result};
 use crate::io::compression::check_growth;
 use crate::io::input::Input;
-use crate::io::panics::contained;
+
+/// A value counts as a digit and a separator, as in the shortest text.
+pub(super) const LEAST_VALUE_BYTES: u64 = 2;
 
 /// What a column holds, as far as readers care.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,8 +50,8 @@ impl Kind {
 }
 
 pub(in crate::io) struct ParquetTable {
-    reader: Box<dyn FileReader>,
-    file_bytes: u64,
+    pub(super) reader: Box<dyn FileReader>,
+    pub(super) file_bytes: u64,
     pub header: Vec<String>,
     pub kinds: Vec<Kind>,
 }
@@ -58,12 +61,8 @@ impl ParquetTable {
     pub fn open(input: Input) -> Result<Self> {
         match input.reopen() {
             Some(file) => Self::over(file),
-            None => Self::new(input.into_bytes()?),
+            None => Self::over(bytes::Bytes::from(input.into_bytes()?)),
         }
-    }
-
-    pub fn new(bytes: Vec<u8>) -> Result<Self> {
-        Self::over(bytes::Bytes::from(bytes))
     }
 
     fn over(source: impl ChunkReader + 'static) -> Result<Self> {
@@ -83,8 +82,6 @@ impl ParquetTable {
 
     /// Refuses counts that the file is too small to hold. The crate would allocate by them, unseen.
     fn check_sizes(&self) -> Result<()> {
-        /// A value counts as a digit and a separator, as in the shortest text.
-        const LEAST_VALUE_BYTES: u64 = 2;
         /// What the crate takes for an entry of a dictionary of strings.
         const ENTRY_BYTES: u64 = 32;
         let mut declared_bytes = 0u64;
@@ -131,7 +128,7 @@ impl ParquetTable {
         columns: &[usize],
         mut visit: impl FnMut(&[&str]) -> Result<()>,
     ) -> Result<()> {
-        let mut rows = guarded(|| self.reader.get_row_iter(None))?;
+        let mut rows = guarded(|| self.reader.get_row_iter(self.projection(columns)?))?;
         let mut watch = Watch::default();
         let mut number = 0;
         let mut text_bytes = 0;
@@ -153,10 +150,23 @@ impl ParquetTable {
         Ok(())
     }
 
+    /// The schema of only these columns, so that no other is decoded. `None` if they are the whole table.
+    fn projection(&self, columns: &[usize]) -> Result<Option<Type>, ParquetError> {
+        if columns.iter().copied().eq(0..self.header.len()) {
+            return Ok(None);
+        }
+        let schema = self.reader.metadata().file_metadata().schema();
+        let field = |&column: &usize| schema.get_fields()[column].clone();
+        Type::group_type_builder(schema.name())
+            .with_fields(columns.iter().map(field).collect())
+            .build()
+            .map(Some)
+    }
+
+    /// `row` has a field for each of `columns`.
     fn cells_of(&self, row: &[(String, Field)], columns: &[usize]) -> Vec<String> {
         let mut cells = Vec::new();
-        for column in columns {
-            let (_, field) = &row[*column];
+        for (column, (_, field)) in columns.iter().zip(row) {
             match field {
                 Field::ListInternal(list) if columns.last() == Some(column) => {
                     cells.extend(list.elements().iter().map(text_of))
@@ -202,12 +212,12 @@ fn uuid_text(bytes: &[u8]) -> String {
 }
 
 /// The `parquet` crate panics on some types and on damaged pages.
-fn guarded<T>(call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let outcome = contained(call).ok_or_else(|| damaged("a page or a column type is not valid"))?;
+pub(super) fn guarded<T>(call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
+    let outcome = catching(call).map_err(|_| damaged("a page or a column type is not valid"))?;
     outcome.map_err(damaged)
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!(
         "the Parquet file cannot be read ({cause}); write it again"
     ))

@@ -14,19 +14,23 @@ pub(super) fn read_parquet(input: Input) -> Result<Embedding> {
     let id_column = find_id_column(&table, index.columns());
     let is_dimension =
         |column: &usize| Some(*column) != id_column && !index.columns().contains(column);
-    let dimensions = (0..table.header.len()).filter(is_dimension);
-    let columns: Vec<_> = id_column.into_iter().chain(dimensions).collect();
+    let dimensions: Vec<usize> = (0..table.header.len()).filter(is_dimension).collect();
 
     let mut rows = Rows::default();
-    if let (None, Index::Range { start, step }) = (id_column, &index) {
-        let mut id = i128::from(*start);
-        table.for_each_row_of(&columns, |cells| {
-            rows.ids.push(&id.to_string());
-            id += i128::from(*step);
-            rows.push_numbers(cells)
+    match table.float_columns(&dimensions) {
+        Some(floats) => floats.for_each_row(|vector| rows.push_vector(vector))?,
+        None => table.for_each_row_of(&dimensions, |cells| rows.push_numbers(cells))?,
+    }
+    if let Some(column) = id_column {
+        table.for_each_row_of(&[column], |cells| {
+            rows.ids.push(cells.first().unwrap_or(&""));
+            Ok(())
         })?;
-    } else {
-        table.for_each_row_of(&columns, |cells| rows.push(cells))?;
+    } else if let Index::Range { start, step } = index {
+        for row in 0..rows.vector_count() {
+            let id = i128::from(start) + row as i128 * i128::from(step);
+            rows.ids.push(&id.to_string());
+        }
     }
     rows.finish()
 }

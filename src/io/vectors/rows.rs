@@ -1,4 +1,4 @@
-//! Collects vectors from rows of text, and checks that all have the same length.
+//! Collects vectors from rows of text or of numbers, and checks that all have the same length.
 
 use crate::base::error::bad_input;
 use crate::base::memory::{Pages, Watch};
@@ -39,19 +39,37 @@ impl Rows {
 
     /// Adds a vector whose id is kept elsewhere.
     pub fn push_numbers(&mut self, cells: &[&str]) -> Result<()> {
-        let dim = *self.dim.get_or_insert(cells.len());
-        if cells.len() != dim || cells.is_empty() {
-            bad_input!(
-                "the row has {} numbers where a vector has {dim}; \
-                 check that this is a file of vectors",
-                cells.len()
-            );
-        }
+        self.check_length(cells.len())?;
         for cell in cells {
             let value = fast_float2::parse(cell).or_else(|_| parse_with_decimal_comma(cell))?;
             self.push_value(value)?;
         }
         Ok(())
+    }
+
+    /// As [`Self::push_numbers`], for numbers that are not text.
+    #[cfg(feature = "parquet")]
+    pub fn push_vector(&mut self, vector: &[f32]) -> Result<()> {
+        self.check_length(vector.len())?;
+        for &value in vector {
+            self.push_value(value)?;
+        }
+        Ok(())
+    }
+
+    fn check_length(&mut self, length: usize) -> Result<()> {
+        let dim = *self.dim.get_or_insert(length);
+        if length != dim || length == 0 {
+            bad_input!(
+                "the row has {length} numbers where a vector has {dim}; \
+                 check that this is a file of vectors"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn vector_count(&self) -> usize {
+        self.dim.map_or(0, |dim| self.value_count / dim)
     }
 
     /// Adds the next number of a vector.
@@ -74,10 +92,11 @@ impl Rows {
 
     /// Gives the vectors the ids that were kept elsewhere.
     pub fn finish_with(self, ids: Ids) -> Result<Embedding> {
-        let Some(dim) = self.dim.filter(|_| self.value_count > 0) else {
-            bad_input!("the file holds no vector");
+        let dim = match self.dim {
+            Some(dim) if self.vector_count() > 0 => dim,
+            _ => bad_input!("the file holds no vector"),
         };
-        check_id_count(self.value_count / dim, &ids)?;
+        check_id_count(self.vector_count(), &ids)?;
         let mut table = Table::zeroed(ids.len(), RowFormat::packed(dim))?;
         let values: &mut [f32] = bytemuck::cast_slice_mut(&mut table.bytes);
         for (piece, block) in values.chunks_mut(BLOCK_VALUES).zip(self.blocks) {

@@ -51,7 +51,8 @@ impl<'a> Cells<'a> {
                 isa,
                 &mut Portion::new(observer, 0.0..0.0),
             )?;
-            move_to_means(&mut centres, points, &sample, &cells);
+            let sampled_points = sample.iter().map(|&node| points.row(node as usize));
+            centres.move_to_means(sampled_points.zip(cells.iter().map(|&cell| cell as usize)));
             if metric == Metric::Cosine {
                 centres.normalise();
             }
@@ -177,20 +178,4 @@ fn assign(
     let nearest = |nodes: &[u32]| nearest_centres(points, nodes, centres, 1, isa);
     let pieces = in_pieces(nodes, QUERIES_PER_PIECE, observer, nearest)?;
     Ok(pieces.iter().flatten().map(|hit| hit.node).collect())
-}
-
-/// A centre with no member stays where it is.
-fn move_to_means(centres: &mut Points, points: &Points, nodes: &[u32], cells: &[u32]) {
-    let mut members = vec![0.0f32; centres.len()];
-    for (&node, &cell) in nodes.iter().zip(cells) {
-        members[cell as usize] += 1.0;
-        let share = 1.0 / members[cell as usize];
-        for (mean, value) in centres
-            .row_mut(cell as usize)
-            .iter_mut()
-            .zip(points.row(node as usize))
-        {
-            *mean += share * (value - *mean);
-        }
-    }
 }

@@ -98,6 +98,10 @@ impl Search<'_> {
 
     /// How far the scores of a few lists are from the CPU's. Rounding may swap nodes that score alike.
     fn error(&self, first_query: usize, lists: &[Hit]) -> f64 {
+        let is_valid = |hit: &Hit| hit.score.is_finite() && (hit.node as usize) < self.points.len();
+        if !lists.iter().all(is_valid) {
+            return f64::INFINITY;
+        }
         let queries = lists.len() / self.top;
         let places = (0..queries)
             .rev()
@@ -117,12 +121,6 @@ impl Search<'_> {
         let error = |(expected, found): (&Hit, &Hit)| {
             f64::from((expected.score - found.score).abs() / expected.score.abs().max(least_size))
         };
-        let is_whole = lists
-            .iter()
-            .all(|hit| hit.score.is_finite() && (hit.node as usize) < self.points.len());
-        if !is_whole {
-            return f64::INFINITY;
-        }
         expected.iter().zip(found).map(error).fold(0.0, f64::max)
     }
 }

@@ -131,26 +131,15 @@ pub(crate) fn roughly_nearest(
         Metric::Distance
     };
     let job = Job::new(embedding, metric, top, isa)?;
-    if job.points.len() < FEWEST_FOR_CELLS {
-        return Ok(job.pairs(&job.search_on_cpu(
-            &Panels::of_all(&job.points, metric),
-            0,
-            observer,
-        )?));
-    }
-    let cells = Cells::new(
-        &job.points,
-        metric,
-        isa,
-        &mut Portion::new(observer, 0.0..0.5),
-    )?;
-    Ok(
-        job.pairs(&job.search_cells(
-            &cells,
-            ROUGH_RECALL,
-            &mut Portion::new(observer, 0.5..1.0),
-        )?),
-    )
+    let hits = if job.points.len() < FEWEST_FOR_CELLS {
+        job.search_on_cpu(&Panels::of_all(&job.points, metric), 0, observer)?
+    } else {
+        let first_half = &mut Portion::new(observer, 0.0..0.5);
+        let cells = Cells::new(&job.points, metric, isa, first_half)?;
+        let second_half = &mut Portion::new(observer, 0.5..1.0);
+        job.search_cells(&cells, ROUGH_RECALL, second_half)?
+    };
+    Ok(job.pairs(&hits))
 }
 
 struct Job {
@@ -258,6 +247,16 @@ impl Job {
         Ok(in_pieces(&nodes, EXACT_PIECE, observer, search)?.concat())
     }
 
+    /// How many cells a search must scan to have this recall on a sample.
+    fn probes_for(&self, recall: f64, cells: &Cells, observer: &mut dyn Observer) -> Result<usize> {
+        let sample = sample(self.points.len(), SAMPLE_SIZE, Key(1));
+        let probes_needed = |nodes: &[u32]| cells.probes_needed(nodes, self.top);
+        let mut needed = in_pieces(&sample, EXACT_PIECE, observer, probes_needed)?.concat();
+        let rank = (recall * needed.len() as f64) as usize;
+        let (_, &mut quantile, _) = needed.select_nth_unstable(rank);
+        Ok(quantile.max(FEWEST_PROBES).min(cells.count()))
+    }
+
     /// Each node's list in turn, from as many cells as give this recall on a sample.
     fn search_cells(
         &self,
@@ -265,19 +264,7 @@ impl Job {
         recall: f64,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Hit>> {
-        let sample = sample(self.points.len(), SAMPLE_SIZE, Key(1));
-        let probes_needed = |nodes: &[u32]| cells.probes_needed(nodes, self.top);
-        let mut needed = in_pieces(
-            &sample,
-            EXACT_PIECE,
-            &mut Portion::new(observer, 0.0..0.0),
-            probes_needed,
-        )?
-        .concat();
-        let quantile = (recall * needed.len() as f64) as usize;
-        let probes = FEWEST_PROBES.max(*needed.select_nth_unstable(quantile).1);
-        let probes = probes.min(cells.count());
-
+        let probes = self.probes_for(recall, cells, &mut Portion::new(observer, 0.0..0.0))?;
         let nodes = cells.nodes();
         let search = |nodes: &[u32]| {
             let mut lists = cells.search(nodes, self.top, probes);

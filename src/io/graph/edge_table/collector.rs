@@ -86,7 +86,7 @@ impl Collector {
 
     pub fn finish(mut self, reading: &mut Reading) {
         for doubt in &self.doubts {
-            if doubt.settle(reading) == FirstRow::Removed {
+            if doubt.resolve(reading) == FirstRow::Removed {
                 // A line of counts has no weight.
                 self.missing_weights = self.missing_weights.saturating_sub(1);
             }

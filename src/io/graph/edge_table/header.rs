@@ -12,7 +12,11 @@ use crate::io::sheet::{
 };
 
 /// Passes over a title, and takes the header if there is one.
-pub(super) fn settle_header(sheet: &mut Sheet, options: &ReadOptions, observer: &mut dyn Observer) {
+pub(super) fn take_title_and_header(
+    sheet: &mut Sheet,
+    options: &ReadOptions,
+    observer: &mut dyn Observer,
+) {
     if options.header != Some(false)
         && let Some(header_row) = find_header_by_names(&sheet.sample, options)
     {
@@ -143,8 +147,8 @@ fn heads_each_part(first: &Row, below: &[Row]) -> bool {
         below.iter().partition(|row| row.cells == first.cells);
     let ids: Vec<_> = others.iter().flat_map(|row| id_cells(row)).collect();
     let distinct: HashSet<_> = ids.iter().collect();
-    let is_knit = 3 * distinct.len() <= 2 * ids.len() && others.len() > 2;
-    !repeats.is_empty() && is_knit && !ids.iter().any(|id| first.cells.contains(id))
+    let shares_ids = 3 * distinct.len() <= 2 * ids.len() && others.len() > 2;
+    !repeats.is_empty() && shares_ids && !ids.iter().any(|id| first.cells.contains(id))
 }
 
 /// The names in a comment above the rows, such as SNAP's `# FromNodeId ToNodeId`.

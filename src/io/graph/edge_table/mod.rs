@@ -32,7 +32,7 @@ use crate::io::archive::Parts;
 use crate::io::sheet::{Separator, Sheet, words};
 use crate::io::text::{Chunk, Text};
 use collector::Collector;
-use header::settle_header;
+use header::take_title_and_header;
 use parser::{Parser, cells_before_comment};
 use table::Table;
 
@@ -46,7 +46,7 @@ pub(super) fn read(mut text: Text, reading: &mut Reading) -> Result<()> {
         sheet.report_encoding(reading.observer);
         return Ok(());
     }
-    settle_header(&mut sheet, reading.options, reading.observer);
+    take_title_and_header(&mut sheet, reading.options, reading.observer);
     if sheet.dialect.separator == Separator::Blanks {
         for row in &mut sheet.sample {
             row.cells.truncate(cells_before_comment(&row.cells));

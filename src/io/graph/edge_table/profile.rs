@@ -27,7 +27,7 @@ impl<'a> Profile<'a> {
     }
 
     /// How many different values it has.
-    pub fn variety(&self) -> usize {
+    pub fn distinct_count(&self) -> usize {
         self.distinct.len()
     }
 
@@ -41,15 +41,15 @@ impl<'a> Profile<'a> {
     }
 
     /// The shared values as a share of all that the two columns have: Jaccard's index.
-    pub fn likeness(&self, other: &Self) -> f64 {
+    pub fn jaccard_index(&self, other: &Self) -> f64 {
         let shared = self.shared_with(other);
-        shared as f64 / (self.variety() + other.variety() - shared).max(1) as f64
+        shared as f64 / (self.distinct_count() + other.distinct_count() - shared).max(1) as f64
     }
 
     /// The share of its different values that some other columns have too.
     pub fn share_within(&self, others: [&Self; 2]) -> f64 {
         let is_within = |value: &&&str| others.iter().any(|other| other.contains(value));
-        self.distinct.iter().filter(is_within).count() as f64 / self.variety().max(1) as f64
+        self.distinct.iter().filter(is_within).count() as f64 / self.distinct_count().max(1) as f64
     }
 
     /// Whether it has values, and all are numbers that pass a test.

@@ -32,7 +32,9 @@ pub(super) fn doubts(table: &Table, columns: &Columns, reading: &Reading) -> Vec
     let may_have_heading =
         table.header.is_none() && table.separator.is_some() && reading.options.header.is_none();
     if may_have_heading && let Some(first) = table.sample.first() {
-        if let Some(counts) = Counts::parse(first, columns).filter(|_| columns.ends == [0, 1]) {
+        if columns.ends == [0, 1]
+            && let Some(counts) = Counts::parse(first, columns)
+        {
             doubts.push(Doubt::Counts(counts));
         } else if !first.cells.iter().any(|cell| looks_like_weight(cell)) {
             doubts.push(Doubt::Header {
@@ -53,41 +55,42 @@ pub(super) fn doubts(table: &Table, columns: &Columns, reading: &Reading) -> Vec
 
 impl Doubt {
     /// Called once all rows are in the builder.
-    pub fn settle(&self, reading: &mut Reading) -> FirstRow {
+    pub fn resolve(&self, reading: &mut Reading) -> FirstRow {
         let builder = &reading.builder;
-        let warning = match self {
-            Self::Counts(counts) => return counts.settle(reading),
+        match self {
+            Self::Counts(counts) => return counts.resolve(reading),
             Self::Header { line, shown } => {
                 // In a graph that is mostly pairs, one more pair is no surprise.
-                let is_knit = 4 * builder.given_edge_count() >= 3 * builder.node_count();
-                (is_knit && builder.node_count() > 2 && builder.first_edge_stands_alone()).then(|| {
-                    format!(
+                let shares_ids = 4 * builder.given_edge_count() >= 3 * builder.node_count();
+                if shares_ids && builder.node_count() > 2 && builder.first_edge_stands_alone() {
+                    reading.warning(&format!(
                         "line {line}, {shown}, looks like a header, since no other line has its \
                          words, but was taken as an edge; add {HEADER} or {}",
                         HEADER.set_to(false)
-                    )
-                })
+                    ));
+                }
             }
-            Self::NamesAsIds(names) => names.iter().all(|name| builder.contains(name)).then(|| {
-                format!(
-                    "{} and {} name columns and are ids too; if a header repeats in another \
-                     order, the rows below it were misread, so remove it and reorder them",
-                    quoted(&names[0]),
-                    quoted(&names[1])
-                )
-            }),
+            Self::NamesAsIds([source, target]) => {
+                if builder.contains(source) && builder.contains(target) {
+                    reading.warning(&format!(
+                        "{} and {} name columns and are ids too; if a header repeats in another \
+                         order, the rows below it were misread, so remove it and reorder them",
+                        quoted(source),
+                        quoted(target)
+                    ));
+                }
+            }
             Self::TwoKinds {
                 described: [sources, targets],
-            } => builder.id_at_both_ends().map(|id| {
-                format!(
-                    "{sources} and {targets} both have the id {}, which became one node; \
-                     {BIPARTITE} keeps them apart",
-                    quoted(&id)
-                )
-            }),
-        };
-        if let Some(warning) = warning {
-            reading.warning(&warning);
+            } => {
+                if let Some(id) = builder.id_at_both_ends() {
+                    reading.warning(&format!(
+                        "{sources} and {targets} both have the id {}, which became one node; \
+                         {BIPARTITE} keeps them apart",
+                        quoted(&id)
+                    ));
+                }
+            }
         }
         FirstRow::Kept
     }
@@ -108,7 +111,10 @@ impl Counts {
         let numbers: Option<Vec<_>> = filled
             .map(|cell| NodeKey::of_digits(cell.as_bytes()))
             .collect();
-        let numbers = numbers.filter(|_| !row.cells[0].is_empty())?;
+        let numbers = numbers?;
+        if row.cells[0].is_empty() {
+            return None;
+        }
         let (nodes, edges) = match numbers[..] {
             [nodes, edges] => (nodes, edges),
             [rows, columns, edges] if rows == columns => (rows, edges),
@@ -123,7 +129,7 @@ impl Counts {
     }
 
     /// Takes the row back out if its counts are right, and it cannot well be an edge.
-    fn settle(&self, reading: &mut Reading) -> FirstRow {
+    fn resolve(&self, reading: &mut Reading) -> FirstRow {
         /// With fewer, a plain list matches by chance too often.
         const FEWEST_EDGES: usize = 3;
         let builder = &reading.builder;

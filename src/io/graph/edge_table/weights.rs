@@ -58,11 +58,11 @@ pub(super) fn guess(
 
 /// What a column of whole numbers is more likely to hold than weights.
 fn other_meaning(column: &Profile, table: &Table, ends: [usize; 2]) -> Option<&'static str> {
-    if !column.holds_integers() || column.variety() < 2 {
+    if !column.holds_integers() || column.distinct_count() < 2 {
         return None;
     }
     let is_long = column.values.len() > LONGEST_RUN_BY_CHANCE;
-    let rises = is_long && column.is_sorted() && column.variety() > 2;
+    let rises = is_long && column.is_sorted() && column.distinct_count() > 2;
     // A list that is sorted by weight rises too, but has each pair once, and the weight last.
     let is_log = table.repeats_a_pair(ends) || column.column < ends[0];
     if column.all_numbers(|number| (1700.0..=2100.0).contains(&number)) {

@@ -12,7 +12,9 @@ use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::listed;
 use crate::base::option::{SOURCE, TARGET};
-use crate::graph::{Attributes, IdList, Ids, Merge, NodeKey, require_room_for_nodes};
+use crate::graph::{
+    Attributes, Column, GraphBuilder, IdList, Ids, Merge, NodeKey, require_room_for_nodes,
+};
 use crate::io::graph::reading::{Direction, Reading};
 
 /// Stands before a place in the list of nodes, as an id. No text file can hold this character.
@@ -69,11 +71,9 @@ impl Network {
             (Some(source), Some(target)) => Some([source.clone(), target.clone()]),
             _ => fields.end_names(),
         };
-        let Some([source_name, target_name]) = end_names.filter(|names| {
-            names
-                .iter()
-                .all(|name| fields.get(name).is_some_and(|end| !end.is_null()))
-        }) else {
+        let has_end = |name: &String| fields.get(name).is_some_and(|end| !end.is_null());
+        let present_names = end_names.filter(|names| names.iter().all(has_end));
+        let Some([source_name, target_name]) = present_names else {
             bad_input!(
                 "a link with the fields [{}] lacks a source or a target; \
                  add it, or name their fields with {SOURCE} and {TARGET}",
@@ -141,53 +141,16 @@ impl Network {
 
     /// Turns the ends that are places or names into ids.
     fn resolve_ends(&self, ids: &Ids, reading: &mut Reading) -> Result<()> {
-        let id_at = |place: &str| {
-            let place = place.parse().ok().filter(|&place| place < ids.len())?;
-            Some(ids.get(place))
-        };
         let builder = &mut reading.builder;
         if self.has_adjacency {
-            let is_unknown = |end: String| {
-                end.strip_prefix(PLACE_MARK)
-                    .is_some_and(|place| id_at(place).is_none())
-            };
-            if builder.ids().any(is_unknown) {
-                bad_input!("`adjacency` has more entries than there are nodes; add the nodes");
-            }
-            builder.rename(|end| {
-                end.strip_prefix(PLACE_MARK)
-                    .and_then(id_at)
-                    .unwrap_or(&end)
-                    .into()
-            });
-        } else if !self.has_end_by_text && builder.ids().all(|end| id_at(&end).is_some()) {
-            // Older writers point by place: all ends can be places, and not all are ids.
-            let mut is_id = vec![false; ids.len()];
-            for NodeKey(number) in ids
-                .iter()
-                .filter_map(|id| NodeKey::of_digits(id.as_bytes()))
-            {
-                if let Some(is_id) = is_id.get_mut(number as usize) {
-                    *is_id = true;
-                }
-            }
-            if builder
-                .ids()
-                .any(|end| end.parse().is_ok_and(|place: usize| !is_id[place]))
-            {
-                builder.rename(|end| id_at(&end).unwrap_or(&end).into());
-            }
+            return resolve_marked_places(ids, builder);
+        }
+        if !self.has_end_by_text && builder.ids().all(|end| id_at(&end, ids).is_some()) {
+            resolve_bare_places(ids, builder);
         } else if !self.has_node_with_id
             && let Some(names) = self.node_attributes.get("name")
         {
-            let id_of_name: HashMap<_, _> = names
-                .iter()
-                .map(|(place, name)| (name, ids.get(place)))
-                .collect();
-            builder.rename(|end| match id_of_name.get(&*end) {
-                Some(&id) if end.parse::<usize>().is_err() => id.into(),
-                _ => end,
-            });
+            resolve_names(names, ids, builder);
         }
         Ok(())
     }
@@ -201,4 +164,54 @@ impl Network {
             self.direction == Direction::OneWay && edges > self.undirected_edges.len();
         reading.make_two_way(self.undirected_edges.iter().copied())
     }
+}
+
+/// The id at a place in the list of nodes, if the text is such a place.
+fn id_at<'a>(place: &str, ids: &'a Ids) -> Option<&'a str> {
+    let place: usize = place.parse().ok()?;
+    (place < ids.len()).then(|| ids.get(place))
+}
+
+/// For the sources of `adjacency`, which start with [`PLACE_MARK`].
+fn resolve_marked_places(ids: &Ids, builder: &mut GraphBuilder) -> Result<()> {
+    let is_unknown = |end: String| {
+        end.strip_prefix(PLACE_MARK)
+            .is_some_and(|place| id_at(place, ids).is_none())
+    };
+    if builder.ids().any(is_unknown) {
+        bad_input!("`adjacency` has more entries than there are nodes; add the nodes");
+    }
+    builder.rename(|end| match end.strip_prefix(PLACE_MARK) {
+        Some(place) => id_at(place, ids).unwrap_or(&end).into(),
+        None => end,
+    });
+    Ok(())
+}
+
+/// Older writers point by place. Where every end can be a place, they are, unless every end is an id too.
+fn resolve_bare_places(ids: &Ids, builder: &mut GraphBuilder) {
+    let mut is_id = vec![false; ids.len()];
+    for id in ids.iter() {
+        if let Some(NodeKey(number)) = NodeKey::of_digits(id.as_bytes())
+            && let Some(is_id) = is_id.get_mut(number as usize)
+        {
+            *is_id = true;
+        }
+    }
+    let is_only_a_place = |end: String| end.parse().is_ok_and(|place: usize| !is_id[place]);
+    if builder.ids().any(is_only_a_place) {
+        builder.rename(|end| id_at(&end, ids).unwrap_or(&end).into());
+    }
+}
+
+/// An end that is a whole number stays a place, even if some node has it as its name.
+fn resolve_names(names: &Column, ids: &Ids, builder: &mut GraphBuilder) {
+    let id_of_name: HashMap<_, _> = names
+        .iter()
+        .map(|(place, name)| (name, ids.get(place)))
+        .collect();
+    builder.rename(|end| match id_of_name.get(&*end) {
+        Some(&id) if end.parse::<usize>().is_err() => id.into(),
+        _ => end,
+    });
 }

@@ -9,6 +9,7 @@ use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::{listed, quoted};
 use crate::base::option::MEMBER;
+use crate::io::only;
 use crate::io::scipy::{for_each_compressed, number_at};
 use variables::{Content, Variable};
 
@@ -18,38 +19,33 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
     let variables = variables::read(bytes)?;
     let variable = pick(&variables, reading.options.member.as_deref())?;
     reading.note(&format!("took the variable {}", quoted(&variable.name)));
-    let (rows, offsets, values) = match &variable.content {
+    match &variable.content {
+        Content::Full(array) => {
+            let hint = Hint::of_name(&variable.name);
+            array::read(array, hint, None, FirstId::One, reading)
+        }
         Content::Sparse {
             rows,
             offsets,
             values,
-        } => (rows, offsets, values),
-        Content::Full(array) => {
-            return array::read(
-                array,
-                Hint::of_name(&variable.name),
-                None,
-                FirstId::One,
-                reading,
-            );
+        } => {
+            reading.options.refuse_columns("a sparse matrix")?;
+            let shape = variable.shape.map(|extent| extent as u64);
+            let mut matrix = Matrix::new(shape, FirstId::One, Direction::Unstated, reading)?;
+            for_each_compressed(offsets, rows, |[column, row], entry| {
+                let value = values.as_ref().map(|values| number_at(values, entry));
+                matrix.add_entry([row, column], value.transpose()?, reading)
+            })?;
+            matrix.finish(reading)
         }
-    };
-    reading.options.refuse_columns("a sparse matrix")?;
-    let shape = variable.shape.map(|extent| extent as u64);
-    let mut matrix = Matrix::new(shape, FirstId::One, Direction::Unstated, reading)?;
-    for_each_compressed(offsets, rows, |[column, row], entry| {
-        let value = values.as_ref().map(|values| number_at(values, entry));
-        matrix.add_entry([row, column], value.transpose()?, reading)
-    })?;
-    matrix.finish(reading)
+    }
 }
 
 /// The variable that the user chose; else the one with a usual name; else the only square matrix;
 /// else the only matrix.
 fn pick<'a>(variables: &'a [Variable], chosen: Option<&str>) -> Result<&'a Variable> {
-    let only = |passes: &dyn Fn(&Variable) -> bool| {
-        let mut matrices = variables.iter().filter(|variable| passes(variable));
-        matrices.next().filter(|_| matrices.next().is_none())
+    let the_one = |passes: &dyn Fn(&Variable) -> bool| {
+        only(variables.iter().filter(|variable| passes(variable)))
     };
     let is_matrix = |variable: &Variable| variable.shape.iter().all(|&extent| extent > 1);
     let is_square =
@@ -57,10 +53,10 @@ fn pick<'a>(variables: &'a [Variable], chosen: Option<&str>) -> Result<&'a Varia
     let is_named =
         |variable: &Variable| is_matrix(variable) && Hint::of_name(&variable.name) != Hint::None;
     let found = match chosen {
-        Some(name) => only(&|variable| variable.name == name),
-        None => only(&is_named)
-            .or_else(|| only(&is_square))
-            .or_else(|| only(&is_matrix)),
+        Some(name) => the_one(&|variable| variable.name == name),
+        None => the_one(&is_named)
+            .or_else(|| the_one(&is_square))
+            .or_else(|| the_one(&is_matrix)),
     };
     let names: Vec<_> = variables.iter().map(|variable| &variable.name).collect();
     match found {

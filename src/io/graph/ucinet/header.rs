@@ -45,10 +45,10 @@ impl Header {
         let mut qualifier = String::new();
         let mut open_list: Option<String> = None;
         for line in text.lines() {
-            if let Some(owner) = open_list.as_ref().filter(|_| !has_keyword(line)) {
-                for label in words(line) {
-                    header.for_axes(owner, |axis| axis.labels.push(label.into()));
-                }
+            if let Some(owner) = &open_list
+                && !has_keyword(line)
+            {
+                header.add_labels(owner, line);
                 continue;
             }
             let (settings, labels) = line.split_once(':').unwrap_or((line, ""));
@@ -69,12 +69,16 @@ impl Header {
                 }
             }
             if let Some(owner) = &open_list {
-                for label in words(labels) {
-                    header.for_axes(owner, |axis| axis.labels.push(label.into()));
-                }
+                header.add_labels(owner, labels);
             }
         }
         Ok(header)
+    }
+
+    fn add_labels(&mut self, qualifier: &str, labels: &str) {
+        for label in words(labels) {
+            self.for_axes(qualifier, |axis| axis.labels.push(label.into()));
+        }
     }
 
     /// Changes the axes that a word such as `row` means. No word means both.

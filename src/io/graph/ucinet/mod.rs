@@ -131,7 +131,7 @@ impl Data {
                 data.header.columns.labels.clear();
             }
             data.column = data.first_column();
-            data.settle_place();
+            data.skip_to_next_value();
         }
         Ok(data)
     }
@@ -236,7 +236,7 @@ impl Data {
             }
             self.column += 1;
         }
-        self.settle_place();
+        self.skip_to_next_value();
         Ok(())
     }
 
@@ -258,7 +258,7 @@ impl Data {
     }
 
     /// Moves on to the next place that has a value, or to a row that awaits its label.
-    fn settle_place(&mut self) {
+    fn skip_to_next_value(&mut self) {
         while self.row < self.count(End::Source)
             && (self.row_key.is_some() || !self.header.rows.is_embedded)
         {

@@ -48,11 +48,11 @@ pub fn read_features(
 }
 
 fn read_matrix(path: &Path) -> Result<Features> {
-    let bytes = Input::open(path)?.into_bytes()?;
-    if bytes.starts_with(npy::MAGIC) {
-        return from_dense(&Array::parse(bytes)?);
+    let input = Input::open(path)?;
+    if input.head.starts_with(npy::MAGIC) {
+        return from_dense(&Array::parse(input.into_bytes()?)?);
     }
-    let mut archive = Archive::new(bytes)?;
+    let mut archive = Archive::open(input)?;
     if let Some(mut matrix) = SavedMatrix::find(&mut archive, SPARSE_PREFIXES) {
         let [rows, _] = matrix.shape()?;
         let mut entries = Vec::new();
@@ -113,8 +113,11 @@ fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Resu
         .collect();
     // A feature such as an age may hold some ids by chance, and must not pass for them.
     let holds_numbers = sheet.column(id_column).all(is_number);
-    let named_ids = find_named(&names, ID_NAMES).filter(|_| holds_numbers);
-    let mut table = FeatureTable::new(names, marks, named_ids.unwrap_or(id_column));
+    let id_column = match find_named(&names, ID_NAMES) {
+        Some(named) if holds_numbers => named,
+        _ => id_column,
+    };
+    let mut table = FeatureTable::new(names, marks, id_column);
     sheet.for_each_row(|cells| table.add_row(cells))?;
     sheet.report_encoding(observer);
     table.finish(observer)
@@ -122,30 +125,23 @@ fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Resu
 
 #[cfg(feature = "parquet")]
 fn read_parquet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Features> {
+    use crate::io::parquet::ParquetTable;
     use crate::io::sheet::Decimal;
-    let file = crate::io::parquet::ParquetTable::new(Input::open(path)?.into_bytes()?)?;
+
+    let file = ParquetTable::open(Input::open(path)?)?;
+    let header = &file.header;
+    let table_for = |first_row: &[&str]| {
+        let id_column = find_named(header, ID_NAMES)
+            .or_else(|| file.index().columns().first().copied())
+            .or_else(|| first_row.iter().position(|cell| is_node(cell)))
+            .unwrap_or(0);
+        // A list in the last column has a cell for each of its items.
+        let name = |column: usize| header[column.min(header.len() - 1)].clone();
+        let names = (0..first_row.len()).map(name).collect();
+        FeatureTable::new(names, vec![Decimal::Point; first_row.len()], id_column)
+    };
     let mut table = None;
-    file.for_each_row(|cells| {
-        let table = table.get_or_insert_with(|| {
-            let pandas_index = file
-                .header
-                .iter()
-                .position(|name| name == "__index_level_0__");
-            let first_with_a_node = || cells.iter().position(|cell| is_node(cell));
-            let id_column = find_named(&file.header, ID_NAMES)
-                .or(pandas_index)
-                .or_else(first_with_a_node);
-            // A list in the last column has a cell for each of its items.
-            let name = |column: usize| file.header[column.min(file.header.len() - 1)].clone();
-            let names = (0..cells.len()).map(name).collect();
-            FeatureTable::new(
-                names,
-                vec![Decimal::Point; cells.len()],
-                id_column.unwrap_or(0),
-            )
-        });
-        table.add_row(cells)
-    })?;
+    file.for_each_row(|cells| table.get_or_insert_with(|| table_for(cells)).add_row(cells))?;
     match table {
         Some(table) => table.finish(observer),
         None => bad_input!("the table is empty; give a row for each node"),

@@ -6,6 +6,7 @@ use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::{Observer, Result};
 use crate::graph::{IdList, is_missing};
+use crate::io::nodes::id_of_row;
 use crate::io::sheet::Decimal;
 use crate::vectors::Features;
 
@@ -46,22 +47,12 @@ impl FeatureTable {
     }
 
     pub fn add_row(&mut self, cells: &[&str]) -> Result<()> {
-        let cell = |index: usize| cells.get(index).copied().unwrap_or("");
-        if cell(self.id_column).is_empty() {
-            bad_input!("the row has no id; fill it in");
-        }
-        let width = self.columns.len();
-        if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-            bad_input!(
-                "the row has {} cells where the table has {width}; quote cells that hold the separator",
-                cells.len()
-            );
-        }
         let row = self.ids.len() as u32;
-        self.ids.push(cell(self.id_column));
+        self.ids
+            .push(id_of_row(cells, self.id_column, self.columns.len())?);
         for (index, column) in self.columns.iter_mut().enumerate() {
             if index != self.id_column && !ROW_NUMBER_NAMES.contains(&&*column.name) {
-                column.add(row, cell(index));
+                column.add(row, cells.get(index).copied().unwrap_or(""));
             }
         }
         Ok(())
@@ -75,12 +66,9 @@ impl FeatureTable {
         for column in self.columns {
             if column.texts.is_empty() {
                 let feature = is_category.len();
-                entries.extend(
-                    column
-                        .numbers
-                        .iter()
-                        .map(|&(row, value)| (row as usize, feature, value)),
-                );
+                for (row, value) in column.numbers {
+                    entries.push((row as usize, feature, value));
+                }
                 is_category.push(false);
                 continue;
             }
@@ -100,10 +88,10 @@ impl FeatureTable {
                 continue;
             }
             for rows in categories {
-                entries.extend(
-                    rows.iter()
-                        .map(|&row| (row as usize, is_category.len(), 1.0)),
-                );
+                let feature = is_category.len();
+                for row in rows {
+                    entries.push((row as usize, feature, 1.0));
+                }
                 is_category.push(true);
             }
             with_categories.push(name);

@@ -1,4 +1,5 @@
-//! Turns wgpu's panics into errors. It panics, for one, when a device is lost during a wait.
+//! Turns other crates' panics into errors. wgpu panics when a device is lost during a wait, and some
+//! readers do on a damaged file.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -8,9 +9,9 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs calls to wgpu. If one panics, its message is returned, and not printed.
+/// Runs calls to such a crate. If one panics, its message is returned, and not printed.
 /// What the calls touched may then be in any state, and must only be dropped.
-pub(super) fn catching<T>(calls: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn catching<T>(calls: impl FnOnce() -> T) -> Result<T, String> {
     static SILENCE: Once = Once::new();
     // A hook cannot be set during a panic, and values are dropped then.
     if !std::thread::panicking() {
