@@ -62,13 +62,31 @@ pub(crate) fn write(out: &mut Sink, kind: &Kind, sections: &[&[u8]]) -> io::Resu
     Ok(())
 }
 
-/// Where each section lies, and its checksum. `start` is the beginning of a file of `length` bytes.
+/// What the index says of a section.
+pub(crate) struct Section {
+    /// Where it lies in the file.
+    pub bytes: Range<u64>,
+    /// With the zeros after it, so that a change to those shows too.
+    checksum: u64,
+}
+
+impl Section {
+    /// Fails unless this is the checksum that the index has.
+    pub fn check(&self, checksum: u32, kind: &Kind) -> Result<()> {
+        if u64::from(checksum) != self.checksum {
+            return Err(kind.damaged("a checksum does not match"));
+        }
+        Ok(())
+    }
+}
+
+/// The sections of a file of `length` bytes, which begins with `start`.
 pub(crate) fn read_index(
     start: &[u8],
     length: u64,
     kind: &Kind,
     sections: usize,
-) -> Result<Vec<(Range<u64>, u64)>> {
+) -> Result<Vec<Section>> {
     let Kind { name, remedy, .. } = kind;
     if !start.starts_with(&kind.magic) {
         bad_input!("the file is not a forcevec {name}; {remedy}");
@@ -94,7 +112,7 @@ pub(crate) fn read_index(
             .end
             .checked_next_multiple_of(ALIGNMENT as u64)
             .unwrap_or(u64::MAX);
-        found.push((bytes, checksum));
+        found.push(Section { bytes, checksum });
     }
     if count as usize != sections || end != length {
         return Err(kind.damaged(format!(
@@ -109,7 +127,7 @@ pub(crate) struct Reader<'a> {
     file: File,
     path: PathBuf,
     kind: &'a Kind,
-    sections: Vec<(Range<u64>, u64)>,
+    sections: Vec<Section>,
 }
 
 impl<'a> Reader<'a> {
@@ -141,7 +159,7 @@ impl<'a> Reader<'a> {
     /// Where a section lies in the file, once all of it has been checked.
     pub fn checked_section(&mut self, section: usize) -> Result<Range<u64>> {
         self.scan(section, |_| {})?;
-        Ok(self.sections[section].0.clone())
+        Ok(self.sections[section].bytes.clone())
     }
 
     pub fn into_file(self) -> File {
@@ -152,7 +170,7 @@ impl<'a> Reader<'a> {
     fn scan(&mut self, section: usize, mut receive: impl FnMut(&[u8])) -> Result<()> {
         const PIECE_BYTES: usize = 1 << 20;
         let failed = |cause| stream_error(&self.path, cause);
-        let (bytes, expected) = self.sections[section].clone();
+        let bytes = self.sections[section].bytes.clone();
         let mut checksum = crc32fast::Hasher::new();
         let mut buffer = vec![0; PIECE_BYTES];
         self.file
@@ -164,9 +182,6 @@ impl<'a> Reader<'a> {
             checksum.update(piece);
             receive(piece);
         }
-        if u64::from(checksum.finalize()) != expected {
-            return Err(self.kind.damaged("a checksum does not match"));
-        }
-        Ok(())
+        self.sections[section].check(checksum.finalize(), self.kind)
     }
 }

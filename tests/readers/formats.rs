@@ -222,6 +222,14 @@ fn vectors_in_parquet_may_be_doubles_integers_or_lists_but_have_no_gap() {
 }
 
 #[test]
+fn a_list_of_ids_is_no_file_of_vectors() {
+    let folder = Folder::new();
+    folder.write("v.csv", "ash\nelm\noak\n");
+    let error = read_embedding(folder.path("v.csv")).unwrap_err();
+    says(&error.to_string(), &["line 1: the row has no numbers"]);
+}
+
+#[test]
 fn vectors_that_fill_several_blocks_come_back_unchanged() {
     let folder = Folder::new();
     let values: Vec<f32> = (0..2000 * 300).map(|at| at as f32).collect();

@@ -61,15 +61,9 @@ impl<'a> Item<'a> {
 
     /// Removes an attribute, and returns its value.
     fn take(&mut self, wanted: &str) -> Option<String> {
-        let at = self
-            .attributes
-            .iter()
-            .position(|(name, _)| name == wanted)
-            .or_else(|| {
-                self.attributes
-                    .iter()
-                    .position(|(name, _)| name.eq_ignore_ascii_case(wanted))
-            })?;
+        let names = || self.attributes.iter().map(|(name, _)| name);
+        let exact = names().position(|name| name == wanted);
+        let at = exact.or_else(|| names().position(|name| name.eq_ignore_ascii_case(wanted)))?;
         let (_, value) = self.attributes.remove(at);
         Some(value)
     }

@@ -70,19 +70,6 @@ fn with_best_separator(blanks: Dialect, chunk: &Chunk) -> Dialect {
     let (usual, sample) = with_usual_separator(blanks, chunk);
     let rows = body(&sample);
     let has_torn_tuple = |row: &&Row| row.cells.iter().take(2).any(|cell| tuples::is_torn(cell));
-    let has_double_colon = |row: &Row| match &row.cells[..] {
-        [only] => only.contains("::"),
-        // As in `1::Toy Story (1995)::Comedy`.
-        [first, ..] => {
-            first.split_once("::").is_some_and(|(id, _)| is_number(id))
-                && row
-                    .cells
-                    .iter()
-                    .skip(1)
-                    .all(|cell| !cell.starts_with(|c: char| c.is_ascii_digit()))
-        }
-        [] => false,
-    };
     if 2 * rows.iter().filter(has_torn_tuple).count() > rows.len() {
         let around = with(Separator::AroundTuples);
         if around.sample(chunk).iter().all(|row| row.cells.len() == 1) {
@@ -94,6 +81,20 @@ fn with_best_separator(blanks: Dialect, chunk: &Chunk) -> Dialect {
         with(Separator::DoubleColon)
     } else {
         usual
+    }
+}
+
+/// Whether `::` is what really separates a row's cells.
+fn has_double_colon(row: &Row) -> bool {
+    match &row.cells[..] {
+        [] => false,
+        [only] => only.contains("::"),
+        // As in `1::Toy Story (1995)::Comedy`, which blanks have cut within its title.
+        [first, rest @ ..] => {
+            let starts_with_id = first.split_once("::").is_some_and(|(id, _)| is_number(id));
+            let starts_with_digit = |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit());
+            starts_with_id && !rest.iter().any(starts_with_digit)
+        }
     }
 }
 

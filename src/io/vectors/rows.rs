@@ -58,8 +58,11 @@ impl Rows {
     }
 
     fn check_length(&mut self, length: usize) -> Result<()> {
+        if length == 0 {
+            bad_input!("the row has no numbers; check that this is a file of vectors");
+        }
         let dim = *self.dim.get_or_insert(length);
-        if length != dim || length == 0 {
+        if length != dim {
             bad_input!(
                 "the row has {length} numbers where a vector has {dim}; \
                  check that this is a file of vectors"

@@ -60,11 +60,10 @@ impl Panels {
         let mut values = vec![[0.0; LANES]; nodes.len() * points.dim];
         let panels = values.par_chunks_mut(points.dim).zip(&nodes);
         panels.for_each(|(panel, nodes)| {
-            for (lane, &node) in nodes
-                .iter()
-                .enumerate()
-                .filter(|&(_, &node)| node != NO_NODE)
-            {
+            for (lane, &node) in nodes.iter().enumerate() {
+                if node == NO_NODE {
+                    continue;
+                }
                 for (block, &value) in panel.iter_mut().zip(points.row(node as usize)) {
                     block[lane] = value;
                 }

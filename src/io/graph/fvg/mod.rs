@@ -94,16 +94,12 @@ struct MappedFile {
 impl MappedFile {
     fn new(bytes: Mmap) -> Result<Self> {
         let index = container::read_index(&bytes, bytes.len() as u64, &KIND, SECTION_COUNT)?;
-        let (sections, checksums): (Vec<_>, Vec<_>) = index
-            .into_iter()
-            .map(|(range, checksum)| (range.start as usize..range.end as usize, checksum))
-            .unzip();
-        let computed = sections
-            .par_iter()
-            .map(|range| u64::from(crc32fast::hash(&bytes[range.clone()])));
-        if computed.collect::<Vec<_>>() != checksums {
-            return Err(KIND.damaged("a checksum does not match"));
-        }
+        let checked = |section: &container::Section| {
+            let range = section.bytes.start as usize..section.bytes.end as usize;
+            section.check(crc32fast::hash(&bytes[range.clone()]), &KIND)?;
+            Ok(range)
+        };
+        let sections = index.par_iter().map(checked).collect::<Result<_>>()?;
         Ok(Self {
             bytes: Arc::new(bytes),
             sections,
