@@ -147,11 +147,11 @@ impl TableHead {
 
         let is_bipartite = reading.bipartite;
         let (graph, _account) = finish(reading, Format::Edges)?;
-        let cells = (!is_bipartite).then(|| nodes.cells.clone());
+        let (order, cells) = nodes.into_order(&graph);
         Ok(TableGraph {
-            order: nodes.into_order(&graph),
             graph,
-            cells,
+            order,
+            cells: (!is_bipartite).then_some(cells),
         })
     }
 
@@ -306,16 +306,19 @@ impl<'a> Nodes<'a> {
         reading.key(end, &id)
     }
 
-    /// Their numbers in the finished graph.
-    fn into_order(self, graph: &Graph) -> Vec<usize> {
-        if self.keys.is_empty() && self.target_keys.is_empty() {
-            // All ids are small numbers, which the graph has in ascending order.
+    /// Their numbers in the finished graph, and their cells. Those that only a row of counts named are gone.
+    fn into_order(self, graph: &Graph) -> (Vec<usize>, Vec<i64>) {
+        let are_all_small = self.keys.is_empty() && self.target_keys.is_empty();
+        if are_all_small && self.cells.len() == graph.node_count() {
+            // The graph has small numbers in ascending order.
             let numbers = RankedSet::new(self.small_numbers);
             let rank = |&cell: &i64| numbers.rank(cell as u32) as usize;
-            return self.cells.iter().map(rank).collect();
+            return (self.cells.iter().map(rank).collect(), self.cells);
         }
         let node_of_id: HashMap<&str, usize> = graph.ids().zip(0..).collect();
-        self.ids.finish().iter().map(|id| node_of_id[id]).collect()
+        let ids = self.ids.finish();
+        let with_node = |(id, cell): (&str, i64)| Some((*node_of_id.get(id)?, cell));
+        ids.iter().zip(self.cells).filter_map(with_node).unzip()
     }
 
     fn id(&self, cell: i64) -> String {

@@ -29,19 +29,8 @@ pub(super) enum FirstRow {
 
 pub(super) fn doubts(table: &Table, columns: &Columns, reading: &Reading) -> Vec<Doubt> {
     let mut doubts = Vec::new();
-    let may_have_heading =
-        table.header.is_none() && table.separator.is_some() && reading.options.header.is_none();
-    if may_have_heading && let Some(first) = table.sample.first() {
-        if columns.ends == [0, 1]
-            && let Some(counts) = Counts::parse(first, columns)
-        {
-            doubts.push(Doubt::Counts(counts));
-        } else if !first.cells.iter().any(|cell| looks_like_weight(cell)) {
-            doubts.push(Doubt::Header {
-                line: first.line,
-                shown: quoted(&first.cells.join(" ")),
-            });
-        }
+    if reading.options.header.is_none() {
+        doubts.extend(doubt_about_first_row(table, columns));
     }
     if let [Some(source), Some(target)] = columns.ends.map(|column| table.name(column)) {
         doubts.push(Doubt::NamesAsIds([source.into(), target.into()]));
@@ -51,6 +40,34 @@ pub(super) fn doubts(table: &Table, columns: &Columns, reading: &Reading) -> Vec
         doubts.push(Doubt::TwoKinds { described });
     }
     doubts
+}
+
+fn doubt_about_first_row(table: &Table, columns: &Columns) -> Option<Doubt> {
+    let origin = match (table.separator, table.header) {
+        (Some(_), None) => Origin::Text,
+        (None, Some(_)) if table.names().is_none() => Origin::LoadedText,
+        _ => return None,
+    };
+    let first = table.sample.first()?;
+    if columns.ends == [0, 1]
+        && let Some(counts) = Counts::parse(first, columns, origin)
+    {
+        return Some(Doubt::Counts(counts));
+    }
+    let is_all_words = !first.cells.iter().any(|cell| looks_like_weight(cell));
+    (is_all_words && origin == Origin::Text).then(|| Doubt::Header {
+        line: first.line,
+        shown: quoted(&first.cells.join(" ")),
+    })
+}
+
+/// The tables whose first row may be something else than an edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// Text with no header.
+    Text,
+    /// A frame with numbered columns, which is what pandas makes of such text.
+    LoadedText,
 }
 
 impl Doubt {
@@ -103,10 +120,11 @@ pub(super) struct Counts {
     edges: usize,
     /// Whether it would be a loop, or lack the weight that the other rows have.
     is_unlike_an_edge: bool,
+    origin: Origin,
 }
 
 impl Counts {
-    fn parse(row: &Row, columns: &Columns) -> Option<Self> {
+    fn parse(row: &Row, columns: &Columns, origin: Origin) -> Option<Self> {
         let filled = row.cells.iter().filter(|cell| !cell.is_empty());
         let numbers: Option<Vec<_>> = filled
             .map(|cell| NodeKey::of_digits(cell.as_bytes()))
@@ -125,6 +143,7 @@ impl Counts {
             nodes: nodes.0 as usize,
             edges: edges.0 as usize,
             is_unlike_an_edge: numbers.len() == 3 || columns.weight.is_some(),
+            origin,
         })
     }
 
@@ -151,16 +170,23 @@ impl Counts {
             line, nodes, edges, ..
         } = self;
         if may_be_edge || reading.bipartite || !reading.options.edge_columns.is_empty() {
+            let remedy = match self.origin {
+                Origin::Text => format!("{HEADER} passes over it"),
+                Origin::LoadedText => "remove it".into(),
+            };
             reading.warning(&format!(
                 "line {line} was taken as an edge, but may count {nodes} nodes and {edges} edges; \
-                 if so, {HEADER} passes over it"
+                 if so, {remedy}"
             ));
             return FirstRow::Kept;
         }
         reading.builder.remove_first_edge();
+        let remedy = match self.origin {
+            Origin::Text => format!("{} reads it as an edge", HEADER.set_to(false)),
+            Origin::LoadedText => "if it is an edge, give the columns names".into(),
+        };
         reading.note(&format!(
-            "took line {line} as the counts of {nodes} nodes and {edges} edges; {} reads it as an edge",
-            HEADER.set_to(false)
+            "took line {line} as the counts of {nodes} nodes and {edges} edges; {remedy}"
         ));
         FirstRow::Removed
     }
