@@ -199,7 +199,7 @@ impl<'a> Driver<'a> {
             Some(false) => {
                 &format!("had not converged, and stopped at its cap ({ITERATIONS} sets another)")
             }
-            None => "finished its schedule",
+            None => "stopped as planned",
         };
         let iterations = self.losses.len();
         self.observer

@@ -6,6 +6,9 @@ use super::{Stage, Transform};
 use crate::base::{Error, Observer, Result};
 use crate::vectors::table::Table;
 
+/// Why a backend can count on having a stage.
+pub(super) const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
+
 /// Holds a table of rows, and runs the passes of a plan on it. `load` comes before all else.
 ///
 /// A backend that can wrap any other must pass on the provided methods too.

@@ -10,6 +10,7 @@ mod share;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::backend::LOAD_COMES_FIRST;
 use super::cpu::Updater;
 use super::parts::Home;
 use super::start::Children;
@@ -47,8 +48,6 @@ struct RankKernel {
     system: System,
     updater: Updater,
 }
-
-const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 impl<'a> ClusterBackend<'a> {
     pub fn new(world: &'a World, isa: Isa) -> Self {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 pub(super) use update::Updater;
 
+use super::backend::LOAD_COMES_FIRST;
 use super::parts::Home;
 use super::whiten::{self, Moments};
 use super::{Backend, Batch, Rows, Stage, Step, Transform, start};
@@ -31,8 +32,6 @@ struct Loaded {
     /// Made for the first batch. A stage that is in parts has none.
     updater: Option<Updater>,
 }
-
-const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 impl CpuBackend {
     pub fn new(isa: Isa) -> Self {

@@ -12,6 +12,7 @@ pub(super) use arrays::Sizes;
 pub(super) use params::Params;
 pub(super) use shaders::{Kernels, Pass};
 
+use super::backend::LOAD_COMES_FIRST;
 use super::whiten::{self, Moments};
 use super::{Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, start};
 use crate::base::Result;
@@ -23,8 +24,6 @@ use crate::simd::matrix::Matrix;
 use crate::vectors::table::{Table, round_to_five_decimals};
 use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH};
 use loaded::Loaded;
-
-const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 pub(crate) struct GpuBackend {
     pub session: Session,

@@ -18,6 +18,7 @@ pub(crate) use cut::Cut;
 pub(crate) use part::Parts;
 pub(crate) use task::{Task, Workers};
 
+use super::backend::LOAD_COMES_FIRST;
 use super::{Backend, Batch, Decision, Rows, Stage, Transform};
 use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
@@ -65,8 +66,6 @@ struct Loaded {
     /// As of the start of the round. A saved state holds them below the graph's rows.
     stand_ins: Table,
 }
-
-const LOAD_COMES_FIRST: &str = "a stage is loaded before anything runs";
 
 impl<'a> PartsBackend<'a> {
     pub fn new(home: &'a mut dyn Home, workers: &'a mut dyn Workers) -> Self {
