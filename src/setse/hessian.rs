@@ -2,7 +2,7 @@
 
 use super::network::Network;
 use super::springs::{Spring, Stretch};
-use super::sums::{Gathered, differences, dot, squared_gap, weighted_differences};
+use super::sums::{Gathered, differences, dot, weighted_differences};
 use crate::graph::Csr;
 
 /// One spring's matrix, `isotropic` I + `along_gap` Δ Δᵀ.
@@ -36,7 +36,7 @@ impl ArcHessian {
 pub(super) struct Hessian<'a> {
     pub network: &'a Network,
     pub z: &'a [f64],
-    pub arcs: Vec<ArcHessian>,
+    pub arcs: &'a [ArcHessian],
 }
 
 impl Hessian<'_> {
@@ -84,14 +84,11 @@ impl Hessian<'_> {
     /// its matrix's eigenvalues, which differ by a factor of 3 at most. The weights have a mean of 1.
     pub fn as_graph(&self) -> Csr {
         let network = self.network;
-        let mut stiffnesses = Vec::with_capacity(self.arcs.len());
-        for node in 0..network.nodes() {
-            for arc in network.arcs(node) {
-                let matrix = self.arcs[arc];
-                let other = network.targets[arc] as usize;
-                let squared_gap = squared_gap(network.at(self.z, node), network.at(self.z, other));
-                stiffnesses
-                    .push(matrix.isotropic + matrix.along_gap * squared_gap / network.dim as f64);
+        let mut stiffnesses: Vec<f64> = self.arcs.iter().map(|arc| arc.isotropic).collect();
+        if network.dim > 1 {
+            let squared_gaps = network.per_arc(self.z, |_, squared_gap| squared_gap);
+            for (arc, squared_gap) in squared_gaps.into_iter().enumerate() {
+                stiffnesses[arc] += self.arcs[arc].along_gap * squared_gap / network.dim as f64;
             }
         }
         let mean = stiffnesses.iter().sum::<f64>() / stiffnesses.len() as f64;
@@ -104,10 +101,16 @@ impl Hessian<'_> {
     pub fn diagonal(&self) -> Vec<f64> {
         let network = self.network;
         let gathered = network.gather(|node, diagonal| {
+            if let [diagonal] = diagonal {
+                *diagonal = self.arcs[network.arcs(node)]
+                    .iter()
+                    .map(|arc| arc.isotropic)
+                    .sum();
+                return 0.0;
+            }
             for arc in network.arcs(node) {
                 let matrix = self.arcs[arc];
-                let other = network.targets[arc] as usize;
-                let gaps = differences(network.at(self.z, node), network.at(self.z, other));
+                let gaps = differences(network.at(self.z, node), network.at_target(self.z, arc));
                 for (sum, gap) in diagonal.iter_mut().zip(gaps) {
                     *sum += matrix.isotropic + matrix.along_gap * gap * gap;
                 }

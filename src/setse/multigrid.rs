@@ -5,7 +5,7 @@
 //! row, and leaves the rest to the level above, in which a group of rows is one.
 
 use super::krylov::ConjugateGradients;
-use super::sums::{Gathered, add, differences, dot, gather, weighted_differences};
+use super::sums::{Gathered, add, add_differences, dot, gather, weighted_differences};
 use crate::base::Result;
 use crate::graph::hierarchy::{NO_PARENT, aggregated_levels};
 use crate::graph::{Csr, Store};
@@ -163,9 +163,7 @@ impl Laplacian {
             let own = &q[row * dim..][..dim];
             for (target, weight) in arcs {
                 let other = &q[target as usize * dim..][..dim];
-                for (sum, change) in product.iter_mut().zip(differences(own, other)) {
-                    *sum += weight * change;
-                }
+                add_differences(product, weight, own, other);
             }
             dot(product, own)
         })

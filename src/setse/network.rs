@@ -8,8 +8,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::springs::{Edge, Spring, Stretch};
-use super::sums::{ARCS_PER_TASK, Gathered, add, differences, dot, gather, squared_gap};
+use super::sums::{ARCS_PER_TASK, Gathered, add, add_differences, dot, gather, squared_gap};
 use crate::graph::{Csr, DisjointSets};
+use crate::simd::prefetch;
 
 pub(super) struct Network {
     pub dim: usize,
@@ -76,6 +77,16 @@ impl Network {
         &values[node * self.dim..][..self.dim]
     }
 
+    /// The part of an arc's target. Arcs are visited in order, so a later one's is fetched meanwhile.
+    #[inline(always)]
+    pub fn at_target<'a>(&self, values: &'a [f64], arc: usize) -> &'a [f64] {
+        const LOOK_AHEAD: usize = 32;
+        if let Some(&later) = self.targets.get(arc + LOOK_AHEAD) {
+            prefetch(values.as_ptr().wrapping_add(later as usize * self.dim));
+        }
+        self.at(values, self.targets[arc] as usize)
+    }
+
     pub fn at_mut<'a>(&self, values: &'a mut [f64], node: usize) -> &'a mut [f64] {
         &mut values[node * self.dim..][..self.dim]
     }
@@ -100,13 +111,11 @@ impl Network {
             let own = self.at(z, node);
             let mut spring_energy = 0.0;
             for arc in self.arcs(node) {
-                let other = self.at(z, self.targets[arc] as usize);
+                let other = self.at_target(z, arc);
                 let spring = self.springs[arc];
                 let Stretch { length, extension } = spring.stretch(squared_gap(own, other));
                 let pull = spring.stiffness * extension / length;
-                for (sum, gap) in residual.iter_mut().zip(differences(other, own)) {
-                    *sum += pull * gap;
-                }
+                add_differences(residual, pull, other, own);
                 // Each end has half of the spring's energy.
                 spring_energy += spring.stiffness * extension * extension / 4.0;
             }
@@ -127,6 +136,17 @@ impl Network {
         value: impl Fn(Spring, f64) -> T + Sync,
     ) -> Vec<T> {
         let mut values = vec![T::default(); self.targets.len()];
+        self.set_per_arc(&mut values, z, value);
+        values
+    }
+
+    /// The same, in memory that is there already.
+    pub fn set_per_arc<T: Send>(
+        &self,
+        values: &mut [T],
+        z: &[f64],
+        value: impl Fn(Spring, f64) -> T + Sync,
+    ) {
         values
             .par_chunks_mut(ARCS_PER_TASK)
             .enumerate()
@@ -138,11 +158,10 @@ impl Network {
                         node += 1;
                     }
                     let own = self.at(z, node);
-                    let other = self.at(z, self.targets[arc] as usize);
+                    let other = self.at_target(z, arc);
                     *slot = value(self.springs[arc], squared_gap(own, other));
                 }
             });
-        values
     }
 
     /// Takes out each component's mean.

@@ -6,7 +6,6 @@
 use super::hessian::{ArcHessian, Hessian};
 use super::linear::LinearSolver;
 use super::network::{Balance, Network};
-use super::springs::Spring;
 use super::sums::{add_scaled, dot, l1_norm};
 use super::{CheckCancelled, Problem, Solution};
 use crate::base::Result;
@@ -30,7 +29,9 @@ pub(super) fn solve(problem: Problem, check_cancelled: CheckCancelled) -> Result
         check_cancelled,
     };
     let total_force = l1_norm(problem.forces);
-    let mut iterate = newton.start()?;
+    // One for each arc, set anew in each step.
+    let mut matrices = vec![ArcHessian::default(); problem.network.targets.len()];
+    let mut iterate = newton.start(&mut matrices)?;
     let mut residuals = Vec::new();
     let converged = loop {
         let unbalanced = l1_norm(&iterate.balance.residual);
@@ -42,7 +43,7 @@ pub(super) fn solve(problem: Problem, check_cancelled: CheckCancelled) -> Result
         if residuals.len() > MAX_STEPS {
             break false;
         }
-        let hessian = newton.damped_hessian(&iterate.z, relative_residual);
+        let hessian = newton.damped_hessian(&mut matrices, &iterate.z, relative_residual);
         let step = newton.solve_linear(&hessian, iterate.balance.residual.clone())?;
         match newton.line_search(&iterate, &step) {
             Some(next) => iterate = next,
@@ -74,39 +75,47 @@ struct Newton<'a, 'b> {
 
 impl<'a> Newton<'a, '_> {
     /// The shape that linear springs would take, at the scale that suits the real ones.
-    fn start(&mut self) -> Result<Iterate> {
+    fn start(&mut self, matrices: &mut [ArcHessian]) -> Result<Iterate> {
         let flat = vec![0.0; self.forces.len()];
+        self.network
+            .set_per_arc(matrices, &flat, |spring, _| ArcHessian {
+                isotropic: spring.stiffness / spring.rest_length.powi(2),
+                along_gap: 0.0,
+            });
         let linear = Hessian {
             network: self.network,
             z: &flat,
-            arcs: self.per_arc(&flat, |spring, _| ArcHessian {
-                isotropic: spring.stiffness / spring.rest_length.powi(2),
-                along_gap: 0.0,
-            }),
+            arcs: matrices,
         };
         let shape = self.solve_linear(&linear, self.forces.to_vec())?;
-        drop(linear);
 
         // Near flat, a spring's energy is k |Δ|⁴ / 8 d², which gives the best scale for that shape.
-        let quartic_terms = self.per_arc(&shape, |spring, squared_gap| {
+        let quartic_terms = self.network.per_arc(&shape, |spring, squared_gap| {
             spring.stiffness * (squared_gap / spring.rest_length).powi(2)
         });
+        self.passes += 2;
         let quartic: f64 = quartic_terms.into_iter().sum();
         let scale = libm::cbrt(4.0 * dot(self.forces, &shape) / quartic);
         Ok(self.evaluate(shape.iter().map(|z| scale * z).collect()))
     }
 
-    fn damped_hessian<'z>(&mut self, z: &'z [f64], relative_residual: f64) -> Hessian<'z>
+    fn damped_hessian<'z>(
+        &mut self,
+        arcs: &'z mut [ArcHessian],
+        z: &'z [f64],
+        relative_residual: f64,
+    ) -> Hessian<'z>
     where
         'a: 'z,
     {
         let network = self.network;
-        let mut arcs = self.per_arc(z, |spring, squared_gap| {
+        self.passes += 1;
+        network.set_per_arc(arcs, z, |spring, squared_gap| {
             ArcHessian::new(spring, squared_gap, network.dim)
         });
         let total: f64 = arcs.iter().map(|arc| arc.isotropic).sum();
         let damping = DAMPING * relative_residual.min(1.0) * total / arcs.len() as f64;
-        for arc in &mut arcs {
+        for arc in &mut *arcs {
             arc.isotropic += damping;
         }
         Hessian { network, z, arcs }
@@ -137,15 +146,5 @@ impl<'a> Newton<'a, '_> {
         self.passes += 1;
         let balance = self.network.balance(self.forces, &z);
         Iterate { z, balance }
-    }
-
-    /// [`Network::per_arc`], counted as a pass.
-    fn per_arc<T: Send + Default + Clone>(
-        &mut self,
-        z: &[f64],
-        value: impl Fn(Spring, f64) -> T + Sync,
-    ) -> Vec<T> {
-        self.passes += 1;
-        self.network.per_arc(z, value)
     }
 }

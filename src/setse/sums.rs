@@ -95,7 +95,22 @@ pub(super) fn differences(a: &[f64], b: &[f64]) -> impl Iterator<Item = f64> + C
     a.iter().zip(b).map(|(a, b)| a - b)
 }
 
+/// Adds `factor × (a − b)`. This and [`squared_gap`] run for each arc, so one dimension needs no loop.
+#[inline(always)]
+pub(super) fn add_differences(sums: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+    if let ([sum], [a], [b]) = (&mut *sums, a, b) {
+        *sum += factor * (a - b);
+        return;
+    }
+    for (sum, difference) in sums.iter_mut().zip(differences(a, b)) {
+        *sum += factor * difference;
+    }
+}
+
 #[inline(always)]
 pub(super) fn squared_gap(a: &[f64], b: &[f64]) -> f64 {
+    if let ([a], [b]) = (a, b) {
+        return (a - b) * (a - b);
+    }
     differences(a, b).map(|gap| gap * gap).sum()
 }
