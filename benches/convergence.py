@@ -12,7 +12,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import ask, panels, program_path, timed
+from harness import ask, grid_of_panels, program_path, put_time_across, timed
 
 # The paper's settings. Without gravity, a graph must be connected.
 SETTINGS = ["--method=fa2", "--scaling=2", "--gravity=0"]
@@ -60,12 +60,14 @@ def summary(curve: Curve) -> str:
 
 
 def draw(results: dict[str, dict[str, Curve]], path: str) -> None:
-    figure, row = panels(len(results), "1 / normalised edge length")
+    figure, [row] = grid_of_panels(1, len(results), width=11, height=3.4)
     for panel, (name, curves) in zip(row, results.items(), strict=True):
         for mode, curve in curves.items():
             seconds = [point.seconds for point in curve]
             panel.plot(seconds, [point.quality for point in curve], "o-", label=mode)
         panel.set_title(name)
+        put_time_across(panel)
+    row[0].set_ylabel("1 / normalised edge length")
     row[0].legend(frameon=False)
     figure.savefig(path)
 

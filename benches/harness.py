@@ -40,22 +40,19 @@ def micro_f1(forcevec: str, vectors: str, labels: str) -> float:
     return float(ask(forcevec, "eval", "classify", vectors, labels, "--train=0.1")["micro_f1"])
 
 
-def panels(count: int, y_label: str, width: float = 11) -> tuple[Any, list[Any]]:
-    """A figure, and a row of panels in it that show some quality against time."""
+def grid_of_panels(rows: int, columns: int, width: float, height: float) -> tuple[Any, Any]:
+    """A figure and its panels, row by row. Sizes are in hundreds of pixels."""
     figure, grid = pyplot.subplots(
-        1, count, figsize=(width, 3.6), dpi=100, layout="constrained", squeeze=False
+        rows, columns, figsize=(width, height), dpi=100, layout="constrained", squeeze=False
     )
-    row = list(grid[0])
-    row[0].set_ylabel(y_label)
-    for panel in row:
-        panel.set_xscale("log")
-        panel.set_xlabel("seconds")
-        panel.xaxis.set_major_formatter("{x:g}")
-        panel.tick_params(which="minor", labelbottom=False)
+    for panel in grid.flat:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(color="0.92")
-    return figure, row
+        panel.set_axisbelow(True)
+    return figure, grid
 
 
-def label_point(panel: Any, text: str, seconds: float, quality: float) -> None:
-    panel.annotate(text, (seconds, quality), xytext=(5, 4), textcoords="offset points")
+def put_time_across(panel: Any) -> None:
+    panel.set_xscale("log")
+    panel.set_xlabel("seconds")
+    panel.xaxis.set_major_formatter("{x:g}")

@@ -17,13 +17,22 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import textwrap
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from harness import REPORT, ask, label_point, micro_f1, panels, program_path, reported_seconds
+from harness import (
+    REPORT,
+    ask,
+    grid_of_panels,
+    micro_f1,
+    program_path,
+    put_time_across,
+    reported_seconds,
+)
 
 CLEORA = """
 import time, numpy, pycleora
@@ -208,13 +217,26 @@ def print_limit(bench: Any) -> None:
 
 
 def draw(everyone: list[Contender], path: str) -> None:
-    figure, [panel] = panels(1, "micro-F1 with 10% of the labels", width=8)
-    for contender in everyone:
-        seconds = contender.median_cost().training_seconds
-        color = "tab:blue" if contender.name.startswith("forcevec") else "tab:gray"
-        panel.plot(seconds, contender.micro_f1, "o", color=color)
-        label_point(panel, contender.name, seconds, contender.micro_f1)
-    panel.margins(0.2, 0.12)
+    figure, [[panel]] = grid_of_panels(1, 1, width=8, height=4)
+    by_time = sorted(everyone, key=lambda contender: contender.median_cost().training_seconds)
+    for place, contender in enumerate(by_time):
+        point = (contender.median_cost().training_seconds, contender.micro_f1)
+        color = "tab:blue" if contender.name.startswith("forcevec") else "0.35"
+        panel.plot(*point, "o", color=color)
+        # Neighbours have their names on opposite sides.
+        is_above = place % 2 == 1
+        panel.annotate(
+            textwrap.fill(contender.name, width=14),
+            point,
+            xytext=(0, 6 if is_above else -6),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if is_above else "top",
+            color=color,
+        )
+    put_time_across(panel)
+    panel.set_ylabel("micro-F1 with 10% of the labels")
+    panel.margins(0.12, 0.18)
     figure.savefig(path)
 
 

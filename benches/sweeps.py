@@ -9,7 +9,7 @@ import statistics
 import tempfile
 from dataclasses import dataclass, field
 
-from harness import label_point, micro_f1, panels, program_path, timed
+from harness import grid_of_panels, micro_f1, program_path, timed
 
 SWEEPS = {
     "dim": ["2", "8", "32", "128", "512"],
@@ -42,16 +42,20 @@ class Trial:
 
 
 def draw(trials: list[Trial], path: str) -> None:
-    figure, row = panels(len(SWEEPS), "micro-F1")
-    for panel, option in zip(row, SWEEPS, strict=True):
+    figure, (qualities, times) = grid_of_panels(2, len(SWEEPS), width=11, height=4.6)
+    for quality, time, (option, values) in zip(qualities, times, SWEEPS.items(), strict=True):
         own = [trial for trial in trials if trial.option == option]
         # The models have no order, so no line joins them.
-        style = "o" if option == "model" else "o-"
-        panel.plot([trial.seconds for trial in own], [trial.score for trial in own], style)
-        for trial in own:
-            label_point(panel, trial.value, trial.seconds, trial.score)
-        panel.set_title(f"--{option}")
-        panel.margins(0.2, 0.15)
+        quality.plot(values, [trial.score for trial in own], "o" if option == "model" else "o-")
+        quality.set_title(f"--{option}")
+        quality.sharey(qualities[0])
+        time.bar(values, [trial.seconds for trial in own], width=0.5, color="tab:gray")
+        time.sharey(times[0])
+        time.sharex(quality)
+    for row in (qualities, times):
+        row[0].autoscale()
+    qualities[0].set_ylabel("micro-F1")
+    times[0].set_ylabel("seconds")
     figure.savefig(path)
 
 
