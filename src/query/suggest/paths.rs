@@ -103,9 +103,10 @@ impl<'a> Search<'a> {
 
     fn second_step(&mut self, source: u32) {
         let csr = self.csr;
-        let by_low_degree = |&row: &u32| (1.0 / csr.degree(row) as f32, row);
-        let inner = csr.neighbors(source).iter().map(by_low_degree).collect();
-        for (row, targets) in within_budget(csr, source, inner) {
+        let neighbors = csr.neighbors(source).iter().map(|&row| (row, 1.0));
+        let inner = within_budget(csr, source, neighbors);
+        for (index, &(row, targets)) in inner.iter().enumerate() {
+            self.fetch_ahead(&inner[index..]);
             let count = 1.0 / csr.degree(row) as f32;
             let count_by_root = count.sqrt();
             self.reach(targets, 2, |paths| {
@@ -119,25 +120,38 @@ impl<'a> Search<'a> {
 
     fn third_step(&mut self, source: u32) {
         let csr = self.csr;
-        let mut inner = Vec::with_capacity(self.reached);
-        for paths in &self.slots[1..self.reached] {
-            if paths.two > 0.0 {
-                inner.push((paths.two / csr.degree(paths.row) as f32, paths.row));
-            }
-        }
-        for (row, targets) in within_budget(csr, source, inner) {
+        let source_degree = csr.degree(source) as f32;
+        let ends_of_two = self.slots[1..self.reached]
+            .iter()
+            .filter(|paths| paths.two > 0.0);
+        let inner = within_budget(csr, source, ends_of_two.map(|paths| (paths.row, paths.two)));
+        for (index, &(row, targets)) in inner.iter().enumerate() {
+            self.fetch_ahead(&inner[index..]);
             let so_far = self.slots[self.slot_of_row[row as usize] as usize];
             let degree = csr.degree(row) as f32;
             let count = so_far.two / degree;
             let count_by_roots = so_far.two_by_roots / degree.sqrt();
             let count_by_neighbors = if so_far.steps == 1 { count } else { 0.0 };
-            let likeness = so_far.common_neighbors.powi(2) / (degree * csr.degree(source) as f32);
+            let likeness = so_far.common_neighbors.powi(2) / (degree * source_degree);
             self.reach(targets, 3, |paths| {
                 paths.three += count;
                 paths.three_by_roots += count_by_roots;
                 paths.three_by_neighbors += count_by_neighbors;
                 paths.likeness_of_neighbors += likeness;
             });
+        }
+    }
+
+    /// Fetches the targets of a row far down the list, and the slot numbers of those of a nearer one.
+    #[inline(always)]
+    fn fetch_ahead(&self, rows: &[(u32, &[u32])]) {
+        const LOOK_AHEAD: usize = 4;
+        const MOST_SLOTS: usize = 16;
+        if let Some([(_, near), .., (_, far)]) = rows.get(LOOK_AHEAD..3 * LOOK_AHEAD) {
+            prefetch(far.as_ptr());
+            for &target in near.iter().take(MOST_SLOTS) {
+                prefetch(self.slot_of_row.as_ptr().wrapping_add(target as usize));
+            }
         }
     }
 
@@ -152,31 +166,76 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Of some rows, each with the worth of one of its arcs, the best, and the targets of as many of their
-/// arcs as one step affords.
-fn within_budget(csr: &Csr, source: u32, mut rows: Vec<(f32, u32)>) -> Vec<(u32, &[u32])> {
-    let mut arcs_left = ARCS_PER_STEP;
-    if rows.iter().map(|&(_, row)| csr.degree(row)).sum::<usize>() > arcs_left {
-        rows.sort_unstable_by_key(|&(worth, row)| falling_key(worth, row));
+/// A row through which a step may lead.
+#[derive(Clone, Copy)]
+struct Inner<'a> {
+    /// The [`falling_key`] of what one of its arcs is worth, and of the row.
+    key: u64,
+    targets: &'a [u32],
+}
+
+impl Inner<'_> {
+    fn row(&self) -> u32 {
+        self.key as u32
     }
-    let mut affordable = Vec::with_capacity(rows.len());
-    for (_, row) in rows {
-        let mut targets = csr.neighbors(row);
-        if targets.len() > arcs_left {
-            // Each source sees another stretch of a long row.
-            let first = Key(source)
-                .at(row)
-                .below((targets.len() - arcs_left + 1) as u32);
-            targets = &targets[first as usize..][..arcs_left];
-        }
-        prefetch(targets.as_ptr());
-        affordable.push((row, targets));
-        arcs_left -= targets.len();
-        if arcs_left == 0 {
-            break;
-        }
+}
+
+/// Of some rows, each with the count of the paths to it, those whose arcs are worth the most, and the
+/// targets of as many of their arcs as one step affords.
+fn within_budget(
+    csr: &Csr,
+    source: u32,
+    rows: impl Iterator<Item = (u32, f32)>,
+) -> Vec<(u32, &[u32])> {
+    let offsets = &*csr.offsets;
+    let all_targets = &*csr.targets;
+    let mut offered = Vec::with_capacity(rows.size_hint().1.unwrap_or(0));
+    for (row, count) in rows {
+        let arcs = offsets[row as usize] as usize..offsets[row as usize + 1] as usize;
+        offered.push(Inner {
+            key: falling_key(count / arcs.len() as f32, row),
+            targets: &all_targets[arcs],
+        });
     }
+    let mut affordable = Vec::with_capacity(offered.len());
+    let Some((last, arcs_left)) = first_beyond_budget(&offered) else {
+        affordable.extend(offered.iter().map(|inner| (inner.row(), inner.targets)));
+        return affordable;
+    };
+    for inner in offered.iter().filter(|inner| inner.key < last.key) {
+        affordable.push((inner.row(), inner.targets));
+    }
+    // Each source sees another stretch of a long row.
+    let row = last.row();
+    let first = Key(source)
+        .at(row)
+        .below((last.targets.len() - arcs_left + 1) as u32);
+    affordable.push((row, &last.targets[first as usize..][..arcs_left]));
     affordable
+}
+
+/// In the order of the keys, the first row whose arcs do not all fit a step, and how many of them do.
+/// Halving the rows finds it in linear time, where sorting them would take a fifth of a search.
+fn first_beyond_budget<'a>(rows: &[Inner<'a>]) -> Option<(Inner<'a>, usize)> {
+    let arcs_of = |rows: &[Inner]| rows.iter().map(|row| row.targets.len()).sum::<usize>();
+    let mut arcs_left = ARCS_PER_STEP;
+    if arcs_of(rows) <= arcs_left {
+        return None;
+    }
+    let mut undecided = &mut rows.to_vec()[..];
+    while undecided.len() > 1 {
+        let middle = undecided.len() / 2;
+        undecided.select_nth_unstable_by_key(middle, |row| row.key);
+        let (better, worse) = undecided.split_at_mut(middle);
+        undecided = match arcs_left.checked_sub(arcs_of(better)) {
+            Some(left) => {
+                arcs_left = left;
+                worse
+            }
+            None => better,
+        };
+    }
+    Some((undecided[0], arcs_left))
 }
 
 /// A number that sorts by falling worth, which must not be negative, and then by its low half, `index`.
@@ -206,5 +265,45 @@ impl<'a> Searches<'a> {
         let thread = rayon::current_thread_index().unwrap_or(0);
         let search = self.of_thread[thread].get_or_init(|| Mutex::new(Search::new(self.csr)));
         search.lock().expect("no search panics")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Generator;
+
+    #[test]
+    fn a_step_takes_the_rows_that_sorting_them_would_until_its_arcs_run_out() {
+        let csr = Generator::rmat(5000, 40_000, 0)
+            .unwrap()
+            .build()
+            .unwrap()
+            .csr;
+        for seed in 0..20 {
+            let count_of = |row| 1.0 + Key(seed).at(row).below(4) as f32;
+            let mut rows: Vec<u32> = (seed..5000).step_by(1 + seed as usize / 2).collect();
+            let taken = within_budget(&csr, seed, rows.iter().map(|&row| (row, count_of(row))));
+            let mut found: Vec<_> = taken
+                .iter()
+                .map(|&(row, targets)| (row, targets.len()))
+                .collect();
+            found.retain(|&(_, arcs)| arcs > 0);
+
+            let worth = |row| count_of(row) / csr.degree(row) as f32;
+            rows.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+            let mut expected = Vec::new();
+            let mut arcs_left = ARCS_PER_STEP;
+            for row in rows {
+                let arcs = csr.degree(row).min(arcs_left);
+                arcs_left -= arcs;
+                if arcs > 0 {
+                    expected.push((row, arcs));
+                }
+            }
+            found.sort_unstable();
+            expected.sort_unstable();
+            assert_eq!(found, expected);
+        }
     }
 }
