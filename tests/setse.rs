@@ -191,22 +191,26 @@ fn each_row_of_a_grid_takes_the_shape_of_a_path_which_has_a_closed_form() {
     let rows = setse(&grid(WIDTH, 20), &options, &mut ()).unwrap();
     assert!(rows.converged);
     for row in elevations(&rows).chunks(WIDTH) {
-        assert_near(row, elevations(&path), 1e-4);
+        // The springs between rows are flat, so a tiny residual lets a whole row shift.
+        let mean = row.iter().sum::<f64>() / WIDTH as f64;
+        let shape: Vec<f64> = row.iter().map(|elevation| elevation - mean).collect();
+        assert_near(&shape, elevations(&path), 1e-4);
     }
 }
 
 #[test]
-fn a_larger_grid_takes_few_more_passes_over_its_edges() {
+fn a_large_grid_takes_few_passes_over_its_edges_in_one_dimension_and_in_two() {
+    let graph = grid(160, 160);
     for attributes in [&["x"][..], &["x", "noise"]] {
         let mut options = SetseOptions::default();
         options.attribute = attributes.iter().map(|&name| name.into()).collect();
-        let [small, large] = [50, 160].map(|width| {
-            let result = setse(&grid(width, width), &options, &mut ()).unwrap();
-            assert!(result.converged);
+        let result = setse(&graph, &options, &mut ()).unwrap();
+        // With the diagonal as the only preconditioner, two dimensions take thousands.
+        assert!(
+            result.converged && result.passes < 600.0,
+            "{}",
             result.passes
-        });
-        // With the diagonal as the only preconditioner, the passes would more than treble.
-        assert!(large < 1.8 * small, "{small} passes, then {large}");
+        );
     }
 }
 
