@@ -51,9 +51,10 @@ def draw(trials: list[Trial], path: str) -> None:
         quality.sharey(qualities[0])
         time.bar(values, [trial.seconds for trial in own], width=0.5, color="tab:gray")
         time.sharey(times[0])
-        time.sharex(quality)
+        for panel in (quality, time):
+            panel.set_xlim(-0.5, len(values) - 0.5)
     for row in (qualities, times):
-        row[0].autoscale()
+        row[0].autoscale(axis="y")
     qualities[0].set_ylabel("micro-F1")
     times[0].set_ylabel("seconds")
     figure.savefig(path)
