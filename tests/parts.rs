@@ -150,8 +150,12 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
     run("", "gpu:1");
     let expected = folder.bytes("v.npy");
 
-    let said = run("", "gpu:all");
+    run("", "gpu:all");
     assert!(folder.bytes("v.npy") == expected);
+
+    // Whichever card is free takes the next part, so only a longer run evens out the shares.
+    let longer = "embed g.txt --dim 32 --epochs 40 --parts 24 --device gpu:all -o v.npy";
+    let said = expect(on_mock(&folder, "GPU_COUNT=2", longer).output().unwrap(), 0);
     let [first, second] = [0, 1].map(|card| {
         let (_, summary) = said.split_once(&format!("gpu:{card} trained")).unwrap();
         number_before(" parts", summary)
