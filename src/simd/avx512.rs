@@ -55,6 +55,33 @@ impl Simd for Avx512 {
     }
 }
 
+/// [`Lanes::sum`](super::Lanes::sum) of four registers, with each addition shared between them.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn sums_of_sixteen([a, b, c, d]: [__m512; 4]) -> [f32; 4] {
+    // Eight numbers of `low` in the low half, and eight of `high` in the high half.
+    let eights = |low, high| {
+        _mm512_add_ps(
+            _mm512_shuffle_f32x4::<0x44>(low, high),
+            _mm512_shuffle_f32x4::<0xee>(low, high),
+        )
+    };
+    let a_and_b = eights(a, b);
+    let c_and_d = eights(c, d);
+    // From here on, a, b, c and d have a quarter of the register each.
+    let fours = _mm512_add_ps(
+        _mm512_shuffle_f32x4::<0x88>(a_and_b, c_and_d),
+        _mm512_shuffle_f32x4::<0xdd>(a_and_b, c_and_d),
+    );
+    let twos = _mm512_add_ps(fours, _mm512_permute_ps::<0xee>(fours));
+    let ones = _mm512_add_ps(twos, _mm512_movehdup_ps(twos));
+    let first_of_each_quarter = _mm512_setr4_epi32(0, 4, 8, 12);
+    cast(_mm512_castps512_ps128(_mm512_permutexvar_ps(
+        first_of_each_quarter,
+        ones,
+    )))
+}
+
 implement_lanes! {
     Vector;
     operators {
@@ -85,6 +112,12 @@ implement_lanes! {
         let [low, high]: [__m256; 2] = cast(self.0);
         // SAFETY: the vector exists, so AVX-512F was detected, which includes AVX.
         unsafe { super::avx2::sum_of_eight(_mm256_add_ps(low, high)) }
+    }
+
+    fn sums(vectors: [Self; 4]) -> [f32; 4] {
+        let [Self([a]), Self([b]), Self([c]), Self([d])] = vectors;
+        // SAFETY: the vectors exist, so AVX-512F was detected.
+        unsafe { sums_of_sixteen([a, b, c, d]) }
     }
 
     fn to_f16(self) -> Block<f16> {

@@ -22,6 +22,8 @@ impl Kernel for EveryOperation {
         let c = simd.load(&self.c);
         let magnitude = math::abs(simd, a);
         let any_less = b.any_less(a.min(c));
+        let sums = S::V::sums([a, b, c, magnitude]);
+        let sums: Block = std::array::from_fn(|lane| sums[lane % sums.len()]);
         let results = [
             ("exp", math::exp(simd, a)),
             ("ln", math::ln(simd, magnitude)),
@@ -36,6 +38,7 @@ impl Kernel for EveryOperation {
             ("max", a.max(b)),
             ("if_less", a.if_less(b, c, a)),
             ("sum", simd.splat(a.sum())),
+            ("sums", simd.load(&sums)),
             ("any_less", simd.splat(f32::from(any_less))),
             ("f16", simd.load_f16(&a.to_f16())),
         ];

@@ -16,13 +16,15 @@ use super::kernel::{Update, fetch};
 use super::partners::Partners;
 use crate::force::law::{Law, Model, Variant};
 use crate::force::rows::{Forces, Sharing};
-use crate::simd::{Block, Element, LANES, Lanes, Real, Simd};
+use crate::simd::{Block, Element, LANES, Lanes, Real, Simd, prefetch};
 
 const TILE_ROWS: usize = LANES;
 /// How many pairs ahead a partner is fetched.
 const PAIRS_AHEAD: usize = 12;
 /// Sums that are taken side by side, which covers the latency of a multiply-add.
 const ABREAST: usize = 4;
+/// The blocks of a new row that are summed at once where registers abound. Its partners are then walked less often.
+const WIDE_STRIP: usize = 8;
 
 /// Whether these forces can be run in tiles. Their bits then differ from those of the plain kernel.
 pub(super) fn suits(forces: &Forces) -> bool {
@@ -117,6 +119,8 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
     fn run(&self, tile: &mut Tile<S>, moved: &mut [Block<E>]) {
         let group = self.partners.rows.clone();
         let negatives = self.partners.negatives(group.start);
+        let pull = &self.update.system.pull;
+        prefetch(pull.as_ptr().wrapping_add(group.start));
         for &soon in self
             .partners
             .attracting
@@ -136,6 +140,7 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
             .zip(moved.chunks_mut(TILE_ROWS * self.width))
         {
             let rows = first..group.end.min(first + TILE_ROWS);
+            prefetch(pull.as_ptr().wrapping_add(rows.end));
             let mut squares = [0.0; TILE_ROWS];
             for (index, row) in rows.clone().enumerate() {
                 fetch(self.update.table, self.width, row + TILE_ROWS);
@@ -200,22 +205,22 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
     fn attract(&self, tile: &mut Tile<S>, arcs: Range<usize>) {
         let simd = self.update.simd;
         let attracting = &self.partners.attracting[arcs.start..];
-        let pairs = tile
-            .pulls
-            .iter_mut()
-            .zip(&tile.owners)
-            .zip(&attracting[..arcs.len()]);
-        for (pair, ((measure, &owner), &partner)) in pairs.enumerate() {
-            if let Some(&soon) = attracting.get(pair + PAIRS_AHEAD) {
-                fetch(self.update.table, self.width, soon as usize);
+        let (measures, _) = tile.pulls.as_chunks_mut::<ABREAST>();
+        for (first, measures) in (0..arcs.len()).step_by(ABREAST).zip(measures) {
+            let mut squares = [simd.splat(0.0); ABREAST];
+            for (pair, squares) in (first..).zip(&mut squares) {
+                // The last pair stands in for those past the end.
+                let pair = pair.min(arcs.len() - 1);
+                if let Some(&soon) = attracting.get(pair + PAIRS_AHEAD) {
+                    fetch(self.update.table, self.width, soon as usize);
+                }
+                let own = &tile.own[tile.owners[pair] as usize * self.width..][..self.width];
+                for (&own, stored) in own.iter().zip(self.row(attracting[pair] as usize)) {
+                    let difference = E::load(simd, stored) - own;
+                    *squares = difference.mul_add(difference, *squares);
+                }
             }
-            let own = &tile.own[owner as usize * self.width..][..self.width];
-            let mut squares = simd.splat(0.0);
-            for (&own, stored) in own.iter().zip(self.row(partner as usize)) {
-                let difference = E::load(simd, stored) - own;
-                squares = difference.mul_add(difference, squares);
-            }
-            *measure = squares.sum();
+            *measures = S::V::sums(squares);
         }
         let vectors = arcs.len().div_ceil(LANES);
         let (pulls, _) = tile.pulls.as_chunks_mut();
@@ -281,17 +286,20 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
                 neighbors: &self.partners.attracting[arcs.clone()],
                 pulls: &tile.pulls[arcs.start - first_arc..arcs.end - first_arc],
             };
-            let strips = self.width / ABREAST;
-            for strip in 0..strips {
-                self.write_strip::<ABREAST>(tile, &terms, strip * ABREAST, moved);
-            }
-            for block in strips * ABREAST..self.width {
-                self.write_strip::<1>(tile, &terms, block, moved);
+            let mut first = 0;
+            while first < self.width {
+                first += match self.width - first {
+                    WIDE_STRIP.. if const { 2 * WIDE_STRIP <= S::REGISTERS } => {
+                        self.write_strip::<WIDE_STRIP>(tile, &terms, first, moved)
+                    }
+                    ABREAST.. => self.write_strip::<ABREAST>(tile, &terms, first, moved),
+                    _ => self.write_strip::<1>(tile, &terms, first, moved),
+                };
             }
         }
     }
 
-    /// Writes `N` blocks of a new row, from this one on.
+    /// Writes `N` blocks of a new row, from this one on, and returns `N`.
     #[inline(always)]
     fn write_strip<const N: usize>(
         &self,
@@ -299,7 +307,7 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
         terms: &Terms,
         first: usize,
         moved: &mut [Block<E>],
-    ) {
+    ) -> usize {
         let simd = self.update.simd;
         let mut sums = [simd.splat(0.0); N];
         let mut kept = terms.kept;
@@ -321,6 +329,7 @@ impl<'a, S: Simd, E: Element> Sweeps<'a, S, E> {
         for ((moved, &own), sum) in moved[first..first + N].iter_mut().zip(own).zip(sums) {
             *moved = E::pack(simd.splat(kept).mul_add(own, sum));
         }
+        N
     }
 }
 
