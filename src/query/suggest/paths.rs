@@ -13,6 +13,8 @@ use crate::simd::prefetch;
 const ARCS_PER_STEP: usize = 1 << 14;
 /// In place of a slot: the search has not reached the row.
 const UNREACHED: u32 = u32::MAX;
+/// How many targets ahead the number of a slot is fetched.
+const TARGETS_AHEAD: usize = 16;
 
 /// The paths from the source to one row.
 #[derive(Clone, Copy, Default)]
@@ -87,7 +89,10 @@ impl<'a> Search<'a> {
             self.slots.resize(first_new + rows.len(), Paths::default());
         }
         let mut reached = first_new as u32;
-        for &row in rows {
+        for (index, &row) in rows.iter().enumerate() {
+            if let Some(&soon) = rows.get(index + TARGETS_AHEAD) {
+                self.fetch_slot_number(soon);
+            }
             // Whether a row is new cannot be predicted, so nothing branches on it.
             let slot = &mut self.slot_of_row[row as usize];
             let is_new = *slot == UNREACHED;
@@ -103,6 +108,7 @@ impl<'a> Search<'a> {
 
     fn second_step(&mut self, source: u32) {
         let csr = self.csr;
+        let offsets = csr.offsets.as_ptr();
         let neighbors = csr.neighbors(source).iter().map(|&row| (row, 1.0));
         let inner = within_budget(csr, source, neighbors);
         for (index, &(row, targets)) in inner.iter().enumerate() {
@@ -114,6 +120,8 @@ impl<'a> Search<'a> {
                 paths.two += count;
                 paths.two_by_roots += count_by_root;
                 paths.best_two = paths.best_two.max(count);
+                // The third step will ask for this row's arcs.
+                prefetch(offsets.wrapping_add(paths.row as usize));
             });
         }
     }
@@ -142,17 +150,22 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Fetches the targets of a row far down the list, and the slot numbers of those of a nearer one.
+    /// Fetches the targets of a row far down the list, and the first slot numbers of a nearer one.
     #[inline(always)]
     fn fetch_ahead(&self, rows: &[(u32, &[u32])]) {
         const LOOK_AHEAD: usize = 4;
-        const MOST_SLOTS: usize = 16;
         if let Some([(_, near), .., (_, far)]) = rows.get(LOOK_AHEAD..3 * LOOK_AHEAD) {
             prefetch(far.as_ptr());
-            for &target in near.iter().take(MOST_SLOTS) {
-                prefetch(self.slot_of_row.as_ptr().wrapping_add(target as usize));
+            prefetch(far.as_ptr_range().end.wrapping_sub(1));
+            for &target in near.iter().take(TARGETS_AHEAD) {
+                self.fetch_slot_number(target);
             }
         }
+    }
+
+    #[inline(always)]
+    fn fetch_slot_number(&self, row: u32) {
+        prefetch(self.slot_of_row.as_ptr().wrapping_add(row as usize));
     }
 
     /// Goes on breadth first from this slot, until so many rows have been reached.
