@@ -4,7 +4,7 @@ mod pages;
 
 use std::path::Path;
 
-pub(crate) use pages::{Pages, Storage};
+pub(crate) use pages::{HUGE_PAGE, Pages, Storage};
 
 use crate::base::{Error, Result};
 

@@ -11,6 +11,9 @@ use memmap2::MmapMut;
 use super::show_bytes;
 use crate::base::{Error, Result};
 
+/// The bytes of a huge page.
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
 /// Where a large array lies.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Storage {
@@ -91,7 +94,6 @@ fn map_new_file(folder: &Path, bytes: u64) -> std::io::Result<MmapMut> {
 
 /// How much to map in order to hold so many bytes.
 fn mapping_length(bytes: usize) -> usize {
-    const HUGE_PAGE: usize = 2 << 20;
     const WORTH_A_HUGE_PAGE: usize = HUGE_PAGE / 4;
     if bytes > WORTH_A_HUGE_PAGE {
         // Linux aligns a mapping to huge pages only if its length is a multiple of their size.

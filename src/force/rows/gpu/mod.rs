@@ -8,6 +8,8 @@ mod shaders;
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 pub(super) use arrays::Sizes;
 pub(super) use params::Params;
 pub(super) use shaders::{Kernels, Pass};
@@ -16,7 +18,7 @@ use super::backend::LOAD_COMES_FIRST;
 use super::whiten::{self, Moments};
 use super::{Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, start};
 use crate::base::Result;
-use crate::base::memory::Storage;
+use crate::base::memory::{HUGE_PAGE, Storage};
 use crate::base::random::{Key, Purpose};
 use crate::gpu::{Gpu, Session, Source};
 use crate::simd::Isa;
@@ -256,7 +258,7 @@ impl Backend for GpuBackend {
         let mut unfilled = &mut table.bytes[..];
         self.read_rows(stage.system.batches.rows, &mut |rows| {
             let place = unfilled.split_off_mut(..rows.len());
-            place.expect("the table has room").copy_from_slice(rows);
+            copy_to_new_pages(rows, place.expect("the table has room"));
         })?;
         Ok(table)
     }
@@ -264,6 +266,13 @@ impl Backend for GpuBackend {
     fn epochs_per_readback(&self) -> u32 {
         EPOCHS_PER_READBACK as u32
     }
+}
+
+/// The first write to a page costs more than the copy, so the threads share them.
+fn copy_to_new_pages(from: &[u8], to: &mut [u8]) {
+    to.par_chunks_mut(HUGE_PAGE)
+        .zip(from.par_chunks(HUGE_PAGE))
+        .for_each(|(to, from)| to.copy_from_slice(from));
 }
 
 fn sources(plan: &Plan, kernels: Kernels) -> Vec<Source> {
