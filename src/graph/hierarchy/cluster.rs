@@ -3,6 +3,8 @@
 //! Rows take turns in waves. All rows of a wave choose in parallel, from the state at its start, and
 //! their moves are then made in order. So threads leave no mark on the result.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 
 use super::{NO_PARENT, WeightSums, Weighted};
@@ -18,6 +20,8 @@ const WAVES: usize = 16;
 const RUN_ROWS: usize = 32;
 /// A hub chooses by an even sample of its arcs.
 const MOST_ARCS: usize = 64;
+/// How many rows ahead the clusters of a row's neighbours are fetched.
+const ROWS_AHEAD: usize = 2;
 
 /// A partition of the rows, but for any that have [`NO_PARENT`].
 #[derive(Clone)]
@@ -127,6 +131,7 @@ impl<'a> Partition<'a> {
         runs.with_min_len(4)
             .for_each_init(WeightSums::default, |sums, (run, choices)| {
                 for (row, choice) in (run * RUN_ROWS..).zip(choices) {
+                    self.fetch_neighbors_of(row + ROWS_AHEAD);
                     *choice = self.choose(row as u32, sums);
                 }
             });
@@ -144,6 +149,17 @@ impl<'a> Partition<'a> {
             }
         }
         self.choices = choices;
+    }
+
+    /// Fetches their clusters' numbers. The row may lie past the end. A hub has enough reads to overlap its own.
+    #[inline]
+    fn fetch_neighbors_of(&self, row: usize) {
+        let csr = self.graph.csr;
+        if row < csr.rows() && csr.degree(row as u32) <= MOST_ARCS {
+            for &neighbor in csr.neighbors(row as u32) {
+                prefetch(self.cluster_of_row.as_ptr().wrapping_add(neighbor as usize));
+            }
+        }
     }
 
     /// A cluster is as good as the modularity that the row adds by being in it.
@@ -167,35 +183,25 @@ impl<'a> Partition<'a> {
         let volume = self.graph.volumes[row as usize];
         let share = self.resolution * volume / self.total_volume;
         let mut own_gain = -share * (self.clusters[own as usize].volume - volume);
-        let mut best_open = Candidate::NONE;
-        let mut best = Candidate::NONE;
+        let mut best_open = Candidate::last_resort(own);
+        let mut best = Candidate::last_resort(own);
         for &(cluster, weight) in &sums.sums {
             if cluster == own {
                 own_gain += weight;
                 continue;
             }
             let Cluster { volume, members } = self.clusters[cluster as usize];
-            let candidate = Candidate {
-                gain: weight - share * volume,
-                tie_break: mix(cluster ^ row),
-                cluster,
-            };
+            // The hash keeps the rows of a regular graph from all leaning the same way.
+            let candidate = Candidate::new(cluster, weight - share * volume, mix(cluster ^ row));
             best = best.or_better(candidate);
-            if members < MOST_MEMBERS {
-                best_open = best_open.or_better(candidate);
-            }
+            let has_room = members < MOST_MEMBERS;
+            best_open = select_unpredictable(has_room, best_open.or_better(candidate), best_open);
         }
+        // A row moves only if it gains by that.
+        let staying = Candidate::new(own, own_gain, u32::MAX);
         Choice {
-            cluster: if best_open.gain > own_gain {
-                best_open.cluster
-            } else {
-                own
-            },
-            favourite: if best.cluster == Candidate::NONE.cluster {
-                own
-            } else {
-                best.cluster
-            },
+            cluster: staying.or_better(best_open).cluster,
+            favourite: best.cluster,
         }
     }
 
@@ -242,23 +248,30 @@ impl<'a> Partition<'a> {
 /// A cluster that a row could join.
 #[derive(Clone, Copy)]
 struct Candidate {
-    gain: f32,
-    /// A hash, so that the rows of a regular graph do not all lean the same way.
-    tie_break: u32,
     cluster: u32,
+    /// Sorts by the gain, and then by a tie-break, in one comparison that needs no branch.
+    rank: u64,
 }
 
 impl Candidate {
-    const NONE: Self = Self {
-        gain: f32::NEG_INFINITY,
-        tie_break: 0,
-        cluster: u32::MAX,
-    };
+    #[inline]
+    fn new(cluster: u32, gain: f32, tie_break: u32) -> Self {
+        const SIGN: u32 = 1 << 31;
+        // The bits of a float grow with its magnitude, so those of a negative one are turned round.
+        let magnitude = gain.abs().to_bits();
+        let order = select_unpredictable(gain < 0.0, SIGN - magnitude, SIGN + magnitude);
+        Self {
+            cluster,
+            rank: u64::from(order) << u32::BITS | u64::from(tie_break),
+        }
+    }
+
+    fn last_resort(cluster: u32) -> Self {
+        Self { cluster, rank: 0 }
+    }
 
     #[inline]
     fn or_better(self, other: Self) -> Self {
-        let is_better = (other.gain > self.gain)
-            | ((other.gain == self.gain) & (other.tie_break > self.tie_break));
-        if is_better { other } else { self }
+        select_unpredictable(other.rank > self.rank, other, self)
     }
 }

@@ -10,6 +10,7 @@ use crate::base::Result;
 use crate::base::memory::Pages;
 use crate::base::random::Key;
 use crate::graph::Csr;
+use crate::simd::prefetch;
 
 /// In a graph with hubs, contraction merges few arcs, and each level would keep nearly all of them.
 /// Thinning longer rows to this many bounds a level by its rows.
@@ -86,6 +87,26 @@ impl Members {
     pub fn of_cluster(&self, cluster: usize) -> &[u32] {
         &self.rows[self.starts[cluster] as usize..self.starts[cluster + 1] as usize]
     }
+
+    /// Fetches the arcs of as many later rows as a cluster has, and the offsets of rows further on.
+    /// A cluster's rows lie anywhere, so the processor cannot guess them.
+    #[inline]
+    fn fetch_after(&self, cluster: usize, csr: &Csr) {
+        const ARCS_AHEAD: usize = 8;
+        const OFFSETS_AHEAD: usize = 20;
+        for place in self.starts[cluster] as usize..self.starts[cluster + 1] as usize {
+            if let Some(&row) = self.rows.get(place + OFFSETS_AHEAD) {
+                prefetch(&csr.offsets[row as usize]);
+            }
+            if let Some(&row) = self.rows.get(place + ARCS_AHEAD) {
+                let arcs = csr.arcs(row);
+                for arc in [arcs.start, arcs.end] {
+                    prefetch(csr.targets.as_ptr().wrapping_add(arc));
+                    prefetch(csr.weights.as_ptr().wrapping_add(arc));
+                }
+            }
+        }
+    }
 }
 
 /// Some consecutive rows of the coarse graph.
@@ -108,6 +129,7 @@ impl CoarseRows {
         let mut sums = WeightSums::default();
         let mut arcs: Vec<(u32, f32)> = Vec::new();
         for cluster in clusters {
+            members.fetch_after(cluster, below.csr);
             let members = members.of_cluster(cluster);
             sums.reset(members.iter().map(|&row| below.csr.degree(row)).sum());
             // All reads are issued before the hashing, whose mispredicted branches would make them wait in turn.
