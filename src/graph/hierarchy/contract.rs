@@ -85,7 +85,13 @@ impl Members {
     }
 
     pub fn of_cluster(&self, cluster: usize) -> &[u32] {
-        &self.rows[self.starts[cluster] as usize..self.starts[cluster + 1] as usize]
+        &self.rows[self.places(cluster)]
+    }
+
+    /// Where a cluster's rows are in `rows`.
+    #[inline]
+    fn places(&self, cluster: usize) -> Range<usize> {
+        self.starts[cluster] as usize..self.starts[cluster + 1] as usize
     }
 
     /// Fetches the arcs of as many later rows as a cluster has, and the offsets of rows further on.
@@ -94,7 +100,7 @@ impl Members {
     fn fetch_after(&self, cluster: usize, csr: &Csr) {
         const ARCS_AHEAD: usize = 8;
         const OFFSETS_AHEAD: usize = 20;
-        for place in self.starts[cluster] as usize..self.starts[cluster + 1] as usize {
+        for place in self.places(cluster) {
             if let Some(&row) = self.rows.get(place + OFFSETS_AHEAD) {
                 prefetch(&csr.offsets[row as usize]);
             }

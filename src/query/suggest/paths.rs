@@ -200,15 +200,11 @@ fn within_budget(
     source: u32,
     rows: impl Iterator<Item = (u32, f32)>,
 ) -> Vec<(u32, &[u32])> {
-    let offsets = &*csr.offsets;
-    let all_targets = &*csr.targets;
     let mut offered = Vec::with_capacity(rows.size_hint().1.unwrap_or(0));
     for (row, count) in rows {
-        let arcs = offsets[row as usize] as usize..offsets[row as usize + 1] as usize;
-        offered.push(Inner {
-            key: falling_key(count / arcs.len() as f32, row),
-            targets: &all_targets[arcs],
-        });
+        let targets = csr.neighbors(row);
+        let key = falling_key(count / targets.len() as f32, row);
+        offered.push(Inner { key, targets });
     }
     let mut affordable = Vec::with_capacity(offered.len());
     let Some((last, arcs_left)) = first_beyond_budget(&offered) else {
