@@ -13,6 +13,9 @@
 //! The library never prints or exits. Each job takes an [`Observer`], which hears its notes and
 //! progress and can stop it. CPU work runs in the current rayon thread pool.
 
+// Parts of the library serve only the command or pictures. A default build still finds unused code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -43,8 +46,8 @@ pub use draw::{draw_html, draw_png};
 pub use embed::{EmbedOptions, Preset, embed, verify};
 pub use force::{Model, Sampling, Sharing};
 pub use gpu::{Adapter, adapters};
-pub use graph::{Graph, GraphBuilder};
-pub use io::{Format, ReadOptions, read_embedding, read_features, read_graph};
+pub use graph::{Graph, GraphBuilder, Keep};
+pub use io::{Format, ReadOptions, TextEncoding, read_embedding, read_features, read_graph};
 pub use layout::{
     EnergySettings, Fa2Settings, ForceAtlas2, LayoutOptions, Method, layout, verify_layout,
 };
@@ -61,11 +64,13 @@ pub use vectors::{Embedding, Features, Metric, Precision};
 #[doc(hidden)]
 pub mod bindings {
     #[cfg(feature = "cli")]
-    pub use crate::cli::layout::{Appearance, save_drawing};
+    pub use crate::cli::layout::{Appearance, page_of, save_drawing};
+    pub use crate::graph::Kind;
     pub use crate::io::graph::memory::{
         ChosenCells, ChosenColumns, TableGraph, TableHead, Weights, id_column,
     };
     pub use crate::io::graph::with_node_table;
+    pub use crate::io::vectors::read_encoded_embedding;
 }
 
 /// Runs the examples of the manual's page on Rust.

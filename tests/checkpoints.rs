@@ -2,13 +2,11 @@
 
 #![cfg(unix)]
 
-mod common;
-
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use common::*;
+use crate::common::*;
 
 const LONG: &str = "embed g.txt --dim 32 --epochs 1500 --device cpu";
 
@@ -201,7 +199,10 @@ fn version_1_files_open_whole_and_resume_on_the_cpu_or_a_gpu() {
     folder
         .write("g.fvg", fixture("graph-v1.fvg"))
         .ok("convert g.fvg -o g.json");
-    assert_eq!(folder.bytes("g.json"), fixture("graph-v1.json"));
+    assert_eq!(
+        nodes_and_sorted_edges(&folder.bytes("g.json")),
+        nodes_and_sorted_edges(&fixture("graph-v1.json"))
+    );
     let command = "embed g.fvg --dim 4 --epochs 20 -o v.csv";
     folder.ok(&format!("{command} --preset fast"));
     let expected = folder.embedding("v.csv").to_vec();
@@ -214,5 +215,44 @@ fn version_1_files_open_whole_and_resume_on_the_cpu_or_a_gpu() {
         for (value, expected) in folder.embedding("v.csv").to_vec().iter().zip(&expected) {
             assert!((value - expected).abs() <= tolerance);
         }
+    }
+}
+
+#[test]
+fn a_version_2_graph_opens_whole() {
+    let folder = Folder::new();
+    folder.write("g.fvg", fixture("graph-v2.fvg"));
+    folder.ok("convert g.fvg -o g.json -o g.dot");
+    assert_eq!(
+        folder.report("g.json"),
+        serde_json::from_slice::<serde_json::Value>(&fixture("graph-v2.json")).unwrap()
+    );
+    says(&folder.text("g.dot"), &[r#""label"="one\ntwo""#]);
+}
+
+/// The fixtures were written by 0.2.0, stopped in mid-run, with the results of unbroken runs beside them.
+#[test]
+fn a_checkpoint_resumes_by_the_rules_that_it_was_begun_under() {
+    let folder = Folder::new();
+    for name in ["g.fvg", "arcs.txt", "few.csv"] {
+        folder.write(name, fixture(&format!("checkpoint-v2/{name}")));
+    }
+    for (name, options) in [
+        ("gforce", "arcs.txt --preset gforce --dim 4 --epochs 200"),
+        ("sinks", "arcs.txt --directed --dim 4 --epochs 20000"),
+        ("few", "g.fvg --init few.csv --epochs 2000"),
+    ] {
+        folder.write(
+            "state",
+            fixture(&format!("checkpoint-v2/{name}.checkpoint")),
+        );
+        let said = folder.ok(&format!(
+            "embed {options} --device cpu -o v.bin --checkpoint state --resume"
+        ));
+        says(&said, &["resuming after"]);
+        assert!(
+            folder.bytes("v.bin") == fixture(&format!("checkpoint-v2/{name}.bin")),
+            "{name}"
+        );
     }
 }

@@ -2,11 +2,9 @@
 
 #![cfg(feature = "mpi")]
 
-mod common;
-
 use std::process::{Command, Stdio};
 
-use common::*;
+use crate::common::*;
 
 fn on_ranks(folder: &Folder, ranks: usize, arguments: &str) -> Command {
     const ON_THIS_MACHINE: &str = "--oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo --timeout 120";

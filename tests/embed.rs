@@ -1,8 +1,6 @@
 //! `embed`, `verify` and `eval`, as a user runs them.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 #[test]
 fn every_model_and_preset_finds_planted_communities() {

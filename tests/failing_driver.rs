@@ -3,14 +3,12 @@
 
 #![cfg(target_os = "linux")]
 
-mod common;
-
 use std::io::{BufRead, BufReader, Read};
 use std::net::TcpStream;
 use std::process::{Child, Stdio};
 
-use common::mock::*;
-use common::*;
+use crate::common::mock::*;
+use crate::common::*;
 use serde_json::Value;
 
 const NODES: usize = 600;
@@ -213,9 +211,14 @@ fn the_table_is_never_sent_to_the_card_and_comes_down_once() {
     let megabytes = |key: &str| run[key].as_f64().unwrap() / MIB;
     let table = megabytes("table_bytes");
     assert!(megabytes("uploaded_bytes") < 0.4 * table, "{run}");
-    assert!(megabytes("downloaded_bytes") < 1.6 * table, "{run}");
+    // Whitening measures a sample of at most 8,192 rows on the host: here, every second.
+    let sample = table / 2.0;
+    assert!(
+        megabytes("downloaded_bytes") - sample < 1.6 * table,
+        "{run}"
+    );
     let passes = run["passes"].as_array().unwrap();
-    for name in ["start", "update", "update_by_edges", "gram", "transform"] {
+    for name in ["start", "update", "update_by_edges", "sample", "transform"] {
         let is_timed = |pass: &Value| pass["name"] == name && pass["seconds"].as_f64() > Some(0.0);
         assert!(passes.iter().any(is_timed), "{name} in {run}");
     }

@@ -1,8 +1,6 @@
 //! Vectors from edges and node features together.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use forcevec::{EmbedOptions, Features, GraphBuilder, Metric, embed};
 
 /// Beside the planted communities: a table whose colour and age follow a second class, which the edges ignore.

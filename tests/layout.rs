@@ -1,11 +1,9 @@
 //! Layouts and pictures.
 
-mod common;
-
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use common::*;
+use crate::common::*;
 use forcevec::{
     Device, Embedding, Error, Fa2Settings, ForceAtlas2, Graph, GraphBuilder, LayoutOptions, Metric,
     Observer, Progress, ReadOptions, read_graph,

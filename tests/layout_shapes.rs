@@ -1,8 +1,6 @@
 //! The shapes that layouts give: meshes, weights, pins and warm starts.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use forcevec::{Graph, GraphBuilder, LayoutOptions, layout};
 
 const METHODS: [&str; 4] = ["auto", "fa2", "energy", "force2vec"];
@@ -236,7 +234,7 @@ fn a_flat_start_unfolds_in_three_dimensions() {
 }
 
 #[test]
-fn the_leaves_of_a_directed_tree_are_near_their_parents_or_a_note_says_why_not() {
+fn the_leaves_of_a_directed_tree_are_near_their_parents() {
     let folder = Folder::new();
     folder.write("g", "r a\nr b\na a1\na a2\nb b1\nb b2\n");
     for method in METHODS {
@@ -251,10 +249,9 @@ fn the_leaves_of_a_directed_tree_are_near_their_parents_or_a_note_says_why_not()
             "{method}"
         );
     }
-    says(
-        &folder.ok("embed g --directed -o v.csv"),
-        &["4 of 7 nodes point to none"],
-    );
+    folder.ok("embed g --directed -o v.csv");
+    let tree = folder.embedding("v.csv");
+    assert!(distance(&tree, "a1", "a") < distance(&tree, "a1", "b"));
 }
 
 #[test]

@@ -2,12 +2,10 @@
 
 #![cfg(target_os = "linux")]
 
-mod common;
-
 use std::process::{Command, Stdio};
 
-use common::mock::*;
-use common::*;
+use crate::common::mock::*;
+use crate::common::*;
 
 /// A folder with `big.fvg`, which has levels and more rows than may stand in for themselves at 128 dimensions.
 fn with_big_graph(folder: Folder) -> Folder {

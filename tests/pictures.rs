@@ -1,11 +1,9 @@
 //! What pictures show: colours, legends, widths, arrows and density.
 
-mod common;
-
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use common::*;
+use crate::common::*;
 use quick_xml::events::Event;
 use tiny_skia::Pixmap;
 

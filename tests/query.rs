@@ -1,11 +1,9 @@
 //! Communities, nearest vectors and suggested edges.
 
-mod common;
-
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 
-use common::*;
+use crate::common::*;
 use forcevec::{
     CommunityOptions, Error, Graph, GraphBuilder, Observer, Progress, ReadOptions, communities,
     read_graph,

@@ -1,11 +1,9 @@
 //! The command and the files of release 0.1.0 keep working. The fixtures were recorded from that release.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use serde_json::Value;
 
 #[derive(serde::Deserialize)]
@@ -134,5 +132,7 @@ fn a_prepared_graph_holds_what_its_text_holds() {
     let folder = folder_of_fixtures();
     folder.ok("convert g.fvg -o prepared.json");
     folder.ok("convert g.txt -o text.json");
-    assert_eq!(folder.text("prepared.json"), folder.text("text.json"));
+    let [prepared, text] =
+        ["prepared.json", "text.json"].map(|name| nodes_and_sorted_edges(&folder.bytes(name)));
+    assert_eq!(prepared, text);
 }

@@ -2,18 +2,18 @@
 
 #![cfg(unix)]
 
-mod common;
-
 use std::process::Command;
 
-use common::*;
+use crate::common::*;
 
 #[test]
 fn a_full_disk_leaves_the_old_files_whole() {
     let folder = Folder::with_communities();
-    folder.write("v.emb", "old").write("state", "older");
+    folder.write("v.emb", "old");
+    folder.ok("embed g.txt -o /dev/null --epochs 3 --checkpoint state");
+    let state = folder.bytes("state");
     let script = format!(
-        "ulimit -f 20; exec {} embed g.txt -o v.emb --epochs 3 --checkpoint state",
+        "ulimit -f 20; exec {} embed g.txt -o v.emb --epochs 3 --checkpoint state --resume",
         env!("CARGO_BIN_EXE_forcevec")
     );
     let output = Command::new("sh")
@@ -26,7 +26,7 @@ fn a_full_disk_leaves_the_old_files_whole() {
         &["cannot write state", "cannot write v.emb"],
     );
     assert_eq!(folder.text("v.emb"), "old");
-    assert_eq!(folder.text("state"), "older");
+    assert!(folder.bytes("state") == state);
     assert_eq!(
         std::fs::read_dir(folder.path("")).unwrap().count(),
         4,

@@ -304,7 +304,12 @@ fn a_saved_graph_reads_back_from_every_format() {
         let graph = build(builder);
         for extension in extensions.split(' ') {
             let path = folder.path().join(format!("graph.{extension}"));
-            graph.save(&path).unwrap();
+            if extension.starts_with("txt") {
+                graph.save(&path).unwrap_err();
+                graph.save_lossy(&path).unwrap();
+            } else {
+                graph.save(&path).unwrap();
+            }
             let mut options = ReadOptions::default();
             options.directed = directed && !extension.starts_with("fvg");
             let read = read_graph(&path, &options, &mut ()).unwrap();

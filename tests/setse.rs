@@ -1,10 +1,8 @@
 //! SETSe.
 
-mod common;
-
 use std::sync::LazyLock;
 
-use common::*;
+use crate::common::*;
 use forcevec::{Graph, GraphBuilder, ReadOptions, Setse, SetseOptions, Solver, read_graph, setse};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};

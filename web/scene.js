@@ -27,8 +27,8 @@ export const scene = {
   colorBy: String(given.colorBy),
   /** For each value of the attribute `community`, a colour that stands out from its neighbours'. */
   communityColors: new Map(/** @type {[string, string][]} */ (given.communityColors)),
-  /** The attributes that hold a node's name, of which the first with a value counts. */
-  nameAttributes: /** @type {string[]} */ (given.nameAttributes),
+  /** The name of each node that has one. */
+  names: /** @type {(string | null)[]} */ (given.names ?? []),
   /** The two nodes of each edge. */
   ends: new Uint32Array(decode(given.ends)),
   /** Empty if the graph is unweighted. */
@@ -74,11 +74,7 @@ export function positionOf(node) {
 
 /** @param {number} node */
 export function nameOf(node) {
-  for (const attribute of scene.nameAttributes) {
-    const name = scene.attributes.get(attribute)?.[node];
-    if (name) return name;
-  }
-  return scene.ids[node];
+  return scene.names[node] ?? scene.ids[node];
 }
 
 /** @param {string} text */

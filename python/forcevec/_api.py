@@ -67,6 +67,7 @@ def embed(
     nodes: Any = None,
     id_attribute: str | None = None,
     member: str | None = None,
+    encoding: str | None = None,
     device: str = "auto",
     simd: str | None = None,
     gpu_memory: int | None = None,
@@ -118,6 +119,7 @@ def embed(
         nodes: Attributes of the nodes: a path, a frame, or a mapping of names to values.
         id_attribute: The node attribute of a file whose values become the ids.
         member: What to read in an archive, a workbook, .mat or .npz.
+        encoding: That of the files of the graph and its nodes, if not UTF-8 (default: detected).
         device: "auto", "cpu", "gpu", "gpu:N", "gpu:N,M" or "gpu:all".
         simd: The CPU's vector instructions (default: the best that it has).
         gpu_memory: The most bytes to use on each GPU.
@@ -177,6 +179,7 @@ def layout(
     nodes: Any = None,
     id_attribute: str | None = None,
     member: str | None = None,
+    encoding: str | None = None,
     device: str = "auto",
     simd: str | None = None,
     gpu_memory: int | None = None,
@@ -209,7 +212,7 @@ def layout(
     """
     options = without(locals(), "graph", "init", "pin")
     call = Call(options)
-    given = read(graph, call, options, node_attributes=["size"])
+    given = read(graph, call, options, node_attributes=["size"], keep="all")
     pinned = [] if pin is None else _as_list(pin)
     options["pin"] = given.ids_for(pinned) if pinned else []
     start = None if init is None else vectors_of(init)
@@ -243,6 +246,7 @@ def setse(
     nodes: Any = None,
     id_attribute: str | None = None,
     member: str | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     callback: Callback | None = None,
@@ -278,9 +282,13 @@ def setse(
         options,
         node_attributes=options["attribute"] + options["categorical"],
         edge_attributes=[value for value in springs.values() if _is_name(value)],
+        keep="ends",
     )
 
-    result = given.native.setse(call.job, to_json(options))
+    named_weight = None
+    if weight is not None and weight is not AUTO:
+        named_weight = str(weight) if isinstance(weight, str | int) else "COLUMN"
+    result = given.native.setse(call.job, to_json(options), named_weight)
     node_columns = {"id": given.keys, **dict(result["node_columns"])}
     edge_columns = {
         "from": [given.keys[start] for start, _ in result["ends"]],

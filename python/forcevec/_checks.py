@@ -6,6 +6,7 @@ from typing import Any, Literal
 from . import _native
 from ._api import embed, layout
 from ._call import Call
+from ._columns import is_missing
 from ._inputs import read
 from ._options import EMBED_SECTIONS, LAYOUT_SECTIONS, Method, check_names, keywords_of, to_json
 from ._results import vectors_of
@@ -93,7 +94,7 @@ def evaluate(
 
 def _score_links(graph: Any, call: Call, options: dict[str, Any]) -> Any:
     hide = options.pop("hide", _DEFAULT_HIDE)
-    native = read(graph, call, options).native
+    native = read(graph, call, options, keep="ends").native
     return json.loads(native.link(call.job, to_json(options, EMBED_SECTIONS), hide))
 
 
@@ -103,7 +104,8 @@ def _score_classes(embedding: Any, labels: Any, call: Call, options: dict[str, A
     pairs = []
     for node, classes in labels.items():
         for label in classes if isinstance(classes, list | set) else [classes]:
-            pairs.append((str(node), str(label)))
+            if not is_missing(label):
+                pairs.append((str(node), str(label)))
     train = options.pop("train", _DEFAULT_TRAIN)
     [scores] = json.loads(_native.classify(call.job, vectors_of(embedding), pairs, [train]))
     return scores

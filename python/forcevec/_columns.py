@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -39,14 +40,42 @@ def to_list(column: Any) -> list[Any]:
     return list(column)
 
 
-def _is_missing(value: Any) -> bool:
+def is_missing(value: Any) -> bool:
     """Whether it is None, NaN, or pandas' NA or NaT."""
     return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
 
 
 def texts_of(values: Iterable[Any]) -> list[str]:
     """The values as a file would hold them, with an empty cell for a missing one."""
-    return ["" if _is_missing(value) else str(value) for value in to_list(values)]
+    return ["" if is_missing(value) else str(value) for value in to_list(values)]
+
+
+@dataclass
+class Attribute:
+    """A value for each node or edge, as the engine takes them. Twin: python/src/graph.rs."""
+
+    name: str
+    # The name of the values' type, if there are any values.
+    kind: str | None
+    texts: list[str]
+
+
+def attribute_of(name: Any, values: Iterable[Any]) -> Attribute:
+    values = to_list(values)
+    types = {type(value) for value in values if not is_missing(value)}
+    kinds = {_kind_of(value_type) for value_type in types}
+    if kinds == {"int", "float"}:
+        kinds = {"float"}
+    kind = "str" if len(kinds) > 1 else next(iter(kinds), None)
+    return Attribute(str(name), kind, texts_of(values))
+
+
+def _kind_of(value_type: type) -> str:
+    if issubclass(value_type, bool | np.bool_):
+        return "bool"
+    if issubclass(value_type, int | np.integer):
+        return "int"
+    return "float" if issubclass(value_type, _FLOATS) else "str"
 
 
 def spellings_of(values: Iterable[Any]) -> list[str]:
@@ -115,7 +144,7 @@ def encode(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[Hashable
 
     floats = [key for key in keys if isinstance(key, _FLOATS)]
     _require_exact(np.array(floats, np.float64))
-    is_kept = np.array([not _is_missing(key) and str(key) != "" for key in keys])
+    is_kept = np.array([not is_missing(key) and str(key) != "" for key in keys])
     keys = list(itertools.compress(keys, is_kept))
     if all(isinstance(key, int) or _is_whole_float(key) for key in keys):
         # A missing value has made floats of whole numbers.

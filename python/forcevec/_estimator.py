@@ -88,6 +88,7 @@ class Force2Vec:
         nodes: Any = None,
         id_attribute: str | None = None,
         member: str | None = None,
+        encoding: str | None = None,
         device: str = "auto",
         simd: str | None = None,
         gpu_memory: int | None = None,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._columns import spellings_of, texts_of
+from ._columns import Attribute, attribute_of, spellings_of
 
 
 @dataclass
@@ -35,8 +35,7 @@ class Graph:
     def with_attributes(self, attributes: Mapping[Any, Any]) -> "Graph":
         """A copy with more attributes. Each has its values by node, or in the nodes' order."""
         columns = [
-            (str(name), texts_of(self._in_order(name, values)))
-            for name, values in attributes.items()
+            attribute_of(name, self._in_order(name, values)) for name, values in attributes.items()
         ]
         return Graph(self.native.with_attributes(columns), self.keys)
 
@@ -58,10 +57,11 @@ class EdgeArrays:
     sources: NDArray[np.uint32]
     targets: NDArray[np.uint32]
     weights: NDArray[np.float64] | None
-    directed: bool
+    weight_name: str | None
+    has_direction: bool | None
     is_matrix: bool
-    node_attributes: list[tuple[str, list[str]]]
-    edge_attributes: list[tuple[str, list[str]]]
+    node_attributes: list[Attribute]
+    edge_attributes: list[Attribute]
 
 
 def ids_of(keys: Sequence[Hashable]) -> list[str]:

@@ -12,7 +12,7 @@ from ._call import Call
 from ._columns import is_frame
 from ._graph import Graph
 from ._nodes import with_nodes
-from ._options import AUTO, take, to_json
+from ._options import AUTO, Keep, take, to_json
 
 READING_OPTIONS = (
     "format",
@@ -26,6 +26,7 @@ READING_OPTIONS = (
     "nodes",
     "id_attribute",
     "member",
+    "encoding",
 )
 # Those of them that apply to each kind of graph in memory.
 _NETWORK_OPTIONS = {"weight", "unweighted", "directed"}
@@ -43,6 +44,7 @@ def read(
     options: dict[str, Any],
     node_attributes: Sequence[str] = (),
     edge_attributes: Sequence[str] = (),
+    keep: Keep = "structure",
 ) -> Graph:
     """Takes the reading options out of `options`. The lists name the attributes that are needed."""
     reading = take(options, READING_OPTIONS)
@@ -50,20 +52,24 @@ def read(
     if reading.get("weight", AUTO) is None and _names_its_weights(graph):
         reading["unweighted"] = True
     reading = {name: value for name, value in reading.items() if _is_set(name, value)}
+    needs = {"edge_columns": list(edge_attributes), "keep": keep}
     if is_path(graph) and is_path(reading.get("nodes")):
-        return _read_file(graph, call, reading, edge_attributes)
+        return _read_file(graph, call, reading | needs)
 
     nodes = _collected(reading.pop("nodes", None))
+    encoding = reading.pop("encoding", None) if is_path(nodes) else None
     if is_path(graph):
-        given = _read_file(graph, call, reading, edge_attributes)
-    elif network := _as_network(graph, call, reading, node_attributes, edge_attributes):
+        given = _read_file(graph, call, reading | needs)
+    elif network := _as_network(graph, call, reading, node_attributes, edge_attributes, keep):
         if isinstance(reading.get("weight"), str) and network.weights is None:
             raise ValueError(f"no edge has the attribute `{reading['weight']}`; check weight=")
         directed = bool(reading.get("directed"))
-        given = network.build(call, directed=directed, unweighted=bool(reading.get("unweighted")))
+        unweighted = bool(reading.get("unweighted"))
+        given = network.build(call, directed=directed, unweighted=unweighted, keep=keep)
     else:
-        given = _read_table(graph, call, reading, edge_attributes)
-    return given if nodes is None else with_nodes(given, nodes, call)
+        _check_options(graph, reading, _TABLE_OPTIONS)
+        given = _read_table(graph, call, reading | needs)
+    return given if nodes is None else with_nodes(given, nodes, call, encoding)
 
 
 def _collected(value: Any) -> Any:
@@ -88,14 +94,11 @@ def _check_options(graph: Any, reading: dict[str, Any], allowed: set[str]) -> No
         raise ValueError(f"{min(stray)}= does not apply to a {type(graph).__name__}")
 
 
-def _read_file(
-    path: Any, call: Call, reading: dict[str, Any], edge_attributes: Sequence[str]
-) -> Graph:
+def _read_file(path: Any, call: Call, reading: dict[str, Any]) -> Graph:
     for name in ("source", "target", "weight"):
         if isinstance(reading.get(name), int):
             reading[name] = str(reading[name])
-    settings = to_json({**reading, "edge_columns": list(edge_attributes)})
-    native = _native.Graph.read(call.job, path, settings)
+    native = _native.Graph.read(call.job, path, to_json(reading))
     return Graph(native, list(native.ids()))
 
 
@@ -105,13 +108,14 @@ def _as_network(
     reading: dict[str, Any],
     node_attributes: Sequence[str],
     edge_attributes: Sequence[str],
+    keep: Keep,
 ) -> _networks.Network | None:
     """None for a table."""
     weight = reading.get("weight", "weight")
     bipartite = bool(reading.get("bipartite"))
     if _is_networkx(graph):
         _check_options(graph, reading, _NETWORK_OPTIONS)
-        return _networks.from_networkx(graph, weight, node_attributes, edge_attributes)
+        return _networks.from_networkx(graph, weight, node_attributes, edge_attributes, keep)
     if hasattr(graph, "get_edgelist"):
         _check_options(graph, reading, _NETWORK_OPTIONS)
         return _networks.from_igraph(graph, weight)
@@ -182,15 +186,11 @@ def _to_numpy(values: Any) -> NDArray[Any]:
     return np.asarray(values.detach().cpu() if is_tensor else values)
 
 
-def _read_table(
-    graph: Any, call: Call, reading: dict[str, Any], edge_attributes: Sequence[str]
-) -> Graph:
-    _check_options(graph, reading, _TABLE_OPTIONS)
+def _read_table(graph: Any, call: Call, reading: dict[str, Any]) -> Graph:
     if reading.get("format", "edges") not in ("edges", "matrix"):
         raise ValueError(f'the format= of a {type(graph).__name__} is "edges" or "matrix"')
     if hasattr(reading.get("weight"), "detach"):
         reading["weight"] = _to_numpy(reading["weight"])
-    reading["edge_columns"] = list(edge_attributes)
     if is_frame(graph):
         return _tables.read_frame(graph, call, reading)
     if isinstance(graph, Iterable) and not hasattr(graph, "__array__"):

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._call import Call
-from ._columns import texts_of
+from ._columns import Attribute, attribute_of
 from ._graph import EdgeArrays, Graph, ids_of
+from ._options import Keep, to_json
 
 _MOST_NODES = 2**31
 
@@ -23,6 +24,7 @@ class Network:
     sources: Any
     targets: Any
     weights: Any = None
+    weight_name: str | None = None
     # Whether these are a matrix's entries, where an undirected edge may stand in both directions.
     is_matrix: bool = False
     # What the graph says of itself. A matrix says nothing.
@@ -30,7 +32,7 @@ class Network:
     node_attributes: dict[str, Sequence[Any]] = field(default_factory=dict)
     edge_attributes: dict[str, Sequence[Any]] = field(default_factory=dict)
 
-    def build(self, call: Call, *, directed: bool, unweighted: bool) -> Graph:
+    def build(self, call: Call, *, directed: bool, unweighted: bool, keep: Keep) -> Graph:
         if self.is_directed and not directed:
             call.notes.append(
                 "the graph has directed edges, which are symmetrised; "
@@ -42,34 +44,26 @@ class Network:
             sources=np.ascontiguousarray(self.sources, np.uint32),
             targets=np.ascontiguousarray(self.targets, np.uint32),
             weights=np.ascontiguousarray(self.weights, np.float64) if is_weighted else None,
-            directed=directed,
+            weight_name=self.weight_name if is_weighted else None,
+            has_direction=self.is_directed,
             is_matrix=self.is_matrix,
             node_attributes=_as_text(self.node_attributes),
             edge_attributes=_as_text(self.edge_attributes),
         )
-        if directed and self.is_directed is False:
-            _add_reverse_edges(arrays)
-        return Graph(_native.Graph.build(call.job, arrays), self.keys)
+        options = to_json({"directed": directed, "keep": keep})
+        return Graph(_native.Graph.build(call.job, arrays, options), self.keys)
 
 
-def _as_text(columns: dict[str, Sequence[Any]]) -> list[tuple[str, list[str]]]:
-    return [(str(name), texts_of(values)) for name, values in columns.items()]
-
-
-def _add_reverse_edges(edges: EdgeArrays) -> None:
-    """An undirected edge leads both ways."""
-    reversible = np.flatnonzero(edges.sources != edges.targets)
-    sources = np.concatenate([edges.sources, edges.targets[reversible]])
-    edges.targets = np.concatenate([edges.targets, edges.sources[reversible]])
-    edges.sources = sources
-    if edges.weights is not None:
-        edges.weights = np.concatenate([edges.weights, edges.weights[reversible]])
-    for _, values in edges.edge_attributes:
-        values.extend([values[edge] for edge in reversible])
+def _as_text(columns: dict[str, Sequence[Any]]) -> list[Attribute]:
+    return [attribute_of(name, values) for name, values in columns.items()]
 
 
 def from_networkx(
-    graph: Any, weight: str | None, node_attributes: Sequence[str], edge_attributes: Sequence[str]
+    graph: Any,
+    weight: str | None,
+    node_attributes: Sequence[str],
+    edge_attributes: Sequence[str],
+    keep: Keep,
 ) -> Network:
     keys = list(graph)
     index_of = {key: index for index, key in enumerate(keys)}
@@ -81,7 +75,12 @@ def from_networkx(
     edge_data = [edge[-1] for edge in listed]
     if any(weight in data for data in edge_data):
         network.weights = [data.get(weight, 1) for data in edge_data]
-    for name in edge_attributes:
+        network.weight_name = weight
+    names = list(edge_attributes)
+    if keep == "all":
+        present = dict.fromkeys(name for data in edge_data for name in data)
+        names += [name for name in present if name != weight and name not in names]
+    for name in names:
         network.edge_attributes[name] = [data.get(name) for data in edge_data]
     if node_attributes:
         # All are taken, since any may colour a picture later, or be listed in an error.
@@ -101,6 +100,7 @@ def from_igraph(graph: Any, weight: str | None) -> Network:
         network.node_attributes[name] = graph.vs[name]
     for name in graph.es.attributes():
         if name == weight:
+            network.weight_name = weight
             network.weights = [1 if value is None else value for value in graph.es[name]]
         else:
             network.edge_attributes[name] = graph.es[name]

@@ -8,11 +8,13 @@ from . import _native
 from ._call import Call
 from ._columns import columns_of, is_frame, labels_of, to_list
 from ._graph import Graph, looked_up
+from ._options import to_json
 
 
-def with_nodes(graph: Graph, nodes: Any, call: Call) -> Graph:
+def with_nodes(graph: Graph, nodes: Any, call: Call, encoding: str | None) -> Graph:
     if isinstance(nodes, str | os.PathLike):
-        return Graph(graph.native.with_node_table(call.job, nodes), graph.keys)
+        options = to_json({"nodes": nodes, "encoding": encoding})
+        return Graph(graph.native.with_node_table(call.job, options), graph.keys)
     if not is_frame(nodes):
         return graph.with_attributes(nodes)
 

@@ -13,6 +13,8 @@ from typing import Any, Literal, ParamSpec, TypeVar
 Callback = Callable[[float, float | None], object]
 FilePath = str | os.PathLike[str]
 Preset = Literal["auto", "fast", "paper", "walk", "gforce"]
+# How much of the edges as they were given a job needs.
+Keep = Literal["structure", "ends", "all"]
 Method = Literal["auto", "fa2", "force2vec", "energy"]
 
 _Parameters = ParamSpec("_Parameters")

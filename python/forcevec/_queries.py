@@ -11,15 +11,25 @@ from . import _native
 from ._call import Call
 from ._inputs import read
 from ._options import AUTO, EMBED_SECTIONS, Auto, Callback, to_json, with_suggestions, without
-from ._results import load, vectors_of
+from ._results import Embedding, load, vectors_of
 
 
 class Communities(Mapping[Hashable, int]):
-    """Each node's community: `communities[node]`. Community 0 is the largest."""
+    """Each node's community: `communities[node]`. Community 0 is the largest.
 
-    def __init__(self, of_node: dict[Hashable, int], modularity: float, notes: list[str]) -> None:
+    `modularity` is at the resolution that was asked for, and `plain_modularity` at 1.
+    """
+
+    def __init__(
+        self,
+        of_node: dict[Hashable, int],
+        modularity: float,
+        plain_modularity: float,
+        notes: list[str],
+    ) -> None:
         self._of_node = of_node
         self.modularity = modularity
+        self.plain_modularity = plain_modularity
         self.notes = notes
 
     def __getitem__(self, node: Hashable) -> int:
@@ -33,7 +43,10 @@ class Communities(Mapping[Hashable, int]):
 
     def __repr__(self) -> str:
         count = 1 + max(self.values())
-        return f"<{count} communities of {len(self)} nodes, modularity {self.modularity:.3f}>"
+        score = f"modularity {self.modularity:.3f}"
+        if self.modularity != self.plain_modularity:
+            score += f" at its resolution, plain {self.plain_modularity:.3f}"
+        return f"<{count} communities of {len(self)} nodes, {score}>"
 
     def to_sets(self) -> list[set[Hashable]]:
         """The nodes of each community, as networkx has them."""
@@ -101,6 +114,7 @@ def communities(
     nodes: Any = None,
     id_attribute: str | None = None,
     member: str | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     callback: Callback | None = None,
@@ -116,8 +130,8 @@ def communities(
     options = without(locals(), "graph")
     call = Call(options)
     given = read(graph, call, options)
-    numbers, modularity = given.native.communities(call.job, to_json(options))
-    return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, call.notes)
+    numbers, modularity, plain = given.native.communities(call.job, to_json(options))
+    return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, plain, call.notes)
 
 
 @with_suggestions
@@ -125,7 +139,7 @@ def similar(
     vectors: Any,
     *,
     top: int = 10,
-    metric: Literal["cosine", "distance"] = "cosine",
+    metric: Literal["cosine", "distance"] | None = None,
     exact: bool = False,
     device: str = "auto",
     simd: str | None = None,
@@ -137,8 +151,9 @@ def similar(
 ) -> Pairs:
     """The `top` nearest other vectors of every vector, by "cosine" or "distance".
 
-    `vectors` is a result, a mapping of nodes to vectors, or a path. Among very many the search is
-    approximate, unless `exact` is set.
+    `vectors` is a result, a mapping of nodes to vectors, or a path. By default a layout's positions
+    are compared by distance, and all else by the cosine. Among very many the search is approximate,
+    unless `exact` is set.
 
     >>> similar({"a": [0.0], "b": [1.0], "c": [3.0]}, top=1, metric="distance").target
     ['b', 'a', 'b']
@@ -147,6 +162,8 @@ def similar(
     call = Call(options)
     if not isinstance(vectors, Mapping):
         vectors = load(vectors)
+    if metric is None and isinstance(vectors, Embedding):
+        options["metric"] = vectors.metric
     settings = to_json(options, EMBED_SECTIONS)
     return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), list(vectors), call)
 
@@ -169,6 +186,7 @@ def suggest(
     nodes: Any = None,
     id_attribute: str | None = None,
     member: str | None = None,
+    encoding: str | None = None,
     device: str = "auto",
     simd: str | None = None,
     gpu_memory: int | None = None,
@@ -186,7 +204,7 @@ def suggest(
     """
     options = without(locals(), "graph", "sources")
     call = Call(options)
-    given = read(graph, call, options)
+    given = read(graph, call, options, keep="ends")
     if isinstance(sources, str):
         sources = [sources]
     ids = None if sources is None else given.ids_for(sources)

@@ -2,7 +2,7 @@
 
 import html
 import os
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -29,6 +29,9 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     `report` holds the device, settings, loss curve and times, and `notes` what the command would
     print. `numpy.asarray` and `torch.from_dlpack` share the memory of `vectors`.
     """
+
+    # Positions are compared by distance, since their origin means nothing.
+    _is_layout = False
 
     def __init__(
         self,
@@ -73,10 +76,16 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     def __dlpack_device__(self) -> tuple[int, int]:
         return self.vectors.__dlpack_device__()
 
+    @property
+    def metric(self) -> str:
+        """What suits these vectors: "distance" for a layout, and else "cosine"."""
+        return "distance" if self._is_layout else "cosine"
+
     def most_similar(
-        self, node: Hashable, topn: int = 10, metric: str = "cosine"
+        self, node: Hashable, topn: int = 10, metric: str | None = None
     ) -> list[tuple[Hashable, float]]:
         """The nearest other nodes, nearest first, each with its "cosine" or "distance"."""
+        metric = metric or self.metric
         row = self._rows[node]
         vector = self.vectors[row]
         if metric == "cosine":
@@ -108,12 +117,16 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         keyed = KeyedVectors(self.vectors.shape[1])
         keyed.index_to_key = ids_of(self.ids)
         keyed.key_to_index = {key: row for row, key in enumerate(keyed.index_to_key)}
+        for row, node in enumerate(self.ids):
+            # gensim would take such a number for the number of a row.
+            if isinstance(node, int | np.integer) and node != row:
+                keyed.key_to_index[node] = row
         keyed.vectors = self.vectors
         return keyed
 
     def save(self, path: FilePath) -> None:
         """Writes .emb, .bin, .csv, .tsv, .npy, .npz or .parquet, by the extension."""
-        _native.save(Call().job, vectors_of(self), path)
+        _native.save(Call().job, vectors_of(self), path, self._is_layout)
 
 
 @dataclass
@@ -132,6 +145,7 @@ class Layout(Embedding):
     or the values themselves: by node, or in the order of `ids`.
     """
 
+    _is_layout = True
     _run: LayoutRun | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -167,15 +181,22 @@ class Layout(Embedding):
     def _repr_png_(self) -> bytes | None:
         return None if self._run is None else self.to_png()
 
-    def to_html(self) -> str:
-        """One self-contained page, in which to pan, zoom and search."""
-        return self._require_run().graph.native.html(Call().job, vectors_of(self))
+    def to_html(self, color: Any = None, show: str | Sequence[str] = ()) -> str:
+        """One self-contained page, in which to pan, zoom and search.
 
-    def explore(self, height: int = 600) -> object:
+        Of the nodes' attributes it holds only their names, `color`, and those that `show` lists.
+        """
+        graph, attribute = self._colored(color)
+        appearance = to_json({"color": attribute, "show": _as_names(show)})
+        return graph.html(Call().job, vectors_of(self), appearance)
+
+    def explore(
+        self, height: int = 600, color: Any = None, show: str | Sequence[str] = ()
+    ) -> object:
         """That page, as a notebook shows it."""
         frame = (
             f'<iframe sandbox="allow-scripts allow-downloads" width="100%" height="{height:d}" '
-            f'srcdoc="{html.escape(self.to_html())}"></iframe>'
+            f'srcdoc="{html.escape(self.to_html(color, show))}"></iframe>'
         )
         return Page(frame)
 
@@ -186,16 +207,19 @@ class Layout(Embedding):
         *,
         names: int | None = None,
         size: int | None = None,
+        show: str | Sequence[str] = (),
     ) -> None:
         """Writes what `forcevec layout` writes, by the extension.
 
         Pictures are .png, .svg, .gif and .html, and .gexf, .graphml, .json and .dot hold the graph
         too. `names` is how many of the largest nodes to name, and `size` the height in pixels. A
         .gif runs the layout again to film it. The formats of `Embedding.save` hold positions only.
+        `show` lists the attributes that a page holds, beside the names and `color`.
         """
         if not os.fspath(path).lower().removesuffix(".gz").endswith(_DRAWINGS):
-            if color is not None or names is not None or size is not None:
-                raise ValueError(f"color=, names= and size= apply only to {', '.join(_DRAWINGS)}")
+            if color is not None or names is not None or size is not None or show:
+                formats = ", ".join(_DRAWINGS)
+                raise ValueError(f"color=, names=, size= and show= apply only to {formats}")
             try:
                 return super().save(path)
             except ValueError as error:
@@ -206,10 +230,16 @@ class Layout(Embedding):
             raise ValueError("pictures and graph files need dim=2 or 3; save to a .csv")
         run = self._require_run()
         graph, attribute = self._colored(color)
-        appearance = to_json({"color": attribute, "names": names, "size": size})
+        appearance = to_json(
+            {"color": attribute, "names": names, "size": size, "show": _as_names(show)}
+        )
         graph.save_drawing(
             Call().job, path, vectors_of(self), (run.settings, run.start), appearance
         )
+
+
+def _as_names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 class Picture:
@@ -245,15 +275,17 @@ class Setse:
         return f"<Setse of {len(self.nodes['id'])} nodes and {len(self.edges['from'])} edges>"
 
 
-def load(path: FilePath) -> Embedding:
+def load(path: FilePath, encoding: str | None = None) -> Embedding:
     """Reads vectors in any format that `Embedding.save` writes. The ids are strings.
 
     >>> embed([(0, 1), (1, 2)], dim=4).save("vectors.npz")
     >>> load("vectors.npz").ids
     ['0', '1', '2']
     """
-    ids, values = _native.load(Call().job, path)
-    return Embedding(list(ids), values.reshape(len(ids), -1), report={}, notes=[])
+    ids, values, is_layout = _native.load(Call().job, path, encoding)
+    embedding = Embedding(list(ids), values.reshape(len(ids), -1), report={}, notes=[])
+    embedding._is_layout = is_layout
+    return embedding
 
 
 def vectors_of(source: Any) -> tuple[list[str], NDArray[np.float32]]:

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from . import _native
 from ._call import Call
 from ._columns import (
+    Attribute,
     as_integers,
+    attribute_of,
     columns_of,
     encode,
     head,
     labels_of,
     spellings_of,
-    texts_of,
     to_list,
     weights_of,
 )
@@ -40,7 +41,7 @@ class Cells:
     # What the ends are indices into, unless they are the ids themselves.
     names: list[str] | None
     weights: NDArray[np.float64] | list[str] | None
-    attributes: list[list[str]]
+    attributes: list[Attribute]
 
 
 @dataclass
@@ -101,7 +102,13 @@ def read_list(edges: Any, call: Call, reading: dict[str, Any]) -> Graph:
     third = columns[2][0] if len(columns) == 3 else None
     if isinstance(third, Mapping):
         name = reading.pop("weight") if isinstance(reading.get("weight"), str) else "weight"
-        columns[2] = [data.get(name, 1) for data in columns[2]]
+        data = columns[2]
+        columns[2] = [values.get(name, 1) for values in data]
+        if reading["keep"] == "all":
+            present = dict.fromkeys(other for values in data for other in values)
+            others = [other for other in present if other != name]
+            labels += others
+            columns += [[values.get(other) for values in data] for other in others]
     is_relation = isinstance(third, str) and isinstance(weights_of([third]), list)
     table = _Table(None if is_relation else labels, columns)
     return _read_rows(table, call, {"format": "edges", **reading})
@@ -138,14 +145,24 @@ def _read(table: _Table, call: Call, reading: dict[str, Any]) -> Graph | None:
         targets=ends[1],
         names=None if keys is None else ids_of(keys),
         weights=None if chosen["weight"] is None else weights_of(table.columns[chosen["weight"]]),
-        attributes=[texts_of(table.columns[column]) for column in chosen["attributes"]],
+        attributes=[attribute_of(column, table.columns[column]) for column in chosen["attributes"]],
     )
     native, node_cells = judged.read(call.job, cells)
     if node_cells is None:
         return Graph(native, list(native.ids()))
-    if keys is None:
-        return Graph(native, node_cells.tolist())
-    return Graph(native, list(map(keys.__getitem__, node_cells.tolist())))
+    nodes: list[Any] = node_cells.tolist()
+    if keys is not None:
+        nodes = list(map(keys.__getitem__, nodes))
+    is_array = table.labels is None and isinstance(sources, np.ndarray)
+    if is_array and _are_row_numbers(nodes):
+        return Graph(native.in_order_of_ids(), sorted(nodes))
+    return Graph(native, nodes)
+
+
+def _are_row_numbers(keys: list[Any]) -> bool:
+    """Whether the caller will expect the nodes in numerical order, with node i in row i."""
+    are_whole = all(np.issubdtype(key_type, np.integer) for key_type in set(map(type, keys)))
+    return are_whole and min(keys) >= 0
 
 
 def _ends(

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use forcevec::bindings::{save_drawing, with_node_table};
+use forcevec::bindings::{Kind, page_of, save_drawing, with_node_table};
 use forcevec::{
     EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval,
 };
@@ -15,8 +15,21 @@ use crate::json::{parse, to_json};
 use crate::pairs::Pairs;
 use crate::vectors::{Vectors, into_array, to_embedding};
 
-/// Attributes by name, with a value for each node or edge.
-type TextColumns = Vec<(String, Vec<String>)>;
+/// An attribute, with a value for each node or edge. Twin: `_columns.Attribute`.
+#[derive(FromPyObject)]
+pub struct Attribute {
+    name: String,
+    /// The name of the values' type.
+    kind: Option<String>,
+    pub texts: Vec<String>,
+}
+
+impl Attribute {
+    pub fn kind(&self) -> Option<Kind> {
+        self.kind.as_deref().map(Kind::named)
+    }
+}
+
 type NumberColumns<'py> = Vec<(String, Bound<'py, PyArray1<f64>>)>;
 /// A matrix, and the report about it as JSON.
 type Outcome<'py> = (Bound<'py, PyArray2<f32>>, String);
@@ -29,10 +42,12 @@ struct EdgeArrays<'py> {
     sources: PyReadonlyArray1<'py, u32>,
     targets: PyReadonlyArray1<'py, u32>,
     weights: Option<PyReadonlyArray1<'py, f64>>,
-    directed: bool,
+    weight_name: Option<String>,
+    /// What the graph says of itself.
+    has_direction: Option<bool>,
     is_matrix: bool,
-    node_attributes: TextColumns,
-    edge_attributes: TextColumns,
+    node_attributes: Vec<Attribute>,
+    edge_attributes: Vec<Attribute>,
 }
 
 /// The result of SETSe, which Python receives as a dict.
@@ -66,7 +81,8 @@ impl Graph {
     }
 
     #[staticmethod]
-    fn build(py: Python, job: &Job, edges: EdgeArrays) -> PyResult<Self> {
+    fn build(py: Python, job: &Job, edges: EdgeArrays, options: &str) -> PyResult<Self> {
+        let options: ReadOptions = parse(options)?;
         let ids = &edges.ids;
         let sources = edges.sources.as_slice()?;
         let targets = edges.targets.as_slice()?;
@@ -76,18 +92,32 @@ impl Graph {
         };
         job.run(py, |observer| {
             let mut builder = GraphBuilder::new()
-                .directed(edges.directed)
+                .directed(options.directed)
+                .keep(options.keep)
                 .matrix(edges.is_matrix);
-            builder.add_indexed_edges(ids, sources, targets, weights, &edges.edge_attributes)?;
-            for (name, values) in &edges.node_attributes {
-                for (id, value) in ids.iter().zip(values) {
-                    builder.set_node_attribute(id, name, value);
+            let mut columns = Vec::new();
+            for attribute in edges.edge_attributes {
+                if let Some(kind) = attribute.kind() {
+                    builder.declare_edge_attribute(&attribute.name, kind);
                 }
+                columns.push((attribute.name, attribute.texts));
+            }
+            builder.add_indexed_edges(ids, sources, targets, weights, &columns)?;
+            if let Some(has_direction) = edges.has_direction {
+                builder.declare_direction(has_direction);
+            }
+            if let Some(name) = &edges.weight_name {
+                builder.name_weight(name);
             }
             let graph = builder.build(observer)?;
             let order = ids.iter().filter_map(|id| graph.node(id)).collect();
-            Ok(Self { graph, order })
+            Ok(Self::new(graph, order).with(&edges.node_attributes))
         })
+    }
+
+    /// The same graph, with the nodes in the order of their ids.
+    fn in_order_of_ids(&self) -> Self {
+        Self::new(self.graph.clone(), (0..self.order.len()).collect())
     }
 
     /// In the caller's order.
@@ -97,18 +127,13 @@ impl Graph {
     }
 
     /// A copy with more attributes of the nodes, whose values are in the caller's order.
-    fn with_attributes(&self, columns: TextColumns) -> Self {
-        let mut graph = self.graph.clone();
-        for (name, values) in &columns {
-            graph.set_attribute(name, &self.order, values);
-        }
-        Self::new(graph, self.order.clone())
+    fn with_attributes(&self, attributes: Vec<Attribute>) -> Self {
+        Self::new(self.graph.clone(), self.order.clone()).with(&attributes)
     }
 
     /// A copy with the attributes of a file's table of nodes.
-    fn with_node_table(&self, py: Python, job: &Job, path: PathBuf) -> PyResult<Self> {
-        let mut options = ReadOptions::default();
-        options.nodes = Some(path);
+    fn with_node_table(&self, py: Python, job: &Job, options: &str) -> PyResult<Self> {
+        let options: ReadOptions = parse(options)?;
         let graph = job.run(py, |observer| {
             with_node_table(self.graph.clone(), &options, observer)
         })?;
@@ -143,14 +168,18 @@ impl Graph {
         Ok((matrix, report, new_ids))
     }
 
-    /// Each node's community, and their modularity.
-    fn communities(&self, py: Python, job: &Job, options: &str) -> PyResult<(Vec<u32>, f64)> {
+    /// Each node's community, their modularity, and the same at a resolution of 1.
+    fn communities(&self, py: Python, job: &Job, options: &str) -> PyResult<(Vec<u32>, f64, f64)> {
         let options = parse(options)?;
         let found = job.run(py, |observer| {
             forcevec::communities(&self.graph, &options, observer)
         })?;
         let of_node = self.order.iter().map(|&node| found.of_node()[node]);
-        Ok((of_node.collect(), found.modularity()))
+        Ok((
+            of_node.collect(),
+            found.modularity(),
+            found.plain_modularity(),
+        ))
     }
 
     fn suggest<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Pairs<'py>> {
@@ -204,9 +233,17 @@ impl Graph {
         Ok((result.passed(), to_json(result)))
     }
 
-    fn setse<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Springs<'py>> {
+    /// `weight` is the column that the caller named as such, if any.
+    fn setse<'py>(
+        &self,
+        py: Python<'py>,
+        job: &Job,
+        options: &str,
+        weight: Option<&str>,
+    ) -> PyResult<Springs<'py>> {
         let options: SetseOptions = parse(options)?;
         let result = job.run(py, |observer| {
+            options.check_named_weight(weight)?;
             forcevec::setse(&self.graph, &options, observer)
         })?;
 
@@ -219,10 +256,12 @@ impl Graph {
         for (name, values) in &result.edge_columns {
             edge_columns.push((name.clone(), PyArray1::from_slice(py, values)));
         }
+        let index_of_node = self.index_of_node();
+        let indices = |ends: &[usize; 2]| ends.map(|node| index_of_node[node]).into();
         Ok(Springs {
             node_columns,
             edge_columns,
-            ends: self.ends(),
+            ends: result.ends.iter().map(indices).collect(),
             summary: to_json(&result),
         })
     }
@@ -279,11 +318,7 @@ impl Graph {
         let appearance = parse(appearance)?;
         let positions = to_embedding(job, &vectors)?;
         job.run(py, |observer| {
-            let rows = self.index_of_node().into_iter();
-            let values: Vec<f32> = rows
-                .flat_map(|row| positions.vector(row).to_vec())
-                .collect();
-            let by_node = Embedding::new(self.graph.ids(), &values)?;
+            let by_node = self.by_node(&positions)?;
             save_drawing(
                 &path,
                 &self.graph,
@@ -295,9 +330,12 @@ impl Graph {
         })
     }
 
-    fn html(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+    fn html(&self, py: Python, job: &Job, vectors: Vectors, appearance: &str) -> PyResult<String> {
+        let appearance = parse(appearance)?;
         let positions = to_embedding(job, &vectors)?;
-        job.run(py, |_| forcevec::draw_html(&self.graph, &positions))
+        job.run(py, |_| {
+            page_of(&self.graph, &self.by_node(&positions)?, &appearance)
+        })
     }
 }
 
@@ -322,13 +360,23 @@ impl Graph {
         index_of_node
     }
 
-    /// The two nodes of each edge, as indices in the caller's order.
-    fn ends(&self) -> Vec<(usize, usize)> {
-        let index_of_node = self.index_of_node();
-        self.graph
-            .edges()
-            .map(|(source, target, _)| (index_of_node[source], index_of_node[target]))
-            .collect()
+    /// Replaces attributes of the nodes, whose values are in the caller's order.
+    fn with(mut self, attributes: &[Attribute]) -> Self {
+        for attribute in attributes {
+            let values = self.order.iter().copied().zip(&attribute.texts);
+            self.graph
+                .replace_attribute(&attribute.name, attribute.kind(), values);
+        }
+        self
+    }
+
+    /// Positions in the caller's order, in that of the nodes.
+    fn by_node(&self, positions: &Embedding) -> forcevec::Result<Embedding> {
+        let rows = self.index_of_node().into_iter();
+        let values: Vec<f32> = rows
+            .flat_map(|row| positions.vector(row).to_vec())
+            .collect();
+        Embedding::new(self.graph.ids(), &values)
     }
 }
 

@@ -10,7 +10,8 @@ mod vectors;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use forcevec::eval;
+use forcevec::bindings::read_encoded_embedding;
+use forcevec::{Metric, eval};
 use graph::Graph;
 use job::Job;
 use json::{parse, to_json};
@@ -56,24 +57,32 @@ fn nearest<'py>(
 }
 
 #[pyfunction]
-fn save(py: Python, job: &Job, vectors: Vectors, path: PathBuf) -> PyResult<()> {
-    let embedding = to_embedding(job, &vectors)?;
+fn save(py: Python, job: &Job, vectors: Vectors, path: PathBuf, is_layout: bool) -> PyResult<()> {
+    let mut embedding = to_embedding(job, &vectors)?;
+    if is_layout {
+        embedding = embedding.into_layout();
+    }
     job.run(py, |_| embedding.save(path))
 }
 
-/// The ids, and their vectors one after another.
+/// The ids, their vectors one after another, and whether those are a layout's positions.
 #[pyfunction]
 fn load<'py>(
     py: Python<'py>,
     job: &Job,
     path: PathBuf,
-) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f32>>)> {
-    let (ids, values) = job.run(py, |_| {
-        let embedding = forcevec::read_embedding(path)?;
+    encoding: Option<&str>,
+) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f32>>, bool)> {
+    let (ids, values, metric) = job.run(py, |_| {
+        let embedding = read_encoded_embedding(&path, encoding.map(str::parse).transpose()?)?;
         let ids = embedding.ids().map(String::from).collect();
-        Ok((ids, embedding.to_vec()))
+        Ok((ids, embedding.to_vec(), embedding.metric()))
     })?;
-    Ok((ids, PyArray1::from_vec(py, values)))
+    Ok((
+        ids,
+        PyArray1::from_vec(py, values),
+        metric == Metric::Distance,
+    ))
 }
 
 #[pyfunction]

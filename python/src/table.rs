@@ -5,7 +5,7 @@ use forcevec::bindings::{ChosenCells, TableHead, Weights};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::graph::Graph;
+use crate::graph::{Attribute, Graph};
 use crate::job::{Job, to_python};
 use crate::json::parse;
 
@@ -16,7 +16,7 @@ struct Cells<'py> {
     targets: PyReadonlyArray1<'py, i64>,
     names: Option<Vec<String>>,
     weights: Option<WeightColumn<'py>>,
-    attributes: Vec<Vec<String>>,
+    attributes: Vec<Attribute>,
 }
 
 #[derive(FromPyObject)]
@@ -79,11 +79,18 @@ impl Table {
             Some(WeightColumn::Text(texts)) => Some(Weights::Text(texts)),
             None => None,
         };
+        let kinds: Vec<_> = cells.attributes.iter().map(Attribute::kind).collect();
+        let attributes: Vec<_> = cells
+            .attributes
+            .into_iter()
+            .map(|column| column.texts)
+            .collect();
         let chosen = ChosenCells {
             ends: [cells.sources.as_slice()?, cells.targets.as_slice()?],
             names: cells.names.as_deref(),
             weights,
-            attributes: &cells.attributes,
+            attributes: &attributes,
+            kinds: &kinds,
         };
         let read = job.run(py, |observer| {
             self.head.read(&chosen, &self.options, observer)

@@ -31,7 +31,10 @@ def rust_options(parse, section=None):
 def test_the_keywords_are_the_options_of_rust():
     graph = forcevec.layout(PATH)._run.graph.native
     vectors = (["a"], forcevec.layout(PATH).vectors[:1])
-    reading = rust_options(lambda text: _native.Graph.read(JOB, "", text)) - {"edge_columns"}
+    reading = rust_options(lambda text: _native.Graph.read(JOB, "", text)) - {
+        "edge_columns",
+        "keep",
+    }
     reading.add("graph")
     for function, parse, others in [
         (
@@ -40,7 +43,7 @@ def test_the_keywords_are_the_options_of_rust():
             {"init", "features", *reading},
         ),
         (forcevec.layout, lambda text: graph.layout(JOB, text, None), {"init", *reading}),
-        (forcevec.setse, lambda text: graph.setse(JOB, text), reading),
+        (forcevec.setse, lambda text: graph.setse(JOB, text, None), reading),
         (forcevec.communities, lambda text: graph.communities(JOB, text), reading),
         (forcevec.suggest, lambda text: graph.suggest(JOB, text), reading),
         (forcevec.similar, lambda text: _native.nearest(JOB, vectors, text), {"vectors"}),

@@ -36,6 +36,7 @@ struct Params {
     start_key: u32,
     spread: f32,
     jitter: f32,
+    first_sampled: u32,
     sample_spacing: u32,
     unit_length: u32,
     limit: f32,

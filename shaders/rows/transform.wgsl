@@ -1,4 +1,5 @@
-// Multiplies the first `slots` rows by the matrix, in place. Twin: `transform` in src/force/rows/whiten.rs.
+// Maps the first `slots` rows in place: z becomes (z − centre) × matrix. The first row of `map` is the
+// centre, and the rest are the matrix. Twin: `transform` in src/force/rows/whiten.rs.
 //
 // A thread computes one vector of a *quad* of four rows, and so uses each number that it loads four
 // times. A workgroup holds whole quads.
@@ -7,24 +8,25 @@ const QUADS = THREADS / VECTORS;
 
 var<workgroup> squares: array<vec4f, THREADS>;
 
-// One vector of each of four rows, as the columns of a matrix.
+// One vector of each of four centred rows, as the columns of a matrix.
 fn load_quad(rows: vec4u, column: u32) -> mat4x4f {
     let places = rows * STRIDE + column;
+    let centre = map_get(column);
     return mat4x4(
-        widen(table_get(places.x)),
-        widen(table_get(places.y)),
-        widen(table_get(places.z)),
-        widen(table_get(places.w)),
+        widen(table_get(places.x)) - centre,
+        widen(table_get(places.y)) - centre,
+        widen(table_get(places.z)) - centre,
+        widen(table_get(places.w)) - centre,
     );
 }
 
 fn load_block(down: u32, across: u32) -> mat4x4f {
-    let top = 4u * down * STRIDE + across;
+    let top = (1u + 4u * down) * STRIDE + across;
     return mat4x4(
-        matrix_get(top),
-        matrix_get(top + STRIDE),
-        matrix_get(top + 2u * STRIDE),
-        matrix_get(top + 3u * STRIDE),
+        map_get(top),
+        map_get(top + STRIDE),
+        map_get(top + 2u * STRIDE),
+        map_get(top + 3u * STRIDE),
     );
 }
 

@@ -41,7 +41,7 @@ pub enum Error {
     /// The GPU is missing, failed, or gave a wrong result.
     #[error("{0}")]
     Device(String),
-    /// The simulation produced numbers that are not finite.
+    /// The simulation produced numbers that are not finite, or a solver did not converge.
     #[error("{0}")]
     Diverged(String),
     /// The observer asked to stop.

@@ -77,11 +77,18 @@ pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
+/// Stands for a control character.
+pub(crate) const MASK: &str = "·";
+
+/// A user's text with nothing that a terminal would take for a command.
+pub(crate) fn masked(text: &str) -> String {
+    text.replace(char::is_control, MASK)
+}
+
 /// A user's text inside a message: short, and with no control characters.
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
-    let printable = |c: char| if c.is_control() { '·' } else { c };
-    let mut shown: String = text.chars().take(LONGEST).map(printable).collect();
+    let mut shown = masked(&String::from_iter(text.chars().take(LONGEST)));
     if text.chars().nth(LONGEST).is_some() {
         shown.push('…');
     }

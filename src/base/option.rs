@@ -25,6 +25,7 @@ options! {
     // Reading a graph.
     BIPARTITE = "options.bipartite",
     DIRECTED = "options.directed",
+    ENCODING = "options.encoding",
     FORMAT = "options.format",
     HEADER = "options.header",
     ID_ATTRIBUTE = "options.id_attribute",
@@ -89,6 +90,8 @@ options! {
     // SETSe.
     ATTRIBUTE = "options.attribute",
     CATEGORICAL = "options.categorical",
+    REST_LENGTH = "options.rest_length",
+    SOLVER = "options.solver",
     STIFFNESS = "options.stiffness",
     TOLERANCE = "options.tolerance",
 
@@ -96,7 +99,9 @@ options! {
     COLUMN = "labels.column",
     COMMUNITIES = "generate.communities",
     HIDE = "link.hide",
+    LOSSY = "Graph::save_lossy",
     MIXING = "generate.mixing",
+    SHOW = "page.show",
     TRAIN = "classify.train",
 }
 
@@ -148,7 +153,11 @@ impl<'a> Mention<'a> {
             None => (text, None),
         };
         let option = ALL.iter().find(|option| option.0 == place)?;
-        let name = option.0.rsplit('.').next()?;
+        let name = option
+            .0
+            .rsplit('.')
+            .next()?
+            .trim_start_matches("Graph::save_");
         Some(Self { name, value })
     }
 }

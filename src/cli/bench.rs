@@ -9,6 +9,7 @@ use crate::base::names::counted;
 use crate::embed::EmbedOptions;
 use crate::embed::bench::{Benchmark, GpuCounts, GpuRun, Measurement, WholeRun, bench};
 use crate::graph::Generator;
+use crate::graph::Keep;
 use crate::io::{ReadOptions, read_graph};
 
 #[derive(clap::Args)]
@@ -38,7 +39,13 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         json,
     } = arguments;
     let graph = match graph {
-        Some(path) => read_graph(path, &ReadOptions::default(), console)?,
+        Some(path) => {
+            let options = ReadOptions {
+                keep: Keep::Structure,
+                ..ReadOptions::default()
+            };
+            read_graph(path, &options, console)?
+        }
         None => Generator::rmat(nodes.into(), 10 * nodes as usize, 0)?.build()?,
     };
     let result = bench(&graph, &options, console)?;

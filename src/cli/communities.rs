@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::Console;
-use super::shared::GraphInput;
+use super::shared::{Files, GraphInput};
 use crate::base::Observer;
+use crate::graph::Keep;
 use crate::io::column::{Cells, Column};
 use crate::io::export::TableFile;
 use crate::query::{CommunityOptions, communities};
@@ -29,9 +30,12 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
-    arguments.graph.protect([&arguments.output])?;
+    Files::of(&arguments.graph)
+        .writes([&arguments.output])
+        .protect()?;
     let file = TableFile::check(&arguments.output)?;
-    let graph = arguments.graph.read(console)?;
+    let graph = arguments.graph.read(Keep::Structure, console)?;
+    file.check_ids(&graph.ids)?;
     let options = CommunityOptions {
         resolution: Some(arguments.resolution),
         seed: arguments.seed,
@@ -53,9 +57,16 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     } else {
         "communities"
     };
+    let mut modularity = format!("{:.4}", found.modularity());
+    if arguments.resolution != 1.0 {
+        modularity += &format!(
+            " at resolution {} (plain modularity {:.4})",
+            arguments.resolution,
+            found.plain_modularity()
+        );
+    }
     console.note(&format!(
-        "found {count} {noun} with a modularity of {:.4}, in {seconds:.3} s",
-        found.modularity()
+        "found {count} {noun} with a modularity of {modularity}, in {seconds:.3} s"
     ));
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Standard error and signals: notes, warnings, the progress bar, and Ctrl-C.
 
+use std::ffi::c_int;
 use std::io::{IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -9,6 +10,8 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::flags::spelled;
+use crate::base::names::masked;
 use crate::base::{Observer, Progress};
 
 const BAR_STEPS: f64 = 1000.0;
@@ -42,17 +45,43 @@ impl FirstReport {
     }
 }
 
-/// Writes a line to standard error, even under `--quiet`.
-pub(super) fn say(line: &str) {
+/// Writes a library's message to standard error, even under `--quiet`.
+pub(super) fn say(message: &str) {
+    say_after("", message);
+}
+
+fn say_after(label: &str, message: &str) {
+    let lines: Vec<_> = spelled(message).split('\n').map(masked).collect();
     // A closed standard error is no reason to stop.
-    _ = writeln!(std::io::stderr(), "{line}");
+    _ = writeln!(std::io::stderr(), "{label}{}", lines.join("\n"));
+}
+
+/// The signals that stop a job. A hang-up does not, if the caller has asked for that, as `nohup` does.
+fn stopping_signals() -> Vec<c_int> {
+    let mut signals = vec![SIGINT, SIGTERM];
+    #[cfg(unix)]
+    if !is_ignored(libc::SIGHUP) {
+        signals.push(libc::SIGHUP);
+    }
+    signals
+}
+
+#[cfg(unix)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`. With no new action, the call only fills in the current one.
+    let action = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action
+    };
+    action.sa_sigaction == libc::SIG_IGN
 }
 
 impl Console {
     pub fn new(quiet: bool) -> std::io::Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         let exits_on_signal = Arc::new(AtomicBool::new(true));
-        for signal in [SIGINT, SIGTERM] {
+        for signal in stopping_signals() {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(&exits_on_signal))?;
             signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
         }
@@ -84,11 +113,10 @@ impl Console {
         self.first_report = None;
     }
 
-    fn say_above_bar(&self, line: &str) {
-        let line = super::flags::spelled(line);
+    fn say_above_bar(&self, label: &str, line: &str) {
         match &self.bar {
-            Some(bar) => bar.suspend(|| say(&line)),
-            None => say(&line),
+            Some(bar) => bar.suspend(|| say_after(label, line)),
+            None => say_after(label, line),
         }
     }
 
@@ -140,7 +168,7 @@ fn status(loss: Option<f64>, time_left: Duration) -> String {
 impl Observer for Console {
     fn note(&mut self, line: &str) {
         if !self.quiet {
-            self.say_above_bar(line);
+            self.say_above_bar("", line);
         }
     }
 
@@ -149,9 +177,9 @@ impl Observer for Console {
         const BOLD_YELLOW: &str = "\x1b[1;33m";
         const PLAIN: &str = "\x1b[0m";
         if shows_colors() {
-            self.say_above_bar(&format!("{BOLD_YELLOW}warning:{PLAIN} {line}"));
+            self.say_above_bar(&format!("{BOLD_YELLOW}warning:{PLAIN} "), line);
         } else {
-            self.say_above_bar(&format!("warning: {line}"));
+            self.say_above_bar("warning: ", line);
         }
     }
 

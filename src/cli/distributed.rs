@@ -2,7 +2,7 @@
 
 use super::embed::{Arguments, Inputs};
 use super::shared::write_outputs;
-use super::{Console, console, flags};
+use super::{Console, console};
 use crate::base::error::require;
 use crate::base::{Error, Result};
 use crate::device::World;
@@ -16,7 +16,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     let Err(error) = embed(&world, arguments, console) else {
         return Ok(());
     };
-    let say = |error: &Error| console::say(&flags::spelled(&format!("error: {error}")));
+    let say = |error: &Error| console::say(&format!("error: {error}"));
     match world.fail(error, say) {
         Some(error) => Err(error.into()),
         // Another rank reports it, and its exit code is that of the job.

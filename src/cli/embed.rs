@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::shared::{GraphInput, Init, ReportFile, refuse_overwriting, timed_read, write_outputs};
+use super::shared::{Files, GraphInput, Init, ReportFile, timed_read, write_outputs};
 use crate::base::Result;
 use crate::embed::{EmbedOptions, embed, prepare_gpu};
-use crate::graph::Graph;
-use crate::io::read_features;
-use crate::io::vectors::{Columns, VectorFile};
+use crate::graph::{Graph, Keep};
+use crate::io::nodes::read_encoded_features;
+use crate::io::vectors::VectorFile;
 use crate::report::Run;
 
 #[derive(clap::Args)]
@@ -50,20 +50,19 @@ pub(super) struct Inputs {
 impl Arguments {
     /// Checks all that can be checked, the quick things first, and reads the inputs.
     pub fn read_inputs(&mut self, console: &mut Console) -> Result<Inputs> {
-        self.graph.protect(
-            self.output
-                .iter()
-                .chain(&self.report.report)
-                .chain(&self.options.checkpoint),
-        )?;
-        refuse_overwriting(self.features.iter(), &self.output)?;
+        Files::of(&self.graph)
+            .reads(&self.features)
+            .updates(&self.init.init, &self.output)
+            .writes(&self.report.report)
+            .writes(&self.options.checkpoint)
+            .protect()?;
         let files = self
             .output
             .iter()
             .map(|path| VectorFile::check(path))
             .collect::<Result<Vec<_>>>()?;
         self.report.check()?;
-        self.options.init = self.init.read()?;
+        self.options.init = self.init.read(&self.graph)?;
         self.options.check_early()?;
         let named_output = self.output.iter().find(|path| path.extension().is_some());
         self.options.rescue = named_output.map(|path| path.with_extension("checkpoint"));
@@ -74,15 +73,16 @@ impl Arguments {
         if !self.distributed {
             prepare_gpu(&mut self.options, self.graph.bytes());
         }
-        let (graph, load_seconds) = timed_read(&self.graph, console)?;
+        let (graph, load_seconds) = timed_read(&self.graph, Keep::Structure, console)?;
         if let Some(path) = &self.features {
-            self.options.features = Some(read_features(path, &graph, console)?.into());
+            let features =
+                read_encoded_features(path, self.graph.options.encoding, &graph, console)?;
+            self.options.features = Some(features.into());
         }
         for file in &files {
-            file.check_ids(&graph.ids)?;
-            if let Some(features) = &self.options.features {
-                file.check_ids(&features.ids)?;
-            }
+            let features = self.options.features.iter();
+            let feature_ids = features.flat_map(|features| features.ids.iter());
+            file.check_ids(graph.ids.iter().chain(feature_ids))?;
         }
         Ok(Inputs {
             graph,
@@ -107,7 +107,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         embedding,
         mut report,
     } = embed(&inputs.graph, &arguments.options, console)?;
-    let write = |output: usize| inputs.files[output].write(&embedding, Columns::Numbered);
+    let write = |output: usize| inputs.files[output].write(&embedding);
     write_outputs(
         &mut report,
         inputs.load_seconds,

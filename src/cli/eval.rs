@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::Console;
-use super::shared::{GraphInput, Json, aligned, read_vectors, row};
+use super::shared::{Encoding, Files, GraphInput, Json, aligned, read_vectors, row};
 use crate::base::Result;
+use crate::base::names::counted;
 use crate::embed::EmbedOptions;
 use crate::eval;
+use crate::graph::Keep;
+use crate::io::TextEncoding;
 use crate::io::nodes::read_labels;
-use crate::io::read_embedding;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -40,6 +42,8 @@ enum Task {
             default_value = "0.1,0.05,0.25,0.5"
         )]
         train: Vec<f64>,
+        #[command(flatten)]
+        encoding: Encoding,
     },
     /// Link prediction on hidden edges: AUC, hits@10 and mean reciprocal rank
     Link {
@@ -81,7 +85,15 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
             labels,
             column,
             train,
-        } => classify(&embedding, &labels, column.as_deref(), &train, console)?,
+            encoding,
+        } => classify(
+            &embedding,
+            &labels,
+            encoding.encoding,
+            column.as_deref(),
+            &train,
+            console,
+        )?,
         Task::Link {
             hide,
             options,
@@ -97,33 +109,43 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
 fn classify(
     embedding_file: &Path,
     labels_file: &Path,
+    encoding: Option<TextEncoding>,
     column: Option<&str>,
     train_shares: &[f64],
     console: &mut Console,
 ) -> Result<Scores> {
-    let embedding = read_embedding(embedding_file)?;
+    let embedding = read_vectors(embedding_file, encoding)?;
     let is_node = |id: &str| embedding.node(id).is_some();
-    let labels = read_labels(labels_file, column, &is_node, console)?;
+    let labels = read_labels(labels_file, encoding, column, &is_node, console)?;
     let mut scores = eval::classify(&embedding, &labels, train_shares, console)
         .map_err(|error| error.in_file(labels_file))?;
     // The share that was given first is the one at the top of the JSON.
     let headline = scores[0].clone();
     scores.sort_by(|a, b| a.train.total_cmp(&b.train));
 
-    let mut table = vec![row!["train", "micro-F1", "macro-F1"]];
+    let mut table = vec![row!["train", "micro-F1", "macro-F1", "commonest class"]];
     for score in &scores {
         table.push(row![
             score.train,
             rounded(score.micro_f1),
-            rounded(score.macro_f1)
+            rounded(score.macro_f1),
+            rounded(score.commonest_micro_f1)
         ]);
     }
-    let facts = json!({
-        "train": headline.train,
-        "micro_f1": headline.micro_f1,
-        "macro_f1": headline.macro_f1,
-        "scores": scores,
-    });
+    if headline.nodes_without_vector > 0 {
+        table.push(row![format!(
+            "scored on {}; left out {} with a label and no vector",
+            counted(headline.nodes, "node"),
+            counted(headline.nodes_without_vector, "node")
+        )]);
+    }
+    if headline.is_multilabel {
+        table.push(row![
+            "some nodes have several labels, and each node is told its number of labels"
+        ]);
+    }
+    let mut facts = json!(headline);
+    facts["scores"] = json!(scores);
     Ok(Scores { facts, table })
 }
 
@@ -133,7 +155,9 @@ fn link(
     hide: f64,
     console: &mut Console,
 ) -> Result<Scores> {
-    let graph = input.read(console)?;
+    Files::of(input).writes(&options.checkpoint).protect()?;
+    options.check_early()?;
+    let graph = input.read(Keep::Ends, console)?;
     let scores = eval::link(&graph, options, hide, console)?;
     let best = |figure: fn(&eval::LinkScore) -> f64| scores.iter().map(figure).fold(0.0, f64::max);
 
@@ -166,8 +190,8 @@ fn link(
 }
 
 fn layout(positions_file: &Path, input: &GraphInput, console: &mut Console) -> Result<Scores> {
-    let positions = read_vectors(positions_file)?;
-    let graph = input.read(console)?;
+    let positions = read_vectors(positions_file, input.options.encoding)?;
+    let graph = input.read(Keep::Structure, console)?;
     let facts = json!(eval::layout(&positions, &graph)?);
 
     let mut table = vec![row!["measure", "score"]];
@@ -179,8 +203,8 @@ fn layout(positions_file: &Path, input: &GraphInput, console: &mut Console) -> R
 }
 
 fn cluster(embedding_file: &Path, input: &GraphInput, console: &mut Console) -> Result<Scores> {
-    let embedding = read_embedding(embedding_file)?;
-    let graph = input.read(console)?;
+    let embedding = read_vectors(embedding_file, input.options.encoding)?;
+    let graph = input.read(Keep::Structure, console)?;
     let scores = eval::cluster(&embedding, &graph, console)?;
     let best = scores
         .iter()

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::shared::Files;
 use crate::base::Result;
 use crate::base::error::require;
 use crate::graph::Generator;
-use crate::io::export::GraphFile;
+use crate::io::export::{GraphFile, Omissions};
 use crate::io::{Output, extension, write_in_parallel};
 
 const DEFAULT_EDGES_PER_NODE: u64 = 10;
@@ -95,6 +96,10 @@ impl Shape {
 }
 
 pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
+    Files::default()
+        .writes([&arguments.output])
+        .writes(&arguments.labels)
+        .protect()?;
     let generator = arguments.shape.generator(arguments.seed)?;
     let file = GraphFile::check(&arguments.output)?;
     if let Some(path) = &arguments.labels {
@@ -107,6 +112,7 @@ pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
             Some(_) => generator.build()?,
             None => generator.build_with_attributes()?,
         };
+        file.check_graph(&graph, Omissions::Allowed)?;
         file.write(&graph, None)?;
     }
     Ok(())

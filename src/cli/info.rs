@@ -9,9 +9,9 @@ use crate::base::Observer;
 use crate::base::memory::show_bytes;
 use crate::base::names::quoted;
 use crate::embed::MemoryNeeds;
-use crate::graph::{Attributes, Components, GivenEdge, Graph};
-use crate::io::Format;
+use crate::graph::{Attributes, Components, GivenEdge, Graph, Keep};
 use crate::io::graph::{Account, read_with_account};
+use crate::io::{Format, ReadOptions};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -76,6 +76,10 @@ struct Degrees {
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let input = &arguments.graph;
+    let options = ReadOptions {
+        keep: Keep::Ends,
+        ..input.options.clone()
+    };
     let mut record = Record {
         console,
         notes: Vec::new(),
@@ -87,7 +91,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
             format,
             first_edges,
         },
-    ) = read_with_account(&input.graph, &input.options, &mut record)?;
+    ) = read_with_account(&input.graph, &options, &mut record)?;
 
     let component_sizes = Components::new(&graph.csr).sizes;
     let facts = Facts {
@@ -101,7 +105,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         isolated_nodes: component_sizes.iter().filter(|&&size| size == 1).count(),
         degree: Degrees::of(&graph),
         node_attributes: names(&graph.node_attributes),
-        edge_attributes: names(&graph.edge_attributes.values),
+        edge_attributes: names(&graph.given.about.attributes),
         embedding_bytes: MemoryNeeds::of(&graph, arguments.dim)?,
         first_edges,
         notes: record.notes,

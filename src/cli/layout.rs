@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::Console;
-use super::picture::{DEFAULT_ANIMATION_SIZE, DEFAULT_SIZE, PictureOptions};
-use super::shared::{GraphInput, Init, ReportFile, check_each, timed_read, write_outputs};
+use super::picture::{DEFAULT_ANIMATION_SIZE, DEFAULT_SIZE, PictureOptions, Shown};
+use super::shared::{Files, GraphInput, Init, ReportFile, check_each, timed_read, write_outputs};
 use crate::base::error::require;
-use crate::base::option::METHOD;
+use crate::base::option::{METHOD, SHOW};
 use crate::base::{Error, Observer, Result};
 use crate::draw::{
-    Animation, Colors, Mode, PictureFile, SIZES, Style, Xy, draw_network, page, radii,
+    Animation, Colors, Mode, PictureFile, SIZES, Style, Xy, draw_network, extent_of, page, radii,
+    shown_names,
 };
-use crate::graph::Graph;
-use crate::io::export::{GraphFile, Looks};
-use crate::io::vectors::{Columns, VectorFile};
+use crate::graph::{Graph, Keep};
+use crate::io::export::{GraphFile, Looks, Omissions};
+use crate::io::vectors::VectorFile;
 use crate::io::{Output, extension, numbered_names};
 use crate::layout::{DEFAULT_RADIUS, LayoutOptions, Method, filmed_layout};
 use crate::report::Outcome;
@@ -32,6 +33,8 @@ pub(super) struct Arguments {
     options: LayoutOptions,
     #[command(flatten)]
     picture: PictureOptions,
+    #[command(flatten)]
+    shown: Shown,
     #[command(flatten)]
     init: Init,
     #[command(flatten)]
@@ -64,12 +67,20 @@ impl Target {
         }
     }
 
-    fn check_ids(&self, graph: &Graph) -> Result<()> {
+    fn check_graph(&self, graph: &Graph) -> Result<()> {
         match self {
-            Self::Positions(file) => file.check_ids(&graph.ids),
-            Self::Graph(file) => file.check_ids(graph),
+            Self::Positions(file) => file.check_ids(graph.ids.iter()),
+            Self::Graph(file) => file.check_graph(graph, Omissions::Refused),
             Self::Picture(_) | Self::Animation(_) | Self::Page(_) => Ok(()),
         }
+    }
+
+    fn is_page(&self) -> bool {
+        matches!(self, Self::Page(_))
+    }
+
+    fn is_graph(&self) -> bool {
+        matches!(self, Self::Graph(_))
     }
 
     fn is_animation(&self) -> bool {
@@ -93,24 +104,41 @@ fn list_other_formats(error: Error) -> Error {
 }
 
 pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
-    let all_outputs = arguments.output.iter().chain(&arguments.report.report);
-    arguments.graph.protect(all_outputs)?;
+    Files::of(&arguments.graph)
+        .reads(&arguments.picture.coloring.labels)
+        .updates(&arguments.init.init, &arguments.output)
+        .writes(&arguments.report.report)
+        .protect()?;
     let targets = check_each(&arguments.output, Target::check)?;
     arguments.report.check()?;
-    arguments.options.init = arguments.init.read()?;
+    arguments.options.init = arguments.init.read(&arguments.graph)?;
     check_options(&arguments, &targets)?;
 
     crate::layout::prepare_gpu(&mut arguments.options, arguments.graph.bytes());
-    let (mut graph, load_seconds) = timed_read(&arguments.graph, console)?;
+    let keep = if targets.iter().any(Target::is_graph) {
+        Keep::All
+    } else if targets.iter().any(Target::is_styled) {
+        Keep::Ends
+    } else {
+        Keep::Structure
+    };
+    let (mut graph, load_seconds) = timed_read(&arguments.graph, keep, console)?;
     for target in &targets {
-        target.check_ids(&graph)?;
+        target.check_graph(&graph)?;
     }
     // Colours may need the communities, which positions alone should not wait for.
     let style = if targets.iter().any(Target::is_styled) {
-        Some(arguments.picture.style(&mut graph, console)?)
+        Some(
+            arguments
+                .picture
+                .style(&mut graph, arguments.graph.options.encoding, console)?,
+        )
     } else {
         None
     };
+    for name in &arguments.shown.show {
+        graph.node_attributes.require(name, "node")?;
+    }
 
     console.defer_signals();
     let mut animation = Animation::new();
@@ -132,6 +160,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         positions: &run.embedding,
         flat_positions: flattened(&run.embedding),
         style,
+        shown: &arguments.shown.show,
         animation,
     };
     let write = |index: usize| drawing.write(&targets[index]);
@@ -152,6 +181,19 @@ pub struct Appearance {
     color: Option<String>,
     names: Option<usize>,
     size: Option<u32>,
+    show: Vec<String>,
+}
+
+/// The page of a finished layout, for the Python package. `positions` are in the order of the graph's nodes.
+pub fn page_of(graph: &Graph, positions: &Embedding, appearance: &Appearance) -> Result<String> {
+    let colors = Colors::of(graph, appearance.color.as_deref())?;
+    page(
+        graph,
+        &flattened(positions),
+        &colors,
+        &appearance.show,
+        Mode::Still,
+    )
 }
 
 /// Writes a finished layout as the command would, for the Python package. `positions` are in the
@@ -165,12 +207,16 @@ pub fn save_drawing(
     observer: &mut dyn Observer,
 ) -> Result<()> {
     let target = Target::check(path)?;
-    target.check_ids(graph)?;
+    target.check_graph(graph)?;
     require!(
         appearance.size.is_none_or(|size| SIZES.contains(&size)),
         "a picture is from {} to {} pixels wide",
         SIZES.start(),
         SIZES.end()
+    );
+    require!(
+        appearance.show.is_empty() || target.is_page(),
+        "{SHOW} applies only to a page: .html"
     );
     let style = Style {
         colors: Colors::of(graph, appearance.color.as_deref())?,
@@ -195,6 +241,7 @@ pub fn save_drawing(
         positions,
         flat_positions: flattened(positions),
         style: Some(style),
+        shown: &appearance.show,
         animation,
     };
     drawing.write(&target)
@@ -214,6 +261,10 @@ fn check_options(arguments: &Arguments, targets: &[Target]) -> Result<()> {
         targets.iter().any(Target::is_styled) || arguments.picture == PictureOptions::default(),
         "the options of pictures need one as an output, such as -o graph.png"
     );
+    require!(
+        arguments.shown.show.is_empty() || targets.iter().any(Target::is_page),
+        "{SHOW} applies only to a page, such as -o graph.html"
+    );
     let (_, dim) = options.check()?;
     require!(
         matches!(dim, 2 | 3) || !targets.iter().any(Target::is_styled),
@@ -228,7 +279,7 @@ fn save_unfinished(positions: &Embedding, output: &Path, console: &mut Console) 
     let path = numbered_names(&usual)
         .find(|path| !path.exists())
         .expect("some name is free");
-    VectorFile::check(&path)?.write(positions, Columns::Axes)?;
+    VectorFile::check(&path)?.write(positions)?;
     console.note(&format!(
         "saved the positions so far; go on with --init {}",
         path.display()
@@ -253,6 +304,8 @@ struct Drawing<'a> {
     flat_positions: Vec<Xy>,
     /// None if only positions are written.
     style: Option<Style>,
+    /// The attributes that a page lists.
+    shown: &'a [String],
     animation: Animation,
 }
 
@@ -265,26 +318,38 @@ impl Drawing<'_> {
         } = self;
         let style = || self.style.as_ref().expect("a styled target has a style");
         match target {
-            Target::Positions(file) => file.write(self.positions, Columns::Axes),
+            Target::Positions(file) => file.write(self.positions),
             Target::Graph(file) => {
                 let looks = Looks {
                     positions: self.positions,
+                    extent: extent_of(flat_positions),
+                    names: &shown_names(graph, flat_positions, style()),
                     radii: &self.exported_radii(),
                     colors: &style().colors.of_node,
                 };
                 file.write(graph, Some(&looks))
             }
-            Target::Picture(file) => file.write(&draw_network(graph, flat_positions, style())),
+            Target::Picture(file) => {
+                let graph = graph.with_given_direction()?;
+                file.write(&draw_network(&graph, flat_positions, style()))
+            }
             Target::Animation(path) => {
                 let style = Style {
                     size: self.animation_size,
                     ..style().clone()
                 };
+                let graph = graph.with_given_direction()?;
                 self.animation
-                    .write_gif(path, graph, flat_positions, &style)
+                    .write_gif(path, &graph, flat_positions, &style)
             }
             Target::Page(path) => {
-                let html = page(graph, flat_positions, &style().colors, Mode::Still)?;
+                let html = page(
+                    graph,
+                    flat_positions,
+                    &style().colors,
+                    self.shown,
+                    Mode::Still,
+                )?;
                 Output::write(path, |out| out.write_all(html.as_bytes()))
             }
         }

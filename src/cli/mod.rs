@@ -20,6 +20,7 @@ mod setse;
 mod shared;
 mod similar;
 mod suggest;
+mod tips;
 mod verify;
 mod view;
 
@@ -107,7 +108,9 @@ pub fn definition() -> clap::Command {
 }
 
 fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Arguments, clap::Error> {
-    let matches = definition().try_get_matches_from(arguments)?;
+    let matches = definition()
+        .try_get_matches_from(arguments)
+        .map_err(tips::with_tip)?;
     Arguments::from_arg_matches(&matches)
 }
 
@@ -125,7 +128,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     let code = exit_code(&error);
     if code != EXIT_SUCCESS {
-        console::say(&flags::spelled(&format!("error: {error:#}")));
+        console::say(&format!("error: {error:#}"));
     }
     code
 }

@@ -6,6 +6,7 @@ use super::Console;
 use crate::base::Result;
 use crate::draw::{Colors, SIZES, Style};
 use crate::graph::Graph;
+use crate::io::TextEncoding;
 use crate::io::nodes::read_labels;
 
 pub(super) const DEFAULT_SIZE: u32 = 1600;
@@ -22,16 +23,21 @@ pub(super) struct ColorOptions {
     ///
     /// It holds lines of `id label`, or a table.
     #[arg(long, value_name = "FILE")]
-    labels: Option<PathBuf>,
+    pub labels: Option<PathBuf>,
 }
 
 impl ColorOptions {
     /// The classes of `--labels` become an attribute of the graph.
-    pub fn colors(&self, graph: &mut Graph, console: &mut Console) -> Result<Colors> {
+    pub fn colors(
+        &self,
+        graph: &mut Graph,
+        encoding: Option<TextEncoding>,
+        console: &mut Console,
+    ) -> Result<Colors> {
         let Some(path) = &self.labels else {
             return Colors::of(graph, self.color.as_deref());
         };
-        add_classes(graph, path, console)?;
+        add_classes(graph, path, encoding, console)?;
         Colors::of(graph, Some(CLASS))
     }
 }
@@ -40,7 +46,7 @@ impl ColorOptions {
 #[command(next_help_heading = "Pictures")]
 pub(super) struct PictureOptions {
     #[command(flatten)]
-    coloring: ColorOptions,
+    pub coloring: ColorOptions,
     /// Label the N nodes of highest degree [default: up to 40]
     ///
     /// By default, a graph of more than 100 nodes has labels only on hubs whose names are not
@@ -52,15 +58,29 @@ pub(super) struct PictureOptions {
     size: Option<u32>,
 }
 
+#[derive(clap::Args)]
+pub(super) struct Shown {
+    /// Node attributes for a page to list, beside the names and the colour [default: none]
+    ///
+    /// A page holds no others. On localhost, `view` lists all by default.
+    #[arg(long, value_name = "ATTRIBUTE", value_delimiter = ',')]
+    pub show: Vec<String>,
+}
+
 fn size_parser() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(i64::from(*SIZES.start())..=i64::from(*SIZES.end()))
 }
 
 impl PictureOptions {
     /// The style of a still picture.
-    pub fn style(&self, graph: &mut Graph, console: &mut Console) -> Result<Style> {
+    pub fn style(
+        &self,
+        graph: &mut Graph,
+        encoding: Option<TextEncoding>,
+        console: &mut Console,
+    ) -> Result<Style> {
         Ok(Style {
-            colors: self.coloring.colors(graph, console)?,
+            colors: self.coloring.colors(graph, encoding, console)?,
             size: self.size.unwrap_or(DEFAULT_SIZE),
             named_nodes: self.names,
             shows_edges: true,
@@ -73,15 +93,24 @@ impl PictureOptions {
 }
 
 /// Gives each node the first label that a file has for it.
-fn add_classes(graph: &mut Graph, path: &Path, console: &mut Console) -> Result<()> {
-    let labels = read_labels(path, None, &|id| graph.node(id).is_some(), console)?;
+fn add_classes(
+    graph: &mut Graph,
+    path: &Path,
+    encoding: Option<TextEncoding>,
+    console: &mut Console,
+) -> Result<()> {
+    let labels = read_labels(
+        path,
+        encoding,
+        None,
+        &|id| graph.node(id).is_some(),
+        console,
+    )?;
     // Backwards, because the value that is set last stands.
-    for (id, label) in labels.iter().rev() {
-        if let Some(node) = graph.node(id) {
-            graph.node_attributes.set(node as u32, CLASS, label);
-        }
-    }
-    // The numbers stay; this sorts the new values, which look-ups rely on.
-    graph.node_attributes.renumber(|node| node);
+    let of_nodes = labels
+        .iter()
+        .rev()
+        .filter_map(|(id, label)| Some((graph.node(id)?, label)));
+    graph.replace_attribute(CLASS, None, of_nodes.collect::<Vec<_>>());
     Ok(())
 }

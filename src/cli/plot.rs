@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::picture::PictureOptions;
-use super::shared::{check_each, is_drawing, read_vectors};
+use super::shared::{Files, check_each, is_drawing, read_vectors};
 use crate::base::Result;
 use crate::base::error::require;
 use crate::device::Compute;
 use crate::draw::chart::{self, AxisNames};
 use crate::draw::{Canvas, PictureFile, draw_network, flat_positions};
-use crate::graph::{Graph, GraphBuilder};
+use crate::graph::{Graph, GraphBuilder, Keep};
 use crate::io::graph::with_node_table;
 use crate::io::{ReadOptions, extension, read_graph};
 use crate::layout::reduce::{Reduction, reduce};
@@ -56,10 +56,11 @@ impl Arguments {
             || self.reading != ReadOptions::default()
     }
 
-    /// Whether a reading option is given that needs a graph's file, as all but `--nodes` do.
+    /// Whether a reading option is given that needs a graph's file, as all but `--nodes` and `--encoding` do.
     fn has_options_for_edges(&self) -> bool {
         let without_nodes = ReadOptions {
             nodes: None,
+            encoding: None,
             ..self.reading.clone()
         };
         without_nodes != ReadOptions::default()
@@ -67,6 +68,12 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
+    Files::default()
+        .reads_graph(&arguments.graph, &arguments.reading)
+        .reads([&arguments.file])
+        .reads(&arguments.picture.coloring.labels)
+        .writes(&arguments.output)
+        .protect()?;
     let files = check_each(&arguments.output, PictureFile::check)?;
     let canvas = match reported_loss(&arguments.file) {
         Some(loss) => draw_loss(&loss, &arguments)?,
@@ -112,11 +119,15 @@ fn draw_vectors(arguments: &Arguments, console: &mut Console) -> Result<Canvas> 
         graph_file.is_some() || !arguments.has_options_for_edges(),
         "the options for reading a graph need --graph"
     );
+    let reading = ReadOptions {
+        keep: Keep::Ends,
+        ..arguments.reading.clone()
+    };
     let given_graph = graph_file
-        .map(|path| read_graph(path, &arguments.reading, console))
+        .map(|path| read_graph(path, &reading, console))
         .transpose()?;
 
-    let mut vectors = read_vectors(&arguments.file)?;
+    let mut vectors = read_vectors(&arguments.file, reading.encoding)?;
     let is_layout = vectors.dim() <= LARGEST_LAYOUT_DIM && arguments.reduce.is_none();
     if !is_layout {
         let reduction = arguments.reduce.unwrap_or_default();
@@ -127,11 +138,17 @@ fn draw_vectors(arguments: &Arguments, console: &mut Console) -> Result<Canvas> 
         Some(graph) => graph,
         None => edgeless_graph(&vectors, &arguments.reading, console)?,
     };
-    let mut style = arguments.picture.style(&mut graph, console)?;
+    let mut style = arguments
+        .picture
+        .style(&mut graph, reading.encoding, console)?;
     style.shows_edges = is_layout;
     let positions =
         flat_positions(&graph, &vectors).map_err(|error| error.in_file(&arguments.file))?;
-    Ok(draw_network(&graph, &positions, &style))
+    Ok(draw_network(
+        &*graph.with_given_direction()?,
+        &positions,
+        &style,
+    ))
 }
 
 /// A graph with a node for each vector, and the attributes of `--nodes`.

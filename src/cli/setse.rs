@@ -1,26 +1,25 @@
 //! `forcevec setse`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::Value;
 
 use super::Console;
-use super::shared::{GraphInput, ReportFile, timed_read};
-use crate::base::error::require;
+use super::shared::{Files, GraphInput, ReportFile, timed_read};
 use crate::base::{Observer, Result};
 use crate::draw::chart::{self, AxisNames};
 use crate::draw::{Canvas, Colors, PictureFile};
-use crate::graph::Graph;
-use crate::io::sheet::write_cell;
-use crate::io::{Output, extension, is_stream, write_in_parallel};
+use crate::graph::{Graph, Ids, Keep};
+use crate::io::column::{Cells, Column};
+use crate::io::export::TableFile;
 use crate::report::{Seconds, to_json};
 use crate::setse::{Setse, SetseOptions, setse};
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Arguments {
-    /// The node table (.csv, .tsv) or a plot of elevation against tension (.png, .svg); may be repeated
+    /// The node table (.csv, .tsv, .parquet) or a plot of elevation against tension (.png, .svg); may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     /// The edge table, with tension and strain
@@ -53,10 +52,14 @@ impl Arguments {
 }
 
 pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
-    let files = Files::check(&arguments)?;
+    let files = Outputs::check(&arguments)?;
     arguments.report.check()?;
+    arguments
+        .options
+        .check_named_weight(arguments.graph.options.weight.as_deref())?;
     arguments.graph.options.edge_columns = arguments.options.edge_columns();
-    let (graph, load_seconds) = timed_read(&arguments.graph, console)?;
+    let (graph, load_seconds) = timed_read(&arguments.graph, Keep::Ends, console)?;
+    files.check_ids(&graph)?;
     let colors = Colors::of(&graph, arguments.color_attribute())?;
 
     let solving = Instant::now();
@@ -77,13 +80,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         result.mean_abs_elevation, result.mean_tension, result.residual
     ));
     let report = report(&graph, &arguments.options, &result, seconds);
-    arguments.report.write(&report)?;
-    anyhow::ensure!(
-        result.converged,
-        "the solver did not converge, and the files hold its last state; \
-         raise --tolerance, or use --solver newton"
-    );
-    Ok(())
+    Ok(arguments.report.write(&report)?)
 }
 
 /// The result's summary, and the keys that the reports of all subcommands have.
@@ -98,14 +95,14 @@ fn report(graph: &Graph, options: &SetseOptions, result: &Setse, seconds: Second
 }
 
 /// The outputs, which are known to be writable.
-struct Files {
+struct Outputs {
     node_tables: Vec<TableFile>,
     edge_table: Option<TableFile>,
     scatter_plots: Vec<PictureFile>,
     convergence: Option<PictureFile>,
 }
 
-impl Files {
+impl Outputs {
     fn check(arguments: &Arguments) -> Result<Self> {
         let Arguments {
             output,
@@ -118,7 +115,10 @@ impl Files {
         let other_outputs = [edges_out, convergence, &report.report]
             .into_iter()
             .flatten();
-        graph.protect(output.iter().chain(other_outputs))?;
+        Files::of(graph)
+            .writes(output)
+            .writes(other_outputs)
+            .protect()?;
 
         let (pictures, tables): (Vec<_>, Vec<_>) = output
             .iter()
@@ -138,18 +138,28 @@ impl Files {
         })
     }
 
+    fn check_ids(&self, graph: &Graph) -> Result<()> {
+        let mut tables = self.node_tables.iter().chain(&self.edge_table);
+        tables.try_for_each(|table| table.check_ids(&graph.ids))
+    }
+
     fn write(&self, graph: &Graph, result: &Setse, colors: &Colors) -> Result<()> {
-        let id = |node: usize| graph.ids.get(node).to_string();
+        let nodes: Vec<u32> = (0..graph.node_count() as u32).collect();
         for table in &self.node_tables {
-            table.write(["id"], |node| [id(node)], &result.node_columns)?;
+            let ids = [Column::new("id", Cells::Nodes(&nodes))];
+            table.write(&graph.ids, &with_numbers(ids, &result.node_columns))?;
         }
         if let Some(table) = &self.edge_table {
-            let ends: Vec<_> = graph.edges().map(|(from, to, _)| [from, to]).collect();
-            let keys = |edge: usize| {
-                let [from, to] = ends[edge].map(id);
-                [format!("{from}-{to}"), from, to]
-            };
-            table.write(["edge_name", "from", "to"], keys, &result.edge_columns)?;
+            let name = |ends: &[usize; 2]| ends.map(|node| graph.ids.get(node)).join("-");
+            let names: Ids = result.ends.iter().map(name).collect();
+            let end = |end: usize| result.ends.iter().map(|ends| ends[end] as u32).collect();
+            let [sources, targets]: [Vec<u32>; 2] = [0, 1].map(end);
+            let keys = [
+                Column::new("edge_name", Cells::Texts(&names)),
+                Column::new("from", Cells::Nodes(&sources)),
+                Column::new("to", Cells::Nodes(&targets)),
+            ];
+            table.write(&graph.ids, &with_numbers(keys, &result.edge_columns))?;
         }
         for file in &self.scatter_plots {
             file.write(&tension_against_elevation(result, colors))?;
@@ -185,62 +195,11 @@ fn tension_against_elevation(result: &Setse, colors: &Colors) -> Canvas {
     chart::scatter(&points, names, colors)
 }
 
-/// A path that is known to be writable, and names a CSV or TSV file.
-struct TableFile {
-    path: PathBuf,
-    separator: u8,
-}
-
-impl TableFile {
-    fn check(path: &Path) -> Result<Self> {
-        let extension = extension(path);
-        require!(
-            extension == "csv" || extension == "tsv" || is_stream(path),
-            "the extension of {} names no table; use .csv or .tsv",
-            path.display()
-        );
-        Output::check(path)?;
-        Ok(Self {
-            path: path.into(),
-            separator: if extension == "tsv" { b'\t' } else { b',' },
-        })
-    }
-
-    /// Writes columns of text, whose cells `keys(row)` gives, and then the named columns of numbers.
-    fn write<const N: usize>(
-        &self,
-        key_names: [&str; N],
-        keys: impl Fn(usize) -> [String; N] + Sync,
-        columns: &[(String, Vec<f64>)],
-    ) -> Result<()> {
-        const TYPICAL_CELL_BYTES: usize = 20;
-
-        let mut names = key_names.map(String::from).to_vec();
-        names.extend(columns.iter().map(|(name, _)| name.clone()));
-        let mut header = Vec::new();
-        self.format_line(&names, &mut header);
-
-        let rows = columns.first().map_or(0, |(_, values)| values.len());
-        let format_row = |row: usize, bytes: &mut Vec<u8>| {
-            let mut cells = Vec::from(keys(row));
-            for (_, values) in columns {
-                cells.push(zmij::Buffer::new().format(values[row]).into());
-            }
-            self.format_line(&cells, bytes);
-        };
-        Output::write(&self.path, |out| {
-            out.write_all(&header)?;
-            write_in_parallel(out, rows, TYPICAL_CELL_BYTES * columns.len(), format_row)
-        })
-    }
-
-    fn format_line(&self, cells: &[String], bytes: &mut Vec<u8>) {
-        for (index, cell) in cells.iter().enumerate() {
-            if index > 0 {
-                bytes.push(self.separator);
-            }
-            write_cell(bytes, cell);
-        }
-        bytes.push(b'\n');
-    }
+/// Some columns of text, and after them the named columns of numbers.
+fn with_numbers<'a>(
+    keys: impl IntoIterator<Item = Column<'a>>,
+    numbers: &'a [(String, Vec<f64>)],
+) -> Vec<Column<'a>> {
+    let column = |(name, values): &'a (String, Vec<f64>)| Column::new(name, Cells::Doubles(values));
+    keys.into_iter().chain(numbers.iter().map(column)).collect()
 }

@@ -6,11 +6,10 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::Console;
-use super::shared::{Json, aligned, refuse_overwriting, row, write_pairs};
+use super::shared::{Encoding, Files, Json, aligned, read_vectors, row, write_pairs};
 use crate::base::{Observer, Result};
 use crate::device::Compute;
 use crate::io::export::TableFile;
-use crate::io::read_embedding;
 use crate::query::{NearestOptions, nearest};
 use crate::vectors::Metric;
 
@@ -38,9 +37,11 @@ pub(super) struct Arguments {
     /// How many neighbours to list for each node
     #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
     top: usize,
-    /// How similarity is measured
-    #[arg(long, default_value_t)]
-    metric: Metric,
+    /// How similarity is measured [default: distance for a layout's positions, else cosine]
+    #[arg(long)]
+    metric: Option<Metric>,
+    #[command(flatten)]
+    encoding: Encoding,
     #[command(flatten)]
     json: Json,
     #[command(flatten)]
@@ -56,12 +57,16 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
 }
 
 fn write_all(arguments: Arguments, console: &mut Console) -> Result<()> {
-    refuse_overwriting([&arguments.embedding].into_iter(), [&arguments.output])?;
+    Files::default()
+        .reads([&arguments.embedding])
+        .writes([&arguments.output])
+        .protect()?;
     let file = TableFile::check(&arguments.output)?;
-    let embedding = read_embedding(&arguments.embedding)?;
+    let embedding = read_vectors(&arguments.embedding, arguments.encoding.encoding)?;
+    file.check_ids(&embedding.ids)?;
     let options = NearestOptions {
         top: Some(arguments.top),
-        metric: Some(arguments.metric),
+        metric: arguments.metric,
         exact: arguments.exact,
         compute: arguments.compute,
     };
@@ -76,8 +81,8 @@ fn write_all(arguments: Arguments, console: &mut Console) -> Result<()> {
 }
 
 fn print_some(arguments: Arguments) -> anyhow::Result<()> {
-    let metric = arguments.metric;
-    let embedding = read_embedding(&arguments.embedding)?;
+    let embedding = read_vectors(&arguments.embedding, arguments.encoding.encoding)?;
+    let metric = arguments.metric.unwrap_or(embedding.metric());
     let mut table = vec![row!["node", "near", metric]];
     let mut facts = serde_json::Map::new();
     for id in arguments.node {

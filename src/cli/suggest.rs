@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::shared::{GraphInput, write_pairs};
+use super::shared::{Files, GraphInput, write_pairs};
 use crate::device::Compute;
+use crate::graph::Keep;
 use crate::io::export::TableFile;
 use crate::query::{SuggestOptions, suggest};
 
@@ -32,9 +33,12 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
-    arguments.graph.protect([&arguments.output])?;
+    Files::of(&arguments.graph)
+        .writes([&arguments.output])
+        .protect()?;
     let file = TableFile::check(&arguments.output)?;
-    let graph = arguments.graph.read(console)?;
+    let graph = arguments.graph.read(Keep::Ends, console)?;
+    file.check_ids(&graph.ids)?;
     let options = SuggestOptions {
         sources: (!arguments.node.is_empty()).then_some(arguments.node),
         top: Some(arguments.top),

@@ -6,6 +6,7 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use super::Console;
 use super::shared::{GraphInput, Init, Json, aligned, row};
 use crate::embed::{EmbedOptions, verify};
+use crate::graph::Keep;
 use crate::layout::{LayoutOptions, verify_layout};
 use crate::report::Verification;
 
@@ -76,8 +77,8 @@ impl FromArgMatches for Job {
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
-    let init = arguments.init.read()?;
-    let graph = arguments.graph.read(console)?;
+    let init = arguments.init.read(&arguments.graph)?;
+    let graph = arguments.graph.read(Keep::Structure, console)?;
     let result = match arguments.job {
         Job::Embed(options) => verify(&graph, &EmbedOptions { init, ..*options }, console)?,
         Job::Layout(options) => {

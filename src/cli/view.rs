@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::flags::spelled;
-use super::picture::ColorOptions;
+use super::picture::{ColorOptions, Shown};
 use super::shared::{GraphInput, Init, print};
 use crate::base::{Error, Observer, Result};
 use crate::device::Compute;
 use crate::draw::{Mode, flat_positions, page};
-use crate::graph::Graph;
-use crate::io::read_embedding;
+use crate::graph::{Graph, Keep};
+use crate::io::TextEncoding;
+use crate::io::vectors::read_encoded_embedding;
 use crate::layout::reduce::{Reduction, reduce};
 use crate::layout::{Fa2Settings, ForceAtlas2, LayoutOptions};
 use crate::vectors::Embedding;
@@ -25,6 +26,8 @@ pub(super) struct Arguments {
     embedding: Option<PathBuf>,
     #[command(flatten)]
     coloring: ColorOptions,
+    #[command(flatten)]
+    shown: Shown,
     /// The port to listen on [default: any free port]
     #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
     port: u16,
@@ -48,16 +51,22 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let listener = Server::bind((arguments.host, arguments.port).into())?;
-    let mut graph = arguments.graph.read(console)?;
-    let colors = arguments.coloring.colors(&mut graph, console)?;
+    let mut graph = arguments.graph.read(Keep::Ends, console)?;
+    let encoding = arguments.graph.options.encoding;
+    let colors = arguments.coloring.colors(&mut graph, encoding, console)?;
+    let shown = shown_attributes(&graph, &arguments);
     let subject = match &arguments.embedding {
-        Some(path) => Subject::map(&graph, path, &arguments.compute, console)?,
+        Some(path) => Subject::map(
+            read_vectors_of_nodes(&graph, path, encoding)?,
+            &arguments.compute,
+            console,
+        )?,
         None => Subject::live(&graph, arguments, console)?,
     };
     console.end_progress();
 
     let positions = flat_positions(&graph, &subject.positions)?;
-    let html = page(&graph, &positions, &colors, subject.mode)?;
+    let html = page(&graph, &positions, &colors, &shown, subject.mode)?;
     let server = Server::start(listener, html, subject.embedding)?;
     console.defer_signals();
     console.note("open this address in a browser; Ctrl-C ends the viewer");
@@ -67,6 +76,17 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         Err(Error::Cancelled) => Ok(()),
         other => Ok(other?),
     }
+}
+
+/// Those of `--show`. Without it, a page that only its own user can reach lists all.
+fn shown_attributes(graph: &Graph, arguments: &Arguments) -> Vec<String> {
+    /// The page holds a value for every node in each attribute, so very many would swamp it.
+    const MOST_ATTRIBUTES: usize = 200;
+    if !arguments.shown.show.is_empty() || !arguments.host.is_loopback() {
+        return arguments.shown.show.clone();
+    }
+    let columns = graph.node_attributes.columns().iter().take(MOST_ATTRIBUTES);
+    columns.map(|column| column.name.clone()).collect()
 }
 
 /// What the viewer shows: a running simulation, or the map of an embedding.
@@ -85,7 +105,7 @@ impl Subject {
             seed: arguments.seed,
             fa2: arguments.fa2,
             compute: arguments.compute,
-            init: arguments.init.read()?,
+            init: arguments.init.read(&arguments.graph)?,
             ..LayoutOptions::default()
         };
         let simulation = ForceAtlas2::new(graph, &options, console)?;
@@ -97,8 +117,7 @@ impl Subject {
         })
     }
 
-    fn map(graph: &Graph, path: &Path, compute: &Compute, console: &mut Console) -> Result<Self> {
-        let embedding = read_vectors_of_nodes(graph, path)?;
+    fn map(embedding: Embedding, compute: &Compute, console: &mut Console) -> Result<Self> {
         Ok(Self {
             mode: Mode::Map,
             positions: reduce(&embedding, Reduction::Map, compute, console)?,
@@ -109,8 +128,12 @@ impl Subject {
 }
 
 /// The vectors of exactly the graph's nodes, from a file that may hold more.
-fn read_vectors_of_nodes(graph: &Graph, path: &Path) -> Result<Embedding> {
-    let all = read_embedding(path)?;
+fn read_vectors_of_nodes(
+    graph: &Graph,
+    path: &Path,
+    encoding: Option<TextEncoding>,
+) -> Result<Embedding> {
+    let all = read_encoded_embedding(path, encoding)?;
     let mut values = Vec::new();
     for id in graph.ids() {
         let node = all.require_node(id).map_err(|error| error.in_file(path))?;

@@ -19,6 +19,8 @@ const LEGEND_STEPS: u8 = 4;
 pub(crate) struct Colors {
     pub of_node: Vec<Color>,
     pub(super) legend: Legend,
+    /// The attribute that the colours show, if any.
+    pub(super) attribute: Option<String>,
     /// The communities, if they are what the colours show.
     pub(super) communities: Option<CommunityColors>,
 }
@@ -43,7 +45,7 @@ impl Colors {
             return Ok(colors);
         }
         let column = attributes.require(name, "node")?;
-        Ok(Self::by_column(column, graph.node_count()))
+        Ok(Self::by_column(column, graph.node_count()).showing(column))
     }
 
     /// Whether the colours show communities, and two nodes are in different ones.
@@ -57,7 +59,15 @@ impl Colors {
         Self {
             of_node,
             legend,
+            attribute: None,
             communities: None,
+        }
+    }
+
+    fn showing(self, column: &Column) -> Self {
+        Self {
+            attribute: Some(column.name.clone()),
+            ..self
         }
     }
 
@@ -67,7 +77,7 @@ impl Colors {
         let of_node = (0..graph.node_count())
             .map(|node| parse_hex(column.get(node)?))
             .collect::<Option<_>>()?;
-        Some(Self::new(of_node, Legend::default()))
+        Some(Self::new(of_node, Legend::default()).showing(column))
     }
 
     fn by_community(graph: &Graph) -> Result<Option<Self>> {

@@ -24,14 +24,24 @@ pub(super) struct CommunityColors {
 impl CommunityColors {
     /// Those of the graph's attribute, or else of the Leiden algorithm, which needs edges.
     pub fn of(graph: &Graph) -> Result<Option<Self>> {
-        let column = match graph.node_attributes.get(COMMUNITY) {
-            Some(column) => column.clone(),
-            None if graph.csr.arc_count() == 0 => return Ok(None),
-            None => detect(graph)?,
-        };
+        match graph.node_attributes.get(COMMUNITY) {
+            Some(column) => Ok(Some(Self::of_column(column.clone(), graph))),
+            None => Self::detected(graph),
+        }
+    }
+
+    /// Those of the Leiden algorithm, whatever attributes the graph has.
+    pub fn detected(graph: &Graph) -> Result<Option<Self>> {
+        if graph.csr.arc_count() == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Self::of_column(detect(graph)?, graph)))
+    }
+
+    fn of_column(column: Column, graph: &Graph) -> Self {
         let mut classes = Classes::of(&column, graph.node_count());
         color_the_rest(&mut classes, graph);
-        Ok(Some(Self { column, classes }))
+        Self { column, classes }
     }
 }
 

@@ -35,7 +35,7 @@ pub(crate) use {
     animation::Animation,
     canvas::Canvas,
     file::PictureFile,
-    network::radii,
+    network::{extent_of, radii, shown_names},
     page::{Mode, page},
 };
 
@@ -68,6 +68,7 @@ pub fn draw_png(
         named_nodes: None,
         shows_edges: true,
     };
+    let graph = &*graph.with_given_direction()?;
     let canvas = draw_network(graph, &flat_positions(graph, layout)?, &style);
     raster::encode_png(&canvas).map_err(Error::input)
 }

@@ -1,6 +1,6 @@
 //! The names of the largest nodes, placed so that none covers another.
 
-use super::canvas::{Anchor, Disc, Mark, Text};
+use super::canvas::{Anchor, Disc, Text};
 use super::text::{shortened, text_width};
 use super::{Colors, Style};
 use crate::graph::{Column, Graph};
@@ -23,19 +23,20 @@ pub(super) fn name_columns<'a>(graph: &'a Graph, colors: &Colors) -> Vec<&'a Col
     attributes.iter().filter_map(column).collect()
 }
 
-/// The names above the nodes that come last, without any that would cover that of a larger node.
+pub(super) fn given_name<'a>(columns: &[&'a Column], node: usize) -> Option<&'a str> {
+    columns.iter().find_map(|column| column.get(node))
+}
+
+/// The names above the nodes that come last, each with its node, without any that would cover that of a larger node.
 pub(super) fn names(
     graph: &Graph,
     degrees: &[usize],
     by_degree: &[usize],
     discs: &[Disc],
     style: &Style,
-) -> Vec<Mark> {
+) -> Vec<(usize, Text)> {
     let columns = name_columns(graph, &style.colors);
-    let name_of = |node: usize| {
-        let given = columns.iter().find_map(|column| column.get(node));
-        given.unwrap_or(graph.ids.get(node))
-    };
+    let name_of = |node: usize| given_name(&columns, node).unwrap_or(graph.ids.get(node));
     // Unless names were asked for, a large graph has them only for hubs, and no bare numbers.
     let names_any_node = style.named_nodes.is_some() || graph.node_count() <= SMALL_GRAPH;
     let mean_degree = degrees.iter().sum::<usize>() as f64 / degrees.len() as f64;
@@ -50,21 +51,24 @@ pub(super) fn names(
 
     let size = style.text_size();
     let mut taken: Vec<NameBox> = Vec::new();
-    let mut marks = Vec::new();
+    let mut texts = Vec::new();
     for &node in candidates {
         let content = shortened(name_of(node));
         let name_box = NameBox::above(&discs[node], &content, style);
         if taken.iter().all(|other| other.is_clear_of(name_box, size)) {
             taken.push(name_box);
-            marks.push(Mark::Text(Text {
-                at: [name_box.centre_x, name_box.baseline],
-                anchor: Anchor::Middle,
-                size,
-                content,
-            }));
+            texts.push((
+                node,
+                Text {
+                    at: [name_box.centre_x, name_box.baseline],
+                    anchor: Anchor::Middle,
+                    size,
+                    content,
+                },
+            ));
         }
     }
-    marks
+    texts
 }
 
 /// The pixels that a name takes.

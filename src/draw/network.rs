@@ -50,11 +50,7 @@ pub(crate) fn draw_network(graph: &Graph, positions: &[Xy], style: &Style) -> Ca
         (canvas.edges, canvas.arrowheads) = edges_between(graph, &discs, width, style);
     }
 
-    // Hubs come last, so that they lie on top.
-    let mut by_degree: Vec<usize> = (0..discs.len())
-        .filter(|&node| discs[node].is_placed())
-        .collect();
-    by_degree.sort_by_key(|&node| degrees[node]);
+    let by_degree = hubs_last(&discs, &degrees);
     for &node in &by_degree {
         let disc = discs[node];
         if typical_radius < CROWDED_RADIUS && disc.radius <= LARGEST_DOT {
@@ -65,9 +61,42 @@ pub(crate) fn draw_network(graph: &Graph, positions: &[Xy], style: &Style) -> Ca
     }
 
     let names = names(graph, &degrees, &by_degree, &discs, style);
-    canvas.marks.extend(names);
+    canvas
+        .marks
+        .extend(names.into_iter().map(|(_, text)| Mark::Text(text)));
     style.colors.legend.add_to(&mut canvas, style.text_size());
     canvas
+}
+
+/// The nodes that have a place, in the order of drawing, in which hubs lie on top.
+fn hubs_last(discs: &[Disc], degrees: &[usize]) -> Vec<usize> {
+    let mut nodes: Vec<usize> = (0..discs.len())
+        .filter(|&node| discs[node].is_placed())
+        .collect();
+    nodes.sort_by_key(|&node| degrees[node]);
+    nodes
+}
+
+/// The names that a picture shows, by node.
+#[cfg(feature = "cli")]
+pub(crate) fn shown_names(
+    graph: &Graph,
+    positions: &[Xy],
+    style: &Style,
+) -> std::collections::HashMap<usize, String> {
+    let degrees = degrees(graph);
+    let discs = fitted_discs(positions, &degrees, style);
+    let names = names(graph, &degrees, &hubs_last(&discs, &degrees), &discs, style);
+    names
+        .into_iter()
+        .map(|(node, text)| (node, text.content))
+        .collect()
+}
+
+/// The longer side of the box around some positions.
+#[cfg(feature = "cli")]
+pub(crate) fn extent_of(positions: &[Xy]) -> f32 {
+    extent(Interval::around_points(positions))
 }
 
 /// The disc of each node, in the pixels of a picture that the graph fills.
@@ -94,7 +123,7 @@ fn fitted_discs(positions: &[Xy], degrees: &[usize], style: &Style) -> Vec<Disc>
 /// The radii of a picture's discs, in the units of the positions.
 #[cfg(feature = "cli")]
 pub(crate) fn radii(graph: &Graph, positions: &[Xy]) -> Vec<f32> {
-    let extent = extent(Interval::around_points(positions));
+    let extent = extent_of(positions);
     let degrees = degrees(graph);
     radius_shares(&degrees)
         .map(|share| share * extent)

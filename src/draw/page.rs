@@ -1,12 +1,15 @@
-//! The viewer's page: one file, with the script, the style and the graph inside it.
+//! The viewer's page: one file, with the script, the style and the graph inside it. Anyone who gets the
+//! page can read all that it holds, so it holds no attribute that it was not asked to show.
+
+use std::collections::HashSet;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value, json};
 
 use super::color::to_hex;
-use super::communities::CommunityColors;
-use super::names::name_columns;
+use super::communities::{COMMUNITY, CommunityColors};
+use super::names::{given_name, name_columns};
 use super::{Colors, Xy, flat_positions};
 use crate::base::Result;
 use crate::graph::{Column, Graph};
@@ -42,9 +45,6 @@ const MODULES: [&str; 24] = [
     include_str!("../../web/main.js"),
 ];
 
-/// The page holds a value for every node in each attribute, so very many would swamp it.
-const MOST_ATTRIBUTES: usize = 200;
-
 /// What the page can do beside showing the graph.
 #[derive(Clone, Copy, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -60,19 +60,46 @@ pub(crate) enum Mode {
 }
 
 /// A self-contained page that shows a graph at the positions of a layout, to pan, zoom and search.
+/// Of the nodes' attributes it holds only their names, and the one that colours them.
 pub fn draw_html(graph: &Graph, layout: &Embedding) -> Result<String> {
     let positions = flat_positions(graph, layout)?;
     let colors = Colors::of(graph, None)?;
-    page(graph, &positions, &colors, Mode::Still)
+    page(graph, &positions, &colors, &[], Mode::Still)
 }
 
-pub(crate) fn page(graph: &Graph, positions: &[Xy], colors: &Colors, mode: Mode) -> Result<String> {
+/// `shown` are the attributes that the page lists, beside the one that colours the nodes.
+pub(crate) fn page(
+    graph: &Graph,
+    positions: &[Xy],
+    colors: &Colors,
+    shown: &[String],
+    mode: Mode,
+) -> Result<String> {
+    let mut columns: Vec<&Column> = Vec::new();
+    for name in shown.iter().chain(&colors.attribute) {
+        columns.push(graph.node_attributes.require(name, "node")?);
+    }
     // The page offers the communities, whatever colours it at first.
+    let is_community = |column: &&Column| column.name.eq_ignore_ascii_case(COMMUNITY);
     let communities = match &colors.communities {
         Some(communities) => Some(communities.clone()),
-        None => CommunityColors::of(graph)?,
+        None if columns.iter().any(is_community) => CommunityColors::of(graph)?,
+        None => CommunityColors::detected(graph)?,
     };
-    let scene = scene(graph, positions, colors, communities.as_ref(), mode).to_string();
+    columns.extend(communities.iter().map(|communities| &communities.column));
+    let mut listed = HashSet::new();
+    columns.retain(|column| listed.insert(&column.name));
+
+    let graph = &*graph.with_given_direction()?;
+    let scene = scene(
+        graph,
+        positions,
+        colors,
+        &columns,
+        communities.as_ref(),
+        mode,
+    )
+    .to_string();
     // With no `<` in the data, no id can end the element that holds it.
     let scene = scene.replace('<', "\\u003c");
     let script = script();
@@ -88,40 +115,18 @@ fn scene(
     graph: &Graph,
     positions: &[Xy],
     colors: &Colors,
+    columns: &[&Column],
     communities: Option<&CommunityColors>,
     mode: Mode,
 ) -> Value {
-    let mut ends = Vec::new();
     let mut weights = Vec::new();
-    for (source, target, weight) in graph.edges() {
-        ends.push([source as u32, target as u32]);
-        if graph.csr.is_weighted() {
-            weights.push(weight);
-        }
+    if graph.csr.is_weighted() {
+        weights.extend(graph.edges().map(|(_, _, weight)| weight));
     }
-    let color_by = match colors.legend.title.as_str() {
-        "" => "color",
-        title => title,
-    };
-    let color_column = graph.node_attributes.get(color_by);
     let name_columns = name_columns(graph, colors);
-
-    let mut columns: Vec<_> = graph
-        .node_attributes
-        .columns()
-        .iter()
-        .take(MOST_ATTRIBUTES)
+    let names: Vec<_> = (0..graph.node_count())
+        .map(|node| given_name(&name_columns, node))
         .collect();
-    let needed = name_columns
-        .iter()
-        .copied()
-        .chain(color_column)
-        .chain(communities.map(|communities| &communities.column));
-    for column in needed {
-        if columns.iter().all(|listed| listed.name != column.name) {
-            columns.push(column);
-        }
-    }
     let attributes: Vec<_> = columns
         .iter()
         .map(|column| name_and_values(graph, column))
@@ -136,11 +141,11 @@ fn scene(
         "directed": graph.directed,
         "ids": graph.ids().collect::<Vec<_>>(),
         "attributes": attributes,
-        "colorBy": color_column.map_or(color_by, |column| &column.name),
+        "colorBy": colors.attribute.as_ref().unwrap_or(&colors.legend.title),
         "communityColors": community_colors,
-        "nameAttributes": name_columns.iter().map(|column| &column.name).collect::<Vec<_>>(),
+        "names": (!name_columns.is_empty()).then_some(names),
         "positions": base64(positions),
-        "ends": base64(&ends),
+        "ends": base64(&graph.ends_as_given()),
         "weights": base64(&weights),
     })
 }

@@ -25,6 +25,7 @@ impl EmbedOptions {
     pub(crate) fn check_early(&self) -> Result<()> {
         use super::presets::GraphSize;
         use super::settings::Settings;
+        super::checkpoint::check_file(self)?;
         if self.resume && self.preset.is_none() {
             // The preset will be the checkpoint's.
             return self.check();

@@ -4,16 +4,17 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::EmbedOptions;
 use super::checkpoint::{Checkpoint, Identity};
 use super::presets::GraphSize;
 use super::settings::Settings;
+use super::{EmbedOptions, align};
 use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::device::Placement;
 use crate::force::rows::{Batches, EarlierRows, Plan};
 use crate::graph::{Csr, Graph, Store, hierarchy, inverse};
 use crate::report::Report;
+use crate::simd::Isa;
 use crate::vectors::Embedding;
 use crate::vectors::start::match_rows;
 use crate::vectors::table::Table;
@@ -46,13 +47,22 @@ impl<'a> Job<'a> {
         resumed: Option<&Checkpoint>,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let mut csr = graph.csr.clone();
+        let saved_settings = resumed.map(Checkpoint::settings);
+        let mut csr = match saved_settings {
+            Some(saved) if !saved.pull_sinks => graph.csr.clone(),
+            _ => graph.csr_with_pulled_sinks()?,
+        };
         let mut row_of_node = graph.row_of_node.clone();
         let mut moving = graph.node_count();
         let mut earlier = None;
+        let mut aligns = false;
         if let Some(init) = &options.init {
             let mut node_of_row = match_rows(graph, init, observer)?;
-            if options.freeze {
+            aligns = match saved_settings {
+                Some(saved) => saved.align,
+                None => !options.is_layout && align::is_needed(&csr, &node_of_row, options.freeze),
+            };
+            if options.freeze && !aligns {
                 let (new, frozen): (Vec<u32>, Vec<u32>) =
                     (0..csr.rows() as u32).partition(|&row| node_of_row[row as usize].is_none());
                 moving = new.len();
@@ -72,9 +82,14 @@ impl<'a> Job<'a> {
             }));
         }
 
-        let saved_preset = resumed.map(|checkpoint| checkpoint.settings().preset);
+        let saved_preset = saved_settings.map(|saved| saved.preset);
         let preset = options.preset.or(saved_preset).unwrap_or_default();
-        let mut settings = Settings::new(options, preset, GraphSize::of(&csr, moving))?;
+        let size = GraphSize::of(&csr, moving);
+        let mut settings = if aligns {
+            Settings::for_aligning(options, preset, size)?
+        } else {
+            Settings::new(options, preset, size)?
+        };
         if let Some(checkpoint) = resumed {
             checkpoint.require_same_run(&Identity::new(
                 graph,
@@ -110,14 +125,20 @@ impl<'a> Job<'a> {
     }
 
     /// Turns a table of the graph's rows into the result.
-    pub fn embedding(&self, plan: &Plan, table: Table) -> Embedding {
+    pub fn embedding(&self, plan: &Plan, table: Table, isa: Isa) -> Embedding {
         let mut table = table.truncated(self.csr.rows());
         if let Some(earlier) = &self.earlier {
-            // Frozen rows were held in the frame of training, and must come out exactly as they went in.
-            earlier.copy_into(&mut table, self.batches.rows..self.csr.rows());
+            if self.settings.align {
+                align::align(&mut table, earlier, isa);
+            }
+            if self.settings.freeze {
+                // Frozen rows must come out exactly as they went in, whatever frame they were held in.
+                earlier.copy_into(&mut table, 0..self.csr.rows());
+            }
         }
         let mut embedding = Embedding::from_table(self.graph, table, plan.row_of_node.clone());
         embedding.is_in_file = self.storage != Storage::Memory;
+        embedding.is_layout = self.options.is_layout;
         if self.settings.rounds_f16() {
             embedding = embedding.with_five_decimals();
         }

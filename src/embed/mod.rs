@@ -2,6 +2,7 @@
 //!
 //! Options and a preset give `settings`; those and the graph give a `plan`; `train` runs it on a backend.
 
+mod align;
 #[cfg(feature = "cli")]
 pub(crate) mod bench;
 mod checkpoint;
@@ -28,7 +29,6 @@ use std::time::Instant;
 pub use options::{EmbedOptions, Preset};
 pub use verify::verify;
 
-use crate::base::option::DIRECTED;
 use crate::base::{Observer, Result};
 use crate::device::Placement;
 use crate::force::rows::{Backend, Cards, CpuBackend, PartsBackend, Takeover};
@@ -72,22 +72,7 @@ pub(crate) fn embed_edges(
     let placement = Placement::new(&options.compute)?;
     let saved = checkpoint::to_resume(options, observer)?;
     let job = Job::new(graph, options, saved.as_ref(), observer)?;
-    note_sinks(graph, observer);
     run_job(job, saved, placement, began, observer)
-}
-
-/// In a directed graph a node is pulled only towards those that it points to.
-fn note_sinks(graph: &Graph, observer: &mut dyn Observer) {
-    if !graph.directed {
-        return;
-    }
-    let nodes = graph.node_count();
-    let sinks = (0..nodes).filter(|&node| graph.degree(node) == 0).count();
-    if 2 * sinks > nodes {
-        observer.note(&format!(
-            "{sinks} of {nodes} nodes point to none, so nothing pulls them; without {DIRECTED}, every edge pulls both its ends"
-        ));
-    }
 }
 
 fn run_job(
@@ -117,11 +102,11 @@ fn run_job(
     let (table, losses) = match trained {
         Trained::Finished { table, losses } => (table, losses),
         Trained::Interrupted(table) => {
-            let reached = table.map(|table| job.embedding(&plan, table));
+            let reached = table.map(|table| job.embedding(&plan, table, placement.isa));
             return Ok(Outcome::Interrupted(reached));
         }
     };
-    let embedding = job.embedding(&plan, table);
+    let embedding = job.embedding(&plan, table, placement.isa);
     let mut report = job.report(&placement, losses, began, prepared);
     report.converged = plan.main_stage().has_converged(&report.loss);
     if let Some(converged) = report.converged {

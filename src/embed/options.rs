@@ -122,6 +122,10 @@ pub struct EmbedOptions {
     #[serde(skip)]
     pub(crate) scratch: Option<PathBuf>,
 
+    /// Whether `init` holds positions, whose origin means nothing, so that no result is turned about it.
+    #[serde(skip)]
+    pub(crate) is_layout: bool,
+
     /// Where to run.
     pub compute: Compute,
 }

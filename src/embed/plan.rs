@@ -9,31 +9,29 @@ use super::settings::Levels;
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
 use crate::force::rows::{
-    Batches, Cut, Decay, Finish, Forces, Frames, Map, Parts, Plan, Role, Schedule, Stage, Start,
-    Step, System, Transform, Whitening, mass_as_negative,
+    Batches, Centring, Cut, Decay, Finish, Forces, Frames, Map, Parts, Plan, Role, Schedule, Stage,
+    Start, Step, System, Transform, Whitening, mass_as_negative,
 };
 use crate::graph::hierarchy::{self, Level, Tree};
 use crate::graph::{Csr, Store, inverse};
 use crate::simd::Isa;
 
-/// Before the smoothing, this gives every neighbour and every axis the same say in a node's mean.
-const FIRST_WHITENING: Transform = Transform {
-    map: Map::Whitening(Whitening::Full),
-    finish: Finish {
-        unit_length: true,
-        five_decimals: false,
-    },
+/// What follows the whitening before the smoothing, so that every neighbour has the same say in a node's mean.
+const UNIT_LENGTH: Finish = Finish {
+    unit_length: true,
+    five_decimals: false,
 };
 
 impl Job<'_> {
     pub fn plan(&self, isa: Isa, observer: &mut dyn Observer) -> Result<Plan> {
         let settings = &self.settings;
-        let (mut start, last_step) = self.first_and_last_step(isa);
         let graphs = if settings.parts > 1 {
             self.graphs_in_parts(observer)?
         } else {
             self.whole_graphs(observer)?
         };
+
+        let (mut start, last_step) = self.first_and_last_step(graphs.csr, isa);
 
         let mut stages = Vec::new();
         if let Some(levels) = settings.levels {
@@ -52,7 +50,10 @@ impl Job<'_> {
             .completed(cut.clone(), None);
         if settings.smoothing > 0.0 {
             if settings.whiten && settings.whiten_twice {
-                last_stage.then = Some(FIRST_WHITENING);
+                last_stage.then = Some(Transform {
+                    map: self.whitening(Whitening::Full, graphs.csr),
+                    finish: UNIT_LENGTH,
+                });
             }
             stages.push(last_stage);
             last_stage = self.smoothing_stage(graphs.csr).completed(cut, None);
@@ -65,16 +66,21 @@ impl Job<'_> {
         })
     }
 
+    fn whitening(&self, strength: Whitening, csr: &Csr) -> Map {
+        let centring = self.settings.centre.then(|| Centring::new(csr));
+        Map::Whitening { strength, centring }
+    }
+
     /// Where the rows start, and the whitening that may end the run. A run that continues from an earlier
     /// result undoes that one's whitening at the start, and redoes it at the end, so as to keep its frame.
-    fn first_and_last_step(&self, isa: Isa) -> (Start, Transform) {
+    fn first_and_last_step(&self, csr: &Csr, isa: Isa) -> (Start, Transform) {
         let settings = &self.settings;
         let spread = settings.spread;
         let mut last_step = Transform {
-            map: Map::Whitening(settings.whitening),
+            map: self.whitening(settings.whitening, csr),
             finish: settings.finish(),
         };
-        let Some(earlier) = &self.earlier else {
+        let Some(earlier) = self.earlier.as_ref().filter(|_| !settings.align) else {
             return (Start::Random { spread }, last_step);
         };
         let mut to_training = None;

@@ -76,6 +76,15 @@ pub(super) struct Settings {
     /// How many parts the graph itself is cut into. A level is cut into parts of the same size.
     #[serde(default = "one")]
     pub parts: u32,
+    /// Whether each whitening first moves the origin to the vectors' mean.
+    #[serde(default)]
+    pub centre: bool,
+    /// Whether, in a directed graph, a node that points to none is pulled by those that point to it.
+    #[serde(default)]
+    pub pull_sinks: bool,
+    /// Whether the run starts afresh, and its result is then turned onto the earlier one.
+    #[serde(default)]
+    pub align: bool,
 }
 
 fn one() -> u32 {
@@ -116,6 +125,24 @@ impl Settings {
             require!(settings.parts == 1, "{PARTS} does not apply to {obstacle}");
         }
         Ok(settings)
+    }
+
+    /// For a run that has an earlier result, but [starts afresh](super::align).
+    pub fn for_aligning(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
+        // What does not suit an earlier result is refused, whichever way that is used.
+        let continuing = Self::new(options, preset, size)?;
+        let without_init = EmbedOptions {
+            dim: Some(continuing.dim),
+            init: None,
+            freeze: false,
+            ..options.clone()
+        };
+        Ok(Self {
+            precision: continuing.precision,
+            freeze: continuing.freeze,
+            align: true,
+            ..Self::new(&without_init, preset, size)?
+        })
     }
 
     /// What keeps a run from being cut into parts, if anything does.

@@ -202,6 +202,7 @@ fn gpu_lost_in_mid_run_is_continued_from_the_last_state_on_the_host() {
                 destroy_after: Some(submissions),
                 ..Faults::default()
             };
+            _ = std::fs::remove_file(folder.path().join("state"));
             lost.during(|| embed(&graph(), &options, &mut ())).unwrap()
         })
         .find(|run| run.report.loss[..2] == unbroken.report.loss[..2])

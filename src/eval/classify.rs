@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::logistic::Logistic;
 use crate::base::error::{bad_input, require};
-use crate::base::names::{counted, quoted};
+use crate::base::names::quoted;
 use crate::base::observer::advance;
 use crate::base::option::TRAIN;
 use crate::base::random::generator;
@@ -29,6 +29,14 @@ pub struct Classification {
     pub micro_f1: f64,
     /// The mean of each class's F1.
     pub macro_f1: f64,
+    /// The micro-F1 of always guessing the commonest classes of the training labels: the score to beat.
+    pub commonest_micro_f1: f64,
+    /// The labelled nodes that have a vector. Only those are trained and tested on.
+    pub nodes: usize,
+    /// The labelled nodes that have none.
+    pub nodes_without_vector: usize,
+    /// Whether some node has several labels. The classifier is told how many each node has.
+    pub is_multilabel: bool,
 }
 
 /// Scores how well the vectors predict labels, which are pairs of id and class. A node may have several.
@@ -42,80 +50,91 @@ pub fn classify(
         shares.iter().all(|&share| 0.0 < share && share < 1.0),
         "{TRAIN} must be above 0 and below 1"
     );
-    let examples = Examples::new(embedding, labels, observer)?;
+    let examples = Examples::new(embedding, labels)?;
     let mut scores = Vec::new();
     for &train in shares {
         let mut mean = Classification {
             train,
             micro_f1: 0.0,
             macro_f1: 0.0,
+            commonest_micro_f1: 0.0,
+            nodes: examples.classes.len(),
+            nodes_without_vector: examples.without_vector,
+            is_multilabel: examples.classes.iter().any(|classes| classes.len() > 1),
         };
         for split in 0..SPLITS {
-            let tallies = examples.train_and_test(train, split);
-            mean.micro_f1 += micro_f1(&tallies) / SPLITS as f64;
-            mean.macro_f1 += macro_f1(&tallies) / SPLITS as f64;
+            let (training, test) = examples.split(train, split);
+            let models = examples.fit(&training);
+            let tallies = examples.test(&test, |example| examples.scores(&models, example));
+            let counts = examples.class_counts(&training);
+            let of_commonest = examples.test(&test, |_| counts.clone());
+            mean.commonest_micro_f1 += micro_f1(&of_commonest);
+            mean.micro_f1 += micro_f1(&tallies);
+            mean.macro_f1 += macro_f1(&tallies);
             let shares_done = scores.len() as f64 + (split + 1) as f64 / SPLITS as f64;
             advance(observer, shares_done / shares.len() as f64, None)?;
         }
+        mean.commonest_micro_f1 /= SPLITS as f64;
+        mean.micro_f1 /= SPLITS as f64;
+        mean.macro_f1 /= SPLITS as f64;
         scores.push(mean);
     }
     Ok(scores)
 }
 
-/// The labelled nodes, sorted by id.
+/// The labelled nodes that have a vector, sorted by id.
 struct Examples {
     points: Points,
     /// The true classes of each.
     classes: Vec<BTreeSet<usize>>,
     class_count: usize,
+    without_vector: usize,
 }
 
 impl Examples {
-    fn new(
-        embedding: &Embedding,
-        labels: &[(String, String)],
-        observer: &mut dyn Observer,
-    ) -> Result<Self> {
-        let class_of_name = number_classes(labels)?;
-        let mut classes_of_id: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
-        for (id, name) in labels {
-            let class = class_of_name[name.as_str()];
-            classes_of_id.entry(id).or_default().insert(class);
-        }
-
-        let nodes: Vec<_> = classes_of_id.keys().map(|id| embedding.node(id)).collect();
-        let missing = nodes.iter().filter(|node| node.is_none()).count();
-        if missing == nodes.len() {
-            let (first_id, _) = &labels[0];
+    fn new(embedding: &Embedding, labels: &[(String, String)]) -> Result<Self> {
+        let (with_vector, without): (Vec<_>, Vec<_>) = labels
+            .iter()
+            .partition(|(id, _)| embedding.node(id).is_some());
+        if let ([], [(first_id, _), ..]) = (&with_vector[..], &without[..]) {
             bad_input!(
                 "no labelled id, such as {}, has a vector; use the labels of the same graph",
                 quoted(first_id)
             );
         }
-        if missing > 0 {
-            observer.note(&format!(
-                "took the origin as the vector of {} that the embedding lacks",
-                counted(missing, "labelled node")
-            ));
+        let class_of_name = number_classes(&with_vector)?;
+        let mut classes_of_id: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
+        for (id, name) in with_vector {
+            let class = class_of_name[name.as_str()];
+            classes_of_id.entry(id).or_default().insert(class);
         }
+        let nodes: Vec<_> = classes_of_id
+            .keys()
+            .filter_map(|id| embedding.node(id))
+            .collect();
+        let ids_without: BTreeSet<_> = without.iter().map(|(id, _)| id).collect();
         Ok(Self {
-            points: vectors_or_origin(embedding, &nodes),
+            points: Points::standardised(embedding).select(&nodes),
             classes: classes_of_id.into_values().collect(),
             class_count: class_of_name.len(),
+            without_vector: ids_without.len(),
         })
     }
 
-    /// Trains on a random share of the examples. Returns how each class fares on the rest.
-    fn train_and_test(&self, share: f64, seed: u64) -> Vec<Tally> {
-        let mut order: Vec<usize> = (0..self.points.len()).collect();
-        order.shuffle(&mut generator(seed));
-        let training_size = (share * order.len() as f64) as usize;
-        let (training, test) = order.split_at(training_size.max(1));
+    /// A random share of the examples to train on, and the rest.
+    fn split(&self, share: f64, seed: u64) -> (Vec<usize>, Vec<usize>) {
+        let mut training: Vec<usize> = (0..self.points.len()).collect();
+        training.shuffle(&mut generator(seed));
+        let training_size = (share * training.len() as f64) as usize;
+        let test = training.split_off(training_size.max(1));
+        (training, test)
+    }
 
-        let models = self.fit(training);
+    /// How each class fares on some examples. `scores_of` gives an example's score for each class.
+    fn test(&self, test: &[usize], scores_of: impl Fn(usize) -> Vec<f32> + Sync) -> Vec<Tally> {
         let predictions: Vec<_> = test
             .par_iter()
-            .map(|&example| self.predict(&models, example))
+            .map(|&example| self.predict(example, &scores_of(example)))
             .collect();
 
         let mut tallies = vec![Tally::default(); self.class_count];
@@ -149,10 +168,22 @@ impl Examples {
             .collect()
     }
 
-    /// An example's likeliest classes, as many as it truly has.
-    fn predict(&self, models: &[Logistic], example: usize) -> Vec<usize> {
+    fn scores(&self, models: &[Logistic], example: usize) -> Vec<f32> {
         let point = self.points.row(example);
-        let scores: Vec<f32> = models.iter().map(|model| model.score(point)).collect();
+        models.iter().map(|model| model.score(point)).collect()
+    }
+
+    /// How many of some examples are in each class.
+    fn class_counts(&self, examples: &[usize]) -> Vec<f32> {
+        let mut counts = vec![0.0; self.class_count];
+        for &class in examples.iter().flat_map(|&example| &self.classes[example]) {
+            counts[class] += 1.0;
+        }
+        counts
+    }
+
+    /// An example's classes of the highest scores, as many as it truly has.
+    fn predict(&self, example: usize, scores: &[f32]) -> Vec<usize> {
         let mut ranked: Vec<usize> = (0..self.class_count).collect();
         ranked.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
         ranked[..self.classes[example].len()].to_vec()
@@ -160,25 +191,15 @@ impl Examples {
 }
 
 /// The number of each class, in the order of their names.
-fn number_classes(labels: &[(String, String)]) -> Result<BTreeMap<&str, usize>> {
+fn number_classes<'a>(labels: &[&'a (String, String)]) -> Result<BTreeMap<&'a str, usize>> {
     let names: BTreeSet<&str> = labels.iter().map(|(_, name)| name.as_str()).collect();
     if !(2..=MOST_CLASSES).contains(&names.len()) {
         bad_input!(
-            "the labels have {} different values, and from 2 to {MOST_CLASSES} are needed; check the column",
+            "the labels of the nodes with a vector have {} different values, and from 2 to {MOST_CLASSES} are needed; check the column",
             names.len()
         );
     }
     Ok(names.into_iter().zip(0..).collect())
-}
-
-/// The standardised vectors of some nodes. One that the embedding lacks stands at the origin,
-/// because leaving it out would flatter the method.
-fn vectors_or_origin(embedding: &Embedding, nodes: &[Option<usize>]) -> Points {
-    let mut points = Points::standardised(embedding);
-    let origin = points.len();
-    points.values.extend(vec![0.0; points.dim]);
-    let rows: Vec<usize> = nodes.iter().map(|node| node.unwrap_or(origin)).collect();
-    points.select(&rows)
 }
 
 /// How many of the test examples are in a class, were predicted to be, and both.

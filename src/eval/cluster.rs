@@ -5,7 +5,8 @@ use crate::base::error::bad_input;
 use crate::base::observer::advance;
 use crate::base::random::generator;
 use crate::base::{Observer, Result};
-use crate::graph::{Csr, Graph};
+use crate::graph::Graph;
+use crate::graph::hierarchy::modularity;
 use crate::vectors::{Embedding, Points};
 
 const CLUSTER_COUNTS: [usize; 10] = [2, 4, 6, 8, 12, 16, 24, 32, 40, 50];
@@ -17,7 +18,7 @@ const SEED: u64 = 0;
 pub struct Clustering {
     /// The number of clusters.
     pub k: usize,
-    /// Newman's modularity, with all edges counted alike.
+    /// Newman's modularity, with the edges' weights, as [`communities`](crate::communities()) gives it.
     pub modularity: f64,
 }
 
@@ -31,34 +32,20 @@ pub fn cluster(
         bad_input!("the graph has no edge, so modularity is not defined");
     }
     let points = Points::of_rows(embedding, graph)?;
+    let csr = graph.undirected_csr()?;
     let mut scores = Vec::new();
     for k in CLUSTER_COUNTS {
         if k > points.len() {
             break;
         }
-        let cluster_of_row = k_means(&points, k, &mut generator(SEED));
+        let clusters = k_means(&points, k, &mut generator(SEED));
+        let cluster_of_row: Vec<u32> = clusters.iter().map(|&cluster| cluster as u32).collect();
         scores.push(Clustering {
             k,
-            modularity: modularity(&graph.csr, &cluster_of_row, k),
+            modularity: modularity(&csr, &cluster_of_row, 1.0),
         });
         let done = scores.len() as f64 / CLUSTER_COUNTS.len() as f64;
         advance(observer, done, None)?;
     }
     Ok(scores)
-}
-
-/// The share of the arcs that stay inside a cluster, less the share that would by chance.
-fn modularity(csr: &Csr, cluster_of_row: &[usize], k: usize) -> f64 {
-    let mut arcs_inside = 0;
-    // The sum of the degrees in each cluster.
-    let mut volumes = vec![0; k];
-    for (row, &cluster) in (0..).zip(cluster_of_row) {
-        let neighbors = csr.neighbors(row);
-        let is_inside = |&&other: &&u32| cluster_of_row[other as usize] == cluster;
-        arcs_inside += neighbors.iter().filter(is_inside).count();
-        volumes[cluster] += neighbors.len();
-    }
-    let share = |arcs: usize| arcs as f64 / csr.arc_count() as f64;
-    let by_chance: f64 = volumes.iter().map(|&volume| share(volume).powi(2)).sum();
-    share(arcs_inside) - by_chance
 }

@@ -26,7 +26,7 @@ pub struct LinkScore {
     pub auc: f64,
     /// The share of right answers, on as many absent edges as hidden ones.
     pub accuracy: f64,
-    /// Among all nodes, by the matching measure: the dot product, the Manhattan or the Euclidean distance.
+    /// Among all nodes (of the other kind, in a graph of two), by the matching measure: the dot product, the Manhattan or the Euclidean distance.
     #[serde(flatten)]
     pub ranks: Ranks,
     /// The same by counting paths, which needs no vectors and is the figure to beat.
@@ -63,9 +63,11 @@ pub fn link(
     let run = embed(&seen_graph, options, observer)?;
     let points = Points::standardised(&run.embedding);
     drop(run);
-    let training = balanced_examples(graph, &seen, &mut random)?;
-    let test = balanced_examples(graph, &hidden, &mut random)?;
-    let queries = Queries::new(&seen_graph, &hidden);
+    let sides = graph.sides();
+    let sides = sides.as_deref();
+    let training = balanced_examples(graph, sides, &seen, &mut random)?;
+    let test = balanced_examples(graph, sides, &hidden, &mut random)?;
+    let queries = Queries::new(&seen_graph, sides, &hidden);
     let paths = queries.by_paths();
     let score = |operator: &Operator| {
         let predictions = operator.predict(&points, &training, &test);
@@ -87,27 +89,42 @@ struct Example {
 }
 
 /// The first of some edges, and as many pairs that are no edge of the whole graph.
-fn balanced_examples(graph: &Graph, edges: &[Edge], random: &mut impl Rng) -> Result<Vec<Example>> {
+fn balanced_examples(
+    graph: &Graph,
+    sides: Option<&[bool]>,
+    edges: &[Edge],
+    random: &mut impl Rng,
+) -> Result<Vec<Example>> {
     let edges = &edges[..edges.len().min(MOST_EDGES)];
     let present = edges.iter().map(|edge| Example {
         ends: edge.ends,
         is_edge: true,
     });
-    let absent = absent_edges(graph, edges.len(), random)?;
+    let absent = absent_edges(graph, sides, edges.len(), random)?;
     Ok(present.chain(absent).collect())
 }
 
-/// Random pairs that are no edge. Isolated nodes are left out, as their pairs would be too easy.
-fn absent_edges(graph: &Graph, count: usize, random: &mut impl Rng) -> Result<Vec<Example>> {
+/// Random pairs that are no edge, and could be one: on a graph of two kinds, a node of each.
+/// Isolated nodes are left out, as their pairs would be too easy.
+fn absent_edges(
+    graph: &Graph,
+    sides: Option<&[bool]>,
+    count: usize,
+    random: &mut impl Rng,
+) -> Result<Vec<Example>> {
     const MOST_DRAWS_PER_PAIR: usize = 100;
-    let nodes: Vec<usize> = (0..graph.node_count())
-        .filter(|&node| graph.degree(node) > 0)
-        .collect();
     let row = |node: usize| graph.row_of_node[node];
+    let nodes_on = |side: bool| -> Vec<usize> {
+        let is_on_side =
+            |&node: &usize| sides.is_none_or(|sides| sides[row(node) as usize] == side);
+        let with_edges = (0..graph.node_count()).filter(|&node| graph.degree(node) > 0);
+        with_edges.filter(is_on_side).collect()
+    };
+    let [sources, targets] = [true, false].map(nodes_on);
     let mut absent = Vec::new();
     for _ in 0..MOST_DRAWS_PER_PAIR * count {
-        let u = nodes[random.random_range(0..nodes.len())];
-        let v = nodes[random.random_range(0..nodes.len())];
+        let u = sources[random.random_range(0..sources.len())];
+        let v = targets[random.random_range(0..targets.len())];
         if u != v && !graph.csr.has_arc(row(u), row(v)) {
             absent.push(Example {
                 ends: [u, v],

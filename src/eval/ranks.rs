@@ -22,19 +22,33 @@ pub struct Ranks {
     pub mrr: f64,
 }
 
-/// Hidden edges, each asked about from one end.
+/// Hidden edges, each asked about from one end: in a graph of users and items, the user's.
 pub(super) struct Queries<'a> {
     seen: &'a Graph,
+    /// Those of [`Graph::sides`].
+    sides: Option<&'a [bool]>,
     /// The node that asks, and the node that it should find.
     ends: Vec<[usize; 2]>,
 }
 
 impl<'a> Queries<'a> {
-    pub fn new(seen: &'a Graph, hidden: &[Edge]) -> Self {
+    pub fn new(seen: &'a Graph, sides: Option<&'a [bool]>, hidden: &[Edge]) -> Self {
         let count = (MOST_PAIRS / seen.node_count()).clamp(FEWEST_QUERIES, MOST_QUERIES);
-        let ends = |(index, edge): (usize, &Edge)| [edge.ends[index % 2], edge.ends[1 - index % 2]];
+        let ends = |(index, edge): (usize, &Edge)| {
+            let [first, second] = edge.ends;
+            let first_asks = match sides {
+                Some(sides) => sides[seen.row_of_node[first] as usize],
+                None => index % 2 == 0,
+            };
+            if first_asks {
+                [first, second]
+            } else {
+                [second, first]
+            }
+        };
         Self {
             seen,
+            sides,
             ends: hidden.iter().take(count).enumerate().map(ends).collect(),
         }
     }
@@ -50,29 +64,34 @@ impl<'a> Queries<'a> {
     }
 
     /// By all paths of two steps, counted twice, and of three. Each counts 1 over its inner nodes' degrees.
-    /// A bipartite graph misses no edge two steps away.
+    /// A heavy edge counts for more.
     pub fn by_paths(&self) -> Ranks {
         let csr = &self.seen.csr;
-        let weight_of_two = if csr.is_bipartite() { 0.0 } else { 2.0 };
+        let weights = csr.relative_weights();
+        let arcs = |row: u32| {
+            let weight = |arc: usize| weights.get(arc).copied().unwrap_or(1.0);
+            csr.arcs(row)
+                .map(move |arc| (csr.targets[arc] as usize, weight(arc)))
+        };
         let step = |counts: &[f32]| {
             let mut next = vec![0.0; counts.len()];
             for (row, &count) in (0..).zip(counts).filter(|&(_, &count)| count > 0.0) {
-                for &other in csr.neighbors(row) {
-                    next[other as usize] += count / csr.degree(row) as f32;
+                for (other, weight) in arcs(row) {
+                    next[other] += weight * count / csr.degree(row) as f32;
                 }
             }
             next
         };
         self.ranks(|row| {
             let mut one = vec![0.0; csr.rows()];
-            for &other in csr.neighbors(row) {
-                one[other as usize] = 1.0;
+            for (other, weight) in arcs(row) {
+                one[other] = weight;
             }
             let two = step(&one);
             let three = step(&two);
             two.iter()
                 .zip(three)
-                .map(|(two, three)| weight_of_two * two + three)
+                .map(|(two, three)| 2.0 * two + three)
                 .collect()
         })
     }
@@ -84,6 +103,11 @@ impl<'a> Queries<'a> {
             let mut scores = scores_from(source);
             for &known in self.seen.csr.neighbors(source).iter().chain([&source]) {
                 scores[known as usize] = f32::NEG_INFINITY;
+            }
+            for (score, &is_source) in scores.iter_mut().zip(self.sides.unwrap_or_default()) {
+                if is_source {
+                    *score = f32::NEG_INFINITY;
+                }
             }
             let wanted = scores[target as usize];
             let better = scores.iter().filter(|&&score| score > wanted).count();

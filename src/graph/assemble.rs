@@ -13,7 +13,8 @@ use crate::base::memory::Pages;
 use crate::simd::prefetch;
 
 /// How the weights of repeated edges become one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Merge {
     /// Each repeat is an event of its own: the weights add up.
     #[default]

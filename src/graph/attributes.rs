@@ -1,11 +1,48 @@
 //! Named columns of text about *items*, which are either nodes or edges. A value may be missing.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::NODES;
+
+/// The type that a file or a program declares for an attribute. The values are held as text all the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    /// True or false.
+    Boolean,
+    /// A whole number.
+    Integer,
+    /// Any number, which need not be finite.
+    Real,
+    /// Text, even if it spells a number.
+    Text,
+    /// A list or an object, as JSON.
+    Json,
+}
+
+impl Kind {
+    /// The kind of a type's name in GraphML, GEXF, XGMML, GDF or Python.
+    pub fn named(name: &str) -> Self {
+        match &*name.to_ascii_lowercase() {
+            "boolean" | "bool" => Self::Boolean,
+            "int" | "integer" | "long" | "short" | "byte" | "tinyint" | "bigint" => Self::Integer,
+            "float" | "double" | "real" => Self::Real,
+            _ => Self::Text,
+        }
+    }
+
+    /// The kind of a column that has values of both.
+    fn joined(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (Self::Integer, Self::Real) | (Self::Real, Self::Integer) => Self::Real,
+            _ => Self::Text,
+        }
+    }
+}
 
 /// The values of one attribute, by node or edge.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -17,6 +54,14 @@ pub(crate) struct Column {
 }
 
 impl Column {
+    /// Where an item has several values, the last one stands.
+    fn sort(&mut self) {
+        // The sort is stable, and `dedup` keeps the first of a run.
+        self.values.reverse();
+        self.values.sort_by_key(|&(item, _)| item);
+        self.values.dedup_by_key(|&mut (item, _)| item);
+    }
+
     pub fn get(&self, item: usize) -> Option<&str> {
         // Most columns have a value for every item, which is then found without a search.
         if let Some((owner, value)) = self.values.get(item)
@@ -66,10 +111,22 @@ pub(crate) fn is_missing(text: &str) -> bool {
 
 /// Columns, in the order in which they first appeared.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
-#[serde(from = "Vec<Column>", into = "Vec<Column>")]
+#[serde(from = "StoredAttributes")]
 pub(crate) struct Attributes {
     columns: Vec<Column>,
+    /// By name, for the columns that have one declared.
+    kinds: BTreeMap<String, Kind>,
+    /// By name, how a DOT file spelled the values that mean more to Graphviz than their text.
+    dot_spellings: BTreeMap<String, Column>,
+    #[serde(skip)]
     index_of_name: HashMap<String, usize>,
+}
+
+#[derive(serde::Deserialize)]
+struct StoredAttributes {
+    columns: Vec<Column>,
+    kinds: BTreeMap<String, Kind>,
+    dot_spellings: BTreeMap<String, Column>,
 }
 
 impl Attributes {
@@ -96,24 +153,53 @@ impl Attributes {
         index
     }
 
+    /// Says that a column has values of this kind, beside any that it was said to have before.
+    pub fn declare(&mut self, name: &str, kind: Kind) {
+        match self.kinds.get_mut(name) {
+            Some(known) => *known = known.joined(kind),
+            None => _ = self.kinds.insert(name.into(), kind),
+        }
+    }
+
+    pub fn kind(&self, name: &str) -> Option<Kind> {
+        self.kinds.get(name).copied()
+    }
+
+    /// Forgets all that is known of a column, for new values to take its place.
+    pub fn clear(&mut self, name: &str) {
+        if let Some(&index) = self.index_of_name.get(name) {
+            self.columns[index].values.clear();
+        }
+        self.kinds.remove(name);
+    }
+
+    /// As [`Self::set`], for the spelling of a value in DOT.
+    pub fn spell_in_dot(&mut self, item: u32, name: &str, spelling: &str) {
+        let column = self.dot_spellings.entry(name.into()).or_default();
+        column.values.push((item, spelling.into()));
+    }
+
+    pub fn dot_spelling(&self, item: usize, name: &str) -> Option<&str> {
+        self.dot_spellings.get(name)?.get(item)
+    }
+
     /// Makes the columns ready for look-ups. Where an item has several values, the last one stands.
     pub fn sort(&mut self) {
-        for Column { values, .. } in &mut self.columns {
-            // The sort is stable, and `dedup` keeps the first of a run.
-            values.reverse();
-            values.sort_by_key(|&(item, _)| item);
-            values.dedup_by_key(|&mut (item, _)| item);
-        }
+        self.renumber(|item| item);
     }
 
     /// Gives the items new numbers, and then sorts the columns.
     pub fn renumber(&mut self, new_number: impl Fn(u32) -> u32) {
-        for column in &mut self.columns {
+        for column in self
+            .columns
+            .iter_mut()
+            .chain(self.dot_spellings.values_mut())
+        {
             for (item, _) in &mut column.values {
                 *item = new_number(*item);
             }
+            column.sort();
         }
-        self.sort();
     }
 
     /// Whether each column is sorted, and has values only for the items below `count`.
@@ -169,12 +255,17 @@ impl From<Vec<Column>> for Attributes {
         Self {
             index_of_name: names.zip(0..).collect(),
             columns,
+            ..Self::default()
         }
     }
 }
 
-impl From<Attributes> for Vec<Column> {
-    fn from(attributes: Attributes) -> Self {
-        attributes.columns
+impl From<StoredAttributes> for Attributes {
+    fn from(stored: StoredAttributes) -> Self {
+        Self {
+            kinds: stored.kinds,
+            dot_spellings: stored.dot_spellings,
+            ..stored.columns.into()
+        }
     }
 }

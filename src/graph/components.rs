@@ -45,8 +45,8 @@ impl Components {
 }
 
 impl Csr {
-    /// Whether the rows have two sides, with every edge between them.
-    pub fn is_bipartite(&self) -> bool {
+    /// A side for each row such that every edge joins the two, if there is such a choice.
+    pub fn two_coloring(&self) -> Option<Vec<bool>> {
         let mut side_of_row: Vec<Option<bool>> = vec![None; self.rows()];
         let mut waiting = Vec::new();
         for root in 0..self.rows() {
@@ -58,13 +58,13 @@ impl Csr {
                 for &neighbor in self.neighbors(row) {
                     match side_of_row[neighbor as usize].replace(!side) {
                         None => waiting.push((neighbor, !side)),
-                        Some(known) if known == side => return false,
+                        Some(known) if known == side => return None,
                         Some(_) => {}
                     }
                 }
             }
         }
-        true
+        side_of_row.into_iter().collect()
     }
 }
 

@@ -47,6 +47,19 @@ impl Csr {
         }
     }
 
+    /// Each arc's weight over the mean of its row's. Empty if all are 1.
+    pub fn relative_weights(&self) -> Vec<f32> {
+        if !self.is_weighted() {
+            return Vec::new();
+        }
+        let of_row = |row: u32| {
+            let weights = self.weights[self.arcs(row)].iter().copied().map(f64::from);
+            let mean = weights.clone().sum::<f64>() / weights.len() as f64;
+            weights.map(move |weight| (weight / mean.max(f64::MIN_POSITIVE)) as f32)
+        };
+        (0..self.rows() as u32).flat_map(of_row).collect()
+    }
+
     /// Where a row's arcs are in `targets` and `weights`.
     #[inline]
     pub fn arcs(&self, row: u32) -> Range<usize> {

@@ -239,7 +239,7 @@ impl Generator {
             "the graph",
             "write it as an edge list, which is streamed",
         )?;
-        let mut builder = GraphBuilder::new();
+        let mut builder = GraphBuilder::new().keep(super::Keep::Structure);
         builder.declare_numbered(0, self.nodes.into())?;
         builder.reserve_edges(self.edges);
         let mut drawn = Vec::new();

@@ -11,37 +11,47 @@ mod components;
 mod csr;
 #[cfg(any(feature = "cli", test))]
 mod generate;
+mod given;
 pub(crate) mod hierarchy;
 mod hops;
 pub(crate) mod ids;
 mod keys;
+mod listing;
 mod order;
 #[cfg(any(feature = "cli", test))]
 mod peel;
+mod sides;
 mod slices;
 mod split;
 mod springs;
 mod store;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 
 pub(crate) use assemble::Merge;
+pub use attributes::Kind;
 pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
 pub(crate) use bits::{BitSet, RankedSet};
 pub use builder::GraphBuilder;
 pub(crate) use builder::{
-    GivenEdge, check_declared_names, check_declared_nodes, checked_weight, require_room_for_nodes,
+    GivenEdge, check_declared_names, check_declared_nodes, checked_weight, narrow_weight,
+    require_room_for_nodes,
 };
 pub(crate) use components::{Components, DisjointSets};
 pub(crate) use csr::Csr;
 #[cfg(any(feature = "cli", test))]
 pub(crate) use generate::Generator;
+pub use given::Keep;
+pub(crate) use given::{AboutEdges, GivenEdges};
 pub(crate) use ids::{IdList, Ids};
 pub(crate) use keys::{MAX_NODES, NodeKey};
+pub(crate) use listing::{ListedEdge, Listing, Reverses, widen_weight};
 pub(crate) use order::{inverse, picked};
+pub(crate) use sides::{SOURCE_PREFIX, TARGET_PREFIX};
 pub(crate) use split::{Edge, Split};
 pub(crate) use store::Store;
 
@@ -58,17 +68,9 @@ pub struct Graph {
     pub(crate) row_of_node: Store<u32>,
     pub(crate) directed: bool,
     pub(crate) node_attributes: Attributes,
-    pub(crate) edge_attributes: EdgeAttributes,
+    pub(crate) given: Arc<GivenEdges>,
     /// What the locality order cost, so that reports count it as preparation and not as reading.
     pub(crate) ordering_time: Duration,
-}
-
-/// The attributes of the edges as they were given, before any were merged.
-#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct EdgeAttributes {
-    /// The two nodes of each edge; empty if no edge has an attribute.
-    pub ends: Vec<[u32; 2]>,
-    pub values: Attributes,
 }
 
 impl Graph {
@@ -117,13 +119,39 @@ impl Graph {
         self.node_attributes.get(name)?.get(node)
     }
 
-    /// Sets an attribute of some nodes, for the Python package.
+    /// Replaces an attribute of the nodes. Of several values for one node, the last stands.
     #[doc(hidden)]
-    pub fn set_attribute(&mut self, name: &str, nodes: &[usize], values: &[String]) {
-        for (&node, value) in nodes.iter().zip(values) {
+    pub fn replace_attribute<'a>(
+        &mut self,
+        name: &str,
+        kind: Option<Kind>,
+        values: impl IntoIterator<Item = (usize, &'a String)>,
+    ) {
+        self.node_attributes.clear(name);
+        if let Some(kind) = kind {
+            self.node_attributes.declare(name, kind);
+        }
+        for (node, value) in values {
             self.node_attributes.set(node as u32, name, value);
         }
         self.node_attributes.sort();
+    }
+
+    /// The two nodes of each of [`Self::edges`], in the order in which they were first given.
+    #[doc(hidden)]
+    pub fn ends_as_given(&self) -> Vec<[u32; 2]> {
+        let mut edges: Vec<_> = self.edges().map(|(u, v, _)| [u as u32, v as u32]).collect();
+        if self.directed {
+            return edges;
+        }
+        let ascending = |[u, v]: [u32; 2]| [u.min(v), u.max(v)];
+        for &ends in self.given.ends.iter().rev() {
+            if let Ok(edge) = edges.binary_search_by_key(&ascending(ends), |&ends| ascending(ends))
+            {
+                edges[edge] = ends;
+            }
+        }
+        edges
     }
 
     /// Each edge once, as source, target and weight, sorted. An undirected edge starts at its smaller node.
@@ -153,7 +181,7 @@ impl Graph {
             row_of_node: self.row_of_node.clone(),
             directed: false,
             node_attributes: Attributes::default(),
-            edge_attributes: EdgeAttributes::default(),
+            given: Arc::default(),
             ordering_time: self.ordering_time,
         }
     }

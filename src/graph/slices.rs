@@ -94,7 +94,7 @@ impl GraphBuilder {
 
         self.add_numbered_nodes(nodes)?;
         self.reserve_edges(targets.len());
-        self.merge = Merge::Largest;
+        self.about.merge = Merge::Largest;
         for source in 0..nodes {
             for entry in index(offsets[source])..index(offsets[source + 1]) {
                 let weight = weights.map(|weights| weights[entry]);
@@ -117,8 +117,7 @@ impl GraphBuilder {
     #[inline]
     fn link_numbered(&mut self, ends: [usize; 2], weight: Option<f32>) {
         let ends = ends.map(|node| self.number_key(node as u64));
-        // Weights are sorted by their bits, so −0 must become 0.
-        self.link(ends, weight.map(f32::abs));
+        self.link(ends, weight.map(f64::from));
     }
 }
 

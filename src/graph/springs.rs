@@ -43,6 +43,26 @@ impl Graph {
         })
     }
 
+    /// The arcs, and the reverse of each that ends at a node which points to none. Nothing else would pull such a sink.
+    pub(crate) fn csr_with_pulled_sinks(&self) -> Result<Csr> {
+        let is_sink = |&row: &u32| self.csr.degree(row) == 0;
+        if !self.directed || !self.csr.targets.iter().any(is_sink) {
+            return Ok(self.csr.clone());
+        }
+        let mut ends = Vec::new();
+        let mut weights = Vec::new();
+        for edge in self.edges_by_row() {
+            ends.push([edge.source, edge.target]);
+            if is_sink(&edge.target) {
+                ends.push([edge.target, edge.source]);
+            }
+            if self.csr.is_weighted() {
+                weights.resize(ends.len(), edge.weight);
+            }
+        }
+        Csr::from_edges(self.csr.rows(), &ends, &weights, self.directed, Merge::Sum)
+    }
+
     /// The edges in both directions, with their own weights.
     pub(crate) fn undirected_csr(&self) -> Result<Csr> {
         if self.directed {

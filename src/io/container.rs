@@ -80,6 +80,12 @@ impl Section {
     }
 }
 
+/// The version that a file's start claims, if it is long enough to.
+pub(crate) fn version_of(start: &[u8]) -> Option<u32> {
+    let bytes = start.get(size_of::<u64>()..)?.first_chunk()?;
+    Some(u32::from_le_bytes(*bytes))
+}
+
 /// The sections of a file of `length` bytes, which begins with `start`.
 pub(crate) fn read_index(
     start: &[u8],

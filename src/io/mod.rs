@@ -24,9 +24,14 @@ pub(crate) mod vectors;
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
+pub(crate) use archive::{files_of_graph, files_of_nodes};
+pub use encoding::TextEncoding;
 pub use graph::{Format, ReadOptions, read_graph};
 pub use nodes::read_features;
-pub(crate) use output::{Output, Sink, is_stream, numbered_names, write_in_parallel};
+#[cfg(feature = "cli")]
+pub(crate) use output::is_standard_output;
+pub(crate) use output::{Output, Sink, folder_of, is_stream, numbered_names, write_in_parallel};
 pub use vectors::read_embedding;
 
 /// The extension that picks an output's format: in lower case, and before any `.gz`.

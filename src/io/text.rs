@@ -3,13 +3,14 @@
 use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr2};
 
-use super::encoding::transcode;
+use super::encoding::{guess, transcode};
 use super::input::{Input, Stream, stream_error};
 use crate::base::error::bad_input;
 use crate::base::memory::Watch;
+use crate::base::option::ENCODING;
 use crate::base::{Error, Observer, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -55,7 +56,8 @@ pub(crate) struct Text {
     /// How many bytes of `current` were consumed through `BufRead`.
     consumed: usize,
     is_free_form: bool,
-    first_non_utf8_line: Option<u64>,
+    /// The first line that is not UTF-8, and the encoding that was guessed for all such.
+    legacy: Option<(u64, &'static Encoding)>,
     watch: Watch,
 }
 
@@ -69,7 +71,7 @@ impl Text {
             current: Chunk::default(),
             consumed: 0,
             is_free_form: false,
-            first_non_utf8_line: None,
+            legacy: None,
             watch: Watch::default(),
         }
     }
@@ -137,9 +139,10 @@ impl Text {
 
     /// Tells the observer if the encoding of some lines had to be guessed.
     pub fn report_encoding(&self, observer: &mut dyn Observer) {
-        if let Some(line) = self.first_non_utf8_line {
+        if let Some((line, encoding)) = self.legacy {
             observer.note(&format!(
-                "line {line} is not UTF-8; such lines are read as Windows-1252"
+                "line {line} is not UTF-8; such lines are read as {}, unless {ENCODING} names another",
+                encoding.name()
             ));
         }
     }
@@ -201,16 +204,21 @@ impl Text {
         Some(if is_crlf { at + 2 } else { at + 1 })
     }
 
-    /// Decodes each line as UTF-8 if it is that, and as Windows-1252 otherwise.
+    /// Decodes each line as UTF-8 if it is that, and otherwise in the encoding that the first such lines suggest.
     fn decode_mixed(&mut self, bytes: &[u8], first_line: u64) -> String {
         let mut text = String::new();
         let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-        for (number, line) in (first_line..).zip(lines) {
+        for (number, line) in (first_line..).zip(lines.clone()) {
             if let Ok(line) = std::str::from_utf8(line) {
                 text.push_str(line);
             } else {
-                self.first_non_utf8_line.get_or_insert(number);
-                let (decoded, _had_errors) = WINDOWS_1252.decode_without_bom_handling(line);
+                let legacy_lines = lines
+                    .clone()
+                    .filter(|line| std::str::from_utf8(line).is_err());
+                let (_, encoding) = self
+                    .legacy
+                    .get_or_insert_with(|| (number, guess(legacy_lines)));
+                let (decoded, _had_errors) = encoding.decode_without_bom_handling(line);
                 text.push_str(&decoded);
             }
         }

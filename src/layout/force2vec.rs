@@ -79,6 +79,7 @@ pub(super) fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -
         seed: options.seed,
         init: options.init.clone(),
         freeze: options.freeze,
+        is_layout: true,
         compute: options.compute.clone(),
         ..EmbedOptions::default()
     }

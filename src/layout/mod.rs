@@ -145,5 +145,5 @@ fn to_embedding(graph: &Graph, points: &Points) -> Result<Embedding> {
         |row, values| values.copy_from_slice(points.row(row)),
     )?;
     let row_of_node = graph.row_of_node.clone();
-    Ok(Embedding::from_table(graph, table, row_of_node))
+    Ok(Embedding::from_table(graph, table, row_of_node).into_layout())
 }

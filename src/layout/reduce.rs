@@ -5,7 +5,7 @@ use crate::base::names::named_enum;
 use crate::base::observer::Portion;
 use crate::base::{Observer, Result};
 use crate::device::Compute;
-use crate::graph::GraphBuilder;
+use crate::graph::{GraphBuilder, Keep};
 use crate::query::roughly_nearest;
 use crate::simd::Isa;
 use crate::vectors::{Embedding, Points};
@@ -54,7 +54,7 @@ fn map(embedding: &Embedding, compute: &Compute, observer: &mut dyn Observer) ->
         &mut Portion::new(observer, 0.0..0.3),
     )?;
     let ids: Vec<&str> = embedding.ids().collect();
-    let mut builder = GraphBuilder::new();
+    let mut builder = GraphBuilder::new().keep(Keep::Structure);
     builder.add_indexed_edges(&ids, &pairs.sources, &pairs.targets, None, &[])?;
     let options = LayoutOptions {
         balance: Some(BALANCE),

@@ -57,7 +57,9 @@ pub(crate) fn stored_positions(graph: &Graph, dim: usize) -> Option<Embedding> {
     if values.iter().all(|&value| value == 0.0) {
         return None;
     }
-    Embedding::from_values(graph.ids.clone(), &values).ok()
+    Embedding::from_values(graph.ids.clone(), &values)
+        .ok()
+        .map(Embedding::into_layout)
 }
 
 /// Each row's first position.

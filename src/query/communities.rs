@@ -6,7 +6,7 @@ use crate::base::observer::advance;
 use crate::base::option::RESOLUTION;
 use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
-use crate::graph::hierarchy::leiden;
+use crate::graph::hierarchy::{leiden, modularity};
 use crate::graph::{Graph, inverse};
 
 /// The options of [`communities`].
@@ -27,6 +27,7 @@ pub struct Communities {
     of_node: Vec<u32>,
     count: usize,
     modularity: f64,
+    plain_modularity: f64,
 }
 
 impl Communities {
@@ -43,6 +44,11 @@ impl Communities {
     /// Their modularity, with the edges' weights, at the resolution that was asked for.
     pub fn modularity(&self) -> f64 {
         self.modularity
+    }
+
+    /// The same at a resolution of 1, by which runs at different resolutions can be compared.
+    pub fn plain_modularity(&self) -> f64 {
+        self.plain_modularity
     }
 }
 
@@ -63,19 +69,28 @@ pub fn communities(
     observer: &mut dyn Observer,
 ) -> Result<Communities> {
     RESOLUTION.require_within(options.resolution, 0.0..=1e6)?;
+    let csr = graph.undirected_csr()?;
+    let resolution = options.resolution.unwrap_or(1.0);
     let partition = leiden(
-        &graph.undirected_csr()?,
-        options.resolution.unwrap_or(1.0),
+        &csr,
+        resolution,
         Key::new(options.seed, Purpose::BatchOrder),
         &mut |done| advance(observer, done, None),
     )?;
     advance(observer, 1.0, None)?;
     let found_for = |&row: &u32| partition.of_row[row as usize];
     let of_node: Vec<u32> = graph.row_of_node.iter().map(found_for).collect();
+    let modularity_at = |resolution| modularity(&csr, &partition.of_row, resolution);
+    let plain_modularity = modularity_at(1.0);
     Ok(Communities {
         of_node: numbered_by_size(&of_node, partition.count),
         count: partition.count,
-        modularity: partition.modularity,
+        modularity: if resolution == 1.0 {
+            plain_modularity
+        } else {
+            modularity_at(resolution)
+        },
+        plain_modularity,
     })
 }
 

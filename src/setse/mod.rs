@@ -20,8 +20,8 @@ pub use tables::Setse;
 use crate::base::error::require;
 use crate::base::names::named_enum;
 use crate::base::observer::advance;
-use crate::base::option::{DIRECTED, STIFFNESS, TOLERANCE};
-use crate::base::{Observer, Result};
+use crate::base::option::{DIRECTED, REST_LENGTH, SOLVER, STIFFNESS, TOLERANCE, WEIGHT};
+use crate::base::{Error, Observer, Result};
 use crate::graph::Graph;
 use network::Network;
 use sums::l1_norm;
@@ -71,6 +71,21 @@ pub struct SetseOptions {
 }
 
 impl SetseOptions {
+    /// Fails if the user has named a column of weights that the springs would not use.
+    #[doc(hidden)]
+    pub fn check_named_weight(&self, weight: Option<&str>) -> Result<()> {
+        let Some(weight) = weight else {
+            return Ok(());
+        };
+        require!(
+            self.edge_columns().iter().any(|column| column == weight),
+            "springs have no {WEIGHT}; make heavy edges stiffer with {}, or longer with {}",
+            STIFFNESS.set_to(weight),
+            REST_LENGTH.set_to(weight)
+        );
+        Ok(())
+    }
+
     /// The edge columns that must be read with the graph: see [`ReadOptions::edge_columns`](crate::ReadOptions).
     pub fn edge_columns(&self) -> Vec<String> {
         let is_column = |value: &&String| value.parse::<f64>().is_err();
@@ -160,7 +175,7 @@ pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer)
             "the edge weights are not used; {STIFFNESS} takes the name of their column"
         ));
     }
-    let edges = springs::from_edges(graph, options)?;
+    let mut edges = springs::from_edges(graph, options)?;
     let network = Network::new(graph.node_count(), forces.names.len(), &edges);
     let problem = Problem {
         network: &network,
@@ -177,12 +192,21 @@ pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer)
     };
     network.centre(&mut solution.elevations);
 
+    // The tables give each edge's ends in the order of the input.
+    for (edge, ends) in edges.iter_mut().zip(graph.ends_as_given()) {
+        edge.ends = ends.map(|node| graph.row_of_node[node as usize]);
+    }
     let result = Setse::new(graph, &network, &edges, &forces, solution);
     if !result.converged {
-        observer.note(&format!(
-            "did not converge: the residual is {:.1e}, above the tolerance of {tolerance:.0e}",
+        let other_solver = match solver {
+            Solver::Newton => String::new(),
+            Solver::Dynamics => format!(", or use {}", SOLVER.set_to(Solver::Newton)),
+        };
+        return Err(Error::Diverged(format!(
+            "the solver did not converge: the residual is {:.1e}, above {tolerance:.0e}; \
+             raise {TOLERANCE}{other_solver}",
             result.residual
-        ));
+        )));
     }
     Ok(result)
 }

@@ -80,10 +80,10 @@ fn per_edge(graph: &Graph, pairs: &[[u32; 2]], setting: &str, quantity: &str) ->
         );
         return Ok(vec![constant; pairs.len()]);
     }
-    let column = graph.edge_attributes.values.require(setting, "edge")?;
+    let column = graph.given.about.attributes.require(setting, "edge")?;
     // Of repeated edges the last counts.
     let sorted_ends = |&[u, v]: &[u32; 2]| [u.min(v), u.max(v)];
-    let given_pairs = graph.edge_attributes.ends.iter().map(sorted_ends);
+    let given_pairs = graph.given.ends.iter().map(sorted_ends);
     let item_of_pair: HashMap<[u32; 2], usize> = given_pairs.zip(0..).collect();
 
     let mut values = Vec::with_capacity(pairs.len());

@@ -18,7 +18,10 @@ pub struct Setse {
     /// after it if there are several dimensions; then the mean and median of `tension` and `strain`.
     #[serde(skip)]
     pub node_columns: Vec<(String, Vec<f64>)>,
-    /// By edge, in the order of [`Graph::edges`]: `de` (or one `elev_diff_elevation_NAME` for each
+    /// The two nodes of each of [`Graph::edges`], in the order in which the input gave them.
+    #[serde(skip)]
+    pub ends: Vec<[usize; 2]>,
+    /// By edge, in the order of `ends`: `de` (or one `elev_diff_elevation_NAME` for each
     /// dimension), `mean_e`, `H`, `k`, `tension` and `strain`.
     #[serde(skip)]
     pub edge_columns: Vec<(String, Vec<f64>)>,
@@ -26,7 +29,7 @@ pub struct Setse {
     pub mean_abs_elevation: f64,
     /// The mean of the nodes' `tension_mean`.
     pub mean_tension: f64,
-    /// Whether the solver met the tolerance.
+    /// Whether the solver met the tolerance. Where it does not, [`setse`](crate::setse()) fails.
     pub converged: bool,
     /// Σ |`static_force`| / Σ |`force`|.
     pub residual: f64,
@@ -44,6 +47,10 @@ impl Setse {
         forces: &Forces,
         solution: Solution,
     ) -> Self {
+        let nodes_of = |edge: &Edge| {
+            edge.ends
+                .map(|row| graph.node_of_row[row as usize] as usize)
+        };
         let z = &solution.elevations;
         let tables = Tables {
             graph,
@@ -78,6 +85,7 @@ impl Setse {
             edge_columns: tables.edge_columns(),
             mean_abs_elevation,
             mean_tension,
+            ends: edges.iter().map(nodes_of).collect(),
             converged: solution.converged,
             residual: l1_norm(&residual) / l1_norm(&forces.values).max(f64::MIN_POSITIVE),
             loss: solution.residuals,

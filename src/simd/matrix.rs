@@ -65,6 +65,27 @@ impl Matrix {
         self
     }
 
+    /// The orthogonal matrix that is nearest to this square one (its polar factor), by the Newton-Schulz
+    /// iteration. Directions that the matrix says nothing about are turned as little as can be.
+    pub fn nearest_orthogonal(self, isa: Isa) -> Self {
+        const MOST_STEPS: usize = 60;
+        /// Gives the matrix full rank, and is far below any singular value that matters.
+        const RIDGE: f32 = 1e-5;
+        let size = self.width;
+        // The iteration converges for singular values up to √3.
+        let norm = self.gram(isa).trace().sqrt().max(f32::MIN_POSITIVE);
+        let mut factor = self.affine(1.0 / norm, RIDGE);
+        for _ in 0..MOST_STEPS {
+            let nearly_identity = factor.gram(isa);
+            let is_last = size as f32 - nearly_identity.trace() < 1e-2;
+            factor = factor.times(&nearly_identity.affine(-0.5, 1.5), isa);
+            if is_last {
+                break;
+            }
+        }
+        factor
+    }
+
     /// The roots of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
     /// eigensolver it is all products, so it is quick and repeats exactly.
     pub fn square_roots(self, isa: Isa) -> SquareRoots {

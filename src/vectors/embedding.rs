@@ -24,6 +24,8 @@ pub struct Embedding {
     rounds: bool,
     /// Whether the table lies in a file, where reading rows out of order is slow.
     pub(crate) is_in_file: bool,
+    /// Whether these are positions, whose origin means nothing.
+    pub(crate) is_layout: bool,
     /// Made at the first look-up. The ids of a file are in any order, so they cannot be searched.
     node_of_id: OnceLock<HashMap<Box<str>, usize>>,
 }
@@ -65,6 +67,7 @@ impl Embedding {
             row_of_node: None,
             rounds: false,
             is_in_file: false,
+            is_layout: false,
             node_of_id: OnceLock::new(),
         };
         embedding.require_distinct_ids()?;
@@ -79,6 +82,7 @@ impl Embedding {
             row_of_node: Some(row_of_node),
             rounds: false,
             is_in_file: false,
+            is_layout: false,
             node_of_id: OnceLock::new(),
         }
     }
@@ -112,6 +116,7 @@ impl Embedding {
                     row_of_node: Some(inverse(&order).into()),
                     rounds: self.rounds,
                     is_in_file: false,
+                    is_layout: false,
                     node_of_id: OnceLock::new(),
                 })
             })

@@ -37,6 +37,22 @@ impl Metric {
 }
 
 impl Embedding {
+    /// What suits these vectors: the distance for a layout, and else the cosine.
+    pub fn metric(&self) -> Metric {
+        if self.is_layout {
+            Metric::Distance
+        } else {
+            Metric::Cosine
+        }
+    }
+
+    /// Says that these are positions, for the Python package.
+    #[doc(hidden)]
+    pub fn into_layout(mut self) -> Self {
+        self.is_layout = true;
+        self
+    }
+
     /// The `count` other nodes that are nearest to one, the nearest first, each with its measure.
     ///
     /// # Panics

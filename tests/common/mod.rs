@@ -1,9 +1,10 @@
 //! Runs the command in a scratch folder.
 
-// Each test program uses only some of this.
+// Some of this serves only tests that other systems and features leave out.
 #![allow(dead_code)]
 
 pub mod mock;
+mod running;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -11,6 +12,8 @@ use std::process::{Command, Output};
 
 use forcevec::{Embedding, read_embedding};
 use serde_json::Value;
+
+pub use running::{Running, wait_until};
 
 pub struct Folder(tempfile::TempDir);
 
@@ -25,6 +28,28 @@ impl Folder {
         folder
             .ok("generate communities --nodes 600 --edges 3000 --communities 4 -o g.txt --labels labels.txt");
         folder
+    }
+
+    /// A folder with the small inputs of `tests/fixtures/cases`.
+    pub fn with_cases() -> Self {
+        let folder = Self::new();
+        let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cases");
+        for entry in std::fs::read_dir(cases).unwrap() {
+            let entry = entry.unwrap();
+            std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
+    /// Every file's name and bytes.
+    pub fn contents(&self) -> std::collections::BTreeMap<String, Vec<u8>> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let paths = entries.map(|entry| entry.unwrap().path());
+        let named = |path: PathBuf| {
+            let name = path.file_name().unwrap().to_string_lossy().into();
+            (name, std::fs::read(path).unwrap_or_default())
+        };
+        paths.map(named).collect()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -64,6 +89,30 @@ impl Folder {
     /// Runs a command that must succeed, and returns its standard error.
     pub fn ok(&self, arguments: &str) -> String {
         expect(self.command(arguments).output().unwrap(), 0)
+    }
+
+    /// Runs a command that must succeed, and returns its standard output.
+    pub fn printed(&self, arguments: &str) -> String {
+        let output = self.command(arguments).output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stdout).into();
+        expect(output, 0);
+        printed
+    }
+
+    /// A line of `sh`, in which `$0` is the command.
+    pub fn shell(&self, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", line, env!("CARGO_BIN_EXE_forcevec")])
+            .current_dir(self.0.path());
+        command
+    }
+
+    /// Runs a command that must be refused with these words, and leave every file as it was.
+    pub fn refuses(&self, arguments: &str, phrases: &[&str]) {
+        let before = self.contents();
+        self.fails(arguments, 2, phrases);
+        assert!(self.contents() == before, "{arguments}");
     }
 
     pub fn json(&self, arguments: &str) -> Value {
@@ -143,4 +192,25 @@ pub fn number_before(phrase: &str, said: &str) -> f64 {
 fn announce(line: &str) {
     let mut stderr = std::io::stderr();
     writeln!(stderr, "{line}").unwrap();
+}
+
+/// The nodes of node-link JSON, and its edges in an order that does not depend on the file's.
+pub fn nodes_and_sorted_edges(json: &[u8]) -> (Value, Vec<String>) {
+    let graph: Value = serde_json::from_slice(json).unwrap();
+    let describe = |edge: &Value| {
+        let mut fields = edge.as_object().unwrap().clone();
+        let mut ends = ["source", "target"].map(|end| fields.remove(end).unwrap().to_string());
+        ends.sort();
+        let weight = fields.remove("weight").map(|weight| weight.as_f64());
+        fields.sort_keys();
+        format!("{ends:?} {weight:?} {fields:?}")
+    };
+    let mut edges: Vec<_> = graph["edges"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect();
+    edges.sort();
+    (graph["nodes"].clone(), edges)
 }

@@ -2,8 +2,8 @@
 
 use clap::Command;
 
-use crate::shell::{self, Depth};
-use crate::{assert_none, checkout, stand_ins};
+use super::shell::{self, Depth};
+use super::{assert_none, checkout, stand_ins};
 
 const SCREEN_LINES: usize = 40;
 const SCREEN_COLUMNS: usize = 100;

@@ -1,6 +1,6 @@
 //! The manual's pages, and the little of Markdown that the tests need.
 
-use crate::checkout;
+use super::checkout;
 
 pub struct Page {
     /// From the root of the checkout, such as `docs/layout.md`.

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::markdown::{Page, pages};
-use crate::shell::{self, Depth};
-use crate::{assert_none, checkout, stand_ins};
+use super::markdown::{Page, pages};
+use super::shell::{self, Depth};
+use super::{assert_none, checkout, stand_ins};
 
 #[test]
 fn the_commands_of_each_page_work_in_order_and_print_what_is_shown() {

@@ -3,7 +3,7 @@
 
 use std::fs::File;
 
-use crate::checkout;
+use super::checkout;
 use crate::common::Folder;
 
 /// In shown output, stands for any text, and on a line of its own for any lines.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use flate2::write::GzEncoder;
 
-use crate::checkout;
+use super::checkout;
 use crate::common::Folder;
 
 const NODES: usize = 60;
@@ -64,6 +64,7 @@ fn make() -> Folder {
         .write("features.csv", features)
         .write("labels.txt", labels)
         .write("ratings.csv", ratings)
+        .write("loans.csv", "from,to,amount\nzoe,ann,50\nann,max,20\n")
         .write("years.txt", "a b 2011\nb c 2014\nc a 2019\n");
     folder.ok("convert edges.csv -o graph.fvg");
     folder.ok("embed edges.csv -o vectors.npz --report report.json");

@@ -1,7 +1,7 @@
 //! Folders, zip archives and workbooks.
 
+use super::support::*;
 use crate::common::{Folder, says};
-use crate::support::*;
 
 #[test]
 fn an_archive_gives_its_one_graph_or_asks_which() {

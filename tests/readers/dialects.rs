@@ -4,8 +4,8 @@ use std::io::Write;
 
 use forcevec::{Graph, ReadOptions, read_graph};
 
+use super::support::{listed, read_path};
 use crate::common::*;
-use crate::support::{listed, read_path};
 
 fn read_with(
     contents: impl AsRef<[u8]>,
@@ -165,7 +165,10 @@ fn dialects_are_told_by_their_content() {
             ",x,y,z\na,1,0,0\nb,0,2,1\n",
             "source:a-target:x source:b-target:y:2 source:b-target:z",
         ),
-        (",a,b,c\na,1,0.5,-0.2\nb,0.5,1,0\nc,-0.2,0,1\n", "a-b a-c"),
+        (
+            ",a,b,c\na,1,0.5,0.2\nb,0.5,1,0\nc,0.2,0,1\n",
+            "a-b:0.5 a-c:0.2",
+        ),
         (",0,1,2\n0,5,6,4\n1,6,7,1\n", "5-6:4 6-7"),
         ("0,1\na,b\n", "a-b"),
         ("0,1\n1,2\n", "0-1 1-2"),
@@ -193,7 +196,7 @@ fn dialects_are_told_by_their_content() {
             "1-2:5",
         ),
         (
-            "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 -3\n2 3 4\n",
+            "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 1 5\n1 2 -3\n2 3 4\n",
             "1-2 2-3",
         ),
         (
@@ -236,7 +239,7 @@ fn options_settle_what_cannot_be_guessed() {
     let converted = |contents: &str, options: &str| {
         let notes = folder
             .write("g", contents)
-            .ok(&format!("convert g -o out.txt {options}"));
+            .ok(&format!("convert g -o out.txt --lossy {options}"));
         (folder.text("out.txt"), notes)
     };
     assert_eq!(

@@ -2,8 +2,8 @@
 
 use forcevec::read_embedding;
 
+use super::support::*;
 use crate::common::{Folder, says};
-use crate::support::*;
 
 const DIRECTED: &str = r#""directed": true"#;
 

@@ -1,7 +1,7 @@
 //! Input past a limit is refused, and never aborts the process.
 
+use super::support::*;
 use crate::common::{Folder, expect, says};
-use crate::support::*;
 
 /// Text that decompresses to a start and so many mebibytes of one unit.
 fn bomb(start: &str, unit: &str, mebibytes: usize) -> Vec<u8> {
@@ -17,7 +17,7 @@ fn refusal_under_cap(contents: impl AsRef<[u8]>, kibibytes: u32) -> String {
     let output = std::process::Command::new("sh")
         .arg("-c")
         .arg(format!(
-            r#"ulimit -v {kibibytes} && exec "$0" info --threads 2 "$1""#
+            r#"ulimit -v {kibibytes} && exec "$0" convert --threads 2 "$1" -o /dev/null --lossy"#
         ))
         .arg(env!("CARGO_BIN_EXE_forcevec"))
         .arg(folder.write("g", contents).path("g"))

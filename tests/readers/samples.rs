@@ -2,8 +2,8 @@
 
 use forcevec::Graph;
 
+use super::support::*;
 use crate::common::says;
-use crate::support::*;
 
 /// The files that leave a doubt: what the user is told, and the options that then read them right.
 /// Without options, the file itself has to be mended.

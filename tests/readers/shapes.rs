@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use forcevec::Observer;
 
+use super::support::*;
 use crate::common::{Folder, says};
-use crate::support::*;
 
 const NODES: u64 = 40;
 

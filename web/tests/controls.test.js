@@ -117,7 +117,7 @@ async function chooseSize(page, width, height) {
 }
 
 test("an exported page", async (context) => {
-  const page = await openExported(context, "g.csv --nodes nodes.csv");
+  const page = await openExported(context, "g.csv --nodes nodes.csv --show team");
   const showAll = page.getByRole("button", { name: "Show all" });
 
   await context.test("colours by community, as the command's pictures do", async () => {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::io::{Format, ReadOptions};
+use crate::io::{Format, ReadOptions, TextEncoding};
 
 #[derive(clap::Args)]
 #[group(id = "ReadOptions")]
@@ -59,6 +59,10 @@ struct ReadFlags {
     #[arg(long, value_name = "NAME")]
     id_attribute: Option<String>,
 
+    /// The encoding of text that is not UTF-8, such as shift_jis or windows-1251 [default: detected]
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<TextEncoding>,
+
     /// Which file of a zip archive or folder, sheet of a workbook, or array of a .mat or .npz to read
     #[arg(long, value_name = "NAME")]
     member: Option<String>,
@@ -78,6 +82,7 @@ impl From<ReadFlags> for ReadOptions {
             nodes: flags.nodes,
             id_attribute: flags.id_attribute,
             member: flags.member,
+            encoding: flags.encoding,
             ..Self::default()
         }
     }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::base::error::require;
 use crate::base::{Error, Result};
 use crate::cli::Console;
-use crate::graph::Graph;
+use crate::graph::{Graph, Keep};
 use crate::io::export::GraphFile;
-use crate::io::{ReadOptions, extension, read_embedding, read_graph};
+use crate::io::vectors::read_encoded_embedding;
+use crate::io::{ReadOptions, TextEncoding, extension, read_graph};
 use crate::layout::start::stored_positions;
 use crate::vectors::Embedding;
 
@@ -23,61 +23,28 @@ pub(in crate::cli) struct GraphInput {
 }
 
 impl GraphInput {
-    pub fn read(&self, console: &mut Console) -> Result<Graph> {
-        read_graph(&self.graph, &self.options, console)
+    pub fn read(&self, keep: Keep, console: &mut Console) -> Result<Graph> {
+        let options = ReadOptions {
+            keep,
+            ..self.options.clone()
+        };
+        read_graph(&self.graph, &options, console)
     }
 
     /// The size of the file, or 0 if that cannot be known, as for a pipe.
     pub fn bytes(&self) -> u64 {
         self.graph.metadata().map_or(0, |metadata| metadata.len())
     }
-
-    /// Refuses outputs that would replace an input, or each other.
-    pub fn protect<'a>(&self, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        refuse_overwriting(
-            std::iter::once(&self.graph).chain(&self.options.nodes),
-            outputs,
-        )
-    }
-}
-
-/// Refuses outputs that would replace one of these inputs, or each other.
-pub(in crate::cli) fn refuse_overwriting<'a, 'b>(
-    inputs: impl Iterator<Item = &'a PathBuf>,
-    outputs: impl IntoIterator<Item = &'b PathBuf>,
-) -> Result<()> {
-    let mut taken: Vec<_> = inputs.filter_map(|path| replaceable_file(path)).collect();
-    for output in outputs {
-        if output == Path::new("-") {
-            continue;
-        }
-        let Some(file) = replaceable_file(output) else {
-            continue;
-        };
-        require!(
-            !taken.contains(&file),
-            "{} is given twice, and would be overwritten; choose another name",
-            output.display()
-        );
-        taken.push(file);
-    }
-    Ok(())
-}
-
-/// The absolute path of the file that writing to `path` would make or replace.
-/// A device or a pipe, such as `/dev/null`, has none.
-fn replaceable_file(path: &Path) -> Option<PathBuf> {
-    let absolute = path
-        .canonicalize()
-        .or_else(|_| std::path::absolute(path))
-        .ok()?;
-    (absolute.is_file() || !absolute.exists()).then_some(absolute)
 }
 
 /// The graph, and the seconds that reading it took. Ordering its rows counts as preparation.
-pub(in crate::cli) fn timed_read(file: &GraphInput, console: &mut Console) -> Result<(Graph, f64)> {
+pub(in crate::cli) fn timed_read(
+    file: &GraphInput,
+    keep: Keep,
+    console: &mut Console,
+) -> Result<(Graph, f64)> {
     let start = Instant::now();
-    let graph = file.read(console)?;
+    let graph = file.read(keep, console)?;
     let reading_time = start.elapsed().saturating_sub(graph.ordering_time);
     Ok((graph, reading_time.as_secs_f64()))
 }
@@ -86,16 +53,24 @@ pub(in crate::cli) fn timed_read(file: &GraphInput, console: &mut Console) -> Re
 pub(in crate::cli) struct Init {
     /// Start from an earlier result, matching nodes by id
     #[arg(long, value_name = "FILE", help_heading = "Continuing")]
-    init: Option<PathBuf>,
+    pub init: Option<PathBuf>,
 }
 
 impl Init {
-    pub fn read(&self) -> Result<Option<Arc<Embedding>>> {
+    pub fn read(&self, graph: &GraphInput) -> Result<Option<Arc<Embedding>>> {
         match &self.init {
-            Some(path) => Ok(Some(Arc::new(read_vectors(path)?))),
+            Some(path) => Ok(Some(Arc::new(read_vectors(path, graph.options.encoding)?))),
             None => Ok(None),
         }
     }
+}
+
+/// `--encoding`, for a command that reads no graph.
+#[derive(clap::Args)]
+pub(in crate::cli) struct Encoding {
+    /// The encoding of text that is not UTF-8, such as shift_jis or windows-1251 [default: detected]
+    #[arg(long, value_name = "LABEL")]
+    pub encoding: Option<TextEncoding>,
 }
 
 /// Whether the extension names a format of graphs that can hold positions.
@@ -106,11 +81,19 @@ pub(in crate::cli) fn is_drawing(path: &Path) -> bool {
 }
 
 /// Reads a file of vectors, or the positions in a graph's file.
-pub(in crate::cli) fn read_vectors(path: &Path) -> Result<Embedding> {
+pub(in crate::cli) fn read_vectors(
+    path: &Path,
+    encoding: Option<TextEncoding>,
+) -> Result<Embedding> {
     if !is_drawing(path) {
-        return read_embedding(path);
+        return read_encoded_embedding(path, encoding);
     }
-    let graph = read_graph(path, &ReadOptions::default(), &mut ())?;
+    let options = ReadOptions {
+        encoding,
+        keep: Keep::Structure,
+        ..ReadOptions::default()
+    };
+    let graph = read_graph(path, &options, &mut ())?;
     if let Some(positions) = stored_positions(&graph, 3)
         && has_depth(&positions)
     {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::output::write_json;
+use crate::base::names::masked;
 use crate::io::Output;
 
 const STANDARD_OUTPUT: &str = "-";
@@ -43,7 +44,7 @@ pub(in crate::cli) fn aligned(rows: impl IntoIterator<Item = Vec<String>>) -> St
     for row in &rows {
         let mut line = String::new();
         for (cell, &width) in row.iter().zip(&widths) {
-            line += &format!("{cell:<width$}  ");
+            line += &format!("{:<width$}  ", masked(cell));
         }
         text += line.trim_end();
         text.push('\n');

@@ -53,6 +53,13 @@ fn read_error(path: &Path, cause: io::Error) -> Error {
     }
 }
 
+/// Whether a file starts as a checkpoint does, whole or not.
+pub(super) fn is_checkpoint(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && start == MAGIC
+}
+
 /// Opens a checkpoint of any version.
 pub(super) fn open(path: &Path) -> Result<(Header, StoredTable)> {
     let failed = |cause| read_error(path, cause);

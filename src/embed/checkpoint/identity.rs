@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::base::option::{INIT, RESUME};
+use crate::base::option::{CHECKPOINT, INIT};
 use crate::embed::EmbedOptions;
 use crate::embed::settings::Settings;
 use crate::force::rows::EarlierRows;
@@ -45,7 +45,7 @@ impl Identity {
 
     /// Says how the run that was saved differs from the one that is asked for now, if it does.
     pub(super) fn require_same(&self, now: &Self) -> Result<()> {
-        let remedy = format!("repeat the command that wrote it, or run without {RESUME}");
+        let remedy = format!("repeat the command that wrote it, or give {CHECKPOINT} another name");
         if self.graph != now.graph || self.nodes != now.nodes {
             bad_input!(
                 "the checkpoint is of another graph, with {} nodes and {} edges; {remedy}",

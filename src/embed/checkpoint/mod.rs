@@ -14,8 +14,8 @@ pub(super) use saving::{Checkpoints, Reason};
 use super::EmbedOptions;
 use super::position::Position;
 use super::settings::Settings;
-use crate::base::option::RESUME;
-use crate::base::{Observer, Result};
+use crate::base::option::{CHECKPOINT, RESUME};
+use crate::base::{Error, Observer, Result};
 use crate::force::rows::{Plan, Role, RowSource};
 use crate::io::Output;
 use crate::vectors::table::Table;
@@ -66,28 +66,44 @@ impl RowSource for SavedRows {
     }
 }
 
+/// Fails if the checkpoint's file cannot be written, or if that would replace what the run does not go on from.
+pub(super) fn check_file(options: &EmbedOptions) -> Result<()> {
+    let Some(path) = &options.checkpoint else {
+        return Ok(());
+    };
+    Output::check(path)?;
+    let holds_something = path
+        .metadata()
+        .is_ok_and(|found| found.is_file() && found.len() > 0);
+    if options.resume || !holds_something {
+        return Ok(());
+    }
+    let name = path.display();
+    Err(Error::Setting(if file::is_checkpoint(path) {
+        format!(
+            "{name} holds the work of an earlier run; go on from it with {RESUME}, or delete it to start again"
+        )
+    } else {
+        format!("{name} is no checkpoint, and would be overwritten; give {CHECKPOINT} another name")
+    }))
+}
+
 /// The checkpoint to go on from, if the caller asked to resume and there is one.
 pub(super) fn to_resume(
     options: &EmbedOptions,
     observer: &mut dyn Observer,
 ) -> Result<Option<Checkpoint>> {
-    let Some(path) = &options.checkpoint else {
+    check_file(options)?;
+    let Some(path) = options.checkpoint.as_ref().filter(|_| options.resume) else {
         return Ok(None);
     };
-    Output::check(path)?;
-    let name = path.display();
-    if options.resume {
-        if path.exists() {
-            return Checkpoint::open(path).map(Some);
-        }
-        observer.note(&format!(
-            "there is no {name} yet, so the run starts from the beginning"
-        ));
-    } else if path.exists() {
-        observer.note(&format!(
-            "{name} will be replaced; {RESUME} would go on from it"
-        ));
+    if path.exists() {
+        return Checkpoint::open(path).map(Some);
     }
+    observer.note(&format!(
+        "there is no {} yet, so the run starts from the beginning",
+        path.display()
+    ));
     Ok(None)
 }
 

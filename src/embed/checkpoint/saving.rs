@@ -37,6 +37,8 @@ pub(in crate::embed) struct Checkpoints<'a> {
     saved_at: Instant,
     /// What the last save took.
     cost: Duration,
+    /// Whether the user has been told that a save failed.
+    has_warned: bool,
 }
 
 impl<'a> Checkpoints<'a> {
@@ -47,6 +49,7 @@ impl<'a> Checkpoints<'a> {
             writes_files: true,
             saved_at: Instant::now(),
             cost: Duration::ZERO,
+            has_warned: false,
         }
     }
 
@@ -91,7 +94,11 @@ impl<'a> Checkpoints<'a> {
         let mut rows = RowsOnce::new(rows);
         if self.writes_files {
             match self.write(plan, position, &mut rows) {
-                Err(error) => observer.note(&format!("{error}; any earlier checkpoint is kept")),
+                Err(_) if self.has_warned && reason == Reason::Due => {}
+                Err(error) => {
+                    self.has_warned = true;
+                    observer.warning(&format!("{error}; any earlier checkpoint is kept"));
+                }
                 Ok(path) if reason == Reason::Interrupted => observer.note(&format!(
                     "saved the state; go on with {} {RESUME}",
                     CHECKPOINT.set_to(path.display())

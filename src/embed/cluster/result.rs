@@ -7,7 +7,7 @@ use crate::device::World;
 use crate::embed::job::Job;
 use crate::force::rows::{Ownership, Plan};
 use crate::graph::{Graph, Store};
-use crate::io::vectors::{Columns, VectorFile};
+use crate::io::vectors::{VectorFile, column_names};
 use crate::vectors::Embedding;
 use crate::vectors::table::{Table, round_to_five_decimals};
 
@@ -44,10 +44,10 @@ impl<'a> RankVectors<'a> {
         let mut pieces = ranges.filter_map(|nodes| self.gather(world, nodes));
         let mut written = Ok(());
         if world.is_first() {
+            let is_layout = false;
             written = file.write_pieces(
                 &self.graph.ids,
-                self.table.format.dim,
-                Columns::Numbered,
+                &column_names(self.table.format.dim, is_layout),
                 &mut pieces,
             );
         }

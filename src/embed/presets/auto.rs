@@ -14,8 +14,10 @@ const SMALL_GRAPH: usize = 500;
 const SAMPLE_SIZE: usize = 16;
 /// A larger table of `f32` no longer fits the caches, and halving it pays.
 const LARGEST_F32_TABLE: usize = 16 << 20;
-/// In fewer dimensions, `f16`, a fixed length or more smoothing would take away too much.
+/// In fewer dimensions, `f16`, a fixed length or more smoothing would take too much from a sparse graph.
 const FEWEST_WIDE: usize = 32;
+/// In fewer dimensions, vectors of length 1 have too little room on any graph.
+const FEWEST_FOR_DIRECTIONS: usize = 4;
 
 /// `fast` is that preset, for the same options.
 pub(super) fn settings(options: &EmbedOptions, size: GraphSize, fast: Settings) -> Settings {
@@ -24,15 +26,25 @@ pub(super) fn settings(options: &EmbedOptions, size: GraphSize, fast: Settings) 
         ..fast
     };
     // What follows is tuned for the t model on edges.
-    if plain.model != Model::T || options.walk_length.is_some() || size.nodes <= SMALL_GRAPH {
+    if plain.model != Model::T || options.walk_length.is_some() {
         return plain;
     }
-    let mut settings = with_levels(plain.clone(), size.nodes);
-    if settings.dim >= FEWEST_WIDE {
+    let is_small = size.nodes <= SMALL_GRAPH;
+    let is_wide = plain.dim >= FEWEST_WIDE;
+    // Whatever its size, a dense graph shows its classes only once the noise has been smoothed away.
+    let is_dense = size.median_degree >= SAMPLE_SIZE && plain.dim >= FEWEST_FOR_DIRECTIONS;
+    if is_small && !is_dense {
+        return plain;
+    }
+    let mut settings = plain.clone();
+    if !is_small {
+        settings = with_levels(settings, size.nodes);
+    }
+    if is_wide || is_dense {
         settings = with_last_steps(settings, size.median_degree);
-        if size.nodes * settings.dim * size_of::<f32>() > LARGEST_F32_TABLE {
-            settings.precision = Precision::F16;
-        }
+    }
+    if is_wide && size.nodes * settings.dim * size_of::<f32>() > LARGEST_F32_TABLE {
+        settings.precision = Precision::F16;
     }
     match &options.init {
         None => settings,
@@ -96,6 +108,7 @@ fn with_last_steps(trained: Settings, median_degree: usize) -> Settings {
         smoothing: 0.95,
         smoothing_steps: 4,
         unit_length: true,
+        centre: true,
         ..trained
     };
     match median_degree {

@@ -129,6 +129,9 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         whiten_twice: false,
         unit_length: false,
         parts: 1,
+        centre: false,
+        pull_sinks: true,
+        align: false,
     };
     match model {
         Model::T => for_t,

@@ -43,4 +43,4 @@ pub(crate) use system::{Forces, System};
 pub(crate) use takeover::Takeover;
 pub(crate) use trial::time_cpu;
 pub(crate) use walks::Walks;
-pub(crate) use whiten::{Finish, Frames, Map, Transform, Whitening};
+pub(crate) use whiten::{Affine, Centring, Finish, Frames, Map, Transform, Whitening, transform};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Finish, Rows, Stage, whiten};
+use super::{Affine, Finish, Rows, Stage, whiten};
 use crate::base::Result;
 use crate::base::memory::Storage;
 use crate::base::random::{Key, Purpose};
@@ -93,6 +93,7 @@ pub(super) fn table(
             earlier.copy_into(&mut table, graph_rows.clone());
             place_new_rows(&system.csr, &earlier.node_of_row, &mut table);
             if let Some(map) = to_training {
+                let map = &Affine::linear(map.clone());
                 whiten::transform(&mut table, graph_rows.len(), map, Finish::default(), isa);
             }
             Ok(table)

@@ -1,21 +1,21 @@
 //! Whitening: it evens out the principal axes, as Y = Z C^−¼ with C = ZᵀZ / n.
-//! Twins: `shaders/rows/gram.wgsl` and `shaders/rows/transform.wgsl`.
+//! Twins: `shaders/rows/sample.wgsl` and `shaders/rows/transform.wgsl`.
 //!
 //! Training leaves a few axes far longer than the rest, and a regularised classifier then sees only
 //! those. The map is linear, and YᵀY / n = C^½, so the result alone tells how to undo it. That is how
 //! a run that continues from it gets back to the frame of training, and returns to the result's.
 
-use std::borrow::Cow;
 use std::iter::StepBy;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use crate::base::Result;
+use crate::graph::Csr;
 use crate::simd::matrix::Matrix;
 use crate::simd::{Isa, Kernel, Lanes, Real, Simd};
-use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table, round_to_five_decimals};
+use crate::vectors::{Embedding, add_scaled};
 
 /// Enough rows to know each axis's length within about a percent.
 const SAMPLE_ROWS: usize = 8192;
@@ -34,9 +34,64 @@ pub(crate) struct Transform {
 }
 
 pub(crate) enum Map {
-    /// Measured on the table.
-    Whitening(Whitening),
+    /// Measured on a [`sample`] of the table.
+    Whitening {
+        strength: Whitening,
+        centring: Option<Centring>,
+    },
     Known(Matrix),
+}
+
+/// The map z ↦ (z − centre) × matrix.
+pub(crate) struct Affine {
+    /// As wide as the matrix.
+    pub centre: Vec<f32>,
+    pub matrix: Matrix,
+}
+
+impl Affine {
+    pub fn linear(matrix: Matrix) -> Self {
+        Self {
+            centre: vec![0.0; matrix.width],
+            matrix,
+        }
+    }
+}
+
+/// Moves the origin to the point that smoothing draws all rows to: their mean, weighted by degree.
+/// On a dense graph they end so near it that, seen from anywhere else, all have the same direction.
+#[derive(Clone)]
+pub(crate) struct Centring {
+    /// For each row of the [`sample`], its share in the mean.
+    shares: Vec<f32>,
+}
+
+impl Centring {
+    pub fn new(csr: &Csr) -> Self {
+        let degrees: Vec<usize> = sample(csr.rows())
+            .map(|row| csr.degree(row as u32))
+            .collect();
+        // A hub that happens to be in the sample must not stand for hundreds like it.
+        let mut sorted = degrees.clone();
+        sorted.sort_unstable();
+        let cap = sorted[sorted.len() - 1 - sorted.len() / 100].max(1);
+        let weights = degrees.iter().map(|&degree| degree.min(cap));
+        let total = weights.clone().sum::<usize>().max(1);
+        Self {
+            shares: weights.map(|weight| weight as f32 / total as f32).collect(),
+        }
+    }
+
+    fn centre_of(&self, vectors: &[Vec<f32>], width: usize) -> Vec<f32> {
+        // The rows may differ only in their last digits, which sums in f32 would lose.
+        let mut sums = vec![0.0; width];
+        for (vector, &share) in vectors.iter().zip(&self.shares) {
+            for (sum, &value) in sums.iter_mut().zip(vector) {
+                *sum += f64::from(share) * f64::from(value);
+            }
+        }
+        sums.into_iter().map(|sum| sum as f32).collect()
+    }
 }
 
 /// How far the axes are evened out.
@@ -61,16 +116,27 @@ pub(crate) struct Finish {
 }
 
 impl Map {
-    /// `measure` is called only if the matrix depends on the table.
-    pub(super) fn matrix(
+    /// `read_sample` gives the rows of the [`sample`]. It is called only if the map depends on them.
+    pub(super) fn measure(
         &self,
+        format: RowFormat,
         isa: Isa,
-        measure: impl FnOnce() -> Result<Moments>,
-    ) -> Result<Cow<'_, Matrix>> {
-        Ok(match self {
-            Self::Whitening(strength) => Cow::Owned(measure()?.whitening(*strength, isa)),
-            Self::Known(matrix) => Cow::Borrowed(matrix),
-        })
+        read_sample: impl FnOnce() -> Result<Vec<Vec<f32>>>,
+    ) -> Result<Affine> {
+        let (strength, centring) = match self {
+            Self::Known(matrix) => return Ok(Affine::linear(matrix.clone())),
+            Self::Whitening { strength, centring } => (*strength, centring),
+        };
+        let mut vectors = read_sample()?;
+        let centre = match centring {
+            Some(centring) => centring.centre_of(&vectors, format.stride),
+            None => vec![0.0; format.stride],
+        };
+        for vector in &mut vectors {
+            add_scaled(vector, -1.0, &centre[..format.dim]);
+        }
+        let matrix = Moments::of(&vectors, format, isa).whitening(strength, isa);
+        Ok(Affine { centre, matrix })
     }
 }
 
@@ -120,14 +186,14 @@ pub(super) fn sample_spacing(rows: usize) -> usize {
 }
 
 /// The Gram matrix ZᵀZ of some vectors.
-pub(super) struct Moments {
-    pub gram: Matrix,
-    pub vectors: usize,
-    pub dim: usize,
+struct Moments {
+    gram: Matrix,
+    vectors: usize,
+    dim: usize,
 }
 
 impl Moments {
-    pub fn of(vectors: &[Vec<f32>], format: RowFormat, isa: Isa) -> Self {
+    fn of(vectors: &[Vec<f32>], format: RowFormat, isa: Isa) -> Self {
         /// Sums are taken over fixed pieces, so that threads leave no mark on them.
         const PIECE_ROWS: usize = 512;
         let gram_of = |vectors: &[Vec<f32>]| {
@@ -177,8 +243,8 @@ impl Moments {
     }
 }
 
-/// Multiplies the first `rows` of a table by a map.
-pub(super) fn transform(table: &mut Table, rows: usize, map: &Matrix, finish: Finish, isa: Isa) {
+/// Maps the first `rows` of a table.
+pub(crate) fn transform(table: &mut Table, rows: usize, map: &Affine, finish: Finish, isa: Isa) {
     const PIECE_ROWS: usize = 64;
     let format = table.format;
     let pieces = table.bytes[..rows * format.bytes()].par_chunks_mut(PIECE_ROWS * format.bytes());
@@ -189,8 +255,9 @@ pub(super) fn transform(table: &mut Table, rows: usize, map: &Matrix, finish: Fi
             .zip(piece.values.chunks_mut(format.stride))
         {
             format.decode(row, &mut values[..format.dim]);
+            add_scaled(values, -1.0, &map.centre);
         }
-        let mut product = piece.times(map, isa);
+        let mut product = piece.times(&map.matrix, isa);
         isa.run(FinishRows {
             rows: &mut product,
             finish,

@@ -3,6 +3,7 @@
 mod revise;
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -11,13 +12,13 @@ pub(crate) use revise::GivenEdge;
 
 use super::keys::{Keys, MAX_NODES, NodeKey};
 use super::order::locality_order;
-use super::{Attributes, Csr, EdgeAttributes, Graph, Ids, Merge, inverse};
+use super::{AboutEdges, Attributes, Csr, GivenEdges, Graph, Ids, Keep, Kind, Merge, inverse};
 use crate::base::error::bad_input;
 use crate::base::names::counted;
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Observer, Result, memory};
 
-/// Builds a [`Graph`]. Loops are dropped and repeated edges merged; the weights of repeats add up.
+/// Builds a [`Graph`]. For its jobs, loops are dropped and repeated edges merged; the weights of repeats add up.
 ///
 /// For nodes that are numbers, see [`Self::add_numbered_edges`] and [`Self::add_csr`].
 ///
@@ -37,10 +38,12 @@ pub struct GraphBuilder {
     edges: Vec<[u32; 2]>,
     /// Reaches as far as the last edge that was given a weight. Later edges weigh 1.
     weights: Vec<f32>,
-    node_attributes: Attributes,
-    edge_attributes: Attributes,
-    pub(crate) directed: bool,
-    pub(crate) merge: Merge,
+    /// The same numbers as they were given, unless only the structure is kept.
+    values: Vec<f64>,
+    pub(crate) node_attributes: Attributes,
+    pub(crate) about: AboutEdges,
+    directed: bool,
+    keep: Keep,
 }
 
 impl GraphBuilder {
@@ -58,12 +61,42 @@ impl GraphBuilder {
     /// Takes the edges as the entries of a matrix, which lists each from both ends: of repeats, the
     /// largest weight then stands.
     pub fn matrix(mut self, is_matrix: bool) -> Self {
-        self.merge = if is_matrix {
+        self.about.merge = if is_matrix {
             Merge::Largest
         } else {
             Merge::Sum
         };
         self
+    }
+
+    /// How much the graph keeps of the edges as they were given. Less takes less memory.
+    pub fn keep(mut self, keep: Keep) -> Self {
+        self.keep = keep;
+        self
+    }
+
+    /// Says that all edges so far have a direction, or that none has, whatever [`Self::directed`] makes of it.
+    #[doc(hidden)]
+    pub fn declare_direction(&mut self, has_direction: bool) {
+        if has_direction {
+            self.about.has_one_way = true;
+        } else {
+            self.about.two_way = std::iter::once(0..self.edges.len()).collect();
+        }
+    }
+
+    /// Records what the input calls its weights.
+    #[doc(hidden)]
+    pub fn name_weight(&mut self, name: &str) {
+        if !name.eq_ignore_ascii_case("weight") {
+            self.about.weight_name = Some(name.into());
+        }
+    }
+
+    /// Declares the kind of an attribute of the edges.
+    #[doc(hidden)]
+    pub fn declare_edge_attribute(&mut self, name: &str, kind: Kind) {
+        self.about.attributes.declare(name, kind);
     }
 
     /// Adds a node, unless it is there already.
@@ -131,29 +164,45 @@ impl GraphBuilder {
         if let Some(last) = self.edges.len().checked_sub(1)
             && let Ok(edge) = u32::try_from(last)
         {
-            self.edge_attributes.set(edge, name, value);
+            // An empty value records only the name.
+            let kept = if self.keep == Keep::Structure {
+                ""
+            } else {
+                value
+            };
+            self.about.attributes.set(edge, name, kept);
         }
     }
 
     /// Finishes the graph. The observer hears how many edges were dropped or merged.
     pub fn build(mut self, observer: &mut dyn Observer) -> Result<Graph> {
         let ids = self.number_nodes()?;
+        let given_edges = self.edges.len();
         if self.is_weighted() {
-            self.weights.resize(self.edges.len(), 1.0);
+            self.weights.resize(given_edges, 1.0);
+            check_largest_weight(&self.weights)?;
+        }
+        if !self.values.is_empty() {
+            self.values.resize(given_edges, 1.0);
+        }
+        if self.directed {
+            self.add_reverses_of_two_way_edges()?;
         }
         let by_node = Csr::from_edges(
             ids.len(),
             &self.edges,
             &self.weights,
             self.directed,
-            self.merge,
+            self.about.merge,
         )?;
         self.note_lost_edges(&by_node, observer);
 
         // Reordering holds the arcs twice, so what is no longer needed goes first.
         drop(self.weights);
-        if self.edge_attributes.columns().is_empty() {
+        self.edges.truncate(given_edges);
+        if self.keep == Keep::Structure {
             self.edges = Vec::new();
+            self.about.two_way = Vec::new();
         }
 
         let start = Instant::now();
@@ -165,16 +214,30 @@ impl GraphBuilder {
             node_of_row: node_of_row.into(),
             directed: self.directed,
             node_attributes: self.node_attributes,
-            edge_attributes: EdgeAttributes {
+            given: Arc::new(GivenEdges {
                 ends: self.edges,
-                values: self.edge_attributes,
-            },
+                values: self.values,
+                about: self.about,
+            }),
             ordering_time: start.elapsed(),
         })
     }
 
     pub(crate) fn is_weighted(&self) -> bool {
         !self.weights.is_empty()
+    }
+
+    fn add_reverses_of_two_way_edges(&mut self) -> Result<()> {
+        let bytes = self.about.two_way_edges().count() * size_of::<([u32; 2], f32)>();
+        memory::require_room(bytes as u64, "the graph", "use a larger machine")?;
+        for edge in self.about.two_way_edges() {
+            let [source, target] = self.edges[edge];
+            if source != target {
+                self.edges.push([target, source]);
+                self.weights.extend(self.weights.get(edge).copied());
+            }
+        }
+        Ok(())
     }
 
     /// Replaces every key by its node, and returns the ids in the order of the nodes.
@@ -191,7 +254,7 @@ impl GraphBuilder {
             .par_iter_mut()
             .for_each(|ends| *ends = ends.map(node_of_key));
         self.node_attributes.renumber(node_of_key);
-        self.edge_attributes.sort();
+        self.about.attributes.sort();
         Ok(numbering.ids)
     }
 
@@ -217,7 +280,7 @@ impl GraphBuilder {
         let arcs_per_edge = if self.directed { 1 } else { 2 };
         let repeats = self.edges.len() - loops - csr.arc_count() / arcs_per_edge;
         if repeats > 0 {
-            let rule = match self.merge {
+            let rule = match self.about.merge {
                 _ if !self.is_weighted() => "",
                 Merge::Sum => ", adding their weights",
                 Merge::Largest => ", keeping the largest weight",
@@ -273,29 +336,55 @@ impl GraphBuilder {
         self.node_attributes.set(key.0, name, value);
     }
 
-    /// Adds an edge whose weight has passed [`checked_weight`], and its two nodes.
+    /// Adds an edge and its two nodes. The size of its weight must have passed [`checked_weight`].
     #[inline]
-    pub(crate) fn link(&mut self, [source, target]: [NodeKey; 2], weight: Option<f32>) {
+    pub(crate) fn link(&mut self, [source, target]: [NodeKey; 2], weight: Option<f64>) {
         self.keys.mark(source);
         self.keys.mark(target);
         if let Some(weight) = weight {
             self.weights.resize(self.edges.len(), 1.0);
-            self.weights.push(weight);
+            self.weights.push(narrow_weight(weight));
+            if self.keep != Keep::Structure {
+                self.values.resize(self.edges.len(), 1.0);
+                self.values.push(weight);
+            }
         }
         self.edges.push([source.0, target.0]);
     }
 }
 
-/// A weight as the graph stores it, or an error if it is negative or not finite.
+/// The weight, or an error if it is negative, not finite, or too large for an `f32`.
 #[inline]
-pub(crate) fn checked_weight(weight: f64) -> Result<f32> {
+pub(crate) fn checked_weight(weight: f64) -> Result<f64> {
     if !(0.0..=f64::from(f32::MAX)).contains(&weight) {
         bad_input!(
             "the weight {weight} is not a finite number of at least 0; mend it, or ignore weights with {UNWEIGHTED}"
         );
     }
+    Ok(weight)
+}
+
+/// A weight as jobs take it. One above 0 stays so, even on a GPU, which may take a subnormal number for 0.
+#[inline]
+pub(crate) fn narrow_weight(weight: f64) -> f32 {
     // Weights are sorted by their bits, so −0 must become 0.
-    Ok((weight as f32).abs())
+    if weight == 0.0 {
+        return 0.0;
+    }
+    (weight.abs() as f32).clamp(f32::MIN_POSITIVE, f32::MAX)
+}
+
+/// Raising a tiny weight to the least `f32` does no harm only while another is far larger.
+fn check_largest_weight(weights: &[f32]) -> Result<()> {
+    const LEAST_LARGEST: f32 = 1e-30;
+    if weights.iter().all(|&weight| weight < LEAST_LARGEST) && weights.contains(&f32::MIN_POSITIVE)
+    {
+        bad_input!(
+            "the weights are too small to be told apart or from 0: all are below {LEAST_LARGEST:e}; \
+             multiply them by a constant, or ignore them with {UNWEIGHTED}"
+        );
+    }
+    Ok(())
 }
 
 /// Refuses a node count from a header that is past the limit or the memory, without allocating.

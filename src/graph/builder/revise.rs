@@ -75,6 +75,12 @@ impl GraphBuilder {
         if self.is_weighted() {
             self.weights.remove(0);
         }
+        if !self.values.is_empty() {
+            self.values.remove(0);
+        }
+        for run in &mut self.about.two_way {
+            *run = run.start.saturating_sub(1)..run.end - 1;
+        }
     }
 
     /// An id that is the source of one edge and the target of one, if there is any.
@@ -84,31 +90,26 @@ impl GraphBuilder {
         Some(self.keys.id(NodeKey(target)))
     }
 
-    /// Adds the reverse of an edge, unless it is a loop.
-    pub(crate) fn mirror_edge(&mut self, edge: usize) {
-        let [source, target] = self.edges[edge].map(NodeKey);
-        if source != target {
-            self.link([target, source], self.weight_of(edge));
-        }
-    }
-
     /// Makes one edge of those that have the same source and the same target, with the sum of their
     /// weights. Returns how many fewer there are. No edge may have attributes.
     pub(crate) fn add_up_repeated_arcs(&mut self) -> Result<usize> {
         if !self.is_weighted() {
             return Ok(0);
         }
-        let bytes = self.edges.len() * size_of::<([u32; 2], f32)>();
+        let bytes = self.edges.len() * size_of::<([u32; 2], f64)>();
         memory::require_room(bytes as u64, "the graph", "use a larger machine")?;
-        self.weights.resize(self.edges.len(), 1.0);
-        let weights = self.weights.iter().copied();
-        let mut arcs: Vec<_> = self.edges.iter().copied().zip(weights).collect();
-        // Sorting by weight too makes the sums independent of the order of the lines.
-        arcs.par_sort_unstable_by_key(|&(ends, weight)| (ends, weight.to_bits()));
+        let value_of = |edge: usize| match self.values.get(edge) {
+            Some(&value) => value,
+            None => self.weights.get(edge).map_or(1.0, |&weight| weight.into()),
+        };
+        let values = (0..self.edges.len()).map(value_of);
+        let mut arcs: Vec<_> = self.edges.iter().copied().zip(values).collect();
+        // Sorting by value too makes the sums independent of the order of the lines.
+        arcs.par_sort_unstable_by_key(|&(ends, value)| (ends, value.to_bits()));
         let given = arcs.len();
-        arcs.dedup_by(|(ends, weight), (kept_ends, sum)| {
+        arcs.dedup_by(|(ends, value), (kept_ends, sum)| {
             if ends == kept_ends {
-                *sum = (*sum + *weight).min(f32::MAX);
+                *sum += *value;
             }
             ends == kept_ends
         });
@@ -116,9 +117,9 @@ impl GraphBuilder {
         if repeats > 0 {
             self.edges.clear();
             self.weights.clear();
-            for (ends, weight) in arcs {
-                self.edges.push(ends);
-                self.weights.push(weight);
+            self.values.clear();
+            for (ends, value) in arcs {
+                self.link(ends.map(NodeKey), Some(value));
             }
         }
         Ok(repeats)
@@ -191,7 +192,7 @@ impl GraphBuilder {
         self.node_attributes.renumber(|key| new_key[&key]);
     }
 
-    /// Gives all edges so far the weight 1.
+    /// Gives all edges so far the weight 1. Their values are still written.
     pub(crate) fn forget_weights(&mut self) {
         self.weights = Vec::new();
     }

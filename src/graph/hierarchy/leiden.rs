@@ -30,7 +30,6 @@ pub(crate) struct Partition {
     /// Communities are numbered from 0, in the order of their first rows.
     pub of_row: Vec<u32>,
     pub count: usize,
-    pub modularity: f64,
 }
 
 /// The communities of an undirected graph. `go_on` hears the share that is done, and can stop the work.
@@ -42,27 +41,29 @@ pub(crate) fn leiden(
 ) -> Result<Partition> {
     let volumes = volumes(csr);
     let graph = Weighted::original(csr, &volumes);
-    let total_volume: f64 = volumes.iter().copied().map(f64::from).sum();
-    let objective = Objective {
-        total_volume: total_volume.max(f64::MIN_POSITIVE),
-        resolution,
-    };
+    let objective = Objective::new(&volumes, resolution);
     let mut communities = Clusters::numbered((0..csr.rows() as u32).collect());
     let mut modularity = f64::NEG_INFINITY;
     for iteration in 0..MOST_ITERATIONS {
         let mut go_on = || go_on(f64::from(iteration) / f64::from(MOST_ITERATIONS));
         communities = objective.iterate(graph, communities, key.at(iteration), &mut go_on)?;
-        let before = std::mem::replace(&mut modularity, objective.of(graph, &communities));
+        let before = std::mem::replace(&mut modularity, objective.of(graph, &communities.of_row));
         if modularity - before < LEAST_GAIN {
             break;
         }
     }
     let communities = connected_pieces(csr, &communities.of_row);
     Ok(Partition {
-        modularity: objective.of(graph, &communities),
         count: communities.count,
         of_row: communities.of_row,
     })
+}
+
+/// Newman's modularity of some groups of an undirected graph's rows, with its weights. The groups'
+/// numbers are below the number of rows.
+pub(crate) fn modularity(csr: &Csr, of_row: &[u32], resolution: f64) -> f64 {
+    let volumes = volumes(csr);
+    Objective::new(&volumes, resolution).of(Weighted::original(csr, &volumes), of_row)
 }
 
 #[derive(Clone, Copy)]
@@ -72,9 +73,16 @@ struct Objective {
 }
 
 impl Objective {
+    fn new(volumes: &[f32], resolution: f64) -> Self {
+        let total_volume: f64 = volumes.iter().copied().map(f64::from).sum();
+        Self {
+            total_volume: total_volume.max(f64::MIN_POSITIVE),
+            resolution,
+        }
+    }
+
     /// The modularity of some communities.
-    fn of(self, graph: Weighted, communities: &Clusters) -> f64 {
-        let of_row = &communities.of_row;
+    fn of(self, graph: Weighted, of_row: &[u32]) -> f64 {
         let weight_within = |row: u32| -> f64 {
             let arcs = graph.arcs(row);
             arcs.filter(|&(other, _)| of_row[other as usize] == of_row[row as usize])

@@ -14,7 +14,7 @@ mod tree;
 
 use rayon::prelude::*;
 
-pub(crate) use leiden::leiden;
+pub(crate) use leiden::{leiden, modularity};
 pub(crate) use tree::Tree;
 
 use super::{Csr, Store};

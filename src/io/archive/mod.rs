@@ -6,6 +6,8 @@ mod workbook;
 mod zipped;
 
 use std::path::Path;
+#[cfg(feature = "cli")]
+use std::path::PathBuf;
 
 pub(super) use choice::Wanted;
 
@@ -115,6 +117,31 @@ impl Parts {
         }
         joined::join(self.first, self.later)
     }
+}
+
+/// The files on the disk that reading a graph from this path will open.
+#[cfg(feature = "cli")]
+pub(crate) fn files_of_graph(path: &Path, member: Option<&str>) -> Vec<PathBuf> {
+    files_at(path, &Wanted::graph(member))
+}
+
+/// The same for a table about nodes.
+#[cfg(feature = "cli")]
+pub(crate) fn files_of_nodes(path: &Path) -> Vec<PathBuf> {
+    files_at(path, &Wanted::nodes())
+}
+
+/// A folder that cannot be read has none. Reading it will say why.
+#[cfg(feature = "cli")]
+fn files_at(path: &Path, wanted: &Wanted) -> Vec<PathBuf> {
+    if !path.is_dir() {
+        return vec![path.into()];
+    }
+    let mut members = Vec::new();
+    let picked =
+        list_folder(path, "", &mut members).and_then(|()| choice::pick_files(members, wanted));
+    let members = picked.into_iter().flatten();
+    members.map(|member| path.join(member.name)).collect()
 }
 
 /// NumPy's `.npz` is a zip archive too, but has a reader of its own.

@@ -1,7 +1,7 @@
 //! Turns a sheet of an Excel workbook into tab-separated text, with one line for each of its rows.
 //! So a sheet is read by the very rules that its export would be.
 
-use std::io::{self, Cursor};
+use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
@@ -13,6 +13,7 @@ use crate::base::names::{listed, quoted};
 use crate::base::panics::catching;
 use crate::base::{Error, Observer, Result};
 use crate::io::compression::check_growth;
+use crate::io::encoding::UTF_8_MARK;
 use crate::io::input::Input;
 use crate::io::sheet::write_cell;
 
@@ -36,7 +37,8 @@ pub(super) fn read_sheet(zip: &Zip, wanted: &Wanted, observer: &mut dyn Observer
         watch.advance(text.bytes.len() - length_before)?;
     }
     text.end_row();
-    Input::from_stream(&zip.path, Box::new(Cursor::new(text.bytes)))
+    let marked = UTF_8_MARK.chain(Cursor::new(text.bytes));
+    Input::from_stream(&zip.path, Box::new(marked))
 }
 
 /// Makes sure that the parts are as large as they say, and that `calamine` has room for them.

@@ -6,8 +6,8 @@ mod graph;
 mod table;
 
 pub(crate) use escape::escaped;
-pub(crate) use graph::GraphFile;
 #[cfg(feature = "cli")]
 pub(crate) use graph::Looks;
+pub(crate) use graph::{GraphFile, Omissions};
 #[cfg(feature = "cli")]
 pub(crate) use table::TableFile;

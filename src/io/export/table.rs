@@ -3,10 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::base::names::quoted;
 use crate::base::{Error, Result};
 use crate::graph::Ids;
 use crate::io::column::{Cells, Column};
-use crate::io::sheet::write_cell;
+use crate::io::sheet::{fits_a_cell, write_cell};
 use crate::io::{Output, Sink, decimal, extension, is_stream, write_in_parallel};
 
 /// About how long a cell is as text.
@@ -51,6 +52,19 @@ impl TableFile {
         })
     }
 
+    /// Fails if the format cannot hold one of the ids.
+    pub fn check_ids(&self, ids: &Ids) -> Result<()> {
+        let is_text = matches!(self.format, Format::Text { .. });
+        match ids.iter().find(|id| is_text && !fits_a_cell(id)) {
+            None => Ok(()),
+            Some(id) => Err(Error::Setting(format!(
+                "the format of {} cannot hold the id {}; write .parquet",
+                self.path.display(),
+                quoted(id)
+            ))),
+        }
+    }
+
     /// The columns must be equally long. `ids` are those of the nodes that they name.
     pub fn write(&self, ids: &Ids, columns: &[Column]) -> Result<()> {
         Output::write(&self.path, |out| match self.format {
@@ -62,14 +76,27 @@ impl TableFile {
 }
 
 fn write_text(out: &mut Sink, ids: &Ids, columns: &[Column], separator: u8) -> io::Result<()> {
-    let names: Vec<&str> = columns.iter().map(|column| column.name).collect();
-    writeln!(out, "{}", names.join(&char::from(separator).to_string()))?;
+    let mut header = Vec::new();
+    for column in columns {
+        write_cell(&mut header, column.name);
+        header.push(separator);
+    }
+    end_line(&mut header);
+    out.write_all(&header)?;
     let row_bytes = TYPICAL_CELL_BYTES * columns.len();
     write_in_parallel(out, columns[0].len(), row_bytes, |row, bytes| {
         for column in columns {
             match column.cells {
                 Cells::Nodes(nodes) => {
                     write_cell(bytes, ids.get(nodes[row] as usize));
+                    bytes.push(separator);
+                }
+                Cells::Texts(texts) => {
+                    write_cell(bytes, texts.get(row));
+                    bytes.push(separator);
+                }
+                Cells::Doubles(numbers) => {
+                    bytes.extend(zmij::Buffer::new().format(numbers[row]).bytes());
                     bytes.push(separator);
                 }
                 Cells::Integers(numbers) => {
@@ -79,8 +106,12 @@ fn write_text(out: &mut Sink, ids: &Ids, columns: &[Column], separator: u8) -> i
                 Cells::Floats(numbers) => decimal::write_all(bytes, &[numbers[row]], separator),
             }
         }
-        // The line end takes the place of the last separator.
-        bytes.pop();
-        bytes.push(b'\n');
+        end_line(bytes);
     })
+}
+
+/// The line end takes the place of the last separator.
+fn end_line(bytes: &mut Vec<u8>) {
+    bytes.pop();
+    bytes.push(b'\n');
 }

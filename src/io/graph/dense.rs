@@ -2,7 +2,7 @@
 
 use super::Format;
 use super::edge_table::names::find_ends;
-use super::matrix::keep_only_pattern;
+use super::matrix::negative_entry;
 use super::reading::{Direction, End, Reading};
 use crate::base::option::{BIPARTITE, FORMAT};
 use crate::base::{Error, Result};
@@ -241,12 +241,11 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
              they become source:ID and target:ID",
         );
     }
-    reading.builder.merge = Merge::Largest;
+    reading.builder.about.merge = Merge::Largest;
     let ids = layout.column_ids.iter();
     let targets: Vec<NodeKey> = ids.map(|id| reading.key(End::Target, id)).collect();
 
     let mut rows = 0;
-    let mut has_negative_entry = false;
     sheet.for_each_row(|cells| {
         let Some((id, values)) = layout.split_row(rows, cells) else {
             return Err(layout.misfit("the row does not fit"));
@@ -255,16 +254,15 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
         let source = reading.key(End::Source, &id);
         for (value, &target) in values.iter().zip(&targets) {
             if !is_zero(value) {
-                has_negative_entry |= value.starts_with('-');
-                let weight = reading.weight(value.trim_start_matches('-'))?;
+                if value.starts_with('-') && is_number(value) && !reading.options.unweighted {
+                    return Err(negative_entry(value));
+                }
+                let weight = reading.weight(value)?;
                 reading.link([source, target], weight, Direction::Unstated);
             }
         }
         Ok(())
     })?;
-    if has_negative_entry {
-        keep_only_pattern(reading);
-    }
     if layout.is_square && rows < targets.len() {
         return Err(layout.misfit("there are too few rows for"));
     }

@@ -27,7 +27,7 @@ const PROBLEMS: &[&str] = &[
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     // A road is listed from both ends, with the same length.
-    reading.builder.merge = Merge::Largest;
+    reading.builder.about.merge = Merge::Largest;
     let mut problem: Option<Problem> = None;
     text.for_each_line(|line| {
         let mut words = line.split_ascii_whitespace();

@@ -1,8 +1,9 @@
 //! GUESS's GDF, which Gephi writes too: `nodedef>` and a table of nodes, then `edgedef>` and one of edges.
 
-use super::reading::{Attribute, Direction, Reading, check_attribute_count};
+use super::reading::{Attribute, Class, Direction, Reading, check_attribute_count};
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::graph::Kind;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -10,9 +11,9 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     text.for_each_line(|line| {
         let line = line.trim();
         if let Some(definition) = after_keyword(line, "nodedef>") {
-            section = Some(Section::Nodes(columns(definition)?));
+            section = Some(Section::Nodes(declare(definition, Class::Node, reading)?));
         } else if let Some(definition) = after_keyword(line, "edgedef>") {
-            section = Some(Section::Edges(columns(definition)?));
+            section = Some(Section::Edges(declare(definition, Class::Edge, reading)?));
         } else if !line.is_empty() {
             match &section {
                 Some(Section::Nodes(columns)) => read_node(line, columns, reading)?,
@@ -33,6 +34,7 @@ enum Section {
 
 struct Column {
     name: String,
+    kind: Option<Kind>,
     default: String,
 }
 
@@ -41,9 +43,17 @@ fn after_keyword<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
     start.eq_ignore_ascii_case(keyword).then_some(rest)
 }
 
-fn columns(definition: &str) -> Result<Vec<Column>> {
-    let cells = cells(definition)?;
-    Ok(cells.iter().map(|cell| Column::parse(cell)).collect())
+fn declare(definition: &str, class: Class, reading: &mut Reading) -> Result<Vec<Column>> {
+    let columns: Vec<_> = cells(definition)?
+        .iter()
+        .map(|cell| Column::parse(cell))
+        .collect();
+    for column in &columns {
+        if let Some(kind) = column.kind {
+            reading.attributes_of(class).declare(&column.name, kind);
+        }
+    }
+    Ok(columns)
 }
 
 impl Column {
@@ -54,12 +64,13 @@ impl Column {
             Some(at) => (cell[..at].trim(), cell[at + DEFAULT.len()..].trim()),
             None => (cell, ""),
         };
-        let name = match declaration.rsplit_once(' ') {
-            Some((name, last_word)) if is_type(last_word) => name,
-            _ => declaration,
+        let (name, kind) = match declaration.rsplit_once(' ') {
+            Some((name, last_word)) if is_type(last_word) => (name, Some(Kind::named(last_word))),
+            _ => (declaration, None),
         };
         Self {
             name: name.trim().trim_matches(['\'', '"']).into(),
+            kind,
             default: default.trim_matches(['\'', '"']).into(),
         }
     }

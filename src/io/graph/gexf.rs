@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::reading::{Attribute, Direction, Reading};
+use super::reading::{Attribute, Class, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
+use crate::graph::Kind;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -16,12 +17,6 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     };
     xml::walk(text, "gexf", &mut visitor)?;
     reading.check_chosen_weight()
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
-    Node,
-    Edge,
 }
 
 impl Class {
@@ -106,8 +101,14 @@ impl Visitor for Gexf<'_, '_> {
             }
             "attribute" => {
                 let id = element.require("id")?;
-                let declared = self.declarations.of(Class::declared_in(parents));
+                let class = Class::declared_in(parents);
+                let declared = self.declarations.of(class);
                 declared.title_of_id.insert(id.into(), title(element));
+                if let Some(kind) = element.get("type").map(Kind::named) {
+                    self.reading
+                        .attributes_of(class)
+                        .declare(&title(element), kind);
+                }
             }
             "node" => self.open_item(Class::Node, element),
             "edge" => self.open_item(Class::Edge, element),

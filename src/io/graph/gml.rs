@@ -1,8 +1,9 @@
 //! GML: nested lists of keys and values. Nodes go by their labels if those are all different.
 
-use super::reading::{Attribute, Direction, Reading, check_attribute_count};
+use super::reading::{Attribute, Class, Direction, Reading, check_attribute_count};
 use super::scanner::{Scanner, check_depth};
 use crate::base::{Error, Result};
+use crate::graph::Kind;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -32,11 +33,13 @@ fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
             "node" => {
                 let id = item.take("id").or_else(|| item.take("label"));
                 let id = id.ok_or_else(|| item.lacks("id"))?;
+                item.declare_kinds(Class::Node, reading);
                 reading.add_node(&id, &item.attributes)?;
             }
             "edge" => {
                 let source = item.require("source")?;
                 let target = item.require("target")?;
+                item.declare_kinds(Class::Edge, reading);
                 reading.add_edge(&source, &target, direction, &item.attributes)?;
             }
             _ => {}
@@ -49,14 +52,27 @@ fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
 struct Item<'a> {
     key: &'a str,
     attributes: Vec<Attribute>,
+    /// The keys of its own values that are strings.
+    quoted_keys: Vec<String>,
 }
 
 impl<'a> Item<'a> {
     /// Reads the value that follows a key.
     fn read(scanner: &mut Scanner, key: &'a str) -> Result<Self> {
         let mut attributes = Vec::new();
-        read_value(scanner, key, 0, &mut attributes)?;
-        Ok(Self { key, attributes })
+        let mut quoted_keys = Vec::new();
+        read_value(scanner, key, 0, &mut attributes, &mut quoted_keys)?;
+        Ok(Self {
+            key,
+            attributes,
+            quoted_keys,
+        })
+    }
+
+    fn declare_kinds(&self, class: Class, reading: &mut Reading) {
+        for key in &self.quoted_keys {
+            reading.attributes_of(class).declare(key, Kind::Text);
+        }
     }
 
     /// Removes an attribute, and returns its value.
@@ -83,16 +99,20 @@ fn read_value(
     key: &str,
     depth: usize,
     attributes: &mut Vec<Attribute>,
+    quoted_keys: &mut Vec<String>,
 ) -> Result<()> {
     check_depth(depth)?;
     if !scanner.eat("[") {
+        if depth == 1 && scanner.peek() == Some('"') {
+            quoted_keys.push(key.into());
+        }
         attributes.push((key.into(), read_scalar(scanner)?));
         return Ok(());
     }
     let mut inner = Vec::new();
     while !scanner.eat("]") {
         let inner_key = read_word(scanner)?;
-        read_value(scanner, inner_key, depth + 1, &mut inner)?;
+        read_value(scanner, inner_key, depth + 1, &mut inner, quoted_keys)?;
         check_attribute_count(inner.len())?;
     }
     if depth == 0 {

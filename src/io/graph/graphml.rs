@@ -6,6 +6,7 @@ use super::reading::{Attribute, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::graph::Kind;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -35,6 +36,7 @@ impl Visitor for GraphMl<'_, '_> {
             "key" => {
                 let id = element.require("id")?;
                 self.name_of_key.insert(id.into(), attribute_name(element));
+                self.declare_kind(element);
             }
             "node" if is_child_of_graph(parents) => {
                 self.open_items.push(self.node_defaults.clone())
@@ -74,6 +76,20 @@ impl Visitor for GraphMl<'_, '_> {
 }
 
 impl GraphMl<'_, '_> {
+    fn declare_kind(&mut self, key: &Element) {
+        let Some(kind) = key.get("attr.type").map(Kind::named) else {
+            return;
+        };
+        let builder = &mut self.reading.builder;
+        let domain = key.get("for").unwrap_or("all");
+        if matches!(domain, "node" | "all") {
+            builder.node_attributes.declare(&attribute_name(key), kind);
+        }
+        if matches!(domain, "edge" | "all") {
+            builder.declare_edge_attribute(&attribute_name(key), kind);
+        }
+    }
+
     fn add_default(&mut self, key: &Element, value: &str) {
         let domain = key.get("for").unwrap_or("all");
         if matches!(domain, "node" | "all") {

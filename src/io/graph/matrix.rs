@@ -1,9 +1,12 @@
 //! The rules for any matrix as a graph.
 
+use std::fmt::Display;
+
 use super::reading::{Direction, End, Reading};
-use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::counted;
+use crate::base::option::UNWEIGHTED;
+use crate::base::{Error, Result};
 use crate::graph::{Merge, NodeKey, check_declared_names, checked_weight};
 
 /// The id of the first row and of the first column.
@@ -19,8 +22,10 @@ pub(super) struct Matrix {
     columns: u64,
     first_id: u64,
     direction: Direction,
-    /// Whether the values are not weights, as in a matrix from physics.
-    has_negative_entry: bool,
+    /// The first negative value, if there is any.
+    negative_value: Option<f64>,
+    /// Whether some entry on the diagonal is not 1, as it would be in a matrix of similarities.
+    has_telling_diagonal: bool,
     order: Order,
 }
 
@@ -49,7 +54,7 @@ impl Matrix {
         reading: &mut Reading,
     ) -> Result<Self> {
         let first_id = first_id as u64;
-        reading.builder.merge = Merge::Largest;
+        reading.builder.about.merge = Merge::Largest;
         if rows != columns {
             reading.make_bipartite(
                 "the matrix is not square, so its rows become source:ID and its columns target:ID",
@@ -65,7 +70,8 @@ impl Matrix {
             columns,
             first_id,
             direction,
-            has_negative_entry: false,
+            negative_value: None,
+            has_telling_diagonal: false,
             order: Order {
                 last_place: None,
                 by_rows: true,
@@ -96,8 +102,14 @@ impl Matrix {
         if let Some(value) = value
             && !reading.options.unweighted
         {
-            self.has_negative_entry |= value < 0.0;
-            weight = Some(weight_of(value)?);
+            if value < 0.0 {
+                self.negative_value.get_or_insert(value);
+            }
+            self.has_telling_diagonal |= row == column && value != 1.0;
+            if !value.is_finite() {
+                checked_weight(value)?;
+            }
+            weight = Some(value);
         }
         let source = self.key(End::Source, row, reading);
         let target = self.key(End::Target, column, reading);
@@ -123,9 +135,6 @@ impl Matrix {
                 self.key(End::Target, column, reading);
             }
         }
-        if self.has_negative_entry {
-            keep_only_pattern(reading);
-        }
         if !self.order.by_rows && !self.order.by_columns {
             let duplicates = reading.builder.add_up_repeated_arcs()?;
             if duplicates > 0 {
@@ -136,8 +145,32 @@ impl Matrix {
             }
         }
         if self.direction == Direction::BothWays {
-            reading.make_two_way(0..reading.builder.given_edge_count())?;
+            reading.builder.declare_direction(false);
         }
+        match self.negative_value {
+            Some(value) => self.keep_only_pattern(value, reading),
+            None => Ok(()),
+        }
+    }
+
+    /// The graph of a sparse system of equations is its pattern. In any other matrix, such as one of
+    /// correlations or of friends and foes, a negative value is no tie at all.
+    fn keep_only_pattern(&self, negative_value: f64, reading: &mut Reading) -> Result<()> {
+        let mirrors = if self.direction == Direction::BothWays {
+            2
+        } else {
+            1
+        };
+        let filled = (mirrors * reading.builder.given_edge_count()) as f64;
+        let is_sparse = 2.0 * filled < self.rows as f64 * self.columns as f64;
+        if !is_sparse || !self.has_telling_diagonal {
+            return Err(negative_entry(negative_value));
+        }
+        reading.note(
+            "the matrix is sparse and has negative entries, so its values are not weights: \
+             only its pattern is used",
+        );
+        reading.builder.forget_weights();
         Ok(())
     }
 
@@ -151,22 +184,11 @@ impl Matrix {
     }
 }
 
-/// The size of a value, as far as an `f32` holds it. Only a value that is not finite is refused.
-#[inline]
-fn weight_of(value: f64) -> Result<f32> {
-    if value.is_finite() {
-        checked_weight(value.abs().min(f32::MAX.into()))
-    } else {
-        checked_weight(value)
-    }
-}
-
-/// Drops the weights of a matrix that turned out to have negative entries.
-pub(super) fn keep_only_pattern(reading: &mut Reading) {
-    reading.note(
-        "the matrix has negative entries, so its values are not weights: only its pattern is used",
-    );
-    reading.builder.forget_weights();
+pub(super) fn negative_entry(value: impl Display) -> Error {
+    Error::input(format!(
+        "the matrix has the negative value {value}, which is no weight; keep only the positive values, \
+         or make an edge of every entry with {UNWEIGHTED}"
+    ))
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use super::reading::{Direction, Reading, whole_number};
 use crate::base::error::bad_input;
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Result};
+use crate::graph::Kind;
 use crate::io::sheet::Decimal;
 use crate::io::text::Text;
 
@@ -108,6 +109,7 @@ struct Banner {
     is_present: bool,
     array: bool,
     pattern: bool,
+    integer: bool,
     complex: bool,
     symmetric: bool,
     skew: bool,
@@ -125,6 +127,7 @@ impl Banner {
             is_present: true,
             array: has("array"),
             pattern: has("pattern"),
+            integer: has("integer"),
             complex: has("complex"),
             symmetric: has("symmetric") || has("hermitian"),
             skew: has("skew"),
@@ -161,6 +164,17 @@ impl Body {
         let columns = whole_number(words.next(), "the number of columns")?;
         let direction = Direction::one_way_if(!banner.symmetric);
         let matrix = Matrix::new([rows, columns], FirstId::One, direction, reading)?;
+        if !reading.options.unweighted && (banner.complex || banner.skew) {
+            let values = if banner.complex {
+                "complex values"
+            } else {
+                "skew-symmetric values"
+            };
+            reading.builder.about.unwritable = Some(values.into());
+        }
+        if !banner.integer {
+            reading.builder.declare_edge_attribute("weight", Kind::Real);
+        }
         let promised_entries = if !banner.array {
             whole_number(words.next(), "the size line's number of entries")?
         } else if banner.symmetric {

@@ -135,7 +135,7 @@ impl Sample {
 }
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
-    reading.builder.merge = Merge::Largest;
+    reading.builder.about.merge = Merge::Largest;
     let mut body: Option<Body> = None;
     text.for_each_line(|line| {
         if is_comment(line) {

@@ -7,7 +7,7 @@ mod bcsr;
 mod dense;
 mod detect;
 mod dimacs;
-mod dot;
+pub(crate) mod dot;
 mod edge_table;
 pub(crate) mod fvg;
 mod gdf;
@@ -40,6 +40,7 @@ pub(crate) use edge_table::memory;
 pub use options::{Format, ReadOptions};
 
 use super::archive::{Parts, Wanted};
+use super::encoding::decoded;
 use super::input::{Input, display_path};
 use super::nodes::read_node_table;
 use super::text::Text;
@@ -102,7 +103,10 @@ fn read(
     }
 
     let has_parts = !parts.later.is_empty();
-    let (input, part_lines) = parts.joined()?;
+    let (mut input, part_lines) = parts.joined()?;
+    if detect::by_magic_number(&input.head).is_none() {
+        input = decoded(input, options.encoding)?;
+    }
     let format = known_format.unwrap_or_else(|| detect::format_of_text(&input));
     if has_parts && !format.can_be_joined() {
         bad_input!("files in the {format} format are not read as parts; name one with {MEMBER}");
@@ -136,7 +140,7 @@ fn read_prepared(
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<(Graph, Account)> {
-    let graph = with_node_table(fvg::read(input)?, options, observer)?;
+    let graph = with_node_table(fvg::read(input, options.kept())?, options, observer)?;
     observer.note(&summary(&graph, Format::Fvg));
     let shown = |(source, target, weight)| GivenEdge {
         source: graph.ids.get(source).into(),
@@ -224,7 +228,12 @@ pub fn with_node_table(
         return Ok(graph);
     };
     let mut unknown = 0;
-    for row in read_node_table(path, &|id| graph.node(id).is_some(), observer)? {
+    for row in read_node_table(
+        path,
+        options.encoding,
+        &|id| graph.node(id).is_some(),
+        observer,
+    )? {
         let Some(node) = graph.node(&row.id) else {
             unknown += 1;
             continue;
@@ -233,8 +242,7 @@ pub fn with_node_table(
             graph.node_attributes.set(node as u32, name, value);
         }
     }
-    // The numbers stay; this sorts the new values in.
-    graph.node_attributes.renumber(|node| node);
+    graph.node_attributes.sort();
     if unknown > 0 {
         observer.note(&format!(
             "left out {} of {} that the graph lacks",

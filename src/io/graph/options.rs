@@ -8,6 +8,8 @@ use crate::base::names::named_enum;
 use crate::base::option::{
     BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNWEIGHTED, WEIGHT,
 };
+use crate::graph::Keep;
+use crate::io::TextEncoding;
 
 named_enum! {
     /// A format of graph files.
@@ -114,7 +116,13 @@ pub struct ReadOptions {
     /// A table of nodes and their attributes.
     pub nodes: Option<PathBuf>,
 
-    /// Further columns of an edge table to keep, as edge attributes.
+    /// The encoding of text that is not UTF-8, where it is not detected.
+    pub encoding: Option<TextEncoding>,
+
+    /// How much to keep of the edges as they are given (default: all). Less is faster, and takes less memory.
+    pub keep: Keep,
+
+    /// Columns of the edges to keep as their attributes, whatever `keep` says.
     pub edge_columns: Vec<String>,
 
     /// The node attribute whose values become the ids, such as `name`. `id` keeps the file's own.
@@ -126,6 +134,14 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Columns are of no use without the edges that they belong to.
+    pub(super) fn kept(&self) -> Keep {
+        match self.keep {
+            Keep::Structure if !self.edge_columns.is_empty() => Keep::Ends,
+            keep => keep,
+        }
+    }
+
     /// Whether the user has said nothing of what a table's rows and columns are.
     pub(super) fn leaves_shape_open(&self) -> bool {
         self.format.is_none() && self.header.is_none() && !self.chooses_columns()

@@ -26,7 +26,7 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     network.end_section()?;
     // A matrix has each tie at both ends. Those of several sections are different ties, and add up.
     if network.matrices == 1 && !network.has_listed_edges {
-        reading.builder.merge = Merge::Largest;
+        reading.builder.about.merge = Merge::Largest;
     }
     reading.name_nodes_by_label();
     Ok(())

@@ -9,7 +9,9 @@ use crate::base::memory::Watch;
 use crate::base::names::{counted, quoted};
 use crate::base::option::{DIRECTED, FORMAT, ID_ATTRIBUTE, UNWEIGHTED, WEIGHT};
 use crate::base::{Error, Observer, Result};
-use crate::graph::{Graph, GraphBuilder, NodeKey, checked_weight};
+use crate::graph::{
+    Attributes, Graph, GraphBuilder, Keep, NodeKey, SOURCE_PREFIX, TARGET_PREFIX, checked_weight,
+};
 use crate::io::nodes::read_node_table;
 use crate::io::sheet::Decimal;
 
@@ -34,6 +36,13 @@ impl Direction {
     }
 }
 
+/// What an attribute belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Class {
+    Node,
+    Edge,
+}
+
 /// One end of an edge.
 #[derive(Clone, Copy)]
 pub(super) enum End {
@@ -48,7 +57,6 @@ pub(super) struct Reading<'a> {
     pub builder: GraphBuilder,
     /// Whether sources and targets are different kinds of node, by the options or by the file.
     pub bipartite: bool,
-    pub saw_one_way_edge: bool,
     /// Told of what is added to the builder, where that can outgrow the input.
     pub watch: Watch,
     /// Whether the nodes go by an attribute, and no longer by the file's ids.
@@ -62,9 +70,10 @@ impl<'a> Reading<'a> {
         Self {
             options,
             observer,
-            builder: GraphBuilder::new().directed(options.directed),
+            builder: GraphBuilder::new()
+                .directed(options.directed)
+                .keep(options.kept()),
             bipartite: options.bipartite,
-            saw_one_way_edge: false,
             watch: Watch::default(),
             has_renamed_nodes: false,
             weight_names: BTreeSet::new(),
@@ -77,6 +86,13 @@ impl<'a> Reading<'a> {
 
     pub fn warning(&mut self, line: &str) {
         self.observer.warning(line);
+    }
+
+    pub fn attributes_of(&mut self, class: Class) -> &mut Attributes {
+        match class {
+            Class::Node => &mut self.builder.node_attributes,
+            Class::Edge => &mut self.builder.about.attributes,
+        }
     }
 
     /// Makes the graph bipartite. If it was not, the note says why.
@@ -98,8 +114,8 @@ impl<'a> Reading<'a> {
     pub fn id_at<'b>(&self, end: End, id: &'b str) -> Cow<'b, str> {
         match end {
             _ if !self.bipartite => id.into(),
-            End::Source => format!("source:{id}").into(),
-            End::Target => format!("target:{id}").into(),
+            End::Source => format!("{SOURCE_PREFIX}{id}").into(),
+            End::Target => format!("{TARGET_PREFIX}{id}").into(),
         }
     }
 
@@ -108,7 +124,7 @@ impl<'a> Reading<'a> {
     pub fn link(
         &mut self,
         [source, target]: [NodeKey; 2],
-        weight: Option<f32>,
+        weight: Option<f64>,
         direction: Direction,
     ) {
         let weight = if self.options.unweighted {
@@ -116,26 +132,19 @@ impl<'a> Reading<'a> {
         } else {
             weight
         };
-        self.saw_one_way_edge |= direction == Direction::OneWay;
-        if direction == Direction::BothWays && self.options.directed && source != target {
-            self.builder.link([target, source], weight);
+        match direction {
+            Direction::OneWay => self.builder.about.has_one_way = true,
+            Direction::BothWays => {
+                let edge = self.builder.given_edge_count();
+                self.builder.about.mark_two_way(edge);
+            }
+            Direction::Unstated => {}
         }
         self.builder.link([source, target], weight);
     }
 
-    /// Treats edges that were added with no stated direction as [`Direction::BothWays`].
-    pub fn make_two_way(&mut self, edges: impl Iterator<Item = usize>) -> Result<()> {
-        if self.options.directed {
-            for edge in edges {
-                self.watch.advance(size_of::<[NodeKey; 2]>())?;
-                self.builder.mirror_edge(edge);
-            }
-        }
-        Ok(())
-    }
-
     /// A weight from its text, unless weights are ignored.
-    pub fn weight(&self, text: &str) -> Result<Option<f32>> {
+    pub fn weight(&self, text: &str) -> Result<Option<f64>> {
         if self.options.unweighted {
             return Ok(None);
         }
@@ -161,18 +170,31 @@ impl<'a> Reading<'a> {
     ) -> Result<()> {
         self.watch
             .advance(source.len() + target.len() + text_bytes(attributes))?;
+        let weight_attribute = self.find_weight(attributes);
         let mut weight = None;
-        if let Some((name, text)) = self.find_weight(attributes) {
+        if let Some((name, text)) = weight_attribute {
             weight = self.weight(text)?;
             if weight.is_some() && !self.weight_names.contains(name) {
                 self.weight_names.insert(name.clone());
+                self.builder.name_weight(name);
             }
         }
         let ends = [self.builder.key(source), self.builder.key(target)];
         self.link(ends, weight, direction);
         for (name, value) in attributes {
-            if !name.eq_ignore_ascii_case("weight") || self.options.edge_columns.contains(name) {
+            let is_weight = weight_attribute.is_some_and(|(weight_name, _)| weight_name == name);
+            // One that is not called `weight` stays, since it may be of other use.
+            let is_used_up =
+                is_weight && (name.eq_ignore_ascii_case("weight") || self.options.unweighted);
+            if self.options.edge_columns.contains(name) {
                 self.builder.set_edge_attribute(name, value);
+            } else if !is_used_up {
+                let kept = if self.options.keep == Keep::All {
+                    value
+                } else {
+                    ""
+                };
+                self.builder.set_edge_attribute(name, kept);
             }
         }
         Ok(())
@@ -259,7 +281,7 @@ impl<'a> Reading<'a> {
                 ));
             }
         }
-        if self.saw_one_way_edge && !self.options.directed {
+        if self.builder.about.has_one_way && !self.options.directed {
             self.note(&format!(
                 "the file has directed edges, which are symmetrised; \
                  {DIRECTED} keeps their direction"
@@ -273,7 +295,7 @@ impl<'a> Reading<'a> {
             return Ok(());
         };
         let is_node = |id: &str| self.builder.contains(id);
-        let rows = read_node_table(path, &is_node, self.observer)?;
+        let rows = read_node_table(path, self.options.encoding, &is_node, self.observer)?;
         let added = rows.iter().filter(|row| !is_node(&row.id)).count();
         if added > 0 {
             self.note(&format!(
@@ -307,7 +329,7 @@ pub(super) fn check_attribute_count(count: usize) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn parse_weight(text: &str, decimal: Decimal) -> Result<f32> {
+pub(super) fn parse_weight(text: &str, decimal: Decimal) -> Result<f64> {
     let number = decimal.parse(text).map_err(|error| {
         Error::input(format!(
             "the weight: {error}; mend it, or ignore weights with {UNWEIGHTED}"

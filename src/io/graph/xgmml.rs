@@ -1,8 +1,9 @@
 //! XGMML, as Cytoscape writes it. Nodes go by their labels if those are all different.
 
-use super::reading::{Attribute, Direction, Reading};
+use super::reading::{Attribute, Class, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
+use crate::graph::Kind;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -33,6 +34,14 @@ impl Visitor for Xgmml<'_, '_> {
             ("att", "node" | "edge") => {
                 if let Some(name) = element.get("name") {
                     self.set(name, element.get("value"));
+                    let class = if parent == "node" {
+                        Class::Node
+                    } else {
+                        Class::Edge
+                    };
+                    if let Some(kind) = element.get("type").map(Kind::named) {
+                        self.reading.attributes_of(class).declare(name, kind);
+                    }
                 }
             }
             ("graphics", "node") => {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::{IsNode, NodeSheet, id_of_row};
 use crate::base::{Observer, Result};
+use crate::io::TextEncoding;
 use crate::io::input::display_path;
 use crate::io::sheet::{Decimal, Sheet, is_number, widest};
 
@@ -16,10 +17,11 @@ pub(in crate::io) struct NodeRow {
 
 pub(in crate::io) fn read_node_table(
     path: &Path,
+    encoding: Option<TextEncoding>,
     is_node: IsNode,
     observer: &mut dyn Observer,
 ) -> Result<Vec<NodeRow>> {
-    NodeSheet::open(path, is_node, observer)
+    NodeSheet::open(path, encoding, is_node, observer)
         .and_then(|table| read_rows(table, observer))
         .map_err(|error| error.in_file(display_path(path)))
 }

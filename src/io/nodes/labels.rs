@@ -8,6 +8,7 @@ use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::COLUMN;
 use crate::base::{Observer, Result};
+use crate::io::TextEncoding;
 use crate::io::input::display_path;
 use crate::io::sheet::{Sheet, find_chosen, find_named};
 
@@ -26,11 +27,12 @@ const LABEL_NAMES: &[&str] = &[
 /// Pairs of id and label, from lines `id label [label…]` or from one column of a table.
 pub(crate) fn read_labels(
     path: &Path,
+    encoding: Option<TextEncoding>,
     column: Option<&str>,
     is_node: IsNode,
     observer: &mut dyn Observer,
 ) -> Result<Vec<(String, String)>> {
-    NodeSheet::open(path, is_node, observer)
+    NodeSheet::open(path, encoding, is_node, observer)
         .and_then(|table| read_pairs(table, column, observer))
         .map_err(|error| error.in_file(display_path(path)))
 }

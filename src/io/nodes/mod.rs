@@ -8,11 +8,14 @@ mod labels;
 use std::path::Path;
 
 pub(super) use attributes::read_node_table;
+#[cfg(feature = "cli")]
+pub(crate) use features::read_encoded_features;
 pub use features::read_features;
 #[cfg(feature = "cli")]
 pub(crate) use labels::read_labels;
 
 use super::archive::{Parts, Wanted};
+use super::encoding::{TextEncoding, decoded};
 use super::sheet::{MOST_TITLE_ROWS, Row, Sheet, find_named, is_number};
 use super::text::Text;
 use crate::base::error::bad_input;
@@ -33,12 +36,17 @@ struct NodeSheet {
 }
 
 impl NodeSheet {
-    fn open(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Self> {
+    fn open(
+        path: &Path,
+        encoding: Option<TextEncoding>,
+        is_node: IsNode,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
         let parts = Parts::open(path, &Wanted::nodes(), observer)?;
         if !parts.later.is_empty() {
             bad_input!("a table of nodes is not read from part files; join them into one");
         }
-        let mut sheet = Sheet::new(Text::new(parts.first))?;
+        let mut sheet = Sheet::new(Text::new(decoded(parts.first, encoding)?))?;
         if sheet.sample.is_empty() {
             bad_input!("the table is empty; give a row for each node, with its id first");
         }

@@ -13,6 +13,7 @@ use super::Index;
 use crate::base::memory::{self, Watch};
 use crate::base::panics::catching;
 use crate::base::{Error, Result};
+use crate::graph;
 use crate::io::compression::check_growth;
 use crate::io::input::Input;
 
@@ -110,6 +111,23 @@ impl ParquetTable {
             }
         }
         Ok(())
+    }
+
+    /// The columns whose text would not show their type, each with that type.
+    pub fn attribute_kinds(&self) -> impl Iterator<Item = (&str, graph::Kind)> {
+        let schema = self.reader.metadata().file_metadata().schema();
+        let columns = schema.get_fields().iter();
+        columns
+            .filter(|column| column.is_primitive())
+            .filter_map(|column| {
+                let kind = match column.get_physical_type() {
+                    PhysicalType::BOOLEAN => graph::Kind::Boolean,
+                    PhysicalType::FLOAT | PhysicalType::DOUBLE => graph::Kind::Real,
+                    PhysicalType::BYTE_ARRAY => graph::Kind::Text,
+                    _ => return None,
+                };
+                Some((column.name(), kind))
+            })
     }
 
     pub fn index(&self) -> Index {

@@ -46,9 +46,10 @@ pub(in crate::io) fn write(
 pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) -> io::Result<()> {
     const GROUP_ROWS: usize = 1 << 20;
     let field_of = |column: &Column| match column.cells {
-        Cells::Nodes(_) => field(column.name, Physical::BYTE_ARRAY),
+        Cells::Nodes(_) | Cells::Texts(_) => field(column.name, Physical::BYTE_ARRAY),
         Cells::Integers(_) => field(column.name, Physical::INT64),
         Cells::Floats(_) => field(column.name, Physical::FLOAT),
+        Cells::Doubles(_) => field(column.name, Physical::DOUBLE),
     };
     let fields = columns.iter().map(field_of).collect::<Result<_>>()?;
     let mut file = open(out, "table", fields)?;
@@ -62,6 +63,15 @@ pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) 
                     let ids: Vec<_> = nodes[rows.clone()].iter().map(id).collect();
                     write_column::<ByteArrayType>(&mut group, &ids)?;
                 }
+                Cells::Texts(texts) => {
+                    let text = |row| ByteArray::from(texts.get(row));
+                    let texts: Vec<_> = rows.clone().map(text).collect();
+                    write_column::<ByteArrayType>(&mut group, &texts)?;
+                }
+                Cells::Doubles(numbers) => write_column::<parquet::data_type::DoubleType>(
+                    &mut group,
+                    &numbers[rows.clone()],
+                )?,
                 Cells::Integers(numbers) => {
                     let wide: Vec<_> = rows.clone().map(|row| i64::from(numbers[row])).collect();
                     write_column::<parquet::data_type::Int64Type>(&mut group, &wide)?;

@@ -13,7 +13,7 @@ fn needs_guard(text: &str) -> bool {
 }
 
 /// The text, after an apostrophe if a spreadsheet would take it for a formula.
-pub(crate) fn guarded(text: &str) -> Cow<'_, str> {
+fn guarded(text: &str) -> Cow<'_, str> {
     if needs_guard(text) {
         format!("'{text}").into()
     } else {
@@ -46,4 +46,9 @@ pub(crate) fn write_cell(out: &mut Vec<u8>, text: &str) {
     } else {
         out.extend_from_slice(cell.as_bytes());
     }
+}
+
+/// Whether a cell with this text can be read back. A file with a NUL is not taken for text.
+pub(crate) fn fits_a_cell(text: &str) -> bool {
+    !text.contains('\0')
 }

@@ -8,7 +8,7 @@ mod quotes;
 mod sniff;
 mod tuples;
 
-pub(crate) use cells::{guarded, unguarded, write_cell};
+pub(crate) use cells::{fits_a_cell, unguarded, write_cell};
 pub(crate) use dialect::{Dialect, Row, SAMPLE_BYTES, SAMPLE_ROWS, Separator, words};
 pub(crate) use names::{find_chosen, find_named, normalized};
 pub(crate) use number::{Decimal, is_number};

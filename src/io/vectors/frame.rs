@@ -1,5 +1,6 @@
 //! Reads vectors from Parquet, where a data frame may keep the ids in a column or in its index.
 
+use super::holds_positions;
 use super::rows::Rows;
 use crate::base::Result;
 use crate::io::input::Input;
@@ -32,7 +33,12 @@ pub(super) fn read_parquet(input: Input) -> Result<Embedding> {
             rows.ids.push(&id.to_string());
         }
     }
-    rows.finish()
+    let mut embedding = rows.finish()?;
+    let first_name = dimensions
+        .first()
+        .map(|&column| table.header[column].as_str());
+    embedding.is_layout = holds_positions(first_name, &embedding);
+    Ok(embedding)
 }
 
 /// The column that is named like ids; else names, first in the index; else whole numbers in the

@@ -6,10 +6,11 @@ use std::path::Path;
 #[cfg(feature = "parquet")]
 use super::frame::read_parquet;
 use super::rows::{Rows, check_id_count};
-use super::{ids_beside, word2vec};
+use super::{holds_positions, ids_beside, word2vec};
 use crate::base::error::bad_input;
 use crate::base::{Result, memory};
 use crate::graph::{IdList, Ids};
+use crate::io::encoding::{TextEncoding, decoded};
 use crate::io::input::{Input, display_path};
 use crate::io::npy;
 use crate::io::npz::{self, Archive};
@@ -22,29 +23,35 @@ const PARQUET_MAGIC: &[u8] = b"PAR1";
 
 /// Reads vectors in any format that [`Embedding::save`] writes. The path `-` is standard input.
 pub fn read_embedding(path: impl AsRef<Path>) -> Result<Embedding> {
-    let path = path.as_ref();
-    read(Input::open(path)?).map_err(|error| error.in_file(display_path(path)))
+    read_encoded_embedding(path.as_ref(), None)
 }
 
-pub(in crate::io) fn read(input: Input) -> Result<Embedding> {
-    if input.head.starts_with(npy::MAGIC) {
-        read_npy(input)
+/// As [`read_embedding`], with the encoding that the user chose.
+pub fn read_encoded_embedding(path: &Path, encoding: Option<TextEncoding>) -> Result<Embedding> {
+    read(Input::open(path)?, encoding).map_err(|error| error.in_file(display_path(path)))
+}
+
+pub(in crate::io) fn read(input: Input, encoding: Option<TextEncoding>) -> Result<Embedding> {
+    let mut embedding = if input.head.starts_with(npy::MAGIC) {
+        read_npy(input, encoding)?
     } else if input.head.starts_with(npz::MAGIC) {
-        read_npz(input)
+        read_npz(input)?
     } else if input.head.starts_with(PARQUET_MAGIC) {
-        read_parquet(input)
+        return read_parquet(input);
     } else if let Some(header) = word2vec::Header::parse(&input.head) {
-        word2vec::read(input, &header)
+        word2vec::read(input, &header, encoding)?
     } else if let Some(ids_path) = ids_beside(&input.path) {
-        read_projector(input, &ids_path)
+        read_projector(input, read_ids(&ids_path, encoding)?)?
     } else {
-        read_table(input)
-    }
+        return read_table(decoded(input, encoding)?);
+    };
+    embedding.is_layout = holds_positions(None, &embedding);
+    Ok(embedding)
 }
 
-fn read_npy(input: Input) -> Result<Embedding> {
+fn read_npy(input: Input, encoding: Option<TextEncoding>) -> Result<Embedding> {
     let ids = match ids_beside(&input.path) {
-        Some(path) if path.exists() => Some(read_ids(&path)?),
+        Some(path) if path.exists() => Some(read_ids(&path, encoding)?),
         _ => None,
     };
     read_array(input.into_stream(), ids)
@@ -66,8 +73,7 @@ fn read_parquet(_: Input) -> Result<Embedding> {
 }
 
 /// Reads the TensorBoard projector's pair of files: numbers between tabs, and ids.
-fn read_projector(input: Input, ids_path: &Path) -> Result<Embedding> {
-    let ids = read_ids(ids_path)?;
+fn read_projector(input: Input, ids: Ids) -> Result<Embedding> {
     let mut sheet = Sheet::new(Text::new(input))?;
     sheet.dialect.separator = Separator::Byte(b'\t');
     let mut rows = Rows::default();
@@ -83,7 +89,10 @@ fn read_table(input: Input) -> Result<Embedding> {
     }
     let mut rows = Rows::default();
     sheet.for_each_row(|cells| rows.push(cells))?;
-    rows.finish()
+    let mut embedding = rows.finish()?;
+    let first_name = sheet.header.as_ref().and_then(|names| names.get(1));
+    embedding.is_layout = holds_positions(first_name.map(String::as_str), &embedding);
+    Ok(embedding)
 }
 
 /// Whether a row has words where numbers belong, or starts like pandas' `,0,1` or `id,0,1`.
@@ -95,10 +104,10 @@ fn is_header(row: &Row) -> bool {
 }
 
 /// Reads a file with one id on each line.
-fn read_ids(path: &Path) -> Result<Ids> {
+pub(super) fn read_ids(path: &Path, encoding: Option<TextEncoding>) -> Result<Ids> {
     let is_sheet = path.extension().is_some_and(|extension| extension == "tsv");
     let mut ids = IdList::default();
-    Text::new(Input::open(path)?).for_each_line(|line| {
+    Text::new(decoded(Input::open(path)?, encoding)?).for_each_line(|line| {
         ids.push(if is_sheet { unguarded(line) } else { line });
         Ok(())
     })?;

@@ -1,10 +1,14 @@
 //! Reads word2vec's formats: a line `count dim`, then each id with its vector, as text or as bytes.
 
+use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 
 use super::rows::Rows;
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::names::quoted;
+use crate::base::option::ENCODING;
+use crate::io::encoding::{TextEncoding, decoded};
 use crate::io::input::{Input, stream_error};
 use crate::io::text::Text;
 use crate::vectors::Embedding;
@@ -37,11 +41,15 @@ impl Header {
     }
 }
 
-pub(super) fn read(input: Input, header: &Header) -> Result<Embedding> {
+pub(super) fn read(
+    input: Input,
+    header: &Header,
+    encoding: Option<TextEncoding>,
+) -> Result<Embedding> {
     let rows = if is_binary(&input.head[header.body_start..], header.dim) {
-        read_binary(input, header)?
+        read_binary(input, header, encoding)?
     } else {
-        read_text(Text::new(input), header.dim)?
+        read_text(Text::new(decoded(input, encoding)?), header.dim)?
     };
     if rows.ids.len() != header.count {
         bad_input!(
@@ -82,7 +90,7 @@ fn read_text(mut text: Text, dim: usize) -> Result<Rows> {
     Ok(rows)
 }
 
-fn read_binary(input: Input, header: &Header) -> Result<Rows> {
+fn read_binary(input: Input, header: &Header, encoding: Option<TextEncoding>) -> Result<Rows> {
     /// Bounds the search for the space after an id.
     const LONGEST_ID: u64 = 1 << 20;
     let path = input.path.clone();
@@ -110,9 +118,21 @@ fn read_binary(input: Input, header: &Header) -> Result<Rows> {
                 rows.ids.len() + 1
             );
         }
-        rows.ids.push(&String::from_utf8_lossy(id.trim_ascii()));
+        rows.ids.push(&decode_id(id.trim_ascii(), encoding)?);
         for value in vector.chunks(VALUE_BYTES) {
             rows.push_value(bytemuck::pod_read_unaligned(value))?;
         }
+    }
+}
+
+fn decode_id(bytes: &[u8], chosen: Option<TextEncoding>) -> Result<Cow<'_, str>> {
+    match (std::str::from_utf8(bytes), chosen) {
+        (Ok(id), _) => Ok(id.into()),
+        (Err(_), Some(TextEncoding(encoding))) => Ok(encoding.decode_without_bom_handling(bytes).0),
+        (Err(_), None) => bad_input!(
+            "the id {} is not UTF-8; name its encoding, as in {}",
+            quoted(&String::from_utf8_lossy(bytes)),
+            ENCODING.set_to("latin1")
+        ),
     }
 }

@@ -1,15 +1,18 @@
 //! Writes vectors. Text reads back to the same `f32`.
 
 use std::borrow::Borrow;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::ids_beside;
+use super::read::read_ids;
+use super::{AXES, ids_beside};
+use crate::base::error::require;
 use crate::base::memory::available;
 use crate::base::names::quoted;
 use crate::base::{Error, Result};
 use crate::graph::Ids;
-use crate::io::sheet::{guarded, write_cell};
+use crate::io::sheet::{fits_a_cell, unguarded, write_cell};
 use crate::io::{Output, Sink, decimal, extension, is_stream, npy, write_in_parallel};
 use crate::vectors::Embedding;
 
@@ -50,37 +53,29 @@ impl Format {
         })
     }
 
+    /// Whether the id would be read back.
     fn can_hold(self, id: &str) -> bool {
+        let fits_a_line = || !id.is_empty() && !id.contains(['\n', '\r', '\t', '\0']);
         match self {
             Self::Word2Vec | Self::Word2VecBinary => {
-                !id.is_empty() && !id.contains(char::is_whitespace)
+                fits_a_line() && !id.contains(char::is_whitespace)
             }
-            Self::Npy | Self::Projector => !id.is_empty() && !id.contains(['\n', '\r', '\t']),
-            Self::Table { .. } | Self::Npz | Self::Parquet => true,
+            Self::Npy => fits_a_line(),
+            // Spreadsheets save this file with their guards, which reading takes off.
+            Self::Projector => fits_a_line() && unguarded(id) == id,
+            Self::Table { .. } => fits_a_cell(id),
+            // NumPy pads its strings with that character.
+            Self::Npz => !id.ends_with('\0'),
+            Self::Parquet => true,
         }
     }
 }
 
 /// The names of the columns after `id`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Columns {
-    /// `d0`, `d1`, …
-    Numbered,
-    /// `x`, `y` and `z`.
-    #[cfg(feature = "cli")]
-    Axes,
-}
-
-impl Columns {
-    fn names(self, dim: usize) -> Vec<String> {
-        let name = |column: usize| match self {
-            Self::Numbered => format!("d{column}"),
-            #[cfg(feature = "cli")]
-            Self::Axes if dim > 3 => format!("d{column}"),
-            #[cfg(feature = "cli")]
-            Self::Axes => ["x", "y", "z"][column].into(),
-        };
-        (0..dim).map(name).collect()
+pub(crate) fn column_names(dim: usize, is_layout: bool) -> Vec<String> {
+    match AXES.get(..dim) {
+        Some(axes) if is_layout => axes.iter().map(|&axis| axis.into()).collect(),
+        _ => (0..dim).map(|column| format!("d{column}")).collect(),
     }
 }
 
@@ -126,16 +121,36 @@ impl VectorFile {
         Ok(file)
     }
 
-    /// Fails if the format cannot hold one of the ids.
-    pub fn check_ids(&self, ids: &Ids) -> Result<()> {
-        match ids.iter().find(|id| !self.format.can_hold(id)) {
-            None => Ok(()),
-            Some(id) => Err(Error::Setting(format!(
-                "the format of {} cannot hold the id {}; write .csv, .npz or .parquet",
+    /// Fails if the format cannot hold one of the ids, or if their side file would replace something else.
+    pub fn check_ids<'a>(&self, ids: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
+        if let Some(id) = ids.clone().find(|id| !self.format.can_hold(id)) {
+            let formats = if fits_a_cell(id) {
+                ".csv, .npz or .parquet"
+            } else {
+                ".parquet"
+            };
+            return Err(Error::Setting(format!(
+                "the format of {} cannot hold the id {}; write {formats}",
                 self.path.display(),
                 quoted(id)
-            ))),
+            )));
         }
+        let Some(side_path) = ids_beside(&self.path).filter(|side_path| side_path.is_file()) else {
+            return Ok(());
+        };
+        // The user has not named the side file. It is theirs to keep, unless it comes with the vectors
+        // that they did name, or would hold the same again.
+        let holds_the_same = || {
+            read_ids(&side_path, None)
+                .is_ok_and(|found| BTreeSet::from_iter(found.iter()) == ids.collect())
+        };
+        require!(
+            self.path.exists() || holds_the_same(),
+            "{} would get the ids of {}, but holds something else; move it, or choose another name",
+            side_path.display(),
+            self.path.display()
+        );
+        Ok(())
     }
 
     /// Whether the format can be written a few rows at a time, by [`Self::write_pieces`].
@@ -144,18 +159,19 @@ impl VectorFile {
         !matches!(self.format, Format::Npz | Format::Parquet)
     }
 
-    pub fn write(&self, embedding: &Embedding, columns: Columns) -> Result<()> {
+    pub fn write(&self, embedding: &Embedding) -> Result<()> {
+        let columns = &column_names(embedding.dim(), embedding.is_layout);
         match self.format {
             Format::Npz => Output::write(&self.path, |out| write_npz(out, embedding)),
             #[cfg(feature = "parquet")]
             Format::Parquet => Output::write(&self.path, |out| {
-                crate::io::parquet::write(out, embedding, &columns.names(embedding.dim()))
+                crate::io::parquet::write(out, embedding, columns)
             }),
             _ if embedding.is_in_file => {
                 let pieces = embedding.pieces((available() / 4) as usize);
-                self.write_pieces(&embedding.ids, embedding.dim(), columns, pieces)
+                self.write_pieces(&embedding.ids, columns, pieces)
             }
-            _ => self.write_pieces(&embedding.ids, embedding.dim(), columns, [Ok(embedding)]),
+            _ => self.write_pieces(&embedding.ids, columns, [Ok(embedding)]),
         }
     }
 
@@ -163,52 +179,35 @@ impl VectorFile {
     pub fn write_pieces(
         &self,
         ids: &Ids,
-        dim: usize,
-        columns: Columns,
+        columns: &[String],
         pieces: impl IntoIterator<Item = Result<impl Borrow<Embedding>>>,
     ) -> Result<()> {
         let vectors = Output::draft(&self.path, |out| {
-            self.write_header(out, ids.len(), dim, columns)?;
+            self.write_header(out, ids.len(), columns)?;
             for piece in pieces {
                 let piece = piece.map_err(io::Error::other)?;
                 write_rows(out, piece.borrow(), self.format)?;
             }
             Ok(())
         })?;
-        if let Some(ids_path) = ids_beside(&self.path) {
-            Output::write(&ids_path, |out| self.write_ids(out, ids))?;
-        }
-        vectors.commit()
+        let Some(ids_path) = ids_beside(&self.path) else {
+            return vectors.commit();
+        };
+        let write_ids = |out: &mut Sink| ids.iter().try_for_each(|id| writeln!(out, "{id}"));
+        vectors.commit_with(Output::draft(&ids_path, write_ids)?)
     }
 
-    fn write_header(
-        &self,
-        out: &mut Sink,
-        nodes: usize,
-        dim: usize,
-        columns: Columns,
-    ) -> io::Result<()> {
+    fn write_header(&self, out: &mut Sink, nodes: usize, columns: &[String]) -> io::Result<()> {
+        let dim = columns.len();
         match self.format {
             Format::Word2Vec | Format::Word2VecBinary => writeln!(out, "{nodes} {dim}"),
             Format::Table { separator } => {
                 let separator = char::from(separator).to_string();
-                writeln!(out, "id{separator}{}", columns.names(dim).join(&separator))
+                writeln!(out, "id{separator}{}", columns.join(&separator))
             }
             Format::Npy => npy::write_header(out, npy::FLOAT32, &[nodes, dim]),
             Format::Projector | Format::Npz | Format::Parquet => Ok(()),
         }
-    }
-
-    /// Writes the file beside the vectors, with one id on each line.
-    fn write_ids(&self, out: &mut Sink, ids: &Ids) -> io::Result<()> {
-        for id in ids.iter() {
-            if self.format == Format::Projector {
-                writeln!(out, "{}", guarded(id))?;
-            } else {
-                writeln!(out, "{id}")?;
-            }
-        }
-        Ok(())
     }
 }
 

@@ -11,6 +11,7 @@ mod outline;
 mod pack;
 mod resume;
 mod sorted;
+mod twins;
 
 use std::ops::Range;
 
@@ -36,6 +37,7 @@ use levels::with_pivots;
 use pack::pack;
 use resume::SortedStart;
 use sorted::SortedByComponent;
+use twins::part_twins;
 
 /// About how long the edges of a fresh layout are, so that Gephi's nodes fit between their ends.
 const UNIT: f32 = 32.0;
@@ -69,10 +71,16 @@ pub(super) fn run(
             key: Key::new(options.seed, Purpose::Start).at(places.start as u32),
             iterations: options.iterations,
         };
-        match given_in(places) {
-            Some(given) => component.resume(&given, driver),
-            None => Ok(scaled(component.lay_out(driver)?, unit)),
+        let given = given_in(places);
+        let mut positions = match &given {
+            Some(given) => component.resume(given, driver)?,
+            None => scaled(component.lay_out(driver)?, unit),
+        };
+        if balance < DEFAULT_BALANCE && !driver.interrupted {
+            let pinned = given.map_or(vec![false; places.len()], |given| given.pinned.to_vec());
+            part_twins(component.csr, &mut positions, &pinned, dim);
         }
+        Ok(positions)
     };
     let mut positions = place_components(&sorted, options, driver, place)?;
     let mut fresh_components = sorted.components.clone();

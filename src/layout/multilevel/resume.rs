@@ -72,7 +72,7 @@ pub(super) struct Given<'a> {
     /// New rows are among their neighbours.
     positions: &'a [Vector],
     is_given: &'a [bool],
-    pinned: &'a [bool],
+    pub pinned: &'a [bool],
     /// How long an edge is in the rest of the picture.
     edge_length: Option<f32>,
 }

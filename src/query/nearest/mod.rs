@@ -79,7 +79,7 @@ pub fn nearest(
     let mut placement = Placement::new(&options.compute)?;
     let job = Job::new(
         embedding,
-        options.metric.unwrap_or_default(),
+        options.metric.unwrap_or(embedding.metric()),
         checked_top(options.top)?,
         placement.isa,
     )?;

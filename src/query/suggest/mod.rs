@@ -89,7 +89,7 @@ pub fn suggest(
     let observer = &mut NoRepeats::new(observer);
     let job = Job {
         graph,
-        sides: if graph.csr.is_bipartite() {
+        sides: if graph.sides().is_some() {
             Sides::Two
         } else {
             Sides::One

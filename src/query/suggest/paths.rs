@@ -2,8 +2,10 @@
 //!
 //! A path counts 1 over the product of its inner nodes' degrees, because a hub joins nodes that have
 //! little to do with each other. So where the work runs out, it is the paths through hubs that are left.
+//! Each edge multiplies a path's count by its weight, relative to the other edges of the node that it leaves.
 
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use crate::base::random::Key;
 use crate::graph::Csr;
@@ -47,6 +49,8 @@ impl Paths {
 /// Memory for one search after another.
 pub(super) struct Search<'a> {
     csr: &'a Csr,
+    /// Those of [`Csr::relative_weights`].
+    weights: Arc<Vec<f32>>,
     slot_of_row: Vec<u32>,
     /// The source, its neighbours and all else that has been reached, the nearest first. Blank slots follow.
     slots: Vec<Paths>,
@@ -55,9 +59,10 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(csr: &'a Csr) -> Self {
+    fn new(csr: &'a Csr, weights: Arc<Vec<f32>>) -> Self {
         Self {
             csr,
+            weights,
             slot_of_row: vec![UNREACHED; csr.rows()],
             slots: Vec::new(),
             reached: 0,
@@ -72,8 +77,8 @@ impl<'a> Search<'a> {
             *paths = Paths::default();
         }
         self.reached = 0;
-        self.reach(&[source], 0, |_| {});
-        self.reach(self.csr.neighbors(source), 1, |_| {});
+        self.reach(&[source], 0, |_, _| {});
+        self.reach(self.csr.neighbors(source), 1, |_, _| {});
         let known = self.reached;
         self.second_step(source);
         self.third_step(source);
@@ -81,9 +86,9 @@ impl<'a> Search<'a> {
         &self.slots[known..self.reached]
     }
 
-    /// Gives each of the rows a slot if it has none, and adds to its paths.
+    /// Gives each of the rows a slot if it has none. `add` gets its paths, and its place among these rows.
     #[inline(always)]
-    fn reach(&mut self, rows: &[u32], steps: u32, add: impl Fn(&mut Paths)) {
+    fn reach(&mut self, rows: &[u32], steps: u32, add: impl Fn(&mut Paths, usize)) {
         let first_new = self.reached;
         if self.slots.len() < first_new + rows.len() {
             self.slots.resize(first_new + rows.len(), Paths::default());
@@ -101,7 +106,7 @@ impl<'a> Search<'a> {
             let paths = &mut self.slots[*slot as usize];
             paths.row = row;
             paths.steps = std::hint::select_unpredictable(is_new, steps, paths.steps);
-            add(paths);
+            add(paths, index);
         }
         self.reached = reached as usize;
     }
@@ -109,13 +114,17 @@ impl<'a> Search<'a> {
     fn second_step(&mut self, source: u32) {
         let csr = self.csr;
         let offsets = csr.offsets.as_ptr();
-        let neighbors = csr.neighbors(source).iter().map(|&row| (row, 1.0));
-        let inner = within_budget(csr, source, neighbors);
-        for (index, &(row, targets)) in inner.iter().enumerate() {
+        let weights = Arc::clone(&self.weights);
+        let weight = |arc: usize| weights.get(arc).copied().unwrap_or(1.0);
+        let first_arcs = csr.arcs(source).map(|arc| (csr.targets[arc], weight(arc)));
+        let inner = within_budget(csr, source, first_arcs);
+        for (index, Passage { row, count, arcs }) in inner.iter().enumerate() {
             self.fetch_ahead(&inner[index..]);
-            let count = 1.0 / csr.degree(row) as f32;
-            let count_by_root = count.sqrt();
-            self.reach(targets, 2, |paths| {
+            let share = 1.0 / csr.degree(*row) as f32;
+            let count_by_root = share.sqrt();
+            let count = count * share;
+            self.reach(&csr.targets[arcs.clone()], 2, |paths, place| {
+                let count = count * weight(arcs.start + place);
                 paths.common_neighbors += 1.0;
                 paths.two += count;
                 paths.two_by_roots += count_by_root;
@@ -128,12 +137,14 @@ impl<'a> Search<'a> {
 
     fn third_step(&mut self, source: u32) {
         let csr = self.csr;
+        let weights = Arc::clone(&self.weights);
+        let weight = |arc: usize| weights.get(arc).copied().unwrap_or(1.0);
         let source_degree = csr.degree(source) as f32;
         let ends_of_two = self.slots[1..self.reached]
             .iter()
             .filter(|paths| paths.two > 0.0);
         let inner = within_budget(csr, source, ends_of_two.map(|paths| (paths.row, paths.two)));
-        for (index, &(row, targets)) in inner.iter().enumerate() {
+        for (index, &Passage { row, ref arcs, .. }) in inner.iter().enumerate() {
             self.fetch_ahead(&inner[index..]);
             let so_far = self.slots[self.slot_of_row[row as usize] as usize];
             let degree = csr.degree(row) as f32;
@@ -141,8 +152,8 @@ impl<'a> Search<'a> {
             let count_by_roots = so_far.two_by_roots / degree.sqrt();
             let count_by_neighbors = if so_far.steps == 1 { count } else { 0.0 };
             let likeness = so_far.common_neighbors.powi(2) / (degree * source_degree);
-            self.reach(targets, 3, |paths| {
-                paths.three += count;
+            self.reach(&csr.targets[arcs.clone()], 3, |paths, place| {
+                paths.three += count * weight(arcs.start + place);
                 paths.three_by_roots += count_by_roots;
                 paths.three_by_neighbors += count_by_neighbors;
                 paths.likeness_of_neighbors += likeness;
@@ -152,9 +163,10 @@ impl<'a> Search<'a> {
 
     /// Fetches the targets of a row far down the list, and the first slot numbers of a nearer one.
     #[inline(always)]
-    fn fetch_ahead(&self, rows: &[(u32, &[u32])]) {
+    fn fetch_ahead(&self, passages: &[Passage]) {
         const LOOK_AHEAD: usize = 4;
-        if let Some([(_, near), .., (_, far)]) = rows.get(LOOK_AHEAD..3 * LOOK_AHEAD) {
+        if let Some([near, .., far]) = passages.get(LOOK_AHEAD..3 * LOOK_AHEAD) {
+            let [near, far] = [near, far].map(|passage| &self.csr.targets[passage.arcs.clone()]);
             prefetch(far.as_ptr());
             prefetch(far.as_ptr_range().end.wrapping_sub(1));
             for &target in near.iter().take(TARGETS_AHEAD) {
@@ -173,60 +185,85 @@ impl<'a> Search<'a> {
         while slot < self.reached && self.reached < enough {
             let Paths { row, steps, .. } = self.slots[slot];
             let neighbors = self.csr.neighbors(row);
-            self.reach(&neighbors[..neighbors.len().min(enough)], steps + 1, |_| {});
+            self.reach(
+                &neighbors[..neighbors.len().min(enough)],
+                steps + 1,
+                |_, _| {},
+            );
             slot += 1;
         }
     }
 }
 
-/// A row through which a step may lead.
-#[derive(Clone, Copy)]
-struct Inner<'a> {
-    /// The [`falling_key`] of what one of its arcs is worth, and of the row.
-    key: u64,
-    targets: &'a [u32],
+/// A row through which a step leads.
+struct Passage {
+    row: u32,
+    /// Of the paths to it.
+    count: f32,
+    /// Those of its arcs that the step follows.
+    arcs: Range<usize>,
 }
 
-impl Inner<'_> {
+/// A row through which a step may lead.
+#[derive(Clone, Copy)]
+struct Inner {
+    /// The [`falling_key`] of what one of its arcs is worth, and of the row.
+    key: u64,
+    count: f32,
+    degree: u32,
+    first_arc: usize,
+}
+
+impl Inner {
     fn row(&self) -> u32 {
         self.key as u32
     }
+
+    /// Along some of its arcs, counted from its first.
+    fn passage(&self, arcs: Range<usize>) -> Passage {
+        Passage {
+            row: self.row(),
+            count: self.count,
+            arcs: self.first_arc + arcs.start..self.first_arc + arcs.end,
+        }
+    }
+
+    fn whole_passage(&self) -> Passage {
+        self.passage(0..self.degree as usize)
+    }
 }
 
-/// Of some rows, each with the count of the paths to it, those whose arcs are worth the most, and the
-/// targets of as many of their arcs as one step affords.
-fn within_budget(
-    csr: &Csr,
-    source: u32,
-    rows: impl Iterator<Item = (u32, f32)>,
-) -> Vec<(u32, &[u32])> {
+/// Of some rows, each with the count of the paths to it, those whose arcs are worth the most, with as
+/// many of their arcs as one step affords.
+fn within_budget(csr: &Csr, source: u32, rows: impl Iterator<Item = (u32, f32)>) -> Vec<Passage> {
     let mut offered = Vec::with_capacity(rows.size_hint().1.unwrap_or(0));
     for (row, count) in rows {
-        let targets = csr.neighbors(row);
-        let key = falling_key(count / targets.len() as f32, row);
-        offered.push(Inner { key, targets });
+        let arcs = csr.arcs(row);
+        offered.push(Inner {
+            key: falling_key(count / arcs.len() as f32, row),
+            count,
+            degree: arcs.len() as u32,
+            first_arc: arcs.start,
+        });
     }
-    let mut affordable = Vec::with_capacity(offered.len());
     let Some((last, arcs_left)) = first_beyond_budget(&offered) else {
-        affordable.extend(offered.iter().map(|inner| (inner.row(), inner.targets)));
-        return affordable;
+        return offered.iter().map(Inner::whole_passage).collect();
     };
-    for inner in offered.iter().filter(|inner| inner.key < last.key) {
-        affordable.push((inner.row(), inner.targets));
-    }
+    let mut affordable = Vec::with_capacity(offered.len());
+    let better = offered.iter().filter(|inner| inner.key < last.key);
+    affordable.extend(better.map(Inner::whole_passage));
     // Each source sees another stretch of a long row.
-    let row = last.row();
     let first = Key(source)
-        .at(row)
-        .below((last.targets.len() - arcs_left + 1) as u32);
-    affordable.push((row, &last.targets[first as usize..][..arcs_left]));
+        .at(last.row())
+        .below(last.degree - arcs_left as u32 + 1) as usize;
+    affordable.push(last.passage(first..first + arcs_left));
     affordable
 }
 
 /// In the order of the keys, the first row whose arcs do not all fit a step, and how many of them do.
 /// Halving the rows finds it in linear time, where sorting them would take a fifth of a search.
-fn first_beyond_budget<'a>(rows: &[Inner<'a>]) -> Option<(Inner<'a>, usize)> {
-    let arcs_of = |rows: &[Inner]| rows.iter().map(|row| row.targets.len()).sum::<usize>();
+fn first_beyond_budget(rows: &[Inner]) -> Option<(Inner, usize)> {
+    let arcs_of = |rows: &[Inner]| rows.iter().map(|row| row.degree as usize).sum::<usize>();
     let mut arcs_left = ARCS_PER_STEP;
     if arcs_of(rows) <= arcs_left {
         return None;
@@ -257,6 +294,7 @@ pub(super) fn falling_key(worth: f32, index: u32) -> u64 {
 /// A search for each thread, made when it is first needed, because its memory grows with the graph.
 pub(super) struct Searches<'a> {
     csr: &'a Csr,
+    weights: Arc<Vec<f32>>,
     of_thread: Vec<OnceLock<Mutex<Search<'a>>>>,
 }
 
@@ -264,6 +302,7 @@ impl<'a> Searches<'a> {
     pub fn new(csr: &'a Csr) -> Self {
         Self {
             csr,
+            weights: Arc::new(csr.relative_weights()),
             of_thread: (0..rayon::current_num_threads())
                 .map(|_| OnceLock::new())
                 .collect(),
@@ -272,7 +311,8 @@ impl<'a> Searches<'a> {
 
     pub fn own(&self) -> MutexGuard<'_, Search<'a>> {
         let thread = rayon::current_thread_index().unwrap_or(0);
-        let search = self.of_thread[thread].get_or_init(|| Mutex::new(Search::new(self.csr)));
+        let search = self.of_thread[thread]
+            .get_or_init(|| Mutex::new(Search::new(self.csr, Arc::clone(&self.weights))));
         search.lock().expect("no search panics")
     }
 }
@@ -295,7 +335,7 @@ mod tests {
             let taken = within_budget(&csr, seed, rows.iter().map(|&row| (row, count_of(row))));
             let mut found: Vec<_> = taken
                 .iter()
-                .map(|&(row, targets)| (row, targets.len()))
+                .map(|passage| (passage.row, passage.arcs.len()))
                 .collect();
             found.retain(|&(_, arcs)| arcs > 0);
 

@@ -14,7 +14,7 @@ use super::backend::LOAD_COMES_FIRST;
 use super::cpu::Updater;
 use super::parts::Home;
 use super::start::Children;
-use super::whiten::{self, Moments};
+use super::whiten;
 use super::{Backend, Batch, Decision, Rows, Stage, Start, System, Transform, start};
 use crate::base::Result;
 use crate::base::memory::require_room;
@@ -254,17 +254,14 @@ impl Backend for ClusterBackend<'_> {
     fn apply(&mut self, step: &Transform) -> Result<()> {
         let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
         let own = share.ownership.own();
-        let map = step.map.matrix(self.isa, || {
+        let map = step.map.measure(table.format, self.isa, || {
             let own_sample: Vec<f32> = whiten::sample(share.batches.rows)
                 .filter(|row| own.contains(row))
                 .flat_map(|row| table.vector(row - own.start))
                 .collect();
             let whole_sample = self.world.all_gather(&own_sample);
-            let vectors: Vec<_> = whole_sample
-                .chunks(table.format.dim)
-                .map(<[f32]>::to_vec)
-                .collect();
-            Ok(Moments::of(&vectors, table.format, self.isa))
+            let vectors = whole_sample.chunks(table.format.dim);
+            Ok(vectors.map(<[f32]>::to_vec).collect())
         })?;
         whiten::transform(table, own.len(), &map, step.finish, self.isa);
         Ok(())

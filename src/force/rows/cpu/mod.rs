@@ -13,7 +13,7 @@ pub(super) use update::Updater;
 
 use super::backend::LOAD_COMES_FIRST;
 use super::parts::Home;
-use super::whiten::{self, Moments};
+use super::whiten;
 use super::{Backend, Batch, Rows, Stage, Step, Transform, start};
 use crate::base::Result;
 use crate::base::memory::Storage;
@@ -109,11 +109,9 @@ impl Backend for CpuBackend {
 
     fn apply(&mut self, step: &Transform) -> Result<()> {
         let Loaded { stage, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
-        let map = step.map.matrix(self.isa, || {
-            let sample: Vec<_> = whiten::sample(stage.system.csr.rows())
-                .map(|row| table.vector(row))
-                .collect();
-            Ok(Moments::of(&sample, table.format, self.isa))
+        let map = step.map.measure(table.format, self.isa, || {
+            let sample = whiten::sample(stage.system.csr.rows());
+            Ok(sample.map(|row| table.vector(row)).collect())
         })?;
         whiten::transform(
             table,

@@ -25,7 +25,7 @@ pub(in crate::force::rows) struct Sizes {
     listed: usize,
     chunks: usize,
     partials: usize,
-    matrix_rows: usize,
+    map_rows: usize,
 }
 
 impl Sizes {
@@ -61,7 +61,7 @@ impl Sizes {
             grow(&mut self.partials, rows);
         }
         if stage.then.is_some() {
-            self.matrix_rows = system.format.stride;
+            self.map_rows = 1 + system.format.stride;
         }
         if let Start::Parents { parents, .. } = &stage.start {
             grow(&mut self.parents, parents.len());
@@ -89,8 +89,8 @@ impl Sizes {
             // The sums of a batch's chunks, or of each row in the adaptive step.
             ArraySpec::new::<[f32; 4]>("partials", self.partials),
             ArraySpec::new::<f32>("losses", EPOCHS_PER_READBACK * LOSSES_PER_EPOCH),
-            // The Gram matrix, and then the map of a transform.
-            ArraySpec::new::<[f32; 4]>("matrix", self.matrix_rows * format.stride / 4),
+            // The centre of a transform, and below it the matrix.
+            ArraySpec::new::<[f32; 4]>("map", self.map_rows * format.stride / 4),
         ]
     }
 }

@@ -119,7 +119,7 @@ impl Loaded {
         let chunks = &self.hubs.chunks[params.first_chunk as usize..][..params.chunks as usize];
         let hub_arcs: usize = chunks.iter().map(|chunk| chunk.arc_count as usize).sum();
         match pass {
-            Pass::Start | Pass::Commit => 2 * slots * row,
+            Pass::Start | Pass::Commit | Pass::Sample => 2 * slots * row,
             Pass::Walks => slots * params.sample_size as usize * (RECORD + 2 * PARTNER),
             Pass::List => slots * (RECORD + 2 * PARTNER * list_length(&system.forces) as usize),
             Pass::Hubs => hub_arcs * (PARTNER + row) + 2 * chunks.len() * row,
@@ -131,8 +131,7 @@ impl Loaded {
             Pass::Swing | Pass::Advance => 4 * slots * row,
             Pass::Speed => slots * RECORD,
             Pass::Bounds => slots * row,
-            // These are bound by arithmetic: a cache serves about eight times what the memory does.
-            Pass::Gram => slots * row * vectors / 4,
+            // This is bound by arithmetic: a cache serves about eight times what the memory does.
             Pass::Transform => slots * row * (2 + vectors / 4),
         }
     }

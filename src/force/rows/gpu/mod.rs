@@ -15,16 +15,15 @@ pub(super) use params::Params;
 pub(super) use shaders::{Kernels, Pass};
 
 use super::backend::LOAD_COMES_FIRST;
-use super::whiten::{self, Moments};
+use super::whiten;
 use super::{Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, start};
 use crate::base::Result;
 use crate::base::memory::{HUGE_PAGE, Storage};
 use crate::base::random::{Key, Purpose};
 use crate::gpu::{Gpu, Session, Source};
 use crate::simd::Isa;
-use crate::simd::matrix::Matrix;
 use crate::vectors::table::{Table, round_to_five_decimals};
-use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH};
+use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH, vectors};
 use loaded::Loaded;
 
 pub(crate) struct GpuBackend {
@@ -177,21 +176,29 @@ impl GpuBackend {
             .read("table", rows, format.bytes(), &mut pass_on)
     }
 
-    fn moments(&mut self, stage: &Stage) -> Result<Moments> {
+    /// The rows of the [`whiten::sample`], which come down through the staging table.
+    fn read_sample(&mut self, stage: &Stage) -> Result<Vec<Vec<f32>>> {
         let format = stage.system.format;
         let rows = stage.system.csr.rows();
-        let vectors = whiten::sample(rows).len();
-        self.session.clear("matrix")?;
-        self.queue(Pass::Gram, vectors, |params| {
-            params.sample_spacing = whiten::sample_spacing(rows) as u32;
-        })?;
-        let width = format.stride;
-        let values = self.session.read_values("matrix", width * width)?;
-        Ok(Moments {
-            gram: Matrix { values, width },
-            vectors,
-            dim: format.dim,
-        })
+        let staged_bytes = 4 * vectors(format) * format.precision.bytes();
+        let sampled_rows: Vec<usize> = whiten::sample(rows).collect();
+        let mut sample = Vec::new();
+        for piece in sampled_rows.chunks(self.staging_rows) {
+            self.queue(Pass::Sample, piece.len(), |params| {
+                params.first_sampled = piece[0] as u32;
+                params.sample_spacing = whiten::sample_spacing(rows) as u32;
+            })?;
+            let mut receive = |staged: &[u8]| {
+                for row in staged.chunks(staged_bytes) {
+                    let mut values = vec![0.0; format.dim];
+                    format.decode(row, &mut values);
+                    sample.push(values);
+                }
+            };
+            self.session
+                .read("staging", piece.len(), staged_bytes, &mut receive)?;
+        }
+        Ok(sample)
     }
 }
 
@@ -231,8 +238,12 @@ impl Backend for GpuBackend {
     fn apply(&mut self, step: &Transform) -> Result<()> {
         let stage = self.stage();
         let rows = stage.system.batches.rows;
-        let map = step.map.matrix(self.isa, || self.moments(&stage))?;
-        self.session.write("matrix", &map.values)?;
+        let format = stage.system.format;
+        let map = step
+            .map
+            .measure(format, self.isa, || self.read_sample(&stage))?;
+        let centre_and_matrix = [map.centre, map.matrix.values].concat();
+        self.session.write("map", &centre_and_matrix)?;
         if step.finish.five_decimals {
             self.rows_to_round = rows;
         }

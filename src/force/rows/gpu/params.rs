@@ -52,6 +52,7 @@ pub(in crate::force::rows) struct Params {
     pub start_key: u32,
     pub spread: f32,
     pub jitter: f32,
+    pub first_sampled: u32,
     pub sample_spacing: u32,
     pub unit_length: u32,
     pub limit: f32,

@@ -29,7 +29,7 @@ pub(in crate::force::rows) enum Pass {
     Speed,
     Advance,
     Bounds,
-    Gram,
+    Sample,
     Transform,
 }
 
@@ -37,7 +37,7 @@ impl Pass {
     /// All that a stage may run.
     pub fn all(forces: &Forces, step: Step) -> impl Iterator<Item = Self> + use<> {
         let before = [Self::Start, Self::Commit];
-        let after = [Self::Bounds, Self::Gram, Self::Transform];
+        let after = [Self::Bounds, Self::Sample, Self::Transform];
         let batch = Self::of_batch(forces, step);
         before.into_iter().chain(batch).chain(after)
     }
@@ -113,12 +113,13 @@ impl Kernels {
     pub(super) fn workgroups(&self, pass: Pass, rows: usize, forces: &Forces) -> usize {
         let vectors = vectors(self.format);
         let threads = match pass {
-            Pass::Start | Pass::Commit | Pass::Advance | Pass::Bounds => rows * vectors,
+            Pass::Start | Pass::Commit | Pass::Advance | Pass::Bounds | Pass::Sample => {
+                rows * vectors
+            }
             Pass::Walks | Pass::Swing => rows,
             Pass::List => rows * list_length(forces) as usize,
             Pass::Hubs | Pass::Update => rows * self.team.lanes * self.team.crews,
             Pass::Speed => 1,
-            Pass::Gram => vectors * vectors,
             Pass::Transform => return rows.div_ceil(4 * (TRANSFORM_THREADS / vectors)),
         };
         threads.div_ceil(THREADS)
@@ -166,14 +167,14 @@ impl Kernels {
             Pass::Bounds => plain("bounds", wgsl!("rows/bounds"))
                 .reads(&["table"])
                 .writes(&["losses"]),
-            Pass::Gram => plain("gram", wgsl!("rows/gram"))
+            Pass::Sample => plain("sample", wgsl!("rows/sample"))
                 .reads(&["table"])
-                .writes(&["matrix"]),
+                .writes(&["staging"]),
             Pass::Transform => self
                 .common("transform", TRANSFORM_THREADS)
                 .constant("SHORTEST_ROW", SHORTEST_ROW)
                 .code(wgsl!("rows/transform"))
-                .reads(&["matrix"])
+                .reads(&["map"])
                 .writes(&["table"]),
         }
     }

@@ -3,8 +3,9 @@
 use std::io;
 
 use super::Looks;
-use super::fields::{Attribute, Edge, Export, Field};
-use super::xml::{DECLARATION, attribute_id, edge_type, type_name};
+use super::fields::{Attribute, Export, Field, WEIGHT};
+use super::xml::{DECLARATION, edge_type, type_name};
+use crate::graph::ListedEdge;
 use crate::io::Sink;
 use crate::io::export::escaped;
 
@@ -12,34 +13,41 @@ const ROOT: &str = concat!(
     r#"<gexf xmlns="http://www.gexf.net/1.2draft""#,
     r#" xmlns:viz="http://www.gexf.net/1.2draft/viz" version="1.2">"#
 );
-/// The attribute that GEXF keeps in the tag of a node or an edge, and does not declare.
 const LABEL: &str = "label";
+/// The attributes that GEXF keeps in the tag of a node or an edge, and does not declare.
+const IN_NODE_TAG: &[&str] = &[LABEL];
+const IN_EDGE_TAG: &[&str] = &[WEIGHT, LABEL];
 
 pub(super) fn write(out: &mut Sink, export: &Export) -> io::Result<()> {
-    let edge_type = edge_type(export.graph);
+    let edge_type = edge_type(&export.listing);
     writeln!(out, "{DECLARATION}\n{ROOT}")?;
     writeln!(
         out,
         r#"<graph mode="static" defaultedgetype="{edge_type}">"#
     )?;
-    declare_attributes(out, "node", &export.node_attributes)?;
-    declare_attributes(out, "edge", &export.edge_attributes)?;
+    declare_attributes(out, "node", &export.node_attributes, IN_NODE_TAG)?;
+    declare_attributes(out, "edge", &export.edge_attributes, IN_EDGE_TAG)?;
     writeln!(out, "<nodes>")?;
     for node in 0..export.graph.node_count() {
         write_node(out, export, node)?;
     }
     writeln!(out, "</nodes>\n<edges>")?;
-    for (id, edge) in export.edges().enumerate() {
+    for (id, edge) in export.listing.edges().enumerate() {
         write_edge(out, export, id, &edge)?;
     }
     writeln!(out, "</edges>\n</graph>\n</gexf>")
 }
 
-fn declare_attributes(out: &mut Sink, class: &str, attributes: &[Attribute]) -> io::Result<()> {
+fn declare_attributes(
+    out: &mut Sink,
+    class: &str,
+    attributes: &[Attribute],
+    in_tag: &[&str],
+) -> io::Result<()> {
     writeln!(out, r#"<attributes class="{class}">"#)?;
     for (id, attribute) in attributes.iter().enumerate() {
-        if attribute.name != LABEL {
-            let title = escaped(attribute.name);
+        if !in_tag.contains(&&*attribute.name) {
+            let title = escaped(&attribute.name);
             let kind = type_name(attribute.kind);
             writeln!(
                 out,
@@ -55,29 +63,28 @@ fn write_node(out: &mut Sink, export: &Export, node: usize) -> io::Result<()> {
     let fields: Vec<_> = export.node_fields(node).collect();
     let label = escaped(label_among(&fields).unwrap_or(id));
     write!(out, r#"<node id="{}" label="{label}">"#, escaped(id))?;
-    write_values(out, &export.node_attributes, &fields)?;
+    write_values(out, &fields, IN_NODE_TAG)?;
     if let Some(looks) = export.looks {
         write_looks(out, looks, node)?;
     }
     writeln!(out, "</node>")
 }
 
-fn write_edge(out: &mut Sink, export: &Export, id: usize, edge: &Edge) -> io::Result<()> {
-    let source = escaped(edge.source);
-    let target = escaped(edge.target);
+fn write_edge(out: &mut Sink, export: &Export, id: usize, edge: &ListedEdge) -> io::Result<()> {
+    let [source, target] = edge.ends.map(|node| escaped(export.id(node)));
     let fields: Vec<_> = export.edge_fields(edge).collect();
     write!(
         out,
         r#"<edge id="{id}" source="{source}" target="{target}""#
     )?;
-    if let Some(weight) = &edge.weight {
-        write!(out, r#" weight="{}""#, weight.value)?;
-    }
-    if let Some(label) = label_among(&fields) {
-        write!(out, r#" label="{}""#, escaped(label))?;
+    for field in fields
+        .iter()
+        .filter(|field| IN_EDGE_TAG.contains(&field.name))
+    {
+        write!(out, r#" {}="{}""#, field.name, escaped(&field.value))?;
     }
     write!(out, ">")?;
-    write_values(out, &export.edge_attributes, &fields)?;
+    write_values(out, &fields, IN_EDGE_TAG)?;
     writeln!(out, "</edge>")
 }
 
@@ -86,15 +93,18 @@ fn label_among<'a>(fields: &'a [Field]) -> Option<&'a str> {
     Some(&label.value)
 }
 
-/// Writes the fields other than the label, if there are any.
-fn write_values(out: &mut Sink, attributes: &[Attribute], fields: &[Field]) -> io::Result<()> {
-    let mut declared = fields.iter().filter(|field| field.name != LABEL).peekable();
+/// Writes the fields that are not in the tag, if there are any.
+fn write_values(out: &mut Sink, fields: &[Field], in_tag: &[&str]) -> io::Result<()> {
+    let mut declared = fields
+        .iter()
+        .filter(|field| !in_tag.contains(&field.name))
+        .peekable();
     if declared.peek().is_none() {
         return Ok(());
     }
     write!(out, "<attvalues>")?;
     for field in declared {
-        let id = attribute_id(attributes, field);
+        let id = field.place;
         let value = escaped(&field.value);
         write!(out, r#"<attvalue for="{id}" value="{value}"/>"#)?;
     }

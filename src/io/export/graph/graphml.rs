@@ -1,9 +1,10 @@
-//! GraphML. An attribute has a numbered key such as `node0`; weights and looks go by their names.
+//! GraphML. Each attribute has a numbered key, such as `node0`.
 
 use std::io;
 
-use super::fields::{Attribute, Edge, Export, Field, Kind};
-use super::xml::{DECLARATION, attribute_id, edge_type, type_name};
+use super::fields::{Export, Field};
+use super::xml::{DECLARATION, edge_type, type_name};
+use crate::graph::Kind;
 use crate::io::Sink;
 use crate::io::export::escaped;
 
@@ -11,68 +12,68 @@ const ROOT: &str = r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#;
 
 pub(super) fn write(out: &mut Sink, export: &Export) -> io::Result<()> {
     writeln!(out, "{DECLARATION}\n{ROOT}")?;
-    declare_attributes(out, "node", &export.node_attributes)?;
-    declare_attributes(out, "edge", &export.edge_attributes)?;
+    for (class, attributes) in [
+        ("node", &export.node_attributes),
+        ("edge", &export.edge_attributes),
+    ] {
+        for (place, attribute) in attributes.iter().enumerate() {
+            declare_key(out, class, place, &attribute.name, attribute.kind)?;
+        }
+    }
     // Every node has the same drawn fields as the first.
     for field in export.drawn_fields(0) {
-        declare_key(out, field.name, "node", field.name, field.kind)?;
+        declare_key(out, "node", field.place, field.name, field.kind)?;
     }
-    declare_key(out, "weight", "edge", "weight", Kind::Real)?;
 
-    writeln!(out, r#"<graph edgedefault="{}">"#, edge_type(export.graph))?;
-    for node in 0..export.graph.node_count() {
-        write_node(out, export, node)?;
+    writeln!(
+        out,
+        r#"<graph edgedefault="{}">"#,
+        edge_type(&export.listing)
+    )?;
+    for (node, id) in export.graph.ids().enumerate() {
+        write!(out, r#"<node id="{}">"#, escaped(id))?;
+        write_data(
+            out,
+            "node",
+            export.node_fields(node).chain(export.drawn_fields(node)),
+        )?;
+        writeln!(out, "</node>")?;
     }
-    for edge in export.edges() {
-        write_edge(out, export, &edge)?;
+    for edge in export.listing.edges() {
+        let [source, target] = edge.ends.map(|node| escaped(export.id(node)));
+        write!(out, r#"<edge source="{source}" target="{target}">"#)?;
+        write_data(out, "edge", export.edge_fields(&edge))?;
+        writeln!(out, "</edge>")?;
     }
     writeln!(out, "</graph>\n</graphml>")
 }
 
-fn declare_attributes(out: &mut Sink, class: &str, attributes: &[Attribute]) -> io::Result<()> {
-    for (id, attribute) in attributes.iter().enumerate() {
-        let key = format!("{class}{id}");
-        declare_key(out, &key, class, attribute.name, attribute.kind)?;
-    }
-    Ok(())
-}
-
-fn declare_key(out: &mut Sink, key: &str, class: &str, name: &str, kind: Kind) -> io::Result<()> {
+fn declare_key(
+    out: &mut Sink,
+    class: &str,
+    place: usize,
+    name: &str,
+    kind: Kind,
+) -> io::Result<()> {
     let name = escaped(name);
     let kind = type_name(kind);
     writeln!(
         out,
-        r#"<key id="{key}" for="{class}" attr.name="{name}" attr.type="{kind}"/>"#
+        r#"<key id="{class}{place}" for="{class}" attr.name="{name}" attr.type="{kind}"/>"#
     )
 }
 
-fn write_node(out: &mut Sink, export: &Export, node: usize) -> io::Result<()> {
-    let id = escaped(export.graph.ids.get(node));
-    write!(out, r#"<node id="{id}">"#)?;
-    for field in export.node_fields(node) {
-        let key = format!("node{}", attribute_id(&export.node_attributes, &field));
-        write_data(out, &key, &field)?;
+fn write_data<'a>(
+    out: &mut Sink,
+    class: &str,
+    fields: impl Iterator<Item = Field<'a>>,
+) -> io::Result<()> {
+    for Field { place, value, .. } in fields {
+        write!(
+            out,
+            r#"<data key="{class}{place}">{}</data>"#,
+            escaped(&value)
+        )?;
     }
-    for field in export.drawn_fields(node) {
-        write_data(out, field.name, &field)?;
-    }
-    writeln!(out, "</node>")
-}
-
-fn write_edge(out: &mut Sink, export: &Export, edge: &Edge) -> io::Result<()> {
-    let source = escaped(edge.source);
-    let target = escaped(edge.target);
-    write!(out, r#"<edge source="{source}" target="{target}">"#)?;
-    for field in export.edge_fields(edge) {
-        let key = format!("edge{}", attribute_id(&export.edge_attributes, &field));
-        write_data(out, &key, &field)?;
-    }
-    if let Some(weight) = &edge.weight {
-        write_data(out, weight.name, weight)?;
-    }
-    writeln!(out, "</edge>")
-}
-
-fn write_data(out: &mut Sink, key: &str, field: &Field) -> io::Result<()> {
-    write!(out, r#"<data key="{key}">{}</data>"#, escaped(&field.value))
+    Ok(())
 }

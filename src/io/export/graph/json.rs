@@ -2,57 +2,56 @@
 
 use std::io;
 
-use serde_json::{Map, Value};
-
-use super::fields::{Export, Field, Kind};
+use super::fields::{Export, Field};
+use crate::graph::Kind;
 use crate::io::Sink;
 
+/// The field of a node that holds its id.
+pub(super) const ID: &str = "id";
+
 pub(super) fn write(out: &mut Sink, export: &Export) -> io::Result<()> {
-    let nodes = export.graph.ids().enumerate().map(|(node, id)| {
-        let fields = export.node_fields(node).chain(export.drawn_fields(node));
-        object(&[("id", id)], fields)
-    });
-    let edges = export.edges().map(|edge| {
-        let fields = export.edge_fields(&edge).chain(edge.weight);
-        object(&[("source", edge.source), ("target", edge.target)], fields)
-    });
-    let directed = export.graph.directed;
+    let directed = export.listing.directed;
+    let multigraph = export.listing.has_repeats;
     write!(
         out,
-        r#"{{"directed": {directed}, "multigraph": false, "graph": {{}}"#
+        r#"{{"directed": {directed}, "multigraph": {multigraph}, "graph": {{}}"#
     )?;
-    write_list(out, "nodes", nodes)?;
-    write_list(out, "edges", edges)?;
-    writeln!(out, "}}")
-}
 
-/// Adds a list to the open object, with one item on each line.
-fn write_list(out: &mut Sink, name: &str, items: impl Iterator<Item = Value>) -> io::Result<()> {
-    write!(out, ",\n\"{name}\": [")?;
-    for (index, item) in items.enumerate() {
-        let comma = if index == 0 { "" } else { "," };
-        write!(out, "{comma}\n{item}")?;
+    write!(out, ",\n\"nodes\": [")?;
+    for (node, id) in export.graph.ids().enumerate() {
+        let fields = export.node_fields(node).chain(export.drawn_fields(node));
+        write_item(out, node, &[(ID, id)], fields)?;
     }
-    write!(out, "\n]")
+    write!(out, "\n],\n\"edges\": [")?;
+    for (index, edge) in export.listing.edges().enumerate() {
+        let [source, target] = edge.ends.map(|node| export.id(node));
+        let ends = [("source", source), ("target", target)];
+        write_item(out, index, &ends, export.edge_fields(&edge))?;
+    }
+    writeln!(out, "\n]}}")
 }
 
-/// An object of named ids, and of the fields whose names those leave free.
-fn object<'a>(ids: &[(&str, &str)], fields: impl Iterator<Item = Field<'a>>) -> Value {
-    let mut object = Map::new();
-    for &(name, id) in ids {
-        object.insert(name.into(), id.into());
+/// Adds a line to the open list: an object of some named ids, and then the fields.
+fn write_item<'a>(
+    out: &mut Sink,
+    index: usize,
+    ids: &[(&str, &str)],
+    fields: impl Iterator<Item = Field<'a>>,
+) -> io::Result<()> {
+    let mut before = if index == 0 { "\n{" } else { ",\n{" };
+    for (name, id) in ids {
+        write!(out, "{before}\"{name}\":")?;
+        serde_json::to_writer(&mut *out, id)?;
+        before = ",";
     }
     for field in fields {
-        object.entry(field.name).or_insert(value_of(field));
+        out.write_all(b",")?;
+        serde_json::to_writer(&mut *out, field.name)?;
+        out.write_all(b":")?;
+        match field.kind {
+            Kind::Text => serde_json::to_writer(&mut *out, &field.value)?,
+            _ => out.write_all(field.value.as_bytes())?,
+        }
     }
-    object.into()
-}
-
-fn value_of(field: Field) -> Value {
-    if field.kind != Kind::Text
-        && let Ok(number) = field.value.parse()
-    {
-        return Value::Number(number);
-    }
-    field.value.into()
+    out.write_all(b"}")
 }

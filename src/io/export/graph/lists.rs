@@ -1,97 +1,111 @@
 //! The formats with one edge on each line: edge lists, edge tables and Matrix Market.
 
+use std::borrow::Cow;
 use std::io;
 
-use crate::graph::{Components, Graph};
+use super::fields::{Export, WEIGHT};
+use super::kinds::real;
+use crate::graph::Kind;
 use crate::io::Sink;
 use crate::io::sheet::write_cell;
 
 /// The nodes that no edge starts or ends at.
-pub(super) fn isolated_nodes(graph: &Graph) -> impl Iterator<Item = usize> {
-    let components = Components::new(&graph.csr);
-    (0..graph.node_count()).filter(move |&node| {
-        let row = graph.row_of_node[node];
-        let component = components.of_row[row as usize];
-        components.sizes[component as usize] == 1
-    })
+pub(super) fn isolated_nodes(export: &Export) -> impl Iterator<Item = usize> {
+    let mut has_edge = vec![false; export.graph.node_count()];
+    for node in export.listing.edges().flat_map(|edge| edge.ends) {
+        has_edge[node as usize] = true;
+    }
+    (0..has_edge.len()).filter(move |&node| !has_edge[node])
 }
 
-/// Writes the edges with spaces between their cells, and nothing else.
-pub(super) fn write_list(out: &mut Sink, graph: &Graph) -> io::Result<()> {
-    let write_bare = |line: &mut Vec<u8>, cell: &str| line.extend_from_slice(cell.as_bytes());
-    RowWriter::new(graph, b' ', write_bare).write_edges(out, graph)
-}
-
-/// Writes a header, the edges, and a row without a target for each isolated node.
-pub(super) fn write_table(out: &mut Sink, graph: &Graph, separator: u8) -> io::Result<()> {
-    let mut rows = RowWriter::new(graph, separator, write_cell);
-    rows.write_row(out, ["source", "target", "weight"])?;
-    rows.write_edges(out, graph)?;
-    for node in isolated_nodes(graph) {
-        rows.write_row(out, [graph.ids.get(node), "", ""])?;
+/// Writes the ends and any weight of each edge, with spaces between them, and nothing else.
+pub(super) fn write_list(out: &mut Sink, export: &Export) -> io::Result<()> {
+    let has_weights = export
+        .edge_attributes
+        .first()
+        .is_some_and(|first| first.name == WEIGHT);
+    for edge in export.listing.edges() {
+        let [source, target] = edge.ends.map(|node| export.id(node));
+        match edge.value.filter(|_| has_weights) {
+            // With its decimal point, a weight is not taken for a third id.
+            Some(weight) => writeln!(out, "{source} {target} {}", real(weight))?,
+            None => writeln!(out, "{source} {target}")?,
+        }
     }
     Ok(())
 }
 
-/// Writes rows of source, target and weight. An unweighted graph gets only the first two.
-struct RowWriter<F> {
-    width: usize,
-    separator: u8,
-    append_cell: F,
-    /// The row being put together.
-    line: Vec<u8>,
+/// Writes a header, the edges, and a row without a target for each isolated node.
+pub(super) fn write_table(out: &mut Sink, export: &Export, separator: u8) -> io::Result<()> {
+    let width = 2 + export.edge_attributes.len();
+    let mut line = Vec::new();
+    // `cells` are those that are filled, each with its column, from the left.
+    let mut write_row = |cells: &mut dyn Iterator<Item = (usize, Cow<str>)>| {
+        line.clear();
+        let mut separators = 0;
+        for (column, cell) in cells {
+            line.extend(std::iter::repeat_n(separator, column - separators));
+            separators = column;
+            write_cell(&mut line, &cell);
+        }
+        line.extend(std::iter::repeat_n(separator, width - 1 - separators));
+        line.push(b'\n');
+        out.write_all(&line)
+    };
+
+    let names = export
+        .edge_attributes
+        .iter()
+        .map(|attribute| &*attribute.name);
+    write_row(
+        &mut ["source", "target"]
+            .into_iter()
+            .chain(names)
+            .map(Cow::from)
+            .enumerate(),
+    )?;
+    for edge in export.listing.edges() {
+        let ends = edge
+            .ends
+            .into_iter()
+            .map(|node| export.id(node).into())
+            .enumerate();
+        let fields = export
+            .edge_fields(&edge)
+            .map(|field| (2 + field.place, field.value));
+        write_row(&mut ends.chain(fields))?;
+    }
+    for node in isolated_nodes(export) {
+        write_row(&mut std::iter::once((0, export.graph.ids.get(node).into())))?;
+    }
+    Ok(())
 }
 
-impl<F: Fn(&mut Vec<u8>, &str)> RowWriter<F> {
-    fn new(graph: &Graph, separator: u8, append_cell: F) -> Self {
-        Self {
-            width: if graph.csr.is_weighted() { 3 } else { 2 },
-            separator,
-            append_cell,
-            line: Vec::new(),
-        }
-    }
-
-    fn write_edges(&mut self, out: &mut Sink, graph: &Graph) -> io::Result<()> {
-        let mut digits = zmij::Buffer::new();
-        for (u, v, weight) in graph.edges() {
-            let cells = [graph.ids.get(u), graph.ids.get(v), digits.format(weight)];
-            self.write_row(out, cells)?;
-        }
-        Ok(())
-    }
-
-    fn write_row(&mut self, out: &mut Sink, cells: [&str; 3]) -> io::Result<()> {
-        self.line.clear();
-        for cell in &cells[..self.width] {
-            (self.append_cell)(&mut self.line, cell);
-            self.line.push(self.separator);
-        }
-        // The line end takes the place of the last separator.
-        self.line.pop();
-        self.line.push(b'\n');
-        out.write_all(&self.line)
-    }
-}
-
-pub(super) fn write_matrix_market(out: &mut Sink, graph: &Graph) -> io::Result<()> {
-    let is_weighted = graph.csr.is_weighted();
-    let field = if is_weighted { "real" } else { "pattern" };
-    let nodes = graph.node_count();
-    if graph.directed {
-        writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
-        writeln!(out, "{nodes} {nodes} {}", graph.csr.arc_count())?;
+pub(super) fn write_matrix_market(out: &mut Sink, export: &Export) -> io::Result<()> {
+    let listing = &export.listing;
+    let has_values = !listing.values().is_empty();
+    let field = match export.edge_attributes.first() {
+        _ if !has_values => "pattern",
+        Some(values) if values.kind == Kind::Integer => "integer",
+        _ => "real",
+    };
+    let symmetry = if listing.directed {
+        "general"
     } else {
-        writeln!(out, "%%MatrixMarket matrix coordinate {field} symmetric")?;
-        writeln!(out, "{nodes} {nodes} {}", graph.edge_count())?;
-    }
-    for (u, v, weight) in graph.edges() {
+        "symmetric"
+    };
+    let nodes = export.graph.node_count();
+    writeln!(out, "%%MatrixMarket matrix coordinate {field} {symmetry}")?;
+    writeln!(out, "{nodes} {nodes} {}", listing.len())?;
+    for edge in listing.edges() {
+        let [mut row, mut column] = edge.ends.map(|node| u64::from(node) + 1);
         // A symmetric matrix stores its lower triangle.
-        let (row, column) = if graph.directed { (u, v) } else { (v, u) };
-        if is_weighted {
-            writeln!(out, "{} {} {weight}", row + 1, column + 1)?;
-        } else {
-            writeln!(out, "{} {}", row + 1, column + 1)?;
+        if !listing.directed && row < column {
+            std::mem::swap(&mut row, &mut column);
+        }
+        match export.edge_fields(&edge).next().filter(|_| has_values) {
+            Some(field) => writeln!(out, "{row} {column} {}", field.value)?,
+            None => writeln!(out, "{row} {column}")?,
         }
     }
     Ok(())

@@ -1,24 +1,27 @@
-//! Picks a graph's format by the file's name, and says beforehand what that format cannot hold.
+//! Picks a graph's format by the file's name, and refuses a graph that the format cannot hold.
 
 mod dot;
 mod fields;
 mod gexf;
 mod graphml;
 mod json;
+mod kinds;
 mod lists;
+mod losses;
 mod xml;
 
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::escape::is_xml_char;
-use crate::base::names::quoted;
+use crate::base::option::LOSSY;
 use crate::base::{Error, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, Reverses};
 use crate::io::graph::fvg;
 use crate::io::{Output, Sink, extension, is_stream};
 use crate::vectors::Embedding;
-use fields::Export;
+use fields::{Export, Habits};
+use losses::Loss;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -50,29 +53,38 @@ impl Format {
         })
     }
 
-    /// Whether a node would read back with the same id.
-    fn can_hold(self, node: usize, id: &str) -> bool {
-        let is_list_syntax = |c: char| c.is_whitespace() || ",;|\"#%".contains(c);
-        match self {
-            Self::List => !id.is_empty() && !id.contains(is_list_syntax),
-            Self::Table { .. } => !id.is_empty() && !id.contains(['\n', '\r']),
-            Self::Gexf | Self::GraphMl => id.chars().all(is_xml_char),
-            Self::MatrixMarket => id == (node + 1).to_string(),
-            Self::Fvg | Self::Dot | Self::Json => true,
+    fn habits(self) -> Habits {
+        Habits {
+            reverses: match self {
+                Self::List | Self::Table { .. } => Reverses::Differ,
+                _ => Reverses::Repeat,
+            },
+            own_names: if self == Self::Json { &[json::ID] } else { &[] },
+            drawn_names: if self == Self::Dot {
+                dot::DRAWN_NAMES
+            } else {
+                &[]
+            },
         }
-    }
-
-    #[cfg(feature = "cli")]
-    fn holds_attributes(self) -> bool {
-        !matches!(self, Self::List | Self::Table { .. } | Self::MatrixMarket)
     }
 }
 
 /// Where and how each node is drawn, by node.
 pub(crate) struct Looks<'a> {
     pub positions: &'a Embedding,
+    /// The longer side of the box around the positions, which is above 0.
+    pub extent: f32,
     pub radii: &'a [f32],
     pub colors: &'a [[u8; 3]],
+    /// Of the nodes that a picture names.
+    pub names: &'a HashMap<usize, String>,
+}
+
+/// What becomes of a graph if the format would leave out a part of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Omissions {
+    Refused,
+    Allowed,
 }
 
 /// A path that is known to be writable, and names a format of graphs.
@@ -108,39 +120,33 @@ impl GraphFile {
         self.format == Format::List
     }
 
-    /// Fails if the format cannot hold every node under its id.
-    pub fn check_ids(&self, graph: &Graph) -> Result<()> {
-        let mut nodes = graph.ids().enumerate();
-        let Some((_, id)) = nodes.find(|&(node, id)| !self.format.can_hold(node, id)) else {
-            return Ok(());
-        };
-        let remedy = match self.format {
-            Format::MatrixMarket => {
-                ", as its nodes count from 1 with no gap; write .csv, .json or .fvg"
-            }
-            Format::List => "; write .csv, .json or .fvg",
-            _ => "; write .json or .fvg",
-        };
-        Err(Error::Setting(format!(
-            "the format of {} cannot hold the id {}{remedy}",
-            self.path.display(),
-            quoted(id)
-        )))
+    /// Whether this is a prepared graph.
+    #[cfg(feature = "cli")]
+    pub fn is_prepared(&self) -> bool {
+        self.format == Format::Fvg
     }
 
-    /// What this format will leave out of a graph.
-    #[cfg(feature = "cli")]
-    pub fn losses(&self, graph: &Graph) -> Vec<&'static str> {
-        let has_attributes = !graph.node_attributes.columns().is_empty()
-            || !graph.edge_attributes.values.columns().is_empty();
-        let mut losses = Vec::new();
-        if has_attributes && !self.format.holds_attributes() {
-            losses.push("attributes");
+    /// Fails if the file would not hold this graph.
+    pub fn check_graph(&self, graph: &Graph, omissions: Omissions) -> Result<()> {
+        if self.format == Format::Fvg {
+            return Ok(());
         }
-        if self.is_list() && lists::isolated_nodes(graph).next().is_some() {
-            losses.push("nodes without an edge");
+        let export = Export::new(graph, None, self.format.habits());
+        let refusal = |Loss { what, remedy }, other_remedy: &str| {
+            let name = self.path.display();
+            Err(Error::Setting(format!(
+                "the format of {name} cannot hold {what}; write {remedy}{other_remedy}"
+            )))
+        };
+        if let Some(loss) = self.format.obstacle(&export) {
+            return refusal(loss, "");
         }
-        losses
+        match self.format.omission(&export) {
+            Some(loss) if omissions == Omissions::Refused => {
+                refusal(loss, &format!(", or leave that out with {LOSSY}"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn write(&self, graph: &Graph, looks: Option<&Looks>) -> Result<()> {
@@ -148,15 +154,16 @@ impl GraphFile {
     }
 
     fn write_to(&self, out: &mut Sink, graph: &Graph, looks: Option<&Looks>) -> io::Result<()> {
+        let export = || Export::new(graph, looks, self.format.habits());
         match self.format {
             Format::Fvg => fvg::write(out, graph),
-            Format::List => lists::write_list(out, graph),
-            Format::Table { separator } => lists::write_table(out, graph, separator),
-            Format::MatrixMarket => lists::write_matrix_market(out, graph),
-            Format::Gexf => gexf::write(out, &Export::new(graph, looks)),
-            Format::GraphMl => graphml::write(out, &Export::new(graph, looks)),
-            Format::Dot => dot::write(out, &Export::new(graph, looks)),
-            Format::Json => json::write(out, &Export::new(graph, looks)),
+            Format::List => lists::write_list(out, &export()),
+            Format::Table { separator } => lists::write_table(out, &export(), separator),
+            Format::MatrixMarket => lists::write_matrix_market(out, &export()),
+            Format::Gexf => gexf::write(out, &export()),
+            Format::GraphMl => graphml::write(out, &export()),
+            Format::Dot => dot::write(out, &export()),
+            Format::Json => json::write(out, &export()),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Graphviz DOT: nodes, edge chains, subgraphs and their default attributes, and `strict`. Ports are dropped.
 
+mod items;
+pub(crate) mod spelling;
 mod strict;
 mod tokens;
 
@@ -10,13 +12,14 @@ use super::scanner::{Scanner, check_depth};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::io::text::Text;
+use spelling::{spelled, undoubled};
 use strict::StrictEdges;
-use tokens::{eat_keyword, id};
+use tokens::{eat_keyword, id, spelled_id};
 
 /// `{a b c} -> {x y z}` multiplies; this many edges more than the file has bytes are allowed.
 const MOST_IMPLIED_EDGES: usize = 10_000_000;
 /// Default attributes are copied to every node or edge, so their number multiplies too.
-const MOST_ATTRIBUTES: usize = 1000;
+pub(crate) const MOST_ATTRIBUTES: usize = 1000;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     let whole = text.whole()?;
@@ -49,10 +52,6 @@ fn undouble_backslashes(reading: &mut Reading) {
     } else {
         reading.note("some ids differ only in the doubling of a backslash, so all stay as written");
     }
-}
-
-fn undoubled(text: &str) -> String {
-    text.replace(r"\\", r"\")
 }
 
 /// A graph or subgraph that is being read.
@@ -204,7 +203,7 @@ impl Parser<'_, '_, '_> {
             }
         } else {
             for node in &operands[0] {
-                self.reading.add_node(node, &own)?;
+                items::add_node(node, &own, self.reading)?;
             }
         }
         Ok(operands.into_iter().flatten().collect())
@@ -227,7 +226,7 @@ impl Parser<'_, '_, '_> {
         }
         let mut nodes = Vec::new();
         while nodes.is_empty() || self.scanner.eat(",") {
-            let name = id(self.scanner)?;
+            let (name, spelling) = spelled_id(self.scanner)?;
             // `name = value` is an attribute of the graph.
             if self.scanner.eat("=") {
                 id(self.scanner)?;
@@ -237,7 +236,8 @@ impl Parser<'_, '_, '_> {
                 let _port = id(self.scanner)?;
             }
             if !self.reading.builder.contains(&name) {
-                self.reading.add_node(&name, &scope.node_defaults)?;
+                items::add_node(&name, &scope.node_defaults, self.reading)?;
+                items::spell_id(&name, &spelling, self.reading);
             }
             self.reading
                 .watch
@@ -252,7 +252,7 @@ impl Parser<'_, '_, '_> {
         let mut attributes = Vec::new();
         while self.scanner.eat("[") {
             while !self.scanner.eat("]") {
-                overlay(&mut attributes, &self.attribute()?);
+                overlay(&mut attributes, &[self.attribute()?]);
                 check_length(&attributes)?;
                 if !self.scanner.eat(",") {
                     self.scanner.eat(";");
@@ -262,20 +262,14 @@ impl Parser<'_, '_, '_> {
         Ok(attributes)
     }
 
-    /// One `name=value`. Returns the attributes that it stands for.
-    fn attribute(&mut self) -> Result<Vec<Attribute>> {
+    /// One `name=value`.
+    fn attribute(&mut self) -> Result<Attribute> {
         let name = id(self.scanner)?;
-        let value = if self.scanner.eat("=") {
-            undoubled(&id(self.scanner)?)
-        } else {
-            "true".into()
-        };
-        Ok(match &*name {
-            "pos" => coordinates(&value),
-            // Graphviz's default, which stands for the node's name.
-            "label" if value == "\\N" => Vec::new(),
-            _ => vec![(name, value)],
-        })
+        if !self.scanner.eat("=") {
+            return Ok((name, spelled("true")));
+        }
+        let (_, spelling) = spelled_id(self.scanner)?;
+        Ok((name, spelling))
     }
 
     /// Adds an edge from each source to each target. `own` are the statement's attributes.
@@ -292,8 +286,7 @@ impl Parser<'_, '_, '_> {
         for source in sources {
             for target in targets {
                 let Some(strict_edges) = &mut self.strict_edges else {
-                    self.reading
-                        .add_edge(source, target, direction, &attributes)?;
+                    items::add_edge([source, target], direction, &attributes, self.reading)?;
                     continue;
                 };
                 strict_edges.add([source, target], direction, own, &attributes);
@@ -316,16 +309,4 @@ impl Parser<'_, '_, '_> {
         self.edges_left -= edges;
         Ok(())
     }
-}
-
-/// `x`, `y` and `z` from a node's `pos`. An edge's `pos` is a spline, and gives nothing.
-fn coordinates(pos: &str) -> Vec<Attribute> {
-    let numbers = pos.trim_end_matches('!').split(',').map(str::trim);
-    if !numbers.clone().all(|number| number.parse::<f64>().is_ok()) {
-        return Vec::new();
-    }
-    let by_axis = ["x", "y", "z"].into_iter().zip(numbers);
-    by_axis
-        .map(|(axis, number)| (axis.into(), number.into()))
-        .collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::overlay;
+use super::{items, overlay};
 use crate::base::Result;
 use crate::io::graph::reading::{Attribute, Direction, Reading};
 
@@ -45,7 +45,7 @@ impl StrictEdges {
     pub fn finish(self, reading: &mut Reading) -> Result<()> {
         for edge in self.edges {
             let [source, target] = &edge.ends;
-            reading.add_edge(source, target, edge.direction, &edge.attributes)?;
+            items::add_edge([source, target], edge.direction, &edge.attributes, reading)?;
         }
         Ok(())
     }

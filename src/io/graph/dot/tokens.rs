@@ -1,5 +1,6 @@
 //! The keywords and ids of DOT.
 
+use super::spelling::in_quotes;
 use crate::base::Result;
 use crate::io::graph::scanner::Scanner;
 
@@ -27,6 +28,18 @@ pub(super) fn id(scanner: &mut Scanner) -> Result<String> {
         Some('<') => html_id(scanner),
         _ => bare_id(scanner),
     }
+}
+
+/// Reads an id, and also returns it as a string in quotes or in angle brackets.
+pub(super) fn spelled_id(scanner: &mut Scanner) -> Result<(String, String)> {
+    let is_markup = scanner.peek() == Some('<');
+    let id = id(scanner)?;
+    let spelling = if is_markup {
+        format!("<{id}>")
+    } else {
+        in_quotes(&id)
+    };
+    Ok((id, spelling))
 }
 
 /// Reads strings with `+` between them.

@@ -1,6 +1,8 @@
 //! Adds batches of edges to the graph, and counts their oddities so that each is reported once.
 
-use super::columns::Columns;
+use std::borrow::Cow;
+
+use super::columns::{AttributeColumn, Columns};
 use super::parser::{Batch, NAMED};
 use super::review::{self, Doubt, FirstRow};
 use super::table::Table;
@@ -11,7 +13,7 @@ use crate::io::graph::reading::{Direction, End, Reading};
 use crate::io::sheet::Decimal;
 
 pub(super) struct Collector {
-    attribute_names: Vec<String>,
+    attributes: Vec<AttributeColumn>,
     direction: Direction,
     doubts: Vec<Doubt>,
     given_weights: usize,
@@ -25,9 +27,8 @@ pub(super) struct Collector {
 
 impl Collector {
     pub fn new(table: &Table, columns: &Columns, direction: Direction, reading: &Reading) -> Self {
-        let attributes = columns.attributes.iter();
         Self {
-            attribute_names: attributes.map(|attribute| attribute.name.clone()).collect(),
+            attributes: columns.attributes.clone(),
             direction,
             doubts: review::doubts(table, columns, reading),
             given_weights: 0,
@@ -74,8 +75,8 @@ impl Collector {
             }
             let weight = batch.weights.get(edge).copied().flatten();
             reading.link([source, target], weight, self.direction);
-            for (name, value) in self.attribute_names.iter().zip(&mut values) {
-                set_edge_attribute(name, value, reading);
+            for (attribute, cell) in self.attributes.iter().zip(&mut values) {
+                set_edge_attribute(attribute, cell, reading)?;
             }
         }
         for (end, id) in &batch.lone_ids {
@@ -115,12 +116,23 @@ impl Collector {
 }
 
 /// Sets an attribute of the last edge. A number is respelt with a decimal point.
-fn set_edge_attribute(name: &str, cell: &str, reading: &mut Reading) {
-    let value = match Decimal::Unknown.parse(cell) {
-        Ok(number) => &number.to_string(),
-        Err(_) => cell,
-    };
-    reading.builder.set_edge_attribute(name, value);
+fn set_edge_attribute(
+    attribute: &AttributeColumn,
+    cell: &str,
+    reading: &mut Reading,
+) -> Result<()> {
+    if cell.is_empty() {
+        return Ok(());
+    }
+    let mut value = Cow::Borrowed(cell);
+    if attribute.has_decimal_commas
+        && cell.parse::<f64>().is_err()
+        && let Ok(number) = Decimal::Unknown.parse(cell)
+    {
+        value = number.to_string().into();
+    }
+    reading.builder.set_edge_attribute(&attribute.name, &value);
+    reading.watch.advance(cell.len() + size_of::<String>())
 }
 
 /// Whether an id is what pandas or R make of a whole number: `2.0`, `1e+05`.

@@ -3,13 +3,17 @@
 //! The user's choice comes first, then a column's name, then the table's shape, then a column's
 //! place. Each guess gets a note or a warning.
 
+use std::collections::HashMap;
+
 use super::shapes::{self, Shape, Verdict};
 use super::table::Table;
 use super::{names, weights};
 use crate::base::error::bad_input;
 use crate::base::option::{SOURCE, TARGET};
 use crate::base::{Error, Result};
+use crate::graph::Keep;
 use crate::io::graph::reading::Reading;
+use crate::io::sheet::Separator;
 
 /// What the cells of a row mean. Columns count from 0.
 pub(super) struct Columns {
@@ -20,9 +24,12 @@ pub(super) struct Columns {
 }
 
 /// A column that becomes an attribute of the edges.
+#[derive(Clone)]
 pub(super) struct AttributeColumn {
     pub column: usize,
     pub name: String,
+    /// Whether a comma in a number is its decimal mark.
+    pub has_decimal_commas: bool,
 }
 
 impl Columns {
@@ -40,25 +47,62 @@ impl Columns {
         if !chosen.has_both_ends() {
             keep_kinds_apart(table, ends, reading);
         }
-        let weight = if chosen.weight.is_some() || options.unweighted {
-            chosen.weight
-        } else {
-            let is_spare = |column: &usize| !ends.contains(column) && passed_over != Some(*column);
-            let spare = (0..table.width).filter(is_spare).collect();
-            weights::guess(table, ends, spare, reading.observer)
+        let is_spare = |column: &usize| !ends.contains(column) && passed_over != Some(*column);
+        let spare = (0..table.width).filter(is_spare).collect();
+        let weight = match chosen.weight {
+            Some(chosen) => Some(chosen),
+            None if options.unweighted => weights::guess(table, ends, spare, &mut ()),
+            None => weights::guess(table, ends, spare, reading.observer),
         };
+
         let mut attributes = Vec::new();
         for name in &options.edge_columns {
             attributes.push(AttributeColumn {
                 column: table.find(name)?,
                 name: name.clone(),
+                has_decimal_commas: true,
             });
+        }
+        if options.keep == Keep::All && !(table.has_dictionaries() && table.names().is_none()) {
+            let is_taken = |column: &usize| ends.contains(column) || weight == Some(*column);
+            let others = (0..table.width).filter(|column| !is_taken(column));
+            add_attributes(table, others, &mut attributes);
+            reading.builder.about.are_unnamed = table.names().is_none();
+        }
+        let weight = weight.filter(|_| !options.unweighted);
+        if let Some(name) = weight.and_then(|column| table.name(column)) {
+            reading.builder.name_weight(name);
         }
         Ok(Self {
             ends,
             weight,
             attributes,
         })
+    }
+}
+
+/// Adds these columns, but for a frame's row numbers, each under a name of its own.
+fn add_attributes(
+    table: &Table,
+    columns: impl Iterator<Item = usize>,
+    attributes: &mut Vec<AttributeColumn>,
+) {
+    let mut column_of_name: HashMap<_, _> = attributes
+        .iter()
+        .map(|kept| (kept.name.clone(), kept.column))
+        .collect();
+    for column in columns.filter(|&column| !table.is_frame_index(column)) {
+        let name = match table.name(column) {
+            Some(name) if column_of_name.get(name) == Some(&column) => continue,
+            Some(name) if !name.is_empty() && !column_of_name.contains_key(name) => name.into(),
+            _ => format!("column{}", column + 1),
+        };
+        column_of_name.insert(name.clone(), column);
+        attributes.push(AttributeColumn {
+            column,
+            name,
+            has_decimal_commas: table.separator == Some(Separator::Byte(b';')),
+        });
     }
 }
 

@@ -14,7 +14,7 @@ use super::table::Table;
 use crate::base::error::bad_input;
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
-use crate::graph::{BitSet, Graph, IdList, NodeKey, RankedSet, checked_weight};
+use crate::graph::{BitSet, Graph, IdList, Kind, NodeKey, RankedSet, checked_weight};
 use crate::io::graph::reading::{Direction, End, Reading, parse_weight};
 use crate::io::graph::{Format, ReadOptions, dense, finish};
 use crate::io::nodes::ID_NAMES;
@@ -33,7 +33,7 @@ pub struct ChosenColumns {
     pub ends: [usize; 2],
     /// The weights, if the table has them.
     pub weight: Option<usize>,
-    /// One for each of [`ReadOptions::edge_columns`].
+    /// Those that become attributes of the edges.
     pub attributes: Vec<usize>,
 }
 
@@ -48,6 +48,8 @@ pub struct ChosenCells<'a> {
     pub weights: Option<Weights<'a>>,
     /// The further columns.
     pub attributes: &'a [Vec<String>],
+    /// The kind of each of those, where it is known.
+    pub kinds: &'a [Option<Kind>],
 }
 
 /// A column of weights.
@@ -128,6 +130,14 @@ impl TableHead {
             collector.inspect(cells.names.unwrap_or_default());
         }
         let header = cells.repeated_header(columns.ends.map(|column| table.name(column)));
+
+        for (attribute, kind) in columns.attributes.iter().zip(cells.kinds) {
+            if let Some(kind) = *kind {
+                reading
+                    .builder
+                    .declare_edge_attribute(&attribute.name, kind);
+            }
+        }
 
         let mut nodes = Nodes::new(cells.names);
         for start in (0..rows).step_by(EDGES_IN_A_BATCH) {
@@ -236,7 +246,7 @@ impl Weights<'_> {
     }
 
     #[inline]
-    fn at(self, row: usize) -> Result<Option<f32>> {
+    fn at(self, row: usize) -> Result<Option<f64>> {
         match self {
             Self::Numbers(numbers) if numbers[row].is_nan() => Ok(None),
             Self::Numbers(numbers) => checked_weight(numbers[row]).map(Some),

@@ -90,6 +90,9 @@ pub(super) fn read_parquet(parts: Parts, reading: &mut Reading) -> Result<()> {
 
     let first_path = parts.first.path.clone();
     let first = ParquetTable::open(parts.first).map_err(|error| error.in_file(&first_path))?;
+    for (name, kind) in first.attribute_kinds() {
+        reading.builder.declare_edge_attribute(name, kind);
+    }
     let mut rows = RowReader::new(Some(first.header.clone()));
     let mut read_part = |table: &ParquetTable| {
         if table.header != first.header {

@@ -10,7 +10,7 @@ use crate::base::{Error, Result};
 use crate::graph::{IdList, NodeKey};
 use crate::io::graph::Format;
 use crate::io::graph::reading::{End, Reading, parse_weight};
-use crate::io::sheet::{Decimal, Dialect, Row, Separator, is_number, unclosed_quote, values_in};
+use crate::io::sheet::{Decimal, Dialect, Separator, is_number, unclosed_quote, values_in};
 use crate::io::text::Chunk;
 
 /// In [`Batch::ends`], stands for the next id of [`Batch::names`].
@@ -25,7 +25,7 @@ pub(super) struct Batch {
     pub ends: Vec<[NodeKey; 2]>,
     pub names: IdList,
     /// Empty, or one for each edge.
-    pub weights: Vec<Option<f32>>,
+    pub weights: Vec<Option<f64>>,
     /// The cells of [`Columns::attributes`], edge by edge.
     pub attributes: IdList,
     /// The ids in rows whose other end is empty.
@@ -54,7 +54,6 @@ impl Parser {
             }
             _ => Decimal::Point,
         };
-        let has_dictionaries = table.sample.iter().any(has_dictionary);
         // A header of numbers could be an edge as well.
         let repeated_header = table.header.filter(|header| {
             table.separator.is_some() && !header.iter().all(|name| is_number(name))
@@ -62,7 +61,7 @@ impl Parser {
         Ok(Self {
             columns,
             decimal,
-            width: if has_dictionaries {
+            width: if table.has_dictionaries() {
                 ANY_WIDTH
             } else {
                 table.width
@@ -152,7 +151,7 @@ impl Parser {
 
     /// A row's weight, unless it is left empty.
     #[inline]
-    fn weight(&self, cells: &[&str], column: usize) -> Result<Option<f32>> {
+    fn weight(&self, cells: &[&str], column: usize) -> Result<Option<f64>> {
         let mut text = cell_at(cells, column);
         if text.starts_with('{') {
             text = weight_in_dictionary(&cells[column..]).unwrap_or("");
@@ -162,11 +161,6 @@ impl Parser {
         }
         parse_weight(text, self.decimal).map(Some)
     }
-}
-
-/// Whether networkx's `{'weight': 2.5}` follows the ids. The separator splits it into many cells.
-fn has_dictionary(row: &Row) -> bool {
-    matches!(&row.cells[..], [_, _, third, ..] if third.starts_with('{'))
 }
 
 #[inline]

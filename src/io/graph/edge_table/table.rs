@@ -90,6 +90,22 @@ impl<'a> Table<'a> {
         is_index || is_empty
     }
 
+    /// Whether a column holds the row numbers that pandas and R write first.
+    pub fn is_frame_index(&self, column: usize) -> bool {
+        let name = self.header.and_then(|header| header.get(column));
+        name.is_some_and(|name| match &**name {
+            "" | "Unnamed: 0" => column == 0,
+            name => name == "__index_level_0__",
+        })
+    }
+
+    /// Whether networkx's `{'weight': 2.5}` follows the ids. The separator splits it into many cells.
+    pub fn has_dictionaries(&self) -> bool {
+        let has_one =
+            |row: &Row| matches!(&row.cells[..], [_, _, third, ..] if third.starts_with('{'));
+        self.sample.iter().any(has_one)
+    }
+
     /// Whether the ends are named as different kinds of thing, such as users and films.
     pub fn has_two_kinds(&self, ends: [usize; 2]) -> bool {
         match ends.map(|column| self.name(column)) {

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use crate::base::random::Key;
-use crate::graph::{Graph, Ids, MAX_NODES, ids};
+use crate::graph::{GivenEdges, Graph, Ids, MAX_NODES, ids};
 
 /// Each check may index by what those before it have established.
 pub(super) fn is_consistent(graph: &Graph) -> bool {
@@ -85,9 +85,22 @@ fn is_symmetric(graph: &Graph) -> bool {
 
 fn attributes_are_in_range(graph: &Graph) -> bool {
     let nodes = graph.ids.len();
-    let edges = &graph.edge_attributes;
-    let mut ends = edges.ends.iter().flatten();
-    ends.all(|&node| (node as usize) < nodes)
+    let GivenEdges {
+        ends,
+        values,
+        about,
+    } = &*graph.given;
+    let runs = &about.two_way;
+    ends.as_flattened()
+        .iter()
+        .all(|&node| (node as usize) < nodes)
+        && (values.is_empty() || values.len() == ends.len())
+        && values.iter().all(|value| value.is_finite())
+        && runs
+            .iter()
+            .flat_map(|run| [run.start, run.end])
+            .chain([ends.len()])
+            .is_sorted()
         && graph.node_attributes.is_within(nodes)
-        && edges.values.is_within(edges.ends.len())
+        && about.attributes.is_within(ends.len())
 }

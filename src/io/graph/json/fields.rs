@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use super::stream::NON_FINITE;
+use crate::graph::{Attributes, Kind};
 use crate::io::graph::edge_table::names::find_ends;
 use crate::io::graph::reading::Attribute;
 
@@ -77,6 +79,21 @@ impl Fields {
     pub fn take_id(&mut self, names: &[&str]) -> Option<String> {
         let value = names.iter().find_map(|name| self.take(name))?;
         (!value.is_null()).then(|| id_of(&value))
+    }
+
+    pub fn declare_kinds(&self, attributes: &mut Attributes) {
+        for (name, value) in &self.0 {
+            let kind = match value {
+                Value::Null => continue,
+                Value::Bool(_) => Kind::Boolean,
+                Value::Number(number) if number.is_f64() => Kind::Real,
+                Value::Number(_) => Kind::Integer,
+                Value::String(text) if NON_FINITE.contains(&text.as_str()) => Kind::Real,
+                Value::String(_) => Kind::Text,
+                Value::Array(_) | Value::Object(_) => Kind::Json,
+            };
+            attributes.declare(name, kind);
+        }
     }
 
     pub fn into_attributes(self) -> Vec<Attribute> {

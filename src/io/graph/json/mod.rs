@@ -115,7 +115,7 @@ impl Document<'_, '_> {
                     self.has_lists = true;
                     stream.for_each_item(|stream| self.read_record(stream))?;
                 }
-                ("graphs", Some(b'[')) if !self.has_lists => self.read_first_graph(stream)?,
+                ("graphs", Some(b'[')) if !self.has_lists => self.read_only_graph(stream)?,
                 _ => {
                     let value = self.read_other(stream)?;
                     self.note_direction(&name, &value);
@@ -152,7 +152,7 @@ impl Document<'_, '_> {
         }
     }
 
-    fn read_first_graph(&mut self, stream: &mut Stream) -> Result<()> {
+    fn read_only_graph(&mut self, stream: &mut Stream) -> Result<()> {
         let mut graphs = 0;
         stream.for_each_item(|stream| {
             graphs += 1;
@@ -164,9 +164,7 @@ impl Document<'_, '_> {
             Ok(())
         })?;
         if graphs > 1 {
-            self.reading.warning(&format!(
-                "the file holds {graphs} graphs, and only the first is read"
-            ));
+            bad_input!("the file holds {graphs} graphs; keep one graph in a file");
         }
         Ok(())
     }

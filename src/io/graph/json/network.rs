@@ -60,6 +60,7 @@ impl Network {
         let place = self.node_ids.len();
         self.has_node_with_id |= id.is_some();
         self.node_ids.push(&id.unwrap_or_else(|| place.to_string()));
+        fields.declare_kinds(&mut self.node_attributes);
         for (name, value) in fields.into_attributes() {
             self.node_attributes.set(place as u32, &name, &value);
         }
@@ -88,12 +89,7 @@ impl Network {
             self.undirected_edges
                 .push(reading.builder.given_edge_count());
         }
-        reading.add_edge(
-            &source,
-            &target,
-            Direction::Unstated,
-            &fields.into_attributes(),
-        )
+        add_edge(&source, &target, fields, reading)
     }
 
     /// Adds an entry of networkx's `adjacency`, which lists each edge from both ends.
@@ -105,18 +101,13 @@ impl Network {
     ) -> Result<()> {
         self.has_adjacency = true;
         self.has_end_by_text = true;
-        reading.builder.merge = Merge::Largest;
+        reading.builder.about.merge = Merge::Largest;
         let mut fields = Fields::of(neighbor);
         let Some(target) = fields.take_id(&["id"]) else {
             bad_input!("an entry of `adjacency` has no id; add one");
         };
         let source = format!("{PLACE_MARK}{place}");
-        reading.add_edge(
-            &source,
-            &target,
-            Direction::Unstated,
-            &fields.into_attributes(),
-        )
+        add_edge(&source, &target, fields, reading)
     }
 
     pub fn finish(mut self, reading: &mut Reading) -> Result<()> {
@@ -124,10 +115,13 @@ impl Network {
         require_room_for_nodes(ids.len() as u64, "use a larger machine")?;
         self.node_attributes.sort();
         self.resolve_ends(&ids, reading)?;
-        self.apply_direction(reading)?;
+        self.apply_direction(&mut reading.builder);
 
         let keys: Vec<_> = ids.iter().map(|id| reading.builder.key(id)).collect();
         for column in self.node_attributes.columns() {
+            if let Some(kind) = self.node_attributes.kind(&column.name) {
+                reading.builder.node_attributes.declare(&column.name, kind);
+            }
             for (place, value) in column.iter() {
                 reading.watch.advance(column.name.len() + value.len())?;
                 reading.builder.describe(keys[place], &column.name, value);
@@ -155,15 +149,27 @@ impl Network {
         Ok(())
     }
 
-    fn apply_direction(&self, reading: &mut Reading) -> Result<()> {
-        let edges = reading.builder.given_edge_count();
+    fn apply_direction(&self, builder: &mut GraphBuilder) {
         if self.direction == Direction::BothWays {
-            return reading.make_two_way(0..edges);
+            return builder.declare_direction(false);
         }
-        reading.saw_one_way_edge |=
-            self.direction == Direction::OneWay && edges > self.undirected_edges.len();
-        reading.make_two_way(self.undirected_edges.iter().copied())
+        builder.about.has_one_way |= self.direction == Direction::OneWay
+            && builder.given_edge_count() > self.undirected_edges.len();
+        for &edge in &self.undirected_edges {
+            builder.about.mark_two_way(edge);
+        }
     }
+}
+
+/// Adds a link whose ends have been taken out of its fields.
+fn add_edge(source: &str, target: &str, fields: Fields, reading: &mut Reading) -> Result<()> {
+    fields.declare_kinds(&mut reading.builder.about.attributes);
+    reading.add_edge(
+        source,
+        target,
+        Direction::Unstated,
+        &fields.into_attributes(),
+    )
 }
 
 /// The id at a place in the list of nodes, if the text is such a place.

@@ -128,6 +128,7 @@ impl Kind {
             Value::Array(cells) if header.is_empty() => cells.iter().map(id_of).collect(),
             _ => {
                 let fields = Fields::of_link(record);
+                fields.declare_kinds(&mut reading.builder.about.attributes);
                 let cell = |name: &String| fields.get(name).map(id_of).unwrap_or_default();
                 header.iter().map(cell).collect()
             }

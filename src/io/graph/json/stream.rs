@@ -199,9 +199,11 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Python writes `NaN` and `Infinity`, which JSON does not have. They become strings.
+/// Python writes these numbers, which JSON does not have.
+pub(super) const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+
+/// Makes strings of the [`NON_FINITE`] numbers.
 fn quote_non_finite(json: &str) -> String {
-    const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
     let mut mended = String::with_capacity(json.len());
     let mut rest = json;
     let mut is_in_string = false;

@@ -183,7 +183,7 @@ fn mutated_files_never_panic_or_hang() {
         let outcome = catch_unwind(|| match file.content {
             Content::Graph => parse(&file.name, &bytes, &options).is_ok(),
             Content::Vectors => Input::from_bytes(&file.name, &bytes)
-                .and_then(vectors::read::read)
+                .and_then(|input| vectors::read::read(input, None))
                 .is_ok(),
         });
         let shown = bytes.escape_ascii();

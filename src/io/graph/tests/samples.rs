@@ -78,11 +78,11 @@ pub(super) fn samples(seed: u64) -> Vec<Sample> {
     ]
 }
 
-/// A ring with chords, so that no node is isolated.
+/// The symmetric matrix of a ring with chords, so that no node is isolated.
 pub(super) fn random_graph(seed: u64, ids: &[String], weights: Weights) -> Graph {
     let mut random = generator(seed);
     let mut builder = GraphBuilder::new();
-    builder.merge = Merge::Largest;
+    builder.about.merge = Merge::Largest;
     let nodes = ids.len();
     for edge in 0..3 * nodes {
         let source = edge % nodes;
@@ -96,9 +96,11 @@ pub(super) fn random_graph(seed: u64, ids: &[String], weights: Weights) -> Graph
             // Eighths are exact in binary and in decimal.
             Weights::Random => f64::from(random.random_range(1..500)) / 8.0,
         };
-        builder
-            .add_weighted_edge(&ids[source], &ids[target], weight)
-            .unwrap();
+        for [row, column] in [[source, target], [target, source]] {
+            builder
+                .add_weighted_edge(&ids[row], &ids[column], weight)
+                .unwrap();
+        }
     }
     builder.build(&mut ()).unwrap()
 }

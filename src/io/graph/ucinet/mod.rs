@@ -95,7 +95,7 @@ struct Data {
 impl Data {
     fn new(mut header: Header, reading: &mut Reading) -> Result<Self> {
         // Even a list holds the cells of a matrix, in which a tie may stand at both ends.
-        reading.builder.merge = Merge::Largest;
+        reading.builder.about.merge = Merge::Largest;
         if header.is_two_mode {
             reading.make_bipartite(
                 "the data has two modes, so rows become source:ID and columns target:ID",

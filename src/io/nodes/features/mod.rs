@@ -9,6 +9,7 @@ use crate::base::error::bad_input;
 use crate::base::memory::require_room;
 use crate::base::{Observer, Result};
 use crate::graph::{Graph, Ids};
+use crate::io::TextEncoding;
 use crate::io::extension;
 use crate::io::input::{Input, display_path};
 use crate::io::npy::{self, Array};
@@ -37,12 +38,21 @@ pub fn read_features(
     graph: &Graph,
     observer: &mut dyn Observer,
 ) -> Result<Features> {
-    let path = path.as_ref();
+    read_encoded_features(path.as_ref(), None, graph, observer)
+}
+
+/// As [`read_features`], with the encoding that the user chose.
+pub(crate) fn read_encoded_features(
+    path: &Path,
+    encoding: Option<TextEncoding>,
+    graph: &Graph,
+    observer: &mut dyn Observer,
+) -> Result<Features> {
     let is_node = |id: &str| graph.node(id).is_some();
     let features = match &*extension(path) {
         "npy" | "npz" => read_matrix(path),
         "parquet" => read_parquet(path, &is_node, observer),
-        _ => read_sheet(path, &is_node, observer),
+        _ => read_sheet(path, encoding, &is_node, observer),
     };
     features.map_err(|error| error.in_file(display_path(path)))
 }
@@ -97,11 +107,16 @@ fn numbered(rows: u64, entries: impl IntoIterator<Item = (usize, usize, f32)>) -
     })
 }
 
-fn read_sheet(path: &Path, is_node: IsNode, observer: &mut dyn Observer) -> Result<Features> {
+fn read_sheet(
+    path: &Path,
+    encoding: Option<TextEncoding>,
+    is_node: IsNode,
+    observer: &mut dyn Observer,
+) -> Result<Features> {
     let NodeSheet {
         mut sheet,
         id_column,
-    } = NodeSheet::open(path, is_node, observer)?;
+    } = NodeSheet::open(path, encoding, is_node, observer)?;
     let width = sheet.header.as_ref().map_or(sheet.width(), Vec::len);
     let names = sheet.header.clone().unwrap_or_else(|| {
         (1..=width)

@@ -1,8 +1,5 @@
 //! Files as people and other programs write them.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod archives;
 mod dialects;
 mod formats;

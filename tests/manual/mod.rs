@@ -3,8 +3,6 @@
 //! The manual's Rust examples are doctests of `src/lib.rs`, and `python/tests/test_manual.py` runs
 //! those in Python.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod help;
 mod markdown;
 mod pages;

@@ -1,0 +1,22 @@
+//! All tests from outside the library, as one program, because each takes seconds to link.
+
+mod checkpoints;
+mod cluster;
+mod common;
+mod defaults;
+mod embed;
+mod failing_driver;
+mod features;
+mod layers;
+mod layout;
+mod layout_shapes;
+mod manual;
+mod parts;
+mod pictures;
+mod query;
+mod readers;
+mod release_0_1;
+mod release_0_1_api;
+mod resilience;
+mod rust_api;
+mod setse;
