@@ -1,4 +1,4 @@
-//! Runs that are killed or interrupted, and checkpoints that are damaged or old: nothing is lost.
+//! Runs that are killed or interrupted, and checkpoints that are damaged: nothing is lost.
 
 #![cfg(unix)]
 
@@ -174,85 +174,4 @@ fn a_checkpoint_outlives_a_change_of_the_defaults_and_keeps_its_own() {
     saved[ITS_CHECKSUM].copy_from_slice(&crc32fast::hash(header.as_bytes()).to_le_bytes());
     says(&folder.write("state", saved).ok(command), &["resuming"]);
     assert_eq!(folder.report("r.json")["settings"]["gravity"], 0.3);
-}
-
-/// Each fixture was stopped in mid-stage, and lies beside the result of an unbroken run.
-#[test]
-fn version_2_checkpoints_resume_on_a_level_and_in_a_round_of_parts() {
-    let folder = Folder::new();
-    folder.write("g.fvg", fixture("checkpoint-v2/g.fvg"));
-    for (name, options) in [("level", ""), ("parts", "--parts 3")] {
-        folder.write(
-            "state",
-            fixture(&format!("checkpoint-v2/{name}.checkpoint")),
-        );
-        let command = format!("embed g.fvg --dim 4 -o v.bin --checkpoint state --resume {options}");
-        says(&folder.ok(&command), &["resuming"]);
-        assert!(folder.bytes("v.bin") == fixture(&format!("checkpoint-v2/{name}.bin")));
-    }
-}
-
-/// The fixture is an embedding of the version 1 graph, stopped in its first epoch.
-#[test]
-fn version_1_files_open_whole_and_resume_on_the_cpu_or_a_gpu() {
-    let folder = Folder::new();
-    folder
-        .write("g.fvg", fixture("graph-v1.fvg"))
-        .ok("convert g.fvg -o g.json");
-    assert_eq!(
-        nodes_and_sorted_edges(&folder.bytes("g.json")),
-        nodes_and_sorted_edges(&fixture("graph-v1.json"))
-    );
-    let command = "embed g.fvg --dim 4 --epochs 20 -o v.csv";
-    folder.ok(&format!("{command} --preset fast"));
-    let expected = folder.embedding("v.csv").to_vec();
-    for (device, tolerance) in [("cpu", 0.0), ("gpu", 0.01)] {
-        folder.write("state", fixture("checkpoint-v1"));
-        let notes = folder.ok(&format!(
-            "{command} --checkpoint state --resume --device {device}"
-        ));
-        says(&notes, &["resuming after 0 of 20"]);
-        for (value, expected) in folder.embedding("v.csv").to_vec().iter().zip(&expected) {
-            assert!((value - expected).abs() <= tolerance);
-        }
-    }
-}
-
-#[test]
-fn a_version_2_graph_opens_whole() {
-    let folder = Folder::new();
-    folder.write("g.fvg", fixture("graph-v2.fvg"));
-    folder.ok("convert g.fvg -o g.json -o g.dot");
-    assert_eq!(
-        folder.report("g.json"),
-        serde_json::from_slice::<serde_json::Value>(&fixture("graph-v2.json")).unwrap()
-    );
-    says(&folder.text("g.dot"), &[r#""label"="one\ntwo""#]);
-}
-
-/// The fixtures were written by 0.2.0, stopped in mid-run, with the results of unbroken runs beside them.
-#[test]
-fn a_checkpoint_resumes_by_the_rules_that_it_was_begun_under() {
-    let folder = Folder::new();
-    for name in ["g.fvg", "arcs.txt", "few.csv"] {
-        folder.write(name, fixture(&format!("checkpoint-v2/{name}")));
-    }
-    for (name, options) in [
-        ("gforce", "arcs.txt --preset gforce --dim 4 --epochs 200"),
-        ("sinks", "arcs.txt --directed --dim 4 --epochs 20000"),
-        ("few", "g.fvg --init few.csv --epochs 2000"),
-    ] {
-        folder.write(
-            "state",
-            fixture(&format!("checkpoint-v2/{name}.checkpoint")),
-        );
-        let said = folder.ok(&format!(
-            "embed {options} --device cpu -o v.bin --checkpoint state --resume"
-        ));
-        says(&said, &["resuming after"]);
-        assert!(
-            folder.bytes("v.bin") == fixture(&format!("checkpoint-v2/{name}.bin")),
-            "{name}"
-        );
-    }
 }

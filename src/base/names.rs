@@ -28,7 +28,6 @@ macro_rules! named_enum {
                 }
             }
 
-            #[cfg(feature = "cli")]
             pub(crate) fn description(self) -> &'static str {
                 match self {
                     $(Self::$variant => $description,)*

@@ -11,7 +11,6 @@ pub(crate) enum Purpose {
     Negatives,
     Walks,
     // It stays without the command, so that those after it keep their numbers.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Generation,
     Neighbors,
 }

@@ -24,7 +24,6 @@ impl Drop for EarlyGpu {
     }
 }
 
-#[cfg(feature = "cli")]
 impl super::Compute {
     /// Starts to open the GPU that a job on a file of this size is likely to use, and has `compile` prepare it.
     pub(crate) fn open_early(

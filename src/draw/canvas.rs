@@ -60,10 +60,6 @@ impl Arrowhead {
 
 pub(super) enum Mark {
     Disc(Disc),
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only charts have lines")
-    )]
     Line(Line),
     Text(Text),
 }
@@ -116,7 +112,6 @@ impl Text {
 pub(super) enum Anchor {
     Start,
     Middle,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only charts use it"))]
     End,
 }
 

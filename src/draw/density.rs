@@ -58,7 +58,6 @@ type Ink = [f32; 4];
 
 /// The ink of many shapes, on each pixel.
 pub(super) struct Density {
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only SVG reads it"))]
     width: usize,
     inks: Vec<Ink>,
     highest_opacity: f32,
@@ -103,7 +102,6 @@ impl Density {
     /// The opacity with which an edge, among the others that cross it, looks as it is painted.
     ///
     /// Where d edges of opacity a lie over each other, they let (1 − a)^d of the paper through.
-    #[cfg(feature = "cli")]
     pub fn opacity_of(&self, edge: &Edge) -> f32 {
         let mut own_ink = 0.0;
         let mut log_transparency = 0.0;

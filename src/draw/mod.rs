@@ -1,9 +1,7 @@
 //! Pictures. A graph or a chart becomes a canvas of marks, which is written as SVG or painted.
 
-#[cfg(feature = "cli")]
 mod animation;
 mod canvas;
-#[cfg(feature = "cli")]
 pub(crate) mod chart;
 mod classes;
 mod color;
@@ -11,33 +9,25 @@ mod coloring;
 mod communities;
 mod density;
 mod edges;
-#[cfg(feature = "cli")]
 mod file;
 mod legend;
 mod names;
 mod network;
 mod page;
-#[cfg(feature = "cli")]
 mod quantize;
 mod raster;
-#[cfg(feature = "cli")]
 mod svg;
 mod text;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use canvas::Xy;
+pub(crate) use animation::Animation;
+pub(crate) use canvas::{Canvas, Xy};
 pub(crate) use coloring::Colors;
-pub(crate) use network::{Style, draw_network};
+pub(crate) use file::PictureFile;
+pub(crate) use network::{Style, draw_network, extent_of, radii, shown_names};
 pub use page::draw_html;
-#[cfg(feature = "cli")]
-pub(crate) use {
-    animation::Animation,
-    canvas::Canvas,
-    file::PictureFile,
-    network::{extent_of, radii, shown_names},
-    page::{Mode, page},
-};
+pub(crate) use page::{Mode, page};
 
 use crate::base::error::require;
 use crate::base::{Error, Result};

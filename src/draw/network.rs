@@ -78,7 +78,6 @@ fn hubs_last(discs: &[Disc], degrees: &[usize]) -> Vec<usize> {
 }
 
 /// The names that a picture shows, by node.
-#[cfg(feature = "cli")]
 pub(crate) fn shown_names(
     graph: &Graph,
     positions: &[Xy],
@@ -94,7 +93,6 @@ pub(crate) fn shown_names(
 }
 
 /// The longer side of the box around some positions.
-#[cfg(feature = "cli")]
 pub(crate) fn extent_of(positions: &[Xy]) -> f32 {
     extent(Interval::around_points(positions))
 }
@@ -121,7 +119,6 @@ fn fitted_discs(positions: &[Xy], degrees: &[usize], style: &Style) -> Vec<Disc>
 }
 
 /// The radii of a picture's discs, in the units of the positions.
-#[cfg(feature = "cli")]
 pub(crate) fn radii(graph: &Graph, positions: &[Xy]) -> Vec<f32> {
     let extent = extent_of(positions);
     let degrees = degrees(graph);

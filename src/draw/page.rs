@@ -52,10 +52,8 @@ pub(crate) enum Mode {
     /// Nothing: it has no server.
     Still,
     /// Steer a simulation.
-    #[cfg(feature = "cli")]
     Live,
     /// Ask for a node's nearest in an embedding.
-    #[cfg(feature = "cli")]
     Map,
 }
 

@@ -21,7 +21,6 @@ impl EmbedOptions {
     }
 
     /// Checks all that can be checked without the graph.
-    #[cfg(feature = "cli")]
     pub(crate) fn check_early(&self) -> Result<()> {
         use super::presets::GraphSize;
         use super::settings::Settings;

@@ -3,7 +3,6 @@
 //! Options and a preset give `settings`; those and the graph give a `plan`; `train` runs it on a backend.
 
 mod align;
-#[cfg(feature = "cli")]
 pub(crate) mod bench;
 mod checkpoint;
 mod choices;
@@ -120,7 +119,6 @@ fn run_job(
 }
 
 /// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
-#[cfg(feature = "cli")]
 pub(crate) fn prepare_gpu(options: &mut EmbedOptions, file_bytes: u64) {
     use crate::force::rows::{GpuBackend, Step};
     let preset = options.preset.unwrap_or_default();
@@ -138,7 +136,6 @@ pub(crate) fn prepare_gpu(options: &mut EmbedOptions, file_bytes: u64) {
 }
 
 /// The bytes that an embedding and its graph take, in each precision.
-#[cfg(feature = "cli")]
 #[derive(serde::Serialize)]
 pub(crate) struct MemoryNeeds {
     pub dim: usize,
@@ -146,7 +143,6 @@ pub(crate) struct MemoryNeeds {
     pub f16: u64,
 }
 
-#[cfg(feature = "cli")]
 impl MemoryNeeds {
     pub fn of(graph: &Graph, dim: Option<usize>) -> Result<Self> {
         use crate::vectors::Precision;

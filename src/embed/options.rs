@@ -15,7 +15,7 @@ named_enum! {
         /// Multilevel Force2Vec with neighbour sampling: the best quality for the time
         #[default]
         Auto = "auto",
-        /// 60 epochs over every edge: the default of version 0.1
+        /// 60 epochs over every edge, with no coarse levels
         Fast = "fast",
         /// The published settings of Force2Vec
         Paper = "paper",

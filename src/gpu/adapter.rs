@@ -50,7 +50,6 @@ impl Adapter {
     }
 
     /// The driver's name and version.
-    #[cfg(feature = "cli")]
     pub(crate) fn driver(&self) -> String {
         let info = self.handle.get_info();
         format!("{} {}", info.driver, info.driver_info)

@@ -151,7 +151,6 @@ impl Channel {
     }
 
     /// Times dispatches by the device's own clock, and returns whether it has one.
-    #[cfg(feature = "cli")]
     pub fn use_timestamps(&mut self, gpu: &Gpu) -> Result<bool> {
         let device = gpu.device();
         if !device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {

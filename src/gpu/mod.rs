@@ -2,7 +2,6 @@
 
 mod adapter;
 mod array;
-#[cfg(feature = "cli")]
 mod bandwidth;
 mod channel;
 mod device;
@@ -18,12 +17,9 @@ pub(crate) mod translation;
 pub use adapter::{Adapter, adapters};
 pub(crate) use adapter::{Kind, may_have_gpu};
 pub(crate) use array::ArraySpec;
-#[cfg(feature = "cli")]
 pub(crate) use bandwidth::copy_bandwidth;
 pub(crate) use device::Gpu;
 pub(crate) use limits::Capabilities;
 pub(crate) use pipeline::Pipeline;
-#[cfg(feature = "cli")]
-pub(crate) use session::PassTime;
-pub(crate) use session::{Launch, Session};
+pub(crate) use session::{Launch, PassTime, Session};
 pub(crate) use source::{Source, wgsl};

@@ -194,14 +194,12 @@ impl Session {
     }
 
     /// From now on, times each pass apart, which slows the run. Returns whether the device's own clock does that.
-    #[cfg(feature = "cli")]
     pub fn time_passes(&mut self) -> Result<bool> {
         self.stream.passes = Some(Vec::new());
         self.stream.channel.use_timestamps(&self.stream.gpu)
     }
 
     /// In the order in which they first ran.
-    #[cfg(feature = "cli")]
     pub fn pass_times(&self) -> &[PassTime] {
         self.stream.passes.as_deref().unwrap_or_default()
     }

@@ -223,7 +223,6 @@ impl Generator {
     }
 
     /// The same, with what was planted as attributes of the nodes.
-    #[cfg(feature = "cli")]
     pub fn build_with_attributes(&self) -> Result<Graph> {
         let mut builder = self.builder()?;
         self.plant_attributes(&mut builder);

@@ -9,7 +9,6 @@ mod bits;
 mod builder;
 mod components;
 mod csr;
-#[cfg(any(feature = "cli", test))]
 mod generate;
 mod given;
 pub(crate) mod hierarchy;
@@ -18,7 +17,6 @@ pub(crate) mod ids;
 mod keys;
 mod listing;
 mod order;
-#[cfg(any(feature = "cli", test))]
 mod peel;
 mod sides;
 mod slices;
@@ -43,7 +41,6 @@ pub(crate) use builder::{
 };
 pub(crate) use components::{Components, DisjointSets};
 pub(crate) use csr::Csr;
-#[cfg(any(feature = "cli", test))]
 pub(crate) use generate::Generator;
 pub use given::Keep;
 pub(crate) use given::{AboutEdges, GivenEdges};

@@ -1,7 +1,6 @@
 //! Files: graphs and vectors in, vectors and graphs out.
 
 mod archive;
-#[cfg(feature = "cli")]
 pub(crate) mod column;
 mod compression;
 pub(crate) mod container;
@@ -24,14 +23,13 @@ pub(crate) mod vectors;
 
 use std::path::Path;
 
-#[cfg(feature = "cli")]
 pub(crate) use archive::{files_of_graph, files_of_nodes};
 pub use encoding::TextEncoding;
 pub use graph::{Format, ReadOptions, read_graph};
 pub use nodes::read_features;
-#[cfg(feature = "cli")]
-pub(crate) use output::is_standard_output;
-pub(crate) use output::{Output, Sink, folder_of, is_stream, numbered_names, write_in_parallel};
+pub(crate) use output::{
+    Output, Sink, folder_of, is_standard_output, is_stream, numbered_names, write_in_parallel,
+};
 pub use vectors::read_embedding;
 
 /// The extension that picks an output's format: in lower case, and before any `.gz`.

@@ -7,7 +7,6 @@ mod force2vec;
 mod forceatlas2;
 mod multilevel;
 mod options;
-#[cfg(feature = "cli")]
 pub(crate) mod reduce;
 mod separate;
 pub(crate) mod start;
@@ -18,7 +17,6 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-#[cfg(feature = "cli")]
 pub(crate) use forceatlas2::DEFAULT_RADIUS;
 pub use options::{EnergySettings, Fa2Settings, LayoutOptions, Method};
 pub use stepped::ForceAtlas2;
@@ -109,7 +107,6 @@ pub(crate) fn filmed_layout<'a>(
 }
 
 /// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
-#[cfg(feature = "cli")]
 pub(crate) fn prepare_gpu(options: &mut LayoutOptions, file_bytes: u64) {
     use crate::force::points::GpuBackend;
     let many_nodes = 1 << 20;

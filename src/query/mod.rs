@@ -6,7 +6,6 @@ mod pairs;
 mod suggest;
 
 pub use communities::{Communities, CommunityOptions, communities};
-#[cfg(feature = "cli")]
 pub(crate) use nearest::roughly_nearest;
 pub use nearest::{Nearest, NearestOptions, nearest};
 pub use pairs::Pairs;

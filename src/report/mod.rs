@@ -24,7 +24,6 @@ pub struct Run {
 pub(crate) enum Outcome {
     Finished(Box<Run>),
     /// The observer stopped it, at these vectors or positions if there were any yet.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Interrupted(Option<Embedding>),
 }
 

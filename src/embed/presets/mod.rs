@@ -50,7 +50,6 @@ impl GraphSize {
     }
 
     /// For a graph that has not been read yet: an edge list, with five edges a node.
-    #[cfg(feature = "cli")]
     pub fn guess(file_bytes: u64) -> Self {
         const BYTES_PER_NODE: usize = 60;
         let nodes = file_bytes as usize / BYTES_PER_NODE + 1;

@@ -46,7 +46,6 @@ impl GpuBackend {
     }
 
     /// Compiles the shaders of a simulation of points under these forces.
-    #[cfg(feature = "cli")]
     pub fn compile_ahead(gpu: &Gpu, forces: &Forces) -> Result<()> {
         let arrays = super::plan::Sizes::default().arrays();
         for pass in Pass::all(forces) {

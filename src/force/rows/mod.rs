@@ -30,7 +30,6 @@ pub(crate) use batches::Batches;
 #[cfg(feature = "mpi")]
 pub(crate) use cluster::{ClusterBackend, Ownership};
 pub(crate) use cpu::CpuBackend;
-#[cfg(any(test, feature = "cli"))]
 pub(crate) use cross_check::compare;
 pub(crate) use cross_check::{CheckedPass, CrossCheck, FirstBatchCheck, tolerance};
 pub(crate) use gpu::GpuBackend;

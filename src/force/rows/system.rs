@@ -190,7 +190,6 @@ impl System {
 
     /// The least traffic that an epoch allows: each row read and written, each neighbour read, and
     /// each negative read once by those who share it.
-    #[cfg(feature = "cli")]
     pub fn needed_bytes(&self) -> u64 {
         let rows = self.batches.rows;
         let sharers = match self.forces.negatives.sharing {

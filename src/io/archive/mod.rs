@@ -6,7 +6,6 @@ mod workbook;
 mod zipped;
 
 use std::path::Path;
-#[cfg(feature = "cli")]
 use std::path::PathBuf;
 
 pub(super) use choice::Wanted;
@@ -120,19 +119,16 @@ impl Parts {
 }
 
 /// The files on the disk that reading a graph from this path will open.
-#[cfg(feature = "cli")]
 pub(crate) fn files_of_graph(path: &Path, member: Option<&str>) -> Vec<PathBuf> {
     files_at(path, &Wanted::graph(member))
 }
 
 /// The same for a table about nodes.
-#[cfg(feature = "cli")]
 pub(crate) fn files_of_nodes(path: &Path) -> Vec<PathBuf> {
     files_at(path, &Wanted::nodes())
 }
 
 /// A folder that cannot be read has none. Reading it will say why.
-#[cfg(feature = "cli")]
 fn files_at(path: &Path, wanted: &Wanted) -> Vec<PathBuf> {
     if !path.is_dir() {
         return vec![path.into()];

@@ -2,12 +2,8 @@
 
 mod escape;
 mod graph;
-#[cfg(feature = "cli")]
 mod table;
 
 pub(crate) use escape::escaped;
-#[cfg(feature = "cli")]
-pub(crate) use graph::Looks;
-pub(crate) use graph::{GraphFile, Omissions};
-#[cfg(feature = "cli")]
+pub(crate) use graph::{GraphFile, Looks, Omissions};
 pub(crate) use table::TableFile;

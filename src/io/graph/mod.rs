@@ -28,7 +28,7 @@ mod reading;
 mod scanner;
 mod sif;
 mod suspects;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests;
 mod ucinet;
 mod xgmml;
@@ -55,7 +55,6 @@ use reading::Reading;
 const EDGES_SHOWN: usize = 5;
 
 /// How a file was understood.
-#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) struct Account {
     pub format: Format,
     pub first_edges: Vec<GivenEdge>,

@@ -2,16 +2,13 @@
 
 mod attributes;
 mod features;
-#[cfg(feature = "cli")]
 mod labels;
 
 use std::path::Path;
 
 pub(super) use attributes::read_node_table;
-#[cfg(feature = "cli")]
 pub(crate) use features::read_encoded_features;
 pub use features::read_features;
-#[cfg(feature = "cli")]
 pub(crate) use labels::read_labels;
 
 use super::archive::{Parts, Wanted};

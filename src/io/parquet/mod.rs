@@ -7,6 +7,4 @@ mod write;
 
 pub(super) use pandas::Index;
 pub(super) use read::{Kind, ParquetTable};
-pub(super) use write::write;
-#[cfg(feature = "cli")]
-pub(super) use write::write_table;
+pub(super) use write::{write, write_table};

@@ -11,10 +11,8 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::Type;
 
-#[cfg(feature = "cli")]
 use crate::graph::Ids;
 use crate::io::Sink;
-#[cfg(feature = "cli")]
 use crate::io::column::{Cells, Column};
 use crate::vectors::Embedding;
 
@@ -42,7 +40,6 @@ pub(in crate::io) fn write(
     Ok(())
 }
 
-#[cfg(feature = "cli")]
 pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) -> io::Result<()> {
     const GROUP_ROWS: usize = 1 << 20;
     let field_of = |column: &Column| match column.cells {

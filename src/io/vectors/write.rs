@@ -112,7 +112,6 @@ impl VectorFile {
     }
 
     /// As [`Self::check`], but standard output gets CSV.
-    #[cfg(feature = "cli")]
     pub fn check_table(path: &Path) -> Result<Self> {
         let mut file = Self::check(path)?;
         if is_stream(path) {
@@ -154,7 +153,6 @@ impl VectorFile {
     }
 
     /// Whether the format can be written a few rows at a time, by [`Self::write_pieces`].
-    #[cfg(feature = "cli")]
     pub fn takes_pieces(&self) -> bool {
         !matches!(self.format, Format::Npz | Format::Parquet)
     }

@@ -16,7 +16,6 @@ mod twins;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use serde_json::json;
 
 use super::driver::Driver;
 use super::options::in_range;
@@ -93,8 +92,6 @@ pub(super) fn run(
         .unwrap_or_else(|| Design::usual(dim).forces(1, FRESH_RATE, 1));
     let mut settings = to_json(&forces);
     settings["balance"] = balance.into();
-    // Programs may look up this key of version 0.1, which took the adaptive step.
-    settings["step"]["adaptive"] = json!({ "tolerance": 1.0 });
     Ok(Placed {
         points: flattened(&sorted.by_row(&positions), dim),
         settings,
@@ -150,7 +147,6 @@ fn balance(options: &LayoutOptions) -> Result<f32> {
 }
 
 /// The forces of the small levels, and of the large ones.
-#[cfg(feature = "cli")]
 pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::Forces> {
     let design = Design::usual(dim);
     let forces = |rows| design.forces(rows, FRESH_RATE, 1);

@@ -115,7 +115,6 @@ pub fn nearest(
 }
 
 /// Most of each vector's nearest by distance, which is enough for a map.
-#[cfg(feature = "cli")]
 pub(crate) fn roughly_nearest(
     embedding: &Embedding,
     top: usize,

@@ -62,7 +62,6 @@ impl GpuBackend {
     }
 
     /// Compiles the shaders of stages with these forces, for a table that fits one buffer.
-    #[cfg(feature = "cli")]
     pub fn compile_ahead(
         gpu: &Gpu,
         format: crate::vectors::table::RowFormat,

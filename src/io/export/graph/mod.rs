@@ -95,7 +95,6 @@ pub(crate) struct GraphFile {
 
 impl GraphFile {
     /// The extensions of the formats that can hold a drawing.
-    #[cfg(feature = "cli")]
     pub const DRAWINGS: [&str; 5] = ["gexf", "graphml", "json", "dot", "gv"];
 
     /// Checks all that can be checked without the graph.
@@ -115,13 +114,11 @@ impl GraphFile {
     }
 
     /// Whether this is a bare list of edges, with no room for attributes.
-    #[cfg(feature = "cli")]
     pub fn is_list(&self) -> bool {
         self.format == Format::List
     }
 
     /// Whether this is a prepared graph.
-    #[cfg(feature = "cli")]
     pub fn is_prepared(&self) -> bool {
         self.format == Format::Fvg
     }
