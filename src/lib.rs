@@ -63,6 +63,7 @@ pub use vectors::{Embedding, Features, Metric, Precision};
 /// What the Python package needs beyond the library's interface. It may change in any release.
 #[doc(hidden)]
 pub mod bindings {
+    pub use crate::base::option::Description;
     #[cfg(feature = "cli")]
     pub use crate::cli::layout::{Appearance, page_of, save_drawing};
     pub use crate::graph::Kind;
@@ -71,6 +72,19 @@ pub mod bindings {
     };
     pub use crate::io::graph::with_node_table;
     pub use crate::io::vectors::read_encoded_embedding;
+
+    /// The options of each struct that has flags, by its name.
+    pub fn option_descriptions() -> [(&'static str, Vec<Description>); 4] {
+        fn of<T: crate::base::option::Options>() -> (&'static str, Vec<Description>) {
+            (T::NAME, T::descriptions())
+        }
+        [
+            of::<crate::EmbedOptions>(),
+            of::<crate::LayoutOptions>(),
+            of::<crate::ReadOptions>(),
+            of::<crate::SetseOptions>(),
+        ]
+    }
 }
 
 /// Runs the examples of the manual's page on Rust.

@@ -8,7 +8,7 @@ import warnings
 from typing import Any
 
 from . import _native
-from ._options import Callback
+from ._keywords import Callback
 
 _MOST_THREADS = 4096
 _BAR_WIDTH = 30

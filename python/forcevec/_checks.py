@@ -8,7 +8,8 @@ from ._api import embed, layout
 from ._call import Call
 from ._columns import is_missing
 from ._inputs import read
-from ._options import EMBED_SECTIONS, LAYOUT_SECTIONS, Method, check_names, keywords_of, to_json
+from ._keywords import Method
+from ._options import DEVICE_GROUP, LAYOUT_GROUPS, check_names, keywords_of, to_json
 from ._results import vectors_of
 
 _DEFAULT_HIDE = 0.2
@@ -43,9 +44,9 @@ def verify(
     call = Call(options)
     native = read(graph, call, options).native
     if method is None:
-        passed, figures = native.verify_embed(call.job, to_json(options, EMBED_SECTIONS))
+        passed, figures = native.verify_embed(call.job, to_json(options, DEVICE_GROUP))
     else:
-        passed, figures = native.verify_layout(call.job, to_json(options, LAYOUT_SECTIONS))
+        passed, figures = native.verify_layout(call.job, to_json(options, LAYOUT_GROUPS))
     return {"passed": passed, **json.loads(figures)}
 
 
@@ -95,7 +96,7 @@ def evaluate(
 def _score_links(graph: Any, call: Call, options: dict[str, Any]) -> Any:
     hide = options.pop("hide", _DEFAULT_HIDE)
     native = read(graph, call, options, keep="ends").native
-    return json.loads(native.link(call.job, to_json(options, EMBED_SECTIONS), hide))
+    return json.loads(native.link(call.job, to_json(options, DEVICE_GROUP), hide))
 
 
 def _score_classes(embedding: Any, labels: Any, call: Call, options: dict[str, Any]) -> Any:

@@ -2,27 +2,21 @@
 
 import copy
 import inspect
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ._api import embed
 from ._call import Call
 from ._columns import columns_of, is_frame, to_list
 from ._graph import looked_up
 from ._inputs import READING_OPTIONS, is_path, read
-from ._options import (
-    AUTO,
-    Auto,
-    Callback,
-    FilePath,
-    Preset,
-    check_names,
-    keywords_of,
-    with_suggestions,
-    without,
-)
+from ._keywords import Auto, EmbedOptions
+from ._options import check_names, keywords_of, takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Force2Vec:
@@ -46,58 +40,9 @@ class Force2Vec:
     graph: Any
     _output = "default"
 
-    @with_suggestions
-    def __init__(
-        self,
-        graph: Any = None,
-        *,
-        dim: int | None = None,
-        preset: Preset | None = None,
-        seed: int = 0,
-        features: Any = None,
-        init: Any = None,
-        freeze: bool = False,
-        model: str | None = None,
-        epochs: int | None = None,
-        batch: int | None = None,
-        negatives: int | None = None,
-        lr: float | None = None,
-        precision: str | None = None,
-        parts: int | None = None,
-        walk_length: int | None = None,
-        p: float | None = None,
-        q: float | None = None,
-        sharing: str | None = None,
-        sampling: str | None = None,
-        exclude_neighbors: bool = False,
-        repulsion: float | None = None,
-        gravity: float | None = None,
-        smoothing: float | None = None,
-        whiten: bool | None = None,
-        checkpoint: FilePath | None = None,
-        checkpoint_every: float | None = None,
-        resume: bool = False,
-        format: str | None = None,
-        source: str | int | None = None,
-        target: str | int | None = None,
-        weight: str | int | ArrayLike | Auto | None = AUTO,
-        unweighted: bool = False,
-        header: bool | None = None,
-        directed: bool = False,
-        bipartite: bool = False,
-        nodes: Any = None,
-        id_attribute: str | None = None,
-        member: str | None = None,
-        encoding: str | None = None,
-        device: str = "auto",
-        simd: str | None = None,
-        gpu_memory: int | None = None,
-        no_fallback: bool = False,
-        threads: int | None = None,
-        progress: bool | None = None,
-        callback: Callback | None = None,
-    ) -> None:
-        vars(self).update(without(locals(), "self"))
+    @takes(EmbedOptions)
+    def __init__(self, graph: Any = None, **keywords: "Unpack[EmbedOptions]") -> None:
+        vars(self).update(keywords, graph=graph)
 
     def __repr__(self) -> str:
         parameters = inspect.signature(type(self)).parameters

@@ -11,23 +11,11 @@ from . import _native, _networks, _tables
 from ._call import Call
 from ._columns import is_frame
 from ._graph import Graph
+from ._keywords import AUTO, ReadOptions
 from ._nodes import with_nodes
-from ._options import AUTO, Keep, take, to_json
+from ._options import Keep, take, to_json
 
-READING_OPTIONS = (
-    "format",
-    "source",
-    "target",
-    "weight",
-    "unweighted",
-    "header",
-    "directed",
-    "bipartite",
-    "nodes",
-    "id_attribute",
-    "member",
-    "encoding",
-)
+READING_OPTIONS = tuple(ReadOptions.__annotations__)
 # Those of them that apply to each kind of graph in memory.
 _NETWORK_OPTIONS = {"weight", "unweighted", "directed"}
 _MATRIX_OPTIONS = _NETWORK_OPTIONS | {"bipartite"}

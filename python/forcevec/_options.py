@@ -1,57 +1,33 @@
 """Keyword arguments: what a wrong name is told, and how the right ones reach the engine."""
 
 import difflib
-import enum
 import functools
 import inspect
 import json
 import math
 import os
+import re
+import textwrap
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar, get_type_hints
 
-Callback = Callable[[float, float | None], object]
-FilePath = str | os.PathLike[str]
-Preset = Literal["auto", "fast", "paper", "walk", "gforce"]
+from . import _native
+from ._keywords import AUTO
+
 # How much of the edges as they were given a job needs.
 Keep = Literal["structure", "ends", "all"]
-Method = Literal["auto", "fa2", "force2vec", "energy"]
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
 
+# The fields in which Rust's structs of options hold further ones.
+DEVICE_GROUP = ("compute",)
+LAYOUT_GROUPS = ("compute", "fa2", "energy")
 
-class Auto(enum.Enum):
-    """The default of `weight`, for which None means no weights."""
-
-    AUTO = "auto"
-
-    def __repr__(self) -> str:
-        return "<auto>"
-
-
-AUTO = Auto.AUTO
-
-# The options that Rust keeps in a nested struct, by the name of that field.
-SECTIONS = {
-    "compute": ("device", "simd", "gpu_memory", "no_fallback"),
-    "fa2": (
-        "scaling",
-        "gravity",
-        "strong_gravity",
-        "linlog",
-        "dissuade_hubs",
-        "prevent_overlap",
-        "edge_weight_influence",
-        "normalize_weights",
-        "invert_weights",
-        "tolerance",
-        "theta",
-    ),
-    "energy": ("attraction", "repulsion", "centering", "min_distance", "restarts"),
-}
-EMBED_SECTIONS = ("compute",)
-LAYOUT_SECTIONS = ("compute", "fa2", "energy")
+# By the name of a Rust struct: the name, the group and the help of each of its options.
+_DESCRIBED = _native.described_options()
+# Every other keyword is False or None by default.
+_DEFAULTS = {"seed": 0, "device": "auto", "weight": AUTO, "pin": (), "categorical": ()}
 
 # What gensim, node2vec, scikit-learn and networkx call the same things.
 _OTHER_NAMES = {
@@ -104,9 +80,45 @@ def with_suggestions(function: Callable[_Parameters, _Result]) -> Callable[_Para
     return checked
 
 
-def without(arguments: dict[str, Any], *names: str) -> dict[str, Any]:
-    """A function's `locals()`, less the arguments that it handles itself."""
-    return {name: value for name, value in arguments.items() if name not in names}
+def takes(
+    keywords: type, *, described_by: Iterable[str] = ()
+) -> Callable[[Callable[_Parameters, _Result]], Callable[_Parameters, _Result]]:
+    """Spells out a function's `**options` as the keys of a TypedDict, and fills in their defaults.
+
+    What its docstring does not say of them comes from the Rust structs with these names.
+    """
+    parameters = [_parameter(name, kind) for name, kind in get_type_hints(keywords).items()]
+    defaults = {parameter.name: parameter.default for parameter in parameters}
+
+    def spell_out(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+        @functools.wraps(function)
+        def with_defaults(*arguments: Any, **options: Any) -> _Result:
+            return function(*arguments, **defaults | options)
+
+        signature = inspect.signature(function)
+        *own, _options = signature.parameters.values()
+        vars(with_defaults)["__signature__"] = signature.replace(parameters=own + parameters)
+        with_defaults.__doc__ = _with_help(inspect.getdoc(function) or "", described_by)
+        return with_suggestions(with_defaults)
+
+    return spell_out
+
+
+def _parameter(name: str, kind: Any) -> inspect.Parameter:
+    default = _DEFAULTS.get(name, False if kind is bool else None)
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+
+def _with_help(docstring: str, structs: Iterable[str]) -> str:
+    """Adds a line for each option that has none yet. The docstring ends in its list of arguments."""
+    has_line = re.findall(r"^    (\w+): ", docstring, re.MULTILINE)
+    lines = [docstring]
+    for struct in structs:
+        for name, _group, text in _DESCRIBED[struct]:
+            if name not in has_line:
+                line = f"{name}: {text}."
+                lines += textwrap.wrap(line, 96, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    return "\n".join(lines)
 
 
 def take(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
@@ -114,11 +126,13 @@ def take(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     return {name: options.pop(name) for name in names if name in options}
 
 
-def to_json(options: dict[str, Any], sections: Iterable[str] = ()) -> str:
+def to_json(options: dict[str, Any], groups: Iterable[str] = ()) -> str:
     """Nests the flat options as the Rust structs have them. None leaves one at its default."""
     nested = {name: _plain(name, value) for name, value in options.items() if value is not None}
-    for section in sections:
-        nested[section] = take(nested, SECTIONS[section])
+    for group in groups:
+        # A layout has every group.
+        members = [name for name, own, _help in _DESCRIBED["LayoutOptions"] if own == group]
+        nested[group] = take(nested, members)
     return json.dumps(nested)
 
 

@@ -2,16 +2,20 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _native
 from ._call import Call
 from ._inputs import read
-from ._options import AUTO, EMBED_SECTIONS, Auto, Callback, to_json, with_suggestions, without
+from ._keywords import CpuOptions, GraphOptions, SearchOptions
+from ._options import DEVICE_GROUP, takes, to_json
 from ._results import Embedding, load, vectors_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Communities(Mapping[Hashable, int]):
@@ -97,27 +101,13 @@ def _pairs(found: "_native._Pairs", keys: Sequence[Hashable], call: Call) -> Pai
     )
 
 
-@with_suggestions
+@takes(CpuOptions)
 def communities(
     graph: Any,
     *,
     resolution: float = 1.0,
     seed: int = 0,
-    format: str | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    weight: str | int | ArrayLike | Auto | None = AUTO,
-    unweighted: bool = False,
-    header: bool | None = None,
-    directed: bool = False,
-    bipartite: bool = False,
-    nodes: Any = None,
-    id_attribute: str | None = None,
-    member: str | None = None,
-    encoding: str | None = None,
-    threads: int | None = None,
-    progress: bool | None = None,
-    callback: Callback | None = None,
+    **keywords: "Unpack[CpuOptions]",
 ) -> Communities:
     """Finds connected groups with many edges inside, by the Leiden algorithm.
 
@@ -127,27 +117,21 @@ def communities(
     >>> communities([("a", "b"), ("c", "d")]).to_sets() == [{"a", "b"}, {"c", "d"}]
     True
     """
-    options = without(locals(), "graph")
+    options = {"resolution": resolution, "seed": seed, **keywords}
     call = Call(options)
     given = read(graph, call, options)
     numbers, modularity, plain = given.native.communities(call.job, to_json(options))
     return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, plain, call.notes)
 
 
-@with_suggestions
+@takes(SearchOptions)
 def similar(
     vectors: Any,
     *,
     top: int = 10,
     metric: Literal["cosine", "distance"] | None = None,
     exact: bool = False,
-    device: str = "auto",
-    simd: str | None = None,
-    gpu_memory: int | None = None,
-    no_fallback: bool = False,
-    threads: int | None = None,
-    progress: bool | None = None,
-    callback: Callback | None = None,
+    **keywords: "Unpack[SearchOptions]",
 ) -> Pairs:
     """The `top` nearest other vectors of every vector, by "cosine" or "distance".
 
@@ -158,42 +142,24 @@ def similar(
     >>> similar({"a": [0.0], "b": [1.0], "c": [3.0]}, top=1, metric="distance").target
     ['b', 'a', 'b']
     """
-    options = without(locals(), "vectors")
+    options = {"top": top, "metric": metric, "exact": exact, **keywords}
     call = Call(options)
     if not isinstance(vectors, Mapping):
         vectors = load(vectors)
     if metric is None and isinstance(vectors, Embedding):
         options["metric"] = vectors.metric
-    settings = to_json(options, EMBED_SECTIONS)
+    settings = to_json(options, DEVICE_GROUP)
     return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), list(vectors), call)
 
 
-@with_suggestions
+@takes(GraphOptions)
 def suggest(
     graph: Any,
     sources: Iterable[Hashable] | None = None,
     *,
     top: int = 10,
     seed: int = 0,
-    format: str | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    weight: str | int | ArrayLike | Auto | None = AUTO,
-    unweighted: bool = False,
-    header: bool | None = None,
-    directed: bool = False,
-    bipartite: bool = False,
-    nodes: Any = None,
-    id_attribute: str | None = None,
-    member: str | None = None,
-    encoding: str | None = None,
-    device: str = "auto",
-    simd: str | None = None,
-    gpu_memory: int | None = None,
-    no_fallback: bool = False,
-    threads: int | None = None,
-    progress: bool | None = None,
-    callback: Callback | None = None,
+    **keywords: "Unpack[GraphOptions]",
 ) -> Pairs:
     """The `top` likeliest missing edges of some nodes, or of all.
 
@@ -202,11 +168,11 @@ def suggest(
     >>> suggest([("a", "b"), ("a", "c"), ("b", "c"), ("c", "d")], ["a"]).target
     ['d']
     """
-    options = without(locals(), "graph", "sources")
+    options = {"top": top, "seed": seed, **keywords}
     call = Call(options)
     given = read(graph, call, options, keep="ends")
     if isinstance(sources, str):
         sources = [sources]
     ids = None if sources is None else given.ids_for(sources)
-    settings = to_json({**options, "sources": ids}, EMBED_SECTIONS)
+    settings = to_json({**options, "sources": ids}, DEVICE_GROUP)
     return _pairs(given.native.suggest(call.job, settings), given.keys, call)

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from . import _native
 from ._call import Call
 from ._graph import Graph, ids_of
-from ._options import FilePath, to_json
+from ._keywords import FilePath
+from ._options import to_json
 
 # The formats that need the graph. All others hold only the positions.
 _DRAWINGS = (".png", ".svg", ".gif", ".html", ".gexf", ".graphml", ".json", ".dot")

@@ -136,7 +136,7 @@ impl Job {
 }
 
 /// A library message, with each option that it names spelled as a keyword argument.
-fn spelled(message: &str) -> String {
+pub fn spelled(message: &str) -> String {
     forcevec::spell_options(message, |option| {
         let name = option.name;
         match option.value {

@@ -7,13 +7,14 @@ mod pairs;
 mod table;
 mod vectors;
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use forcevec::bindings::read_encoded_embedding;
+use forcevec::bindings::{Description, option_descriptions, read_encoded_embedding};
 use forcevec::{Metric, eval};
 use graph::Graph;
-use job::Job;
+use job::{Job, spelled};
 use json::{parse, to_json};
 use numpy::PyArray1;
 use pairs::Pairs;
@@ -85,6 +86,22 @@ fn load<'py>(
     ))
 }
 
+/// For each struct of options, the name, the group and the help of each.
+#[pyfunction]
+fn described_options() -> HashMap<&'static str, Vec<(&'static str, Option<&'static str>, String)>> {
+    let describe = |option: &Description| {
+        let mut help = spelled(&option.paragraphs().join(". "));
+        if !option.choices().is_empty() {
+            help += &format!(". One of: {}", option.choices().join(", "));
+        }
+        (option.name, option.group, help)
+    };
+    let structs = option_descriptions().into_iter();
+    structs
+        .map(|(name, options)| (name, options.iter().map(describe).collect()))
+        .collect()
+}
+
 #[pyfunction]
 fn adapters(py: Python) -> String {
     py.detach(|| to_json(forcevec::adapters()))
@@ -104,6 +121,7 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        Graph, Job, Table, adapters, classify, id_column, load, main, nearest, save, version,
+        Graph, Job, Table, adapters, classify, described_options, id_column, load, main, nearest,
+        save, version,
     };
 }

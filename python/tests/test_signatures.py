@@ -10,7 +10,7 @@ import forcevec
 import pytest
 from forcevec import _native
 from forcevec._call import Call
-from forcevec._options import SECTIONS, keywords_of
+from forcevec._options import LAYOUT_GROUPS, keywords_of
 
 PATH = [(0, 1), (1, 2)]
 JOB = Call().job
@@ -22,9 +22,8 @@ def rust_options(parse, section=None):
     with pytest.raises(ValueError, match="unknown field") as raised:
         parse(json.dumps({section: {"?": 0}} if section else {"?": 0}))
     fields = set(re.findall(r"`(\w+)`", str(raised.value)))
-    for nested in fields & set(SECTIONS):
-        assert rust_options(parse, nested) == set(SECTIONS[nested])
-        fields = fields - {nested} | set(SECTIONS[nested])
+    for nested in fields & set(LAYOUT_GROUPS):
+        fields = fields - {nested} | rust_options(parse, nested)
     return fields
 
 
@@ -61,7 +60,7 @@ def test_the_estimator_has_the_keywords_and_the_defaults_of_embed():
 
 def test_the_docstring_of_embed_describes_every_option():
     lines = re.findall(r"^    ([\w, ]+): ", inspect.getdoc(forcevec.embed), re.MULTILINE)
-    assert ", ".join(lines).split(", ") == keywords_of(forcevec.embed)
+    assert sorted(lines) == sorted(keywords_of(forcevec.embed))
 
 
 @pytest.mark.parametrize("name", [*FUNCTIONS, "Force2Vec"])

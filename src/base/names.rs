@@ -20,6 +20,7 @@ macro_rules! named_enum {
 
         impl $name {
             /// Every choice.
+            #[doc(hidden)]
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             pub(crate) fn name(self) -> &'static str {
@@ -27,11 +28,18 @@ macro_rules! named_enum {
                     $(Self::$variant => $text,)*
                 }
             }
+        }
 
-            pub(crate) fn description(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $description,)*
-                }
+        impl $crate::base::option::Value for $name {
+            const PLACEHOLDER: &str = "CHOICE";
+
+            fn parse(text: &std::ffi::OsStr) -> $crate::base::Result<Self> {
+                $crate::base::option::parse_text(text)
+            }
+
+            fn form() -> $crate::base::option::Form {
+                use $crate::base::option::{Choice, Form};
+                Form::Choice(vec![$(Choice { name: $text, help: $description }),*])
             }
         }
 

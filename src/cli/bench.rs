@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{Json, aligned, row};
 use crate::base::memory::show_bytes;
 use crate::base::names::counted;
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
     )]
     nodes: u32,
     #[command(flatten)]
-    options: EmbedOptions,
+    options: Flags<EmbedOptions>,
     #[command(flatten)]
     json: Json,
 }

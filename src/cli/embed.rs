@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{Files, GraphInput, Init, ReportFile, timed_read, write_outputs};
 use crate::base::Result;
-use crate::embed::{EmbedOptions, embed, prepare_gpu};
+use crate::embed::{EmbedOptions, check_early, embed, prepare_gpu};
 use crate::graph::{Graph, Keep};
 use crate::io::nodes::read_encoded_features;
 use crate::io::vectors::VectorFile;
@@ -31,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     distributed: bool,
     #[command(flatten)]
-    pub options: EmbedOptions,
+    pub options: Flags<EmbedOptions>,
     #[command(flatten)]
     init: Init,
     #[command(flatten)]
@@ -63,7 +64,7 @@ impl Arguments {
             .collect::<Result<Vec<_>>>()?;
         self.report.check()?;
         self.options.init = self.init.read(&self.graph)?;
-        self.options.check_early()?;
+        check_early(&self.options)?;
         let named_output = self.output.iter().find(|path| path.extension().is_some());
         self.options.rescue = named_output.map(|path| path.with_extension("checkpoint"));
         if files.iter().all(VectorFile::takes_pieces) {

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{Encoding, Files, GraphInput, Json, aligned, read_vectors, row};
 use crate::base::Result;
 use crate::base::names::counted;
-use crate::embed::EmbedOptions;
+use crate::embed::{EmbedOptions, check_early};
 use crate::eval;
 use crate::graph::Keep;
 use crate::io::TextEncoding;
@@ -51,7 +52,7 @@ enum Task {
         #[arg(long, value_name = "SHARE", default_value_t = 0.2)]
         hide: f64,
         #[command(flatten)]
-        options: Box<EmbedOptions>,
+        options: Box<Flags<EmbedOptions>>,
         #[command(flatten)]
         graph: GraphInput,
     },
@@ -156,7 +157,7 @@ fn link(
     console: &mut Console,
 ) -> Result<Scores> {
     Files::of(input).writes(&options.checkpoint).protect()?;
-    options.check_early()?;
+    check_early(options)?;
     let graph = input.read(Keep::Ends, console)?;
     let scores = eval::link(&graph, options, hide, console)?;
     let best = |figure: fn(&eval::LinkScore) -> f64| scores.iter().map(figure).fold(0.0, f64::max);

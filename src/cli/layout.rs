@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Console;
+use super::flags::Flags;
 use super::picture::{DEFAULT_ANIMATION_SIZE, DEFAULT_SIZE, PictureOptions, Shown};
 use super::shared::{Files, GraphInput, Init, ReportFile, check_each, timed_read, write_outputs};
 use crate::base::error::require;
@@ -30,7 +31,7 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     #[command(flatten)]
-    options: LayoutOptions,
+    options: Flags<LayoutOptions>,
     #[command(flatten)]
     picture: PictureOptions,
     #[command(flatten)]

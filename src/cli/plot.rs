@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Console;
+use super::flags::{Flags, choice};
 use super::picture::PictureOptions;
 use super::shared::{Files, check_each, is_drawing, read_vectors};
 use crate::base::Result;
@@ -31,12 +32,12 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     /// How an embedding is reduced to two dimensions [default: map]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Reduction>())]
     reduce: Option<Reduction>,
     #[command(flatten)]
     picture: PictureOptions,
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: Flags<ReadOptions>,
 }
 
 impl Arguments {
@@ -53,7 +54,7 @@ impl Arguments {
         self.graph.is_some()
             || self.reduce.is_some()
             || self.picture != PictureOptions::default()
-            || self.reading != ReadOptions::default()
+            || *self.reading != ReadOptions::default()
     }
 
     /// Whether a reading option is given that needs a graph's file, as all but `--nodes` and `--encoding` do.

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{Files, GraphInput, ReportFile, timed_read};
 use crate::base::{Observer, Result};
 use crate::draw::chart::{self, AxisNames};
@@ -32,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "ATTRIBUTE")]
     color: Option<String>,
     #[command(flatten)]
-    options: SetseOptions,
+    options: Flags<SetseOptions>,
     #[command(flatten)]
     report: ReportFile,
     #[command(flatten)]

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::Console;
+use super::flags::{Flags, choice};
 use super::shared::{Encoding, Files, Json, aligned, read_vectors, row, write_pairs};
 use crate::base::{Observer, Result};
 use crate::device::Compute;
@@ -38,14 +39,14 @@ pub(super) struct Arguments {
     #[arg(short = 'k', long, value_name = "N", default_value_t = 10)]
     top: usize,
     /// How similarity is measured [default: distance for a layout's positions, else cosine]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Metric>())]
     metric: Option<Metric>,
     #[command(flatten)]
     encoding: Encoding,
     #[command(flatten)]
     json: Json,
     #[command(flatten)]
-    compute: Compute,
+    compute: Flags<Compute>,
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
@@ -68,7 +69,7 @@ fn write_all(arguments: Arguments, console: &mut Console) -> Result<()> {
         top: Some(arguments.top),
         metric: arguments.metric,
         exact: arguments.exact,
-        compute: arguments.compute,
+        compute: arguments.compute.0,
     };
     let began = Instant::now();
     let found = nearest(&embedding, &options, console)?;

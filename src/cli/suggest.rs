@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{Files, GraphInput, write_pairs};
 use crate::device::Compute;
 use crate::graph::Keep;
@@ -29,7 +30,7 @@ pub(super) struct Arguments {
     #[arg(allow_negative_numbers = true, help_heading = None)]
     node: Vec<String>,
     #[command(flatten)]
-    compute: Compute,
+    compute: Flags<Compute>,
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
@@ -43,7 +44,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         sources: (!arguments.node.is_empty()).then_some(arguments.node),
         top: Some(arguments.top),
         seed: arguments.seed,
-        compute: arguments.compute,
+        compute: arguments.compute.0,
     };
     let found = suggest(&graph, &options, console)?;
     console.end_progress();

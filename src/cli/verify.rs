@@ -4,7 +4,9 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::Console;
+use super::flags::Flags;
 use super::shared::{GraphInput, Init, Json, aligned, row};
+use crate::base::option::Options;
 use crate::embed::{EmbedOptions, verify};
 use crate::graph::Keep;
 use crate::layout::{LayoutOptions, verify_layout};
@@ -14,7 +16,7 @@ use crate::report::Verification;
 #[group(skip)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    job: Job,
+    subject: Subject,
     #[command(flatten)]
     init: Init,
     #[command(flatten)]
@@ -24,15 +26,15 @@ pub(super) struct Arguments {
 }
 
 /// The options of `embed` or, if one that only `layout` has is given, those of `layout`.
-enum Job {
-    Embed(Box<EmbedOptions>),
-    Layout(Box<LayoutOptions>),
+enum Subject {
+    Embed(Box<Flags<EmbedOptions>>),
+    Layout(Box<Flags<LayoutOptions>>),
 }
 
 /// The flags that `Own` has and `Other` lacks.
-fn flags_only_of<Own: Args, Other: Args>() -> Vec<Arg> {
-    let own = Own::augment_args(Command::new(""));
-    let other = Other::augment_args(Command::new(""));
+fn flags_only_of<Own: Options + 'static, Other: Options + 'static>() -> Vec<Arg> {
+    let own = Flags::<Own>::augment_args(Command::new(""));
+    let other = Flags::<Other>::augment_args(Command::new(""));
     let other_ids: Vec<_> = other.get_arguments().map(Arg::get_id).collect();
     own.get_arguments()
         .filter(|flag| !other_ids.contains(&flag.get_id()))
@@ -40,7 +42,7 @@ fn flags_only_of<Own: Args, Other: Args>() -> Vec<Arg> {
         .collect()
 }
 
-impl Args for Job {
+impl Args for Subject {
     fn augment_args(command: Command) -> Command {
         let embed_ids: Vec<_> = flags_only_of::<EmbedOptions, LayoutOptions>()
             .iter()
@@ -49,7 +51,7 @@ impl Args for Job {
         let layout_flags = flags_only_of::<LayoutOptions, EmbedOptions>()
             .into_iter()
             .map(|flag| flag.conflicts_with_all(&embed_ids));
-        EmbedOptions::augment_args(command).args(layout_flags)
+        Flags::<EmbedOptions>::augment_args(command).args(layout_flags)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -57,7 +59,7 @@ impl Args for Job {
     }
 }
 
-impl FromArgMatches for Job {
+impl FromArgMatches for Subject {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let is_given = |flag: &Arg| {
             matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
@@ -79,10 +81,10 @@ impl FromArgMatches for Job {
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     let init = arguments.init.read(&arguments.graph)?;
     let graph = arguments.graph.read(Keep::Structure, console)?;
-    let result = match arguments.job {
-        Job::Embed(options) => verify(&graph, &EmbedOptions { init, ..*options }, console)?,
-        Job::Layout(options) => {
-            verify_layout(&graph, &LayoutOptions { init, ..*options }, console)?
+    let result = match arguments.subject {
+        Subject::Embed(options) => verify(&graph, &EmbedOptions { init, ..options.0 }, console)?,
+        Subject::Layout(options) => {
+            verify_layout(&graph, &LayoutOptions { init, ..options.0 }, console)?
         }
     };
     console.end_progress();

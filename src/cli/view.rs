@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
 use super::Console;
+use super::flags::Flags;
 use super::flags::spelled;
 use super::picture::{ColorOptions, Shown};
 use super::shared::{GraphInput, Init, print};
@@ -40,9 +41,9 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
     #[command(flatten)]
-    fa2: Fa2Settings,
+    fa2: Flags<Fa2Settings>,
     #[command(flatten)]
-    compute: Compute,
+    compute: Flags<Compute>,
     #[command(flatten)]
     init: Init,
     #[command(flatten)]
@@ -103,8 +104,8 @@ impl Subject {
         let options = LayoutOptions {
             dim: Some(2),
             seed: arguments.seed,
-            fa2: arguments.fa2,
-            compute: arguments.compute,
+            fa2: arguments.fa2.0,
+            compute: arguments.compute.0,
             init: arguments.init.read(&arguments.graph)?,
             ..LayoutOptions::default()
         };

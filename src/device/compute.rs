@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::early::EarlyGpu;
 use crate::base::error::require;
 use crate::base::names::counted;
-use crate::base::option::DEVICE;
+use crate::base::option::{DEVICE, options, parsed_values};
 use crate::base::{Error, Result};
 use crate::gpu::{Adapter, Gpu, adapters};
 use crate::simd::InstructionSet;
@@ -85,6 +85,8 @@ impl std::str::FromStr for Device {
     }
 }
 
+parsed_values!(Device => "DEVICE");
+
 impl TryFrom<String> for Device {
     type Error = Error;
 
@@ -93,25 +95,33 @@ impl TryFrom<String> for Device {
     }
 }
 
-/// Where a job runs. The CPU backend uses the current rayon thread pool.
-#[derive(Clone, Debug, Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Compute {
-    /// The processor.
-    pub device: Device,
+options! {
+    /// Where a job runs. The CPU backend uses the current rayon thread pool.
+    pub struct Compute {
+        heading "Device" {
+            /// Where to run: auto, cpu, gpu or gpu:N [default: auto]
+            ///
+            /// auto takes a GPU only if the job is long enough to gain from it. `forcevec devices` lists
+            /// the GPUs. An embedding can use several: gpu:0,1 or gpu:all.
+            device: Device,
 
-    /// The CPU's vector instructions.
-    pub simd: InstructionSet,
+            /// The CPU's SIMD instruction set; all give the same result [default: auto]
+            simd: InstructionSet,
 
-    /// The most memory to use on each GPU, in bytes.
-    pub gpu_memory: Option<u64>,
+            /// The most bytes to use on each GPU [default: what the GPU has]
+            ///
+            /// The command also takes sizes such as 512M or 4G.
+            gpu_memory: Option<u64> as "SIZE",
 
-    /// Fail if the GPU cannot do the job, where the CPU would otherwise take over.
-    pub no_fallback: bool,
+            /// Fail if the GPU cannot do the job, instead of falling back to the CPU
+            no_fallback: bool,
+        }
 
-    #[serde(skip)]
-    pub(crate) early: Option<Arc<EarlyGpu>>,
+        others {
+            #[serde(skip)]
+            pub(crate) early: Option<Arc<EarlyGpu>>,
+        }
+    }
 }
 
 impl Compute {

@@ -30,12 +30,15 @@ pub use verify::verify;
 
 use crate::base::{Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::{Backend, Cards, CpuBackend, PartsBackend, Takeover};
+use crate::force::rows::{Backend, Cards, CpuBackend, GpuBackend, PartsBackend, Step, Takeover};
 use crate::graph::Graph;
 use crate::report::{Outcome, Run};
+use crate::vectors::Precision;
 use checkpoint::{Checkpoint, Checkpoints};
 use fit::{Fitted, OnGpu};
 use job::Job;
+use presets::GraphSize;
+use settings::Settings;
 use train::Trained;
 
 /// Computes one vector for each node.
@@ -118,11 +121,25 @@ fn run_job(
     Ok(Outcome::Finished(Box::new(Run { embedding, report })))
 }
 
+/// Checks all that can be checked without the graph.
+pub(crate) fn check_early(options: &EmbedOptions) -> Result<()> {
+    checkpoint::check_file(options)?;
+    if options.resume && options.preset.is_none() {
+        // The preset will be the checkpoint's.
+        return options.check();
+    }
+    Settings::new(
+        options,
+        options.preset.unwrap_or_default(),
+        GraphSize::guess(0),
+    )
+    .map(drop)
+}
+
 /// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
 pub(crate) fn prepare_gpu(options: &mut EmbedOptions, file_bytes: u64) {
-    use crate::force::rows::{GpuBackend, Step};
     let preset = options.preset.unwrap_or_default();
-    let guessed = settings::Settings::new(options, preset, presets::GraphSize::guess(file_bytes));
+    let guessed = Settings::new(options, preset, GraphSize::guess(file_bytes));
     options.compute.open_early(file_bytes, |gpu| {
         let Ok(settings) = guessed else {
             return Ok(());
@@ -145,7 +162,6 @@ pub(crate) struct MemoryNeeds {
 
 impl MemoryNeeds {
     pub fn of(graph: &Graph, dim: Option<usize>) -> Result<Self> {
-        use crate::vectors::Precision;
         let options = EmbedOptions {
             dim,
             ..EmbedOptions::default()

@@ -1,9 +1,12 @@
 //! What a caller can ask of an embedding. What is left unset comes from the preset.
+//!
+//! An option that is serialised replaces the [setting](super::settings::Settings) of the same name.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::base::names::named_enum;
+use crate::base::option::options;
 use crate::device::Compute;
 use crate::force::{Model, Sampling, Sharing};
 use crate::vectors::{Embedding, Features, Precision};
@@ -26,106 +29,133 @@ named_enum! {
     }
 }
 
-/// The options of [`embed`](crate::embed()) and [`verify`](crate::verify()).
-///
-/// ```
-/// let mut options = forcevec::EmbedOptions::default();
-/// options.dim = Some(64);
-/// ```
-#[derive(Clone, Debug, Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct EmbedOptions {
-    /// The defaults of the other options (default: auto).
-    pub preset: Option<Preset>,
+options! {
+    /// The options of [`embed`](crate::embed()) and [`verify`](crate::verify()).
+    ///
+    /// ```
+    /// let mut options = forcevec::EmbedOptions::default();
+    /// options.dim = Some(64);
+    /// ```
+    #[derive(serde::Serialize)]
+    pub struct EmbedOptions {
+        heading "Embedding" {
+            /// The training method, which sets the other defaults [default: auto]
+            preset: Option<Preset>,
 
-    /// The force law (default: t).
-    pub model: Option<Model>,
+            /// The force law, which acts as the loss function [default: t; sigmoid with `options.preset = walk`]
+            model: Option<Model>,
 
-    /// Numbers in each vector, from 1 to 1024 (default: 128).
-    pub dim: Option<usize>,
+            /// The dimension of the vectors, from 1 to 1024 [default: 128]
+            dim: Option<usize>,
 
-    /// Passes over the graph itself, after its coarse levels.
-    pub epochs: Option<u32>,
+            /// Training epochs [default: 10 to 60, by the graph's size and degrees]
+            ///
+            /// Epochs on the coarsened graphs come on top. The presets fast and walk take 60, paper 1200,
+            /// and gforce up to 1000.
+            epochs: Option<u32> where 1..=10_000_000,
 
-    /// Nodes that are updated together (default: a sixteenth of them).
-    pub batch: Option<usize>,
+            /// The batch size, in nodes [default: a sixteenth of them, up to 262144; 384 with `options.preset = paper`]
+            batch: Option<usize>,
 
-    /// Sampled nodes that repel each node in an epoch.
-    pub negatives: Option<u32>,
+            /// Negative samples for each node and epoch [default: 8; 5 with `options.preset = paper`]
+            negatives: Option<u32> where 0..=256,
 
-    /// The learning rate of the first epoch.
-    pub lr: Option<f32>,
+            /// The initial learning rate [default: 0.5, falling to 0]
+            ///
+            /// With `options.preset = paper` it is 0.02, or 1 for the models fr, fa and linlog. `options.init` without
+            /// `options.freeze` takes a tenth or less.
+            lr: Option<f32>,
 
-    /// How the vectors are stored while they are trained (default: f16 for a large graph, else f32).
-    pub precision: Option<Precision>,
+            /// The number type of the vectors during training [default: f16 for a large graph, else f32]
+            ///
+            /// The output is always f32.
+            precision: Option<Precision>,
 
-    /// Train the graph in this many parts, of which a device holds one or two at a time (default: 1, or
-    /// as many as the memory needs).
-    pub parts: Option<u32>,
+            /// Partition the graph, and train one or two parts at a time [default: 1, or as many as it takes to fit the memory]
+            parts: Option<u32> where 1..=4096,
 
-    /// The same seed gives the same vectors.
-    pub seed: u64,
+            /// The random seed [default: 0]
+            seed: u64,
+        }
 
-    /// Attract by a random walk of this many steps, in place of the edges.
-    pub walk_length: Option<u32>,
+        heading "Sampling" {
+            /// Use random walks of this many steps instead of the edges [default: no walks; 5 with `options.preset = walk`]
+            walk_length: Option<u32> where 1..=128,
 
-    /// node2vec's return parameter: above 1, a walk seldom steps back (default: 1).
-    pub p: Option<f32>,
+            /// node2vec's return parameter, from 0.1 to 10: above 1, a walk seldom steps back [default: 1]
+            p: Option<f32> where 0.1..=10.0,
 
-    /// node2vec's in-out parameter: above 1, a walk stays near (default: 1).
-    pub q: Option<f32>,
+            /// node2vec's in-out parameter, from 0.1 to 10: above 1, a walk stays local [default: 1]
+            q: Option<f32> where 0.1..=10.0,
 
-    /// Which nodes share their negatives.
-    pub sharing: Option<Sharing>,
+            /// Which nodes share their negative samples [default: group; batch with `options.preset = paper`]
+            sharing: Option<Sharing>,
 
-    /// How negatives are drawn.
-    pub sampling: Option<Sampling>,
+            /// How negative samples are drawn [default: degree; uniform with `options.preset = paper`]
+            sampling: Option<Sampling>,
 
-    /// Never let a neighbour repel.
-    pub exclude_neighbors: bool,
+            /// Never use a node's neighbour as its negative sample
+            exclude_neighbors: bool,
+        }
 
-    /// The weight of each negative (default: 0.1 to 0.15 with the t model).
-    pub repulsion: Option<f32>,
-    /// The pull towards the origin, per unit of distance (default: 0.4 to 0.6 with the t model).
-    pub gravity: Option<f32>,
-    /// At the end, each node moves this share of the way to its neighbours' mean, once or a few times.
-    pub smoothing: Option<f32>,
-    /// Whether the principal axes are evened out after that (default: true).
-    pub whiten: Option<bool>,
+        heading "Forces and post-processing" {
+            /// The weight of each negative sample [default: 0.1 to 0.15 with the t model; 1 with `options.preset = paper`]
+            repulsion: Option<f32> where 0.0..=100.0,
 
-    /// What else is known about the nodes. Ids that the graph lacks get vectors too, after the graph's nodes.
-    #[serde(skip)]
-    pub features: Option<Arc<Features>>,
+            /// The pull towards the origin, like weight decay [default: 0.4 to 0.6 with the t model; 0 with `options.preset = paper`]
+            gravity: Option<f32> where 0.0..=100.0,
 
-    /// An earlier result to continue from, matched by id. New nodes start at their neighbours.
-    #[serde(skip)]
-    pub init: Option<Arc<Embedding>>,
+            /// After training, move each vector this fraction of the way to the mean of its neighbours, up
+            /// to four times [default: 0.5 to 1, by the median degree; 0 with `options.preset = paper`]
+            smoothing: Option<f32> where 0.0..=1.0,
 
-    /// Keep the vectors of `init` exactly, and train only the new nodes.
-    pub freeze: bool,
+            /// After smoothing, even out the variances of the principal components [default: true; false with `options.preset = paper`]
+            whiten: Option<bool>,
+        }
 
-    /// Save the state to this file from time to time, and when interrupted.
-    pub checkpoint: Option<PathBuf>,
+        heading "Continuing" {
+            /// Keep the vectors of `options.init` fixed, and train only the new nodes
+            freeze: bool,
 
-    /// Seconds between checkpoints (default: at least 10, and 50 times what a save takes).
-    pub checkpoint_every: Option<f64>,
+            /// Save the state to this file periodically, and when interrupted
+            #[serde(skip_serializing)]
+            checkpoint: Option<PathBuf>,
 
-    /// Go on from the checkpoint, if there is one.
-    pub resume: bool,
+            /// Seconds between checkpoints [default: 10, or 50 times what a save takes if that is more]
+            #[serde(skip_serializing)]
+            checkpoint_every: Option<f64> as "SECONDS",
 
-    /// Where an interrupted run that has no checkpoint saves its state.
-    #[serde(skip)]
-    pub(crate) rescue: Option<PathBuf>,
+            /// Resume from `options.checkpoint`, if that file exists
+            #[serde(skip_serializing)]
+            resume: bool,
+        }
 
-    /// A folder that may hold a table that does not fit the memory.
-    #[serde(skip)]
-    pub(crate) scratch: Option<PathBuf>,
+        groups {
+            /// Where to run.
+            #[serde(skip_serializing)]
+            compute: Compute,
+        }
 
-    /// Whether `init` holds positions, whose origin means nothing, so that no result is turned about it.
-    #[serde(skip)]
-    pub(crate) is_layout: bool,
+        others {
+            /// What else is known about the nodes. Ids that the graph lacks get vectors too, after the graph's nodes.
+            #[serde(skip)]
+            pub features: Option<Arc<Features>>,
 
-    /// Where to run.
-    pub compute: Compute,
+            /// An earlier result to continue from, matched by id. New nodes start at their neighbours.
+            #[serde(skip)]
+            pub init: Option<Arc<Embedding>>,
+
+            /// Where an interrupted run that has no checkpoint saves its state.
+            #[serde(skip)]
+            pub(crate) rescue: Option<PathBuf>,
+
+            /// A folder that may hold a table that does not fit the memory.
+            #[serde(skip)]
+            pub(crate) scratch: Option<PathBuf>,
+
+            /// Whether `init` holds positions, whose origin means nothing, so that no result is turned about it.
+            #[serde(skip)]
+            pub(crate) is_layout: bool,
+        }
+    }
 }

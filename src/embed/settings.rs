@@ -1,16 +1,12 @@
 //! The settings of a run: a preset's numbers, with the caller's options applied and checked.
 
-use super::presets::GraphSize;
-use super::{EmbedOptions, Preset, presets};
-use crate::base::Result;
-use crate::base::error::require;
-use crate::base::option::{EXCLUDE_NEIGHBORS, INIT, P, PARTS, PRESET, Q, WALK_LENGTH};
+use super::{EmbedOptions, Preset};
+use crate::base::option::{EXCLUDE_NEIGHBORS, INIT, PRESET, WALK_LENGTH};
 use crate::force::law::Variant;
 use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
+use crate::report::to_json;
 use crate::vectors::table::{Precision, RowFormat};
-
-pub(super) const DEFAULT_DIM: usize = 128;
 
 /// Every number that shapes the result.
 ///
@@ -112,39 +108,6 @@ pub(super) struct Levels {
 }
 
 impl Settings {
-    pub fn new(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
-        options.check()?;
-        let mut settings = presets::settings(preset, options, size)?;
-        settings.apply(options);
-        require!(
-            settings.walks.is_some() || options.p.or(options.q).is_none(),
-            "{P} and {Q} apply to walks; add {} or {WALK_LENGTH}",
-            PRESET.set_to("walk")
-        );
-        if let Some(obstacle) = settings.obstacle_to_parts(options) {
-            require!(settings.parts == 1, "{PARTS} does not apply to {obstacle}");
-        }
-        Ok(settings)
-    }
-
-    /// For a run that has an earlier result, but [starts afresh](super::align).
-    pub fn for_aligning(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
-        // What does not suit an earlier result is refused, whichever way that is used.
-        let continuing = Self::new(options, preset, size)?;
-        let without_init = EmbedOptions {
-            dim: Some(continuing.dim),
-            init: None,
-            freeze: false,
-            ..options.clone()
-        };
-        Ok(Self {
-            precision: continuing.precision,
-            freeze: continuing.freeze,
-            align: true,
-            ..Self::new(&without_init, preset, size)?
-        })
-    }
-
     /// What keeps a run from being cut into parts, if anything does.
     pub fn obstacle_to_parts(&self, options: &EmbedOptions) -> Option<String> {
         if self.preset != Preset::Auto {
@@ -158,22 +121,13 @@ impl Settings {
         }
     }
 
-    fn apply(&mut self, options: &EmbedOptions) {
-        self.seed = options.seed;
-        self.freeze = options.freeze;
-        self.exclude_neighbors = options.exclude_neighbors;
-        self.precision = options.precision.unwrap_or(self.precision);
-        self.parts = options.parts.unwrap_or(self.parts);
-        self.epochs = options.epochs.unwrap_or(self.epochs);
-        self.batch = options.batch.unwrap_or(self.batch);
-        self.lr = options.lr.unwrap_or(self.lr);
-        self.negatives = options.negatives.unwrap_or(self.negatives);
-        self.sharing = options.sharing.unwrap_or(self.sharing);
-        self.sampling = options.sampling.unwrap_or(self.sampling);
-        self.repulsion = options.repulsion.unwrap_or(self.repulsion);
-        self.gravity = options.gravity.unwrap_or(self.gravity);
-        self.smoothing = options.smoothing.unwrap_or(self.smoothing);
-        self.whiten = options.whiten.unwrap_or(self.whiten);
+    /// Takes over what the caller has chosen.
+    pub fn apply(&mut self, options: &EmbedOptions) {
+        let mut fields = to_json(self);
+        for (name, value) in options.chosen() {
+            fields[name] = value;
+        }
+        *self = serde_json::from_value(fields).expect("an option has the type of its setting");
         if let Some(length) = options.walk_length {
             self.walks = Some(Walks {
                 length,

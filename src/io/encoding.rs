@@ -8,6 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::input::{Input, Stream};
 use crate::base::names::quoted;
+use crate::base::option::parsed_values;
 use crate::base::{Error, Result};
 
 /// How much of a file its encoding is judged by.
@@ -17,6 +18,8 @@ const SAMPLE_BYTES: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(try_from = "String")]
 pub struct TextEncoding(pub(super) &'static Encoding);
+
+parsed_values!(TextEncoding => "LABEL");
 
 impl std::str::FromStr for TextEncoding {
     type Err = Error;

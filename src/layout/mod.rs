@@ -23,6 +23,7 @@ pub use stepped::ForceAtlas2;
 pub use verify::verify_layout;
 
 use crate::base::{Observer, Result};
+use crate::force::points::GpuBackend;
 use crate::force::points::vector::Vector;
 use crate::graph::Graph;
 use crate::report::{Outcome, Report, Run};
@@ -108,7 +109,6 @@ pub(crate) fn filmed_layout<'a>(
 
 /// Starts to open a GPU and to compile the shaders that a graph in a file of this size is likely to need.
 pub(crate) fn prepare_gpu(options: &mut LayoutOptions, file_bytes: u64) {
-    use crate::force::points::GpuBackend;
     let many_nodes = 1 << 20;
     let kinds_of_forces = match (options.check(), options.fa2.resolved(many_nodes)) {
         (Ok((Method::Auto, dim)), _) => multilevel::kinds_of_forces(dim),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
-use crate::base::option::{BALANCE, DIM, FREEZE, INIT, METHOD, MODEL, OptionName, PIN};
+use crate::base::option::{BALANCE, DIM, FREEZE, INIT, METHOD, MODEL, OptionName, PIN, options};
 use crate::device::Compute;
 use crate::force::Model;
 use crate::vectors::Embedding;
@@ -30,108 +30,121 @@ named_enum! {
     }
 }
 
-/// The options of [`layout`](crate::layout()).
-#[derive(Clone, Debug, Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct LayoutOptions {
-    /// How positions are found (default: auto).
-    pub method: Option<Method>,
+options! {
+    /// The options of [`layout`](crate::layout()).
+    pub struct LayoutOptions {
+        heading "Layout" {
+            /// The layout algorithm [default: auto]
+            method: Option<Method>,
 
-    /// 2 or 3, or any for [`Method::Energy`] (default: 2).
-    pub dim: Option<usize>,
+            /// Dimensions: 2 or 3, or up to 1024 with `options.method = energy` [default: 2]
+            dim: Option<usize>,
 
-    /// Run exactly this many iterations, on the full graph (default: until it has converged).
-    pub iterations: Option<u32>,
+            /// Run exactly this many iterations on the full graph [default: the method stops by itself]
+            iterations: Option<u32>,
 
-    /// The same seed gives the same positions.
-    pub seed: u64,
+            /// The random seed [default: 0]
+            seed: u64,
 
-    /// What [`Method::Auto`] keeps true, from 0 for distances to 1 for neighbourhoods (default: 0.5).
-    pub balance: Option<f32>,
+            /// 0 preserves distances, and 1 neighbourhoods [default: 0.5]
+            ///
+            /// For `options.method = auto`. At 0 the result is like stress majorisation's, and at 1 like t-SNE's.
+            balance: Option<f32>,
 
-    /// The force law of [`Method::Force2Vec`] (default: linlog).
-    pub model: Option<Model>,
+            /// The force law of `options.method = force2vec` [default: linlog]
+            model: Option<Model>,
+        }
 
-    /// Start positions, matched by id. Other nodes start at their neighbours.
-    #[serde(skip)]
-    pub init: Option<Arc<Embedding>>,
+        heading "Continuing" {
+            /// Keep this node at its position in `options.init`; may be repeated
+            pin: Vec<String> as "ID",
 
-    /// The ids of nodes to keep exactly where `init` has them.
-    pub pin: Vec<String>,
+            /// Keep all nodes of `options.init` fixed, and place only the new ones
+            freeze: bool,
+        }
 
-    /// Pin every node of `init`, and place only the new ones.
-    pub freeze: bool,
+        groups {
+            /// The settings of [`Method::Fa2`].
+            fa2: Fa2Settings,
 
-    /// The settings of [`Method::Fa2`].
-    pub fa2: Fa2Settings,
+            /// The settings of [`Method::Energy`].
+            energy: EnergySettings,
 
-    /// The settings of [`Method::Energy`].
-    pub energy: EnergySettings,
+            /// Where to run.
+            compute: Compute,
+        }
 
-    /// Where to run.
-    pub compute: Compute,
+        others {
+            /// Start positions, matched by id. Other nodes start at their neighbours.
+            #[serde(skip)]
+            pub init: Option<Arc<Embedding>>,
+        }
+    }
 }
 
-/// ForceAtlas2's settings. What is left unset has Gephi's default.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Fa2Settings {
-    /// The strength of repulsion (default: 10 below 100 nodes, else 2).
-    pub scaling: Option<f32>,
+options! {
+    /// ForceAtlas2's settings. What is left unset has Gephi's default.
+    #[derive(PartialEq, serde::Serialize)]
+    pub struct Fa2Settings {
+        heading "ForceAtlas2 (`options.method = fa2`)" {
+            /// The strength of repulsion [default: 10 below 100 nodes, else 2]
+            scaling: Option<f32>,
 
-    /// The pull towards the centre (default: 1).
-    pub gravity: Option<f32>,
+            /// The pull towards the centre [default: 1]
+            gravity: Option<f32>,
 
-    /// Gravity grows with the distance from the centre.
-    pub strong_gravity: bool,
+            /// Gravity grows with the distance from the centre
+            strong_gravity: bool,
 
-    /// Logarithmic attraction, for tighter clusters.
-    pub linlog: bool,
+            /// Logarithmic attraction, for tighter clusters
+            linlog: bool,
 
-    /// Divide each edge's pull by its source's mass, which moves hubs to the borders.
-    pub dissuade_hubs: bool,
+            /// Divide each edge's pull by its source's mass, which moves hubs to the borders
+            dissuade_hubs: bool,
 
-    /// Keep discs apart, with the attribute `size` (default: 10) as their radius.
-    pub prevent_overlap: bool,
+            /// Keep nodes from overlapping; a node's radius is its attribute `size`, or else 10
+            prevent_overlap: bool,
 
-    /// Weights count to this power; 0 ignores them (default: 1).
-    pub edge_weight_influence: Option<f32>,
+            /// Raise the weights to this power; 0 ignores them [default: 1]
+            edge_weight_influence: Option<f32>,
 
-    /// Scale the weights to lie from 0 to 1.
-    pub normalize_weights: bool,
+            /// Rescale the weights to the range from 0 to 1
+            normalize_weights: bool,
 
-    /// Use 1 / weight, for weights that are distances.
-    pub invert_weights: bool,
+            /// Use 1 / weight, for weights that are distances
+            invert_weights: bool,
 
-    /// How much swinging is allowed: more is quicker and rougher (default: 1).
-    pub tolerance: Option<f32>,
+            /// How much nodes may oscillate: higher is faster and less precise [default: 1]
+            tolerance: Option<f32>,
 
-    /// Barnes-Hut's approximation, up to 2; 0 is exact (default: 1.2 from 1000 nodes, else 0).
-    pub theta: Option<f32>,
+            /// The Barnes-Hut approximation, up to 2; 0 is exact [default: 1.2 from 1000 nodes on, else 0]
+            theta: Option<f32>,
+        }
+    }
 }
 
-/// The energy layout minimises `attraction` × Σ d² over edges, plus `repulsion` × Σ 1 / d² over
-/// other pairs, plus `centering` × Σ |x|² over nodes.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct EnergySettings {
-    /// The weight of the squared lengths of edges (default: 1).
-    pub attraction: Option<f32>,
+options! {
+    /// The energy layout minimises `attraction` × Σ d² over edges, plus `repulsion` × Σ 1 / d² over
+    /// other pairs, plus `centering` × Σ |x|² over nodes.
+    #[derive(PartialEq, serde::Serialize)]
+    pub struct EnergySettings {
+        heading "Energy (`options.method = energy`)" {
+            /// The weight of the squared edge lengths in the energy [default: 1]
+            attraction: Option<f32>,
 
-    /// The weight of the inverse squared distances of other pairs (default: 1).
-    pub repulsion: Option<f32>,
+            /// The weight of the inverse squared distances of unconnected nodes [default: 1]
+            repulsion: Option<f32>,
 
-    /// The weight of the squared distances from the centre (default: 0.001).
-    pub centering: Option<f32>,
+            /// The weight of the squared distances from the centre [default: 0.001]
+            centering: Option<f32>,
 
-    /// No two nodes end nearer than this; 0 turns it off (default: 0.3).
-    pub min_distance: Option<f32>,
+            /// The minimum distance between nodes; 0 turns it off [default: 0.3]
+            min_distance: Option<f32>,
 
-    /// Runs from different starts, of which the best is kept (default: 4 up to 1000 nodes, else 1).
-    pub restarts: Option<u32>,
+            /// Runs from different random starts, of which the best is kept [default: 4 up to 1000 nodes, else 1]
+            restarts: Option<u32>,
+        }
+    }
 }
 
 /// The value of an option, if it lies in the range.

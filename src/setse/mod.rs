@@ -20,6 +20,7 @@ pub use tables::Setse;
 use crate::base::error::require;
 use crate::base::names::named_enum;
 use crate::base::observer::advance;
+use crate::base::option::options;
 use crate::base::option::{DIRECTED, REST_LENGTH, SOLVER, STIFFNESS, TOLERANCE, WEIGHT};
 use crate::base::{Error, Observer, Result};
 use crate::graph::Graph;
@@ -40,34 +41,38 @@ named_enum! {
     }
 }
 
-/// The options of [`setse`](crate::setse()).
-#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct SetseOptions {
-    /// Node attributes that become forces: one dimension for numbers, one for each level of text.
-    pub attribute: Vec<String>,
+options! {
+    /// The options of [`setse`](crate::setse()).
+    #[derive(serde::Serialize)]
+    pub struct SetseOptions {
+        heading "SETSe" {
+            /// The node attributes to use as forces
+            ///
+            /// A numeric attribute gives one dimension, and a text attribute one for each of its values.
+            attribute: Vec<String>,
 
-    /// Attributes whose numbers are codes of categories.
-    pub categorical: Vec<String>,
+            /// Attributes to use as categories, although they hold numbers
+            categorical: Vec<String>,
 
-    /// Each spring's stiffness: a number, or the name of an edge column (default: 1000).
-    pub stiffness: Option<String>,
+            /// Spring stiffness: a number or an edge column [default: 1000]
+            stiffness: Option<String> as "X|COLUMN",
 
-    /// Each spring's rest length: a number, or the name of an edge column (default: 1).
-    pub rest_length: Option<String>,
+            /// Spring rest length: a number or an edge column [default: 1]
+            rest_length: Option<String> as "X|COLUMN",
 
-    /// Leave the forces in the attribute's units; by default each dimension's push up totals 1.
-    pub unscaled: bool,
+            /// Keep the forces in the attribute's units, instead of scaling each dimension's upward forces to a sum of 1
+            unscaled: bool,
 
-    /// How the equilibrium is found (default: newton).
-    pub solver: Option<Solver>,
+            /// How the equilibrium is found [default: newton]
+            solver: Option<Solver>,
 
-    /// Stop when the unbalanced force is this share of all force (default: 1e-6).
-    pub tolerance: Option<f64>,
+            /// Stop when the residual force is this fraction of the total force [default: 1e-6]
+            tolerance: Option<f64>,
 
-    /// Solve the graph in one piece, and not block by block.
-    pub no_decomposition: bool,
+            /// Solve the whole graph at once, instead of each biconnected component separately
+            no_decomposition: bool,
+        }
+    }
 }
 
 impl SetseOptions {

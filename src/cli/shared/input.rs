@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use crate::base::{Error, Result};
 use crate::cli::Console;
+use crate::cli::flags::Flags;
 use crate::graph::{Graph, Keep};
 use crate::io::export::GraphFile;
 use crate::io::vectors::read_encoded_embedding;
@@ -19,7 +20,7 @@ pub(in crate::cli) struct GraphInput {
     #[arg(help_heading = None)]
     pub graph: PathBuf,
     #[command(flatten)]
-    pub options: ReadOptions,
+    pub options: Flags<ReadOptions>,
 }
 
 impl GraphInput {

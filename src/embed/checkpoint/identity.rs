@@ -38,7 +38,7 @@ impl Identity {
             edges: graph.edge_count(),
             graph: graph.fingerprint(),
             init: earlier.map(EarlierRows::fingerprint),
-            chosen: options.chosen_settings().map(String::from).collect(),
+            chosen: options.chosen_settings().collect(),
             settings: settings.clone(),
         }
     }

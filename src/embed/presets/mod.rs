@@ -2,11 +2,12 @@
 
 mod auto;
 
-use super::settings::{DEFAULT_DIM, Settings};
+use super::choices::DEFAULT_DIM;
+use super::settings::Settings;
 use super::{EmbedOptions, Preset};
 use crate::base::Result;
 use crate::base::error::require;
-use crate::base::option::{DIM, EPOCHS, INIT, PRESET, SEED};
+use crate::base::option::{DIM, EPOCHS, INIT, P, PARTS, PRESET, Q, SEED, WALK_LENGTH};
 use crate::force::law::Variant;
 use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
@@ -61,12 +62,44 @@ impl GraphSize {
     }
 }
 
+impl Settings {
+    /// A preset's settings, with the options applied and checked.
+    pub fn new(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
+        options.check()?;
+        let mut settings = of_preset(preset, options, size)?;
+        settings.apply(options);
+        require!(
+            settings.walks.is_some() || options.p.or(options.q).is_none(),
+            "{P} and {Q} apply to walks; add {} or {WALK_LENGTH}",
+            PRESET.set_to("walk")
+        );
+        if let Some(obstacle) = settings.obstacle_to_parts(options) {
+            require!(settings.parts == 1, "{PARTS} does not apply to {obstacle}");
+        }
+        Ok(settings)
+    }
+
+    /// For a run that has an earlier result, but [starts afresh](crate::embed::align).
+    pub fn for_aligning(options: &EmbedOptions, preset: Preset, size: GraphSize) -> Result<Self> {
+        // What does not suit an earlier result is refused, whichever way that is used.
+        let continuing = Self::new(options, preset, size)?;
+        let without_init = EmbedOptions {
+            dim: Some(continuing.dim),
+            init: None,
+            freeze: false,
+            ..options.clone()
+        };
+        Ok(Self {
+            precision: continuing.precision,
+            freeze: continuing.freeze,
+            align: true,
+            ..Self::new(&without_init, preset, size)?
+        })
+    }
+}
+
 /// A preset's settings, before the options are applied.
-pub(super) fn settings(
-    preset: Preset,
-    options: &EmbedOptions,
-    size: GraphSize,
-) -> Result<Settings> {
+fn of_preset(preset: Preset, options: &EmbedOptions, size: GraphSize) -> Result<Settings> {
     let dim = options.dimension();
     let moving = size.moving;
     let mut settings = match preset {
@@ -206,7 +239,7 @@ fn gforce(options: &EmbedOptions, nodes: usize) -> Result<Settings> {
     require!(
         options
             .chosen_settings()
-            .all(|setting| ["preset", "dim", "epochs", "seed"].contains(&setting)),
+            .all(|setting| ["preset", "dim", "epochs", "seed"].contains(&&*setting)),
         "{name} has its own forces and step, so only {DIM}, {EPOCHS}, {SEED} and {INIT} apply to it"
     );
     Ok(Settings {

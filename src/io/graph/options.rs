@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
 use crate::base::option::{
-    BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNWEIGHTED, WEIGHT,
+    BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNWEIGHTED, WEIGHT, options,
 };
 use crate::graph::Keep;
 use crate::io::TextEncoding;
@@ -84,53 +84,60 @@ impl Format {
     }
 }
 
-/// The options of [`read_graph`](super::read_graph). What is left unset is worked out from the file, and reported.
-#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The file's format, where its content does not show it.
-    pub format: Option<Format>,
+options! {
+    /// The options of [`read_graph`](super::read_graph). What is left unset is worked out from the file, and reported.
+    #[derive(PartialEq)]
+    pub struct ReadOptions {
+        heading "Reading the graph" {
+            /// The graph's file format [default: detected from the content and the name]
+            format: Option<Format>,
 
-    /// The column of sources: a name, or a number from 1.
-    pub source: Option<String>,
+            /// The column of source nodes, by name or number [default: detected]
+            ///
+            /// Columns are numbered from 1. `forcevec info` shows how a file is read.
+            source: Option<String> as "COLUMN",
 
-    /// The column of targets.
-    pub target: Option<String>,
+            /// The column of target nodes [default: detected]
+            target: Option<String> as "COLUMN",
 
-    /// The column or edge attribute of weights.
-    pub weight: Option<String>,
+            /// The column or edge attribute of weights [default: detected]
+            weight: Option<String> as "COLUMN",
 
-    /// Ignore all weights.
-    pub unweighted: bool,
+            /// Ignore edge weights
+            unweighted: bool,
 
-    /// Whether a table's first row names its columns, where that cannot be told.
-    pub header: Option<bool>,
+            /// Whether a table's first row holds column names [default: detected]
+            header: Option<bool>,
 
-    /// Keep the direction of edges.
-    pub directed: bool,
+            /// Treat edges as directed
+            directed: bool,
 
-    /// Sources and targets are different kinds of node: their ids become source:ID and target:ID.
-    pub bipartite: bool,
+            /// Sources and targets are different kinds of node, like users and items
+            ///
+            /// Their ids become source:ID and target:ID.
+            bipartite: bool,
 
-    /// A table of nodes and their attributes.
-    pub nodes: Option<PathBuf>,
+            /// A table of node attributes, with a column of ids
+            nodes: Option<PathBuf> as "TABLE",
 
-    /// The encoding of text that is not UTF-8, where it is not detected.
-    pub encoding: Option<TextEncoding>,
+            /// Use this node attribute as the ids, such as `name`; `id` keeps the file's own
+            id_attribute: Option<String>,
 
-    /// How much to keep of the edges as they are given (default: all). Less is faster, and takes less memory.
-    pub keep: Keep,
+            /// The encoding of text that is not UTF-8, such as shift_jis or windows-1251 [default: detected]
+            encoding: Option<TextEncoding>,
 
-    /// Columns of the edges to keep as their attributes, whatever `keep` says.
-    pub edge_columns: Vec<String>,
+            /// Which file of a zip archive or folder, sheet of a workbook, or array of a .mat or .npz to read
+            member: Option<String>,
+        }
 
-    /// The node attribute whose values become the ids, such as `name`. `id` keeps the file's own.
-    pub id_attribute: Option<String>,
+        others {
+            /// How much to keep of the edges as they are given (default: all). Less is faster, and takes less memory.
+            pub keep: Keep,
 
-    /// What to read of several: a file in a zip archive or a folder, a sheet of a workbook, or an
-    /// array in `.mat` or `.npz`.
-    pub member: Option<String>,
+            /// Columns of the edges to keep as their attributes, whatever `keep` says.
+            pub edge_columns: Vec<String>,
+        }
+    }
 }
 
 impl ReadOptions {

@@ -4,24 +4,40 @@
 //! The command turns that into `--dim` with [`spell_options`], and Python into `dim=`. The value
 //! travels inside the text because errors and notes are strings in the public API.
 
+mod declare;
+
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
+
+pub use declare::Description;
+pub(crate) use declare::{Choice, Form, Options, Value, options, parse_text, parsed_values};
 
 use super::Result;
 use super::error::require;
 
 /// An option, by the place where a Rust program sets it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct OptionName(&'static str);
+pub(crate) struct OptionName(pub &'static str);
 
-macro_rules! options {
+/// How the place of an option starts.
+const OWNERS: [&str; 7] = [
+    "options.",
+    "classify.",
+    "generate.",
+    "labels.",
+    "link.",
+    "page.",
+    "Graph::save_",
+];
+
+macro_rules! names {
     ($($constant:ident = $place:literal,)*) => {
         $(pub(crate) const $constant: OptionName = OptionName($place);)*
-        const ALL: &[OptionName] = &[$($constant),*];
     };
 }
 
-options! {
+// Only those that some message names.
+names! {
     // Reading a graph.
     BIPARTITE = "options.bipartite",
     DIRECTED = "options.directed",
@@ -140,7 +156,7 @@ impl Display for OptionName {
 #[non_exhaustive]
 pub struct Mention<'a> {
     /// The name of its field, such as `gpu_memory`.
-    pub name: &'static str,
+    pub name: &'a str,
     /// The value that the message gives it, if any.
     pub value: Option<&'a str>,
 }
@@ -152,13 +168,10 @@ impl<'a> Mention<'a> {
             Some((place, value)) => (place, Some(value)),
             None => (text, None),
         };
-        let option = ALL.iter().find(|option| option.0 == place)?;
-        let name = option
-            .0
-            .rsplit('.')
-            .next()?
-            .trim_start_matches("Graph::save_");
-        Some(Self { name, value })
+        let path = OWNERS.iter().find_map(|owner| place.strip_prefix(owner))?;
+        let name = path.rsplit('.').next()?;
+        let is_field = |letter: char| letter.is_ascii_lowercase() || letter == '_';
+        name.chars().all(is_field).then_some(Self { name, value })
     }
 }
 
