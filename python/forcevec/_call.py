@@ -37,10 +37,10 @@ class Call:
         self._threads = threads
 
     @property
-    def job(self) -> _native.Job:
+    def job(self) -> _native.Runner:
         """Made anew each time: the garbage collector cannot see a job's references to this call."""
         # Zero threads stand for one on each core.
-        return _native.Job(self._threads or 0, self.notes.append, self.warn, self._advance)
+        return _native.Runner(self._threads or 0, self.notes.append, self.warn, self._advance)
 
     def warn(self, line: str) -> None:
         self.notes.append(f"warning: {line}")

@@ -10,7 +10,7 @@ use forcevec::{
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::job::Job;
+use crate::job::Runner;
 use crate::json::{parse, to_json};
 use crate::pairs::Pairs;
 use crate::vectors::{Vectors, into_array, to_embedding};
@@ -71,7 +71,7 @@ pub struct Graph {
 #[pymethods]
 impl Graph {
     #[staticmethod]
-    fn read(py: Python, job: &Job, path: PathBuf, options: &str) -> PyResult<Self> {
+    fn read(py: Python, job: &Runner, path: PathBuf, options: &str) -> PyResult<Self> {
         let options: ReadOptions = parse(options)?;
         let graph = job.run(py, |observer| {
             forcevec::read_graph(path, &options, observer)
@@ -81,7 +81,7 @@ impl Graph {
     }
 
     #[staticmethod]
-    fn build(py: Python, job: &Job, edges: EdgeArrays, options: &str) -> PyResult<Self> {
+    fn build(py: Python, job: &Runner, edges: EdgeArrays, options: &str) -> PyResult<Self> {
         let options: ReadOptions = parse(options)?;
         let ids = &edges.ids;
         let sources = edges.sources.as_slice()?;
@@ -132,7 +132,7 @@ impl Graph {
     }
 
     /// A copy with the attributes of a file's table of nodes.
-    fn with_node_table(&self, py: Python, job: &Job, options: &str) -> PyResult<Self> {
+    fn with_node_table(&self, py: Python, job: &Runner, options: &str) -> PyResult<Self> {
         let options: ReadOptions = parse(options)?;
         let graph = job.run(py, |observer| {
             with_node_table(self.graph.clone(), &options, observer)
@@ -144,7 +144,7 @@ impl Graph {
     fn embed<'py>(
         &self,
         py: Python<'py>,
-        job: &Job,
+        job: &Runner,
         options: &str,
         init: Option<Vectors>,
         features: Option<PathBuf>,
@@ -169,7 +169,12 @@ impl Graph {
     }
 
     /// Each node's community, their modularity, and the same at a resolution of 1.
-    fn communities(&self, py: Python, job: &Job, options: &str) -> PyResult<(Vec<u32>, f64, f64)> {
+    fn communities(
+        &self,
+        py: Python,
+        job: &Runner,
+        options: &str,
+    ) -> PyResult<(Vec<u32>, f64, f64)> {
         let options = parse(options)?;
         let found = job.run(py, |observer| {
             forcevec::communities(&self.graph, &options, observer)
@@ -182,7 +187,7 @@ impl Graph {
         ))
     }
 
-    fn suggest<'py>(&self, py: Python<'py>, job: &Job, options: &str) -> PyResult<Pairs<'py>> {
+    fn suggest<'py>(&self, py: Python<'py>, job: &Runner, options: &str) -> PyResult<Pairs<'py>> {
         let options = parse(options)?;
         let found = job.run(py, |observer| {
             forcevec::suggest(&self.graph, &options, observer)
@@ -203,7 +208,7 @@ impl Graph {
     fn layout<'py>(
         &self,
         py: Python<'py>,
-        job: &Job,
+        job: &Runner,
         options: &str,
         init: Option<Vectors>,
     ) -> PyResult<Outcome<'py>> {
@@ -216,7 +221,7 @@ impl Graph {
     }
 
     /// Whether the GPU passed, and the figures as JSON.
-    fn verify_embed(&self, py: Python, job: &Job, options: &str) -> PyResult<(bool, String)> {
+    fn verify_embed(&self, py: Python, job: &Runner, options: &str) -> PyResult<(bool, String)> {
         let options: EmbedOptions = parse(options)?;
         let result = job.run(py, |observer| {
             forcevec::verify(&self.graph, &options, observer)
@@ -225,7 +230,7 @@ impl Graph {
     }
 
     /// Whether the GPU passed, and the figures as JSON.
-    fn verify_layout(&self, py: Python, job: &Job, options: &str) -> PyResult<(bool, String)> {
+    fn verify_layout(&self, py: Python, job: &Runner, options: &str) -> PyResult<(bool, String)> {
         let options: LayoutOptions = parse(options)?;
         let result = job.run(py, |observer| {
             forcevec::verify_layout(&self.graph, &options, observer)
@@ -237,7 +242,7 @@ impl Graph {
     fn setse<'py>(
         &self,
         py: Python<'py>,
-        job: &Job,
+        job: &Runner,
         options: &str,
         weight: Option<&str>,
     ) -> PyResult<Springs<'py>> {
@@ -266,7 +271,7 @@ impl Graph {
         })
     }
 
-    fn link(&self, py: Python, job: &Job, options: &str, hide: f64) -> PyResult<String> {
+    fn link(&self, py: Python, job: &Runner, options: &str, hide: f64) -> PyResult<String> {
         let options: EmbedOptions = parse(options)?;
         let scores = job.run(py, |observer| {
             eval::link(&self.graph, &options, hide, observer)
@@ -274,7 +279,7 @@ impl Graph {
         Ok(to_json(scores))
     }
 
-    fn cluster(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+    fn cluster(&self, py: Python, job: &Runner, vectors: Vectors) -> PyResult<String> {
         let embedding = to_embedding(job, &vectors)?;
         let scores = job.run(py, |observer| {
             eval::cluster(&embedding, &self.graph, observer)
@@ -282,7 +287,7 @@ impl Graph {
         Ok(to_json(scores))
     }
 
-    fn score_layout(&self, py: Python, job: &Job, vectors: Vectors) -> PyResult<String> {
+    fn score_layout(&self, py: Python, job: &Runner, vectors: Vectors) -> PyResult<String> {
         let positions = to_embedding(job, &vectors)?;
         let scores = job.run(py, |_| eval::layout(&positions, &self.graph))?;
         Ok(to_json(scores))
@@ -291,7 +296,7 @@ impl Graph {
     fn png(
         &self,
         py: Python,
-        job: &Job,
+        job: &Runner,
         vectors: Vectors,
         color: Option<&str>,
         size: u32,
@@ -306,7 +311,7 @@ impl Graph {
     fn save_drawing(
         &self,
         py: Python,
-        job: &Job,
+        job: &Runner,
         path: PathBuf,
         vectors: Vectors,
         run: (String, Option<Vectors>),
@@ -330,7 +335,13 @@ impl Graph {
         })
     }
 
-    fn html(&self, py: Python, job: &Job, vectors: Vectors, appearance: &str) -> PyResult<String> {
+    fn html(
+        &self,
+        py: Python,
+        job: &Runner,
+        vectors: Vectors,
+        appearance: &str,
+    ) -> PyResult<String> {
         let appearance = parse(appearance)?;
         let positions = to_embedding(job, &vectors)?;
         job.run(py, |_| {
@@ -344,7 +355,7 @@ impl Graph {
         Self { graph, order }
     }
 
-    fn outcome<'py>(&self, py: Python<'py>, job: &Job, run: Run) -> PyResult<Outcome<'py>> {
+    fn outcome<'py>(&self, py: Python<'py>, job: &Runner, run: Run) -> PyResult<Outcome<'py>> {
         let beyond_the_graph = self.order.len()..run.embedding.node_count();
         let order: Vec<usize> = self.order.iter().copied().chain(beyond_the_graph).collect();
         let matrix = into_array(py, job, run.embedding, &order)?;
@@ -380,7 +391,7 @@ impl Graph {
     }
 }
 
-fn to_init(job: &Job, init: Option<Vectors>) -> PyResult<Option<Arc<Embedding>>> {
+fn to_init(job: &Runner, init: Option<Vectors>) -> PyResult<Option<Arc<Embedding>>> {
     match init {
         Some(vectors) => Ok(Some(Arc::new(to_embedding(job, &vectors)?))),
         None => Ok(None),

@@ -14,7 +14,7 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The threads to use, and what to call with each note, each warning and each `(done, loss)`.
 #[pyclass(frozen)]
-pub struct Job {
+pub struct Runner {
     threads: usize,
     on_note: Py<PyAny>,
     on_warning: Py<PyAny>,
@@ -22,7 +22,7 @@ pub struct Job {
 }
 
 #[pymethods]
-impl Job {
+impl Runner {
     #[new]
     fn new(
         threads: usize,
@@ -70,7 +70,7 @@ impl Observer for Relay<'_> {
     }
 }
 
-impl Job {
+impl Runner {
     /// Returns the work's result, or what a signal or a callback raised in the meantime.
     pub fn run<T: Send>(
         &self,

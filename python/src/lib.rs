@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use forcevec::bindings::{Description, option_descriptions, read_encoded_embedding};
 use forcevec::{Metric, eval};
 use graph::Graph;
-use job::{Job, spelled};
+use job::{Runner, spelled};
 use json::{parse, to_json};
 use numpy::PyArray1;
 use pairs::Pairs;
@@ -25,7 +25,7 @@ use vectors::{Vectors, to_embedding};
 #[pyfunction]
 fn classify(
     py: Python,
-    job: &Job,
+    job: &Runner,
     vectors: Vectors,
     labels: Vec<(String, String)>,
     shares: Vec<f64>,
@@ -40,7 +40,7 @@ fn classify(
 #[pyfunction]
 fn nearest<'py>(
     py: Python<'py>,
-    job: &Job,
+    job: &Runner,
     vectors: Vectors,
     options: &str,
 ) -> PyResult<Pairs<'py>> {
@@ -58,7 +58,13 @@ fn nearest<'py>(
 }
 
 #[pyfunction]
-fn save(py: Python, job: &Job, vectors: Vectors, path: PathBuf, is_layout: bool) -> PyResult<()> {
+fn save(
+    py: Python,
+    job: &Runner,
+    vectors: Vectors,
+    path: PathBuf,
+    is_layout: bool,
+) -> PyResult<()> {
     let mut embedding = to_embedding(job, &vectors)?;
     if is_layout {
         embedding = embedding.into_layout();
@@ -70,7 +76,7 @@ fn save(py: Python, job: &Job, vectors: Vectors, path: PathBuf, is_layout: bool)
 #[pyfunction]
 fn load<'py>(
     py: Python<'py>,
-    job: &Job,
+    job: &Runner,
     path: PathBuf,
     encoding: Option<&str>,
 ) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f32>>, bool)> {
@@ -121,7 +127,7 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        Graph, Job, Table, adapters, classify, described_options, id_column, load, main, nearest,
-        save, version,
+        Graph, Runner, Table, adapters, classify, described_options, id_column, load, main,
+        nearest, save, version,
     };
 }

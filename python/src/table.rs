@@ -6,7 +6,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::graph::{Attribute, Graph};
-use crate::job::{Job, to_python};
+use crate::job::{Runner, to_python};
 use crate::json::parse;
 
 /// The cells of the chosen columns. They are read from the attributes of `_tables.Cells`.
@@ -71,7 +71,7 @@ impl Table {
     fn read<'py>(
         &self,
         py: Python<'py>,
-        job: &Job,
+        job: &Runner,
         cells: Cells,
     ) -> PyResult<(Graph, Option<Bound<'py, PyArray1<i64>>>)> {
         let weights = match &cells.weights {

@@ -7,12 +7,12 @@ use numpy::ndarray::ArrayViewMut2;
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::job::Job;
+use crate::job::Runner;
 
 /// Ids, and a row for each.
 pub type Vectors<'py> = (Vec<String>, PyReadonlyArray2<'py, f32>);
 
-pub fn to_embedding(job: &Job, (ids, rows): &Vectors) -> PyResult<Embedding> {
+pub fn to_embedding(job: &Runner, (ids, rows): &Vectors) -> PyResult<Embedding> {
     let values = rows.as_slice()?;
     job.run(rows.py(), |_| Embedding::new(ids, values))
 }
@@ -24,7 +24,7 @@ struct Owner(#[expect(dead_code)] Box<dyn DerefMut<Target = [f32]> + Send + Sync
 /// Hands the embedding's memory to numpy without a copy, with a row for each node of `order`.
 pub fn into_array<'py>(
     py: Python<'py>,
-    job: &Job,
+    job: &Runner,
     embedding: Embedding,
     order: &[usize],
 ) -> PyResult<Bound<'py, PyArray2<f32>>> {

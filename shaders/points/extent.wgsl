@@ -1,5 +1,5 @@
 // Finds how far each workgroup's points reach from the origin, along any axis.
-// Twin: `grid_scale` in src/force/points/tree.rs.
+// Twin: `grid_scale` in src/force/points/grid.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {

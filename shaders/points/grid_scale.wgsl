@@ -1,5 +1,5 @@
 // Finds the largest power of two that brings all points onto the grid, from the extents of `count`
-// workgroups. Twin: `grid_scale` in src/force/points/tree.rs.
+// workgroups. Twin: `grid_scale` in src/force/points/grid.rs.
 
 const MANTISSA_BITS = 23u;
 const EXPONENT_BIAS = 127u;
@@ -12,6 +12,8 @@ fn main(@builtin(local_invocation_index) thread: u32) {
     }
     let extent = bitcast<u32>(largest(thread, own));
     if thread == 0u {
+        // The extent is below 2^(e + 1), and half the grid is 2^(GRID_BITS - 1) wide. So the scale is
+        // 2^(GRID_BITS - 2 - e). One bias cancels that of e, and the other is the result's own.
         let biased_exponent = 2u * EXPONENT_BIAS + GRID_BITS - 2u - (extent >> MANTISSA_BITS);
         globals_set(GRID_SCALE, bitcast<f32>(biased_exponent << MANTISSA_BITS));
     }

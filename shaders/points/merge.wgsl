@@ -1,5 +1,6 @@
 // One round of a merge sort, which makes one run of every MERGED_RUNS, from the entries at `input` to those
 // at `output`. Each entry finds its own place, by counting the smaller ones, so no thread waits for another.
+// Twin: the sort in src/force/points/tree.rs.
 
 // How many entries of the run that starts at `run` come before this one, by binary search.
 fn count_before(entry: vec4u, run: u32) -> u32 {

@@ -1,4 +1,5 @@
 // Totals the sums of `count` workgroups, records the loss in `loss_slot`, and adapts the global speed.
+// Twin: src/force/points/cpu.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) thread: u32) {

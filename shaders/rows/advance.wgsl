@@ -1,4 +1,5 @@
 // The last part of GForce's step: moves each row by its own share of its force.
+// Twin: src/force/rows/cpu/adaptive.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u) {

@@ -1,4 +1,5 @@
 // For the update: only the sample or the walk in a row's list attracts it.
+// Twin: src/force/rows/cpu/partners.rs.
 
 fn edge_count() -> u32 {
     return 0u;

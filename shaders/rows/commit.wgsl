@@ -1,4 +1,5 @@
 // Copies the staged rows into the table, once all that they depend on has been read from the old ones.
+// Twin: `commit` in src/force/rows/cpu/update.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u) {

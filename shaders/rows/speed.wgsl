@@ -1,5 +1,6 @@
 // The second part of GForce's step, in one workgroup. Totals the rows' sums, records the energy as the
 // loss, and adapts the speed, which lies in the table's last two rows.
+// Twin: src/force/rows/cpu/adaptive.rs.
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) thread: u32) {

@@ -1,4 +1,5 @@
 // Rows stored as packed halves, which needs no optional feature.
+// Twin: `Element` in src/simd/mod.rs.
 
 fn widen(stored: vec2u) -> vec4f {
     return vec4(unpack2x16float(stored.x), unpack2x16float(stored.y));

@@ -1,5 +1,6 @@
 // Attracts, repels and steps each row of a batch, into the staging table. The three are fused, so the
 // force never leaves the registers. A row's partners are its edges, if they attract, and then its list.
+// Twin: src/force/rows/cpu/kernel.rs.
 
 var<private> about: Row;
 var<private> first_listed: u32;

@@ -64,7 +64,7 @@ fn read_inputs(arguments: &mut Arguments, console: &mut Console) -> Result<Input
 mod tests {
     use std::process::Command;
 
-    use crate::device::{Parcels, World};
+    use crate::device::{RankBuffers, World};
 
     const PANIC_EXIT_CODE: i32 = 101;
     const MOMENT: &str = "FORCEVEC_TEST_PANIC";
@@ -77,8 +77,8 @@ mod tests {
         let panic_at = |moment: &str| {
             assert!(world.is_first() || std::env::var(MOMENT).unwrap() != moment);
         };
-        let mut outgoing = Parcels::<u8>::default();
-        let mut incoming = Parcels::default();
+        let mut outgoing = RankBuffers::<u8>::default();
+        let mut incoming = RankBuffers::default();
         for _ in 0..world.size() {
             outgoing.push([&[1][..]]);
         }

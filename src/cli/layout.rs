@@ -17,7 +17,7 @@ use crate::graph::{Graph, Keep};
 use crate::io::export::{GraphFile, Looks, Omissions};
 use crate::io::vectors::VectorFile;
 use crate::io::{Output, extension, numbered_names};
-use crate::layout::{DEFAULT_RADIUS, LayoutOptions, Method, filmed_layout};
+use crate::layout::{DEFAULT_RADIUS, LayoutOptions, Method, layout_with_frames};
 use crate::report::Outcome;
 use crate::vectors::Embedding;
 
@@ -145,9 +145,9 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     let mut animation = Animation::new();
     let mut record = |positions: &[[f32; 3]]| animation.record(&graph, positions);
     let outcome = if targets.iter().any(Target::is_animation) {
-        filmed_layout(&graph, &arguments.options, console, Some(&mut record))?
+        layout_with_frames(&graph, &arguments.options, console, Some(&mut record))?
     } else {
-        filmed_layout(&graph, &arguments.options, console, None)?
+        layout_with_frames(&graph, &arguments.options, console, None)?
     };
     if let Outcome::Interrupted(Some(positions)) = &outcome {
         save_unfinished(positions, &arguments.output[0], console)?;
@@ -233,7 +233,7 @@ pub fn save_drawing(
             METHOD.set_to(Method::Force2Vec)
         );
         let mut record = |positions: &[[f32; 3]]| animation.record(graph, positions);
-        filmed_layout(graph, options, observer, Some(&mut record))?.finished()?;
+        layout_with_frames(graph, options, observer, Some(&mut record))?.finished()?;
     }
     let drawing = Drawing {
         options,

@@ -7,7 +7,7 @@ use crate::base::error::require;
 use crate::base::names::counted;
 use crate::base::option::{DEVICE, options, parsed_values};
 use crate::base::{Error, Result};
-use crate::gpu::{Adapter, Gpu, adapters};
+use crate::gpu::{Adapter, Gpu, adapters, may_have_gpu};
 use crate::simd::InstructionSet;
 
 /// The processor that is asked for.
@@ -128,6 +128,35 @@ impl Compute {
     /// Opens the GPU that was asked for, or the first.
     pub(crate) fn open_gpu(&self) -> Result<Gpu> {
         Gpu::open(self.adapter()?, self.gpu_memory)
+    }
+
+    /// Starts to open the GPU that a job on a file of this size is likely to use, and has `compile` prepare it.
+    pub(crate) fn open_early(
+        &mut self,
+        file_bytes: u64,
+        compile: impl FnOnce(&Gpu) -> Result<()> + Send + 'static,
+    ) {
+        /// A job on a smaller file may be over before the driver has loaded.
+        const SMALLEST_FILE: u64 = 8 << 20;
+        let is_likely = match self.device {
+            Device::Gpu(_) => true,
+            Device::Auto => file_bytes >= SMALLEST_FILE && may_have_gpu(),
+            Device::Cpu | Device::Gpus(_) => false,
+        };
+        if !is_likely {
+            return;
+        }
+        let compute = self.clone();
+        let open = move || {
+            let adapter = compute.adapter().ok()?;
+            if adapter.software && compute.device == Device::Auto {
+                return None;
+            }
+            let gpu = Gpu::open(adapter, compute.gpu_memory).ok()?;
+            compile(&gpu).ok()?;
+            Some(gpu)
+        };
+        self.early = Some(Arc::new(EarlyGpu::start(open)));
     }
 
     /// The GPU that has been opened ahead of the job, if any.

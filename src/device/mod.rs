@@ -5,12 +5,12 @@ mod compute;
 mod early;
 mod pace;
 mod placement;
+mod takeover;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub(crate) use check::{Checks, Difference, TOLERANCE};
 pub use compute::{Compute, Device, GpuSet};
-pub(crate) use pace::Slice;
 pub(crate) use placement::{Estimate, Placement};
 #[cfg(feature = "mpi")]
-pub(crate) use world::{Parcels, World};
+pub(crate) use world::{RankBuffers, World};

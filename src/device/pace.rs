@@ -18,7 +18,7 @@ const LASTING_SLICES: u32 = 3;
 
 /// Some work that a GPU has just done.
 #[derive(Clone, Copy)]
-pub(crate) struct Slice {
+pub(super) struct Slice {
     /// In the unit of the job's [`Estimate`](super::Estimate).
     pub work: f64,
     /// The batches or iterations.

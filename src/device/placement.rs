@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::compute::require_one;
-use super::pace::{Pace, Slice, Slowdown};
+use super::pace::Pace;
 use super::{Compute, Device};
 use crate::base::error::require;
 use crate::base::names::counted;
@@ -13,11 +13,13 @@ use crate::gpu::{Adapter, Gpu, Kind, adapters, may_have_gpu};
 use crate::simd::Isa;
 
 pub(crate) struct Placement {
-    compute: Compute,
+    pub(super) compute: Compute,
     pub isa: Isa,
     /// The GPUs that are at work.
     pub gpus: Vec<Gpu>,
-    pace: Pace,
+    pub(super) pace: Pace,
+    /// Why a GPU that still works should be left.
+    pub(super) slowness: Option<Error>,
 }
 
 /// A job's size, and how fast the CPU has been measured to do a slice of it.
@@ -55,6 +57,7 @@ impl Placement {
             isa: Isa::new(compute.simd)?,
             gpus: Vec::new(),
             pace: Pace::default(),
+            slowness: None,
         })
     }
 
@@ -174,51 +177,6 @@ impl Placement {
             Some(adapter) if !repays(adapter.kind(), seconds) => too_small,
             Some(adapter) => early.map_or(Choice::ToOpen(vec![adapter]), Choice::Open),
         }
-    }
-
-    /// Takes note of work that the GPU has done. An error says that the CPU had better do the rest.
-    pub fn watch(&mut self, slice: Slice) -> Result<()> {
-        let Some(gpu) = self.gpus.first() else {
-            return Ok(());
-        };
-        if self.compute.no_fallback || gpu.adapter.software {
-            return Ok(());
-        }
-        let adapter = &gpu.adapter;
-        match self.pace.record(slice) {
-            None => Ok(()),
-            Some(Slowdown::Paging) => Err(Error::Memory(format!(
-                "{adapter} has slowed to less than a tenth of its speed, as when its memory is paged out"
-            ))),
-            Some(Slowdown::SlowerThanCpu) => Err(Error::Device(format!(
-                "{adapter} is slower at this job than the CPU"
-            ))),
-        }
-    }
-
-    /// Goes on without a GPU that has failed: on the others, or on the CPU.
-    pub fn give_up(&mut self, gpu: &Gpu, error: Error, observer: &mut dyn Observer) -> Result<()> {
-        let index = gpu.adapter.index;
-        self.gpus.retain(|other| other.adapter.index != index);
-        self.go_on_after(error, observer)
-    }
-
-    fn go_on_after(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
-        if self.gpus.is_empty() {
-            return self.fall_back(error, observer);
-        }
-        observer.note(&format!("going on with {self}: {error}"));
-        Ok(())
-    }
-
-    /// Moves the job to the CPU after a GPU's failure, or passes the error on.
-    pub fn fall_back(&mut self, error: Error, observer: &mut dyn Observer) -> Result<()> {
-        if self.compute.no_fallback || !matches!(error, Error::Device(_) | Error::Memory(_)) {
-            return Err(error);
-        }
-        self.gpus.clear();
-        observer.note(&format!("falling back to {self}: {error}"));
-        Ok(())
     }
 }
 

@@ -21,13 +21,13 @@ pub(crate) struct World {
 
 /// One list of items for each rank, in a buffer that can be used again.
 #[derive(Default)]
-pub(crate) struct Parcels<T> {
+pub(crate) struct RankBuffers<T> {
     /// The lists, one after another. What lies past the last is left over from earlier use.
     items: Vec<T>,
     lengths: Vec<usize>,
 }
 
-impl<T: Copy + Default> Parcels<T> {
+impl<T: Copy + Default> RankBuffers<T> {
     pub fn clear(&mut self) {
         self.items.clear();
         self.lengths.clear();
@@ -47,7 +47,7 @@ impl<T: Copy + Default> Parcels<T> {
         length
     }
 
-    /// Makes room to receive parcels of these lengths.
+    /// Makes room to receive buffers of these lengths.
     pub fn expect(&mut self, lengths: impl IntoIterator<Item = usize>) {
         self.lengths = lengths.into_iter().collect();
         let total = self.lengths.iter().sum::<usize>();
@@ -62,7 +62,7 @@ impl<T: Copy + Default> Parcels<T> {
         })
     }
 
-    /// The parcels' lengths and starts, as MPI counts them. Messages are bounded far below its limit.
+    /// The buffers' lengths and starts, as MPI counts them. Messages are bounded far below its limit.
     fn counts_and_displacements(&self) -> (Vec<i32>, Vec<i32>) {
         let mut counts = Vec::new();
         let mut displacements = Vec::new();
@@ -160,8 +160,8 @@ impl World {
     /// Sends a parcel to each rank and receives one from each, while `meanwhile` runs.
     pub fn exchange<T: Equivalence + Copy + Default, R>(
         &self,
-        outgoing: &Parcels<T>,
-        incoming: &mut Parcels<T>,
+        outgoing: &RankBuffers<T>,
+        incoming: &mut RankBuffers<T>,
         meanwhile: impl FnOnce() -> R,
     ) -> R {
         // Rust puts an empty buffer of bytes at address 1, which Open MPI takes for MPI_IN_PLACE.
@@ -192,14 +192,14 @@ impl World {
 
     /// Sends one list to each rank, and returns the list from each.
     pub fn all_to_all<T: Equivalence + Copy + Default>(&self, lists: &[&[T]]) -> Vec<Vec<T>> {
-        let mut outgoing = Parcels::default();
+        let mut outgoing = RankBuffers::default();
         for &list in lists {
             outgoing.push([list]);
         }
         let mut lengths = vec![0usize; self.size()];
         self.ranks
             .all_to_all_into(&outgoing.lengths[..], &mut lengths[..]);
-        let mut incoming = Parcels::default();
+        let mut incoming = RankBuffers::default();
         incoming.expect(lengths);
         self.exchange(&outgoing, &mut incoming, || ());
         incoming.iter().map(<[T]>::to_vec).collect()

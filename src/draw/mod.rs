@@ -16,6 +16,7 @@ mod network;
 mod page;
 mod quantize;
 mod raster;
+mod style;
 mod svg;
 mod text;
 
@@ -25,9 +26,10 @@ pub(crate) use animation::Animation;
 pub(crate) use canvas::{Canvas, Xy};
 pub(crate) use coloring::Colors;
 pub(crate) use file::PictureFile;
-pub(crate) use network::{Style, draw_network, extent_of, radii, shown_names};
+pub(crate) use network::{draw_network, extent_of, radii, shown_names};
 pub use page::draw_html;
 pub(crate) use page::{Mode, page};
+pub(crate) use style::Style;
 
 use crate::base::error::require;
 use crate::base::{Error, Result};

@@ -3,13 +3,11 @@
 use super::canvas::{Canvas, Disc, Interval, Mark, Xy};
 use super::edges::edges_between;
 use super::names::names;
-use super::{Colors, degrees};
+use super::{Style, degrees};
 use crate::graph::Graph;
 
 /// The share of the picture's side that the graph spans.
 const FILLED_SHARE: f32 = 0.9;
-/// The picture's side, in multiples of the size of its text.
-const SIDE_IN_TEXT_SIZES: f32 = 80.0;
 
 // In pixels.
 /// A smaller disc would fade away.
@@ -19,23 +17,6 @@ const CROWDED_RADIUS: f32 = 0.8;
 /// Among dots, a larger node is still a disc.
 const LARGEST_DOT: f32 = 1.3;
 const THINNEST_MEDIAN_EDGE: f32 = 0.6;
-
-#[derive(Clone)]
-pub(crate) struct Style {
-    pub colors: Colors,
-    /// The side of the square that holds the graph, in pixels. The legend adds to the width.
-    pub size: u32,
-    /// How many of the largest nodes are named, if not the default.
-    pub named_nodes: Option<usize>,
-    pub shows_edges: bool,
-}
-
-impl Style {
-    /// In pixels.
-    pub(super) fn text_size(&self) -> f32 {
-        self.size as f32 / SIDE_IN_TEXT_SIZES
-    }
-}
 
 /// Draws a graph with a position for each node. A node at NaN is left out.
 pub(crate) fn draw_network(graph: &Graph, positions: &[Xy], style: &Style) -> Canvas {

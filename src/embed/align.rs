@@ -4,7 +4,7 @@
 //! known neighbour. Where many have none, the graph is trained afresh, and the result is turned onto the
 //! earlier one by the nodes that they share (the orthogonal Procrustes problem).
 
-use crate::force::rows::{Affine, EarlierRows, Finish, transform};
+use crate::force::rows::{EarlierRows, RowMap, transform};
 use crate::graph::Csr;
 use crate::simd::Isa;
 use crate::simd::matrix::Matrix;
@@ -43,12 +43,11 @@ pub(super) fn align(table: &mut Table, earlier: &EarlierRows, isa: Isa) {
         .enumerate()
         .filter_map(old_vector)
         .collect();
-    let finish = Finish {
+    let map = RowMap {
         unit_length: earlier.embedding.has_unit_length(),
-        five_decimals: false,
+        ..RowMap::linear(procrustes(table, earlier, &known, isa))
     };
-    let map = Affine::linear(procrustes(table, earlier, &known, isa));
-    transform(table, table.rows(), &map, finish, isa);
+    transform(table, table.rows(), &map, isa);
 
     let new_share = 1.0 - known.len() as f32 / table.rows() as f32;
     let moved = new_share.max(LEAST_MOVE);
@@ -56,7 +55,7 @@ pub(super) fn align(table: &mut Table, earlier: &EarlierRows, isa: Isa) {
         let mut vector = vec![0.0; table.format.dim];
         add_scaled(&mut vector, 1.0 - moved, &earlier.embedding.vector(node));
         add_scaled(&mut vector, moved, &table.vector(row));
-        if finish.unit_length {
+        if map.unit_length {
             let length = dot(&vector, &vector).sqrt().max(f32::MIN_POSITIVE);
             for value in &mut vector {
                 *value /= length;

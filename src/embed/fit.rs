@@ -8,7 +8,7 @@ use crate::base::names::counted;
 use crate::base::option::{DEVICE, DIM, PARTS, PRECISION};
 use crate::base::{Error, Observer, Result};
 use crate::device::{Device, Placement};
-use crate::force::rows::{Card, GpuBackend, Plan, Step, time_cpu};
+use crate::force::rows::{GpuBackend, Optimizer, PartGpu, Plan, time_cpu};
 use crate::gpu::Gpu;
 use crate::vectors::Precision;
 
@@ -18,7 +18,7 @@ const FEWEST_PARTS: u32 = 4;
 const MOST_PARTS: u32 = 256;
 const FEWEST_ROWS_IN_A_PART: usize = 1024;
 /// Unequal cards share the work evenly only if each takes several parts.
-const PARTS_PER_CARD: u32 = 4;
+const PARTS_PER_GPU: u32 = 4;
 
 /// A plan, and the GPUs' memory for it.
 pub(super) struct Fitted {
@@ -30,7 +30,7 @@ pub(super) enum OnGpu {
     /// Nothing, if the CPU is to run the plan.
     Whole(Option<Box<GpuBackend>>),
     /// No card, if the CPU is to train the parts.
-    Parts(Vec<Card>),
+    Parts(Vec<PartGpu>),
 }
 
 /// What to do about a card that has no room for a plan.
@@ -50,7 +50,7 @@ impl OnGpu {
     ) -> Result<Self> {
         let isa = placement.isa;
         if plan.is_in_parts() {
-            let card = |gpu| Card::new(plan, gpu, isa);
+            let card = |gpu| PartGpu::new(plan, gpu, isa);
             let cards = on_each_gpu(card, if_full, placement, observer)?;
             return Ok(Self::Parts(cards));
         }
@@ -135,7 +135,7 @@ impl Job<'_> {
                 DEVICE.set_to("gpu")
             )));
         }
-        self.settings.parts = PARTS_PER_CARD * cards as u32;
+        self.settings.parts = PARTS_PER_GPU * cards as u32;
         let option = PARTS.set_to(self.settings.parts);
         observer.note(&format!(
             "the {cards} GPUs share {}; {option} repeats that",
@@ -185,7 +185,7 @@ impl Job<'_> {
     fn smaller_forms(&self, gpu_memory: Option<u64>) -> Vec<Settings> {
         let mut form = self.settings.clone();
         let mut forms = Vec::new();
-        let needs_f32 = form.freeze || form.step() == Step::Adaptive;
+        let needs_f32 = form.freeze || form.optimizer() == Optimizer::Adaptive;
         let may_halve = self.options.precision.is_none() && !self.is_resumed && !needs_f32;
         if may_halve && form.precision == Precision::F32 {
             form.precision = Precision::F16;

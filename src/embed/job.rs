@@ -127,20 +127,19 @@ impl<'a> Job<'a> {
     /// Turns a table of the graph's rows into the result.
     pub fn embedding(&self, plan: &Plan, table: Table, isa: Isa) -> Embedding {
         let mut table = table.truncated(self.csr.rows());
-        if let Some(earlier) = &self.earlier {
-            if self.settings.align {
-                align::align(&mut table, earlier, isa);
-            }
-            if self.settings.freeze {
-                // Frozen rows must come out exactly as they went in, whatever frame they were held in.
-                earlier.copy_into(&mut table, 0..self.csr.rows());
-            }
+        let earlier = self.earlier.as_ref();
+        if let Some(earlier) = earlier.filter(|_| self.settings.align) {
+            align::align(&mut table, earlier, isa);
         }
         let mut embedding = Embedding::from_table(self.graph, table, plan.row_of_node.clone());
         embedding.is_in_file = self.storage != Storage::Memory;
         embedding.is_layout = self.options.is_layout;
-        if self.settings.rounds_f16() {
-            embedding = embedding.with_five_decimals();
+        if self.settings.rounds() {
+            embedding.round();
+        }
+        if let Some(earlier) = earlier.filter(|_| self.settings.freeze) {
+            // Frozen rows must come out exactly as they went in, whatever frame they were held in.
+            earlier.copy_into(&mut embedding.table, 0..self.csr.rows());
         }
         embedding
     }

@@ -18,6 +18,7 @@ mod plan;
 mod position;
 mod presets;
 mod settings;
+mod smooth;
 #[cfg(test)]
 mod tests;
 mod train;
@@ -30,16 +31,18 @@ pub use verify::verify;
 
 use crate::base::{Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::{Backend, Cards, CpuBackend, GpuBackend, PartsBackend, Step, Takeover};
+use crate::force::rows::{
+    CpuBackend, Forces, GpuBackend, GpuWorkers, Optimizer, PartsBackend, Takeover,
+};
 use crate::graph::Graph;
 use crate::report::{Outcome, Run};
 use crate::vectors::Precision;
-use checkpoint::{Checkpoint, Checkpoints};
+use checkpoint::Checkpoints;
 use fit::{Fitted, OnGpu};
 use job::Job;
 use presets::GraphSize;
 use settings::Settings;
-use train::Trained;
+use train::{Learnt, Trained};
 
 /// Computes one vector for each node.
 ///
@@ -71,38 +74,30 @@ pub(crate) fn embed_edges(
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
     let began = Instant::now();
-    let placement = Placement::new(&options.compute)?;
+    let mut placement = Placement::new(&options.compute)?;
     let saved = checkpoint::to_resume(options, observer)?;
-    let job = Job::new(graph, options, saved.as_ref(), observer)?;
-    run_job(job, saved, placement, began, observer)
-}
-
-fn run_job(
-    mut job: Job,
-    saved: Option<Checkpoint>,
-    mut placement: Placement,
-    began: Instant,
-    observer: &mut dyn Observer,
-) -> Result<Outcome> {
+    let mut job = Job::new(graph, options, saved.as_ref(), observer)?;
     let Fitted { plan, on_gpu } = job.fit(&mut placement, observer)?;
     let resumed = saved
         .map(|saved| saved.into_state(&plan, observer))
         .transpose()?;
 
     let prepared = Instant::now();
-    let train = |backend: &mut dyn Backend| {
-        train::run(&plan, backend, resumed, Checkpoints::new(&job), observer)
-    };
+    let checkpoints = Some(Checkpoints::new(&job));
     let trained = match on_gpu {
-        OnGpu::Whole(gpu) => train(&mut Takeover::new(gpu.map(|gpu| *gpu), &mut placement))?,
-        OnGpu::Parts(cards) => {
-            let mut home = CpuBackend::with_table_in(job.storage.clone(), placement.isa);
-            let mut workers = Cards::new(cards, &mut placement);
-            train(&mut PartsBackend::new(&mut home, &mut workers))?
+        OnGpu::Whole(gpu) => {
+            let mut backend = Takeover::new(gpu.map(|gpu| *gpu), &mut placement);
+            train::run(&plan, &mut backend, resumed, checkpoints, observer)?
+        }
+        OnGpu::Parts(gpus) => {
+            let mut host = CpuBackend::with_table_in(job.storage.clone(), placement.isa);
+            let mut workers = GpuWorkers::new(gpus, &mut placement);
+            let mut backend = PartsBackend::new(&mut host, &mut workers);
+            train::run(&plan, &mut backend, resumed, checkpoints, observer)?
         }
     };
-    let (table, losses) = match trained {
-        Trained::Finished { table, losses } => (table, losses),
+    let Learnt { table, losses, .. } = match trained {
+        Trained::Finished(learnt) => learnt,
         Trained::Interrupted(table) => {
             let reached = table.map(|table| job.embedding(&plan, table, placement.isa));
             return Ok(Outcome::Interrupted(reached));
@@ -144,9 +139,9 @@ pub(crate) fn prepare_gpu(options: &mut EmbedOptions, file_bytes: u64) {
         let Ok(settings) = guessed else {
             return Ok(());
         };
-        let mut stages = vec![(settings.forces(), settings.step())];
+        let mut stages = vec![(settings.forces(), settings.optimizer())];
         if settings.smoothing > 0.0 {
-            stages.push((settings.smoothing_forces(), Step::Sgd));
+            stages.push((Forces::smoothing(), Optimizer::Sgd));
         }
         GpuBackend::compile_ahead(gpu, settings.format(), &stages)
     });

@@ -1,4 +1,4 @@
-//! Turns a job's settings into a plan of stages.
+//! Turns a job's settings into a plan of steps.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -9,18 +9,12 @@ use super::settings::Levels;
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
 use crate::force::rows::{
-    Batches, Centring, Cut, Decay, Finish, Forces, Frames, Map, Parts, Plan, Role, Schedule, Stage,
-    Start, Step, System, Transform, Whitening, mass_as_negative,
+    Batches, Centring, Cut, Decay, Forces, Frames, Map, Optimizer, Parts, Plan, Role, Schedule,
+    Stage, Start, Step, System, Transform, Whitening, mass_as_negative,
 };
 use crate::graph::hierarchy::{self, Level, Tree};
 use crate::graph::{Csr, Store, inverse};
 use crate::simd::Isa;
-
-/// What follows the whitening before the smoothing, so that every neighbour has the same say in a node's mean.
-const UNIT_LENGTH: Finish = Finish {
-    unit_length: true,
-    five_decimals: false,
-};
 
 impl Job<'_> {
     pub fn plan(&self, isa: Isa, observer: &mut dyn Observer) -> Result<Plan> {
@@ -33,10 +27,11 @@ impl Job<'_> {
 
         let (mut start, last_step) = self.first_and_last_step(graphs.csr, isa);
 
-        let mut stages = Vec::new();
+        let mut steps = Vec::new();
+        let train = |stage| Step::Train(Arc::new(stage));
         if let Some(levels) = settings.levels {
             for (index, level) in graphs.levels.iter().enumerate().rev() {
-                stages.push(self.level_stage(levels, &graphs, index + 1, start));
+                steps.push(train(self.level_stage(levels, &graphs, index + 1, start)));
                 start = Start::Parents {
                     parents: level.parents.clone(),
                     jitter: levels.jitter,
@@ -45,23 +40,23 @@ impl Job<'_> {
             }
         }
         let cut = self.cut(&graphs, 0);
-        let mut last_stage = self
-            .main_stage(graphs.csr, start)
-            .completed(cut.clone(), None);
+        let main_stage = self.main_stage(graphs.csr, start);
+        steps.push(train(main_stage.completed(cut.clone(), None)));
         if settings.smoothing > 0.0 {
             if settings.whiten && settings.whiten_twice {
-                last_stage.then = Some(Transform {
+                steps.push(Step::Map(Transform {
                     map: self.whitening(Whitening::Full, graphs.csr),
-                    finish: UNIT_LENGTH,
-                });
+                    // Every neighbour then has the same say in a node's mean.
+                    unit_length: true,
+                }));
             }
-            stages.push(last_stage);
-            last_stage = self.smoothing_stage(graphs.csr).completed(cut, None);
+            steps.push(train(self.smoothing_stage(graphs.csr).completed(cut, None)));
         }
-        last_stage.then = settings.whiten.then_some(last_step);
-        stages.push(last_stage);
+        if settings.whiten {
+            steps.push(Step::Map(last_step));
+        }
         Ok(Plan {
-            stages: stages.into_iter().map(Arc::new).collect(),
+            steps,
             row_of_node: graphs.row_of_node,
         })
     }
@@ -78,7 +73,7 @@ impl Job<'_> {
         let spread = settings.spread;
         let mut last_step = Transform {
             map: self.whitening(settings.whitening, csr),
-            finish: settings.finish(),
+            unit_length: settings.unit_length,
         };
         let Some(earlier) = self.earlier.as_ref().filter(|_| !settings.align) else {
             return (Start::Random { spread }, last_step);
@@ -93,7 +88,7 @@ impl Job<'_> {
             );
             to_training = Some(frames.to_training);
             last_step.map = Map::Known(frames.to_result);
-            last_step.finish.unit_length = earlier.embedding.has_unit_length();
+            last_step.unit_length = earlier.embedding.has_unit_length();
         }
         let start = Start::Earlier {
             rows: Arc::clone(earlier),
@@ -188,7 +183,7 @@ impl Job<'_> {
                 decay: settings.decay,
                 first_epoch: 0,
             },
-            step: Step::Sgd,
+            optimizer: Optimizer::Sgd,
             is_in_lockstep: false,
         };
         outline.completed(self.cut(graphs, number), Some(&level.volumes))
@@ -207,14 +202,14 @@ impl Job<'_> {
                 decay: settings.decay,
                 first_epoch: 0,
             },
-            step: settings.step(),
+            optimizer: settings.optimizer(),
             is_in_lockstep: false,
         }
     }
 
     fn smoothing_stage(&self, csr: &Csr) -> Outline {
         let settings = &self.settings;
-        let forces = settings.smoothing_forces();
+        let forces = Forces::smoothing();
         let batches = self.smoothing_batches();
         Outline {
             role: Role::Smoothing,
@@ -226,7 +221,7 @@ impl Job<'_> {
                 decay: Decay::Geometric(1.0),
                 first_epoch: settings.epochs,
             },
-            step: Step::Sgd,
+            optimizer: Optimizer::Sgd,
             is_in_lockstep: settings.smooth_at_once,
         }
     }
@@ -257,7 +252,7 @@ struct Outline {
     system: System,
     start: Start,
     schedule: Schedule,
-    step: Step,
+    optimizer: Optimizer,
     /// Whether every row must see the others as they were one epoch ago, in parts too.
     is_in_lockstep: bool,
 }
@@ -283,8 +278,7 @@ impl Outline {
             system,
             start: self.start,
             schedule: self.schedule,
-            step: self.step,
-            then: None,
+            optimizer: self.optimizer,
             parts,
         }
     }

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::*;
 use crate::base::Error;
 use crate::device::Device;
-use crate::force::rows::{Batch, Decision, GpuBackend, Rows, Stage, Transform};
+use crate::force::rows::{Backend, Batch, Decision, RowMap, Rows, Stage, Transform, transform};
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::graph::Generator;
-use crate::simd::Isa;
+use crate::simd::matrix::Matrix;
+use crate::simd::{Isa, LANES};
 use crate::vectors::table::{RowFormat, Table};
 
 fn graph() -> Graph {
@@ -101,6 +102,30 @@ fn assert_resumes_everywhere(parts: Option<u32>) {
 }
 
 #[test]
+fn the_map_that_a_run_returns_takes_its_trained_rows_to_its_result() {
+    let graph = graph();
+    let isa = Isa::best();
+    let learn = |whiten: bool| {
+        let options = EmbedOptions {
+            whiten: Some(whiten),
+            ..options(Device::Cpu)
+        };
+        let job = Job::new(&graph, &options, None, &mut ()).unwrap();
+        let plan = job.plan(isa, &mut ()).unwrap();
+        match train::run(&plan, &mut CpuBackend::new(isa), None, None, &mut ()).unwrap() {
+            Trained::Finished(learnt) => learnt,
+            Trained::Interrupted(_) => unreachable!(),
+        }
+    };
+    let (mut trained, result) = (learn(false), learn(true));
+    assert!(trained.maps.is_empty() && *trained.table.bytes != *result.table.bytes);
+    for map in &result.maps {
+        transform(&mut trained.table, graph.node_count(), map, isa);
+    }
+    assert!(*trained.table.bytes == *result.table.bytes);
+}
+
+#[test]
 fn gpu_compiles_one_set_of_shaders_for_all_levels_and_all_graphs() {
     let gpu = test_gpu();
     let options = EmbedOptions {
@@ -113,7 +138,7 @@ fn gpu_compiles_one_set_of_shaders_for_all_levels_and_all_graphs() {
         let job = Job::new(&graph, &options, None, &mut ()).unwrap();
         let plan = job.plan(Isa::best(), &mut ()).unwrap();
         let mut backend = GpuBackend::new(&plan, gpu.clone(), Isa::best()).unwrap();
-        train::run(&plan, &mut backend, None, Checkpoints::new(&job), &mut ()).unwrap();
+        train::run(&plan, &mut backend, None, None, &mut ()).unwrap();
         gpu.shader_count()
     };
     assert_eq!(shaders_after(20), shaders_after(150));
@@ -234,8 +259,8 @@ impl Backend for AlwaysCopied {
         Ok(vec![1.0; batches.len()])
     }
 
-    fn apply(&mut self, _: &Transform) -> Result<()> {
-        Ok(())
+    fn apply(&mut self, _: &Transform) -> Result<RowMap> {
+        Ok(RowMap::linear(Matrix::zeroed(0, LANES)))
     }
 
     fn is_below(&mut self, _: f32) -> Result<bool> {
@@ -268,9 +293,8 @@ fn a_host_with_no_room_for_a_copy_says_so_once_and_keeps_its_gpu() {
     job.settings.dim = 1 << 50;
     let plan = job.plan(Isa::best(), &mut ()).unwrap();
     let mut notes = Vec::new();
-    let checkpoints = Checkpoints::new(&job);
-    let trained = train::run(&plan, &mut AlwaysCopied, None, checkpoints, &mut notes);
-    assert!(matches!(trained, Ok(Trained::Finished { .. })));
+    let trained = train::run(&plan, &mut AlwaysCopied, None, None, &mut notes);
+    assert!(matches!(trained, Ok(Trained::Finished(_))));
     assert_eq!(notes.len(), 1, "{notes:?}");
     assert!(notes[0].starts_with("the host has no room"), "{notes:?}");
 }

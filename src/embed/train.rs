@@ -8,7 +8,9 @@ use super::position::Position;
 use crate::base::observer::advance;
 use crate::base::option::{GRAVITY, LR, PRECISION, REPULSION};
 use crate::base::{Error, Observer, Result};
-use crate::force::rows::{Backend, Batch, Decision, Plan, Role, Rows, Stage, download};
+use crate::force::rows::{
+    Backend, Decision, Plan, Role, RowMap, Rows, Stage, Step, Unit, download,
+};
 use crate::vectors::table::{Precision, Table};
 
 /// How long the loop works before it reports and can be stopped.
@@ -18,21 +20,30 @@ const COPY_INTERVAL: Duration = Duration::from_secs(900);
 
 /// How a run ended.
 pub(super) enum Trained {
-    Finished {
-        table: Table,
-        /// The loss per row in each epoch on the graph itself.
-        losses: Vec<f64>,
-    },
+    Finished(Learnt),
     /// The observer stopped it. If nothing but more of the same training was left, this is the table.
     Interrupted(Option<Table>),
 }
 
+/// What a run leaves.
+pub(super) struct Learnt {
+    pub table: Table,
+    /// The maps that made the table, in order.
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "no job places further rows yet")
+    )]
+    pub maps: Vec<RowMap>,
+    /// The loss per row in each epoch on the graph itself.
+    pub losses: Vec<f64>,
+}
+
 /// Runs a plan from its start, or from a saved state.
-pub(super) fn run(
+pub(super) fn run<U: Unit>(
     plan: &Plan,
-    backend: &mut dyn Backend,
+    backend: &mut dyn Backend<U>,
     resumed: Option<State>,
-    checkpoints: Checkpoints,
+    checkpoints: Option<Checkpoints>,
     observer: &mut dyn Observer,
 ) -> Result<Trained> {
     let mut trainer = Trainer {
@@ -54,10 +65,10 @@ pub(super) fn run(
     }
 }
 
-struct Trainer<'a> {
+struct Trainer<'a, U> {
     plan: &'a Plan,
-    backend: &'a mut dyn Backend,
-    checkpoints: Checkpoints<'a>,
+    backend: &'a mut dyn Backend<U>,
+    checkpoints: Option<Checkpoints<'a>>,
     observer: &'a mut dyn Observer,
     position: Position,
     /// The latest state outside the backend. Without one, the run starts from the beginning.
@@ -68,36 +79,85 @@ struct Trainer<'a> {
     is_stopping: bool,
 }
 
-impl<'a> Trainer<'a> {
+impl<'a, U: Unit> Trainer<'a, U> {
     fn stage(&self) -> &'a Stage {
-        &self.plan.stages[self.position.stage]
+        self.plan.stage(self.position.step)
     }
 
-    fn is_at_last_stage(&self) -> bool {
-        self.position.stage + 1 == self.plan.stages.len()
-    }
-
+    /// No state is saved between two stages, so a resumed run never applies a map twice.
     fn run_from_last_copy(&mut self) -> Result<Trained> {
         self.load_last_copy()?;
+        let loaded_step = self.position.step;
+        for (index, step) in self.plan.steps.iter().enumerate().skip(loaded_step) {
+            match step {
+                Step::Train(stage) => {
+                    if index > loaded_step {
+                        self.backend.load(stage, Rows::Fresh)?;
+                        self.position.enter(index);
+                    }
+                    self.train_stage()?;
+                    if self.is_stopping {
+                        return self.interrupted();
+                    }
+                }
+                Step::Map(transform) => {
+                    // Whitening would hide a divergence.
+                    self.require_finite()?;
+                    self.position.maps.push(self.backend.apply(transform)?);
+                }
+            }
+        }
+        self.finished()
+    }
+
+    /// Trains the current stage to its end, or until the observer asks to stop.
+    fn train_stage(&mut self) -> Result<()> {
         let mut slice = 1;
         while !self.is_stopping {
             let readback = self.backend.epochs_per_readback();
             if !self.position.is_at_end_of(self.stage(), readback) {
                 slice = self.train_slice(slice)?;
-            } else if let Some(next) = self.plan.stages.get(self.position.stage + 1) {
-                self.end_stage()?;
-                self.backend.load(next, Rows::Fresh)?;
-                self.position.enter_next_stage();
-                slice = 1;
-            } else {
-                return self.finish();
+                continue;
             }
+            let is_last = self.plan.stages_from(self.position.step).count() == 1;
+            if is_last && self.has_file_for(Reason::Due) {
+                self.save(Reason::Due)?;
+            }
+            break;
         }
+        Ok(())
+    }
+
+    fn has_file_for(&self, reason: Reason) -> bool {
+        let checkpoints = self.checkpoints.as_ref();
+        checkpoints.is_some_and(|checkpoints| checkpoints.has_file_for(reason))
+    }
+
+    fn is_at_last_step(&self) -> bool {
+        self.position.step + 1 == self.plan.steps.len()
+    }
+
+    fn interrupted(&mut self) -> Result<Trained> {
         self.save(Reason::Interrupted)?;
-        if self.is_at_last_stage() && self.stage().then.is_none() {
+        if self.is_at_last_step() {
             return Ok(Trained::Interrupted(self.backend.take_table().ok()));
         }
         Ok(Trained::Interrupted(None))
+    }
+
+    fn finished(&mut self) -> Result<Trained> {
+        // Otherwise the table was checked before its last map.
+        if self.is_at_last_step() {
+            self.require_finite()?;
+        }
+        let table = self.backend.take_table()?;
+        self.backend.report(self.observer);
+        let Position { maps, losses, .. } = std::mem::take(&mut self.position);
+        Ok(Trained::Finished(Learnt {
+            table,
+            maps,
+            losses,
+        }))
     }
 
     fn load_last_copy(&mut self) -> Result<()> {
@@ -112,7 +172,7 @@ impl<'a> Trainer<'a> {
             }
         };
         self.backend
-            .load(&self.plan.stages[self.position.stage], rows)?;
+            .load(self.plan.stage(self.position.step), rows)?;
         if !self.backend.can_recover() {
             self.last_copy = None;
         }
@@ -127,7 +187,7 @@ impl<'a> Trainer<'a> {
         self.backend.report(self.observer);
         for loss in losses? {
             if !loss.is_finite() {
-                return Err(self.diverged(self.position.lap));
+                return Err(self.diverged(self.position.sweep));
             }
             self.position.add_batch(self.stage(), loss);
         }
@@ -137,7 +197,7 @@ impl<'a> Trainer<'a> {
         let is_copy_due = self.backend.can_recover() && self.copied_at.elapsed() > COPY_INTERVAL;
         let decision = self.backend.agree(Decision {
             stop: advance(self.observer, done, self.position.losses.last().copied()).is_err(),
-            save: is_copy_due || self.checkpoints.is_due(),
+            save: is_copy_due || self.checkpoints.as_ref().is_some_and(Checkpoints::is_due),
             slice: (fitting as usize).clamp(1, most.saturating_mul(8)),
         });
         self.is_stopping = decision.stop;
@@ -148,46 +208,20 @@ impl<'a> Trainer<'a> {
     }
 
     /// Up to `most` batches from the current position. They end where the backend's next readback is due.
-    fn next_batches(&self, most: usize) -> Vec<Batch> {
+    fn next_batches(&self, most: usize) -> Vec<U> {
         let stage = self.stage();
-        let lap = self.position.lap;
-        let readback = (lap + 1).next_multiple_of(self.backend.epochs_per_readback());
-        (lap..readback.min(stage.laps()))
-            .flat_map(|lap| stage.batches_of(lap))
+        let sweep = self.position.sweep;
+        let readback = (sweep + 1).next_multiple_of(self.backend.epochs_per_readback());
+        (sweep..readback.min(stage.sweeps()))
+            .flat_map(|sweep| U::of_sweep(stage, sweep))
             .skip(self.position.batch)
             .take(most.max(self.backend.least_slice()))
             .collect()
     }
 
-    /// No state is saved between this and the next stage, so a resumed run never does it twice.
-    fn end_stage(&mut self) -> Result<()> {
-        let transform = &self.stage().then;
-        // Whitening would hide a divergence, and no result may hold one.
-        if transform.is_some() || self.is_at_last_stage() {
-            self.require_finite()?;
-        }
-        match transform {
-            Some(transform) => self.backend.apply(transform),
-            None => Ok(()),
-        }
-    }
-
-    fn finish(&mut self) -> Result<Trained> {
-        if self.checkpoints.has_file_for(Reason::Due) {
-            self.save(Reason::Due)?;
-        }
-        self.end_stage()?;
-        let table = self.backend.take_table()?;
-        self.backend.report(self.observer);
-        Ok(Trained::Finished {
-            table,
-            losses: std::mem::take(&mut self.position.losses),
-        })
-    }
-
     /// Copies the state out of a backend that may lose it, and writes it to any file that is meant for it.
     fn save(&mut self, reason: Reason) -> Result<()> {
-        if reason == Reason::Interrupted && !self.checkpoints.has_file_for(reason) {
+        if reason == Reason::Interrupted && !self.has_file_for(reason) {
             return Ok(());
         }
         let began = Instant::now();
@@ -203,9 +237,10 @@ impl<'a> Trainer<'a> {
             }
             _ => self.backend.read(receive),
         };
-        self.checkpoints
-            .save(reason, self.plan, &self.position, rows, self.observer)?;
-        self.checkpoints.restart_clock(began.elapsed());
+        if let Some(checkpoints) = &mut self.checkpoints {
+            checkpoints.save(reason, self.plan, &self.position, rows, self.observer)?;
+            checkpoints.restart_clock(began.elapsed());
+        }
         Ok(())
     }
 
@@ -217,7 +252,7 @@ impl<'a> Trainer<'a> {
             Some(State {
                 position,
                 rows: SavedRows::InMemory(table),
-            }) if position.stage == self.position.stage => {
+            }) if position.step == self.position.step => {
                 download(self.backend, table)?;
                 *position = self.position.clone();
             }
@@ -259,18 +294,18 @@ impl<'a> Trainer<'a> {
         if self.backend.is_below(limit)? {
             return Ok(());
         }
-        Err(self.diverged(self.position.lap.saturating_sub(1)))
+        Err(self.diverged(self.position.sweep.saturating_sub(1)))
     }
 
-    /// The error for a run that had diverged by this lap of the current stage.
-    fn diverged(&self, lap: u32) -> Error {
+    /// The error for a run that had diverged by this sweep of the current stage.
+    fn diverged(&self, sweep: u32) -> Error {
         if let Role::Level(_) = self.stage().role {
             let remedy = format!("lower {GRAVITY} or {REPULSION}");
             return Error::Diverged(format!("the vectors diverged on a coarse level; {remedy}"));
         }
         let main_stage = self.plan.main_stage();
         let when = match self.stage().role {
-            Role::Graph => format!(" by epoch {}", self.stage().epochs_of(lap).end),
+            Role::Graph => format!(" by epoch {}", self.stage().epochs_of(sweep).end),
             _ => String::new(),
         };
         let mut message = format!(

@@ -2,7 +2,6 @@
 //! the GPU, which must reach the same loss.
 
 use super::EmbedOptions;
-use super::checkpoint::Checkpoints;
 use super::job::Job;
 use super::train::{self, Trained};
 use crate::base::error::require;
@@ -18,6 +17,10 @@ use crate::simd::Isa;
 
 /// The share of the progress that the run on the CPU gets. A software adapter is far slower.
 const CPU_SHARE: f64 = 0.2;
+/// Two correct runs drift apart, and their last losses may differ by this share.
+const LOSS_DRIFT: f64 = 0.02;
+/// A run that stops by itself ends on about this share of its first loss, all of which is noise.
+const RESIDUAL_NOISE: f64 = 1e-3;
 
 /// Runs an embedding on the CPU and on a GPU, which may be a software adapter, and compares them.
 pub fn verify(
@@ -66,10 +69,9 @@ pub fn verify(
 
     let (worst, pass) = checks.worst.expect("every run is checked at its start");
     let last_epochs = (cpu_losses.len() / 4).clamp(1, 8);
-    // A run that stops by itself ends on what is left of its first loss, and that rest is noise.
-    let has_settled = plan.main_stage().has_converged(&cpu_losses).is_some();
-    let noise = if has_settled {
-        1e-3 * cpu_losses[0]
+    let stops_by_itself = plan.main_stage().has_converged(&cpu_losses).is_some();
+    let noise = if stops_by_itself {
+        RESIDUAL_NOISE * cpu_losses[0]
     } else {
         0.0
     };
@@ -82,7 +84,10 @@ pub fn verify(
         cpu_loss: cpu_losses[cpu_losses.len() - 1],
         gpu_loss: gpu_losses[gpu_losses.len() - 1],
         loss_tolerance: noise
-            + Verification::loss_tolerance(&cpu_losses[cpu_losses.len() - last_epochs..], 0.02),
+            + Verification::loss_tolerance(
+                &cpu_losses[cpu_losses.len() - last_epochs..],
+                LOSS_DRIFT,
+            ),
     })
 }
 
@@ -93,17 +98,15 @@ fn losses_on(
     plan: &Plan,
     observer: &mut dyn Observer,
 ) -> Result<Vec<f64>> {
-    let mut train = |backend: &mut dyn Backend| {
-        train::run(plan, backend, None, Checkpoints::new(job), observer)
-    };
     let trained = if plan.is_in_parts() {
-        let mut home = CpuBackend::new(Isa::new(job.options.compute.simd)?);
-        train(&mut PartsBackend::new(&mut home, backend))?
+        let mut host = CpuBackend::new(Isa::new(job.options.compute.simd)?);
+        let mut in_parts = PartsBackend::new(&mut host, backend);
+        train::run(plan, &mut in_parts, None, None, observer)?
     } else {
-        train(backend)?
+        train::run(plan, backend, None, None, observer)?
     };
     match trained {
-        Trained::Finished { losses, .. } => Ok(losses),
+        Trained::Finished(learnt) => Ok(learnt.losses),
         Trained::Interrupted(_) => Err(Error::Cancelled),
     }
 }

@@ -112,6 +112,12 @@ impl Law {
         }
     }
 
+    /// The energy of a pair that repels by [`Variant::Energy`], times a weight.
+    #[inline(always)]
+    pub fn pair_energy<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {
+        weight / (s + simd.splat(self.softening))
+    }
+
     /// The loss whose gradient the force descends, for a pair that attracts (weight above 0) or repels.
     #[inline(always)]
     pub fn loss<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {

@@ -1,10 +1,10 @@
 //! An open device, and whether it still works.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use super::limits::BLOCK_BYTES;
-use super::pipeline::Shaders;
+use super::capabilities::BLOCK_BYTES;
 use super::{Adapter, Capabilities};
 use crate::base::panics::catching;
 use crate::base::{Error, Result};
@@ -14,7 +14,8 @@ use crate::base::{Error, Result};
 pub(crate) struct Gpu {
     pub adapter: Adapter,
     pub capabilities: Capabilities,
-    pub(super) shaders: Arc<Shaders>,
+    /// Those that have been compiled, by their text.
+    pub(super) shaders: Arc<Mutex<HashMap<String, wgpu::ComputePipeline>>>,
     handles: Arc<Handles>,
 }
 

@@ -1,7 +1,6 @@
 //! Compiles shaders, each once, and binds their arrays.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 
 use super::array::Array;
 use super::source::Access;
@@ -19,21 +18,13 @@ pub(crate) struct Pipeline {
     pub(super) bind_group: wgpu::BindGroup,
 }
 
-/// A device's compiled shaders, by their text.
-#[derive(Default)]
-pub(super) struct Shaders(Mutex<HashMap<String, wgpu::ComputePipeline>>);
-
 impl Gpu {
     /// Compiles a shader for arrays of these types and about these sizes, unless that has been done.
     pub fn compile(&self, source: &Source, arrays: &[ArraySpec]) -> Result<wgpu::ComputePipeline> {
         let wgsl = source.wgsl(arrays, self.capabilities.shard_bytes);
         #[cfg(test)]
         let wgsl = super::faults::miscompile(wgsl);
-        let mut shaders = self
-            .shaders
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut shaders = self.shaders.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(pipeline) = shaders.get(&wgsl) {
             return Ok(pipeline.clone());
         }
@@ -47,7 +38,7 @@ impl Gpu {
 
     #[cfg(test)]
     pub fn shader_count(&self) -> usize {
-        self.shaders.0.lock().unwrap().len()
+        self.shaders.lock().unwrap().len()
     }
 
     /// The uniform block, then each shard of each array.

@@ -4,9 +4,10 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::input::Stream;
 use crate::base::Result;
 use crate::base::error::bad_input;
+
+pub(super) type Stream = Box<dyn Read + Send>;
 
 /// Any compressed data may grow to this size.
 const FREE_GROWTH_BYTES: u64 = 256 << 20;

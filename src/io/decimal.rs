@@ -2,7 +2,7 @@
 //!
 //! Numbers of the form `d.ddddd` have a fast path; all others get their shortest digits.
 
-use crate::vectors::table::{five_decimal_digits, five_decimals};
+use crate::vectors::rounding::{five_decimal_digits, five_decimals};
 
 /// The length of `d.ddddd` and a separator.
 const UNSIGNED_BYTES: usize = 8;

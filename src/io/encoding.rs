@@ -6,7 +6,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::input::{Input, Stream};
+use super::compression::Stream;
+use super::input::Input;
 use crate::base::names::quoted;
 use crate::base::option::parsed_values;
 use crate::base::{Error, Result};

@@ -4,14 +4,12 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use super::compression::{self, Compression};
+use super::compression::{self, Compression, Stream};
 use super::{after_last_dot, lowercase_name};
 use crate::base::{Error, Result};
 
 /// How much of a file its format and dialect are judged by.
 pub(super) const HEAD_BYTES: usize = 256 << 10;
-
-pub(super) type Stream = Box<dyn Read + Send>;
 
 pub(super) struct Input {
     pub path: PathBuf,

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr2};
 
+use super::compression::Stream;
 use super::encoding::{guess, transcode};
-use super::input::{Input, Stream, stream_error};
+use super::input::{Input, stream_error};
 use crate::base::error::bad_input;
 use crate::base::memory::Watch;
 use crate::base::option::ENCODING;

@@ -5,7 +5,7 @@ use crate::force::points::vector::{
 };
 
 /// Row by row.
-type Matrix = [Vector; 3];
+type Matrix3 = [Vector; 3];
 
 /// Shifts, turns, mirrors and scales the positions, so that the anchors lie over their targets and
 /// are as widely spread. If the targets of all anchors are one point, it only shifts them.
@@ -45,7 +45,7 @@ pub(super) fn align(positions: &mut [Vector], targets: &[Vector], is_anchor: &[b
 
 /// The orthogonal matrix that maps each vector most nearly as this one does. Each row in turn is turned
 /// against the others, until they are orthogonal (one-sided Jacobi); that gives the singular vectors.
-fn nearest_rotation(mut rows: Matrix, dim: usize) -> Matrix {
+fn nearest_rotation(mut rows: Matrix3, dim: usize) -> Matrix3 {
     const SWEEPS: usize = 6;
     let mut left = IDENTITY;
     for _ in 0..SWEEPS {
@@ -70,11 +70,11 @@ fn nearest_rotation(mut rows: Matrix, dim: usize) -> Matrix {
     std::array::from_fn(row)
 }
 
-const IDENTITY: Matrix = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+const IDENTITY: Matrix3 = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// Orthogonal rows, the longest first, at length 1. Anchors on a line or in a plane leave rows with
 /// no direction, and those get any that is orthogonal to the others.
-fn orthonormal([first, second, third]: Matrix, dim: usize) -> Matrix {
+fn orthonormal([first, second, third]: Matrix3, dim: usize) -> Matrix3 {
     const NEGLIGIBLE: f32 = 1e-4;
     let unit = |vector: Vector| scale(1.0 / length(vector), vector);
     let has_direction = |row: Vector| length(row) > NEGLIGIBLE * length(first);

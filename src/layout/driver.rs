@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::{Film, Positions};
+use super::{OnFrame, Positions};
 use crate::base::observer::advance;
 use crate::base::option::ITERATIONS;
 use crate::base::{Error, Observer, Result};
 use crate::device::{Compute, Estimate, Placement};
 use crate::force::points::vector::{Vector, distance, total_length};
-use crate::force::points::{Forces, Simulation};
+use crate::force::points::{PointForces, Simulation};
 
 /// Movement is judged over this many iterations, in which swinging cancels.
 const WINDOW: u32 = 20;
@@ -17,7 +17,7 @@ const WINDOW: u32 = 20;
 const MAX_JUMP: f64 = 0.02;
 /// The observer hears of progress, and can stop the job, about this often.
 const SECONDS_PER_REPORT: f64 = 0.2;
-/// A film has a frame each time that a stage's iterations grow by one part in this many.
+/// An animation has a frame each time that a stage's iterations grow by one part in this many.
 const FRAME_SPACING: u32 = 10;
 
 /// When a stage ends.
@@ -50,10 +50,10 @@ pub(super) struct Driver<'a> {
     /// Whether the last stage converged, if it had a tolerance.
     pub converged: Option<bool>,
     /// Those of the last stage.
-    pub forces: Option<Forces>,
+    pub forces: Option<PointForces>,
     /// Once set, stages end at once, so that the caller still gets a position for every node.
     pub interrupted: bool,
-    film: Option<Film<'a>>,
+    on_frame: Option<OnFrame<'a>>,
     /// The range of the job's progress that the work at hand makes up.
     portion: Range<f64>,
     has_chosen_device: bool,
@@ -64,7 +64,7 @@ impl<'a> Driver<'a> {
     pub fn new(
         compute: &Compute,
         observer: &'a mut dyn Observer,
-        film: Option<Film<'a>>,
+        on_frame: Option<OnFrame<'a>>,
     ) -> Result<Self> {
         Ok(Self {
             placement: Placement::new(compute)?,
@@ -73,7 +73,7 @@ impl<'a> Driver<'a> {
             converged: None,
             forces: None,
             interrupted: false,
-            film,
+            on_frame,
             portion: 0.0..1.0,
             has_chosen_device: false,
             has_named_device: false,
@@ -121,7 +121,7 @@ impl<'a> Driver<'a> {
         self.run_stage_framed(simulation, stop, progress, |positions| positions)
     }
 
-    /// The same, where the simulation's rows are not the graph's: `to_frame` maps them for the film.
+    /// The same, where the simulation's rows are not the graph's: `to_frame` maps them for a frame.
     pub fn run_stage_framed(
         &mut self,
         simulation: &mut Simulation,
@@ -144,8 +144,8 @@ impl<'a> Driver<'a> {
             self.losses.extend(losses);
             done += count;
 
-            if let Some(film) = &mut self.film {
-                film(&to_frame(simulation.positions()));
+            if let Some(on_frame) = &mut self.on_frame {
+                on_frame(&to_frame(simulation.positions()));
                 until_report = 1 + done / FRAME_SPACING;
             } else {
                 let per_second = f64::from(count) / start.elapsed().as_secs_f64();
@@ -179,14 +179,14 @@ impl<'a> Driver<'a> {
         result
     }
 
-    /// Does work that leaves no trace in the film, the losses, `converged` or `forces`.
+    /// Does work that leaves no trace in the frames, the losses, `converged` or `forces`.
     pub fn unrecorded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let film = self.film.take();
+        let on_frame = self.on_frame.take();
         let recorded_losses = self.losses.len();
         let converged = self.converged;
         let forces = self.forces;
         let result = work(self);
-        self.film = film;
+        self.on_frame = on_frame;
         self.losses.truncate(recorded_losses);
         self.converged = converged;
         self.forces = forces;

@@ -14,7 +14,7 @@ use crate::base::option::{
 };
 use crate::base::{Observer, Result};
 use crate::force::law::{Law, Model, Variant};
-use crate::force::points::{Bodies, Forces, Simulation, Step};
+use crate::force::points::{Bodies, PointForces, Simulation, StepRule};
 use crate::graph::{Csr, Graph};
 use crate::report::to_json;
 use crate::simd::Isa;
@@ -143,7 +143,7 @@ impl Fa2Settings {
         Ok(resolved)
     }
 
-    pub(super) fn forces(&self, dim: usize) -> Forces {
+    pub(super) fn forces(&self, dim: usize) -> PointForces {
         let law = |model| Law {
             model,
             softening: SOFTENING,
@@ -154,7 +154,7 @@ impl Fa2Settings {
         } else {
             Model::Fa
         };
-        Forces {
+        PointForces {
             dim,
             attraction: law(attraction),
             repulsion: law(Model::Fa),
@@ -164,7 +164,7 @@ impl Fa2Settings {
             strong_gravity: self.strong_gravity,
             barrier: None,
             stress: None,
-            step: Step::Adaptive {
+            step: StepRule::Adaptive {
                 tolerance: self.tolerance.unwrap_or_default(),
             },
         }

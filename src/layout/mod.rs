@@ -23,7 +23,7 @@ pub use stepped::ForceAtlas2;
 pub use verify::verify_layout;
 
 use crate::base::{Observer, Result};
-use crate::force::points::GpuBackend;
+use crate::force::points::PointsOnGpu;
 use crate::force::points::vector::Vector;
 use crate::graph::Graph;
 use crate::report::{Outcome, Report, Run};
@@ -35,7 +35,7 @@ use driver::Driver;
 type Positions = Vec<Vector>;
 
 /// Receives the positions from time to time, for an animation.
-pub(crate) type Film<'a> = &'a mut dyn FnMut(&[Vector]);
+pub(crate) type OnFrame<'a> = &'a mut dyn FnMut(&[Vector]);
 
 /// What a method hands back.
 struct Placed {
@@ -55,15 +55,15 @@ struct Placed {
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn layout(graph: &Graph, options: &LayoutOptions, observer: &mut dyn Observer) -> Result<Run> {
-    filmed_layout(graph, options, observer, None)?.finished()
+    layout_with_frames(graph, options, observer, None)?.finished()
 }
 
 /// As [`layout`], but a run that the observer stops also gives the positions that it had reached.
-pub(crate) fn filmed_layout<'a>(
+pub(crate) fn layout_with_frames<'a>(
     graph: &Graph,
     options: &LayoutOptions,
     observer: &'a mut dyn Observer,
-    film: Option<Film<'a>>,
+    on_frame: Option<OnFrame<'a>>,
 ) -> Result<Outcome> {
     let start = Instant::now();
     let (method, dim) = options.check()?;
@@ -73,7 +73,7 @@ pub(crate) fn filmed_layout<'a>(
         Method::Energy => energy::run,
         Method::Force2Vec => return force2vec::run(graph, options, dim, observer),
     };
-    let mut driver = Driver::new(&options.compute, observer, film)?;
+    let mut driver = Driver::new(&options.compute, observer, on_frame)?;
     let placed = run_method(graph, options, dim, &mut driver)?;
     let embedding = to_embedding(graph, &placed.points)?;
     if driver.interrupted {
@@ -117,7 +117,7 @@ pub(crate) fn prepare_gpu(options: &mut LayoutOptions, file_bytes: u64) {
         _ => return,
     };
     options.compute.open_early(file_bytes, move |gpu| {
-        let compile = |forces| GpuBackend::compile_ahead(gpu, forces);
+        let compile = |forces| PointsOnGpu::compile_ahead(gpu, forces);
         kinds_of_forces.iter().try_for_each(compile)
     });
 }

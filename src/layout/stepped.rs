@@ -7,7 +7,7 @@ use crate::base::option::{ITERATIONS, METHOD};
 use crate::base::{Observer, Result};
 use crate::device::Placement;
 use crate::force::points::vector::from_coordinates;
-use crate::force::points::{Bodies, CpuBackend, Simulation};
+use crate::force::points::{Bodies, PointsOnCpu, Simulation};
 use crate::graph::Graph;
 use crate::vectors::Embedding;
 
@@ -98,7 +98,7 @@ impl ForceAtlas2 {
             radii: None,
             ..self.simulation.bodies().clone()
         };
-        let mut cpu = CpuBackend::new(self.placement.isa);
+        let mut cpu = PointsOnCpu::new(self.placement.isa);
         cpu.tree_error(
             &as_points,
             self.simulation.forces(),

@@ -9,7 +9,7 @@ use crate::base::option::DIM;
 use crate::base::{Observer, Result};
 use crate::device::{Checks, TOLERANCE};
 use crate::embed::verify;
-use crate::force::points::{CpuBackend, GpuBackend, Simulation, compare_step};
+use crate::force::points::{PointsOnCpu, PointsOnGpu, Simulation, compare_step};
 use crate::graph::Graph;
 use crate::report::Verification;
 use crate::simd::Isa;
@@ -53,8 +53,8 @@ pub fn verify_layout(
     let gpu = options.compute.open_gpu()?;
     let adapter = gpu.adapter.to_string();
     let mut trial = Trial {
-        cpu: CpuBackend::new(isa),
-        gpu: GpuBackend::new(simulation.bodies(), simulation.forces(), gpu)?,
+        cpu: PointsOnCpu::new(isa),
+        gpu: PointsOnGpu::new(simulation.bodies(), simulation.forces(), gpu)?,
         simulation,
         iterations: iterations.max(1) as usize,
         checks: Checks::default(),
@@ -85,8 +85,8 @@ pub fn verify_layout(
 /// Two runs from the simulation's start. Each returns the loss of every iteration.
 struct Trial {
     simulation: Simulation,
-    cpu: CpuBackend,
-    gpu: GpuBackend,
+    cpu: PointsOnCpu,
+    gpu: PointsOnGpu,
     iterations: usize,
     /// Their place is the iteration.
     checks: Checks<usize>,

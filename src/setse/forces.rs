@@ -12,7 +12,7 @@ use crate::graph::{Column, Components, Graph, is_missing};
 
 const MAX_LEVELS: usize = 256;
 
-pub(super) struct Forces {
+pub(super) struct NodeLoads {
     /// The name of each dimension.
     pub names: Vec<String>,
     /// Row by row.
@@ -29,7 +29,7 @@ pub(super) fn from_attributes(
     graph: &Graph,
     options: &SetseOptions,
     observer: &mut dyn Observer,
-) -> Result<Forces> {
+) -> Result<NodeLoads> {
     let attributes = attribute_names(options);
     require!(
         !attributes.is_empty(),
@@ -53,7 +53,7 @@ pub(super) fn from_attributes(
         values.extend(dimensions.iter().map(|dimension| dimension.forces[row]));
     }
     let names = dimensions.into_iter().map(|dimension| dimension.name);
-    Ok(Forces {
+    Ok(NodeLoads {
         names: names.collect(),
         values,
     })

@@ -1,7 +1,7 @@
 //! The result, under the column names of rSETSe.
 
 use super::Solution;
-use super::forces::Forces;
+use super::forces::NodeLoads;
 use super::network::Network;
 use super::springs::{Edge, Spring};
 use super::sums::{dot, l1_norm, squared_gap};
@@ -44,7 +44,7 @@ impl Setse {
         graph: &Graph,
         network: &Network,
         edges: &[Edge],
-        forces: &Forces,
+        forces: &NodeLoads,
         solution: Solution,
     ) -> Self {
         let nodes_of = |edge: &Edge| {

@@ -96,6 +96,7 @@ fn sums_of_eight([a, b, c, d]: [__m256; 4]) -> [f32; 4] {
 }
 
 implement_lanes! {
+    #[inline(always)]
     Vector;
     operators {
         Add::add = _mm256_add_ps;

@@ -83,6 +83,7 @@ fn sums_of_sixteen([a, b, c, d]: [__m512; 4]) -> [f32; 4] {
 }
 
 implement_lanes! {
+    #[inline(always)]
     Vector;
     operators {
         Add::add = _mm512_add_ps;

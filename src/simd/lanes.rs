@@ -7,6 +7,7 @@
 /// turn. The functions after them are those of `Lanes`, which work across registers.
 macro_rules! implement_lanes {
     (
+        #[$inlining:meta]
         $vector:ident;
         operators { $($trait:ident::$operator:ident = $intrinsic:expr;)* }
         lanewise { $(fn $name:ident($this:ident $(, $argument:ident)*) = $body:expr;)* }
@@ -15,7 +16,7 @@ macro_rules! implement_lanes {
         $(impl std::ops::$trait for $vector {
             type Output = Self;
 
-            #[inline(always)]
+            #[$inlining]
             fn $operator(mut self, other: Self) -> Self {
                 for register in 0..self.0.len() {
                     #[allow(unused_unsafe)]
@@ -28,7 +29,7 @@ macro_rules! implement_lanes {
         })*
 
         impl $crate::simd::Real for $vector {
-            $(#[inline(always)]
+            $(#[$inlining]
             fn $name(mut self $(, $argument: Self)*) -> Self {
                 for register in 0..self.0.len() {
                     let ($this, $($argument,)*) = (self.0[register], $($argument.0[register],)*);
@@ -47,7 +48,7 @@ macro_rules! implement_lanes {
                 bytemuck::cast(self.0)
             }
 
-            $(#[inline(always)] $rest)*
+            $(#[$inlining] $rest)*
         }
     };
 }

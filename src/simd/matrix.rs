@@ -3,7 +3,7 @@
 use super::{Block, Isa, Kernel, LANES, Lanes, Real, Simd};
 
 /// A matrix whose width is a whole number of vectors, row by row.
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Matrix {
     pub values: Vec<f32>,
     pub width: usize,

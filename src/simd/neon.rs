@@ -50,6 +50,7 @@ impl Simd for Neon {
 }
 
 implement_lanes! {
+    #[inline(always)]
     Vector;
     operators {
         Add::add = vaddq_f32;

@@ -28,13 +28,14 @@ impl Simd for Scalar {
         Vector(*block)
     }
 
-    #[inline(always)]
     fn load_f16(self, block: &Block<f16>) -> Vector {
         Vector(block.map(f16::to_f32))
     }
 }
 
 implement_lanes! {
+    // Forced inline, sixteen copies of each operation would outweigh the code of all other instruction sets.
+    #[inline]
     Vector;
     operators {
         Add::add = std::ops::Add::add;

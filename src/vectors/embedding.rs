@@ -7,7 +7,8 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::table::{Precision, RowFormat, Table, round_to_five_decimals};
+use super::rounding::round_to_five_decimals;
+use super::table::{Precision, RowFormat, Table};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
@@ -16,7 +17,7 @@ use crate::graph::{Graph, Ids, Store, inverse};
 /// Finite vectors of one dimension, each under an id of its own.
 pub struct Embedding {
     pub(crate) ids: Ids,
-    table: Table,
+    pub(crate) table: Table,
     /// The table's row of each node, unless the two are the same. A trained table is left in its
     /// own order, because reordering a large one is slow, and saving it does not need that.
     row_of_node: Option<Store<u32>>,
@@ -87,11 +88,14 @@ impl Embedding {
         }
     }
 
-    /// Gives its values five decimals, which an `f16` table cannot hold by itself.
-    pub(crate) fn with_five_decimals(self) -> Self {
-        Self {
-            rounds: self.table.format.precision == Precision::F16,
-            ..self
+    /// Gives its values five decimals. An `f16` table cannot hold those, and is rounded as it is read.
+    pub(crate) fn round(&mut self) {
+        self.rounds = self.table.format.precision == Precision::F16;
+        if !self.rounds {
+            let values: &mut [f32] = bytemuck::cast_slice_mut(&mut self.table.bytes);
+            values
+                .par_chunks_mut(1 << 16)
+                .for_each(round_to_five_decimals);
         }
     }
 
@@ -266,11 +270,8 @@ impl Embedding {
         let row_of_node = self.row_of_node.as_ref();
         self.table.pack(|row| row_of(row_of_node, node_at(row)))?;
         self.row_of_node = None;
-        if std::mem::take(&mut self.rounds) {
-            let values: &mut [f32] = bytemuck::cast_slice_mut(&mut self.table.bytes);
-            values
-                .par_chunks_mut(1 << 16)
-                .for_each(round_to_five_decimals);
+        if self.rounds {
+            self.round();
         }
         Ok(())
     }

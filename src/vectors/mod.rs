@@ -5,6 +5,7 @@ mod features;
 mod pack;
 mod points;
 mod principal;
+pub(crate) mod rounding;
 mod similar;
 pub(crate) mod sparse;
 pub(crate) mod start;

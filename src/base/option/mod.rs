@@ -70,7 +70,6 @@ names! {
     INIT = "options.init",
     LR = "options.lr",
     MODEL = "options.model",
-    NEGATIVES = "options.negatives",
     P = "options.p",
     PARTS = "options.parts",
     PRECISION = "options.precision",
@@ -79,7 +78,6 @@ names! {
     REPULSION = "options.repulsion",
     RESUME = "options.resume",
     SEED = "options.seed",
-    SMOOTHING = "options.smoothing",
     WALK_LENGTH = "options.walk_length",
 
     // Layouts.

@@ -78,7 +78,6 @@ pub(crate) fn bench(
     let began = Instant::now();
     let plan = job.plan(isa, observer)?;
     let subject = whole_run::Subject {
-        job: &job,
         plan: &plan,
         planning: began.elapsed(),
         isa,
@@ -155,11 +154,7 @@ impl<'a> Trial<'a> {
         let stage = plan.main_stage();
         let epoch: Vec<Batch> = stage.batches_of(0).collect();
         let mut expected = CpuBackend::new(Isa::best());
-        for earlier in plan
-            .stages
-            .iter()
-            .take_while(|other| !Arc::ptr_eq(other, stage))
-        {
+        for earlier in plan.stages().take_while(|other| !Arc::ptr_eq(other, stage)) {
             expected.load(earlier, Rows::Fresh)?;
         }
         expected.load(stage, Rows::Fresh)?;

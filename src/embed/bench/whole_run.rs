@@ -4,11 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::base::{Error, Observer, Result};
-use crate::embed::checkpoint::Checkpoints;
-use crate::embed::job::Job;
 use crate::embed::train;
 use crate::force::rows::{
-    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, Role, Rows, Stage, Transform,
+    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, Role, RowMap, Rows, Stage, Transform,
 };
 use crate::gpu::{Gpu, PassTime, copy_bandwidth};
 use crate::simd::Isa;
@@ -55,7 +53,6 @@ pub(crate) struct TimedPass {
 }
 
 pub(super) struct Subject<'a> {
-    pub job: &'a Job<'a>,
     pub plan: &'a Plan,
     /// What making the plan took, with its hierarchy.
     pub planning: Duration,
@@ -114,8 +111,7 @@ impl Subject<'_> {
             }],
         };
         let began = Instant::now();
-        let checkpoints = Checkpoints::new(self.job);
-        train::run(self.plan, &mut stopwatch, None, checkpoints, &mut ())?;
+        train::run(self.plan, &mut stopwatch, None, None, &mut ())?;
         Ok(WholeRun {
             device,
             seconds: (set_up + began.elapsed()).as_secs_f64(),
@@ -166,7 +162,7 @@ impl Backend for Stopwatch<'_> {
         self.time(|backend| backend.train(batches))
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         self.current = "whitening";
         self.time(|backend| backend.apply(step))
     }

@@ -18,7 +18,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{Header, version_1};
+use super::Header;
 use crate::base::error::bad_input;
 use crate::base::{Error, Result};
 use crate::force::rows::RowSource;
@@ -60,8 +60,7 @@ pub(super) fn is_checkpoint(path: &Path) -> bool {
     read.is_ok() && start == MAGIC
 }
 
-/// Opens a checkpoint of any version.
-pub(super) fn open(path: &Path) -> Result<(Header, StoredTable)> {
+fn read_preamble(path: &Path) -> Result<(File, Preamble)> {
     let failed = |cause| read_error(path, cause);
     let mut file = File::open(path).map_err(failed)?;
     let mut preamble: Preamble = bytemuck::Zeroable::zeroed();
@@ -70,12 +69,22 @@ pub(super) fn open(path: &Path) -> Result<(Header, StoredTable)> {
     if preamble.magic != MAGIC {
         bad_input!("the file is not a forcevec checkpoint; name another");
     }
-    match preamble.version {
-        1 => return version_1::open(path),
-        VERSION => {}
-        other => bad_input!(
-            "the checkpoint has format version {other}, and this forcevec reads up to {VERSION}; upgrade forcevec"
-        ),
+    Ok((file, preamble))
+}
+
+/// That of a checkpoint's format.
+pub(super) fn version(path: &Path) -> Result<u32> {
+    read_preamble(path).map(|(_, preamble)| preamble.version)
+}
+
+pub(super) fn open(path: &Path) -> Result<(Header, StoredTable)> {
+    let failed = |cause| read_error(path, cause);
+    let (mut file, preamble) = read_preamble(path)?;
+    if preamble.version != VERSION {
+        bad_input!(
+            "the checkpoint has format version {}, and this forcevec reads up to {VERSION}; upgrade forcevec",
+            preamble.version
+        );
     }
 
     let table_start = preamble

@@ -16,7 +16,7 @@ use super::position::Position;
 use super::settings::Settings;
 use crate::base::option::{CHECKPOINT, RESUME};
 use crate::base::{Error, Observer, Result};
-use crate::force::rows::{Plan, Role, RowSource};
+use crate::force::rows::{Plan, Role, RowMap, RowSource, Step};
 use crate::io::Output;
 use crate::vectors::table::Table;
 use file::{StoredTable, damaged};
@@ -37,6 +37,9 @@ struct StoredPosition {
     batch: usize,
     loss_so_far: f64,
     losses: Vec<f64>,
+    /// Releases up to 0.2.0 did not store these.
+    #[serde(default)]
+    maps: Vec<RowMap>,
 }
 
 /// A checkpoint that has been opened. Its table is still in the file.
@@ -107,9 +110,16 @@ pub(super) fn to_resume(
     Ok(None)
 }
 
+fn open_any_version(path: &Path) -> Result<(Header, StoredTable)> {
+    match file::version(path)? {
+        1 => version_1::open(path),
+        _ => file::open(path),
+    }
+}
+
 impl Checkpoint {
     fn open(path: &Path) -> Result<Self> {
-        let (header, table) = file::open(path).map_err(|error| error.in_file(path))?;
+        let (header, table) = open_any_version(path).map_err(|error| error.in_file(path))?;
         Ok(Self {
             path: path.into(),
             header,
@@ -132,24 +142,22 @@ impl Checkpoint {
     fn position_in(&self, plan: &Plan) -> Result<Position> {
         let stored = &self.header.position;
         let fits = |&index: &usize| {
-            let stage = &plan.stages[index];
-            stored.epoch <= stage.laps()
+            let stage = plan.stage(index);
+            stored.epoch <= stage.sweeps()
                 && stored.batch < stage.batch_count().max(1)
                 && self.table.holds(stage.saved_rows(), stage.system.format)
         };
-        let stage = plan
-            .stages
-            .iter()
-            .position(|stage| stage.role == stored.stage)
-            .filter(fits);
+        let is_saved = |step: &Step| step.stage().is_some_and(|stage| stage.role == stored.stage);
+        let step = plan.steps.iter().position(is_saved).filter(fits);
         Ok(Position {
-            stage: stage.ok_or_else(|| {
+            step: step.ok_or_else(|| {
                 damaged("its position or its table does not fit the run").in_file(&self.path)
             })?,
-            lap: stored.epoch,
+            sweep: stored.epoch,
             batch: stored.batch,
             loss_so_far: stored.loss_so_far,
             losses: stored.losses.clone(),
+            maps: stored.maps.clone(),
         })
     }
 

@@ -116,7 +116,7 @@ impl<'a> Checkpoints<'a> {
             Destination::AlreadyHolds(path) => return Ok(path),
             Destination::Write(path) => path,
         };
-        let stage = &plan.stages[position.stage];
+        let stage = plan.stage(position.step);
         let table_bytes = (stage.saved_rows() * stage.system.format.bytes()) as u64;
         Output::write_durably(&path, |out| {
             rows.write_to(file::Writer::new(out, &header, table_bytes)?)
@@ -137,11 +137,12 @@ impl<'a> Checkpoints<'a> {
         Header {
             identity: identity.clone(),
             position: StoredPosition {
-                stage: plan.stages[position.stage].role,
-                epoch: position.lap,
+                stage: plan.stage(position.step).role,
+                epoch: position.sweep,
                 batch: position.batch,
                 loss_so_far: position.loss_so_far,
                 losses: position.losses.clone(),
+                maps: position.maps.clone(),
             },
         }
     }

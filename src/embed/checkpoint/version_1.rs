@@ -71,6 +71,7 @@ pub(super) fn open(path: &Path) -> Result<(Header, StoredTable)> {
             batch: position.batch,
             loss_so_far: position.loss_so_far,
             losses: position.losses,
+            maps: Vec::new(),
         },
     };
     let bytes = file.checked_section(1)?;

@@ -9,14 +9,14 @@ pub(crate) use result::RankVectors;
 use super::checkpoint::{self, Checkpoints};
 use super::fit::{IfFull, OnGpu};
 use super::job::Job;
-use super::train::{self, Trained};
+use super::train::{self, Learnt, Trained};
 use super::{EmbedOptions, Preset};
 use crate::base::error::require;
 use crate::base::memory::show_bytes;
 use crate::base::option::{EXCLUDE_NEIGHBORS, INIT, PARTS, PRESET, WALK_LENGTH};
 use crate::base::{Error, Observer, Result};
 use crate::device::{Device, Placement, World};
-use crate::force::rows::{Cards, ClusterBackend, PartsBackend, Plan, time_cpu};
+use crate::force::rows::{ClusterBackend, GpuWorkers, PartsBackend, Plan, time_cpu};
 use crate::graph::Graph;
 use crate::report::Report;
 
@@ -90,14 +90,14 @@ pub(crate) fn embed<'a>(
     let mut backend = ClusterBackend::new(world, placement.isa);
     let trained = match on_gpu {
         OnGpu::Parts(cards) => {
-            let mut workers = Cards::new(cards, &mut placement);
+            let mut workers = GpuWorkers::new(cards, &mut placement);
             let mut in_parts = PartsBackend::new(&mut backend, &mut workers);
-            train::run(&plan, &mut in_parts, resumed, checkpoints, observer)
+            train::run(&plan, &mut in_parts, resumed, Some(checkpoints), observer)
         }
         // `check` has refused GPUs for such a plan.
-        OnGpu::Whole(_) => train::run(&plan, &mut backend, resumed, checkpoints, observer),
+        OnGpu::Whole(_) => train::run(&plan, &mut backend, resumed, Some(checkpoints), observer),
     };
-    let Trained::Finished { table, losses } = world.agree(trained)? else {
+    let Trained::Finished(Learnt { table, losses, .. }) = world.agree(trained)? else {
         return world.agree(Err(Error::Cancelled));
     };
     let bytes_sent = world.sum(&[backend.bytes_sent() as f64])[0];

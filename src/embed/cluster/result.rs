@@ -9,7 +9,7 @@ use crate::force::rows::{Ownership, Plan};
 use crate::graph::{Graph, Store};
 use crate::io::vectors::{VectorFile, column_names};
 use crate::vectors::Embedding;
-use crate::vectors::table::{Table, round_to_five_decimals};
+use crate::vectors::table::Table;
 
 /// The vectors that one rank has of the result.
 pub(crate) struct RankVectors<'a> {
@@ -18,19 +18,19 @@ pub(crate) struct RankVectors<'a> {
     ownership: Ownership,
     /// It begins with the rank's own rows.
     table: Table,
-    five_decimals: bool,
+    rounds: bool,
 }
 
 impl<'a> RankVectors<'a> {
     /// `table` is this rank's, at the end of the plan.
     pub(super) fn new(job: &Job<'a>, plan: &Plan, table: Table, world: &World) -> Self {
-        let last_stage = plan.stages.last().expect("a plan has a stage");
+        let last_stage = plan.stages().last().expect("a plan has a stage");
         Self {
             graph: job.graph,
             row_of_node: plan.row_of_node.clone(),
             ownership: Ownership::of(last_stage, world),
             table,
-            five_decimals: job.settings.rounds_f16(),
+            rounds: job.settings.rounds(),
         }
     }
 
@@ -83,12 +83,13 @@ impl<'a> RankVectors<'a> {
                     .take(self.table.format.dim),
             );
         }
-        if self.five_decimals {
-            round_to_five_decimals(&mut values);
+        let ids = nodes.map(|node| self.graph.ids.get(node)).collect();
+        let mut piece = Embedding::from_values(ids, &values);
+        if let Ok(piece) = &mut piece
+            && self.rounds
+        {
+            piece.round();
         }
-        Some(Embedding::from_values(
-            nodes.map(|node| self.graph.ids.get(node)).collect(),
-            &values,
-        ))
+        Some(piece)
     }
 }

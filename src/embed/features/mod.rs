@@ -7,24 +7,21 @@ mod matching;
 mod reduce;
 mod weighting;
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::job::Job;
-use super::{EmbedOptions, embed_edges, run_job};
+use super::smooth::{Smoothing, smooth};
+use super::{EmbedOptions, embed_edges};
 use crate::base::error::require;
 use crate::base::observer::{NoRepeats, Portion};
 use crate::base::option::{FEATURES, INIT};
 use crate::base::random::{Key, Purpose};
 use crate::base::{Observer, Result};
-use crate::device::Placement;
 use crate::graph::{Csr, Graph};
 use crate::report::Run;
 use crate::simd::Isa;
-use crate::vectors::table::round_to_five_decimals;
-use crate::vectors::{Embedding, Features, Points, Precision, add_scaled, dot};
+use crate::vectors::{Embedding, Features, Points, add_scaled, dot};
 use matching::Matching;
 use reduce::Reducer;
 use weighting::Kind;
@@ -38,9 +35,10 @@ const EDGES_WEIGHT: f32 = 0.5;
 const FULL_AGREEMENT: f32 = 0.1;
 const LEAST_SHARE: f32 = 0.5;
 
-/// Features move this share of the way to the neighbours' mean, so many times.
-const SMOOTHING: f32 = 0.7;
-const SMOOTHING_STEPS: u32 = 3;
+const SMOOTHING: Smoothing = Smoothing {
+    share: 0.7,
+    steps: 3,
+};
 
 pub(super) fn embed(
     graph: &Graph,
@@ -89,15 +87,16 @@ pub(super) fn embed(
     by_edges.rescale(share * EDGES_WEIGHT);
 
     let mut vectors = reducer.reduce_joined(&[&own, &smoothed, &by_edges]);
-    if vectors.dim >= super::forces::FEWEST_ROUNDED {
+    let is_wide = vectors.dim >= super::forces::FEWEST_ROUNDED;
+    if is_wide {
         vectors.normalise();
-        round_to_five_decimals(&mut vectors.values);
+    }
+    let mut embedding = Embedding::from_values(matching.ids, &vectors.values)?;
+    if is_wide {
+        embedding.round();
     }
     report.seconds.train += began.elapsed().as_secs_f64();
-    Ok(Run {
-        embedding: Embedding::from_values(matching.ids, &vectors.values)?,
-        report,
-    })
+    Ok(Run { embedding, report })
 }
 
 /// A centred row for each node. It is 0 for a node that has no features.
@@ -187,25 +186,8 @@ fn smoothed(
             *value /= root_degree(node);
         }
     }
-    let options = EmbedOptions {
-        init: Some(Arc::new(Embedding::from_values(
-            graph.ids.clone(),
-            of_graph,
-        )?)),
-        precision: Some(Precision::F32),
-        smoothing: Some(SMOOTHING),
-        whiten: Some(false),
-        compute: options.compute.clone(),
-        ..EmbedOptions::default()
-    };
-    let mut job = Job::new(graph, &options, None, &mut ())?;
-    job.settings.epochs = 0;
-    job.settings.smoothing_steps = SMOOTHING_STEPS;
-    job.settings.smooth_at_once = true;
-    let placement = Placement::new(&options.compute)?;
-    let result = run_job(job, None, placement, Instant::now(), observer)?
-        .finished()?
-        .embedding;
+    let scaled = Embedding::from_values(graph.ids.clone(), of_graph)?;
+    let result = smooth(graph, scaled, SMOOTHING, &options.compute, observer)?;
     of_graph
         .par_chunks_mut(dim)
         .enumerate()

@@ -1,7 +1,7 @@
 //! Attraction along the edges, and gravity. Twins: `arcs` and `attract` in `shaders/points/`.
 
 use super::vector::{add, add_scaled, distance, length, scale, squared_length, subtract};
-use super::{Bodies, Forces, Point, State, TINY, Total};
+use super::{Bodies, Point, PointForces, State, TINY, Total};
 use crate::force::law::{Law, Model};
 use crate::simd::{OneLane, prefetch};
 
@@ -20,13 +20,13 @@ pub(super) struct Sums {
 #[inline(always)]
 pub(super) fn attract(
     bodies: &Bodies,
-    forces: &Forces,
+    forces: &PointForces,
     state: &State,
     first_row: usize,
     totals: &mut [Total],
 ) -> Sums {
     // The usual cases get a loop of their own, in which the law is a constant.
-    let plain = |model| Forces {
+    let plain = |model| PointForces {
         attraction: Law {
             model,
             ..forces.attraction
@@ -49,7 +49,7 @@ pub(super) fn attract(
 #[inline(always)]
 fn attract_rows<'a>(
     bodies: &Bodies,
-    forces: &Forces,
+    forces: &PointForces,
     radii: Option<&[f32]>,
     state: &State,
     rows: impl Iterator<Item = (usize, &'a mut Total)>,
@@ -83,7 +83,8 @@ fn attract_rows<'a>(
                 // All pairs have repelled; a neighbour's share is taken back.
                 coefficient += forces.repulsion.repulsion(OneLane, s, forces.scaling);
                 let spring_energy = weight * s / 4.0;
-                let repulsion_energy = forces.scaling / (s + forces.repulsion.softening) / 2.0;
+                let repulsion_energy =
+                    forces.repulsion.pair_energy(OneLane, s, forces.scaling) / 2.0;
                 energy += spring_energy - repulsion_energy;
             }
             force = add_scaled(force, coefficient, towards);
@@ -111,7 +112,7 @@ fn attract_rows<'a>(
 
 /// The coefficient of attraction between discs whose rims are `gap` apart. Those that touch have none.
 #[inline(always)]
-fn disc_attraction(forces: &Forces, gap: f32, weight: f32) -> f32 {
+fn disc_attraction(forces: &PointForces, gap: f32, weight: f32) -> f32 {
     if gap > 0.0 {
         forces.attraction.attraction(OneLane, gap * gap, weight)
     } else {
@@ -121,7 +122,7 @@ fn disc_attraction(forces: &Forces, gap: f32, weight: f32) -> f32 {
 
 /// The factor from a node's position to the force of gravity on it.
 #[inline(always)]
-fn gravity(forces: &Forces, mass: f32, from_origin: f32) -> f32 {
+fn gravity(forces: &PointForces, mass: f32, from_origin: f32) -> f32 {
     let pull = -forces.gravity * mass;
     if forces.strong_gravity {
         pull

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::vector::{Vector, distance, length, subtract, total_length};
-use super::{Bodies, CpuBackend, Forces, GpuBackend, Point, State, Step, TINY};
+use super::{Bodies, Point, PointForces, PointsOnCpu, PointsOnGpu, State, StepRule, TINY};
 use crate::base::Result;
 use crate::device::Difference;
 use crate::simd::OneLane;
@@ -20,10 +20,10 @@ pub(crate) struct Comparison {
 /// Runs one iteration from `state` on both backends, and leaves the CPU's result in it.
 pub(crate) fn compare_step(
     bodies: &Bodies,
-    forces: &Forces,
+    forces: &PointForces,
     state: &mut State,
-    cpu: &mut CpuBackend,
-    gpu: &mut GpuBackend,
+    cpu: &mut PointsOnCpu,
+    gpu: &mut PointsOnGpu,
 ) -> Result<Comparison> {
     let before = state.clone();
     let mut gpu_state = state.clone();
@@ -36,8 +36,8 @@ pub(crate) fn compare_step(
     let typical = total_length(&expected) / expected.len() as f64;
     let difference_in = |row: usize| {
         let least_size = match forces.step {
-            Step::Adaptive { .. } => typical.max(sensitivity(&before, state, row)),
-            Step::Adam { .. } => typical,
+            StepRule::Adaptive { .. } => typical.max(sensitivity(&before, state, row)),
+            StepRule::Adam { .. } => typical,
         };
         Difference::between(row, &expected[row], &found[row], least_size)
     };
@@ -57,9 +57,9 @@ fn sensitivity(before: &State, after: &State, row: usize) -> f64 {
     f64::from(step) * f64::from(length(force)) / f64::from(change.max(TINY))
 }
 
-impl CpuBackend {
+impl PointsOnCpu {
     /// The root mean square error of the tree's repulsion, over that of the exact sum, on a sample.
-    pub fn tree_error(&mut self, bodies: &Bodies, forces: &Forces, state: &State) -> f64 {
+    pub fn tree_error(&mut self, bodies: &Bodies, forces: &PointForces, state: &State) -> f64 {
         let points = &state.points;
         self.repel(bodies, forces, points);
         let (errors, sizes): (Vec<f64>, Vec<f64>) = (0..points.len())
@@ -77,7 +77,7 @@ impl CpuBackend {
 }
 
 /// The push of all points on one, summed in 64 bits.
-fn exact_repulsion(forces: &Forces, own: Point, points: &[Point]) -> Vector {
+fn exact_repulsion(forces: &PointForces, own: Point, points: &[Point]) -> Vector {
     let mut sum = [0.0f64; 3];
     for other in points {
         let away = subtract(own.position, other.position);

@@ -8,7 +8,7 @@ use super::repel::{LeafTotals, Repel};
 use super::step::{adam_step, adaptive_step};
 use super::tree::Tree;
 use super::vector::{Vector, dot};
-use super::{Bodies, Forces, Point, State, Step, Total};
+use super::{Bodies, CurrentStep, Point, PointForces, State, StepRule, Total};
 use crate::simd::{Isa, LANES};
 
 /// Sums are taken over fixed pieces, so that they do not depend on the number of threads.
@@ -18,7 +18,7 @@ const LEAVES_PER_REPEL_TASK: usize = 16;
 const ROWS_PER_PIVOT_TASK: usize = 256;
 const ROWS_PER_STEP_TASK: usize = 4096;
 
-pub(crate) struct CpuBackend {
+pub(crate) struct PointsOnCpu {
     isa: Isa,
     tree: Tree,
     /// The repulsion, in the order of the tree's leaves.
@@ -27,7 +27,7 @@ pub(crate) struct CpuBackend {
     pub(super) totals: Vec<Total>,
 }
 
-impl CpuBackend {
+impl PointsOnCpu {
     pub fn new(isa: Isa) -> Self {
         Self {
             isa,
@@ -38,9 +38,9 @@ impl CpuBackend {
     }
 
     /// Returns the loss: the energy if the forces have one, else the traction, per node.
-    pub fn iterate(&mut self, bodies: &Bodies, forces: &Forces, state: &mut State) -> f64 {
+    pub fn iterate(&mut self, bodies: &Bodies, forces: &PointForces, state: &mut State) -> f64 {
         let sums = self.sum_forces(bodies, forces, state);
-        if let Step::Adaptive { tolerance } = forces.step {
+        if let StepRule::Adaptive { tolerance } = forces.step {
             let swing = sums.swing as f32;
             let traction = sums.traction as f32;
             state.speed.adapt(swing, traction, bodies.rows(), tolerance);
@@ -56,7 +56,7 @@ impl CpuBackend {
     }
 
     /// Σ force · position, which is above 0 if the forces would swell the layout.
-    pub fn virial(&mut self, bodies: &Bodies, forces: &Forces, positions: Vec<Vector>) -> f64 {
+    pub fn virial(&mut self, bodies: &Bodies, forces: &PointForces, positions: Vec<Vector>) -> f64 {
         let state = State::new(bodies, positions);
         self.sum_forces(bodies, forces, &state);
         let pairs = self.totals.iter().zip(&state.points);
@@ -66,7 +66,7 @@ impl CpuBackend {
     }
 
     /// Sets `totals` to all that acts on each row.
-    fn sum_forces(&mut self, bodies: &Bodies, forces: &Forces, state: &State) -> Sums {
+    fn sum_forces(&mut self, bodies: &Bodies, forces: &PointForces, state: &State) -> Sums {
         self.repel(bodies, forces, &state.points);
         if let Some(stress) = forces.stress {
             self.push_from_pivots(&bodies.pivots, stress, forces.dim, &state.points);
@@ -91,7 +91,7 @@ impl CpuBackend {
     }
 
     /// Sets `totals` to the repulsion.
-    pub(super) fn repel(&mut self, bodies: &Bodies, forces: &Forces, points: &[Point]) {
+    pub(super) fn repel(&mut self, bodies: &Bodies, forces: &PointForces, points: &[Point]) {
         self.tree.build(points, bodies, forces, self.isa);
         let tree = &self.tree;
         self.leaf_totals
@@ -116,7 +116,7 @@ impl CpuBackend {
     }
 
     /// Adds attraction and gravity to `totals`.
-    fn attract(&mut self, bodies: &Bodies, forces: &Forces, state: &State) -> Sums {
+    fn attract(&mut self, bodies: &Bodies, forces: &PointForces, state: &State) -> Sums {
         let pieces: Vec<Sums> = self
             .totals
             .par_chunks_mut(ROWS_PER_SUM)
@@ -136,8 +136,8 @@ impl CpuBackend {
     }
 
     /// Moves each point that is not pinned by its total force.
-    fn step(&self, bodies: &Bodies, step: Step, state: &mut State) {
-        let parameter = step.parameter(state.iteration);
+    fn step(&self, bodies: &Bodies, step: StepRule, state: &mut State) {
+        let step = step.at(state.iteration);
         let speed = state.speed;
         let shape = bodies.shape();
         (
@@ -153,8 +153,12 @@ impl CpuBackend {
                     return;
                 }
                 match step {
-                    Step::Adaptive { .. } => adaptive_step(point, moments, force, speed, shape),
-                    Step::Adam { .. } => adam_step(point, moments, force, parameter),
+                    CurrentStep::Adaptive { .. } => {
+                        adaptive_step(point, moments, force, speed, shape)
+                    }
+                    CurrentStep::Adam { unbiased_rate } => {
+                        adam_step(point, moments, force, unbiased_rate)
+                    }
                 }
             });
     }

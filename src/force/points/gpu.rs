@@ -1,26 +1,26 @@
-//! Runs iterations on a GPU, as a [`Plan`] lays them out.
+//! Runs iterations on a GPU, as a [`DispatchPlan`] lays them out.
 
 use bytemuck::Zeroable;
 
-use super::plan::{Dispatch, Globals, LOSS_SLOTS, Plan};
+use super::plan::{Dispatch, DispatchPlan, Globals, LOSS_SLOTS};
 use super::shaders::{Pass, source};
-use super::{Bodies, Forces, State, Step};
+use super::{Bodies, CurrentStep, PointForces, State, StepRule};
 use crate::base::Result;
 use crate::force::speed::Speed;
 use crate::gpu::{Gpu, Pipeline, Session};
 
-pub(crate) struct GpuBackend {
+pub(crate) struct PointsOnGpu {
     pub session: Session,
     /// One iteration's dispatches, each with its compiled shader.
     dispatches: Vec<(Dispatch, Pipeline)>,
-    step: Step,
+    step: StepRule,
 }
 
-impl GpuBackend {
+impl PointsOnGpu {
     /// Uploads the graph, and compiles those shaders that the device has not seen yet.
     /// [`Self::upload`] must come before the first run.
-    pub fn new(bodies: &Bodies, forces: &Forces, gpu: Gpu) -> Result<Self> {
-        let plan = Plan::new(bodies, forces);
+    pub fn new(bodies: &Bodies, forces: &PointForces, gpu: Gpu) -> Result<Self> {
+        let plan = DispatchPlan::new(bodies, forces);
         let source_of = |pass| source(pass, bodies.shape(), forces);
         let sources: Vec<_> = Pass::all(forces).into_iter().map(source_of).collect();
         let mut session = Session::new(gpu, &plan.arrays, &sources)?;
@@ -46,7 +46,7 @@ impl GpuBackend {
     }
 
     /// Compiles the shaders of a simulation of points under these forces.
-    pub fn compile_ahead(gpu: &Gpu, forces: &Forces) -> Result<()> {
+    pub fn compile_ahead(gpu: &Gpu, forces: &PointForces) -> Result<()> {
         let arrays = super::plan::Sizes::default().arrays();
         for pass in Pass::all(forces) {
             gpu.compile(&source(pass, super::Shape::Points, forces), &arrays)?;
@@ -55,8 +55,9 @@ impl GpuBackend {
     }
 
     /// Nothing else about the bodies, and nothing about the forces, may have changed.
-    pub fn upload_pins(&mut self, bodies: &Bodies, forces: &Forces) -> Result<()> {
-        self.session.write("rows", &Plan::new(bodies, forces).rows)
+    pub fn upload_pins(&mut self, bodies: &Bodies, forces: &PointForces) -> Result<()> {
+        self.session
+            .write("rows", &DispatchPlan::new(bodies, forces).rows)
     }
 
     pub fn upload(&mut self, state: &State) -> Result<()> {
@@ -100,7 +101,11 @@ impl GpuBackend {
     }
 
     fn queue_iteration(&mut self, iteration: u32, loss_slot: u32) -> Result<()> {
-        let step = self.step.parameter(iteration);
+        // A shader is compiled for one rule, and takes only that rule's number.
+        let step = match self.step.at(iteration) {
+            CurrentStep::Adaptive { tolerance } => tolerance,
+            CurrentStep::Adam { unbiased_rate } => unbiased_rate,
+        };
         for (dispatch, pipeline) in &self.dispatches {
             let mut params = dispatch.params;
             params.loss_slot = loss_slot;

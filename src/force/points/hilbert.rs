@@ -1,7 +1,7 @@
 //! Places points along a Hilbert curve through the tree's grid. Twin: `shaders/points/keys.wgsl`.
 
 use super::Point;
-use super::tree::{GRID_BITS, on_grid};
+use super::grid::{GRID_BITS, on_grid};
 use crate::simd::{Block, LANES};
 
 /// A row and its key, which is its place on the curve. Entries sort by key, and then by row.

@@ -7,6 +7,7 @@ mod attract;
 mod compare;
 mod cpu;
 mod gpu;
+mod grid;
 mod hilbert;
 mod params;
 mod pivots;
@@ -23,15 +24,16 @@ pub(crate) mod vector;
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use compare::compare_step;
-pub(crate) use cpu::CpuBackend;
-pub(crate) use gpu::GpuBackend;
+pub(crate) use cpu::PointsOnCpu;
+pub(crate) use gpu::PointsOnGpu;
 pub(crate) use pivots::{MAX_PIVOTS, Pivots, Stress};
 pub(crate) use simulation::Simulation;
-pub(crate) use step::{Step, adam_move};
+pub(crate) use step::{CurrentStep, StepRule, adam_move, unbiased_rate};
 
 use super::law::Law;
 use super::speed::Speed;
 use crate::graph::Csr;
+use crate::simd::{Real, Splat};
 use step::Moments;
 use vector::Vector;
 
@@ -91,7 +93,7 @@ enum Shape {
 
 /// What acts on the bodies, and how they respond. Reports list these fields by name.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
-pub(crate) struct Forces {
+pub(crate) struct PointForces {
     pub dim: usize,
     /// The law of the edges.
     pub attraction: Law,
@@ -107,10 +109,10 @@ pub(crate) struct Forces {
     pub barrier: Option<Barrier>,
     /// Set for the default layout, which keeps the lengths of paths.
     pub stress: Option<Stress>,
-    pub step: Step,
+    pub step: StepRule,
 }
 
-impl Forces {
+impl PointForces {
     fn uses_tree(&self) -> bool {
         self.theta > 0.0
     }
@@ -121,6 +123,16 @@ impl Forces {
 pub(crate) struct Barrier {
     pub distance: f32,
     pub stiffness: f32,
+}
+
+impl Barrier {
+    /// The coefficient of its push on a pair at this distance, and the pair's penalty, each times a mass.
+    #[inline(always)]
+    pub fn push<S: Splat>(self, simd: S, distance: S::V, mass: S::V) -> (S::V, S::V) {
+        let depth = simd.splat(0.0).max(simd.splat(self.distance) - distance);
+        let pressure = mass * simd.splat(self.stiffness) * depth;
+        ((pressure + pressure) / distance, pressure * depth)
+    }
 }
 
 /// A node, or a cell of the tree taken as one body. A `vec4f` in the shaders.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::tree::{level_sizes, opening};
-use super::{Bodies, Forces};
+use super::{Bodies, PointForces};
 
 /// A flag is 0 or 1. Each shader's header says which of the last group it takes.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -43,7 +43,7 @@ pub(super) struct Params {
 
 impl Params {
     /// The values that all passes share.
-    pub fn of(bodies: &Bodies, forces: &Forces) -> Self {
+    pub fn of(bodies: &Bodies, forces: &PointForces) -> Self {
         let barrier = forces.barrier.unwrap_or_default();
         let stress = forces.stress.unwrap_or_default();
         Self {

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use super::params::Params;
 use super::shaders::{HUB_DEGREE, MERGED_RUNS, Pass, THREADS, VECTORS_PER_CELL};
 use super::tree::{BRANCHES, MAX_LEVELS, SIXTEENTHS, level_sizes, opening};
-use super::{Bodies, Forces};
+use super::{Bodies, PointForces};
 use crate::gpu::{ArraySpec, Launch};
 
 /// The most points that one dispatch of all pairs loops over.
@@ -72,7 +72,7 @@ mod cost {
     pub const STEP: usize = 96;
 }
 
-pub(super) struct Plan {
+pub(super) struct DispatchPlan {
     pub rows: Vec<Row>,
     pub chunks: Vec<Chunk>,
     /// Where each level of the tree starts among the cells, and last their total. Empty with no tree.
@@ -83,8 +83,8 @@ pub(super) struct Plan {
     shared_params: Params,
 }
 
-impl Plan {
-    pub fn new(bodies: &Bodies, forces: &Forces) -> Self {
+impl DispatchPlan {
+    pub fn new(bodies: &Bodies, forces: &PointForces) -> Self {
         let mut plan = Self {
             rows: Vec::with_capacity(bodies.rows()),
             chunks: Vec::new(),
@@ -193,7 +193,7 @@ impl Plan {
     }
 
     /// Sets `totals` to the Barnes-Hut repulsion.
-    fn traverse_tree(&mut self, forces: &Forces) {
+    fn traverse_tree(&mut self, forces: &PointForces) {
         let opened_per_axis = (opening(forces.theta) / SIXTEENTHS) as usize;
         let opened_leaves = opened_per_axis.pow(forces.dim as u32);
         let cost = cost::DESCENT + cost::OPENED_LEAF * opened_leaves;
@@ -231,7 +231,7 @@ impl Plan {
         self.add(Pass::Step, self.points(), cost::STEP);
     }
 
-    fn sizes(&self, bodies: &Bodies, forces: &Forces) -> Sizes {
+    fn sizes(&self, bodies: &Bodies, forces: &PointForces) -> Sizes {
         Sizes {
             points: self.points(),
             arcs: bodies.csr.arc_count(),

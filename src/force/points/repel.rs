@@ -5,8 +5,9 @@
 //!
 //! No closure here does vector work: it would be compiled without the vector instructions.
 
-use super::tree::{BRANCHES, Cell, Leaf, MAX_LEVELS, Tree, on_grid};
-use super::{Forces, Point, Shape, TINY, Total};
+use super::grid::on_grid;
+use super::tree::{BRANCHES, Cell, Leaf, MAX_LEVELS, Tree};
+use super::{Point, PointForces, Shape, TINY, Total};
 use crate::force::law::{Law, Model, Variant};
 use crate::simd::math::abs;
 use crate::simd::{Block, Kernel, LANES, Lanes, Real, Simd};
@@ -35,7 +36,7 @@ impl LeafTotals {
 /// Computes the repulsion on each point of some leaves, and its energy.
 pub(super) struct Repel<'a> {
     pub tree: &'a Tree,
-    pub forces: &'a Forces,
+    pub forces: &'a PointForces,
     pub shape: Shape,
     pub leaves: &'a [Leaf],
     pub totals: &'a mut [LeafTotals],
@@ -64,8 +65,8 @@ impl Kernel for Repel<'_> {
 
 /// The same forces, with what the loops branch on spelled out for the compiler.
 #[inline(always)]
-fn with_plain_law(forces: Forces, model: Model) -> Forces {
-    Forces {
+fn with_plain_law(forces: PointForces, model: Model) -> PointForces {
+    PointForces {
         repulsion: Law {
             model,
             variant: Variant::Plain,
@@ -78,7 +79,7 @@ fn with_plain_law(forces: Forces, model: Model) -> Forces {
 
 impl Repel<'_> {
     #[inline(always)]
-    fn each_leaf<S: Simd, const DIM: usize>(self, simd: S, forces: &Forces, shape: Shape) {
+    fn each_leaf<S: Simd, const DIM: usize>(self, simd: S, forces: &PointForces, shape: Shape) {
         let all_lanes = simd.splat(1.0);
         let root = Visit {
             level: self.tree.levels.len().saturating_sub(1),
@@ -133,7 +134,7 @@ struct Push<V> {
 /// The running sum of the pushes on one leaf's points, before their own masses are applied.
 struct Sum<'a, S: Simd, const DIM: usize> {
     simd: S,
-    forces: &'a Forces,
+    forces: &'a PointForces,
     position: [S::V; DIM],
     /// Set if nodes are discs.
     radius: Option<S::V>,
@@ -143,7 +144,7 @@ struct Sum<'a, S: Simd, const DIM: usize> {
 
 impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
     #[inline(always)]
-    fn new(simd: S, forces: &'a Forces, leaf: &Leaf, shape: Shape) -> Self {
+    fn new(simd: S, forces: &'a PointForces, leaf: &Leaf, shape: Shape) -> Self {
         let zero = simd.splat(0.0);
         let mut position = [zero; DIM];
         for (vector, lanes) in position.iter_mut().zip(&leaf.position) {
@@ -286,11 +287,10 @@ impl<'a, S: Simd, const DIM: usize> Sum<'a, S, DIM> {
             };
         };
         let distance = simd.splat(TINY).max(s).sqrt();
-        let depth = zero.max(simd.splat(barrier.distance) - distance);
-        let pressure = mass * simd.splat(barrier.stiffness) * depth;
-        let energy = weight / (s + simd.splat(law.softening)) + pressure * depth;
+        let (barrier_push, penalty) = barrier.push(simd, distance, mass);
+        let energy = law.pair_energy(simd, s, weight) + penalty;
         Push {
-            coefficient: coefficient + (pressure + pressure) / distance,
+            coefficient: coefficient + barrier_push,
             // A point has no energy with itself.
             energy: zero.if_less(s, energy, zero),
         }

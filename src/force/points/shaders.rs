@@ -1,10 +1,11 @@
 //! Assembles the shader of each pass, for a kind of simulation. None depends on a graph or on a force's strength.
 
+use super::grid::{GRID_BITS, MIN_EXTENT};
 use super::pivots::{MAX_PIVOTS, NEAR};
 use super::repel::OVERLAP_PUSH;
 use super::step::{ADAM_EPSILON, DISC_SPEED, FIRST_DECAY, MAX_DISC_STEP, SECOND_DECAY};
-use super::tree::{BRANCHES, GRID_BITS, MIN_EXTENT, SIXTEENTHS};
-use super::{Forces, Shape, Step, TINY};
+use super::tree::{BRANCHES, SIXTEENTHS};
+use super::{PointForces, Shape, StepRule, TINY};
 use crate::gpu::{Source, wgsl};
 use crate::simd::LANES;
 
@@ -37,7 +38,7 @@ pub(super) enum Pass {
 
 impl Pass {
     /// All that a simulation under these forces may run, whatever its graph.
-    pub fn all(forces: &Forces) -> Vec<Self> {
+    pub fn all(forces: &PointForces) -> Vec<Self> {
         use Pass::*;
         let mut passes = if forces.uses_tree() {
             vec![Extent, GridScale, Keys, Merge, Leaves, Cells, Traverse]
@@ -52,7 +53,7 @@ impl Pass {
     }
 }
 
-pub(super) fn source(pass: Pass, shape: Shape, forces: &Forces) -> Source {
+pub(super) fn source(pass: Pass, shape: Shape, forces: &PointForces) -> Source {
     let with_law = |name| with_law(common(name), shape, forces);
     match pass {
         Pass::Extent => common("extent")
@@ -123,7 +124,7 @@ pub(super) fn source(pass: Pass, shape: Shape, forces: &Forces) -> Source {
             .reads(&["partials"])
             .writes(&["globals"]),
         Pass::Step => common("step")
-            .constant("ADAM", matches!(forces.step, Step::Adam { .. }))
+            .constant("ADAM", matches!(forces.step, StepRule::Adam { .. }))
             .constant("FIRST_DECAY", FIRST_DECAY)
             .constant("SECOND_DECAY", SECOND_DECAY)
             .constant("ADAM_EPSILON", ADAM_EPSILON)
@@ -148,7 +149,7 @@ fn common(name: &'static str) -> Source {
         .code(wgsl!("points/common"))
 }
 
-fn with_law(source: Source, shape: Shape, forces: &Forces) -> Source {
+fn with_law(source: Source, shape: Shape, forces: &PointForces) -> Source {
     forces
         .repulsion
         .include(forces.attraction, source)

@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use super::vector::Vector;
-use super::{Bodies, CpuBackend, Forces, GpuBackend, State, compare_step};
+use super::{Bodies, PointForces, PointsOnCpu, PointsOnGpu, State, compare_step};
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Observer, Result};
-use crate::device::{Estimate, Placement, Slice, TOLERANCE};
+use crate::device::{Estimate, Placement, TOLERANCE};
 use crate::gpu::Gpu;
 use crate::simd::Isa;
 
@@ -15,10 +15,10 @@ const MAX_COORDINATE: f32 = 1e18;
 
 pub(crate) struct Simulation {
     bodies: Bodies,
-    forces: Forces,
+    forces: PointForces,
     state: State,
-    cpu: CpuBackend,
-    gpu: Option<GpuBackend>,
+    cpu: PointsOnCpu,
+    gpu: Option<PointsOnGpu>,
     stale: Stale,
 }
 
@@ -35,12 +35,12 @@ enum Stale {
 
 impl Simulation {
     /// A simulation on the CPU.
-    pub fn new(bodies: Bodies, forces: Forces, positions: Vec<Vector>, isa: Isa) -> Self {
+    pub fn new(bodies: Bodies, forces: PointForces, positions: Vec<Vector>, isa: Isa) -> Self {
         Self {
             state: State::new(&bodies, positions),
             bodies,
             forces,
-            cpu: CpuBackend::new(isa),
+            cpu: PointsOnCpu::new(isa),
             gpu: None,
             stale: Stale::Nothing,
         }
@@ -80,7 +80,7 @@ impl Simulation {
 
     /// Moves the work to a GPU, after one iteration there has matched one on the CPU.
     pub fn use_gpu(&mut self, gpu: Gpu) -> Result<()> {
-        let mut backend = GpuBackend::new(&self.bodies, &self.forces, gpu)?;
+        let mut backend = PointsOnGpu::new(&self.bodies, &self.forces, gpu)?;
         let comparison = compare_step(
             &self.bodies,
             &self.forces,
@@ -99,7 +99,7 @@ impl Simulation {
         &self.bodies
     }
 
-    pub fn forces(&self) -> &Forces {
+    pub fn forces(&self) -> &PointForces {
         &self.forces
     }
 
@@ -118,7 +118,7 @@ impl Simulation {
     }
 
     /// On a GPU, the next run uploads the graph again.
-    pub fn forces_mut(&mut self) -> &mut Forces {
+    pub fn forces_mut(&mut self) -> &mut PointForces {
         self.stale = Stale::Everything;
         &mut self.forces
     }
@@ -144,39 +144,21 @@ impl Simulation {
     ) -> Result<Vec<f64>> {
         let losses = match self.gpu.take() {
             None => self.run_on_cpu(iterations),
-            Some(gpu) => self.run_watched(gpu, iterations, placement, observer)?,
+            Some(gpu) => {
+                let work = self.work() * iterations as f64;
+                match placement.watched(work, iterations, || self.run_on_gpu(gpu, iterations)) {
+                    Ok(losses) => losses,
+                    Err(error) => {
+                        placement.fall_back(error, observer)?;
+                        self.run_on_cpu(iterations)
+                    }
+                }
+            }
         };
         if self.has_diverged() {
             return Err(Error::Diverged(format!(
                 "the layout diverged; bring its settings nearer to the defaults, or use {UNWEIGHTED}"
             )));
-        }
-        Ok(losses)
-    }
-
-    fn run_watched(
-        &mut self,
-        gpu: GpuBackend,
-        iterations: usize,
-        placement: &mut Placement,
-        observer: &mut dyn Observer,
-    ) -> Result<Vec<f64>> {
-        let began = Instant::now();
-        let losses = match self.run_on_gpu(gpu, iterations) {
-            Ok(losses) => losses,
-            Err(error) => {
-                placement.fall_back(error, observer)?;
-                return Ok(self.run_on_cpu(iterations));
-            }
-        };
-        let slice = Slice {
-            work: self.work() * iterations as f64,
-            steps: iterations,
-            time: began.elapsed(),
-        };
-        if let Err(slowness) = placement.watch(slice) {
-            placement.fall_back(slowness, observer)?;
-            self.gpu = None;
         }
         Ok(losses)
     }
@@ -191,12 +173,12 @@ impl Simulation {
     }
 
     /// Keeps the backend for the next run, unless it fails.
-    fn run_on_gpu(&mut self, mut gpu: GpuBackend, iterations: usize) -> Result<Vec<f64>> {
+    fn run_on_gpu(&mut self, mut gpu: PointsOnGpu, iterations: usize) -> Result<Vec<f64>> {
         if self.stale == Stale::Everything {
             let device = gpu.session.gpu().clone();
             // The old arrays make room for the new.
             drop(gpu);
-            gpu = GpuBackend::new(&self.bodies, &self.forces, device)?;
+            gpu = PointsOnGpu::new(&self.bodies, &self.forces, device)?;
         } else if self.stale == Stale::Pins {
             gpu.upload_pins(&self.bodies, &self.forces)?;
         }

@@ -18,27 +18,37 @@ pub(super) const MAX_DISC_STEP: f32 = 10.0;
 /// The rule from a force to a movement.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Step {
+pub(crate) enum StepRule {
     /// ForceAtlas2's: see [`Speed`].
     Adaptive { tolerance: f32 },
     /// Adam, with a rate that shrinks by the factor `decay` each iteration.
     Adam { rate: f32, decay: f32 },
 }
 
-impl Step {
-    /// The one number that an iteration needs: the tolerance, or Adam's rate with the bias of its
-    /// moments taken out.
-    pub fn parameter(self, iteration: u32) -> f32 {
+/// A [`StepRule`], as it stands in one iteration.
+#[derive(Clone, Copy)]
+pub(crate) enum CurrentStep {
+    Adaptive { tolerance: f32 },
+    Adam { unbiased_rate: f32 },
+}
+
+impl StepRule {
+    pub fn at(self, iteration: u32) -> CurrentStep {
         match self {
-            Self::Adaptive { tolerance } => tolerance,
-            Self::Adam { rate, decay } => {
-                let done = iteration as f32;
-                let first_bias = 1.0 - libm::powf(FIRST_DECAY, done + 1.0);
-                let second_bias = 1.0 - libm::powf(SECOND_DECAY, done + 1.0);
-                rate * libm::powf(decay, done) * second_bias.sqrt() / first_bias
-            }
+            Self::Adaptive { tolerance } => CurrentStep::Adaptive { tolerance },
+            Self::Adam { rate, decay } => CurrentStep::Adam {
+                unbiased_rate: unbiased_rate(rate * libm::powf(decay, iteration as f32), iteration),
+            },
         }
     }
+}
+
+/// Adam's rate after so many steps, with the bias of its moments taken out.
+pub(crate) fn unbiased_rate(rate: f32, steps_done: u32) -> f32 {
+    let steps = steps_done as f32 + 1.0;
+    let first_bias = 1.0 - libm::powf(FIRST_DECAY, steps);
+    let second_bias = 1.0 - libm::powf(SECOND_DECAY, steps);
+    rate * second_bias.sqrt() / first_bias
 }
 
 /// What a node keeps of its earlier forces. Two `vec4f` in the shaders.
@@ -78,7 +88,7 @@ pub(super) fn adam_step(point: &mut Point, moments: &mut Moments, force: Vector,
     }
 }
 
-/// Updates the two moments of one number, and returns how far it moves. `rate` is a [`Step::parameter`].
+/// Updates the two moments of one number, and returns how far it moves. `rate` is an [`unbiased_rate`].
 #[inline(always)]
 pub(crate) fn adam_move(first: &mut f32, second: &mut f32, force: f32, rate: f32) -> f32 {
     *first += (1.0 - FIRST_DECAY) * (force - *first);

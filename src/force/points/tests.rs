@@ -1,5 +1,5 @@
 use super::params::Params;
-use super::plan::Plan;
+use super::plan::DispatchPlan;
 use super::shaders::{Pass, source};
 use super::*;
 use crate::base::random::Key;
@@ -16,13 +16,13 @@ const GPU_NODES: usize = 2100;
 /// A simulation at its start.
 struct Case {
     bodies: Bodies,
-    forces: Forces,
+    forces: PointForces,
     state: State,
 }
 
 impl Case {
     /// Starts from random positions.
-    fn new(bodies: Bodies, forces: Forces) -> Self {
+    fn new(bodies: Bodies, forces: PointForces) -> Self {
         let position = |row: u32| {
             let mut position = [0.0; 3];
             for (axis, coordinate) in (0..).zip(&mut position[..forces.dim]) {
@@ -61,8 +61,8 @@ fn law(model: Model, variant: Variant) -> Law {
     }
 }
 
-fn force_atlas(dim: usize, theta: f32) -> Forces {
-    Forces {
+fn force_atlas(dim: usize, theta: f32) -> PointForces {
+    PointForces {
         dim,
         attraction: law(Model::Fa, Variant::Plain),
         repulsion: law(Model::Fa, Variant::Plain),
@@ -72,19 +72,19 @@ fn force_atlas(dim: usize, theta: f32) -> Forces {
         strong_gravity: false,
         barrier: None,
         stress: None,
-        step: Step::Adaptive { tolerance: 1.0 },
+        step: StepRule::Adaptive { tolerance: 1.0 },
     }
 }
 
 fn energy_case(nodes: usize) -> Case {
-    let forces = Forces {
+    let forces = PointForces {
         repulsion: law(Model::Fa, Variant::Energy),
         strong_gravity: true,
         barrier: Some(Barrier {
             distance: 3.0,
             stiffness: 2.0,
         }),
-        step: Step::Adam {
+        step: StepRule::Adam {
             rate: 0.1,
             decay: 0.99,
         },
@@ -101,7 +101,7 @@ fn stress_case(nodes: usize) -> Case {
     bodies.pivots = Pivots::new(&bodies.csr, (0..3).map(group).collect());
     bodies.csr.weights = vec![0.0; bodies.csr.arc_count()].into();
     bodies.mobilities = (0..nodes).map(|row| 1.0 / (1 + row % 3) as f32).collect();
-    let forces = Forces {
+    let forces = PointForces {
         scaling: 0.0,
         gravity: 0.0,
         stress: Some(Stress {
@@ -120,7 +120,7 @@ fn cases(nodes: usize) -> [Case; 7] {
         radii: Some((0..nodes).map(|row| (row % 3) as f32 / 100.0).collect()),
         ..points.clone()
     };
-    let short_range = Forces {
+    let short_range = PointForces {
         attraction: law(Model::LinLog, Variant::Plain),
         repulsion: law(Model::T, Variant::Plain),
         ..force_atlas(2, 0.7)
@@ -141,7 +141,7 @@ fn theta_zero_is_the_exact_sum_and_the_tree_comes_near_it() {
     for dim in [2, 3] {
         let [exact, fine, coarse] = [0.0, 0.5, 1.2].map(|theta| {
             let case = Case::new(bodies(3000), force_atlas(dim, theta));
-            CpuBackend::new(Isa::best()).tree_error(&case.bodies, &case.forces, &case.state)
+            PointsOnCpu::new(Isa::best()).tree_error(&case.bodies, &case.forces, &case.state)
         });
         let errors = format!("{exact}, {fine}, {coarse} in {dim} dimensions");
         assert!(exact < 1e-5, "{errors}");
@@ -161,7 +161,7 @@ fn the_energys_force_is_minus_its_finite_difference() {
     }
     case.forces.repulsion.softening = 0.5;
 
-    let mut cpu = CpuBackend::new(Isa::best());
+    let mut cpu = PointsOnCpu::new(Isa::best());
     cpu.iterate(&case.bodies, &case.forces, &mut case.state.clone());
     let totals = cpu.totals.clone();
     for (row, total) in totals.iter().enumerate() {
@@ -204,7 +204,7 @@ fn the_pivots_force_is_minus_the_finite_difference_of_the_stress() {
         let factor = strength * length * bodies.masses[row] * bodies.mobilities[row];
         f64::from(factor) * stress / pivots.count() as f64
     };
-    let mut cpu = CpuBackend::new(Isa::best());
+    let mut cpu = PointsOnCpu::new(Isa::best());
     cpu.iterate(&bodies, &forces, &mut state.clone());
     for (row, total) in cpu.totals.iter().enumerate() {
         let slope = (stress_of(row, SHIFT) - stress_of(row, -SHIFT)) / (2.0 * SHIFT);
@@ -217,7 +217,7 @@ fn the_pivots_force_is_minus_the_finite_difference_of_the_stress() {
 fn every_instruction_set_gives_the_same_bits() {
     for case in cases(500) {
         let run = |isa| {
-            let mut cpu = CpuBackend::new(isa);
+            let mut cpu = PointsOnCpu::new(isa);
             let mut state = case.state.clone();
             for _ in 0..3 {
                 cpu.iterate(&case.bodies, &case.forces, &mut state);
@@ -243,9 +243,9 @@ fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
             baseline: index % 2 == 1,
             ..Faults::default()
         };
-        let mut gpu = faults.during(|| GpuBackend::new(&bodies, &forces, test_gpu()).unwrap());
+        let mut gpu = faults.during(|| PointsOnGpu::new(&bodies, &forces, test_gpu()).unwrap());
         for _ in 0..4 {
-            let mut cpu = CpuBackend::new(Isa::best());
+            let mut cpu = PointsOnCpu::new(Isa::best());
             let comparison = compare_step(&bodies, &forces, &mut state, &mut cpu, &mut gpu);
             let difference = comparison.unwrap().difference;
             assert!(difference.error < TOLERANCE, "{difference:?} in {forces:?}");
@@ -258,7 +258,7 @@ fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
     /// Small, so that some arrays have several shards.
     const SHARD_BYTES: u64 = 1 << 16;
     for (index, Case { bodies, forces, .. }) in cases(GPU_NODES).into_iter().enumerate() {
-        let arrays = Plan::new(&bodies, &forces).arrays;
+        let arrays = DispatchPlan::new(&bodies, &forces).arrays;
         for pass in Pass::all(&forces) {
             let source = source(pass, bodies.shape(), &forces);
             translation::check::<Params>(&source, &arrays, SHARD_BYTES, &format!("points-{index}"));
@@ -276,8 +276,8 @@ fn gpu_matches_the_cpu_where_the_sort_and_the_tree_just_fill_a_round_or_begin_an
             forces,
             state,
         } = &mut case;
-        let mut backend = GpuBackend::new(bodies, forces, gpu.clone()).unwrap();
-        let mut cpu = CpuBackend::new(Isa::best());
+        let mut backend = PointsOnGpu::new(bodies, forces, gpu.clone()).unwrap();
+        let mut cpu = PointsOnCpu::new(Isa::best());
         let comparison = compare_step(bodies, forces, state, &mut cpu, &mut backend);
         assert!(comparison.unwrap().difference.error < TOLERANCE, "{nodes}");
     }
@@ -292,8 +292,8 @@ fn gpu_matches_the_cpu_where_a_steady_force_magnifies_rounding_and_a_wrong_shade
             forces,
             state,
         } = &mut case;
-        let mut gpu = GpuBackend::new(bodies, forces, test_gpu()).unwrap();
-        let mut cpu = CpuBackend::new(Isa::best());
+        let mut gpu = PointsOnGpu::new(bodies, forces, test_gpu()).unwrap();
+        let mut cpu = PointsOnCpu::new(Isa::best());
         let compare = |_| compare_step(bodies, forces, state, &mut cpu, &mut gpu).unwrap();
         let errors = (0..iterations)
             .map(compare)
@@ -310,7 +310,7 @@ fn gpu_matches_the_cpu_where_a_steady_force_magnifies_rounding_and_a_wrong_shade
 
 #[test]
 fn an_iteration_of_forceatlas2_on_100000_nodes_is_at_most_20_dispatches() {
-    let plan = Plan::new(&bodies(100_000), &force_atlas(2, 1.2));
+    let plan = DispatchPlan::new(&bodies(100_000), &force_atlas(2, 1.2));
     assert!(plan.dispatches.len() <= 20, "{}", plan.dispatches.len());
 }
 

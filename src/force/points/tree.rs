@@ -1,4 +1,4 @@
-//! The Barnes-Hut tree. Twins: `extent`, `grid_scale`, `merge`, `leaves` and `cells` in `shaders/points/`.
+//! The Barnes-Hut tree. Twins: `merge`, `leaves` and `cells` in `shaders/points/`.
 //!
 //! Points are sorted along a Hilbert curve. Every 16 in turn make a leaf, which is one vector, and
 //! every 4 cells of a level make one of the next. So the tree has no pointers, is always balanced,
@@ -9,18 +9,15 @@
 
 use rayon::prelude::*;
 
+use super::grid::{GRID_BITS, grid_scale, on_grid};
 use super::hilbert::{Entry, place_on_curve};
 use super::vector::{Vector, add_scaled};
-use super::{Bodies, Forces, Point};
+use super::{Bodies, Point, PointForces};
 use crate::simd::{Block, Isa, LANES};
 
 pub(super) const BRANCHES: usize = 4;
 /// Enough for 2³² points.
 pub(super) const MAX_LEVELS: usize = 16;
-/// The grid has 2 to this power steps along each axis, and the origin in its middle.
-pub(super) const GRID_BITS: u32 = 20;
-/// The grid reaches at least this far from the origin, so that its scale is finite.
-pub(super) const MIN_EXTENT: f32 = 1e-6;
 /// [`opening`] counts a cell's side in this many parts, so that it is a whole number.
 pub(super) const SIXTEENTHS: u32 = 16;
 /// Less work than this is not worth another thread.
@@ -43,7 +40,7 @@ impl Tree {
     }
 
     /// Builds the tree anew. If every pair is summed, that is only the leaves, in the order of the rows.
-    pub fn build(&mut self, points: &[Point], bodies: &Bodies, forces: &Forces, isa: Isa) {
+    pub fn build(&mut self, points: &[Point], bodies: &Bodies, forces: &PointForces, isa: Isa) {
         // The last iteration's order is nearly sorted, so it is kept.
         if self.order.len() != points.len() || !forces.uses_tree() {
             self.order = (0..points.len() as u32).map(Entry::unplaced).collect();
@@ -119,28 +116,6 @@ pub(super) fn opening(theta: f32) -> u32 {
     const MAX: u32 = (1 << (31 - GRID_BITS)) - 1;
     let sixteenths = 1.25 * SIXTEENTHS as f32 / theta;
     (sixteenths.round() as u32).clamp(MIN, MAX)
-}
-
-/// A coordinate as a whole number of steps from the edge of the grid.
-#[inline(always)]
-pub(super) fn on_grid(coordinate: f32, grid_scale: f32) -> f32 {
-    (coordinate * grid_scale).floor() + (1 << (GRID_BITS - 1)) as f32
-}
-
-/// The largest power of two that brings all points onto the grid.
-fn grid_scale(points: &[Point]) -> f32 {
-    const MANTISSA_BITS: u32 = 23;
-    const EXPONENT_BIAS: u32 = 127;
-    // Floats with no sign are ordered as their bits are, and a maximum of integers is vectorised.
-    let mut extent = MIN_EXTENT.to_bits();
-    for point in points {
-        for coordinate in point.position {
-            extent = extent.max(coordinate.abs().to_bits());
-        }
-    }
-    // An extent below 2^(e + 1) times 2^(GRID_BITS − 2 − e) is below half the grid's width.
-    let biased_exponent = 2 * EXPONENT_BIAS + GRID_BITS - 2 - (extent >> MANTISSA_BITS);
-    f32::from_bits(biased_exponent << MANTISSA_BITS)
 }
 
 /// Sixteen points, lane by lane.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Stage, Transform};
+use super::{Batch, RowMap, Stage, Transform};
 use crate::base::{Error, Observer, Result};
 use crate::vectors::table::Table;
 
@@ -12,16 +12,16 @@ pub(super) const LOAD_COMES_FIRST: &str = "a stage is loaded before anything run
 /// Holds a table of rows, and runs the passes of a plan on it. `load` comes before all else.
 ///
 /// A backend that can wrap any other must pass on the provided methods too.
-pub(crate) trait Backend {
+pub(crate) trait Backend<U = Batch> {
     /// Makes a stage the current one, and gives it its rows.
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()>;
 
-    /// Updates the table by these batches of the current stage, in turn. Returns the loss of each.
+    /// Updates the table by these batches, or parts, of the current stage, in turn. Returns the loss of each.
     /// After [`Self::recover`], the batches since the last copy come again.
-    fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>>;
+    fn train(&mut self, batches: &[U]) -> Result<Vec<f64>>;
 
-    /// Multiplies the rows that move by a matrix.
-    fn apply(&mut self, step: &Transform) -> Result<()>;
+    /// Maps the rows that move, and returns the map as it was measured.
+    fn apply(&mut self, step: &Transform) -> Result<RowMap>;
 
     /// Whether every number in the table is smaller in size than a limit, and so finite.
     fn is_below(&mut self, limit: f32) -> Result<bool>;
@@ -61,15 +61,29 @@ pub(crate) trait Backend {
     }
 }
 
-/// One batch in one epoch or, for a stage that is in parts, one part in one round.
+/// What a backend trains by: a [`Batch`] or, in parts, a [`PartInRound`].
+pub(crate) trait Unit: Sized {
+    /// Those of one [sweep](Stage::sweeps), in order.
+    fn of_sweep(stage: &Stage, sweep: u32) -> impl Iterator<Item = Self>;
+}
+
+impl Unit for Batch {
+    fn of_sweep(stage: &Stage, epoch: u32) -> impl Iterator<Item = Self> {
+        stage.batches_of(epoch)
+    }
+}
+
+/// One part, for the epochs of one round.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Batch {
-    /// The epoch, as random choices number it.
-    pub epoch: u32,
-    /// The step is this times the force.
-    pub rate: f32,
-    /// Which of the stage's [`Batches`](super::Batches) it is.
-    pub index: u32,
+pub(crate) struct PartInRound {
+    pub round: u32,
+    pub part: usize,
+}
+
+impl Unit for PartInRound {
+    fn of_sweep(stage: &Stage, round: u32) -> impl Iterator<Item = Self> {
+        (0..stage.batch_count()).map(move |part| Self { round, part })
+    }
 }
 
 /// Where the rows of a stage come from.
@@ -104,7 +118,7 @@ pub(crate) struct Decision {
 }
 
 /// Copies a backend's table into one of the same size.
-pub(crate) fn download(backend: &mut dyn Backend, table: &mut Table) -> Result<()> {
+pub(crate) fn download<U>(backend: &mut dyn Backend<U>, table: &mut Table) -> Result<()> {
     let mut filled = 0;
     backend.read(&mut |rows| {
         table.bytes[filled..][..rows.len()].copy_from_slice(rows);

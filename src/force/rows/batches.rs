@@ -18,6 +18,17 @@ const LARGEST_GROUP: usize = 64;
 const LONGEST_RUN: usize = 8;
 const ROWS_PER_RUN_GROUP: usize = 1 << 15;
 
+/// One batch in one epoch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Batch {
+    /// The epoch, as random choices number it.
+    pub epoch: u32,
+    /// The step is this times the force.
+    pub rate: f32,
+    /// Which of the stage's [`Batches`] it is.
+    pub index: u32,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Batches {
     /// The rows that move: the first so many of the table.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Backend, Batch, CpuBackend, GpuBackend, Role, Rows, Stage, Transform};
+use super::{Backend, Batch, CpuBackend, GpuBackend, Role, RowMap, Rows, Stage, Transform};
 use crate::base::Result;
 use crate::device::{Checks, Difference, TOLERANCE};
 use crate::vectors::Precision;
@@ -24,11 +24,6 @@ pub(crate) fn tolerance(precision: Precision) -> f64 {
 
 /// The graph's row in which another backend differs most from the CPU. Its table is never held whole.
 pub(crate) fn compare(cpu: &CpuBackend, other: &mut dyn Backend) -> Result<Difference> {
-    compare_beyond(0.0, cpu, other)
-}
-
-/// The same, where each number may be off by `slack` at no cost.
-fn compare_beyond(slack: f32, cpu: &CpuBackend, other: &mut dyn Backend) -> Result<Difference> {
     let expected = cpu.table();
     let format = expected.format;
     let graph_rows = cpu.stage().system.csr.rows();
@@ -39,11 +34,7 @@ fn compare_beyond(slack: f32, cpu: &CpuBackend, other: &mut dyn Backend) -> Resu
         }
         let mut found = vec![0.0; format.dim];
         format.decode(stored, &mut found);
-        let wanted = expected.vector(row);
-        for (found, wanted) in found.iter_mut().zip(wanted.iter()) {
-            *found -= (*found - wanted).clamp(-slack, slack);
-        }
-        Difference::between(row, &wanted, &found, typical)
+        Difference::between(row, &expected.vector(row), &found, typical)
     };
     let mut worst = Difference::default();
     let mut first_row = 0;
@@ -96,13 +87,8 @@ impl<'a> CrossCheck<'a> {
         }
     }
 
-    /// Runs a pass on both backends from the CPU's state, and returns what it gave on the CPU. Each number
-    /// may differ by `slack` at no cost.
-    fn on_both<T>(
-        &mut self,
-        slack: f32,
-        pass: impl Fn(&mut dyn Backend) -> Result<T>,
-    ) -> Result<T> {
+    /// Runs a pass on both backends from the CPU's state, and returns what it gave on the CPU.
+    fn on_both<T>(&mut self, pass: impl Fn(&mut dyn Backend) -> Result<T>) -> Result<T> {
         if self.cpu.is_loaded() {
             self.gpu
                 .load(self.cpu.stage(), Rows::Saved(self.cpu.table()))?;
@@ -113,8 +99,7 @@ impl<'a> CrossCheck<'a> {
             role: self.cpu.stage().role,
             batches_done: self.batches_done,
         };
-        self.checks
-            .record(compare_beyond(slack, &self.cpu, self.gpu)?, place);
+        self.checks.record(compare(&self.cpu, self.gpu)?, place);
         Ok(result)
     }
 }
@@ -122,7 +107,7 @@ impl<'a> CrossCheck<'a> {
 impl Backend for CrossCheck<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         self.batches_done = 0;
-        self.on_both(0.0, |backend| backend.load(stage, rows))
+        self.on_both(|backend| backend.load(stage, rows))
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
@@ -138,7 +123,7 @@ impl Backend for CrossCheck<'_> {
             };
             self.batches_done += 1;
             if is_due {
-                losses.extend(self.on_both(0.0, |backend| backend.train(batch))?);
+                losses.extend(self.on_both(|backend| backend.train(batch))?);
             } else {
                 losses.extend(self.cpu.train(batch)?);
             }
@@ -146,15 +131,8 @@ impl Backend for CrossCheck<'_> {
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
-        // The least error can tip a rounded number over to the next, which is much in a short row.
-        const FIFTH_DECIMAL: f32 = 1e-5;
-        let slack = if step.finish.five_decimals {
-            FIFTH_DECIMAL
-        } else {
-            0.0
-        };
-        self.on_both(slack, |backend| backend.apply(step))
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
+        self.on_both(|backend| backend.apply(step))
     }
 
     fn is_below(&mut self, limit: f32) -> Result<bool> {
@@ -217,7 +195,7 @@ impl Backend for FirstBatchCheck {
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         self.gpu.apply(step)
     }
 

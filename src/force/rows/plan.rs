@@ -3,33 +3,68 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Batch, Parts, Start, System, Transform};
-
+use super::{Batch, Part, Parts, Start, System, Transform};
 use crate::graph::Store;
+use crate::vectors::table::RowFormat;
 
-/// A whole run: its stages in turn.
+/// A whole run.
 pub(crate) struct Plan {
-    /// At least one.
-    pub stages: Vec<Arc<Stage>>,
+    /// The first trains.
+    pub steps: Vec<Step>,
     /// For each node, its row in the stages on the graph itself.
     pub row_of_node: Store<u32>,
 }
 
+/// One thing that is done to the table.
+pub(crate) enum Step {
+    Train(Arc<Stage>),
+    /// Maps the rows that the stage before has trained.
+    Map(Transform),
+}
+
+impl Step {
+    pub fn stage(&self) -> Option<&Arc<Stage>> {
+        match self {
+            Self::Train(stage) => Some(stage),
+            Self::Map(_) => None,
+        }
+    }
+}
+
 impl Plan {
-    /// The work of the stages from this one on, in pairs.
-    pub fn work_from(&self, stage: usize) -> f64 {
-        self.stages[stage..].iter().map(|stage| stage.work()).sum()
+    /// Those of the steps that train, from this step on.
+    pub fn stages_from(&self, step: usize) -> impl DoubleEndedIterator<Item = &Arc<Stage>> {
+        self.steps[step..].iter().filter_map(Step::stage)
+    }
+
+    pub fn stages(&self) -> impl DoubleEndedIterator<Item = &Arc<Stage>> {
+        self.stages_from(0)
+    }
+
+    /// That of a step that trains.
+    pub fn stage(&self, step: usize) -> &Arc<Stage> {
+        self.steps[step].stage().expect("the step trains")
+    }
+
+    /// The work of the steps from this one on, in pairs.
+    pub fn work_from(&self, step: usize) -> f64 {
+        self.stages_from(step).map(|stage| stage.work()).sum()
+    }
+
+    /// It is the same in all stages.
+    pub fn format(&self) -> RowFormat {
+        self.stage(0).system.format
     }
 
     /// Either all stages are in parts, or none is.
     pub fn is_in_parts(&self) -> bool {
-        self.stages[0].parts.is_some()
+        self.stage(0).parts.is_some()
     }
 
-    /// The stage that trains the graph itself.
+    /// The stage that trains the graph itself or, in a plan that only smooths, the first.
     pub fn main_stage(&self) -> &Arc<Stage> {
-        let found = self.stages.iter().find(|stage| stage.role == Role::Graph);
-        found.expect("every plan trains the graph itself")
+        let found = self.stages().find(|stage| stage.role == Role::Graph);
+        found.unwrap_or(self.stage(0))
     }
 }
 
@@ -39,9 +74,7 @@ pub(crate) struct Stage {
     pub system: System,
     pub start: Start,
     pub schedule: Schedule,
-    pub step: Step,
-    /// What is done to the table after the last epoch.
-    pub then: Option<Transform>,
+    pub optimizer: Optimizer,
     /// Where set, `system` is only an [outline](System::outline), and its parts are what runs.
     pub parts: Option<Parts>,
 }
@@ -64,11 +97,17 @@ impl Role {
     pub fn is_training(self) -> bool {
         self != Self::Smoothing
     }
+
+    /// Whether two stages of one plan are sure to run on the same graph.
+    pub fn shares_graph_with(self, other: Self) -> bool {
+        let on_graph_itself = |role| matches!(role, Self::Graph | Self::Smoothing);
+        on_graph_itself(self) && on_graph_itself(other)
+    }
 }
 
 /// How forces move the rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum Optimizer {
     /// By the learning rate times the force.
     Sgd,
     /// By ForceAtlas2's adaptive speed, all rows at once, until the energy Σ |force|² is stable.
@@ -109,22 +148,22 @@ impl Schedule {
 }
 
 impl Stage {
-    /// The loop goes through a stage in *laps*: its epochs or, if it is in parts, its rounds.
-    pub fn laps(&self) -> u32 {
+    /// The loop goes through a stage in *sweeps*: its epochs or, if it is in parts, its rounds.
+    pub fn sweeps(&self) -> u32 {
         match &self.parts {
             None => self.schedule.epochs,
             Some(parts) => parts.rounds,
         }
     }
 
-    pub fn epochs_of(&self, lap: u32) -> Range<u32> {
+    pub fn epochs_of(&self, sweep: u32) -> Range<u32> {
         match &self.parts {
-            None => lap..lap + 1,
-            Some(parts) => parts.epochs_of(lap, self.schedule.epochs),
+            None => sweep..sweep + 1,
+            Some(parts) => parts.epochs_of(sweep, self.schedule.epochs),
         }
     }
 
-    /// A lap's batches or parts.
+    /// A sweep's batches or parts.
     pub fn batch_count(&self) -> usize {
         match &self.parts {
             None => self.system.batches.count,
@@ -132,27 +171,40 @@ impl Stage {
         }
     }
 
-    /// The batches of a lap, in the order in which it takes them.
-    pub fn batches_of(&self, lap: u32) -> impl Iterator<Item = Batch> + use<> {
-        let rate = self.schedule.rate_in(self.epochs_of(lap).start);
-        let mut epoch = lap;
-        let order = if self.parts.is_some() {
-            (0..self.batch_count() as u32).collect()
-        } else {
-            epoch += self.schedule.first_epoch;
-            self.system.batches.order(self.system.seed, epoch)
-        };
+    /// The batches of an epoch, in the order in which it takes them.
+    pub fn batches_of(&self, epoch: u32) -> impl Iterator<Item = Batch> + use<> {
+        let rate = self.schedule.rate_in(epoch);
+        let epoch = self.schedule.first_epoch + epoch;
+        let order = self.system.batches.order(self.system.seed, epoch);
         order
             .into_iter()
             .map(move |index| Batch { epoch, rate, index })
     }
 
+    /// One of its parts as a stage of its own, and where that takes its rows from.
+    pub fn part(&self, index: usize) -> (Arc<Self>, Part) {
+        let parts = self.parts.as_ref().expect("the stage is in parts");
+        let (mut system, part) = parts.part(&self.system, index);
+        if self.role != Role::Graph {
+            system.batches = system.batches.without_loss();
+        }
+        let stage = Self {
+            role: Role::Part,
+            system,
+            start: Start::Unchanged,
+            schedule: self.schedule,
+            optimizer: self.optimizer,
+            parts: None,
+        };
+        (Arc::new(stage), part)
+    }
+
     /// The stages that a device is given for this one: itself, or each of its parts.
     pub fn pieces(self: &Arc<Self>) -> impl Iterator<Item = Arc<Self>> {
         let count = self.parts.as_ref().map_or(1, |parts| parts.cut.parts());
-        (0..count).map(|index| match &self.parts {
+        (0..count).map(|index| match self.parts {
             None => Arc::clone(self),
-            Some(parts) => parts.part(self, index).stage,
+            Some(_) => self.part(index).0,
         })
     }
 
@@ -165,16 +217,16 @@ impl Stage {
     /// The rows of the table: the graph's, and any that hold the step's state.
     pub fn table_rows(&self) -> usize {
         let rows = self.system.csr.rows();
-        match self.step {
-            Step::Sgd => rows,
-            Step::Adaptive => 2 * rows + 2,
+        match self.optimizer {
+            Optimizer::Sgd => rows,
+            Optimizer::Adaptive => 2 * rows + 2,
         }
     }
 
-    /// How many rows the losses of a lap's batches cover.
+    /// How many rows the losses of a sweep's batches cover.
     pub fn rows_with_loss(&self) -> usize {
-        match (self.step, &self.parts) {
-            (Step::Sgd, None) => self.system.batches.rows_with_loss(),
+        match (self.optimizer, &self.parts) {
+            (Optimizer::Sgd, None) => self.system.batches.rows_with_loss(),
             _ => self.system.batches.rows,
         }
     }
@@ -190,9 +242,9 @@ impl Stage {
 
     /// For a stage that can stop early: whether these losses, one for each epoch, let it.
     pub fn has_converged(&self, losses: &[f64]) -> Option<bool> {
-        match self.step {
-            Step::Sgd => None,
-            Step::Adaptive => Some(is_stable(losses)),
+        match self.optimizer {
+            Optimizer::Sgd => None,
+            Optimizer::Adaptive => Some(is_stable(losses)),
         }
     }
 }

@@ -3,16 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Affine, Finish, Rows, Stage, whiten};
-use crate::base::Result;
-use crate::base::memory::Storage;
 use crate::base::random::{Key, Purpose};
 use crate::graph::Store;
 use crate::graph::hierarchy::NO_PARENT;
 use crate::simd::Isa;
 use crate::simd::matrix::Matrix;
 use crate::vectors::Embedding;
-use crate::vectors::start::{add_noise, place_new_rows, random_row};
+use crate::vectors::start::{add_noise, random_row};
 use crate::vectors::table::Table;
 
 pub(crate) enum Start {
@@ -40,65 +37,6 @@ pub(crate) struct EarlierRows {
     pub embedding: Arc<Embedding>,
     /// For each row, its node in `embedding`.
     pub node_of_row: Vec<Option<u32>>,
-}
-
-/// A stage's table, made on the host. `previous` is that of the stage before.
-pub(super) fn table(
-    stage: &Stage,
-    rows: Rows,
-    previous: Option<Table>,
-    storage: &Storage,
-    isa: Isa,
-) -> Result<Table> {
-    let system = &stage.system;
-    let graph_rows = 0..system.csr.rows();
-    let allocate = || Table::zeroed_in(stage.table_rows(), system.format, storage);
-    if let Rows::Saved(source) = rows {
-        drop(previous);
-        let mut table = allocate()?;
-        source.copy_rows(0, &mut table.bytes)?;
-        return Ok(table);
-    }
-    match &stage.start {
-        Start::Unchanged => Ok(previous.expect("a stage came before")),
-        Start::Random { spread } => {
-            let mut table = allocate()?;
-            fill_randomly(&mut table, graph_rows, system.seed, *spread, isa);
-            Ok(table)
-        }
-        Start::Parents {
-            parents,
-            jitter,
-            spread,
-        } => {
-            let above = previous.expect("a stage came before");
-            let mut table = allocate()?;
-            let children = Children {
-                first_row: 0,
-                parents,
-                jitter: *jitter,
-                spread: *spread,
-                seed: system.seed,
-            };
-            children.fill(&mut table, &above, isa);
-            Ok(table)
-        }
-        Start::Earlier {
-            rows: earlier,
-            to_training,
-            spread,
-        } => {
-            let mut table = allocate()?;
-            fill_randomly(&mut table, graph_rows.clone(), system.seed, *spread, isa);
-            earlier.copy_into(&mut table, graph_rows.clone());
-            place_new_rows(&system.csr, &earlier.node_of_row, &mut table);
-            if let Some(map) = to_training {
-                let map = &Affine::linear(map.clone());
-                whiten::transform(&mut table, graph_rows.len(), map, Finish::default(), isa);
-            }
-            Ok(table)
-        }
-    }
 }
 
 /// Puts the random start of these rows of the graph at the top of a table.

@@ -8,7 +8,7 @@ use super::negatives::NegativeSampler;
 use super::neighbors::NeighborSampler;
 use super::walks::Walker;
 use super::{Batches, Negatives, Sampling, Sharing, Walks};
-use crate::force::law::Law;
+use crate::force::law::{Law, Model, Variant};
 use crate::graph::Csr;
 use crate::vectors::table::RowFormat;
 
@@ -30,6 +30,33 @@ pub(crate) struct Forces {
     pub gravity: f32,
     /// A larger summed force is scaled down to this size.
     pub max_force: Option<f32>,
+}
+
+impl Forces {
+    /// Under linear attraction that is divided by the degree, the force points to the neighbours' mean.
+    pub fn smoothing() -> Self {
+        Self {
+            law: Law {
+                model: Model::Fa,
+                // Nothing repels, so any value in its range will do.
+                softening: 0.5,
+                variant: Variant::Plain,
+            },
+            damping: 1.0,
+            walks: None,
+            neighbors: None,
+            negatives: Negatives {
+                count: 0,
+                sharing: Sharing::Group,
+                sampling: Sampling::Uniform,
+                exclude_neighbors: false,
+                all_pairs: false,
+                repulsion: 0.0,
+            },
+            gravity: 0.0,
+            max_force: None,
+        }
+    }
 }
 
 /// Everything about a stage's forces that does not change while it runs.
@@ -55,7 +82,6 @@ pub(super) enum Attraction {
 }
 
 impl System {
-    #[cfg(test)]
     pub fn new(csr: &Csr, forces: Forces, format: RowFormat, batches: Batches, seed: u64) -> Self {
         let outline = Self::outline(csr, forces, format, batches, seed);
         outline.completed(|row| csr.degree(row) as u64)

@@ -1,13 +1,13 @@
 //! A backend that works on a GPU for as long as the GPU works well, and on the CPU from then on.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::{
-    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, Rows, Stage, Transform,
+    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, RowMap, Rows, Stage,
+    Transform,
 };
 use crate::base::{Error, Observer, Result};
-use crate::device::{Placement, Slice};
+use crate::device::Placement;
 use crate::vectors::table::Table;
 
 pub(crate) struct Takeover<'a> {
@@ -15,8 +15,6 @@ pub(crate) struct Takeover<'a> {
     current: Box<dyn Backend>,
     /// In the current stage, in pairs.
     work_per_batch: f64,
-    /// Why a GPU that still works should be left. Its state is saved first.
-    reason_to_leave: Option<Error>,
 }
 
 impl<'a> Takeover<'a> {
@@ -30,7 +28,6 @@ impl<'a> Takeover<'a> {
                 None => Box::new(cpu),
             },
             work_per_batch: 0.0,
-            reason_to_leave: None,
         }
     }
 }
@@ -42,21 +39,12 @@ impl Backend for Takeover<'_> {
     }
 
     fn train(&mut self, batches: &[Batch]) -> Result<Vec<f64>> {
-        if let Some(reason) = self.reason_to_leave.take() {
-            return Err(reason);
-        }
-        let began = Instant::now();
-        let losses = self.current.train(batches)?;
-        let slice = Slice {
-            work: self.work_per_batch * batches.len() as f64,
-            steps: batches.len(),
-            time: began.elapsed(),
-        };
-        self.reason_to_leave = self.placement.watch(slice).err();
-        Ok(losses)
+        let work = self.work_per_batch * batches.len() as f64;
+        let train = || self.current.train(batches);
+        self.placement.watched(work, batches.len(), train)
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         self.current.apply(step)
     }
 
@@ -78,7 +66,7 @@ impl Backend for Takeover<'_> {
 
     fn agree(&mut self, wish: Decision) -> Decision {
         Decision {
-            save: wish.save || self.reason_to_leave.is_some(),
+            save: wish.save || self.placement.is_leaving_gpu(),
             ..wish
         }
     }
@@ -93,7 +81,6 @@ impl Backend for Takeover<'_> {
         }
         self.placement.fall_back(error, observer)?;
         self.current = Box::new(CpuBackend::new(self.placement.isa));
-        self.reason_to_leave = None;
         Ok(())
     }
 }

@@ -20,10 +20,9 @@ pub(crate) fn time_cpu(plan: &Plan, isa: Isa) -> Result<Estimate> {
     let table_bytes = |stage: &Stage| stage.table_rows() * stage.system.format.bytes();
     // Stages grow, from the top level to the graph itself.
     let stage = plan
-        .stages
-        .iter()
+        .stages()
         .rfind(|stage| stage.role.is_training() && table_bytes(stage) <= LARGEST_TABLE)
-        .unwrap_or(&plan.stages[0]);
+        .unwrap_or(plan.stage(0));
     let stage = &stage.pieces().next().expect("a stage has a part");
     let system = &stage.system;
     let mut table = Table::zeroed(stage.table_rows(), system.format)?;

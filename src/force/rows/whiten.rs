@@ -14,7 +14,7 @@ use crate::base::Result;
 use crate::graph::Csr;
 use crate::simd::matrix::Matrix;
 use crate::simd::{Isa, Kernel, Lanes, Real, Simd};
-use crate::vectors::table::{RowFormat, Table, round_to_five_decimals};
+use crate::vectors::table::{RowFormat, Table};
 use crate::vectors::{Embedding, add_scaled};
 
 /// Enough rows to know each axis's length within about a percent.
@@ -30,7 +30,8 @@ pub(super) const SHORTEST_ROW: f32 = 1e-15;
 /// Multiplies the trained rows by a matrix.
 pub(crate) struct Transform {
     pub map: Map,
-    pub finish: Finish,
+    /// Whether each row is then scaled to length 1.
+    pub unit_length: bool,
 }
 
 pub(crate) enum Map {
@@ -42,18 +43,21 @@ pub(crate) enum Map {
     Known(Matrix),
 }
 
-/// The map z ↦ (z − centre) × matrix.
-pub(crate) struct Affine {
+/// The map z ↦ (z − centre) × matrix, which may end by scaling to length 1.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub(crate) struct RowMap {
     /// As wide as the matrix.
     pub centre: Vec<f32>,
     pub matrix: Matrix,
+    pub unit_length: bool,
 }
 
-impl Affine {
+impl RowMap {
     pub fn linear(matrix: Matrix) -> Self {
         Self {
             centre: vec![0.0; matrix.width],
             matrix,
+            unit_length: false,
         }
     }
 }
@@ -107,25 +111,23 @@ pub(crate) enum Whitening {
     Full,
 }
 
-/// What is done to each row after the map.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Finish {
-    pub unit_length: bool,
-    /// Far below the noise of training. Text of such numbers is a third shorter, and several times quicker to write.
-    pub five_decimals: bool,
-}
-
-impl Map {
+impl Transform {
     /// `read_sample` gives the rows of the [`sample`]. It is called only if the map depends on them.
     pub(super) fn measure(
         &self,
         format: RowFormat,
         isa: Isa,
         read_sample: impl FnOnce() -> Result<Vec<Vec<f32>>>,
-    ) -> Result<Affine> {
-        let (strength, centring) = match self {
-            Self::Known(matrix) => return Ok(Affine::linear(matrix.clone())),
-            Self::Whitening { strength, centring } => (*strength, centring),
+    ) -> Result<RowMap> {
+        let unit_length = self.unit_length;
+        let (strength, centring) = match &self.map {
+            Map::Known(matrix) => {
+                return Ok(RowMap {
+                    unit_length,
+                    ..RowMap::linear(matrix.clone())
+                });
+            }
+            Map::Whitening { strength, centring } => (*strength, centring),
         };
         let mut vectors = read_sample()?;
         let centre = match centring {
@@ -136,7 +138,11 @@ impl Map {
             add_scaled(vector, -1.0, &centre[..format.dim]);
         }
         let matrix = Moments::of(&vectors, format, isa).whitening(strength, isa);
-        Ok(Affine { centre, matrix })
+        Ok(RowMap {
+            centre,
+            matrix,
+            unit_length,
+        })
     }
 }
 
@@ -244,7 +250,7 @@ impl Moments {
 }
 
 /// Maps the first `rows` of a table.
-pub(crate) fn transform(table: &mut Table, rows: usize, map: &Affine, finish: Finish, isa: Isa) {
+pub(crate) fn transform(table: &mut Table, rows: usize, map: &RowMap, isa: Isa) {
     const PIECE_ROWS: usize = 64;
     let format = table.format;
     let pieces = table.bytes[..rows * format.bytes()].par_chunks_mut(PIECE_ROWS * format.bytes());
@@ -258,10 +264,9 @@ pub(crate) fn transform(table: &mut Table, rows: usize, map: &Affine, finish: Fi
             add_scaled(values, -1.0, &map.centre);
         }
         let mut product = piece.times(&map.matrix, isa);
-        isa.run(FinishRows {
-            rows: &mut product,
-            finish,
-        });
+        if map.unit_length {
+            isa.run(ScaleToUnitLength(&mut product));
+        }
         for (row, values) in stored
             .chunks_mut(format.bytes())
             .zip(product.values.chunks(format.stride))
@@ -271,30 +276,23 @@ pub(crate) fn transform(table: &mut Table, rows: usize, map: &Affine, finish: Fi
     });
 }
 
-struct FinishRows<'a> {
-    rows: &'a mut Matrix,
-    finish: Finish,
-}
+struct ScaleToUnitLength<'a>(&'a mut Matrix);
 
-impl Kernel for FinishRows<'_> {
+impl Kernel for ScaleToUnitLength<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        if self.finish.unit_length {
-            for row in self.rows.values.chunks_mut(self.rows.width) {
-                let mut squares = simd.splat(0.0);
-                for block in row.as_chunks().0 {
-                    squares = simd.load(block).mul_add(simd.load(block), squares);
-                }
-                let factor = 1.0 / squares.sum().sqrt().max(SHORTEST_ROW);
-                for value in row {
-                    *value *= factor;
-                }
+        let Self(rows) = self;
+        for row in rows.values.chunks_mut(rows.width) {
+            let mut squares = simd.splat(0.0);
+            for block in row.as_chunks().0 {
+                squares = simd.load(block).mul_add(simd.load(block), squares);
             }
-        }
-        if self.finish.five_decimals {
-            round_to_five_decimals(&mut self.rows.values);
+            let factor = 1.0 / squares.sum().sqrt().max(SHORTEST_ROW);
+            for value in row {
+                *value *= factor;
+            }
         }
     }
 }

@@ -8,8 +8,9 @@ use memchr::memchr_iter;
 
 use super::Member;
 use crate::base::{Error, Result};
+use crate::io::compression::Stream;
 use crate::io::encoding::transcode;
-use crate::io::input::{Input, Stream, stream_error};
+use crate::io::input::{Input, stream_error};
 
 struct PartStart {
     path: PathBuf,

@@ -11,8 +11,8 @@ use zip::{CompressionMethod, ZipArchive};
 use super::{Member, check_member_count};
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::io::compression::{Allowance, check_growth};
-use crate::io::input::{Input, Stream, stream_error};
+use crate::io::compression::{Allowance, Stream, check_growth};
+use crate::io::input::{Input, stream_error};
 use crate::io::npz::damaged;
 
 /// The bytes of an archive, which all its streams share.

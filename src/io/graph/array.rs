@@ -1,7 +1,7 @@
 //! A full array from NumPy or MATLAB, which holds rows of edges, two rows of ends, or a matrix.
 
 use super::edge_table::RowReader;
-use super::matrix::{FirstId, Matrix};
+use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading};
 use crate::base::error::bad_input;
 use crate::base::option::BIPARTITE;
@@ -155,7 +155,7 @@ fn read_matrix(
 ) -> Result<()> {
     reading.options.refuse_columns("a matrix")?;
     let shape = [rows as u64, columns as u64];
-    let mut matrix = Matrix::new(shape, first_id, Direction::Unstated, reading)?;
+    let mut matrix = MatrixEntries::new(shape, first_id, Direction::Unstated, reading)?;
     for at in 0..array.len() {
         let value = array.number(at);
         if value != 0.0 {

@@ -1,7 +1,7 @@
 //! VERSE's binary CSR: `XGFS`, the counts of nodes and arcs (64 bits), an offset for each node and
 //! a target for each arc (32 bits), and optionally a weight for each arc. Ids count from 0.
 
-use super::matrix::{FirstId, Matrix};
+use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading};
 use crate::base::{Error, Result};
 
@@ -54,7 +54,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
     let arrays = Arrays::locate(bytes).ok_or_else(damaged)?;
     let nodes = arrays.offsets.len();
     let shape = [nodes as u64; 2];
-    let mut matrix = Matrix::new(shape, FirstId::Zero, Direction::Unstated, reading)?;
+    let mut matrix = MatrixEntries::new(shape, FirstId::Zero, Direction::Unstated, reading)?;
     for node in 0..nodes {
         let arcs = arrays.offset(node)..arrays.offset(node + 1);
         let targets = arrays.targets.get(arcs.clone()).ok_or_else(damaged)?;

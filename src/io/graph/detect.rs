@@ -3,43 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::edge_table::Transposed;
+use super::preview::Preview;
 use super::{Format, bcsr, dense, dimacs, fvg, lgl, matlab, metis, rdf, ucinet};
-use crate::io::input::{HEAD_BYTES, Input};
+use crate::io::input::Input;
 use crate::io::sheet::{Row, SAMPLE_ROWS, Separator, sniff};
-use crate::io::text::{Chunk, Text};
 use crate::io::{npy, npz};
 
 /// `PAR1` could be an id, so the first byte of a page header must follow.
 const PARQUET_START: &[u8] = b"PAR1\x15";
-
-/// All that is known of a text file before it is read.
-pub(super) struct Preview {
-    /// The first whole lines. Empty if the file is not text.
-    pub chunk: Chunk,
-    pub is_whole_file: bool,
-    pub extension: String,
-}
-
-impl Preview {
-    fn new(input: &Input) -> Self {
-        let mut chunk = first_chunk(&input.head).unwrap_or_default();
-        let is_whole_file = input.head.len() < HEAD_BYTES;
-        if !is_whole_file && let Some(last_line_end) = chunk.text.rfind('\n') {
-            chunk.text.truncate(last_line_end);
-        }
-        Self {
-            chunk,
-            is_whole_file,
-            extension: input.extension(),
-        }
-    }
-}
-
-/// Any error is left for the format's reader to meet.
-fn first_chunk(head: &[u8]) -> Option<Chunk> {
-    let input = Input::from_bytes("", head).ok()?;
-    Text::new(input).next_chunk().ok()?
-}
 
 /// The format of a file that has no magic number.
 pub(super) fn format_of_text(input: &Input) -> Format {

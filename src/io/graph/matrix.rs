@@ -17,7 +17,7 @@ pub(super) enum FirstId {
 }
 
 /// Takes the entries of a matrix whose rows and columns are numbered.
-pub(super) struct Matrix {
+pub(super) struct MatrixEntries {
     rows: u64,
     columns: u64,
     first_id: u64,
@@ -46,7 +46,7 @@ impl Order {
     }
 }
 
-impl Matrix {
+impl MatrixEntries {
     pub fn new(
         [rows, columns]: [u64; 2],
         first_id: FirstId,
@@ -202,7 +202,7 @@ mod tests {
         let observer = &mut ();
         let mut reading = Reading::new(&options, observer);
         let mut matrix =
-            Matrix::new([3, 2], FirstId::One, Direction::OneWay, &mut reading).unwrap();
+            MatrixEntries::new([3, 2], FirstId::One, Direction::OneWay, &mut reading).unwrap();
         matrix.add_entry([1, 0], None, &mut reading).unwrap();
         assert!(!reading.builder.contains("source:3"));
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::matrix::{FirstId, Matrix};
+use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading, whole_number};
 use crate::base::error::bad_input;
 use crate::base::option::UNWEIGHTED;
@@ -147,7 +147,7 @@ impl Banner {
 /// The size line and the entries after it.
 struct Body {
     banner: Banner,
-    matrix: Matrix,
+    matrix: MatrixEntries,
     rows: u64,
     promised_entries: u64,
     found_entries: u64,
@@ -163,7 +163,7 @@ impl Body {
         let rows = whole_number(words.next(), "the number of rows")?;
         let columns = whole_number(words.next(), "the number of columns")?;
         let direction = Direction::one_way_if(!banner.symmetric);
-        let matrix = Matrix::new([rows, columns], FirstId::One, direction, reading)?;
+        let matrix = MatrixEntries::new([rows, columns], FirstId::One, direction, reading)?;
         if !reading.options.unweighted && (banner.complex || banner.skew) {
             let values = if banner.complex {
                 "complex values"

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::detect::Preview;
+use super::preview::Preview;
 use super::reading::{Direction, Reading, whole_number};
 use crate::base::Result;
 use crate::base::error::bad_input;

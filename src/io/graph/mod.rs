@@ -23,6 +23,7 @@ mod metis;
 mod numpy;
 mod options;
 mod pajek;
+mod preview;
 mod rdf;
 mod reading;
 mod scanner;

@@ -1,7 +1,7 @@
 //! SciPy's sparse matrices (CSR, CSC, COO), and NumPy arrays of edges or weights. Ids count from 0.
 
 use super::array::{self, Hint};
-use super::matrix::{FirstId, Matrix};
+use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::names::quoted;
@@ -80,7 +80,8 @@ fn read_labels(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
 
 fn read_sparse(mut saved: SavedMatrix, reading: &mut Reading) -> Result<()> {
     reading.options.refuse_columns("a sparse matrix")?;
-    let mut matrix = Matrix::new(saved.shape()?, FirstId::Zero, Direction::Unstated, reading)?;
+    let mut matrix =
+        MatrixEntries::new(saved.shape()?, FirstId::Zero, Direction::Unstated, reading)?;
     saved.for_each_entry(|place, value| matrix.add_entry(place, value, reading))?;
     matrix.finish(reading)
 }

@@ -3,13 +3,14 @@
 
 use rayon::prelude::*;
 
-use super::{Attempt, STAGES, Settings, TOLERANCE, adam, iterations, softened};
+use super::{Attempt, STAGES, Settings, TOLERANCE, adam, iterations};
 use crate::base::Result;
-use crate::force::points::adam_move;
+use crate::force::points::{Barrier, CurrentStep, PointForces, adam_move};
 use crate::graph::{Csr, Graph};
 use crate::layout::LayoutOptions;
 use crate::layout::driver::Driver;
 use crate::layout::start::Start;
+use crate::simd::OneLane;
 use crate::vectors::{Points, add_scaled, dot, squared_distance};
 
 /// Runs all stages.
@@ -25,6 +26,7 @@ pub(super) fn minimise(
         mut points, pinned, ..
     } = super::start(graph, options, dim, driver.observer)?;
     let step = adam(options, &points);
+    let laws = settings.forces(dim, step);
     let iterations = iterations(options);
     let mut moments = vec![[0.0; 2]; points.values.len()];
     let mut losses = Vec::new();
@@ -34,12 +36,18 @@ pub(super) fn minimise(
             .iter()
             .rfind(|stage| stage.from <= share)
             .expect("the first starts at 0");
-        let force_on = |row| force_on(row, &points, &springs, settings, stage.stiffness);
+        let barrier = settings.barrier(stage);
+        let force_on = |row| force_on(row, &points, &springs, &laws, barrier);
         let (forces, energies): (Vec<Vec<f32>>, Vec<f64>) =
             (0..points.len()).into_par_iter().map(force_on).unzip();
         losses.push(energies.iter().sum::<f64>() / points.len() as f64);
 
-        let rate = step.parameter(iteration);
+        let CurrentStep::Adam {
+            unbiased_rate: rate,
+        } = step.at(iteration)
+        else {
+            unreachable!("the energy is minimised by Adam");
+        };
         for (index, &force) in forces.iter().flatten().enumerate() {
             let [first, second] = &mut moments[index];
             if !pinned[index / dim] {
@@ -73,13 +81,13 @@ fn force_on(
     row: usize,
     points: &Points,
     springs: &Csr,
-    settings: &Settings,
-    stiffness: f32,
+    laws: &PointForces,
+    barrier: Barrier,
 ) -> (Vec<f32>, f64) {
     let own = points.row(row);
     let mut force = vec![0.0; points.dim];
-    add_scaled(&mut force, -2.0 * settings.centering, own);
-    let mut energy = f64::from(settings.centering * dot(own, own));
+    add_scaled(&mut force, -laws.gravity, own);
+    let mut energy = f64::from(laws.gravity / 2.0 * dot(own, own));
     let mut edges = springs.weighted_neighbors(row as u32).peekable();
     for (other_row, other) in (0..).zip(points.rows()) {
         if other_row == row as u32 {
@@ -91,16 +99,16 @@ fn force_on(
         let mut push;
         let mut pair_energy;
         if let Some((_, spring)) = edge {
-            push = -spring;
-            pair_energy = spring * s / 2.0;
+            push = -laws.attraction.attraction(OneLane, s, spring);
+            pair_energy = laws.attraction.loss(OneLane, s, spring);
         } else {
-            push = 2.0 * settings.repulsion / softened(s).powi(2);
-            pair_energy = settings.repulsion / softened(s);
+            push = laws.repulsion.repulsion(OneLane, s, laws.scaling);
+            pair_energy = laws.repulsion.pair_energy(OneLane, s, laws.scaling);
         }
-        let distance = softened(s).sqrt();
-        let depth = (settings.min_distance - distance).max(0.0);
-        push += 2.0 * stiffness * depth / distance;
-        pair_energy += stiffness * depth * depth;
+        let distance = (s + laws.repulsion.softening).sqrt();
+        let (barrier_push, penalty) = barrier.push(OneLane, distance, 1.0);
+        push += barrier_push;
+        pair_energy += penalty;
         for ((force, own), other) in force.iter_mut().zip(own).zip(other) {
             *force += push * (own - other);
         }

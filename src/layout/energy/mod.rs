@@ -14,7 +14,7 @@ use crate::base::option::{
 };
 use crate::base::{Observer, Result};
 use crate::force::law::{Law, Model, Variant};
-use crate::force::points::{Barrier, Bodies, Forces, Simulation, Step};
+use crate::force::points::{Barrier, Bodies, PointForces, Simulation, StepRule};
 use crate::graph::{Csr, Graph};
 use crate::report::to_json;
 use crate::simd::Isa;
@@ -32,7 +32,7 @@ const FIRST_RATE_PER_RADIUS: f32 = 0.3;
 const FIRST_RATE_FROM_INIT: f32 = 0.01;
 const LAST_RATE: f32 = 0.001;
 
-struct Stage {
+struct BarrierStage {
     /// Where it starts and ends, as shares of all iterations.
     from: f64,
     to: f64,
@@ -41,18 +41,18 @@ struct Stage {
 }
 
 /// The first is soft, because nodes must still pass each other.
-const STAGES: [Stage; 3] = [
-    Stage {
+const STAGES: [BarrierStage; 3] = [
+    BarrierStage {
         from: 0.0,
         to: 0.5,
         stiffness: 1.0,
     },
-    Stage {
+    BarrierStage {
         from: 0.5,
         to: 0.75,
         stiffness: 30.0,
     },
-    Stage {
+    BarrierStage {
         from: 0.75,
         to: 1.0,
         stiffness: 1000.0,
@@ -163,9 +163,7 @@ fn minimise(
     driver.move_to_device(&mut simulation, of_all_restarts)?;
     let iteration_at = |share: f64| (share * f64::from(iterations)) as u32;
     for stage in STAGES {
-        if let Some(barrier) = &mut simulation.forces_mut().barrier {
-            barrier.stiffness = stage.stiffness;
-        }
+        simulation.forces_mut().barrier = Some(settings.barrier(&stage));
         let end = iteration_at(stage.to);
         let mut stop = Stop::after(end - iteration_at(stage.from));
         if end == iterations && options.iterations.is_none() {
@@ -225,18 +223,14 @@ fn start(
 }
 
 /// The steps from this start. Given positions may be of any scale, and must be able to shrink to the energy's.
-fn adam(options: &LayoutOptions, start: &Points) -> Step {
+fn adam(options: &LayoutOptions, start: &Points) -> StepRule {
     let expected_radius = expected_radius(start.len());
     let rate = match options.init {
         Some(_) => FIRST_RATE_FROM_INIT * start.radius().max(expected_radius),
         None => FIRST_RATE_PER_RADIUS * expected_radius,
     };
     let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
-    Step::Adam { rate, decay }
-}
-
-fn softened(squared_distance: f32) -> f32 {
-    squared_distance + SOFTENING
+    StepRule::Adam { rate, decay }
 }
 
 // The derivative of a term w d² is 2 w d, which gives the factors of 2 here.
@@ -252,13 +246,20 @@ impl Settings {
         })
     }
 
-    fn forces(&self, dim: usize, step: Step) -> Forces {
+    fn barrier(&self, stage: &BarrierStage) -> Barrier {
+        Barrier {
+            distance: self.min_distance,
+            stiffness: stage.stiffness,
+        }
+    }
+
+    fn forces(&self, dim: usize, step: StepRule) -> PointForces {
         let law = |variant| Law {
             model: Model::Fa,
             softening: SOFTENING,
             variant,
         };
-        Forces {
+        PointForces {
             dim,
             attraction: law(Variant::Plain),
             repulsion: law(Variant::Energy),
@@ -266,10 +267,7 @@ impl Settings {
             theta: 0.0,
             gravity: 2.0 * self.centering,
             strong_gravity: true,
-            barrier: Some(Barrier {
-                distance: self.min_distance,
-                stiffness: STAGES[0].stiffness,
-            }),
+            barrier: Some(self.barrier(&STAGES[0])),
             stress: None,
             step,
         }

@@ -22,7 +22,7 @@ const JITTER: f32 = 0.1 * SPACING;
 
 #[derive(Clone, Copy)]
 pub(super) enum Role<'a> {
-    /// The first component of this graph. It alone is filmed and given to a GPU.
+    /// The first component of this graph. It alone is animated and given to a GPU.
     Largest(&'a SortedByComponent),
     Other,
 }

@@ -2,7 +2,7 @@
 //! grid and graphs of co-authors together, and are the same for every graph.
 
 use crate::force::law::{Law, Model, Variant};
-use crate::force::points::{Bodies, Forces, Step, Stress};
+use crate::force::points::{Bodies, PointForces, StepRule, Stress};
 use crate::graph::Csr;
 
 pub(super) const DEFAULT_BALANCE: f32 = 0.5;
@@ -122,13 +122,13 @@ impl Design {
         SPACING * libm::hypotf(by_hops, by_room)
     }
 
-    pub fn forces(self, rows: usize, first_rate: f32, iterations: u32) -> Forces {
+    pub fn forces(self, rows: usize, first_rate: f32, iterations: u32) -> PointForces {
         let law = Law {
             model: Model::T,
             softening: SOFTENING,
             variant: Variant::Plain,
         };
-        Forces {
+        PointForces {
             dim: self.dim,
             attraction: law,
             repulsion: law,
@@ -141,7 +141,7 @@ impl Design {
                 strength: self.stress(rows),
                 length: self.length(rows),
             }),
-            step: Step::Adam {
+            step: StepRule::Adam {
                 rate: first_rate * SPACING,
                 decay: libm::powf(LAST_RATE / first_rate, 1.0 / iterations.max(1) as f32),
             },

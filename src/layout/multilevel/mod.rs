@@ -100,7 +100,7 @@ pub(super) fn run(
 
 /// The positions of all places. Large components take turns on all threads, and small ones run side by side.
 ///
-/// The job's driver runs only the largest, and so its film and its losses are of that one. Each other
+/// The job's driver runs only the largest, and so its frames and its losses are of that one. Each other
 /// component has a driver of its own.
 fn place_components(
     graph: &SortedByComponent,
@@ -147,7 +147,7 @@ fn balance(options: &LayoutOptions) -> Result<f32> {
 }
 
 /// The forces of the small levels, and of the large ones.
-pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::Forces> {
+pub(super) fn kinds_of_forces(dim: usize) -> Vec<crate::force::points::PointForces> {
     let design = Design::usual(dim);
     let forces = |rows| design.forces(rows, FRESH_RATE, 1);
     vec![forces(1), forces(design.finest_rows)]

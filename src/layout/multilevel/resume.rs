@@ -9,7 +9,7 @@ use super::sorted::SortedByComponent;
 use super::{UNIT, scaled};
 use crate::base::Result;
 use crate::force::points::vector::{Vector, add_scaled, centroid, distance, radius, subtract};
-use crate::force::points::{Bodies, CpuBackend, Forces, Simulation};
+use crate::force::points::{Bodies, PointForces, PointsOnCpu, Simulation};
 use crate::graph::Csr;
 use crate::layout::Positions;
 use crate::layout::align::align;
@@ -161,14 +161,14 @@ impl Component<'_> {
 }
 
 /// The factor on some centred positions at which the forces neither swell them nor shrink them.
-fn balancing_scale(bodies: &Bodies, forces: &Forces, positions: &[Vector], isa: Isa) -> f32 {
+fn balancing_scale(bodies: &Bodies, forces: &PointForces, positions: &[Vector], isa: Isa) -> f32 {
     /// The answer is sought within this factor of a guess.
     const REACH: f32 = 8.0;
     const BISECTIONS: usize = 9;
     let length = forces.stress.unwrap_or_default().length;
     let mut scale = length / radius(positions).max(f32::MIN_POSITIVE.sqrt());
     let mut reach = REACH;
-    let mut cpu = CpuBackend::new(isa);
+    let mut cpu = PointsOnCpu::new(isa);
     for _ in 0..BISECTIONS {
         reach = reach.sqrt();
         if cpu.virial(bodies, forces, scaled(positions.to_vec(), scale)) > 0.0 {

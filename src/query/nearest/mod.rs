@@ -77,7 +77,7 @@ pub fn nearest(
     observer: &mut dyn Observer,
 ) -> Result<Nearest> {
     let mut placement = Placement::new(&options.compute)?;
-    let job = Job::new(
+    let job = NearestSearch::new(
         embedding,
         options.metric.unwrap_or(embedding.metric()),
         checked_top(options.top)?,
@@ -129,7 +129,7 @@ pub(crate) fn roughly_nearest(
     } else {
         Metric::Distance
     };
-    let job = Job::new(embedding, metric, top, isa)?;
+    let job = NearestSearch::new(embedding, metric, top, isa)?;
     let hits = if job.points.len() < FEWEST_FOR_CELLS {
         job.search_on_cpu(&Panels::of_all(&job.points, metric), 0, observer)?
     } else {
@@ -141,7 +141,7 @@ pub(crate) fn roughly_nearest(
     Ok(job.pairs(&hits))
 }
 
-struct Job {
+struct NearestSearch {
     /// For the cosine they have length 1. For the distance they are multiplied by `scale`.
     points: Points,
     /// A power of two that keeps squares within the range of `f32`.
@@ -151,7 +151,7 @@ struct Job {
     isa: Isa,
 }
 
-impl Job {
+impl NearestSearch {
     fn new(embedding: &Embedding, metric: Metric, top: usize, isa: Isa) -> Result<Self> {
         let nodes = embedding.node_count();
         let top = top.min(nodes - 1).max(1);

@@ -16,7 +16,7 @@ fn clumps(nodes: usize, dim: usize, count: usize) -> Embedding {
     Embedding::new((0..nodes).map(|node| node.to_string()), &values).unwrap()
 }
 
-fn assert_matches_plain_search(embedding: &Embedding, job: &Job, hits: &[Hit]) {
+fn assert_matches_plain_search(embedding: &Embedding, job: &NearestSearch, hits: &[Hit]) {
     let pairs = job.pairs(hits);
     let mut scores = pairs.scores.iter();
     for node in 0..embedding.node_count() {
@@ -37,7 +37,7 @@ fn every_instruction_set_finds_what_the_plain_search_does_with_the_same_bits() {
         let embedding = clumps(nodes, dim, 40);
         for metric in METRICS {
             let search = |isa| {
-                let job = Job::new(&embedding, metric, 5, isa).unwrap();
+                let job = NearestSearch::new(&embedding, metric, 5, isa).unwrap();
                 let hits = job
                     .search_on_cpu(&Panels::of_all(&job.points, metric), 0, &mut ())
                     .unwrap();
@@ -55,7 +55,7 @@ fn every_instruction_set_finds_what_the_plain_search_does_with_the_same_bits() {
 fn the_approximate_search_reaches_its_recall_and_reports_it_truly() {
     let embedding = clumps(3000, 24, 1);
     for metric in METRICS {
-        let job = Job::new(&embedding, metric, 10, Isa::best()).unwrap();
+        let job = NearestSearch::new(&embedding, metric, 10, Isa::best()).unwrap();
         let exact = job
             .search_on_cpu(&Panels::of_all(&job.points, metric), 0, &mut ())
             .unwrap();
@@ -75,7 +75,7 @@ fn the_approximate_search_reaches_its_recall_and_reports_it_truly() {
 fn gpu_finds_what_the_plain_search_does_and_a_wrong_shader_is_caught() {
     let embedding = clumps(301, 37, 40);
     for metric in METRICS {
-        let job = Job::new(&embedding, metric, 7, Isa::best()).unwrap();
+        let job = NearestSearch::new(&embedding, metric, 7, Isa::best()).unwrap();
         let search = gpu::Search {
             points: &job.points,
             panels: &Panels::of_all(&job.points, metric),

@@ -5,8 +5,8 @@
 
 mod candidates;
 mod paths;
-mod practice;
 mod ranker;
+mod self_test;
 mod signals;
 
 use super::pairs::{Pairs, checked_top, in_pieces};
@@ -87,7 +87,7 @@ pub fn suggest(
     let top = checked_top(options.top)?;
     let sources = source_nodes(graph, options)?;
     let observer = &mut NoRepeats::new(observer);
-    let job = Job {
+    let job = Suggester {
         graph,
         sides: if graph.sides().is_some() {
             Sides::Two
@@ -102,7 +102,7 @@ pub fn suggest(
         observer.note("the graph is bipartite, so each node is offered only the other side");
     }
 
-    let Some(taught) = job.teach(&mut Portion::new(observer, 0.0..0.35))? else {
+    let Some(fitted) = job.fit_ranker(&mut Portion::new(observer, 0.0..0.35))? else {
         observer.note("the graph has too few edges in cycles to learn from, so paths are counted");
         return Ok(Suggestions {
             pairs: job.rank(&sources, top, None, observer)?,
@@ -112,12 +112,12 @@ pub fn suggest(
     };
     observer.note(&format!(
         "hits@10 is {:.3} in {} with hidden edges, where counting paths reaches {:.3}",
-        taught.hits,
-        counted(taught.tested, "trial"),
-        taught.path_hits
+        fitted.hits,
+        counted(fitted.tested, "trial"),
+        fitted.path_hits
     ));
     let evidence = job.evidence(graph, &mut Portion::new(observer, 0.35..0.45))?;
-    let learnt = Some((&taught.ranker, &evidence));
+    let learnt = Some((&fitted.ranker, &evidence));
     Ok(Suggestions {
         pairs: job.rank(
             &sources,
@@ -125,8 +125,8 @@ pub fn suggest(
             learnt,
             &mut Portion::new(observer, 0.45..1.0),
         )?,
-        hits_at_10: Some(taught.hits),
-        path_hits_at_10: Some(taught.path_hits),
+        hits_at_10: Some(fitted.hits),
+        path_hits_at_10: Some(fitted.path_hits),
     })
 }
 
@@ -145,7 +145,7 @@ fn source_nodes(graph: &Graph, options: &SuggestOptions) -> Result<Vec<u32>> {
     ids.iter().map(node).collect()
 }
 
-struct Job<'a> {
+struct Suggester<'a> {
     graph: &'a Graph,
     sides: Sides,
     seed: u64,
@@ -153,7 +153,7 @@ struct Job<'a> {
     isa: Isa,
 }
 
-impl Job<'_> {
+impl Suggester<'_> {
     fn key(&self) -> Key {
         Key::new(self.seed, Purpose::BatchOrder)
     }

@@ -10,16 +10,16 @@ use super::signals::{CONSTANT, PATH_COUNT, SIGNALS};
 use crate::base::observer::advance;
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
-use crate::force::points::{Step, adam_move};
+use crate::force::points::{adam_move, unbiased_rate};
 use crate::simd::Isa;
 use crate::simd::matrix::Matrix;
 use crate::vectors::{add_scaled, dot};
 
 const UNITS: usize = 48;
 const LINEAR_UNIT: usize = 0;
-/// A step learns from so many pieces of so many lessons. Threads take whole pieces.
+/// A step learns from so many pieces of so many examples. Threads take whole pieces.
 const PIECES_PER_STEP: usize = 4;
-const LESSONS_PER_PIECE: usize = 4;
+const EXAMPLES_PER_PIECE: usize = 4;
 const EPOCHS: usize = 10;
 const MOST_STEPS: usize = 3000;
 /// Adam's rate falls from this to 0.
@@ -31,7 +31,7 @@ const SPREAD: f32 = 0.3;
 const LEAST_VARIANCE: f64 = 1e-3;
 
 /// One source's candidates.
-pub(super) struct Lesson {
+pub(super) struct TrainingExample {
     pub signals: Matrix,
     /// For each candidate, whether it is a hidden edge.
     pub is_edge: Vec<bool>,
@@ -48,26 +48,26 @@ pub(super) struct Ranker {
 }
 
 impl Ranker {
-    pub fn learn(
-        mut lessons: Vec<Lesson>,
+    pub fn fit(
+        mut examples: Vec<TrainingExample>,
         key: Key,
         isa: Isa,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let mut ranker = Self::untaught(&lessons, key.at(u32::MAX), isa);
-        lessons
+        let mut ranker = Self::untrained(&examples, key.at(u32::MAX), isa);
+        examples
             .par_iter_mut()
-            .for_each(|lesson| ranker.standardise(&mut lesson.signals));
+            .for_each(|example| ranker.standardise(&mut example.signals));
         let steps =
-            (EPOCHS * lessons.len() / (PIECES_PER_STEP * LESSONS_PER_PIECE)).min(MOST_STEPS);
+            (EPOCHS * examples.len() / (PIECES_PER_STEP * EXAMPLES_PER_PIECE)).min(MOST_STEPS);
         let mut moments = vec![[0.0; 2]; (SIGNALS + 1) * UNITS];
         for step in 0..steps {
             let gradient_of_piece = |piece: usize| {
                 let key = key.at(step as u32).at(piece as u32);
                 let mut gradient = vec![0.0; (SIGNALS + 1) * UNITS];
-                for slot in 0..LESSONS_PER_PIECE as u32 {
-                    let lesson = &lessons[key.at(slot).below(lessons.len() as u32) as usize];
-                    ranker.add_gradient(lesson, &mut gradient);
+                for slot in 0..EXAMPLES_PER_PIECE as u32 {
+                    let example = &examples[key.at(slot).below(examples.len() as u32) as usize];
+                    ranker.add_gradient(example, &mut gradient);
                 }
                 gradient
             };
@@ -86,7 +86,7 @@ impl Ranker {
                 .iter_mut()
                 .chain(&mut ranker.output_weights);
             let rate = FIRST_RATE * (1.0 - done);
-            let unbiased_rate = Step::Adam { rate, decay: 1.0 }.parameter(step as u32);
+            let unbiased_rate = unbiased_rate(rate, step as u32);
             for ((weight, [first, second]), slope) in weights.zip(&mut moments).zip(gradient) {
                 *weight +=
                     adam_move(first, second, -slope, unbiased_rate) - rate * WEIGHT_DECAY * *weight;
@@ -98,16 +98,16 @@ impl Ranker {
         Ok(ranker)
     }
 
-    fn untaught(lessons: &[Lesson], key: Key, isa: Isa) -> Self {
+    fn untrained(examples: &[TrainingExample], key: Key, isa: Isa) -> Self {
         let mut sums = [0.0f64; SIGNALS];
         let mut squares = [0.0f64; SIGNALS];
         let mut count = 0.0;
-        for lesson in lessons {
-            for signals in lesson
+        for example in examples {
+            for signals in example
                 .signals
                 .values
                 .chunks(SIGNALS)
-                .take(lesson.is_edge.len())
+                .take(example.is_edge.len())
             {
                 for (signal, &value) in signals.iter().enumerate() {
                     sums[signal] += f64::from(value);
@@ -180,18 +180,18 @@ impl Ranker {
         odds.iter().map(|odds| odds / total).collect()
     }
 
-    /// Adds the gradient of −Σ ln(share) over a lesson's edges: first by the input weights, then by the output weights.
-    fn add_gradient(&self, lesson: &Lesson, gradient: &mut [f32]) {
+    /// Adds the gradient of −Σ ln(share) over a example's edges: first by the input weights, then by the output weights.
+    fn add_gradient(&self, example: &TrainingExample, gradient: &mut [f32]) {
         let (by_inputs, by_outputs) = gradient.split_at_mut(SIGNALS * UNITS);
-        let activations = self.activations(&lesson.signals);
-        let shares = self.shares_of(&activations, lesson.is_edge.len());
-        let edges = lesson.is_edge.iter().filter(|&&is_edge| is_edge).count() as f32;
+        let activations = self.activations(&example.signals);
+        let shares = self.shares_of(&activations, example.is_edge.len());
+        let edges = example.is_edge.iter().filter(|&&is_edge| is_edge).count() as f32;
         let mut by_units = Matrix::zeroed(shares.len(), UNITS);
         let rows = by_units
             .values
             .chunks_mut(UNITS)
             .zip(activations.values.chunks(UNITS));
-        for ((slopes, units), (share, &is_edge)) in rows.zip(shares.iter().zip(&lesson.is_edge)) {
+        for ((slopes, units), (share, &is_edge)) in rows.zip(shares.iter().zip(&example.is_edge)) {
             let by_score = edges * share - f32::from(is_edge);
             add_scaled(by_outputs, by_score, units);
             for ((slope, &unit), weight) in slopes.iter_mut().zip(units).zip(&self.output_weights) {
@@ -201,7 +201,7 @@ impl Ranker {
         add_scaled(
             by_inputs,
             1.0,
-            &lesson.signals.transposed_times(&by_units, self.isa).values,
+            &example.signals.transposed_times(&by_units, self.isa).values,
         );
     }
 }
@@ -218,13 +218,13 @@ mod tests {
             *value = Key(1).at(index).signed_unit();
         }
         let is_edge = (0..7).map(|candidate| candidate % 3 == 1).collect();
-        let lessons = [Lesson { signals, is_edge }];
-        let mut ranker = Ranker::untaught(&lessons, Key(2), Isa::best());
+        let examples = [TrainingExample { signals, is_edge }];
+        let mut ranker = Ranker::untrained(&examples, Key(2), Isa::best());
         ranker.output_weights = (0..UNITS as u32)
             .map(|unit| 0.5 * Key(3).at(unit).signed_unit())
             .collect();
         let mut gradient = vec![0.0; (SIGNALS + 1) * UNITS];
-        ranker.add_gradient(&lessons[0], &mut gradient);
+        ranker.add_gradient(&examples[0], &mut gradient);
 
         for index in (0..gradient.len()).step_by(23) {
             let mut loss_after = |shift: f32| {
@@ -234,7 +234,7 @@ mod tests {
                     .iter_mut()
                     .chain(&mut ranker.output_weights);
                 *weights.nth(index).unwrap() += shift;
-                let shares = ranker.shares_of(&ranker.activations(&lessons[0].signals), 7);
+                let shares = ranker.shares_of(&ranker.activations(&examples[0].signals), 7);
                 -(shares[1] * shares[4]).ln()
             };
             let [ahead, here, behind, _] = [SHIFT, -SHIFT, -SHIFT, SHIFT].map(&mut loss_after);

@@ -7,15 +7,15 @@ use hashbrown::HashMap;
 
 use super::share::{Round, Share};
 use super::{RankKernel, RankState};
-use crate::device::{Parcels, World};
+use crate::device::{RankBuffers, World};
 use crate::force::rows::cpu::Updater;
 use crate::force::rows::{Batch, System};
 use crate::vectors::table::Table;
 
 pub(super) struct Exchange<'a> {
     world: &'a World,
-    outgoing: Parcels<u8>,
-    incoming: Parcels<u8>,
+    outgoing: RankBuffers<u8>,
+    incoming: RankBuffers<u8>,
     pub bytes_sent: u64,
 }
 
@@ -43,8 +43,8 @@ impl<'a> Exchange<'a> {
     pub fn new(world: &'a World) -> Self {
         Self {
             world,
-            outgoing: Parcels::default(),
-            incoming: Parcels::default(),
+            outgoing: RankBuffers::default(),
+            incoming: RankBuffers::default(),
             bytes_sent: 0,
         }
     }
@@ -113,7 +113,7 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// Copies the parcels into the halo, all neighbours before all negatives. Returns the first negative's place.
+    /// Copies the buffers into the halo, all neighbours before all negatives. Returns the first negative's place.
     fn unpack(&self, share: &Share, table: &mut Table, round: &Round) -> usize {
         let row_bytes = table.format.bytes();
         let own_rows = share.ownership.own().len();

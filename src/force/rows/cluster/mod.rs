@@ -12,10 +12,10 @@ use std::sync::Arc;
 
 use super::backend::LOAD_COMES_FIRST;
 use super::cpu::Updater;
-use super::parts::Home;
+use super::parts::HostTable;
 use super::start::Children;
 use super::whiten;
-use super::{Backend, Batch, Decision, Rows, Stage, Start, System, Transform, start};
+use super::{Backend, Batch, Decision, RowMap, Rows, Stage, Start, System, Transform, start};
 use crate::base::Result;
 use crate::base::memory::require_room;
 use crate::base::option::PRECISION;
@@ -186,7 +186,7 @@ fn allocate(stage: &Stage, share: &Share) -> Result<Table> {
     Table::zeroed(rows, format)
 }
 
-impl Home for ClusterBackend<'_> {
+impl HostTable for ClusterBackend<'_> {
     fn own_rows(&mut self) -> (Range<usize>, &mut Table) {
         let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
         (share.ownership.own(), table)
@@ -251,10 +251,10 @@ impl Backend for ClusterBackend<'_> {
         Ok(self.world.sum(&own_losses))
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         let RankState { share, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
         let own = share.ownership.own();
-        let map = step.map.measure(table.format, self.isa, || {
+        let map = step.measure(table.format, self.isa, || {
             let own_sample: Vec<f32> = whiten::sample(share.batches.rows)
                 .filter(|row| own.contains(row))
                 .flat_map(|row| table.vector(row - own.start))
@@ -263,8 +263,8 @@ impl Backend for ClusterBackend<'_> {
             let vectors = whole_sample.chunks(table.format.dim);
             Ok(vectors.map(<[f32]>::to_vec).collect())
         })?;
-        whiten::transform(table, own.len(), &map, step.finish, self.isa);
-        Ok(())
+        whiten::transform(table, own.len(), &map, self.isa);
+        Ok(map)
     }
 
     fn is_below(&mut self, limit: f32) -> Result<bool> {

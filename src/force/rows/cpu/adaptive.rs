@@ -1,5 +1,5 @@
 //! GForce's step (Sun et al., "Graph force learning"), with ForceAtlas2's adaptive speed.
-//! [`Step::Adaptive`](crate::force::rows::Step::Adaptive) says where in the table its state lies.
+//! [`Optimizer::Adaptive`](crate::force::rows::Optimizer::Adaptive) says where in the table its state lies.
 //! Twins: `swing`, `speed` and `advance` in `shaders/rows/`.
 
 use crate::force::speed::Speed;

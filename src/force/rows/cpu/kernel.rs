@@ -24,6 +24,42 @@ const WAITING_BLOCKS: usize = 128;
 /// Blocks of the force that are summed side by side, which covers the latency of a multiply-add.
 const STRIP: usize = 4;
 
+/// What the compiler may take for granted about the law, in one copy of the loop.
+trait KnownLaw {
+    /// None, if the copy serves several.
+    const MODEL: Option<Model>;
+    const MEASURE: Measure;
+}
+
+struct StudentT;
+
+impl KnownLaw for StudentT {
+    const MODEL: Option<Model> = Some(Model::T);
+    const MEASURE: Measure = Measure::SquaredDistance;
+}
+
+struct Sigmoid;
+
+impl KnownLaw for Sigmoid {
+    const MODEL: Option<Model> = Some(Model::Sigmoid);
+    const MEASURE: Measure = Measure::Dot;
+}
+
+/// Fruchterman-Reingold, ForceAtlas and LinLog.
+struct Springs;
+
+impl KnownLaw for Springs {
+    const MODEL: Option<Model> = None;
+    const MEASURE: Measure = Measure::SquaredDistance;
+}
+
+struct GForce;
+
+impl KnownLaw for GForce {
+    const MODEL: Option<Model> = Some(Model::Fa);
+    const MEASURE: Measure = Measure::Biased;
+}
+
 /// Everything that is the same for all rows of a task.
 pub(super) struct Update<'a, S, E> {
     pub simd: S,
@@ -36,70 +72,69 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     /// Computes the next value of each row into `moved`.
     #[inline(always)]
     pub fn run(&self, partners: &Partners, moved: &mut [Block<E>]) {
-        let law = self.system.forces.law;
-        let zero = self.simd.splat(0.0);
-        // Each case is a function of its own, in which the arguments are constants.
-        // `$row` makes the space for one row, and `$directions` for all that may wait.
-        macro_rules! case {
-            ($model:expr, $measure:expr, $row:expr, $directions:expr) => {
-                self.simd.compile(
-                    #[inline(always)]
-                    || {
-                        let law = Law {
-                            model: $model,
-                            variant: Variant::Plain,
-                            ..law
-                        };
-                        let buffers = Buffers {
-                            own: &mut $row,
-                            force: &mut $row,
-                            directions: &mut $directions,
-                        };
-                        let pending = &mut Pending::new(self.simd);
-                        self.rows(self.sum(law, $measure, buffers, pending), partners, moved)
-                    },
-                )
-            };
+        let Law { model, variant, .. } = self.system.forces.law;
+        match variant {
+            Variant::Plain => match model {
+                Model::T => self.at_width::<StudentT>(partners, moved),
+                Model::Sigmoid => self.at_width::<Sigmoid>(partners, moved),
+                Model::Fr | Model::Fa | Model::LinLog => self.at_width::<Springs>(partners, moved),
+            },
+            Variant::GForce => self.at_width::<GForce>(partners, moved),
+            Variant::Energy => unreachable!("only points have the energy's law"),
         }
-        macro_rules! at_width {
-            ($model:expr, $measure:expr) => {
-                match self.system.format.blocks() {
-                    8 if const { 3 * 8 < S::REGISTERS } => {
-                        case!($model, $measure, [zero; 8], [zero; 8])
-                    }
-                    4 if const { 3 * 4 < S::REGISTERS } => {
-                        case!($model, $measure, [zero; 4], [zero; 4])
-                    }
-                    8 if const { S::REGISTERS == 8 } => {
-                        case!($model, $measure, [zero; 8], [zero; 8 * LANES])
-                    }
-                    4 if const { S::REGISTERS == 8 } => {
-                        case!($model, $measure, [zero; 4], [zero; 4 * LANES])
-                    }
-                    2 if const { S::REGISTERS >= 8 } => {
-                        case!($model, $measure, [zero; 2], [zero; 2 * LANES])
-                    }
-                    1 if const { S::REGISTERS >= 8 } => {
-                        case!($model, $measure, [zero; 1], [zero; LANES])
-                    }
-                    width => {
-                        let waiting = (WAITING_BLOCKS / width).clamp(4, LANES);
-                        case!(
-                            $model,
-                            $measure,
-                            vec![zero; width],
-                            vec![zero; width * waiting]
-                        )
-                    }
-                }
-            };
+    }
+
+    /// Picks the form of the loop that suits the width of a row, in blocks, and the registers.
+    #[inline(always)]
+    fn at_width<L: KnownLaw>(&self, partners: &Partners, moved: &mut [Block<E>]) {
+        match self.system.format.blocks() {
+            8 if const { 3 * 8 < S::REGISTERS } => self.fixed::<L, 8, 1>(partners, moved),
+            4 if const { 3 * 4 < S::REGISTERS } => self.fixed::<L, 4, 1>(partners, moved),
+            8 if const { S::REGISTERS == 8 } => self.fixed::<L, 8, LANES>(partners, moved),
+            4 if const { S::REGISTERS == 8 } => self.fixed::<L, 4, LANES>(partners, moved),
+            2 if const { S::REGISTERS >= 8 } => self.fixed::<L, 2, LANES>(partners, moved),
+            1 if const { S::REGISTERS >= 8 } => self.fixed::<L, 1, LANES>(partners, moved),
+            width => self.any_width::<L>(width, partners, moved),
         }
-        match (law.model, law.measure()) {
-            (Model::T, _) => at_width!(Model::T, Measure::SquaredDistance),
-            (_, Measure::Dot) => at_width!(Model::Sigmoid, Measure::Dot),
-            (_, Measure::Biased) => at_width!(Model::Fa, Measure::Biased),
-            _ => at_width!(law.model, Measure::SquaredDistance),
-        }
+    }
+
+    /// The loop as a function of its own, in which the width and the number of waiting partners are constants.
+    #[inline(always)]
+    fn fixed<L: KnownLaw, const WIDTH: usize, const WAITING: usize>(
+        &self,
+        partners: &Partners,
+        moved: &mut [Block<E>],
+    ) {
+        self.simd.compile(
+            #[inline(always)]
+            || {
+                let row = [self.simd.splat(0.0); WIDTH];
+                let mut directions = [row; WAITING];
+                let buffers = Buffers {
+                    own: &mut row.clone(),
+                    force: &mut row.clone(),
+                    directions: directions.as_flattened_mut(),
+                };
+                self.rows::<L>(buffers, partners, moved);
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn any_width<L: KnownLaw>(&self, width: usize, partners: &Partners, moved: &mut [Block<E>]) {
+        self.simd.compile(
+            #[inline(always)]
+            || {
+                let zero = self.simd.splat(0.0);
+                let waiting = (WAITING_BLOCKS / width).clamp(4, LANES);
+                let buffers = Buffers {
+                    own: &mut vec![zero; width],
+                    force: &mut vec![zero; width],
+                    directions: &mut vec![zero; width * waiting],
+                };
+                self.rows::<L>(buffers, partners, moved);
+            },
+        )
     }
 
     #[inline(always)]
@@ -131,9 +166,16 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
     }
 
     #[inline(always)]
-    fn rows(&self, mut sum: Sum<S, E>, partners: &Partners, moved: &mut [Block<E>]) {
+    fn rows<L: KnownLaw>(&self, buffers: Buffers<S>, partners: &Partners, moved: &mut [Block<E>]) {
         let attracting = partners.attracting;
         let forces = &self.system.forces;
+        let law = Law {
+            model: L::MODEL.unwrap_or(forces.law.model),
+            variant: Variant::Plain,
+            ..forces.law
+        };
+        let mut pending = Pending::new(self.simd);
+        let mut sum = self.sum(law, L::MEASURE, buffers, &mut pending);
         for (row, moved) in partners
             .rows
             .clone()

@@ -3,18 +3,20 @@
 pub(super) mod adaptive;
 mod kernel;
 mod partners;
+mod start;
 mod tiles;
 mod update;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(super) use start::first_table;
 pub(super) use update::Updater;
 
 use super::backend::LOAD_COMES_FIRST;
-use super::parts::Home;
+use super::parts::HostTable;
 use super::whiten;
-use super::{Backend, Batch, Rows, Stage, Step, Transform, start};
+use super::{Backend, Batch, Optimizer, RowMap, Rows, Stage, Transform};
 use crate::base::Result;
 use crate::base::memory::Storage;
 use crate::simd::Isa;
@@ -59,7 +61,7 @@ impl CpuBackend {
     }
 }
 
-impl Home for CpuBackend {
+impl HostTable for CpuBackend {
     fn own_rows(&mut self) -> (Range<usize>, &mut Table) {
         let table = &mut self.loaded.as_mut().expect(LOAD_COMES_FIRST).table;
         (0..table.rows(), table)
@@ -72,12 +74,12 @@ impl Home for CpuBackend {
 
 fn train(stage: &Stage, table: &mut Table, updater: &mut Updater, batch: Batch) -> f64 {
     let loss = updater.compute(&stage.system, table, batch);
-    match stage.step {
-        Step::Sgd => {
+    match stage.optimizer {
+        Optimizer::Sgd => {
             updater.commit(&stage.system, table, batch);
             loss
         }
-        Step::Adaptive => adaptive::step(table, updater.staging()),
+        Optimizer::Adaptive => adaptive::step(table, updater.staging()),
     }
 }
 
@@ -86,7 +88,7 @@ impl Backend for CpuBackend {
         let previous = self.loaded.take().map(|loaded| loaded.table);
         self.loaded = Some(Loaded {
             stage: Arc::clone(stage),
-            table: start::table(stage, rows, previous, &self.storage, self.isa)?,
+            table: first_table(stage, rows, previous, &self.storage, self.isa)?,
             updater: None,
         });
         Ok(())
@@ -107,20 +109,14 @@ impl Backend for CpuBackend {
         Ok(rayon::scope(|_| batches.iter().map(train).collect()))
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         let Loaded { stage, table, .. } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
-        let map = step.map.measure(table.format, self.isa, || {
+        let map = step.measure(table.format, self.isa, || {
             let sample = whiten::sample(stage.system.csr.rows());
             Ok(sample.map(|row| table.vector(row)).collect())
         })?;
-        whiten::transform(
-            table,
-            stage.system.batches.rows,
-            &map,
-            step.finish,
-            self.isa,
-        );
-        Ok(())
+        whiten::transform(table, stage.system.batches.rows, &map, self.isa);
+        Ok(map)
     }
 
     fn is_below(&mut self, limit: f32) -> Result<bool> {

@@ -107,7 +107,7 @@ impl Updater {
         losses.into_iter().sum()
     }
 
-    /// Copies the staged rows of a batch into the table.
+    /// Copies the staged rows of a batch into the table. Twin: `shaders/rows/commit.wgsl`.
     pub fn commit(&self, system: &System, table: &mut Table, batch: Batch) {
         /// A smaller copy is not worth another thread.
         const SMALLEST_COPY: usize = 32 << 10;

@@ -2,7 +2,7 @@
 
 use super::graph::Hubs;
 use super::params::list_length;
-use crate::force::rows::{Plan, Stage, Start, Step};
+use crate::force::rows::{Optimizer, Plan, Stage, Start, Step};
 use crate::gpu::ArraySpec;
 use crate::vectors::table::{Precision, RowFormat};
 
@@ -31,8 +31,12 @@ pub(in crate::force::rows) struct Sizes {
 impl Sizes {
     pub fn of(plan: &Plan) -> Self {
         let mut sizes = Self::default();
-        for stage in plan.stages.iter().flat_map(Stage::pieces) {
+        for stage in plan.stages().flat_map(Stage::pieces) {
             sizes.make_room_for(&stage);
+        }
+        let has_map = plan.steps.iter().any(|step| matches!(step, Step::Map(_)));
+        if has_map && !plan.is_in_parts() {
+            sizes.map_rows = 1 + plan.format().stride;
         }
         sizes
     }
@@ -57,11 +61,8 @@ impl Sizes {
         grow(&mut self.chunks, hubs.chunks.len());
         let of_chunks = hubs.most_chunks_in_a_batch() * (vectors(system.format) + 1);
         grow(&mut self.partials, of_chunks);
-        if stage.step == Step::Adaptive {
+        if stage.optimizer == Optimizer::Adaptive {
             grow(&mut self.partials, rows);
-        }
-        if stage.then.is_some() {
-            self.map_rows = 1 + system.format.stride;
         }
         if let Start::Parents { parents, .. } = &stage.start {
             grow(&mut self.parents, parents.len());

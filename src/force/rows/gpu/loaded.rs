@@ -9,7 +9,7 @@ use super::graph::{self, Hubs};
 use super::params::{Params, list_length};
 use super::shaders::{Kernels, Pass};
 use crate::base::Result;
-use crate::force::rows::{Batch, Stage, Step};
+use crate::force::rows::{Batch, Optimizer, Stage};
 use crate::gpu::{Launch, Pipeline, Session};
 
 pub(super) struct Loaded {
@@ -35,13 +35,13 @@ impl Loaded {
         session.write("chunks", &hubs.chunks)?;
         session.write("aliases", &system.sampler.aliases)?;
         session.write("shares", system.shares())?;
-        // The smoothing has the graph of the training. `before` still holds its own, so no address is used twice.
-        let earlier = before.map(|before| &before.stage.system);
-        if earlier.is_none_or(|earlier| !std::ptr::eq(&*earlier.csr.targets, &*system.csr.targets))
-        {
+        let earlier = before.map(|before| &before.stage);
+        let on_same_graph = earlier.filter(|earlier| earlier.role.shares_graph_with(stage.role));
+        if on_same_graph.is_none() {
             session.write("targets", &system.csr.targets)?;
         }
-        if earlier.is_none_or(|earlier| !std::ptr::eq(earlier.weights(), system.weights())) {
+        // A stage of walks reads no weights, and has left them on the host.
+        if on_same_graph.is_none_or(|earlier| earlier.system.weights().is_empty()) {
             session.write("weights", system.weights())?;
         }
         Ok(Self {
@@ -67,7 +67,7 @@ impl Loaded {
             first_loss: (room * LOSSES_PER_EPOCH) as u32,
             ..self.params
         };
-        for pass in Pass::of_batch(&system.forces, self.stage.step) {
+        for pass in Pass::of_batch(&system.forces, self.stage.optimizer) {
             self.queue(pass, params, session)?;
         }
         Ok(())
@@ -75,7 +75,7 @@ impl Loaded {
 
     /// The loss of each batch of an epoch, from what the device has left in that epoch's room.
     pub fn losses_by_batch(&self, room: &[f32]) -> Vec<f64> {
-        if self.stage.step == Step::Adaptive {
+        if self.stage.optimizer == Optimizer::Adaptive {
             return vec![room[0].into()];
         }
         let batches = self.stage.system.batches;

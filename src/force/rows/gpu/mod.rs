@@ -15,14 +15,17 @@ pub(super) use params::Params;
 pub(super) use shaders::{Kernels, Pass};
 
 use super::backend::LOAD_COMES_FIRST;
+use super::cpu::first_table;
 use super::whiten;
-use super::{Backend, Batch, Plan, RowSource, Rows, Stage, Start, Step, Transform, start};
+use super::{
+    Backend, Batch, Forces, Optimizer, Plan, RowMap, RowSource, Rows, Stage, Start, Transform,
+};
 use crate::base::Result;
 use crate::base::memory::{HUGE_PAGE, Storage};
 use crate::base::random::{Key, Purpose};
 use crate::gpu::{Gpu, Session, Source};
 use crate::simd::Isa;
-use crate::vectors::table::{Table, round_to_five_decimals};
+use crate::vectors::table::{RowFormat, Table};
 use arrays::{EPOCHS_PER_READBACK, LOSSES_PER_EPOCH, vectors};
 use loaded::Loaded;
 
@@ -33,8 +36,6 @@ pub(crate) struct GpuBackend {
     kernels: Kernels,
     staging_rows: usize,
     loaded: Option<Loaded>,
-    /// How many rows are rounded as they come down. A GPU's division is not exact enough for that.
-    rows_to_round: usize,
 }
 
 impl GpuBackend {
@@ -45,7 +46,7 @@ impl GpuBackend {
 
     /// So many backends on one GPU, each with room for any stage or part of the plan.
     pub(super) fn several(plan: &Plan, gpu: &Gpu, isa: Isa, count: usize) -> Result<Vec<Self>> {
-        let format = plan.main_stage().system.format;
+        let format = plan.format();
         let sizes = Sizes::of(plan);
         let kernels = Kernels::new(format, sizes.table_rows, &gpu.capabilities);
         let sessions =
@@ -56,7 +57,6 @@ impl GpuBackend {
             kernels,
             staging_rows: sizes.staging_rows,
             loaded: None,
-            rows_to_round: 0,
         };
         Ok(sessions.into_iter().map(backend).collect())
     }
@@ -64,13 +64,13 @@ impl GpuBackend {
     /// Compiles the shaders of stages with these forces, for a table that fits one buffer.
     pub fn compile_ahead(
         gpu: &Gpu,
-        format: crate::vectors::table::RowFormat,
-        stages: &[(super::Forces, Step)],
+        format: RowFormat,
+        stages: &[(Forces, Optimizer)],
     ) -> Result<()> {
         let sizes = Sizes::default();
         let kernels = Kernels::new(format, sizes.table_rows, &gpu.capabilities);
-        for (forces, step) in stages {
-            for pass in Pass::all(forces, *step) {
+        for (forces, optimizer) in stages {
+            for pass in Pass::all(forces, *optimizer) {
                 gpu.compile(&kernels.source(pass, forces), &sizes.arrays(format))?;
             }
         }
@@ -98,7 +98,7 @@ impl GpuBackend {
         match &stage.start {
             Start::Unchanged => Ok(()),
             Start::Random { spread } => {
-                if stage.step == Step::Adaptive {
+                if stage.optimizer == Optimizer::Adaptive {
                     self.session.clear("table")?;
                 }
                 self.start_in_place(stage, |params| params.spread = *spread)
@@ -116,7 +116,7 @@ impl GpuBackend {
                 })
             }
             Start::Earlier { .. } => {
-                let table = start::table(stage, Rows::Fresh, None, &Storage::Memory, self.isa)?;
+                let table = first_table(stage, Rows::Fresh, None, &Storage::Memory, self.isa)?;
                 self.session.write("table", &table.bytes)
             }
         }
@@ -157,22 +157,8 @@ impl GpuBackend {
     }
 
     fn read_rows(&mut self, rows: usize, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
-        let format = self.stage().system.format;
-        let mut numbers_to_round = self.rows_to_round * format.stride;
-        let mut rounded: Vec<f32> = Vec::new();
-        let mut pass_on = |piece: &[u8]| {
-            if numbers_to_round == 0 {
-                return receive(piece);
-            }
-            rounded.clear();
-            rounded.extend_from_slice(bytemuck::cast_slice(piece));
-            let count = numbers_to_round.min(rounded.len());
-            round_to_five_decimals(&mut rounded[..count]);
-            numbers_to_round -= count;
-            receive(bytemuck::cast_slice(&rounded));
-        };
-        self.session
-            .read("table", rows, format.bytes(), &mut pass_on)
+        let row_bytes = self.stage().system.format.bytes();
+        self.session.read("table", rows, row_bytes, receive)
     }
 
     /// The rows of the [`whiten::sample`], which come down through the staging table.
@@ -203,7 +189,6 @@ impl GpuBackend {
 
 impl Backend for GpuBackend {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
-        self.rows_to_round = 0;
         let before = self.loaded.as_ref();
         if before.is_none_or(|before| !Arc::ptr_eq(&before.stage, stage)) {
             self.loaded = Some(Loaded::new(stage, self.kernels, before, &mut self.session)?);
@@ -234,21 +219,17 @@ impl Backend for GpuBackend {
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
         let stage = self.stage();
         let rows = stage.system.batches.rows;
         let format = stage.system.format;
-        let map = step
-            .map
-            .measure(format, self.isa, || self.read_sample(&stage))?;
-        let centre_and_matrix = [map.centre, map.matrix.values].concat();
+        let map = step.measure(format, self.isa, || self.read_sample(&stage))?;
+        let centre_and_matrix = [&map.centre[..], &map.matrix.values].concat();
         self.session.write("map", &centre_and_matrix)?;
-        if step.finish.five_decimals {
-            self.rows_to_round = rows;
-        }
         self.queue(Pass::Transform, rows, |params| {
-            params.unit_length = step.finish.unit_length.into();
-        })
+            params.unit_length = map.unit_length.into();
+        })?;
+        Ok(map)
     }
 
     fn is_below(&mut self, limit: f32) -> Result<bool> {
@@ -287,9 +268,9 @@ fn copy_to_new_pages(from: &[u8], to: &mut [u8]) {
 
 fn sources(plan: &Plan, kernels: Kernels) -> Vec<Source> {
     let mut sources = Vec::new();
-    for stage in &plan.stages {
+    for stage in plan.stages() {
         let forces = &stage.system.forces;
-        sources.extend(Pass::all(forces, stage.step).map(|pass| kernels.source(pass, forces)));
+        sources.extend(Pass::all(forces, stage.optimizer).map(|pass| kernels.source(pass, forces)));
     }
     sources
 }

@@ -7,7 +7,7 @@ use crate::force::law::{BIAS, Measure};
 use crate::force::rows::cpu::adaptive;
 use crate::force::rows::walks::MOST_ATTEMPTS;
 use crate::force::rows::whiten::SHORTEST_ROW;
-use crate::force::rows::{Forces, Step};
+use crate::force::rows::{Forces, Optimizer};
 use crate::gpu::{Capabilities, Source, wgsl};
 use crate::vectors::table::{Precision, RowFormat};
 
@@ -35,15 +35,15 @@ pub(in crate::force::rows) enum Pass {
 
 impl Pass {
     /// All that a stage may run.
-    pub fn all(forces: &Forces, step: Step) -> impl Iterator<Item = Self> + use<> {
+    pub fn all(forces: &Forces, optimizer: Optimizer) -> impl Iterator<Item = Self> + use<> {
         let before = [Self::Start, Self::Commit];
         let after = [Self::Bounds, Self::Sample, Self::Transform];
-        let batch = Self::of_batch(forces, step);
+        let batch = Self::of_batch(forces, optimizer);
         before.into_iter().chain(batch).chain(after)
     }
 
     /// The passes of one batch, in order.
-    pub fn of_batch(forces: &Forces, step: Step) -> Vec<Self> {
+    pub fn of_batch(forces: &Forces, optimizer: Optimizer) -> Vec<Self> {
         let mut passes = Vec::new();
         if forces.walks.is_some() {
             passes.push(Self::Walks);
@@ -55,9 +55,9 @@ impl Pass {
             passes.push(Self::Hubs);
         }
         passes.push(Self::Update);
-        match step {
-            Step::Sgd => passes.push(Self::Commit),
-            Step::Adaptive => passes.extend([Self::Swing, Self::Speed, Self::Advance]),
+        match optimizer {
+            Optimizer::Sgd => passes.push(Self::Commit),
+            Optimizer::Adaptive => passes.extend([Self::Swing, Self::Speed, Self::Advance]),
         }
         passes
     }

@@ -5,28 +5,24 @@
 //! *round* of epochs. Within a round no part depends on another, so they give the same result one after
 //! another on one device, side by side on several, or on the ranks of a cluster.
 
-mod cards;
-mod cut;
-mod part;
+mod gpus;
 mod task;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use cards::{Card, Cards};
-pub(crate) use cut::Cut;
-pub(crate) use part::Parts;
+pub(crate) use gpus::{GpuWorkers, PartGpu};
 pub(crate) use task::{Task, Workers};
 
 use super::backend::LOAD_COMES_FIRST;
-use super::{Backend, Batch, Decision, Rows, Stage, Transform};
+use super::{Backend, Cut, Decision, PartInRound, RowMap, Rows, Stage, Transform};
 use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::vectors::table::Table;
 
 /// A backend whose table stays on the host, while workers train its parts.
 /// The provided methods are those of a process that has all rows.
-pub(crate) trait Home: Backend {
+pub(crate) trait HostTable: Backend {
     /// The rows that this process holds, which are whole parts, and a table that begins with them.
     fn own_rows(&mut self) -> (Range<usize>, &mut Table);
 
@@ -54,9 +50,9 @@ pub(crate) trait Home: Backend {
     }
 }
 
-/// Runs a plan whose stages are all in parts. To the loop, a round is an epoch and a part is a batch.
+/// Runs a plan whose stages are all in parts.
 pub(crate) struct PartsBackend<'a> {
-    home: &'a mut dyn Home,
+    host: &'a mut dyn HostTable,
     workers: &'a mut dyn Workers,
     loaded: Option<Loaded>,
 }
@@ -68,31 +64,31 @@ struct Loaded {
 }
 
 impl<'a> PartsBackend<'a> {
-    pub fn new(home: &'a mut dyn Home, workers: &'a mut dyn Workers) -> Self {
+    pub fn new(host: &'a mut dyn HostTable, workers: &'a mut dyn Workers) -> Self {
         Self {
-            home,
+            host,
             workers,
             loaded: None,
         }
     }
 
     /// Trains some consecutive parts of one round.
-    fn train_in_round(&mut self, turns: &[Batch]) -> Result<Vec<f64>> {
+    fn train_in_round(&mut self, turns: &[PartInRound]) -> Result<Vec<f64>> {
         let Loaded { stage, stand_ins } = self.loaded.as_mut().expect(LOAD_COMES_FIRST);
         let cut = cut_of(stage);
-        if turns[0].index == 0 {
-            let (own, table) = self.home.own_rows();
+        if turns[0].part == 0 {
+            let (own, table) = self.host.own_rows();
             let own_stand_ins = compute_stand_ins(cut, own, table, stand_ins);
-            self.home.share(stand_ins, own_stand_ins);
+            self.host.share(stand_ins, own_stand_ins);
         }
 
-        let (own, table) = self.home.own_rows();
+        let (own, table) = self.host.own_rows();
         let row_bytes = table.format.bytes();
         let mut unassigned = &mut table.bytes[..];
         let mut first_unassigned = own.start;
         let mut tasks = Vec::new();
         for &turn in turns {
-            let rows = cut.rows_of(turn.index as usize);
+            let rows = cut.rows_of(turn.part);
             if own.contains(&rows.start) {
                 let skipped = (rows.start - first_unassigned) * row_bytes;
                 let (own_rows, rest) = unassigned[skipped..].split_at_mut(rows.len() * row_bytes);
@@ -110,9 +106,9 @@ impl<'a> PartsBackend<'a> {
         let outcome = self.workers.run(&mut tasks);
         let mut losses = vec![0.0; turns.len()];
         for task in tasks {
-            losses[(task.turn.index - turns[0].index) as usize] = task.loss;
+            losses[task.turn.part - turns[0].part] = task.loss;
         }
-        self.home.total(outcome.map(|()| losses))
+        self.host.total(outcome.map(|()| losses))
     }
 }
 
@@ -160,36 +156,36 @@ fn compute_stand_ins(
     own
 }
 
-impl Backend for PartsBackend<'_> {
+impl Backend<PartInRound> for PartsBackend<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
         self.loaded = None;
-        self.home.load(stage, rows)?;
-        let stand_ins = first_stand_ins(stage, rows, &self.home.storage());
+        self.host.load(stage, rows)?;
+        let stand_ins = first_stand_ins(stage, rows, &self.host.storage());
         self.loaded = Some(Loaded {
             stage: Arc::clone(stage),
-            stand_ins: self.home.agree_on(stand_ins)?,
+            stand_ins: self.host.agree_on(stand_ins)?,
         });
         Ok(())
     }
 
-    fn train(&mut self, turns: &[Batch]) -> Result<Vec<f64>> {
+    fn train(&mut self, turns: &[PartInRound]) -> Result<Vec<f64>> {
         let mut losses = Vec::new();
-        for turns in turns.chunk_by(|a, b| a.epoch == b.epoch) {
+        for turns in turns.chunk_by(|a, b| a.round == b.round) {
             losses.extend(self.train_in_round(turns)?);
         }
         Ok(losses)
     }
 
-    fn apply(&mut self, step: &Transform) -> Result<()> {
-        self.home.apply(step)
+    fn apply(&mut self, step: &Transform) -> Result<RowMap> {
+        self.host.apply(step)
     }
 
     fn is_below(&mut self, limit: f32) -> Result<bool> {
-        self.home.is_below(limit)
+        self.host.is_below(limit)
     }
 
     fn read(&mut self, receive: &mut dyn FnMut(&[u8])) -> Result<()> {
-        self.home.read(receive)?;
+        self.host.read(receive)?;
         let loaded = self.loaded.as_ref().expect(LOAD_COMES_FIRST);
         receive(&loaded.stand_ins.bytes);
         Ok(())
@@ -197,18 +193,18 @@ impl Backend for PartsBackend<'_> {
 
     fn take_table(&mut self) -> Result<Table> {
         self.workers.finish();
-        self.home.take_table()
+        self.host.take_table()
     }
 
     fn least_slice(&self) -> usize {
-        if self.home.wants_whole_rounds() {
+        if self.host.wants_whole_rounds() {
             return usize::MAX;
         }
         self.workers.least_tasks()
     }
 
     fn agree(&mut self, wish: Decision) -> Decision {
-        self.home.agree(wish)
+        self.host.agree(wish)
     }
 
     fn report(&mut self, observer: &mut dyn Observer) {

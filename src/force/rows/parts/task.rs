@@ -3,13 +3,12 @@
 use rayon::prelude::*;
 
 use crate::base::{Observer, Result};
-use crate::force::rows::{Backend, Batch, RowSource, Rows, Stage};
+use crate::force::rows::{Backend, Batch, PartInRound, RowSource, Rows, Stage};
 use crate::vectors::table::Table;
 
 pub(crate) struct Task<'a> {
     pub(super) whole: &'a Stage,
-    /// Its epoch is the round, and its index the part.
-    pub(super) turn: Batch,
+    pub(super) turn: PartInRound,
     pub(super) stand_ins: &'a Table,
     pub(super) rows: &'a mut [u8],
     /// Once it has run: the loss of all its rows, as a mean over the epochs.
@@ -20,9 +19,8 @@ impl Task<'_> {
     /// After an error its rows are as they were, and another backend can run it.
     pub(super) fn run(&mut self, backend: &mut dyn Backend) -> Result<()> {
         let parts = self.whole.parts.as_ref().expect("it is a task of parts");
-        let index = self.turn.index as usize;
-        let part = parts.part(self.whole, index);
-        let own = parts.cut.rows_of(index);
+        let (stage, part) = self.whole.part(self.turn.part);
+        let own = parts.cut.rows_of(self.turn.part);
         let order = &parts.cut.training_order[own.clone()];
         let rows = PartRows {
             own: self.rows,
@@ -31,11 +29,11 @@ impl Task<'_> {
             stand_ins: self.stand_ins,
             wanted: &part.stand_ins,
         };
-        backend.load(&part.stage, Rows::Saved(&rows))?;
-        let epochs = parts.epochs_of(self.turn.epoch, self.whole.schedule.epochs);
+        backend.load(&stage, Rows::Saved(&rows))?;
+        let epochs = parts.epochs_of(self.turn.round, self.whole.schedule.epochs);
         let batches: Vec<Batch> = epochs
             .clone()
-            .flat_map(|epoch| part.stage.batches_of(epoch))
+            .flat_map(|epoch| stage.batches_of(epoch))
             .collect();
         let measured: f64 = backend.train(&batches)?.iter().sum();
         let trained = backend.take_table()?;
@@ -43,7 +41,7 @@ impl Task<'_> {
         let rows = self.rows.par_chunks_mut(trained.format.bytes());
         rows.zip(part.places)
             .for_each(|(row, place)| row.copy_from_slice(trained.row(place as usize)));
-        let batches = part.stage.system.batches;
+        let batches = stage.system.batches;
         let per_row = measured / batches.rows_with_loss() as f64 / epochs.len() as f64;
         self.loss = per_row * batches.rows as f64;
         Ok(())

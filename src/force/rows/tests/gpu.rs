@@ -5,7 +5,7 @@ use crate::gpu::{Capabilities, translation};
 
 fn plan_of(stage: &Arc<Stage>) -> Plan {
     Plan {
-        stages: vec![Arc::clone(stage)],
+        steps: vec![Step::Train(Arc::clone(stage))],
         row_of_node: Vec::new().into(),
     }
 }
@@ -172,7 +172,7 @@ fn check_shaders(stage: &Arc<Stage>, subgroup_size: Option<usize>, shards: usize
         "{case}-d{}-{}-{team}-shards{shards}",
         format.dim, format.precision
     );
-    for pass in Pass::all(&forces, stage.step) {
+    for pass in Pass::all(&forces, stage.optimizer) {
         let source = kernels.source(pass, &forces);
         let arrays = sizes.arrays(format);
         translation::check::<Params>(&source, &arrays, capabilities.shard_bytes, &case);
@@ -195,7 +195,7 @@ fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
                 for shards in [1, 20] {
                     check_shaders(&stage, subgroup_size, shards, "default");
                 }
-                Arc::get_mut(&mut stage).unwrap().step = Step::Adaptive;
+                Arc::get_mut(&mut stage).unwrap().optimizer = Optimizer::Adaptive;
                 check_shaders(&stage, subgroup_size, 1, "adaptive");
             }
         }

@@ -170,8 +170,7 @@ fn stage_of(system: System) -> Arc<Stage> {
             decay: Decay::Linear,
             first_epoch: 0,
         },
-        step: Step::Sgd,
-        then: None,
+        optimizer: Optimizer::Sgd,
         parts: None,
     })
 }

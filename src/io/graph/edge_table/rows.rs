@@ -16,10 +16,10 @@ pub(in crate::io::graph) struct RowReader {
     sample: Vec<Row>,
     sample_bytes: usize,
     /// Once the sample has been judged.
-    plan: Option<Plan>,
+    plan: Option<RowRoles>,
 }
 
-struct Plan {
+struct RowRoles {
     parser: Parser,
     collector: Collector,
     batch: Batch,
@@ -59,11 +59,11 @@ impl RowReader {
         Ok(())
     }
 
-    fn read_sample(&self, reading: &mut Reading) -> Result<Plan> {
+    fn read_sample(&self, reading: &mut Reading) -> Result<RowRoles> {
         let table = Table::new(self.header.as_deref(), &self.sample, None);
         let mut parser = Parser::for_table(&table, reading)?;
         parser.width = ANY_WIDTH;
-        let mut plan = Plan {
+        let mut plan = RowRoles {
             collector: Collector::new(&table, &parser.columns, Direction::Unstated, reading),
             parser,
             batch: Batch::default(),
@@ -77,7 +77,7 @@ impl RowReader {
     }
 }
 
-impl Plan {
+impl RowRoles {
     fn push(&mut self, cells: &[&str], reading: &mut Reading) -> Result<()> {
         self.parser.parse_row(cells, &mut self.batch)?;
         if self.batch.ends.len() + self.batch.lone_ids.len() >= EDGES_IN_A_BATCH {

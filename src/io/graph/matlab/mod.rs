@@ -3,7 +3,7 @@
 mod variables;
 
 use super::array::{self, Hint};
-use super::matrix::{FirstId, Matrix};
+use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
@@ -31,7 +31,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
         } => {
             reading.options.refuse_columns("a sparse matrix")?;
             let shape = variable.shape.map(|extent| extent as u64);
-            let mut matrix = Matrix::new(shape, FirstId::One, Direction::Unstated, reading)?;
+            let mut matrix = MatrixEntries::new(shape, FirstId::One, Direction::Unstated, reading)?;
             for_each_compressed(offsets, rows, |[column, row], entry| {
                 let value = values.as_ref().map(|values| number_at(values, entry));
                 matrix.add_entry([row, column], value.transpose()?, reading)

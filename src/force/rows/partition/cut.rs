@@ -18,12 +18,12 @@ pub(crate) struct Cut {
     starts: Vec<usize>,
     /// The rows of each part, in the locality order. In that of the tree, a cluster would move in one batch,
     /// so that its members did not see each other's moves: that cost a hundredth of micro-F1.
-    pub(super) training_order: Vec<u32>,
+    pub training_order: Vec<u32>,
     /// Each is the mean of a range of rows within one part: a cluster, or a single hub. They are in the order of those rows.
-    pub(super) stand_ins: Vec<Range<u32>>,
-    pub(super) stand_in_of_row: Vec<u32>,
+    pub stand_ins: Vec<Range<u32>>,
+    pub stand_in_of_row: Vec<u32>,
     /// For a coarse level: how often each row is drawn as a negative. Else that goes by its degree.
-    pub(super) volumes: Option<Store<f32>>,
+    pub volumes: Option<Store<f32>>,
     /// The share of the arcs that leave their part.
     cut_share: f64,
 }
@@ -82,7 +82,7 @@ impl Cut {
     }
 
     /// For each row of a part, its place in the part's training order.
-    pub(super) fn places_in(&self, part: usize) -> Vec<u32> {
+    pub fn places_in(&self, part: usize) -> Vec<u32> {
         let rows = self.rows_of(part);
         let mut places = vec![0; rows.len()];
         for (place, &row) in (0..).zip(&self.training_order[rows.clone()]) {
@@ -96,7 +96,7 @@ impl Cut {
     }
 
     /// The stand-ins of some whole parts, given by their rows.
-    pub(super) fn stand_ins_of(&self, rows: Range<usize>) -> Range<usize> {
+    pub fn stand_ins_of(&self, rows: Range<usize>) -> Range<usize> {
         let before = |row: usize| {
             self.stand_ins
                 .partition_point(|stand_in| (stand_in.start as usize) < row)

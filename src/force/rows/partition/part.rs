@@ -1,4 +1,4 @@
-//! One part as a stage of its own, which any backend can train: its rows, and below them the frozen
+//! One part as a system of its own, which any backend can train: its rows, and below them the frozen
 //! stand-ins that it reads.
 
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Cut;
-use crate::force::rows::{Batches, Role, Sampling, Stage, Start, System, mass_as_negative};
+use crate::force::rows::{Batches, Sampling, System, mass_as_negative};
 use crate::graph::Csr;
 
 /// A stage that is trained in parts.
@@ -18,8 +18,8 @@ pub(crate) struct Parts {
     mass_before: Vec<u64>,
 }
 
+/// Where the table of a part takes its rows from.
 pub(crate) struct Part {
-    pub stage: Arc<Stage>,
     /// The stand-ins that its table holds below its own rows.
     pub stand_ins: Vec<u32>,
     /// For each of its own rows in the whole table, the place in its table.
@@ -49,9 +49,8 @@ impl Parts {
         first_of(round)..first_of(round + 1)
     }
 
-    /// Makes one part of the stage that these parts belong to.
-    pub fn part(&self, whole: &Stage, index: usize) -> Part {
-        let system = &whole.system;
+    /// Makes one part of the system that these parts belong to.
+    pub fn part(&self, system: &System, index: usize) -> (System, Part) {
         let own = self.cut.rows_of(index);
         let rows = &self.cut.training_order[own.clone()];
         let mut masses: Vec<u64> = rows
@@ -82,26 +81,11 @@ impl Parts {
         });
 
         let csr = local_csr(&system.csr, rows, targets, masses.len());
-        let mut batches = Batches::new(own.len(), own.len().div_ceil(system.batches.count));
-        if whole.role != Role::Graph {
-            batches = batches.without_loss();
-        }
+        let batches = Batches::new(own.len(), own.len().div_ceil(system.batches.count));
         // Each part makes its own random choices.
         let seed = system.seed.wrapping_add((index as u64) << 32);
-        let stage = Stage {
-            role: Role::Part,
-            system: system.of_part(rows, &csr, &masses, batches, seed),
-            start: Start::Unchanged,
-            schedule: whole.schedule,
-            step: whole.step,
-            then: None,
-            parts: None,
-        };
-        Part {
-            stage: Arc::new(stage),
-            stand_ins,
-            places,
-        }
+        let of_part = system.of_part(rows, &csr, &masses, batches, seed);
+        (of_part, Part { stand_ins, places })
     }
 
     /// The targets of a part's arcs. One of its own rows becomes its place in the part, and any other

@@ -12,13 +12,13 @@ use crate::gpu::Gpu;
 use crate::simd::Isa;
 
 /// A card holds this many parts, each served by a thread: one is prepared and uploaded while the other trains.
-const SLOTS_PER_CARD: usize = 2;
+const SLOTS_PER_GPU: usize = 2;
 /// At the end of a call of `run` the slots fall idle one by one. With this many tasks for each, that is a small share.
 const TASKS_PER_SLOT: usize = 4;
 
 /// A GPU with room for the parts of one plan.
-pub(crate) struct Card {
-    gpu: Gpu,
+pub(crate) struct PartGpu {
+    device: Gpu,
     slots: Vec<Slot>,
 }
 
@@ -27,16 +27,16 @@ struct Slot {
     tasks_done: usize,
 }
 
-impl Card {
+impl PartGpu {
     pub fn new(plan: &Plan, gpu: Gpu, isa: Isa) -> Result<Self> {
         let slot = |backend| Slot {
             backend: FirstBatchCheck::new(backend, CpuBackend::new(isa)),
             tasks_done: 0,
         };
-        let backends = GpuBackend::several(plan, &gpu, isa, SLOTS_PER_CARD)?;
+        let backends = GpuBackend::several(plan, &gpu, isa, SLOTS_PER_GPU)?;
         Ok(Self {
             slots: backends.into_iter().map(slot).collect(),
-            gpu,
+            device: gpu,
         })
     }
 
@@ -45,7 +45,7 @@ impl Card {
         let bytes = self.slots.iter().map(|slot| slot.backend.bytes_moved());
         format!(
             "gpu:{} trained {}, and {} crossed its bus",
-            self.gpu.adapter.index,
+            self.device.adapter.index,
             counted(tasks, "part"),
             show_bytes(bytes.sum())
         )
@@ -73,18 +73,18 @@ impl Slot {
     }
 }
 
-pub(crate) struct Cards<'a> {
+pub(crate) struct GpuWorkers<'a> {
     placement: &'a mut Placement,
-    cards: Vec<Card>,
+    gpus: Vec<PartGpu>,
     notes: Vec<String>,
 }
 
-impl<'a> Cards<'a> {
-    /// `cards` are those of the placement. With none, the CPU does all.
-    pub fn new(cards: Vec<Card>, placement: &'a mut Placement) -> Self {
+impl<'a> GpuWorkers<'a> {
+    /// `gpus` are those of the placement. With none, the CPU does all.
+    pub fn new(gpus: Vec<PartGpu>, placement: &'a mut Placement) -> Self {
         Self {
             placement,
-            cards,
+            gpus,
             notes: Vec::new(),
         }
     }
@@ -92,16 +92,16 @@ impl<'a> Cards<'a> {
     /// Lets all slots work until the queue is empty or they fail. Returns the first error of each card.
     fn drain(&mut self, queue: &Mutex<Vec<&mut Task>>) -> Vec<Option<Error>> {
         std::thread::scope(|scope| {
-            let mut threads_by_card = Vec::new();
-            for card in &mut self.cards {
+            let mut threads_by_gpu = Vec::new();
+            for gpu in &mut self.gpus {
                 let start = |slot| scope.spawn(move || Slot::work(slot, queue));
-                threads_by_card.push(card.slots.iter_mut().map(start).collect::<Vec<_>>());
+                threads_by_gpu.push(gpu.slots.iter_mut().map(start).collect::<Vec<_>>());
             }
             let error_of = |thread: std::thread::ScopedJoinHandle<Result<()>>| match thread.join() {
                 Ok(outcome) => outcome.err(),
                 Err(panic) => std::panic::resume_unwind(panic),
             };
-            threads_by_card
+            threads_by_gpu
                 .into_iter()
                 .map(|threads| threads.into_iter().find_map(error_of))
                 .collect()
@@ -109,17 +109,19 @@ impl<'a> Cards<'a> {
     }
 }
 
-impl Workers for Cards<'_> {
+impl Workers for GpuWorkers<'_> {
     fn run(&mut self, tasks: &mut [Task]) -> Result<()> {
         let mut waiting: Vec<&mut Task> = tasks.iter_mut().rev().collect();
-        while !self.cards.is_empty() && !waiting.is_empty() {
+        while !self.gpus.is_empty() && !waiting.is_empty() {
             let queue = Mutex::new(waiting);
             let errors = self.drain(&queue);
             waiting = queue.into_inner().expect("no thread has panicked");
-            for (card, error) in std::mem::take(&mut self.cards).into_iter().zip(errors) {
+            for (gpu, error) in std::mem::take(&mut self.gpus).into_iter().zip(errors) {
                 match error {
-                    None => self.cards.push(card),
-                    Some(error) => self.placement.give_up(&card.gpu, error, &mut self.notes)?,
+                    None => self.gpus.push(gpu),
+                    Some(error) => self
+                        .placement
+                        .give_up(&gpu.device, error, &mut self.notes)?,
                 }
             }
         }
@@ -128,7 +130,7 @@ impl Workers for Cards<'_> {
     }
 
     fn least_tasks(&self) -> usize {
-        (self.cards.len() * SLOTS_PER_CARD * TASKS_PER_SLOT).max(1)
+        (self.gpus.len() * SLOTS_PER_GPU * TASKS_PER_SLOT).max(1)
     }
 
     fn report(&mut self, observer: &mut dyn Observer) {
@@ -138,6 +140,6 @@ impl Workers for Cards<'_> {
     }
 
     fn finish(&mut self) {
-        self.notes.extend(self.cards.iter().map(Card::summary));
+        self.notes.extend(self.gpus.iter().map(PartGpu::summary));
     }
 }

@@ -1,11 +1,11 @@
-//! Teaches a ranker from the graph itself: hides some edges, and sees which candidates they were.
+//! Fits a ranker from the graph itself: hides some edges, and sees which candidates they were.
 
 use rand::seq::SliceRandom;
 
 use super::candidates::{best_places, candidates};
 use super::paths::Searches;
-use super::ranker::{Lesson, Ranker};
-use super::{Job, SOURCES_PER_PIECE};
+use super::ranker::{Ranker, TrainingExample};
+use super::{SOURCES_PER_PIECE, Suggester};
 use crate::base::observer::Portion;
 use crate::base::random::{Key, generator};
 use crate::base::{Observer, Result};
@@ -24,7 +24,7 @@ const ONE_TESTED_IN: u32 = 6;
 const TESTED_TOP: usize = 10;
 
 /// A ranker, and the shares of the tested edges that it and the count of paths have in their first ten.
-pub(super) struct Taught {
+pub(super) struct FittedRanker {
     pub ranker: Ranker,
     pub hits: f64,
     pub path_hits: f64,
@@ -42,13 +42,13 @@ struct Case {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
-    Lesson,
+    Training,
     Test,
 }
 
-impl Job<'_> {
+impl Suggester<'_> {
     /// Nothing, if the graph has too few edges to spare.
-    pub fn teach(&self, observer: &mut dyn Observer) -> Result<Option<Taught>> {
+    pub fn fit_ranker(&self, observer: &mut dyn Observer) -> Result<Option<FittedRanker>> {
         let mut random = generator(self.seed);
         let mut cases = Vec::new();
         let mut done = 0.0;
@@ -75,13 +75,13 @@ impl Job<'_> {
             }
         }
 
-        let lessons: Vec<Lesson> = cases.iter().filter_map(Case::lesson).collect();
+        let examples: Vec<TrainingExample> = cases.iter().filter_map(Case::example).collect();
         let tested: usize = cases.iter().map(|case| case.tested).sum();
-        if lessons.len() < FEWEST_HIDDEN || tested == 0 {
+        if examples.len() < FEWEST_HIDDEN || tested == 0 {
             return Ok(None);
         }
-        let ranker = Ranker::learn(
-            lessons,
+        let ranker = Ranker::fit(
+            examples,
             self.key(),
             self.isa,
             &mut Portion::new(observer, done..1.0),
@@ -99,7 +99,7 @@ impl Job<'_> {
                 .filter(is_tested)
                 .count();
         }
-        Ok(Some(Taught {
+        Ok(Some(FittedRanker {
             ranker,
             hits: hits as f64 / tested as f64,
             path_hits: path_hits as f64 / tested as f64,
@@ -146,14 +146,14 @@ impl Job<'_> {
 fn purpose(key: Key, a: u32, b: u32) -> Purpose {
     match key.at(a.min(b)).at(a.max(b)).below(ONE_TESTED_IN) {
         0 => Purpose::Test,
-        _ => Purpose::Lesson,
+        _ => Purpose::Training,
     }
 }
 
 impl Case {
     /// The candidates that are not kept for the test, if one of them is an edge.
-    fn lesson(&self) -> Option<Lesson> {
-        if !self.hidden.contains(&Some(Purpose::Lesson)) {
+    fn example(&self) -> Option<TrainingExample> {
+        if !self.hidden.contains(&Some(Purpose::Training)) {
             return None;
         }
         let width = self.signals.width;
@@ -167,6 +167,6 @@ impl Case {
         for (row, place) in signals.values.chunks_mut(width).zip(places) {
             row.copy_from_slice(&self.signals.values[place * width..][..width]);
         }
-        Some(Lesson { signals, is_edge })
+        Some(TrainingExample { signals, is_edge })
     }
 }
