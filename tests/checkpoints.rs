@@ -2,10 +2,6 @@
 
 #![cfg(unix)]
 
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
-use std::time::Duration;
-
 use crate::common::*;
 
 const LONG: &str = "embed g.txt --dim 32 --epochs 1500 --device cpu";
@@ -17,43 +13,39 @@ fn unbroken(folder: &Folder, command: &str) -> Vec<u8> {
 
 /// Signals a command as soon as it has started its work, and returns what it says then.
 fn interrupt(folder: &Folder, command: &str, signal: &str) -> String {
-    let mut child = folder
-        .command(command)
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut lines = BufReader::new(child.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
-    lines.find(|line| line.starts_with("running on")).unwrap();
-    Command::new("kill")
-        .args([signal, &child.id().to_string()])
-        .status()
-        .unwrap();
-    let said: String = lines.collect();
-    assert_eq!(child.wait().unwrap().code(), Some(130), "{said}");
-    said
+    let running = Running::at_work(folder.command(command));
+    running.signal(signal);
+    running.exits_with(130)
+}
+
+/// How many epochs on the graph itself the checkpoint has behind it.
+fn saved_epochs(folder: &Folder) -> u32 {
+    let saved = std::fs::read(folder.path("state")).unwrap_or_default();
+    let text = String::from_utf8_lossy(&saved);
+    let position = text.split_once(r#""stage":"graph","epoch":"#);
+    position.map_or(0, |(_, rest)| {
+        rest.split(',').next().unwrap().parse().unwrap()
+    })
 }
 
 #[test]
 fn a_run_that_is_killed_again_and_again_ends_in_the_same_bytes() {
     let folder = Folder::with_communities();
-    let command = format!("{LONG} -o v.npy --checkpoint state --checkpoint-every 0.01 --resume");
-    for round in 0..8 {
-        let mut child = folder
-            .command(&command)
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        while !folder.path("state").exists() {
-            std::thread::yield_now();
+    let job = "embed g.txt --dim 32 --epochs 6000 --device cpu";
+    let command = format!("{job} -o v.npy --checkpoint state --checkpoint-every 0 --resume");
+    let mut done = 0;
+    for _ in 0..6 {
+        let running = Running::start(folder.command(&command));
+        if done > 0 {
+            running.line_with(&format!("resuming after {done} of"));
         }
-        std::thread::sleep(Duration::from_millis(7 * round));
-        child.kill().unwrap();
-        assert!(child.wait().unwrap().code().is_none_or(|code| code == 0));
+        wait_until("the run gets further", || saved_epochs(&folder) > done);
+        running.signal("-KILL");
+        assert_eq!(running.end().0, None, "the run ended before it was killed");
+        done = saved_epochs(&folder);
     }
     says(&folder.ok(&command), &["resuming"]);
-    assert!(folder.bytes("v.npy") == unbroken(&folder, LONG));
+    assert!(folder.bytes("v.npy") == unbroken(&folder, job));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 #![cfg(feature = "mpi")]
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::common::*;
 
@@ -62,7 +62,7 @@ fn any_number_of_ranks_gives_the_bytes_of_a_plain_run() {
                 ranks,
                 &format!("-o v.bin -o v.npy --epochs 2 {options}"),
             );
-            expect(command.output().unwrap(), 0);
+            expect(command.finish(), 0);
             for extension in ["bin", "npy", "ids.txt"] {
                 let is_same = folder.bytes(&format!("v.{extension}"))
                     == folder.bytes(&format!("plain.{extension}"));
@@ -79,7 +79,7 @@ fn ranks_give_the_bytes_of_a_plain_run_where_the_smoothing_moves_rows_between_th
     folder.ok("embed g.fvg -o plain.npy --epochs 2 --dim 32 --report r.json");
     assert_eq!(folder.report("r.json")["settings"]["smooth_at_once"], true);
     let mut command = on_ranks(&folder, 3, "-o v.npy --epochs 2 --dim 32");
-    expect(command.output().unwrap(), 0);
+    expect(command.finish(), 0);
     assert!(folder.bytes("v.npy") == folder.bytes("plain.npy"));
 }
 
@@ -94,18 +94,13 @@ fn assert_survives_a_kill(options: &str) {
     folder.ok(&format!("embed g.fvg {options}"));
     let expected = folder.bytes("v.npy");
     let saving = format!("{options} --checkpoint state --checkpoint-every 0");
-    let mut job = on_ranks(&folder, 2, &saving)
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    while !folder.path("state").exists() {
-        assert!(job.try_wait().unwrap().is_none());
-    }
+    let job = Running::start(on_ranks(&folder, 2, &saving));
+    wait_until("a state is saved", || folder.path("state").exists());
     Command::new("pkill")
         .args(["-KILL", "--newest", "--parent", &job.id().to_string()])
         .status()
         .unwrap();
-    assert!(!job.wait().unwrap().success());
+    assert_ne!(job.end().0, Some(0));
 
     let saved = folder.bytes("state");
     let resume = format!("{options} --checkpoint state --resume");
@@ -114,7 +109,7 @@ fn assert_survives_a_kill(options: &str) {
         folder.command(&format!("embed g.fvg {resume}")),
     ] {
         folder.write("state", &saved).write("v.npy", "");
-        says(&expect(command.output().unwrap(), 0), &["resuming"]);
+        says(&expect(command.finish(), 0), &["resuming"]);
         assert!(folder.bytes("v.npy") == expected);
     }
 }
@@ -125,7 +120,7 @@ fn ranks_train_their_parts_on_gpus() {
     let options = "--dim 16 --epochs 4 --parts 4 --device gpu --no-fallback";
     folder.ok(&format!("embed g.fvg -o plain.npy {options}"));
     let mut command = on_ranks(&folder, 2, &format!("-o v.npy {options}"));
-    says(&expect(command.output().unwrap(), 0), &["each on the GPU"]);
+    says(&expect(command.finish(), 0), &["each on the GPU"]);
     assert!(folder.bytes("v.npy") == folder.bytes("plain.npy"));
 }
 
@@ -143,7 +138,7 @@ fn ranks_in_network_namespaces_of_their_own_give_the_bytes_of_a_plain_run() {
         command
             .arg(env!("CARGO_BIN_EXE_forcevec"))
             .args(job.split(' '));
-        let said = expect(command.current_dir(folder.path("")).output().unwrap(), 0);
+        let said = expect(command.current_dir(folder.path("")).finish(), 0);
         assert!(
             number_before(" bytes crossed the link", &said) > 100_000.0,
             "{said}"
@@ -165,7 +160,7 @@ fn a_failure_gives_one_message_and_no_hang() {
         ("-o v.emb --lr 1000 --parts 3", 1, "diverged"),
         ("-o /dev/full --epochs 1", 1, "No space"),
     ] {
-        let messages = expect(on_ranks(&folder, 3, options).output().unwrap(), code);
+        let messages = expect(on_ranks(&folder, 3, options).finish(), code);
         assert!(
             messages.matches("error: ").count() == 1 && messages.contains(phrase),
             "{messages}"

@@ -185,14 +185,20 @@ fn gpu_verify_and_bench_pass_and_say_what_they_ran_on() {
 fn gpu_verify_passes_at_every_level_and_in_the_last_steps_of_each_kind_of_graph() {
     let folder = Folder::new();
     // Sparse with two levels, middling, and dense.
-    for (nodes, edges) in [(6000, 9000), (800, 4000), (600, 9000)] {
+    for (nodes, edges, levels) in [(6000, 9000, 2), (800, 4000, 1), (600, 9000, 1)] {
         folder.ok(&format!(
             "generate communities --nodes {nodes} --edges {edges} --communities 4 -o g.txt"
         ));
         for precision in ["f32", "f16"] {
-            folder.ok(&format!(
-                "verify g.txt --dim 36 --epochs 3 --precision {precision}"
-            ));
+            let job = format!("g.txt --dim 36 --epochs 3 --precision {precision}");
+            let checks = verified(&folder, &job);
+            // A stage is compared at its start, in its first sixteen batches, and now and then after those.
+            assert!(checks > 17 * (levels + 1), "{checks}");
+            let without = |option: &str| verified(&folder, &format!("{job} {option}"));
+            if precision == "f32" && levels == 1 {
+                assert!(checks > without("--whiten=false"));
+                assert!(checks > without("--smoothing 0"));
+            }
         }
     }
 }
@@ -271,8 +277,7 @@ fn without_a_driver_it_runs_on_the_cpu_and_says_so_in_one_line() {
         folder
             .command(arguments)
             .envs([("VK_ICD_FILENAMES", "none"), ("VK_DRIVER_FILES", "none")])
-            .output()
-            .unwrap()
+            .finish()
     };
     assert_eq!(
         expect(run("embed g.txt -o v.emb"), 0)
@@ -339,11 +344,13 @@ fn agreement_of_new_nodes(embedding: &forcevec::Embedding, labels: &str) -> f64 
 
 #[test]
 fn frozen_rows_stay_exact_and_new_nodes_land_among_their_kind() {
-    let mut graphs = vec![("g.txt".to_string(), "labels.txt".to_string())];
-    graphs.extend(
-        public_data("labelled/cora/graph.mtx").zip(public_data("labelled/cora/labels.txt")),
-    );
-    for (graph, labels) in graphs {
+    for (graph, labels) in [
+        ("g.txt".into(), "labels.txt".into()),
+        (
+            public_data("cora/edges.txt"),
+            public_data("cora/labels.txt"),
+        ),
+    ] {
         let folder = Folder::with_communities();
         folder.ok(&format!("convert {graph} -o all.txt"));
         let all = folder.text("all.txt");
@@ -412,11 +419,9 @@ fn one_more_edge_moves_the_vectors_little() {
 
 #[test]
 fn the_default_classifies_cora_better_than_deepwalk() {
-    let Some(cora) = public_data("labelled/cora") else {
-        return;
-    };
+    let cora = public_data("cora");
     let folder = Folder::new();
-    folder.ok(&format!("embed {cora}/graph.mtx -o v.npz"));
+    folder.ok(&format!("embed {cora}/edges.txt -o v.npz"));
     assert!(
         folder.score(
             &format!("eval classify v.npz {cora}/labels.txt --train 0.1"),

@@ -3,9 +3,7 @@
 
 #![cfg(target_os = "linux")]
 
-use std::io::{BufRead, BufReader, Read};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
 
 use crate::common::mock::*;
 use crate::common::*;
@@ -14,13 +12,15 @@ use serde_json::Value;
 const NODES: usize = 600;
 const EMBED: &str = "embed g.txt --dim 8 --epochs 2";
 const LAYOUT: &str = "layout g.txt --iterations 20";
+/// The device is lost at each of its first so many calls in turn.
+const CALLS: usize = 30;
 const MIB: f64 = (1 << 20) as f64;
 
 /// Runs a job that must end with every node's numbers, and returns what it said.
 fn assert_whole_result(folder: &Folder, settings: &str, job: &str) -> String {
     folder.write("out.csv", "");
     let arguments = format!("{job} --device gpu -o out.csv --report r.json");
-    let said = expect(on_mock(folder, settings, &arguments).output().unwrap(), 0);
+    let said = expect(on_mock(folder, settings, &arguments).finish(), 0);
     assert!(!said.contains("panicked"), "{settings}: {said}");
     let result = folder.embedding("out.csv");
     let report = folder.report("r.json");
@@ -35,27 +35,18 @@ fn assert_whole_result(folder: &Folder, settings: &str, job: &str) -> String {
     said
 }
 
-/// A child that does not outlive a failed test.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
-
 /// Watches the viewer until its status is as wanted. Every frame must be whole. Returns what it said.
 fn watch_viewer(folder: &Folder, settings: &str, is_done: impl Fn(&Value) -> bool) -> String {
-    let mut command = on_mock(folder, settings, "view g.txt --device gpu --port 0");
-    let command = command.stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut viewer = Running(command.spawn().unwrap());
-    let mut url = String::new();
-    let mut stdout = BufReader::new(viewer.0.stdout.take().unwrap());
-    stdout.read_line(&mut url).unwrap();
+    let viewer = Running::start(on_mock(
+        folder,
+        settings,
+        "view g.txt --device gpu --port 0",
+    ));
+    let url = viewer.printed_line();
     let address = url.trim().strip_prefix("http://");
     let (host, query) = address.expect(settings).split_once('/').unwrap();
     let stream = TcpStream::connect(host).unwrap();
+    stream.set_read_timeout(Some(DEADLINE)).unwrap();
     let (mut socket, _) = tungstenite::client(format!("ws://{host}/live{query}"), stream).unwrap();
     loop {
         let positions: Vec<f32> = bytemuck::pod_collect_to_vec(&socket.read().unwrap().into_data());
@@ -70,16 +61,14 @@ fn watch_viewer(folder: &Folder, settings: &str, is_done: impl Fn(&Value) -> boo
         }
         socket.send("\"next\"".into()).unwrap();
     }
-    let mut stderr = viewer.0.stderr.take().unwrap();
-    drop(viewer);
-    let mut said = String::new();
-    stderr.read_to_string(&mut said).unwrap();
+    viewer.signal("-KILL");
+    let (_, said) = viewer.end();
     assert!(!said.contains("panicked"), "{settings}: {said}");
     said
 }
 
 fn losses() -> impl Iterator<Item = String> {
-    (1..=30).flat_map(|call| ["WAIT", "SUBMIT"].map(|kind| format!("LOSE_AT_{kind}={call}")))
+    (1..=CALLS).flat_map(|call| ["WAIT", "SUBMIT"].map(|kind| format!("LOSE_AT_{kind}={call}")))
 }
 
 fn assert_survives_every_loss(job: &str) {
@@ -90,13 +79,26 @@ fn assert_survives_every_loss(job: &str) {
     let submits = number_before(" submits", &unbroken) as usize;
     // The last calls bring the result down.
     let late = (submits.saturating_sub(3)..=submits).map(|call| format!("LOSE_AT_SUBMIT={call}"));
+    let expected = folder.bytes("out.csv");
+    let mut fallbacks_at_waits = 0;
     for loss in losses().chain(late) {
         let said = assert_whole_result(&folder, &loss, job);
-        // A loss while the device is being closed changes nothing.
-        assert!(
-            said.contains("falling back") || loss.contains("WAIT") || !said.contains("lost at")
-        );
+        if said.contains("falling back") {
+            fallbacks_at_waits += usize::from(loss.contains("WAIT"));
+        } else {
+            // The job made fewer calls, or the device was lost while it was being closed.
+            assert!(folder.bytes("out.csv") == expected, "{loss}");
+            assert!(
+                loss.contains("WAIT") || !said.contains("lost at"),
+                "{loss}: {said}"
+            );
+        }
     }
+    // Every submission is waited for.
+    assert!(
+        fallbacks_at_waits >= submits.min(CALLS) / 2,
+        "{fallbacks_at_waits} of {submits}"
+    );
 }
 
 #[test]
@@ -120,7 +122,7 @@ fn a_search_for_the_nearest_survives_a_loss_at_any_call_and_a_shortage_of_memory
     let search = |settings: &str| {
         folder.write("all.csv", "");
         let job = "similar v.csv --all -k 1 --metric distance --device gpu -o all.csv";
-        let said = expect(on_mock(&folder, settings, job).output().unwrap(), 0);
+        let said = expect(on_mock(&folder, settings, job).finish(), 0);
         let table = folder.text("all.csv");
         assert_eq!(table.lines().count(), 201, "{settings}");
         for (row, at) in table.lines().skip(2).zip(1..) {
@@ -189,7 +191,7 @@ fn a_job_keeps_to_the_drivers_budget_and_takes_no_more_than_it_says() {
     };
     folder.ok("generate rmat --nodes 30000 -o large.txt");
     let job = "embed large.txt --preset fast --precision f32 --epochs 1 --device gpu -o v.npy";
-    let run = |settings| expect(on_mock(&folder, settings, job).output().unwrap(), 0);
+    let run = |settings| expect(on_mock(&folder, settings, job).finish(), 0);
     let refused = run("BUDGET_MB=16");
     says(&refused, &["falling back", "ran out of memory"]);
     let said = number_before(" MiB on the GPU", &refused);
@@ -205,7 +207,7 @@ fn the_table_is_never_sent_to_the_card_and_comes_down_once() {
     };
     folder.ok("generate grid --width 100 -o grid.txt");
     let bench = "bench grid.txt --device gpu --epochs 1 --json";
-    let output = on_mock(&folder, "", bench).output().unwrap();
+    let output = on_mock(&folder, "", bench).finish();
     let result: Value = serde_json::from_slice(&output.stdout).unwrap();
     let run = &result["runs"][0];
     let megabytes = |key: &str| run[key].as_f64().unwrap() / MIB;
@@ -244,11 +246,7 @@ fn a_card_that_begins_to_crawl_is_left_with_its_work_saved() {
 /// The line in which a job of so many epochs says where it runs. The job is then stopped.
 fn choice(folder: &Folder, kind: &str, epochs: u32) -> String {
     let job = format!("embed g.txt -o v.npy --preset fast --epochs {epochs}");
-    let mut command = on_mock(folder, &format!("GPU_TYPE={kind}"), &job);
-    let mut job = Running(command.stderr(Stdio::piped()).spawn().unwrap());
-    let mut lines = BufReader::new(job.0.stderr.take().unwrap()).lines();
-    let line = lines.find(|line| line.as_ref().unwrap().starts_with("running on"));
-    line.unwrap().unwrap()
+    Running::start(on_mock(folder, &format!("GPU_TYPE={kind}"), &job)).line_with("running on")
 }
 
 #[test]
@@ -280,7 +278,7 @@ fn two_cards_of_one_model_are_both_listed() {
     let Some(folder) = folder_with_mock() else {
         return;
     };
-    let output = on_mock(&folder, "GPU_COUNT=2", "devices").output().unwrap();
+    let output = on_mock(&folder, "GPU_COUNT=2", "devices").finish();
     let listed = String::from_utf8(output.stdout).unwrap();
     assert_eq!(listed.matches("Mock discrete GPU").count(), 2);
 }

@@ -126,9 +126,7 @@ fn features_that_cannot_be_used_are_refused_with_the_cause() {
 
 #[test]
 fn the_words_of_cora_raise_its_score() {
-    let Some(cora) = public_data("features/cora") else {
-        return;
-    };
+    let cora = public_data("cora");
     let folder = Folder::new();
     folder.ok(&format!(
         "embed {cora}/edges.txt --features {cora}/features.npz -o v.npy"

@@ -113,9 +113,7 @@ fn gpu_and_cpu_follow_the_worked_example_in_every_mode() {
 
 #[test]
 fn the_karate_club_has_its_published_edge_length() {
-    let Some(karate) = public_data("formats/karate.adjlist") else {
-        return;
-    };
+    let karate = public_data("formats/karate.bcsr");
     let folder = Folder::new();
     folder.ok(&format!(
         "layout {karate} -o p.csv --method fa2 --scaling 2 --gravity 0"

@@ -2,7 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::common::mock::*;
 use crate::common::*;
@@ -79,11 +79,18 @@ fn parts_are_refused_by_name_where_they_do_not_apply() {
 #[test]
 fn gpu_verify_checks_the_parts() {
     let folder = Folder::with_communities();
-    folder.ok("verify g.txt --parts 3 --dim 32 --epochs 6");
+    let checks = |parts: u32| {
+        verified(
+            &folder,
+            &format!("g.txt --parts {parts} --dim 32 --epochs 6"),
+        )
+    };
+    // Each part is compared when it is loaded, and after its first batch.
+    assert!(checks(3) >= checks(2) + 2);
 }
 
 #[test]
-fn video_memory_is_saved_by_f16_then_by_parts_and_last_by_the_cpu() {
+fn gpu_memory_is_saved_by_f16_then_by_parts_and_last_by_the_cpu() {
     let folder = Folder::new();
     folder.ok("generate grid --width 180 -o g.fvg");
     let job = "embed g.fvg --epochs 1 --negatives 2 --device gpu";
@@ -129,7 +136,7 @@ fn a_card_that_runs_out_of_memory_is_given_parts() {
     };
     folder.ok("generate grid --width 180 -o g.fvg");
     let job = "embed g.fvg --epochs 1 --negatives 2 --device gpu --no-fallback -o v.npy";
-    let said = expect(on_mock(&folder, "MEMORY_MB=17", job).output().unwrap(), 0);
+    let said = expect(on_mock(&folder, "MEMORY_MB=17", job).finish(), 0);
     says(&said, &["ran out of memory", "--parts"]);
 }
 
@@ -143,7 +150,7 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
     let run = |settings: &str, device: &str| {
         let job = format!("{ON_CARDS} --device {device} -o v.npy --report r.json");
         let mut command = on_mock(&folder, &format!("GPU_COUNT=2 {settings}"), &job);
-        expect(command.output().unwrap(), 0)
+        expect(command.finish(), 0)
     };
     run("", "gpu:1");
     let expected = folder.bytes("v.npy");
@@ -153,7 +160,7 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
 
     // Whichever card is free takes the next part, so only a longer run evens out the shares.
     let longer = "embed g.txt --dim 32 --epochs 40 --parts 24 --device gpu:all -o v.npy";
-    let said = expect(on_mock(&folder, "GPU_COUNT=2", longer).output().unwrap(), 0);
+    let said = expect(on_mock(&folder, "GPU_COUNT=2", longer).finish(), 0);
     let [first, second] = [0, 1].map(|card| {
         let (_, summary) = said.split_once(&format!("gpu:{card} trained")).unwrap();
         number_before(" parts", summary)
@@ -179,11 +186,8 @@ fn several_cards_get_parts_unasked_or_say_why_not() {
     let Some(folder) = folder_with_mock() else {
         return;
     };
-    let run = |job: &str| {
-        on_mock(&folder, "GPU_COUNT=2", &format!("{job} --device gpu:0,1"))
-            .output()
-            .unwrap()
-    };
+    let run =
+        |job: &str| on_mock(&folder, "GPU_COUNT=2", &format!("{job} --device gpu:0,1")).finish();
     says(
         &expect(run("embed g.txt -o v.npy --dim 8 --epochs 2"), 0),
         &["--parts 8 repeats"],
@@ -202,20 +206,13 @@ fn a_run_that_is_stopped_on_two_cards_goes_on_on_the_cpu() {
     };
     let job = "embed g.txt --dim 32 --epochs 300 --parts 20 -o v.npy --checkpoint state";
     let on_cards = format!("{job} --device gpu:all --checkpoint-every 0");
-    let mut command = on_mock(&folder, "GPU_COUNT=2", &on_cards);
-    let child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let running = Running::start(on_mock(&folder, "GPU_COUNT=2", &on_cards));
     let is_on_the_graph = |saved: Vec<u8>| String::from_utf8_lossy(&saved).contains("\"graph\",");
-    while !std::fs::read(folder.path("state")).is_ok_and(is_on_the_graph) {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
-    Command::new("kill")
-        .args(["-INT", &child.id().to_string()])
-        .status()
-        .unwrap();
-    says(
-        &expect(child.wait_with_output().unwrap(), 130),
-        &["saved the state"],
-    );
+    wait_until("the graph itself is trained", || {
+        std::fs::read(folder.path("state")).is_ok_and(is_on_the_graph)
+    });
+    running.signal("-INT");
+    says(&running.exits_with(130), &["saved the state"]);
     says(
         &folder.ok(&format!("{job} --resume --device cpu")),
         &["resuming"],
@@ -239,8 +236,7 @@ fn a_table_that_does_not_fit_the_memory_goes_through_a_file() {
         shell
             .args(["-c", &script])
             .current_dir(folder.path(""))
-            .output()
-            .unwrap()
+            .finish()
     };
     const MEMORY: &str = "ulimit -d 204800";
     let said = expect(

@@ -97,9 +97,7 @@ fn communities_are_connected_sorted_by_size_and_the_same_on_any_threads() {
 
 #[test]
 fn communities_of_cora_are_as_good_as_igraphs() {
-    let Some(cora) = public_data("labelled/cora/graph.mtx") else {
-        return;
-    };
+    let cora = public_data("cora/edges.txt");
     let graph = read_graph(cora, &ReadOptions::default(), &mut ()).unwrap();
     let found = communities(&graph, &Default::default(), &mut ()).unwrap();
     assert!(found.modularity() > 0.817, "{}", found.modularity());

@@ -19,8 +19,7 @@ fn a_full_disk_leaves_the_old_files_whole() {
     let output = Command::new("sh")
         .args(["-c", &script])
         .current_dir(folder.path(""))
-        .output()
-        .unwrap();
+        .finish();
     says(
         &expect(output, 1),
         &["cannot write state", "cannot write v.emb"],

@@ -213,6 +213,22 @@ fn a_large_grid_takes_few_passes_over_its_edges_in_one_dimension_and_in_two() {
 }
 
 #[test]
+fn a_larger_grid_takes_few_more_passes_over_its_edges() {
+    for attributes in [&["x"][..], &["x", "noise"]] {
+        let mut options = SetseOptions::default();
+        options.attribute = attributes.iter().map(|&name| name.into()).collect();
+        // A smaller grid is nearly solved before multigrid starts, and would make the growth look steeper.
+        let [small, large] = [100, 320].map(|width| {
+            let result = setse(&grid(width, width), &options, &mut ()).unwrap();
+            assert!(result.converged);
+            result.passes
+        });
+        // With the diagonal as the only preconditioner, the passes would more than treble.
+        assert!(large < 1.8 * small, "{small} passes, then {large}");
+    }
+}
+
+#[test]
 fn long_graphs_with_uneven_springs_and_several_components_converge() {
     let folder = Folder::new();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);

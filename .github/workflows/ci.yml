@@ -33,6 +33,10 @@ jobs:
           target/debug/forcevec verify examples/crates.csv --epochs 10
           target/debug/forcevec verify examples/crates.csv --epochs 10 --preset walk --precision f16
           target/debug/forcevec verify examples/crates.csv --method fa2 --theta 1.2
+          # Large enough for the coarse levels of both defaults.
+          target/debug/forcevec generate rmat --nodes 5000 --edges 30000 -o large.txt
+          target/debug/forcevec verify large.txt
+          target/debug/forcevec verify large.txt --method auto
 
   wheels:
     strategy:

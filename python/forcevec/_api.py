@@ -1,7 +1,7 @@
 """The calls that place nodes. Their options are those of the command, with `_` for `-`."""
 
 import json
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._call import Call
@@ -77,7 +77,9 @@ def layout(graph: Any, **keywords: "Unpack[LayoutOptions]") -> Layout:
 
 
 @takes(SetseOptions, described_by=["SetseOptions"])
-def setse(graph: Any, attribute: str | Sequence[str] = (), **keywords: "Unpack[SetseOptions]") -> Setse:
+def setse(
+    graph: Any, attribute: str | Sequence[str] = (), **keywords: "Unpack[SetseOptions]"
+) -> Setse:
     """Embeds node attributes as forces on springs.
 
     `graph` and the options for reading it are `embed`'s. Attributes come from the graph, or from

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 import scipy.sparse
 
-SHARED_INPUTS = Path(__file__).parents[3] / "shared/inputs"
+INPUTS = Path(__file__).parents[2] / "tests/fixtures/inputs"
 LIBRARIES = pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
 TABLES = {
     "an id first": {"id": [0, 1, 2, 3], "node1": [5, 6, 7, 7], "node2": [6, 7, 5, 8]},
@@ -100,16 +100,14 @@ LOADERS = {
 }
 
 
-@pytest.mark.skipif(not SHARED_INPUTS.exists(), reason="the shared inputs are not here")
 @pytest.mark.parametrize("name", LOADERS)
 def test_the_shared_tables_give_one_graph_from_memory_and_from_their_files(name):
-    path = SHARED_INPUTS / name
+    path = INPUTS / name
     assert vectors(LOADERS[name](path)) == vectors(path)
 
 
-@pytest.mark.skipif(not SHARED_INPUTS.exists(), reason="the shared inputs are not here")
 def test_a_frame_that_has_lost_its_files_separator_warns_and_names_the_option_that_restores_it():
-    path = SHARED_INPUTS / "ratings.dat"
+    path = INPUTS / "ratings.dat"
     ratings = pd.read_csv(path, sep="::", header=None, engine="python")
     assert "add bipartite=" in outcome(ratings)[2][0]
     assert vectors(ratings, bipartite=True) == vectors(path)

@@ -88,7 +88,9 @@ fn assert_resumes_everywhere(parts: Option<u32>) {
     options.resume = true;
     // Each round gets a little further than the last.
     let mut stages = BTreeSet::new();
+    let began = Instant::now();
     let finished = loop {
+        assert!(began.elapsed().as_secs() < 300, "the run gets no further");
         match embed(&graph, &options, &mut StopAfter(2)) {
             Ok(run) => break run,
             Err(error) => assert!(matches!(error, Error::Cancelled), "{error}"),
@@ -221,7 +223,7 @@ fn gpu_lost_in_mid_run_is_continued_from_the_last_state_on_the_host() {
     options.checkpoint = Some(folder.path().join("state"));
     options.checkpoint_every = Some(0.0);
     // The first submissions only load the graph, so a loss among them must be followed by later ones.
-    let run = (10..)
+    let run = (10..200)
         .map(|submissions| {
             let lost = Faults {
                 destroy_after: Some(submissions),

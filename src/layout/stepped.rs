@@ -93,6 +93,7 @@ impl ForceAtlas2 {
 
     /// How far the tree's repulsion is from the exact sum just now: the root mean square error over
     /// that of the force, on a sample of nodes. It helps to choose theta.
+    #[doc(hidden)]
     pub fn approximation_error(&self) -> f64 {
         let as_points = Bodies {
             radii: None,

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::{Folder, skip};
+use super::{Finish, Folder, skip};
 
 /// A command on the mock. Its settings are written as `NAME=VALUE`, without the `MOCK_`.
 pub fn on_mock(folder: &Folder, settings: &str, arguments: &str) -> Command {
@@ -22,7 +22,7 @@ pub fn on_mock(folder: &Folder, settings: &str, arguments: &str) -> Command {
 /// A folder with a small graph, if the mock can be built here.
 pub fn folder_with_mock() -> Option<Folder> {
     let folder = Folder::with_communities();
-    let devices = on_mock(&folder, "", "devices").output().unwrap();
+    let devices = on_mock(&folder, "", "devices").finish();
     if String::from_utf8_lossy(&devices.stdout).contains("Mock discrete GPU") {
         return Some(folder);
     }

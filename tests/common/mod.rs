@@ -8,12 +8,12 @@ mod running;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 use forcevec::{Embedding, read_embedding};
 use serde_json::Value;
 
-pub use running::{Running, wait_until};
+pub use running::{DEADLINE, Finish, Running, wait_until};
 
 pub struct Folder(tempfile::TempDir);
 
@@ -82,18 +82,19 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_forcevec"));
         command
             .args(arguments.split_whitespace())
+            .stdin(Stdio::null())
             .current_dir(self.0.path());
         command
     }
 
     /// Runs a command that must succeed, and returns its standard error.
     pub fn ok(&self, arguments: &str) -> String {
-        expect(self.command(arguments).output().unwrap(), 0)
+        expect(self.command(arguments).finish(), 0)
     }
 
     /// Runs a command that must succeed, and returns its standard output.
     pub fn printed(&self, arguments: &str) -> String {
-        let output = self.command(arguments).output().unwrap();
+        let output = self.command(arguments).finish();
         let printed = String::from_utf8_lossy(&output.stdout).into();
         expect(output, 0);
         printed
@@ -116,7 +117,7 @@ impl Folder {
     }
 
     pub fn json(&self, arguments: &str) -> Value {
-        let output = self.command(arguments).arg("--json").output().unwrap();
+        let output = self.command(arguments).arg("--json").finish();
         serde_json::from_slice(&output.stdout)
             .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
     }
@@ -127,10 +128,7 @@ impl Folder {
 
     /// Runs a command that must exit with this code, and say all of these things.
     pub fn fails(&self, arguments: &str, code: i32, phrases: &[&str]) {
-        says(
-            &expect(self.command(arguments).output().unwrap(), code),
-            phrases,
-        );
+        says(&expect(self.command(arguments).finish(), code), phrases);
     }
 }
 
@@ -138,6 +136,21 @@ pub fn expect(output: Output, code: i32) -> String {
     let messages = String::from_utf8_lossy(&output.stderr).into_owned();
     assert_eq!(output.status.code(), Some(code), "{messages}");
     messages
+}
+
+/// Runs `verify`, which must find a GPU that rounds otherwise than the CPU, and no more. Returns how often it compared them.
+pub fn verified(folder: &Folder, arguments: &str) -> u64 {
+    let result = folder.json(&format!("verify {arguments}"));
+    let number = |name: &str| result[name].as_f64().unwrap();
+    assert!(
+        0.0 < number("error") && number("error") <= number("tolerance"),
+        "{result}"
+    );
+    assert!(
+        (number("cpu_loss") - number("gpu_loss")).abs() <= number("loss_tolerance"),
+        "{result}"
+    );
+    result["checks"].as_u64().unwrap()
 }
 
 pub fn says(messages: &str, phrases: &[&str]) {
@@ -164,16 +177,26 @@ pub fn fixture(name: &str) -> Vec<u8> {
     .unwrap()
 }
 
-/// A path among the public graphs that may lie beside the checkout. Without them, says so.
-pub fn public_data(path: &str) -> Option<String> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../shared/data")
-        .join(path);
-    if path.exists() {
-        return Some(path.display().to_string());
+/// The path of a public graph in the fixtures.
+pub fn public_data(path: &str) -> String {
+    format!(
+        "{}/tests/fixtures/public/{path}",
+        env!("CARGO_MANIFEST_DIR")
+    )
+}
+
+/// The folders of public files in many formats: that of the fixtures, and a larger one if it lies beside the checkout.
+pub fn folders_of_formats() -> Vec<String> {
+    let mut folders = vec![public_data("formats")];
+    let larger = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/data/formats");
+    if Path::new(larger).exists() {
+        folders.push(larger.into());
+    } else {
+        announce(&format!(
+            "there is no {larger}, so only the fixtures are read"
+        ));
     }
-    announce(&format!("skipped: there is no {}", path.display()));
-    None
+    folders
 }
 
 /// Reports a test that cannot run on this machine. On CI that is a failure.
@@ -189,7 +212,7 @@ pub fn number_before(phrase: &str, said: &str) -> f64 {
 }
 
 /// `eprintln!` would be captured, and the line would go unseen.
-fn announce(line: &str) {
+pub fn announce(line: &str) {
     let mut stderr = std::io::stderr();
     writeln!(stderr, "{line}").unwrap();
 }

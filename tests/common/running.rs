@@ -1,12 +1,37 @@
 //! A command that runs beside a test. No wait for it is without a deadline, and it ends with the test.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 /// Far longer than any test takes on a busy machine.
-const DEADLINE: Duration = Duration::from_secs(180);
+pub const DEADLINE: Duration = Duration::from_secs(300);
+
+pub trait Finish {
+    /// As `output`, for a command that must end before the deadline.
+    fn finish(&mut self) -> Output;
+}
+
+impl Finish for Command {
+    fn finish(&mut self) -> Output {
+        let piped = self.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let child = piped.spawn().unwrap();
+        let id = child.id();
+        let (sender, ended) = mpsc::channel();
+        std::thread::spawn(move || sender.send(child.wait_with_output()));
+        let Ok(output) = ended.recv_timeout(DEADLINE) else {
+            send_signal("-KILL", id);
+            panic!("gave up waiting for {self:?}");
+        };
+        output.unwrap()
+    }
+}
+
+fn send_signal(signal: &str, process: u32) {
+    let mut kill = Command::new("kill");
+    kill.args([signal, &process.to_string()]).status().unwrap();
+}
 
 pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
@@ -20,24 +45,33 @@ pub struct Running {
     child: Child,
     /// Its standard error.
     lines: Receiver<String>,
+    /// Its standard output.
+    printed: Receiver<String>,
+}
+
+fn lines_of(stream: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, lines) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut read = BufReader::new(stream).lines().map_while(Result::ok);
+        read.try_for_each(|line| sender.send(line))
+    });
+    lines
 }
 
 impl Running {
     pub fn start(mut command: Command) -> Self {
-        let mut child = command
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let stderr = BufReader::new(child.stderr.take().unwrap());
-        let (sender, lines) = mpsc::channel();
-        std::thread::spawn(move || {
-            stderr
-                .lines()
-                .map_while(Result::ok)
-                .try_for_each(|line| sender.send(line))
-        });
-        Self { child, lines }
+        let piped = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = piped.spawn().unwrap();
+        Self {
+            lines: lines_of(child.stderr.take().unwrap()),
+            printed: lines_of(child.stdout.take().unwrap()),
+            child,
+        }
+    }
+
+    /// Waits for the next line of its standard output.
+    pub fn printed_line(&self) -> String {
+        self.printed.recv_timeout(DEADLINE).unwrap()
     }
 
     /// Starts a command, and waits until it has begun its work.
@@ -65,10 +99,7 @@ impl Running {
 
     /// The signal is spelled as for `kill`, as in `-INT`.
     pub fn signal(&self, signal: &str) {
-        Command::new("kill")
-            .args([signal, &self.id().to_string()])
-            .status()
-            .unwrap();
+        send_signal(signal, self.id());
     }
 
     pub fn has_ended(&mut self) -> bool {

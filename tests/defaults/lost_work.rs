@@ -159,7 +159,7 @@ fn the_next_run_removes_the_draft_of_a_killed_one_and_not_that_of_a_live_one() {
 fn a_checkpoint_that_cannot_be_saved_gives_one_warning_even_when_quiet() {
     let folder = Folder::with_communities();
     let line = "ulimit -f 20; exec $0 embed g.txt -o /dev/null --checkpoint state --checkpoint-every 0 --quiet";
-    let said = expect(folder.shell(line).output().unwrap(), 0);
+    let said = expect(folder.shell(line).finish(), 0);
     assert_eq!(
         said.matches("warning: cannot write state").count(),
         1,
@@ -178,7 +178,7 @@ fn two_runs_at_once_leave_the_vectors_and_the_ids_of_one() {
             "embed {graph} --dim 4 --device cpu --threads 1 -o o.npy"
         ))
     };
-    expect(command("a.txt").output().unwrap(), 0);
+    expect(command("a.txt").finish(), 0);
     for _ in 0..60 {
         for running in ["a.txt", "b.txt"].map(|graph| Running::start(command(graph))) {
             running.exits_with(0);
@@ -202,7 +202,7 @@ fn control_characters_do_not_reach_a_terminal() {
     ] {
         // `script` gives the command a terminal.
         let line = format!("script -qec \"$0 {command} --quiet\" /dev/null");
-        let shown = String::from_utf8(folder.shell(&line).output().unwrap().stdout).unwrap();
+        let shown = String::from_utf8(folder.shell(&line).finish().stdout).unwrap();
         assert!(
             shown.contains("a·[2J") && !shown.contains(['\u{1b}', '\u{9b}']),
             "{shown:?}"

@@ -142,15 +142,14 @@ fn what_the_manual_tells_a_user_of_node2vec_to_type_scores_as_node2vec_does() {
     folder.ok(
         "generate communities --nodes 1000 --edges 3000 --mixing 0.4 -o g.txt --labels labels.txt",
     );
-    let mut graphs = vec![("g.txt".to_owned(), "labels.txt".to_owned(), 0.74)];
-    graphs.extend(public_data("labelled/cora").map(|cora| {
+    for (graph, labels, least) in [
+        ("g.txt".into(), "labels.txt".into(), 0.74),
         (
-            format!("{cora}/graph.mtx"),
-            format!("{cora}/labels.txt"),
+            public_data("cora/edges.txt"),
+            public_data("cora/labels.txt"),
             0.775,
-        )
-    }));
-    for (graph, labels, least) in graphs {
+        ),
+    ] {
         folder.ok(&command.replace("edges.csv", &graph));
         let f1 = folder.score(
             &format!("eval classify walks.emb {labels} --train 0.1"),

@@ -4,7 +4,7 @@
 use std::fs::File;
 
 use super::checkout;
-use crate::common::Folder;
+use crate::common::{Folder, wait_until};
 
 /// In shown output, stands for any text, and on a line of its own for any lines.
 const ELLIPSIS: &str = "…";
@@ -151,7 +151,9 @@ fn run(arguments: &[&str], folder: &Folder) -> Result<String, String> {
         _ => (arguments, terminal.try_clone().unwrap()),
     };
     let mut command = folder.command(&arguments.join(" "));
-    let status = command.stdout(stdout).stderr(terminal).status().unwrap();
+    let mut child = command.stdout(stdout).stderr(terminal).spawn().unwrap();
+    wait_until("an example ends", || child.try_wait().unwrap().is_some());
+    let status = child.wait().unwrap();
     let printed = folder.text(TERMINAL);
     if status.success() {
         Ok(printed)

@@ -324,8 +324,7 @@ fn rows_keep_their_line_numbers_across_chunks_and_standard_input() {
     let output = folder
         .command("info -")
         .stdin(std::fs::File::open(folder.path("g")).unwrap())
-        .output()
-        .unwrap();
+        .finish();
     says(&expect(output, 1), &["standard input, line 200001"]);
 }
 
@@ -348,43 +347,41 @@ fn info_counts_components_and_degrees() {
 
 #[test]
 fn public_files_give_the_counts_of_other_readers_by_name_and_by_content_alone() {
-    let Some(folder) = public_data("formats") else {
-        return;
-    };
-    for line in std::fs::read_to_string(format!("{folder}/expected.tsv"))
-        .unwrap()
-        .lines()
-        .skip(1)
-    {
-        let cells: Vec<_> = line.split('\t').collect();
-        let path = format!("{folder}/{}", cells[0]);
-        for graph in [
-            read_graph(&path, &ReadOptions::default(), &mut ()).unwrap(),
-            read_with(std::fs::read(&path).unwrap(), |_, _| {})
-                .expect(line)
-                .0,
-        ] {
-            assert_eq!(
-                [
-                    graph.node_count().to_string(),
-                    graph.edge_count().to_string()
-                ],
-                cells[1..3],
-                "{line}"
-            );
+    for folder in folders_of_formats() {
+        for line in std::fs::read_to_string(format!("{folder}/expected.tsv"))
+            .unwrap()
+            .lines()
+            .skip(1)
+        {
+            let cells: Vec<_> = line.split('\t').collect();
+            let path = format!("{folder}/{}", cells[0]);
+            for graph in [
+                read_graph(&path, &ReadOptions::default(), &mut ()).unwrap(),
+                read_with(std::fs::read(&path).unwrap(), |_, _| {})
+                    .expect(line)
+                    .0,
+            ] {
+                assert_eq!(
+                    [
+                        graph.node_count().to_string(),
+                        graph.edge_count().to_string()
+                    ],
+                    cells[1..3],
+                    "{line}"
+                );
+            }
         }
     }
 }
 
 #[test]
 fn no_public_graph_gets_a_warning() {
-    let Some(folder) = public_data("formats") else {
-        return;
-    };
-    for entry in std::fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if !path.ends_with("expected.tsv") {
-            assert_eq!(read_path(&path, "").unwrap().1.warnings, "", "{path:?}");
+    for folder in folders_of_formats() {
+        for entry in std::fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            if !path.ends_with("expected.tsv") {
+                assert_eq!(read_path(&path, "").unwrap().1.warnings, "", "{path:?}");
+            }
         }
     }
 }

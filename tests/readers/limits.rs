@@ -1,7 +1,7 @@
 //! Input past a limit is refused, and never aborts the process.
 
 use super::support::*;
-use crate::common::{Folder, expect, says};
+use crate::common::{Finish, Folder, expect, says};
 
 /// Text that decompresses to a start and so many mebibytes of one unit.
 fn bomb(start: &str, unit: &str, mebibytes: usize) -> Vec<u8> {
@@ -97,7 +97,7 @@ fn a_damaged_parquet_file_gets_an_error_and_no_report_of_a_panic() {
         "g.parquet",
         worst.expect("some damage makes the crate panic"),
     );
-    let said = expect(folder.command("info g.parquet").output().unwrap(), 1);
+    let said = expect(folder.command("info g.parquet").finish(), 1);
     assert!(
         said.starts_with("error:") && !said.contains("panicked"),
         "{said}"

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use forcevec::Observer;
 
 use super::support::*;
-use crate::common::{Folder, says};
+use crate::common::{Finish, Folder, says};
 
 const NODES: u64 = 40;
 
@@ -240,7 +240,7 @@ fn warnings_stand_out_and_info_shows_the_first_edges() {
         facts["first_edges"][0],
         serde_json::json!({"source": "z", "target": "y", "weight": 2.0})
     );
-    let table = folder.command("info g").output().unwrap().stdout;
+    let table = folder.command("info g").finish().stdout;
     says(
         &String::from_utf8(table).unwrap(),
         &["first edges", "`z` -- `y`, weight 2"],

@@ -34,7 +34,11 @@ async function iteration(page) {
 
 async function letRun(page, iterations) {
   const end = (await iteration(page)) + iterations;
-  while ((await iteration(page)) < end) await page.waitForTimeout(50);
+  const deadline = Date.now() + 60_000;
+  while ((await iteration(page)) < end) {
+    assert.ok(Date.now() < deadline, "the layout stands still");
+    await page.waitForTimeout(50);
+  }
 }
 
 async function enter(input, value) {

@@ -1,14 +1,15 @@
 //! Results on standard output: tables for people, and JSON for programs.
 
+use std::io::Write;
 use std::path::Path;
+
+use tabwriter::TabWriter;
 
 use super::output::write_json;
 use crate::base::names::masked;
 use crate::io::Output;
 
 const STANDARD_OUTPUT: &str = "-";
-/// One very long id should not push the next column of every row off the screen.
-const WIDEST_COLUMN: usize = 200;
 
 /// Prints text, ending in exactly one newline.
 pub(in crate::cli) fn print(text: &str) -> anyhow::Result<()> {
@@ -38,33 +39,13 @@ impl Json {
 
 /// Rows as text in aligned columns.
 pub(in crate::cli) fn aligned(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let rows: Vec<_> = rows.into_iter().collect();
-    let widths = column_widths(&rows);
-    let mut text = String::new();
-    for row in &rows {
-        let mut line = String::new();
-        for (cell, &width) in row.iter().zip(&widths) {
-            line += &format!("{:<width$}  ", masked(cell));
-        }
-        text += line.trim_end();
-        text.push('\n');
-    }
-    text
-}
-
-/// The characters that each column needs. The last cell of a row needs none, since nothing follows it.
-fn column_widths(rows: &[Vec<String>]) -> Vec<usize> {
-    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let mut widths = vec![0; columns];
+    let mut table = TabWriter::new(Vec::new()).minwidth(0).padding(2);
     for row in rows {
-        let Some((_last, padded)) = row.split_last() else {
-            continue;
-        };
-        for (width, cell) in widths.iter_mut().zip(padded) {
-            *width = cell.chars().count().clamp(*width, WIDEST_COLUMN);
-        }
+        let cells: Vec<_> = row.iter().map(|cell| masked(cell)).collect();
+        writeln!(table, "{}", cells.join("\t").trim_end()).expect("memory takes any text");
     }
-    widths
+    let bytes = table.into_inner().expect("memory takes any text");
+    String::from_utf8_lossy(&bytes).into()
 }
 
 /// A row for [`aligned`].

@@ -120,6 +120,7 @@ impl GraphBuilder {
 
     /// Adds all of `ids` as nodes, and edges between them by their places in `ids`. `attributes` are
     /// named columns with a value for each edge.
+    #[doc(hidden)]
     pub fn add_indexed_edges(
         &mut self,
         ids: &[impl AsRef<str>],

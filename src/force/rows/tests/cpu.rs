@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use super::*;
 
 #[test]
@@ -83,10 +85,10 @@ fn assert_same_bits_everywhere(stage: &Arc<Stage>) {
 
 #[test]
 fn every_instruction_set_matches_the_reference_with_the_same_bits() {
-    println!(
-        "instruction sets that ran: {:?}",
-        Isa::available().map(Isa::name).collect::<Vec<_>>()
-    );
+    let names: Vec<_> = Isa::available().map(|isa| isa.name().to_string()).collect();
+    // `eprintln!` would be captured, and the line would go unseen.
+    let mut stderr = std::io::stderr();
+    writeln!(stderr, "instruction sets that ran: {}", names.join(", ")).unwrap();
     for (case, forces) in every_model_and_variant().enumerate() {
         let csr = skewed(edges_of_case(case));
         let dims: &[usize] =
