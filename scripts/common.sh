@@ -32,5 +32,5 @@ skip() {
 use_python() {
     [ -d "$cache/venv" ] || python3 -m venv "$cache/venv"
     export VIRTUAL_ENV=$cache/venv PATH=$cache/venv/bin:$PATH
-    pip install -q -r python/requirements-dev.txt
+    pip install -q --no-compile -r python/requirements-dev.txt
 }

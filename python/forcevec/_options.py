@@ -110,7 +110,7 @@ def _parameter(name: str, kind: Any) -> inspect.Parameter:
 
 
 def _with_help(docstring: str, structs: Iterable[str]) -> str:
-    """Adds a line for each option that has none yet. The docstring ends in its list of arguments."""
+    """Adds a line for each option that has none yet, to the list of arguments at the end."""
     has_line = re.findall(r"^    (\w+): ", docstring, re.MULTILINE)
     lines = [docstring]
     for struct in structs:

@@ -92,9 +92,12 @@ fn load<'py>(
     ))
 }
 
-/// For each struct of options, the name, the group and the help of each.
+/// An option's name, group and help.
+type Described = (&'static str, Option<&'static str>, String);
+
+/// The options of each struct, by its name.
 #[pyfunction]
-fn described_options() -> HashMap<&'static str, Vec<(&'static str, Option<&'static str>, String)>> {
+fn described_options() -> HashMap<&'static str, Vec<Described>> {
     let describe = |option: &Description| {
         let mut help = spelled(&option.paragraphs().join(". "));
         if !option.choices().is_empty() {

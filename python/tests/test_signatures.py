@@ -59,7 +59,7 @@ def test_the_estimator_has_the_keywords_and_the_defaults_of_embed():
 
 
 def test_the_docstring_of_embed_describes_every_option():
-    lines = re.findall(r"^    ([\w, ]+): ", inspect.getdoc(forcevec.embed), re.MULTILINE)
+    lines = re.findall(r"^    (\w+): ", inspect.getdoc(forcevec.embed), re.MULTILINE)
     assert sorted(lines) == sorted(keywords_of(forcevec.embed))
 
 
