@@ -25,6 +25,9 @@ pub trait Observer {
         self.note(&format!("warning: {line}"));
     }
 
+    /// The job turns to another kind of work, such as `"coarsening"`. The names may change between releases.
+    fn phase(&mut self, _name: &'static str) {}
+
     /// Called several times a second. `Break` ends the job with [`Error::Cancelled`].
     fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
         ControlFlow::Continue(())
@@ -69,6 +72,10 @@ impl Observer for Portion<'_> {
         self.whole.warning(line);
     }
 
+    fn phase(&mut self, name: &'static str) {
+        self.whole.phase(name);
+    }
+
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
         let done = self.range.start + progress.done * (self.range.end - self.range.start);
         self.whole.progress(Progress { done, ..progress })
@@ -110,6 +117,10 @@ impl Observer for NoRepeats<'_> {
         if self.is_new(line) {
             self.whole.warning(line);
         }
+    }
+
+    fn phase(&mut self, name: &'static str) {
+        self.whole.phase(name);
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use serde_json::json;
+
 use super::Console;
-use super::shared::{Files, GraphInput};
+use super::shared::{Files, GraphInput, ReportFile};
 use crate::base::Observer;
 use crate::graph::Keep;
 use crate::io::column::{Cells, Column};
@@ -26,13 +28,17 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
     #[command(flatten)]
+    report: ReportFile,
+    #[command(flatten)]
     graph: GraphInput,
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
     Files::of(&arguments.graph)
         .writes([&arguments.output])
+        .writes(&arguments.report.report)
         .protect()?;
+    arguments.report.check()?;
     let file = TableFile::check(&arguments.output)?;
     let graph = arguments.graph.read(Keep::Structure, console)?;
     file.check_ids(&graph.ids)?;
@@ -44,6 +50,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     let found = communities(&graph, &options, console)?;
     let seconds = (began.elapsed() + graph.ordering_time).as_secs_f64();
     console.end_progress();
+    console.phase("writing");
 
     let nodes: Vec<u32> = (0..graph.node_count() as u32).collect();
     let columns = [
@@ -68,5 +75,13 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     console.note(&format!(
         "found {count} {noun} with a modularity of {modularity}, in {seconds:.3} s"
     ));
-    Ok(())
+    let report = json!({
+        "threads": rayon::current_num_threads(),
+        "nodes": graph.node_count(),
+        "edges": graph.edge_count(),
+        "settings": { "resolution": arguments.resolution, "seed": arguments.seed },
+        "communities": count,
+        "modularity": found.modularity(),
+    });
+    Ok(arguments.report.write(&report, console)?)
 }

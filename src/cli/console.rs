@@ -11,6 +11,7 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::flags::spelled;
+use super::phases::Phases;
 use crate::base::names::masked;
 use crate::base::{Observer, Progress};
 
@@ -20,6 +21,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 pub(super) struct Console {
     pub quiet: bool,
+    pub phases: Phases,
     /// Set by a signal.
     interrupted: Arc<AtomicBool>,
     /// Whether a signal ends the process at once. It does, except while there is something to save.
@@ -92,6 +94,7 @@ impl Console {
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         Ok(Self {
             quiet,
+            phases: Phases::starting_with("reading"),
             interrupted,
             exits_on_signal,
             bar: None,
@@ -181,6 +184,10 @@ impl Observer for Console {
         } else {
             self.say_above_bar("warning: ", line);
         }
+    }
+
+    fn phase(&mut self, name: &'static str) {
+        self.phases.enter(name);
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {

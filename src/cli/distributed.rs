@@ -38,7 +38,7 @@ fn embed(world: &World, mut arguments: Arguments, console: &mut Console) -> Resu
     )?;
     let mut reported = Ok(());
     if world.is_first() {
-        reported = arguments.report.write(&report);
+        reported = arguments.report.write(&report, console);
     }
     world.agree(reported)
 }

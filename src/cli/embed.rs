@@ -116,5 +116,5 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         console,
         write,
     )?;
-    Ok(arguments.report.write(&report)?)
+    Ok(arguments.report.write(&report, console)?)
 }

@@ -172,7 +172,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         console,
         write,
     )?;
-    Ok(arguments.report.write(&run.report)?)
+    Ok(arguments.report.write(&run.report, console)?)
 }
 
 /// The options of pictures, as the Python package gives them.

@@ -14,6 +14,7 @@ mod generate;
 mod help;
 mod info;
 pub(crate) mod layout;
+mod phases;
 mod picture;
 mod plot;
 mod setse;

@@ -81,7 +81,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         result.mean_abs_elevation, result.mean_tension, result.residual
     ));
     let report = report(&graph, &arguments.options, &result, seconds);
-    Ok(arguments.report.write(&report)?)
+    Ok(arguments.report.write(&report, console)?)
 }
 
 /// The result's summary, and the keys that the reports of all subcommands have.

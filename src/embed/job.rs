@@ -47,6 +47,7 @@ impl<'a> Job<'a> {
         resumed: Option<&Checkpoint>,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
+        observer.phase("planning");
         let saved_settings = resumed.map(Checkpoint::settings);
         let mut csr = match saved_settings {
             Some(saved) if !saved.pull_sinks => graph.csr.clone(),

@@ -25,6 +25,7 @@ impl Job<'_> {
             self.whole_graphs(observer)?
         };
 
+        observer.phase("planning");
         let (mut start, last_step) = self.first_and_last_step(graphs.csr, isa);
 
         let mut steps = Vec::new();
@@ -114,6 +115,7 @@ impl Job<'_> {
     }
 
     fn hierarchy(&self, top_rows: usize, observer: &mut dyn Observer) -> Result<Vec<Level>> {
+        observer.phase("coarsening");
         let undirected = self.graph.undirected_csr()?;
         hierarchy::levels(&undirected, top_rows, &mut || advance(observer, 0.0, None))
     }

@@ -86,9 +86,11 @@ impl<'a, U: Unit> Trainer<'a, U> {
 
     /// No state is saved between two stages, so a resumed run never applies a map twice.
     fn run_from_last_copy(&mut self) -> Result<Trained> {
+        self.observer.phase("starting");
         self.load_last_copy()?;
         let loaded_step = self.position.step;
         for (index, step) in self.plan.steps.iter().enumerate().skip(loaded_step) {
+            self.observer.phase(step.phase());
             match step {
                 Step::Train(stage) => {
                     if index > loaded_step {
@@ -150,6 +152,7 @@ impl<'a, U: Unit> Trainer<'a, U> {
         if self.is_at_last_step() {
             self.require_finite()?;
         }
+        self.observer.phase("finishing");
         let table = self.backend.take_table()?;
         self.backend.report(self.observer);
         let Position { maps, losses, .. } = std::mem::take(&mut self.position);

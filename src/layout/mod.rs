@@ -73,6 +73,7 @@ pub(crate) fn layout_with_frames<'a>(
         Method::Energy => energy::run,
         Method::Force2Vec => return force2vec::run(graph, options, dim, observer),
     };
+    observer.phase("layout");
     let mut driver = Driver::new(&options.compute, observer, on_frame)?;
     let placed = run_method(graph, options, dim, &mut driver)?;
     let embedding = to_embedding(graph, &placed.points)?;

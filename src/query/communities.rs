@@ -69,6 +69,7 @@ pub fn communities(
     observer: &mut dyn Observer,
 ) -> Result<Communities> {
     RESOLUTION.require_within(options.resolution, 0.0..=1e6)?;
+    observer.phase("communities");
     let csr = graph.undirected_csr()?;
     let resolution = options.resolution.unwrap_or(1.0);
     let partition = leiden(

@@ -165,6 +165,7 @@ impl Solver {
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn setse(graph: &Graph, options: &SetseOptions, observer: &mut dyn Observer) -> Result<Setse> {
+    observer.phase("solving");
     let tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE);
     require!(
         (1e-14..1.0).contains(&tolerance),

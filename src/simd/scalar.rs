@@ -34,8 +34,8 @@ impl Simd for Scalar {
 }
 
 implement_lanes! {
-    // Forced inline, sixteen copies of each operation would outweigh the code of all other instruction sets.
-    #[inline]
+    // Inlined, sixteen copies of each operation would outweigh the code of all other instruction sets.
+    #[inline(never)]
     Vector;
     operators {
         Add::add = std::ops::Add::add;

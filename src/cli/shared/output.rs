@@ -10,11 +10,11 @@ use crate::io::Output;
 use crate::io::column::{Cells, Column};
 use crate::io::export::TableFile;
 use crate::query::Pairs;
-use crate::report::{Report, Seconds};
+use crate::report::{Report, Seconds, to_json};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct ReportFile {
-    /// Write the device, settings, loss curve and times as JSON
+    /// Write the device, settings, results and each phase's seconds as JSON
     #[arg(long, value_name = "FILE", help_heading = "General")]
     pub report: Option<PathBuf>,
 }
@@ -27,11 +27,13 @@ impl ReportFile {
         }
     }
 
-    pub fn write(&self, report: &impl serde::Serialize) -> Result<()> {
-        match &self.report {
-            Some(path) => write_json(path, report),
-            None => Ok(()),
-        }
+    pub fn write(&self, report: &impl serde::Serialize, console: &mut Console) -> Result<()> {
+        let Some(path) = &self.report else {
+            return Ok(());
+        };
+        let mut report = to_json(report);
+        report["phases"] = to_json(&console.phases.so_far());
+        write_json(path, &report)
     }
 }
 
@@ -52,6 +54,7 @@ pub(in crate::cli) fn write_outputs(
     write: impl Fn(usize) -> Result<()>,
 ) -> Result<()> {
     console.end_progress();
+    console.phase("writing");
     let start = Instant::now();
     // Every output is tried before any error is returned, so that one full disk does not lose a long run.
     let results: Vec<_> = (0..outputs.len()).map(write).collect();

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::base::{Error, Observer, Result};
 use crate::embed::train;
 use crate::force::rows::{
-    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, Role, RowMap, Rows, Stage, Transform,
+    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, RowMap, Rows, Stage, Transform,
 };
 use crate::gpu::{Gpu, PassTime, copy_bandwidth};
 use crate::simd::Isa;
@@ -150,11 +150,7 @@ impl Stopwatch<'_> {
 
 impl Backend for Stopwatch<'_> {
     fn load(&mut self, stage: &Arc<Stage>, rows: Rows) -> Result<()> {
-        self.current = match stage.role {
-            Role::Level(_) => "coarse levels",
-            Role::Graph | Role::Part => "the graph itself",
-            Role::Smoothing => "smoothing",
-        };
+        self.current = stage.role.phase();
         self.time(|backend| backend.load(stage, rows))
     }
 

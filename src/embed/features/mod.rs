@@ -58,6 +58,7 @@ pub(super) fn embed(
         mut report,
     } = embed_edges(graph, options, &mut Portion::new(observer, 0.0..0.6))?.finished()?;
 
+    observer.phase("features");
     let began = Instant::now();
     let reducer = Reducer {
         dim: embedding.dim(),
@@ -78,6 +79,7 @@ pub(super) fn embed(
         ));
     }
     let mut smoothed = smoothed(graph, &own, options, &mut Portion::new(observer, 0.8..1.0))?;
+    observer.phase("features");
     for node in (0..own.len()).filter(|&node| matching.row_of_node[node].is_none()) {
         own.row_mut(node).copy_from_slice(smoothed.row(node));
     }

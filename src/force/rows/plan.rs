@@ -23,6 +23,11 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    /// What reports call it.
+    pub fn phase(&self) -> &'static str {
+        self.stage().map_or("whitening", |stage| stage.role.phase())
+    }
+
     pub fn stage(&self) -> Option<&Arc<Stage>> {
         match self {
             Self::Train(stage) => Some(stage),
@@ -94,6 +99,15 @@ pub(crate) enum Role {
 }
 
 impl Role {
+    /// What reports call a stage of this role.
+    pub fn phase(self) -> &'static str {
+        match self {
+            Self::Level(_) => "coarse levels",
+            Self::Graph | Self::Part => "the graph itself",
+            Self::Smoothing => "smoothing",
+        }
+    }
+
     pub fn is_training(self) -> bool {
         self != Self::Smoothing
     }

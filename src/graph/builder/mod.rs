@@ -177,6 +177,7 @@ impl GraphBuilder {
 
     /// Finishes the graph. The observer hears how many edges were dropped or merged.
     pub fn build(mut self, observer: &mut dyn Observer) -> Result<Graph> {
+        observer.phase("building the graph");
         let ids = self.number_nodes()?;
         let given_edges = self.edges.len();
         if self.is_weighted() {
@@ -206,6 +207,7 @@ impl GraphBuilder {
             self.about.two_way = Vec::new();
         }
 
+        observer.phase("ordering");
         let start = Instant::now();
         let node_of_row = locality_order(&by_node);
         Ok(Graph {
