@@ -6,6 +6,7 @@ pub(crate) mod names;
 pub(crate) mod observer;
 pub(crate) mod option;
 pub(crate) mod panics;
+pub(crate) mod piles;
 pub(crate) mod random;
 
 pub use error::{Error, Result};

@@ -100,6 +100,9 @@ impl<'a> Job<'a> {
             ))?;
             settings = checkpoint.settings().clone();
         }
+        if settings.temper {
+            csr = csr.tempered();
+        }
         let batches = Batches::new(moving, settings.batch);
         Ok(Self {
             graph,

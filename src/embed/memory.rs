@@ -4,7 +4,6 @@ use super::job::Job;
 use crate::base::Result;
 use crate::base::memory::{require_room, show_bytes};
 use crate::base::option::{DIM, PRECISION};
-use crate::graph::hierarchy;
 use crate::vectors::table::{Precision, RowFormat};
 
 /// A row's pull and its entry in the alias table.
@@ -24,7 +23,12 @@ impl Job<'_> {
         let row_bytes = RowFormat::aligned(settings.dim, precision).bytes();
         let mut beside_table = self.smoothing_batches().largest() * row_bytes;
         let mut arc_bytes = 0;
-        if settings.walks.is_some() || settings.neighbors.is_some() {
+        if settings.walks.is_some()
+            || settings
+                .neighbors
+                .or(settings.smoothing_neighbors)
+                .is_some()
+        {
             // Each weighted arc has a share.
             arc_bytes += size_of_val(&*self.csr.weights);
         }
@@ -54,7 +58,7 @@ impl Job<'_> {
     }
 
     fn coarse_bytes(&self) -> usize {
-        hierarchy::usual_arcs(&self.csr) * PER_COARSE_ARC
+        self.settings.coarsening.usual_arcs(&self.csr) * PER_COARSE_ARC
     }
 
     /// One part, with the stand-ins that it reads: at most about as many as its rows.

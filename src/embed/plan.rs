@@ -3,6 +3,8 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::job::Job;
 use super::presets;
 use super::settings::Levels;
@@ -12,7 +14,7 @@ use crate::force::rows::{
     Batches, Centring, Cut, Decay, Forces, Frames, Map, Optimizer, Parts, Plan, Role, Schedule,
     Stage, Start, Step, System, Transform, Whitening, mass_as_negative,
 };
-use crate::graph::hierarchy::{self, Level, Tree};
+use crate::graph::hierarchy::{Level, Tree};
 use crate::graph::{Csr, Store, inverse};
 use crate::simd::Isa;
 
@@ -42,7 +44,13 @@ impl Job<'_> {
         }
         let cut = self.cut(&graphs, 0);
         let main_stage = self.main_stage(graphs.csr, start);
-        steps.push(train(main_stage.completed(cut.clone(), None)));
+        // In a picture, isolated nodes fly off. Were they drawn, the others would lose most of their repulsion.
+        let has_edge = |row: u32| f32::from(graphs.csr.degree(row) > 0);
+        let volumes: Option<Vec<f32>> = self
+            .options
+            .is_layout
+            .then(|| graphs.csr.par_rows().map(has_edge).collect());
+        steps.push(train(main_stage.completed(cut.clone(), volumes.as_deref())));
         if settings.smoothing > 0.0 {
             if settings.whiten && settings.whiten_twice {
                 steps.push(Step::Map(Transform {
@@ -116,8 +124,13 @@ impl Job<'_> {
 
     fn hierarchy(&self, top_rows: usize, observer: &mut dyn Observer) -> Result<Vec<Level>> {
         observer.phase("coarsening");
-        let undirected = self.graph.undirected_csr()?;
-        hierarchy::levels(&undirected, top_rows, &mut || advance(observer, 0.0, None))
+        let mut undirected = self.graph.undirected_csr()?;
+        if self.settings.temper {
+            undirected = undirected.tempered();
+        }
+        self.settings
+            .coarsening
+            .levels(&undirected, top_rows, &mut || advance(observer, 0.0, None))
     }
 
     /// The order of the rows comes from a hierarchy that goes to the very top. Only its lower levels are trained.
@@ -170,10 +183,10 @@ impl Job<'_> {
         let batches = Batches::new(rows, presets::batch_size(rows, levels.batches)).without_loss();
         // Each level makes its own random choices.
         let seed = settings.seed.wrapping_add((number as u64) << 48);
-        let forces = Forces {
-            neighbors: Some(levels.neighbors),
-            ..settings.forces()
-        };
+        let mut forces = settings.forces();
+        forces.neighbors = Some(levels.neighbors);
+        forces.negatives.repulsion *= levels.push;
+        forces.gravity *= levels.push;
         let growth = levels.growth.saturating_pow(number as u32 - 1);
         let outline = Outline {
             role: Role::Level(number),
@@ -211,7 +224,12 @@ impl Job<'_> {
 
     fn smoothing_stage(&self, csr: &Csr) -> Outline {
         let settings = &self.settings;
-        let forces = Forces::smoothing();
+        let has_longer_row =
+            |&size: &u32| csr.par_rows().any(|row| csr.degree(row) > size as usize);
+        let forces = Forces {
+            neighbors: settings.smoothing_neighbors.filter(has_longer_row),
+            ..Forces::smoothing()
+        };
         let batches = self.smoothing_batches();
         Outline {
             role: Role::Smoothing,

@@ -5,6 +5,7 @@ use crate::base::option::{EXCLUDE_NEIGHBORS, INIT, PRESET, WALK_LENGTH};
 use crate::force::law::Variant;
 use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
+use crate::graph::hierarchy::Coarsening;
 use crate::report::to_json;
 use crate::vectors::table::{Precision, RowFormat};
 
@@ -81,10 +82,28 @@ pub(super) struct Settings {
     /// Whether the run starts afresh, and its result is then turned onto the earlier one.
     #[serde(default)]
     pub align: bool,
+    /// How the levels are made, and with them the parts.
+    #[serde(default = "unstated_coarsening")]
+    pub coarsening: Coarsening,
+    /// Where set, a node with more neighbours is smoothed by a sample of this many.
+    #[serde(default)]
+    pub smoothing_neighbors: Option<u32>,
+    /// Whether the few weights that dwarf all others are [tempered](crate::graph::Csr::tempered).
+    #[serde(default)]
+    pub temper: bool,
 }
 
-fn one() -> u32 {
-    1
+/// What a checkpoint means that names none.
+fn unstated_coarsening() -> Coarsening {
+    Coarsening {
+        most_arcs: 64,
+        thins_first: false,
+        shards: 1,
+    }
+}
+
+fn one<T: From<u8>>() -> T {
+    T::from(1)
 }
 
 /// How the coarse levels are trained. Their forces are otherwise those of the graph itself.
@@ -105,6 +124,9 @@ pub(super) struct Levels {
     pub lr: f32,
     /// Each number of a row starts within this distance of its parent's.
     pub jitter: f32,
+    /// The factor on repulsion and gravity.
+    #[serde(default = "one")]
+    pub push: f32,
 }
 
 impl Settings {

@@ -1,6 +1,7 @@
 //! The one training loop. It walks a plan on a backend in short slices, and alone knows progress,
 //! cancelling, checkpoints and divergence. It never asks which preset or which device it runs.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::checkpoint::{Checkpoints, Reason, SavedRows, State};
@@ -101,12 +102,12 @@ impl<'a, U: Unit> Trainer<'a, U> {
                     if self.is_stopping {
                         return self.interrupted();
                     }
+                    // Smoothing and whitening cannot diverge, and would hide a divergence.
+                    if Arc::ptr_eq(stage, self.plan.main_stage()) {
+                        self.require_finite()?;
+                    }
                 }
-                Step::Map(transform) => {
-                    // Whitening would hide a divergence.
-                    self.require_finite()?;
-                    self.position.maps.push(self.backend.apply(transform)?);
-                }
+                Step::Map(transform) => self.position.maps.push(self.backend.apply(transform)?),
             }
         }
         self.finished()
@@ -148,10 +149,6 @@ impl<'a, U: Unit> Trainer<'a, U> {
     }
 
     fn finished(&mut self) -> Result<Trained> {
-        // Otherwise the table was checked before its last map.
-        if self.is_at_last_step() {
-            self.require_finite()?;
-        }
         self.observer.phase("finishing");
         let table = self.backend.take_table()?;
         self.backend.report(self.observer);

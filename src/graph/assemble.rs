@@ -1,7 +1,7 @@
 //! Makes a [`Csr`], from a list of edges or from another in a new order.
 //!
-//! Each task owns some consecutive rows, so no write is shared, and the result does not depend on
-//! the number of threads.
+//! Each task owns a *band* of consecutive rows, so no write is shared, and the result does not depend
+//! on the number of threads.
 
 use std::ops::Range;
 
@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use super::{Csr, inverse};
 use crate::base::Result;
 use crate::base::memory::Pages;
-use crate::simd::prefetch;
 
 /// How the weights of repeated edges become one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -32,32 +31,22 @@ impl Csr {
         directed: bool,
         merge: Merge,
     ) -> Result<Self> {
-        // Each task reads all edges to find those of its own rows, so many small tasks do not pay.
-        const MOST_TASKS: usize = 8;
-        const FEWEST_ROWS_PER_TASK: usize = 1 << 12;
-        let tasks = rayon::current_num_threads().min(MOST_TASKS);
-        let rows_per_task = rows.div_ceil(tasks).max(FEWEST_ROWS_PER_TASK);
-
         let list = EdgeList {
             edges,
             weights,
             directed,
         };
-        let mut offsets = list.offsets(rows, rows_per_task);
-        let arc_count = offsets[rows] as usize;
-        let mut arcs = Arcs::zeroed(arc_count, weights)?;
-        let mut degrees = vec![0; rows];
-        arcs.split(&offsets, rows_per_task)
+        let bands = Bands::of(rows);
+        let (mut arcs, row_of_arc, sizes) = list.dealt(bands)?;
+
+        let mut offsets = vec![0; rows + 1];
+        let kept: Vec<usize> = (arcs.split(&sizes), ranges(&sizes))
             .into_par_iter()
-            .zip(degrees.par_chunks_mut(rows_per_task))
-            .for_each(|(mut part, degrees)| {
-                // The degrees are not known yet, so their memory serves as the cursors.
-                part.scatter(&list, degrees);
-                for (row, degree) in degrees.iter_mut().enumerate() {
-                    *degree = part.sort_and_merge(row, merge);
-                }
-            });
-        arcs.close_gaps(&mut offsets, &degrees);
+            .zip(offsets[1..].par_chunks_mut(bands.rows()))
+            .map(|((mut band, own), degrees)| band.sort_rows(&row_of_arc[own], merge, degrees))
+            .collect();
+        arcs.close_gaps(&sizes, &kept);
+        prefix_sum(&mut offsets);
         Ok(arcs.finish(offsets))
     }
 
@@ -69,17 +58,28 @@ impl Csr {
         let mut offsets: Vec<u64> = rayon::iter::once(0).chain(degrees).collect();
         prefix_sum(&mut offsets);
 
-        let mut arcs = Arcs::zeroed(self.arc_count(), &self.weights)?;
-        arcs.split(&offsets, ROWS_PER_TASK)
-            .into_par_iter()
-            .for_each(|mut part| {
+        let size_from = |first: usize| {
+            let end = order.len().min(first + ROWS_PER_TASK);
+            (offsets[end] - offsets[first]) as usize
+        };
+        let sizes: Vec<usize> = (0..order.len())
+            .step_by(ROWS_PER_TASK)
+            .map(size_from)
+            .collect();
+        let mut arcs = Arcs::zeroed(self.arc_count(), self.is_weighted())?;
+        // The hubs lie together, so some bands are far more work than others.
+        let bands = arcs.split(&sizes).into_par_iter().with_max_len(1);
+        bands
+            .zip(order.par_chunks(ROWS_PER_TASK))
+            .for_each(|(mut band, old_rows)| {
                 // All rows are fetched before any is sorted, so that the cache misses overlap.
-                part.gather(self, &order[part.rows.clone()]);
-                for target in &mut *part.targets {
+                let ranges = band.gather(self, old_rows);
+                for target in &mut *band.targets {
                     *target = new_row[*target as usize];
                 }
-                for row in 0..part.rows.len() {
-                    part.sort_and_merge(row, Merge::Largest);
+                let mut buffer = Vec::new();
+                for arcs in ranges {
+                    band.sort_and_merge(arcs.clone(), arcs.start, Merge::Largest, &mut buffer);
                 }
             });
         Ok(arcs.finish(offsets))
@@ -87,7 +87,7 @@ impl Csr {
 }
 
 /// Replaces each count by the total up to and including it.
-fn prefix_sum(counts: &mut [u64]) {
+pub(super) fn prefix_sum(counts: &mut [u64]) {
     let mut total = 0;
     for count in counts {
         total += *count;
@@ -95,7 +95,49 @@ fn prefix_sum(counts: &mut [u64]) {
     }
 }
 
+/// Ranges of these sizes, laid end to end.
+fn ranges(sizes: &[usize]) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let next = |&size: &usize| {
+        end += size;
+        end - size..end
+    };
+    sizes.iter().map(next).collect()
+}
+
+/// A cut of the rows into bands of one width, which is a power of two.
+#[derive(Clone, Copy)]
+struct Bands {
+    count: usize,
+    width_bits: u32,
+}
+
+impl Bands {
+    /// Few enough for the ends of all to stay in the cache, while arcs are dealt to them.
+    fn of(rows: usize) -> Self {
+        const USUAL_COUNT: usize = 512;
+        let width = rows.div_ceil(USUAL_COUNT).next_power_of_two();
+        let width_bits = width.ilog2().clamp(4, u16::BITS);
+        Self {
+            count: rows.div_ceil(1 << width_bits),
+            width_bits,
+        }
+    }
+
+    fn rows(self) -> usize {
+        1 << self.width_bits
+    }
+
+    /// A row's band, and which of its rows it is.
+    #[inline]
+    fn locate(self, row: u32) -> (usize, u16) {
+        let within = row as usize & (self.rows() - 1);
+        (row as usize >> self.width_bits, within as u16)
+    }
+}
+
 /// Edges in any order, with their loops and repeats.
+#[derive(Clone, Copy)]
 struct EdgeList<'a> {
     edges: &'a [[u32; 2]],
     /// One for each edge, or empty.
@@ -103,111 +145,133 @@ struct EdgeList<'a> {
     directed: bool,
 }
 
-/// An arc on its way from an [`EdgeList`] into its row.
-#[derive(Clone, Copy, Default)]
-struct PendingArc {
-    /// At first its row, counted from the first that was asked for; then its index among the arcs.
-    place: usize,
-    target: u32,
-    edge: usize,
+/// The room in one band for the arcs of one piece of an [`EdgeList`].
+struct Room<'a> {
+    arcs: Band<'a>,
+    rows: &'a mut [u16],
+    filled: usize,
 }
 
 impl EdgeList<'_> {
-    /// The offsets of the rows before repeats are merged.
-    fn offsets(&self, rows: usize, rows_per_task: usize) -> Vec<u64> {
-        let mut offsets = vec![0; rows + 1];
-        offsets[1..]
-            .par_chunks_mut(rows_per_task)
-            .enumerate()
-            .for_each(|(task, degrees)| {
-                let first = task * rows_per_task;
-                self.visit_arcs(first..first + degrees.len(), |batch| {
-                    for arc in batch {
-                        degrees[arc.place] += 1;
-                    }
+    /// The arcs band by band, each arc's row within its band, and how many arcs each band has.
+    fn dealt(self, bands: Bands) -> Result<(Arcs, Pages<u16>, Vec<usize>)> {
+        let pieces = self.pieces();
+        let counts: Vec<Vec<usize>> = pieces.par_iter().map(|piece| piece.count(bands)).collect();
+        let size_of_band = |band: usize| counts.iter().map(|of_piece| of_piece[band]).sum();
+        let sizes: Vec<usize> = (0..bands.count).map(size_of_band).collect();
+
+        let total = sizes.iter().sum();
+        let mut arcs = Arcs::zeroed(total, !self.weights.is_empty())?;
+        let mut rows = Pages::zeroed(total)?;
+        let mut free_arcs = arcs.all();
+        let mut free_rows = &mut *rows;
+        let mut rooms: Vec<Vec<Room>> = pieces.iter().map(|_| Vec::new()).collect();
+        for band in 0..bands.count {
+            for (rooms, counts) in rooms.iter_mut().zip(&counts) {
+                rooms.push(Room {
+                    arcs: free_arcs.split_off(counts[band]),
+                    rows: free_rows.split_off_mut(..counts[band]).unwrap_or_default(),
+                    filled: 0,
                 });
-            });
-        prefix_sum(&mut offsets);
-        offsets
+            }
+        }
+        (pieces, rooms)
+            .into_par_iter()
+            .for_each(|(piece, mut rooms)| piece.deal(bands, &mut rooms));
+        Ok((arcs, rows, sizes))
     }
 
-    /// Visits the arcs that leave some rows, a few hundred at a time. Loops are left out.
-    fn visit_arcs(&self, rows: Range<usize>, mut visit: impl FnMut(&mut [PendingArc])) {
-        const EDGES_PER_BATCH: usize = 256;
-        let has_reverse = !self.directed;
-        let mut batch = [PendingArc::default(); 2 * EDGES_PER_BATCH];
-        for (index, edges) in self.edges.chunks(EDGES_PER_BATCH).enumerate() {
-            let mut kept = 0;
-            for (edge, &[u, v]) in (index * EDGES_PER_BATCH..).zip(edges) {
-                for (row, target, exists) in [(u, v, true), (v, u, has_reverse)] {
-                    // Every arc is written, and an unwanted one is overwritten by the next: a
-                    // branch here would be mispredicted for every other edge.
-                    let place = (row as usize).wrapping_sub(rows.start);
-                    batch[kept] = PendingArc {
-                        place,
-                        target,
-                        edge,
-                    };
-                    kept += usize::from(exists & (u != v) & (place < rows.len()));
+    fn pieces(self) -> Vec<Self> {
+        const PIECES_PER_THREAD: usize = 4;
+        const SHORTEST_PIECE: usize = 1 << 15;
+        let wanted = PIECES_PER_THREAD * rayon::current_num_threads();
+        let length = self.edges.len().div_ceil(wanted).max(SHORTEST_PIECE);
+        let mut weights = self.weights.chunks(length);
+        let piece = |edges| Self {
+            edges,
+            weights: weights.next().unwrap_or_default(),
+            ..self
+        };
+        self.edges.chunks(length).map(piece).collect()
+    }
+
+    /// Calls `visit(row, target, edge)` on each arc. Loops are left out.
+    #[inline]
+    fn visit_arcs(self, mut visit: impl FnMut(u32, u32, usize)) {
+        for (edge, &[source, target]) in self.edges.iter().enumerate() {
+            if source != target {
+                visit(source, target, edge);
+                if !self.directed {
+                    visit(target, source, edge);
                 }
             }
-            visit(&mut batch[..kept]);
         }
+    }
+
+    /// How many arcs each band gets.
+    fn count(self, bands: Bands) -> Vec<usize> {
+        let mut counts = vec![0; bands.count];
+        self.visit_arcs(|row, _, _| counts[bands.locate(row).0] += 1);
+        counts
+    }
+
+    fn deal(self, bands: Bands, rooms: &mut [Room]) {
+        self.visit_arcs(
+            #[inline(always)]
+            |row, target, edge| {
+                let (band, within) = bands.locate(row);
+                let room = &mut rooms[band];
+                let place = room.filled;
+                room.filled += 1;
+                room.rows[place] = within;
+                room.arcs.targets[place] = target;
+                if let Some(&weight) = self.weights.get(edge) {
+                    room.arcs.weights[place] = weight;
+                }
+            },
+        );
     }
 }
 
 /// The arrays of a [`Csr`] while they are filled.
-struct Arcs {
-    targets: Pages<u32>,
+pub(super) struct Arcs {
+    pub targets: Pages<u32>,
     /// Empty if the graph has no weights.
-    weights: Pages<f32>,
+    pub weights: Pages<f32>,
 }
 
 impl Arcs {
-    /// Room for `count` arcs, and for their weights unless their source has none.
-    fn zeroed(count: usize, source_weights: &[f32]) -> Result<Self> {
-        let weight_count = if source_weights.is_empty() { 0 } else { count };
+    pub fn zeroed(count: usize, is_weighted: bool) -> Result<Self> {
         Ok(Self {
             targets: Pages::zeroed(count)?,
-            weights: Pages::zeroed(weight_count)?,
+            weights: Pages::zeroed(if is_weighted { count } else { 0 })?,
         })
     }
 
-    /// Parts that can be filled in parallel.
-    fn split<'a>(&'a mut self, offsets: &'a [u64], rows_per_part: usize) -> Vec<Part<'a>> {
-        let rows = offsets.len() - 1;
-        let mut targets = &mut *self.targets;
-        let mut weights = &mut *self.weights;
-        let mut parts = Vec::new();
-        for first in (0..rows).step_by(rows_per_part) {
-            let end = rows.min(first + rows_per_part);
-            let count = (offsets[end] - offsets[first]) as usize;
-            parts.push(Part {
-                rows: first..end,
-                offsets: &offsets[first..=end],
-                targets: targets.split_off_mut(..count).unwrap_or_default(),
-                weights: weights.split_off_mut(..count).unwrap_or_default(),
-                sort_buffer: Vec::new(),
-            });
+    fn all(&mut self) -> Band<'_> {
+        Band {
+            targets: &mut self.targets,
+            weights: &mut self.weights,
         }
-        parts
     }
 
-    /// Moves the rows together, after merging has cut each down to its degree.
-    fn close_gaps(&mut self, offsets: &mut [u64], degrees: &[usize]) {
-        let mut kept = 0;
-        for (offset, &degree) in offsets.iter_mut().zip(degrees) {
-            let start = *offset as usize;
-            if start != kept {
-                self.targets.copy_within(start..start + degree, kept);
+    /// Bands of so many arcs, which can be filled in parallel.
+    pub fn split(&mut self, sizes: &[usize]) -> Vec<Band<'_>> {
+        let mut rest = self.all();
+        sizes.iter().map(|&size| rest.split_off(size)).collect()
+    }
+
+    /// Moves the bands together, after merging has kept only the first arcs of each.
+    fn close_gaps(&mut self, sizes: &[usize], kept: &[usize]) {
+        for (old, new) in ranges(sizes).into_iter().zip(ranges(kept)) {
+            let arcs = old.start..old.start + new.len();
+            if arcs != new {
+                self.targets.copy_within(arcs.clone(), new.start);
                 if !self.weights.is_empty() {
-                    self.weights.copy_within(start..start + degree, kept);
+                    self.weights.copy_within(arcs, new.start);
                 }
             }
-            *offset = kept as u64;
-            kept += degree;
         }
-        offsets[degrees.len()] = kept as u64;
     }
 
     /// The finished rows. Weights that are all 1 are dropped.
@@ -229,97 +293,103 @@ impl Arcs {
 }
 
 /// The arcs of some consecutive rows. Its methods count rows and arcs from the first of its own.
-struct Part<'a> {
-    rows: Range<usize>,
-    /// The whole graph's offsets of these rows, and the end of the last.
-    offsets: &'a [u64],
-    targets: &'a mut [u32],
-    weights: &'a mut [f32],
-    /// The targets and weights of the row that is being sorted.
-    sort_buffer: Vec<(u32, f32)>,
+pub(super) struct Band<'a> {
+    pub targets: &'a mut [u32],
+    /// Empty if the graph has no weights.
+    pub weights: &'a mut [f32],
 }
 
-impl Part<'_> {
-    /// Where a row's arcs are in `targets` and `weights`.
-    fn arcs(&self, row: usize) -> Range<usize> {
-        let base = self.offsets[0];
-        (self.offsets[row] - base) as usize..(self.offsets[row + 1] - base) as usize
-    }
-
-    /// Fills the rows, unsorted, from a list of edges. `cursors` is scratch, one for each row.
-    fn scatter(&mut self, list: &EdgeList, cursors: &mut [usize]) {
-        for (row, cursor) in cursors.iter_mut().enumerate() {
-            *cursor = self.arcs(row).start;
-        }
-        list.visit_arcs(self.rows.clone(), |batch| {
-            // All places are found before any is written, so that the cache misses overlap.
-            for arc in &mut *batch {
-                let cursor = &mut cursors[arc.place];
-                arc.place = *cursor;
-                *cursor += 1;
-                prefetch(self.targets.as_ptr().wrapping_add(arc.place));
-            }
-            for arc in batch {
-                self.targets[arc.place] = arc.target;
-                if let Some(weight) = self.weights.get_mut(arc.place) {
-                    *weight = list.weights[arc.edge];
-                }
-            }
-        });
-    }
-
-    /// Fills the rows with copies of some rows of another graph.
-    fn gather(&mut self, source: &Csr, source_rows: &[u32]) {
-        let mut start = 0;
-        for &row in source_rows {
-            let arcs = source.arcs(row);
-            let end = start + arcs.len();
-            self.targets[start..end].copy_from_slice(&source.targets[arcs.clone()]);
-            if source.is_weighted() {
-                self.weights[start..end].copy_from_slice(&source.weights[arcs]);
-            }
-            start = end;
+impl Band<'_> {
+    /// Takes so many arcs off its start.
+    fn split_off(&mut self, count: usize) -> Self {
+        Self {
+            targets: self.targets.split_off_mut(..count).unwrap_or_default(),
+            weights: self.weights.split_off_mut(..count).unwrap_or_default(),
         }
     }
 
-    /// Sorts one row and merges its repeats. Returns how many arcs are left, at the row's start.
-    fn sort_and_merge(&mut self, row: usize, merge: Merge) -> usize {
-        let arcs = self.arcs(row);
-        let targets = &mut self.targets[arcs.clone()];
-        if self.weights.is_empty() {
-            return sort_and_dedup(targets);
+    /// Sorts the arcs by their rows and targets, and merges repeats. Returns how many are left, at its start.
+    fn sort_rows(&mut self, row_of_arc: &[u16], merge: Merge, degrees: &mut [u64]) -> usize {
+        let mut counts = vec![0; degrees.len()];
+        for &row in row_of_arc {
+            counts[usize::from(row)] += 1;
         }
-        let weights = &mut self.weights[arcs];
-        let sorted = &mut self.sort_buffer;
-        sorted.clear();
-        sorted.extend(targets.iter().copied().zip(weights.iter().copied()));
-        // Sorting by weight too makes the rounding of a sum independent of the order of the input.
-        // No weight is negative, so the bits sort as the numbers do.
-        sorted.sort_unstable_by_key(|&(target, weight)| (target, weight.to_bits()));
+        let rows = ranges(&counts);
+        group_by_row(self.targets, row_of_arc, &rows);
+        group_by_row(self.weights, row_of_arc, &rows);
 
+        let mut buffer = Vec::new();
         let mut kept = 0;
-        for repeats in sorted.chunk_by(|(a, _), (b, _)| a == b) {
-            let (target, largest) = repeats[repeats.len() - 1];
-            targets[kept] = target;
-            weights[kept] = match merge {
-                Merge::Sum => total_weight(repeats),
-                Merge::Largest => largest,
-            };
-            kept += 1;
+        for (arcs, degree) in rows.into_iter().zip(degrees) {
+            let distinct = self.sort_and_merge(arcs, kept, merge, &mut buffer);
+            *degree = distinct as u64;
+            kept += distinct;
         }
         kept
     }
+
+    /// Fills it with copies of some rows of another graph, and returns where they are.
+    fn gather(&mut self, source: &Csr, source_rows: &[u32]) -> Vec<Range<usize>> {
+        let originals: Vec<_> = source_rows.iter().map(|&row| source.arcs(row)).collect();
+        let mut end = 0;
+        let copy = |arcs: Range<usize>| {
+            let own = end..end + arcs.len();
+            end = own.end;
+            self.targets[own.clone()].copy_from_slice(&source.targets[arcs.clone()]);
+            if source.is_weighted() {
+                self.weights[own.clone()].copy_from_slice(&source.weights[arcs]);
+            }
+            own
+        };
+        originals.into_iter().map(copy).collect()
+    }
+
+    /// Sorts one row and merges its repeats. What is left moves down to `start`, and is counted.
+    fn sort_and_merge(
+        &mut self,
+        arcs: Range<usize>,
+        start: usize,
+        merge: Merge,
+        buffer: &mut Vec<(u32, f32)>,
+    ) -> usize {
+        let mut end = start;
+        if self.weights.is_empty() {
+            self.targets[arcs.clone()].sort_unstable();
+            let mut previous = None;
+            for arc in arcs {
+                let target = self.targets[arc];
+                self.targets[end] = target;
+                end += usize::from(previous.replace(target) != Some(target));
+            }
+            return end - start;
+        }
+        buffer.clear();
+        buffer.extend(arcs.map(|arc| (self.targets[arc], self.weights[arc])));
+        // Sorting by weight too makes the rounding of a sum independent of the order of the input.
+        // No weight is negative, so the bits sort as the numbers do.
+        buffer.sort_unstable_by_key(|&(target, weight)| (target, weight.to_bits()));
+        for repeats in buffer.chunk_by(|(a, _), (b, _)| a == b) {
+            let (target, largest) = repeats[repeats.len() - 1];
+            self.targets[end] = target;
+            self.weights[end] = match merge {
+                Merge::Sum => total_weight(repeats),
+                Merge::Largest => largest,
+            };
+            end += 1;
+        }
+        end - start
+    }
 }
 
-/// Sorts targets and moves the distinct ones to the start. Returns how many those are.
-fn sort_and_dedup(targets: &mut [u32]) -> usize {
-    targets.sort_unstable();
-    let mut kept = 0;
-    for arc in 0..targets.len() {
-        targets[kept] = targets[arc];
-        kept += usize::from(kept == 0 || targets[kept] != targets[kept - 1]);
+/// Moves each value into the range of its row.
+fn group_by_row<T: Copy>(values: &mut [T], row_of_value: &[u16], rows: &[Range<usize>]) {
+    let mut ends: Vec<usize> = rows.iter().map(|row| row.start).collect();
+    let unsorted = values.to_vec();
+    for (value, &row) in unsorted.into_iter().zip(row_of_value) {
+        let end = &mut ends[usize::from(row)];
+        values[*end] = value;
+        *end += 1;
     }
-    kept
 }
 
 /// The sum of some arcs' weights, capped so that it stays finite.

@@ -21,12 +21,6 @@ fn bit_of(number: u32) -> u64 {
 }
 
 impl BitSet {
-    pub fn with_capacity(capacity: usize) -> Self {
-        Self {
-            words: vec![0; capacity.div_ceil(WORD_BITS)],
-        }
-    }
-
     /// Raises the capacity, if need be, so that the set can hold a number.
     #[inline]
     pub fn make_room_for(&mut self, number: u32) {

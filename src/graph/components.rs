@@ -1,5 +1,10 @@
 //! Connected components, with the direction of edges ignored.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+
 use super::Csr;
 
 /// The components of a graph, numbered in the order of their first rows.
@@ -12,16 +17,10 @@ pub(crate) struct Components {
 
 impl Components {
     pub fn new(csr: &Csr) -> Self {
-        let mut sets = DisjointSets::new(csr.rows());
-        for row in 0..csr.rows() as u32 {
-            for &neighbor in csr.neighbors(row) {
-                sets.join(row, neighbor);
-            }
-        }
+        let first_rows = csr.first_rows_joined_by(|_, _| true);
         let mut of_row: Vec<u32> = Vec::with_capacity(csr.rows());
         let mut sizes = Vec::new();
-        for row in 0..csr.rows() as u32 {
-            let first_row = sets.smallest(row);
+        for (row, first_row) in (0..).zip(first_rows) {
             let component = if first_row == row {
                 sizes.push(0);
                 sizes.len() as u32 - 1
@@ -45,6 +44,20 @@ impl Components {
 }
 
 impl Csr {
+    /// For each row, the first row that it is connected to by arcs that `counts`, in either direction.
+    pub fn first_rows_joined_by(&self, counts: impl Fn(u32, u32) -> bool + Sync) -> Vec<u32> {
+        let sets = DisjointSets::new(self.rows());
+        let rows = self.par_rows();
+        rows.clone().for_each(|row| {
+            for &neighbor in self.neighbors(row) {
+                if counts(row, neighbor) {
+                    sets.join(row, neighbor);
+                }
+            }
+        });
+        rows.map(|row| sets.smallest(row)).collect()
+    }
+
     /// A side for each row such that every edge joins the two, if there is such a choice.
     pub fn two_coloring(&self) -> Option<Vec<bool>> {
         let mut side_of_row: Vec<Option<bool>> = vec![None; self.rows()];
@@ -68,36 +81,50 @@ impl Csr {
     }
 }
 
-/// Union-find, in which each set goes by its smallest member.
+/// Union-find, in which each set goes by its smallest member. Threads may share it: a parent only
+/// ever gives way to a smaller member of the same set, so whatever they see is true.
 pub(crate) struct DisjointSets {
-    parent: Vec<u32>,
+    parent: Vec<AtomicU32>,
 }
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self {
-            parent: (0..count as u32).collect(),
+            parent: (0..count as u32).map(AtomicU32::new).collect(),
         }
     }
 
     /// The smallest member of the set that holds this one. The path to it is halved on the way.
-    pub fn smallest(&mut self, mut member: u32) -> u32 {
+    #[inline]
+    pub fn smallest(&self, mut member: u32) -> u32 {
         loop {
-            let parent = self.parent[member as usize];
-            if parent == member {
-                return member;
+            let parent = self.parent[member as usize].load(Relaxed);
+            let grandparent = self.parent[parent as usize].load(Relaxed);
+            if grandparent == parent {
+                return parent;
             }
-            let grandparent = self.parent[parent as usize];
-            self.parent[member as usize] = grandparent;
+            self.parent[member as usize].store(grandparent, Relaxed);
             member = grandparent;
         }
     }
 
     /// Unites the sets of two members. Returns whether they were apart.
-    pub fn join(&mut self, a: u32, b: u32) -> bool {
-        let a = self.smallest(a);
-        let b = self.smallest(b);
-        self.parent[a.max(b) as usize] = a.min(b);
-        a != b
+    #[inline]
+    pub fn join(&self, a: u32, b: u32) -> bool {
+        loop {
+            let a = self.smallest(a);
+            let b = self.smallest(b);
+            if a == b {
+                return false;
+            }
+            // It fails if another thread has just given that set a parent.
+            let larger = &self.parent[a.max(b) as usize];
+            if larger
+                .compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed)
+                .is_ok()
+            {
+                return true;
+            }
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Store;
 use crate::base::Result;
 use crate::base::memory::Storage;
@@ -27,6 +29,14 @@ impl Csr {
 
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1
+    }
+
+    /// The rows, in tasks that are short enough for threads to share the hubs, which lie together.
+    pub fn par_rows(&self) -> impl IndexedParallelIterator<Item = u32> + Clone + use<> {
+        const ROWS_PER_TASK: usize = 1 << 10;
+        let rows = (0..self.rows() as u32).into_par_iter();
+        rows.with_min_len(ROWS_PER_TASK)
+            .with_max_len(2 * ROWS_PER_TASK)
     }
 
     pub fn arc_count(&self) -> usize {
@@ -58,6 +68,46 @@ impl Csr {
             weights.map(move |weight| (weight / mean.max(f64::MIN_POSITIVE)) as f32)
         };
         (0..self.rows() as u32).flat_map(of_row).collect()
+    }
+
+    /// The same graph, in which weights far above the heaviest of nearly every row grow only with their
+    /// logarithm. A few such edges would otherwise hold most of the weight, and make all others count for nothing.
+    pub fn tempered(self) -> Self {
+        const FAR_ABOVE: f32 = 32.0;
+        if !self.is_weighted() {
+            return self;
+        }
+        let heaviest_of = |row| {
+            self.weights[self.arcs(row)]
+                .iter()
+                .copied()
+                .fold(0.0, f32::max)
+        };
+        let rows = self.par_rows();
+        let mut heaviest: Vec<f32> = rows
+            .map(heaviest_of)
+            .filter(|&weight| weight > 0.0)
+            .collect();
+        let Some(last) = heaviest.len().checked_sub(1) else {
+            return self;
+        };
+        let (_, &mut ninth_decile, above) =
+            heaviest.select_nth_unstable_by(last * 9 / 10, f32::total_cmp);
+        let knee = FAR_ABOVE * ninth_decile;
+        if above.iter().all(|&weight| weight <= knee) {
+            return self;
+        }
+        let temper = |&weight: &f32| {
+            if weight <= knee {
+                return weight;
+            }
+            knee * (1.0 + libm::logf(weight) - libm::logf(knee))
+        };
+        let weights: Vec<f32> = self.weights.par_iter().map(temper).collect();
+        Self {
+            weights: weights.into(),
+            ..self
+        }
     }
 
     /// Where a row's arcs are in `targets` and `weights`.

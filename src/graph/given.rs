@@ -46,11 +46,11 @@ pub(crate) struct AboutEdges {
 }
 
 impl AboutEdges {
-    /// Marks an edge that comes after all that are marked.
-    pub fn mark_two_way(&mut self, edge: usize) {
+    /// Marks edges that come after all that are marked.
+    pub fn mark_two_way(&mut self, edges: Range<usize>) {
         match self.two_way.last_mut() {
-            Some(run) if run.end == edge => run.end += 1,
-            _ => self.two_way.push(edge..edge + 1),
+            Some(run) if run.end == edges.start => run.end = edges.end,
+            _ => self.two_way.push(edges),
         }
     }
 

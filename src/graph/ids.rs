@@ -50,17 +50,67 @@ pub(crate) struct IdList {
 }
 
 impl IdList {
+    pub fn with_capacity(ids: usize, bytes: usize) -> Self {
+        Self {
+            text: Vec::with_capacity(bytes),
+            ends: Vec::with_capacity(ids),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
 
+    #[inline]
     pub fn push(&mut self, id: &str) {
-        self.text.extend_from_slice(id.as_bytes());
+        self.push_bytes(id.as_bytes());
+    }
+
+    /// Adds an id that is given in two pieces.
+    #[inline]
+    pub fn push_prefixed(&mut self, prefix: &str, id: &str) {
+        self.text.extend_from_slice(prefix.as_bytes());
+        self.push(id);
+    }
+
+    /// The bytes are those of an id of another list.
+    #[inline]
+    pub(super) fn push_bytes(&mut self, id: &[u8]) {
+        self.text.extend_from_slice(id);
         self.ends.push(self.text.len() as u64);
     }
 
+    #[inline]
     pub fn bytes(&self, index: usize) -> &[u8] {
         id_bytes(&self.text, &self.ends, index)
+    }
+
+    /// Each id, with the [`head`] of the text from there on.
+    #[inline]
+    pub(super) fn with_heads(&self) -> impl Iterator<Item = (&[u8], u128)> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| {
+            let from_id = &self.text[start..];
+            let length = end as usize - std::mem::replace(&mut start, end as usize);
+            (&from_id[..length], head(from_id))
+        })
+    }
+
+    /// Adds the first so many bytes of a text, which must end with a character.
+    #[inline]
+    pub fn push_start_of(&mut self, text: &str, length: usize) {
+        let end = self.text.len() + length;
+        // A copy of a fixed length needs no call.
+        match text.as_bytes().first_chunk::<32>() {
+            Some(chunk) if length <= chunk.len() => self.text.extend_from_slice(chunk),
+            _ => self.text.extend_from_slice(&text.as_bytes()[..length]),
+        }
+        self.text.truncate(end);
+        self.ends.push(end as u64);
+    }
+
+    pub fn iter_bytes(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len()).map(|index| self.bytes(index))
     }
 
     pub fn finish(self) -> Ids {
@@ -88,6 +138,17 @@ fn id_bytes<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
     &text[start as usize..ends[index] as usize]
 }
 
+/// The first sixteen bytes of a text, the first lowest, with zeros past its end.
+#[inline]
+pub(crate) fn head(text: &[u8]) -> u128 {
+    match text.first_chunk() {
+        Some(&bytes) => u128::from_le_bytes(bytes),
+        None => text
+            .iter()
+            .rfold(0, |head, &byte| head << 8 | u128::from(byte)),
+    }
+}
+
 /// Whether an id is a whole number as a program would print it: `7`, but not `007` or `+7`.
 #[inline]
 pub(crate) fn is_plain_number(id: &[u8]) -> bool {
@@ -96,13 +157,15 @@ pub(crate) fn is_plain_number(id: &[u8]) -> bool {
 
 /// The order of nodes: plain numbers by value, then all other ids by their bytes.
 pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
-    // Of two plain numbers the shorter is the smaller, and at equal length their bytes decide.
-    let rank = |id: &[u8]| {
-        if is_plain_number(id) {
-            id.len()
-        } else {
-            usize::MAX
-        }
-    };
     rank(a).cmp(&rank(b)).then_with(|| a.cmp(b))
+}
+
+/// Ids of one rank sort by their bytes: of two plain numbers, the shorter is the smaller.
+#[inline]
+pub(super) fn rank(id: &[u8]) -> usize {
+    if is_plain_number(id) {
+        id.len()
+    } else {
+        usize::MAX
+    }
 }

@@ -1,17 +1,14 @@
 //! Turns ids into 32-bit keys while a file is read, and keys into node numbers at its end.
 //!
 //! An id is either a *number*, which is its own key and needs no look-up, or a *name*, which is
-//! interned in a hash table. Numbers too large for a key count as names.
-
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
-use rayon::prelude::*;
+//! interned in [`Names`]. Numbers too large for a key count as names.
 
 use super::bits::{BitSet, RankedSet};
 use super::ids::{self, IdList, Ids};
+use super::names::Names;
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::simd::prefetch;
 
 /// The most nodes that a graph can have.
 pub(crate) const MAX_NODES: usize = 1 << 31;
@@ -28,6 +25,12 @@ impl NodeKey {
     #[inline]
     pub fn of_number(number: u64) -> Option<Self> {
         (number < u64::from(FIRST_NAME)).then_some(Self(number as u32))
+    }
+
+    /// It saturates only where [`Keys::finish`] refuses the graph.
+    #[inline]
+    fn of_name(number: u32) -> Self {
+        Self(FIRST_NAME.saturating_add(number))
     }
 
     /// The key of an id, if it spells a number that is small enough to be its own.
@@ -48,11 +51,7 @@ impl NodeKey {
 #[derive(Default)]
 pub(crate) struct Keys {
     numbers: BitSet,
-    /// In the order in which they first appeared.
-    names: IdList,
-    /// The index of each name in `names`, by its hash.
-    name_table: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    names: Names,
 }
 
 impl Keys {
@@ -71,29 +70,20 @@ impl Keys {
             self.mark(key);
             return key;
         }
-        let hash = self.hasher.hash_one(id.as_bytes());
-        let is_same = |&name: &u32| self.names.bytes(name as usize) == id.as_bytes();
-        let rehash = |&name: &u32| self.hasher.hash_one(self.names.bytes(name as usize));
-        let name = match self.name_table.entry(hash, is_same, rehash) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(free) => {
-                let name = self.names.len() as u32;
-                free.insert(name);
-                self.names.push(id);
-                name
-            }
-        };
-        // A key saturates only past `MAX_NODES`, which `finish` refuses.
-        NodeKey(FIRST_NAME.saturating_add(name))
+        NodeKey::of_name(self.names.intern(id))
+    }
+
+    /// The keys of the ids of some lists, none of which is a number that is its own key.
+    pub fn intern_names(&mut self, lists: &[&IdList]) -> Vec<Vec<NodeKey>> {
+        let keys = |names: Vec<u32>| names.into_iter().map(NodeKey::of_name).collect();
+        self.names.intern_all(lists).into_iter().map(keys).collect()
     }
 
     pub fn contains(&self, id: &str) -> bool {
         if let Some(NodeKey(number)) = NodeKey::of_digits(id.as_bytes()) {
             return self.numbers.contains(number);
         }
-        let hash = self.hasher.hash_one(id.as_bytes());
-        let is_same = |&name: &u32| self.names.bytes(name as usize) == id.as_bytes();
-        self.name_table.find(hash, is_same).is_some()
+        self.names.contains(id)
     }
 
     pub fn len(&self) -> usize {
@@ -101,15 +91,14 @@ impl Keys {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = NodeKey> {
-        let names = (0..self.names.len() as u32).map(|name| FIRST_NAME + name);
-        let numbers = self.numbers.iter().map(|number| number as u32);
-        numbers.chain(names).map(NodeKey)
+        let numbers = self.numbers.iter().map(|number| NodeKey(number as u32));
+        numbers.chain(self.names.numbers().map(NodeKey::of_name))
     }
 
     /// The id that a key stands for.
     pub fn id(&self, NodeKey(key): NodeKey) -> String {
         match key.checked_sub(FIRST_NAME) {
-            Some(name) => String::from_utf8_lossy(self.names.bytes(name as usize)).into(),
+            Some(name) => String::from_utf8_lossy(self.names.bytes(name)).into(),
             None => key.to_string(),
         }
     }
@@ -126,7 +115,7 @@ impl Keys {
 
     /// Sorts the ids, which makes the node numbers independent of the order of the input.
     pub fn finish(self) -> Result<Numbering> {
-        if self.len() > MAX_NODES {
+        if self.len() > MAX_NODES || self.names.end() >= (u32::MAX - FIRST_NAME) as usize {
             bad_input!("the graph has more than {MAX_NODES} nodes, which is the limit");
         }
         let mut sorted = IdList::default();
@@ -134,15 +123,15 @@ impl Keys {
             sorted.push(itoa::Buffer::new().format(number));
         }
 
-        let mut order: Vec<u32> = (0..self.names.len() as u32).collect();
-        order.par_sort_unstable_by(|&a, &b| {
-            ids::compare(self.names.bytes(a as usize), self.names.bytes(b as usize))
-        });
-        let names = self.names.finish();
-        let mut node_of_name = vec![0; names.len()];
-        for name in order {
-            node_of_name[name as usize] = sorted.len() as u32;
-            sorted.push(names.get(name as usize));
+        let mut node_of_name = vec![0; self.names.end()];
+        for some in self.names.sorted().chunks(64) {
+            // All are found before any is copied, so that the cache misses overlap.
+            let texts: Vec<&[u8]> = some.iter().map(|&name| self.names.bytes(name)).collect();
+            texts.iter().for_each(|text| prefetch(text.as_ptr()));
+            for (&name, text) in some.iter().zip(texts) {
+                node_of_name[name as usize] = sorted.len() as u32;
+                sorted.push_bytes(text);
+            }
         }
         Ok(Numbering {
             ids: sorted.finish(),

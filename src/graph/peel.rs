@@ -78,7 +78,7 @@ fn members(group: u32) -> Range<u32> {
 }
 
 fn is_connected(edges: &[[u32; 2]]) -> bool {
-    let mut sets = DisjointSets::new(NODES as usize);
+    let sets = DisjointSets::new(NODES as usize);
     let mut components = NODES;
     for &[u, v] in edges {
         if sets.join(u, v) {

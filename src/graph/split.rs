@@ -33,7 +33,7 @@ impl Split {
         edges.shuffle(random);
         let wanted = (hide * edges.len() as f64) as usize;
 
-        let mut forest = DisjointSets::new(graph.node_count());
+        let forest = DisjointSets::new(graph.node_count());
         let mut seen = Vec::new();
         let mut hidden = Vec::new();
         for edge in edges {

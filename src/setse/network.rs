@@ -41,7 +41,7 @@ impl Network {
         }
         let mut targets = vec![0; 2 * edges.len()];
         let mut springs = vec![Spring::default(); 2 * edges.len()];
-        let mut components = DisjointSets::new(nodes);
+        let components = DisjointSets::new(nodes);
         for edge in edges {
             let [u, v] = edge.ends;
             components.join(u, v);

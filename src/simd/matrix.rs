@@ -1,6 +1,7 @@
 //! Dense products and square roots, with the same bits on every instruction set.
 
-use super::{Block, Isa, Kernel, LANES, Lanes, Real, Simd};
+use super::Isa;
+use super::product::{Left, ROW_TILE, product};
 
 /// A matrix whose width is a whole number of vectors, row by row.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -8,9 +9,6 @@ pub(crate) struct Matrix {
     pub values: Vec<f32>,
     pub width: usize,
 }
-
-/// Rows of the result that are summed side by side. Heights must be multiples of it.
-pub(crate) const ROW_TILE: usize = 4;
 
 impl Matrix {
     pub fn zeroed(height: usize, width: usize) -> Self {
@@ -25,13 +23,16 @@ impl Matrix {
     }
 
     pub fn times(&self, other: &Self, isa: Isa) -> Self {
-        isa.run(Product {
-            left: &self.values,
+        let left = Left {
+            values: &self.values,
+            height: self.height(),
             row_step: self.width,
             column_step: 1,
-            height: self.height(),
-            right: other,
-        })
+        };
+        Self {
+            values: product(left, &other.values, other.width, isa),
+            width: other.width,
+        }
     }
 
     /// AᵀA.
@@ -41,13 +42,16 @@ impl Matrix {
 
     /// AᵀB.
     pub fn transposed_times(&self, other: &Self, isa: Isa) -> Self {
-        isa.run(Product {
-            left: &self.values,
+        let left = Left {
+            values: &self.values,
+            height: self.width,
             row_step: 1,
             column_step: self.width,
-            height: self.width,
-            right: other,
-        })
+        };
+        Self {
+            values: product(left, &other.values, other.width, isa),
+            width: other.width,
+        }
     }
 
     pub fn trace(&self) -> f32 {
@@ -86,13 +90,78 @@ impl Matrix {
         factor
     }
 
+    /// Its height must be a whole number of vectors.
+    pub fn transposed(&self) -> Self {
+        let column = |index: usize| self.values[index..].iter().step_by(self.width).copied();
+        Self {
+            values: (0..self.width).flat_map(column).collect(),
+            width: self.height(),
+        }
+    }
+
+    /// What makes a Gram matrix positive definite, in spite of rounding and of columns that are 0.
+    pub fn least_ridge(&self) -> f32 {
+        const RIDGE: f32 = 1e-6;
+        (RIDGE * self.trace()).max(RIDGE * RIDGE)
+    }
+
+    /// Columns that span the same space. A second round mends what rounding leaves of the first.
+    pub fn orthonormal_columns(&self, isa: Isa) -> Self {
+        self.nearly_orthonormal_columns(isa)
+            .nearly_orthonormal_columns(isa)
+    }
+
+    pub fn nearly_orthonormal_columns(&self, isa: Isa) -> Self {
+        let gram = self.gram(isa);
+        let ridge = gram.least_ridge();
+        self.times(&gram.affine(1.0, ridge).orthonormalising(ridge, isa), isa)
+    }
+
+    /// For a positive definite G = AᵀA: a matrix T such that the columns of A T are orthonormal. It is the
+    /// inverse of G's Cholesky factor. No pivot counts as less than `least_pivot`.
+    fn orthonormalising(mut self, least_pivot: f32, isa: Isa) -> Self {
+        let size = self.width;
+        // The steps that make G triangular turn the identity into the transpose of the result.
+        let mut steps = Self::zeroed(size, size).affine(0.0, 1.0);
+        let mut result = Self::zeroed(size, size);
+        isa.compile(
+            #[inline(always)]
+            || {
+                for done in 0..size {
+                    let (pivot_row, rows) = self.values[done * size..].split_at_mut(size);
+                    let (pivot_steps, later_steps) = steps.values[done * size..].split_at_mut(size);
+                    let pivot = pivot_row[done].max(least_pivot);
+                    for (row, steps) in rows.chunks_mut(size).zip(later_steps.chunks_mut(size)) {
+                        let factor = row[done] / pivot;
+                        subtract_scaled(&mut row[done..], factor, &pivot_row[done..]);
+                        subtract_scaled(&mut steps[..=done], factor, pivot_steps);
+                    }
+                    for (row, step) in pivot_steps[..=done].iter().enumerate() {
+                        result.values[row * size + done] = step / pivot.sqrt();
+                    }
+                }
+            },
+        );
+        result
+    }
+
+    /// For a positive definite matrix. The trace is one, but that of a wide matrix is far too high.
+    fn bound_on_eigenvalues(&self) -> f32 {
+        const WIDEST_BY_TRACE: usize = 128;
+        if self.width <= WIDEST_BY_TRACE {
+            return self.trace();
+        }
+        let squares = self.values.iter().map(|&value| f64::from(value).powi(2));
+        squares.sum::<f64>().sqrt() as f32
+    }
+
     /// The roots of a positive definite matrix, by the coupled Newton-Schulz iteration. Unlike an
     /// eigensolver it is all products, so it is quick and repeats exactly.
     pub fn square_roots(self, isa: Isa) -> SquareRoots {
         const MOST_STEPS: usize = 40;
         let size = self.width;
         // The iteration converges for eigenvalues up to 1.
-        let scale = self.trace();
+        let scale = self.bound_on_eigenvalues();
         let mut root = self.affine(1.0 / scale, 0.0);
         let mut inverse_root = Self::zeroed(size, size).affine(0.0, 1.0);
         for _ in 0..MOST_STEPS {
@@ -112,64 +181,15 @@ impl Matrix {
     }
 }
 
+#[inline(always)]
+fn subtract_scaled(values: &mut [f32], factor: f32, terms: &[f32]) {
+    for (value, term) in values.iter_mut().zip(terms) {
+        *value -= factor * term;
+    }
+}
+
 /// A^½ and A^−½.
 pub(crate) struct SquareRoots {
     pub root: Matrix,
     pub inverse_root: Matrix,
-}
-
-struct Product<'a> {
-    left: &'a [f32],
-    /// How far apart the left matrix's rows are, and its columns: swapped, they transpose it.
-    row_step: usize,
-    column_step: usize,
-    height: usize,
-    right: &'a Matrix,
-}
-
-impl Kernel for Product<'_> {
-    type Output = Matrix;
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Matrix {
-        let mut result = Matrix::zeroed(self.height, self.right.width);
-        let blocks = self.right.width / LANES;
-        let mut first = 0;
-        while first < blocks {
-            first += match blocks - first {
-                4.. if 4 * ROW_TILE < S::REGISTERS => {
-                    self.strip::<S, 4>(simd, first, result.values.as_chunks_mut().0)
-                }
-                _ => self.strip::<S, 1>(simd, first, result.values.as_chunks_mut().0),
-            };
-        }
-        result
-    }
-}
-
-impl Product<'_> {
-    /// Fills `N` blocks of every row, and returns `N`.
-    #[inline(always)]
-    fn strip<S: Simd, const N: usize>(&self, simd: S, first: usize, result: &mut [Block]) -> usize {
-        let (right, _) = self.right.values.as_chunks();
-        let blocks = self.right.width / LANES;
-        for top in (0..self.height).step_by(ROW_TILE) {
-            let mut sums = [[simd.splat(0.0); N]; ROW_TILE];
-            for (inner, right) in right.chunks_exact(blocks).enumerate() {
-                for (row, sums) in (top..).zip(&mut sums) {
-                    let left =
-                        simd.splat(self.left[row * self.row_step + inner * self.column_step]);
-                    for (sum, right) in sums.iter_mut().zip(&right[first..first + N]) {
-                        *sum = left.mul_add(simd.load(right), *sum);
-                    }
-                }
-            }
-            for (row, sums) in (top..).zip(sums) {
-                for (block, sum) in (first..).zip(sums) {
-                    result[row * blocks + block] = sum.to_block();
-                }
-            }
-        }
-        N
-    }
 }

@@ -16,6 +16,7 @@ pub(crate) mod math;
 pub(crate) mod matrix;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod product;
 mod scalar;
 #[cfg(test)]
 mod tests;

@@ -191,6 +191,13 @@ impl Embedding {
         }
     }
 
+    /// Asks for the cache lines of a node, which need not exist.
+    pub(crate) fn fetch(&self, node: usize) {
+        if node < self.node_count() {
+            self.table.fetch(row_of(self.row_of_node.as_ref(), node));
+        }
+    }
+
     /// Whether the vectors have length 1, to within what `f16` or a short text keeps. A sample of them tells.
     pub(crate) fn has_unit_length(&self) -> bool {
         let spacing = self.node_count().div_ceil(1000);

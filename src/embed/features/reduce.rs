@@ -40,9 +40,10 @@ impl Reducer {
         let steps = if dim < matrix.width { SPARSE_STEPS } else { 0 };
         for step in 0..steps {
             advance(observer, step as f64 / steps as f64, None)?;
-            axes = self.orthonormal(&self.product(&transposed, &self.product(matrix, &axes)));
+            let product = self.product(&transposed, &self.product(matrix, &axes));
+            axes = product.nearly_orthonormal_columns(self.isa);
         }
-        let projected = self.product(matrix, &axes);
+        let projected = self.product(matrix, &axes.nearly_orthonormal_columns(self.isa));
         let rows = projected
             .values
             .par_chunks(projected.width)
@@ -60,14 +61,17 @@ impl Reducer {
         for _ in 0..DENSE_STEPS {
             let mut product = covariance.times(&axes, self.isa);
             product.values.truncate(axes.values.len());
-            axes = self.orthonormal(&product);
+            axes = product.nearly_orthonormal_columns(self.isa);
         }
-        self.times(parts, &axes, self.dim)
+        self.times(parts, &axes.nearly_orthonormal_columns(self.isa), self.dim)
     }
 
     /// Stretches each principal axis of centred points by the root of its spread. Lesser axes are mostly noise.
     pub fn sharpen(self, points: &Points) -> Points {
-        let root = |matrix: Matrix| with_ridge(matrix).square_roots(self.isa).root;
+        let root = |matrix: Matrix| {
+            let ridge = matrix.least_ridge();
+            matrix.affine(1.0, ridge).square_roots(self.isa).root
+        };
         self.times(
             &[points],
             &root(root(self.covariance(&[points]))),
@@ -88,17 +92,6 @@ impl Reducer {
             }
         }
         axes
-    }
-
-    /// Columns that span the same space. A second round mends what rounding leaves of the first.
-    fn orthonormal(self, columns: &Matrix) -> Matrix {
-        let round = |columns: &Matrix| {
-            let inverse_root = with_ridge(columns.gram(self.isa))
-                .square_roots(self.isa)
-                .inverse_root;
-            columns.times(&inverse_root, self.isa)
-        };
-        round(&round(columns))
     }
 
     fn product(self, sparse: &SparseMatrix, dense: &Matrix) -> Matrix {
@@ -175,11 +168,4 @@ fn joined(parts: &[&Points], rows: impl ExactSizeIterator<Item = usize>) -> Matr
         }
     }
     matrix
-}
-
-/// Makes a Gram matrix positive definite, in spite of rounding and of columns that are 0.
-fn with_ridge(gram: Matrix) -> Matrix {
-    const RIDGE: f32 = 1e-6;
-    let ridge = (RIDGE * gram.trace()).max(RIDGE * RIDGE);
-    gram.affine(1.0, ridge)
 }

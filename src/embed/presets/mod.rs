@@ -2,6 +2,8 @@
 
 mod auto;
 
+use rayon::prelude::*;
+
 use super::choices::DEFAULT_DIM;
 use super::settings::Settings;
 use super::{EmbedOptions, Preset};
@@ -12,6 +14,7 @@ use crate::force::law::Variant;
 use crate::force::rows::{Decay, Walks, Whitening};
 use crate::force::{Model, Sampling, Sharing};
 use crate::graph::Csr;
+use crate::graph::hierarchy::Coarsening;
 use crate::vectors::Precision;
 
 /// More batches give no better result; a single one is a little worse.
@@ -30,14 +33,21 @@ pub(super) struct GraphSize {
     pub nodes: usize,
     /// Of the nodes that have an edge.
     pub median_degree: usize,
+    /// About how many steps apart two nodes are: as many as a search takes to reach all, if each step
+    /// multiplies its frontier by the mean degree at the end of an edge.
+    pub usual_distance: f64,
 }
 
 impl GraphSize {
     pub fn of(csr: &Csr, moving: usize) -> Self {
-        let mut degrees: Vec<u32> = (0..csr.rows() as u32)
-            .map(|row| csr.degree(row) as u32)
-            .filter(|&degree| degree > 0)
-            .collect();
+        let degrees = csr.par_rows().map(|row| csr.degree(row) as u32);
+        let mut degrees: Vec<u32> = degrees.filter(|&degree| degree > 0).collect();
+        let squares: u128 = degrees
+            .iter()
+            .map(|&degree| u128::from(degree).pow(2))
+            .sum();
+        let branching = (squares as f64 / csr.arc_count().max(1) as f64).max(2.0);
+        let usual_distance = libm::log(degrees.len().max(1) as f64) / libm::log(branching);
         let middle = degrees.len() / 2;
         let mut median_degree = 0;
         if !degrees.is_empty() {
@@ -47,6 +57,7 @@ impl GraphSize {
             moving,
             nodes: csr.rows(),
             median_degree,
+            usual_distance,
         }
     }
 
@@ -58,6 +69,7 @@ impl GraphSize {
             moving: nodes,
             nodes,
             median_degree: 5,
+            usual_distance: 3.0,
         }
     }
 }
@@ -164,6 +176,9 @@ fn fast(model: Model, dim: usize, moving: usize) -> Settings {
         centre: false,
         pull_sinks: true,
         align: false,
+        coarsening: Coarsening::USUAL,
+        smoothing_neighbors: None,
+        temper: false,
     };
     match model {
         Model::T => for_t,

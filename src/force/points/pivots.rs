@@ -9,7 +9,7 @@ use half::f16;
 use rayon::prelude::*;
 
 use super::{Point, TINY, Total};
-use crate::graph::Csr;
+use crate::graph::{Csr, places_in};
 use crate::simd::{Block, Kernel, LANES, Lanes, Real, Simd};
 
 /// A pivot stands for all nodes around it, so one that is nearer than this gets no stiffer.
@@ -40,23 +40,22 @@ impl Pivots {
         let mut total = 0u64;
         let mut paths = 0u64;
         let spread_sample = std::array::from_fn(|lane| groups[lane * groups.len() / LANES][lane]);
-        csr.search_from(&spread_sample, |_, _, hops| {
-            total += u64::from(hops);
-            paths += u64::from(hops > 0);
+        csr.search_from(&spread_sample, |hops, frontier| {
+            let ending: u64 = frontier
+                .iter()
+                .map(|&(_, sources)| u64::from(sources.count_ones()))
+                .sum();
+            total += u64::from(hops) * ending;
+            paths += u64::from(hops > 0) * ending;
         });
         let mean_hops = total.max(1) as f32 / paths.max(1) as f32;
 
         let mut distances = vec![[f16::ZERO; LANES]; groups.len() * csr.rows()];
         let by_group = distances.par_chunks_mut(csr.rows()).zip(&groups);
         by_group.for_each(|(distances, group)| {
-            let mut latest_hops = 0;
-            let mut distance = f16::ZERO;
-            csr.search_from(group, |row, lane, hops| {
-                if hops != latest_hops {
-                    latest_hops = hops;
-                    distance = f16::from_f32(hops as f32 / mean_hops).min(f16::MAX);
-                }
-                distances[row as usize][lane] = distance;
+            csr.search_from(group, |hops, frontier| {
+                let distance = f16::from_f32(hops as f32 / mean_hops).min(f16::MAX);
+                record(distance, frontier, distances, 0);
             });
         });
         Self {
@@ -82,6 +81,26 @@ impl Pivots {
             std::array::from_fn(|axis| group.map(|row| points[row as usize].position[axis]))
         };
         self.groups.iter().map(of_group).collect()
+    }
+}
+
+/// Sets the distances of a frontier's rows to the pivots that have just reached them.
+fn record(distance: f16, frontier: &[(u32, u16)], distances: &mut [Block<f16>], first_row: usize) {
+    const LARGEST_TASK: usize = 1 << 13;
+    if frontier.len() > LARGEST_TASK {
+        let (earlier, later) = frontier.split_at(frontier.len() / 2);
+        let middle_row = later[0].0 as usize;
+        let (low, high) = distances.split_at_mut(middle_row - first_row);
+        rayon::join(
+            || record(distance, earlier, low, first_row),
+            || record(distance, later, high, middle_row),
+        );
+        return;
+    }
+    for &(row, pivots) in frontier {
+        for lane in places_in(pivots) {
+            distances[row as usize - first_row][lane] = distance;
+        }
     }
 }
 

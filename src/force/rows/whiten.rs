@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::base::Result;
 use crate::graph::Csr;
 use crate::simd::matrix::Matrix;
-use crate::simd::{Isa, Kernel, Lanes, Real, Simd};
+use crate::simd::{Isa, Kernel, LANES, Lanes, Real, Simd};
 use crate::vectors::table::{RowFormat, Table};
 use crate::vectors::{Embedding, add_scaled};
 
@@ -111,6 +111,17 @@ pub(crate) enum Whitening {
     Full,
 }
 
+impl Whitening {
+    /// The map is C to minus this power.
+    fn power(self) -> f32 {
+        match self {
+            Self::Half => 0.25,
+            Self::Strong => 0.375,
+            Self::Full => 0.5,
+        }
+    }
+}
+
 impl Transform {
     /// `read_sample` gives the rows of the [`sample`]. It is called only if the map depends on them.
     pub(super) fn measure(
@@ -137,13 +148,53 @@ impl Transform {
         for vector in &mut vectors {
             add_scaled(vector, -1.0, &centre[..format.dim]);
         }
-        let matrix = Moments::of(&vectors, format, isa).whitening(strength, isa);
+        let matrix = if 2 * vectors.len().next_multiple_of(LANES) <= format.stride {
+            whitening_within_span(&vectors, format, strength, isa)
+        } else {
+            Moments::of(&vectors, format, isa).whitening(strength, isa)
+        };
         Ok(RowMap {
             centre,
             matrix,
             unit_length,
         })
     }
+}
+
+/// For few vectors of many dimensions. Outside the space that they span, C is only its ridge, and the map
+/// a factor. So the roots, whose cost grows with the cube of the width, are taken within that space.
+fn whitening_within_span(
+    vectors: &[Vec<f32>],
+    format: RowFormat,
+    strength: Whitening,
+    isa: Isa,
+) -> Matrix {
+    let mut rows = Matrix::zeroed(vectors.len().next_multiple_of(LANES), format.stride);
+    for (row, vector) in rows.values.chunks_mut(format.stride).zip(vectors) {
+        row[..format.dim].copy_from_slice(vector);
+    }
+    // The basis must not depend on the vectors' scale.
+    let largest = rows
+        .values
+        .iter()
+        .fold(f32::MIN_POSITIVE, |most, value| value.abs().max(most));
+    let mut columns = rows.transposed();
+    columns
+        .values
+        .iter_mut()
+        .for_each(|value| *value /= largest);
+    let basis = columns.orthonormal_columns(isa);
+    let moments = Moments {
+        gram: rows.times(&basis, isa).gram(isa),
+        vectors: vectors.len(),
+        dim: format.dim,
+    };
+    let outside = libm::powf(moments.ridge(TRAINED_RIDGE), -strength.power());
+    let correction = moments.whitening(strength, isa).affine(1.0, -outside);
+    let product = basis
+        .times(&correction, isa)
+        .times(&basis.transposed(), isa);
+    product.affine(1.0, outside)
 }
 
 /// The maps between the frame of a whitened result and the frame in which it was trained.
@@ -239,23 +290,27 @@ impl Moments {
 
     /// C, with this share of the mean variance added to every axis.
     fn with_ridge(self, share: f32) -> Matrix {
+        let ridge = self.ridge(share);
+        self.gram.affine(1.0 / self.vectors as f32, ridge)
+    }
+
+    fn ridge(&self, share: f32) -> f32 {
         let mean_variance = self.gram.trace() / (self.vectors * self.dim) as f32;
-        let ridge = if mean_variance > 1e-30 {
+        if mean_variance > 1e-30 {
             share * mean_variance
         } else {
             1.0
-        };
-        self.gram.affine(1.0 / self.vectors as f32, ridge)
+        }
     }
 }
 
 /// Maps the first `rows` of a table.
 pub(crate) fn transform(table: &mut Table, rows: usize, map: &RowMap, isa: Isa) {
-    const PIECE_ROWS: usize = 64;
+    const PIECE_ROWS: usize = 256;
     let format = table.format;
     let pieces = table.bytes[..rows * format.bytes()].par_chunks_mut(PIECE_ROWS * format.bytes());
     pieces.for_each(|stored| {
-        let mut piece = Matrix::zeroed(PIECE_ROWS, format.stride);
+        let mut piece = Matrix::zeroed(stored.len() / format.bytes(), format.stride);
         for (row, values) in stored
             .chunks(format.bytes())
             .zip(piece.values.chunks_mut(format.stride))
@@ -292,6 +347,38 @@ impl Kernel for ScaleToUnitLength<'_> {
             let factor = 1.0 / squares.sum().sqrt().max(SHORTEST_ROW);
             for value in row {
                 *value *= factor;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Key;
+    use crate::vectors::Precision;
+
+    #[test]
+    fn whitening_within_the_span_of_few_vectors_is_the_plain_whitening() {
+        let format = RowFormat::aligned(90, Precision::F32);
+        let isa = Isa::best();
+        for (count, distinct) in [(1, 1), (30, 30), (30, 4)] {
+            let vector = |row: u32| {
+                (0..90)
+                    .map(|axis| Key(row % distinct).at(axis).signed_unit())
+                    .collect()
+            };
+            let vectors: Vec<Vec<f32>> = (0..count).map(vector).collect();
+            for strength in [Whitening::Half, Whitening::Strong, Whitening::Full] {
+                let plain = Moments::of(&vectors, format, isa).whitening(strength, isa);
+                let quick = whitening_within_span(&vectors, format, strength, isa);
+                let largest = plain
+                    .values
+                    .iter()
+                    .fold(0.0, |most: f32, value| most.max(value.abs()));
+                for (plain, quick) in plain.values.iter().zip(&quick.values) {
+                    assert!((plain - quick).abs() < 0.01 * largest, "{plain} {quick}");
+                }
             }
         }
     }

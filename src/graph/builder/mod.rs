@@ -12,7 +12,9 @@ pub(crate) use revise::GivenEdge;
 
 use super::keys::{Keys, MAX_NODES, NodeKey};
 use super::order::locality_order;
-use super::{AboutEdges, Attributes, Csr, GivenEdges, Graph, Ids, Keep, Kind, Merge, inverse};
+use super::{
+    AboutEdges, Attributes, Csr, GivenEdges, Graph, IdList, Ids, Keep, Kind, Merge, inverse,
+};
 use crate::base::error::bad_input;
 use crate::base::names::counted;
 use crate::base::option::UNWEIGHTED;
@@ -265,7 +267,8 @@ impl GraphBuilder {
     fn require_room(&self, nodes: usize) -> Result<()> {
         /// The offsets before and after reordering, and the two orders.
         const BYTES_PER_NODE: usize = 32;
-        let mut bytes_per_arc = size_of::<u32>();
+        // A target, and while the arcs are sorted a row.
+        let mut bytes_per_arc = size_of::<u32>() + size_of::<u16>();
         if self.is_weighted() {
             bytes_per_arc += size_of::<f32>();
         }
@@ -299,6 +302,11 @@ impl GraphBuilder {
     /// The key of an id, whose node is added if it is new.
     pub(crate) fn key(&mut self, id: &str) -> NodeKey {
         self.keys.intern(id)
+    }
+
+    /// The keys of the ids of some lists, none of which is [its own key](NodeKey::of_digits). It uses all threads.
+    pub(crate) fn keys_of_names(&mut self, lists: &[&IdList]) -> Vec<Vec<NodeKey>> {
+        self.keys.intern_names(lists)
     }
 
     /// The key of the id that spells this number.
@@ -337,6 +345,15 @@ impl GraphBuilder {
     pub(crate) fn describe(&mut self, key: NodeKey, name: &str, value: &str) {
         self.keys.mark(key);
         self.node_attributes.set(key.0, name, value);
+    }
+
+    /// Adds edges that have no weights, and their nodes.
+    pub(crate) fn link_all(&mut self, edges: &[[NodeKey; 2]]) {
+        for &key in edges.as_flattened() {
+            self.keys.mark(key);
+        }
+        self.edges
+            .extend(edges.iter().map(|ends| ends.map(|key| key.0)));
     }
 
     /// Adds an edge and its two nodes. The size of its weight must have passed [`checked_weight`].

@@ -1,13 +1,18 @@
 //! Groups rows into small clusters, by the local moves of Louvain's method (Blondel et al. 2008).
 //!
-//! Rows take turns in waves. All rows of a wave choose in parallel, from the state at its start, and
-//! their moves are then made in order. So threads leave no mark on the result.
+//! Rows take turns in waves. All rows of a wave choose in parallel, from the state at its start. Then
+//! each *shard*, a range of clusters, admits those that chose it, in the order of their rows. So
+//! threads leave no mark on the result.
 
 use std::hint::select_unpredictable;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::{NO_PARENT, WeightSums, Weighted};
+use super::sums::WeightSums;
+use super::{NO_PARENT, Weighted};
+use crate::base::piles::Piles;
 use crate::base::random::mix;
 use crate::simd::prefetch;
 
@@ -18,6 +23,9 @@ const PASSES: usize = 2;
 const WAVES: usize = 16;
 /// A wave is made of runs of consecutive rows, which keeps its reads near each other.
 const RUN_ROWS: usize = 32;
+const RUNS_PER_TASK: usize = 16;
+/// A smaller shard is not worth a task.
+const FEWEST_SHARD_CLUSTERS: usize = 1 << 14;
 /// A hub chooses by an even sample of its arcs.
 const MOST_ARCS: usize = 64;
 /// How many rows ahead the clusters of a row's neighbours are fetched.
@@ -62,13 +70,17 @@ impl Clusters {
 }
 
 /// `resolution` is the weight that modularity gives to the edges that chance would put in a cluster.
-pub(super) fn clusters(graph: Weighted, resolution: f32) -> Clusters {
-    let mut partition = Partition::of_single_rows(graph, resolution);
-    for _ in 0..PASSES {
-        for wave in 0..WAVES {
-            partition.move_wave(wave);
+pub(super) fn clusters(graph: Weighted, resolution: f32, shards: usize) -> Clusters {
+    let mut partition = Partition::of_single_rows(graph, resolution, shards);
+    // Entering the pool once saves waking it for each wave.
+    rayon::scope(|_| {
+        for _ in 0..PASSES {
+            for wave in 0..WAVES {
+                let moves = partition.choose_wave(wave);
+                partition.admit(&moves);
+            }
         }
-    }
+    });
     partition.join_those_left_alone();
     partition.numbered()
 }
@@ -77,6 +89,18 @@ pub(super) fn clusters(graph: Weighted, resolution: f32) -> Clusters {
 struct Cluster {
     volume: f32,
     members: u32,
+}
+
+impl Cluster {
+    fn gain(&mut self, volume: f32) {
+        self.volume += volume;
+        self.members += 1;
+    }
+
+    fn lose(&mut self, volume: f32) {
+        self.volume -= volume;
+        self.members -= 1;
+    }
 }
 
 /// What a row wants.
@@ -88,67 +112,122 @@ struct Choice {
     favourite: u32,
 }
 
+/// A row that would change its cluster.
+#[derive(Clone, Copy, Default)]
+struct Move {
+    row: u32,
+    volume: f32,
+    from: u32,
+    to: u32,
+}
+
 /// A cluster goes by the row that it began as.
 struct Partition<'a> {
     graph: Weighted<'a>,
     resolution: f32,
     total_volume: f32,
-    cluster_of_row: Vec<u32>,
+    cluster_of_row: Vec<AtomicU32>,
+    /// Of each row's latest choice.
+    favourites: Vec<AtomicU32>,
     clusters: Vec<Cluster>,
-    /// Each row's latest choice.
-    choices: Vec<Choice>,
+    /// A shard has 2 to this power of them.
+    shard_bits: u32,
 }
 
 impl<'a> Partition<'a> {
-    fn of_single_rows(graph: Weighted<'a>, resolution: f32) -> Self {
-        let rows = 0..graph.csr.rows() as u32;
+    fn of_single_rows(graph: Weighted<'a>, resolution: f32, shards: usize) -> Self {
+        let rows = graph.csr.rows();
+        let own_numbers = || {
+            (0..rows as u32)
+                .into_par_iter()
+                .map(AtomicU32::new)
+                .collect()
+        };
+        let alone = |&volume: &f32| Cluster { volume, members: 1 };
+        let shard_size = rows.div_ceil(shards.max(1)).max(FEWEST_SHARD_CLUSTERS);
         Self {
             graph,
             resolution,
             total_volume: graph.volumes.iter().copied().map(f64::from).sum::<f64>() as f32,
-            cluster_of_row: rows.clone().collect(),
-            clusters: graph
-                .volumes
-                .iter()
-                .map(|&volume| Cluster { volume, members: 1 })
-                .collect(),
-            choices: rows
-                .map(|row| Choice {
-                    cluster: row,
-                    favourite: row,
-                })
-                .collect(),
+            cluster_of_row: own_numbers(),
+            favourites: own_numbers(),
+            clusters: graph.volumes.par_iter().map(alone).collect(),
+            shard_bits: shard_size.next_power_of_two().ilog2(),
         }
     }
 
-    fn move_wave(&mut self, wave: usize) {
-        let mut choices = std::mem::take(&mut self.choices);
-        let runs = choices
-            .par_chunks_mut(RUN_ROWS)
-            .enumerate()
-            .skip(wave)
-            .step_by(WAVES);
-        runs.with_min_len(4)
-            .for_each_init(WeightSums::default, |sums, (run, choices)| {
-                for (row, choice) in (run * RUN_ROWS..).zip(choices) {
-                    self.fetch_neighbors_of(row + ROWS_AHEAD);
-                    *choice = self.choose(row as u32, sums);
-                }
-            });
-        for (run, choices) in choices
-            .chunks(RUN_ROWS)
-            .enumerate()
-            .skip(wave)
-            .step_by(WAVES)
-        {
-            for (row, choice) in (run * RUN_ROWS..).zip(choices) {
-                // Others of the wave may have filled the cluster, or left it.
-                if (1..MOST_MEMBERS).contains(&self.clusters[choice.cluster as usize].members) {
-                    self.move_row(row, choice.cluster);
+    #[inline]
+    fn cluster_of(&self, row: u32) -> u32 {
+        self.cluster_of_row[row as usize].load(Relaxed)
+    }
+
+    /// The moves that the rows of a wave would make, task by task, and by the shards that they lead to.
+    fn choose_wave(&self, wave: usize) -> Vec<Piles<Move>> {
+        const MOST_TASKS: usize = 1024;
+        let rows = self.clusters.len();
+        let runs: Vec<usize> = (wave * RUN_ROWS..rows).step_by(WAVES * RUN_ROWS).collect();
+        let task = |runs: &[usize]| {
+            let mut sums = WeightSums::default();
+            let mut moves = Vec::with_capacity(runs.len() * RUN_ROWS);
+            for row in runs
+                .iter()
+                .flat_map(|&first| first..rows.min(first + RUN_ROWS))
+            {
+                self.fetch_neighbors_of(row + ROWS_AHEAD);
+                let choice = self.choose(row as u32, &mut sums);
+                self.favourites[row].store(choice.favourite, Relaxed);
+                let from = self.cluster_of(row as u32);
+                if choice.cluster != from {
+                    moves.push(Move {
+                        row: row as u32,
+                        volume: self.graph.volumes[row],
+                        from,
+                        to: choice.cluster,
+                    });
                 }
             }
-        }
-        self.choices = choices;
+            by_shard(&moves, |moved| moved.to, rows, self.shard_bits)
+        };
+        let runs_per_task = runs.len().div_ceil(MOST_TASKS).max(RUNS_PER_TASK);
+        runs.par_chunks(runs_per_task)
+            .with_max_len(1)
+            .map(task)
+            .collect()
+    }
+
+    /// Makes those of the moves that still find room. A row leaves a cluster of another shard only afterwards.
+    fn admit(&mut self, moves: &[Piles<Move>]) {
+        let rows = self.clusters.len();
+        let shard_bits = self.shard_bits;
+        let shard_size = 1 << shard_bits;
+        let place = |cluster: u32| cluster as usize % shard_size;
+        let admit_to = |(shard, clusters): (usize, &mut [Cluster])| {
+            let mut from_elsewhere = Vec::new();
+            for &moved in moves.iter().flat_map(|piles| piles.get(shard)) {
+                let target = &mut clusters[place(moved.to)];
+                // Others of the wave may have filled the cluster, or left it.
+                if !(1..MOST_MEMBERS).contains(&target.members) {
+                    continue;
+                }
+                target.gain(moved.volume);
+                self.cluster_of_row[moved.row as usize].store(moved.to, Relaxed);
+                if moved.from as usize >> shard_bits == shard {
+                    clusters[place(moved.from)].lose(moved.volume);
+                } else {
+                    from_elsewhere.push(moved);
+                }
+            }
+            by_shard(&from_elsewhere, |moved| moved.from, rows, shard_bits)
+        };
+        let shards = self.clusters.par_chunks_mut(shard_size).enumerate();
+        let departures: Vec<Piles<Move>> = shards.map(admit_to).collect();
+
+        let shards = self.clusters.par_chunks_mut(shard_size).enumerate();
+        shards.for_each(|(shard, clusters)| {
+            for moved in departures.iter().flat_map(|piles| piles.get(shard)) {
+                clusters[place(moved.from)].lose(moved.volume);
+            }
+        });
     }
 
     /// Fetches their clusters' numbers. The row may lie past the end. A hub has enough reads to overlap its own.
@@ -166,26 +245,22 @@ impl<'a> Partition<'a> {
     fn choose(&self, row: u32, sums: &mut WeightSums) -> Choice {
         let degree = self.graph.csr.degree(row);
         let spacing = degree.div_ceil(MOST_ARCS).max(1);
-        sums.reset(degree.min(MOST_ARCS));
-        // All reads are issued before the hashing, whose mispredicted branches would make them wait in turn.
-        let mut sample = [(0, 0.0); MOST_ARCS];
-        let mut sampled = 0;
-        for (neighbor, weight) in self.graph.arcs(row).step_by(spacing) {
-            sample[sampled] = (self.cluster_of_row[neighbor as usize], weight);
-            sampled += 1;
-        }
-        for &(cluster, weight) in &sample[..sampled] {
+        let sample = self.graph.arcs(row).step_by(spacing);
+        sums.add(
+            sample.map(|(neighbor, weight)| (self.cluster_of(neighbor), weight * spacing as f32)),
+        );
+        let sums = sums.take();
+        for &(cluster, _) in sums {
             prefetch(&self.clusters[cluster as usize]);
-            sums.add(cluster, weight * spacing as f32);
         }
 
-        let own = self.cluster_of_row[row as usize];
+        let own = self.cluster_of(row);
         let volume = self.graph.volumes[row as usize];
         let share = self.resolution * volume / self.total_volume;
         let mut own_gain = -share * (self.clusters[own as usize].volume - volume);
         let mut best_open = Candidate::last_resort(own);
         let mut best = Candidate::last_resort(own);
-        for &(cluster, weight) in &sums.sums {
+        for &(cluster, weight) in sums {
             if cluster == own {
                 own_gain += weight;
                 continue;
@@ -205,44 +280,52 @@ impl<'a> Partition<'a> {
         }
     }
 
-    fn move_row(&mut self, row: usize, to: u32) {
-        let from = std::mem::replace(&mut self.cluster_of_row[row], to);
-        if from != to {
-            let volume = self.graph.volumes[row];
-            self.clusters[from as usize].volume -= volume;
-            self.clusters[from as usize].members -= 1;
-            self.clusters[to as usize].volume += volume;
-            self.clusters[to as usize].members += 1;
-        }
-    }
-
     /// Rows that are still alone and favour the same cluster join each other, so that a star shrinks too.
     fn join_those_left_alone(&mut self) {
         // For each cluster, the one in which its admirers are gathering.
-        let mut gathering: Vec<Option<u32>> = vec![None; self.clusters.len()];
-        for row in 0..self.cluster_of_row.len() {
-            let own = self.cluster_of_row[row];
-            let favourite = self.choices[row].favourite;
-            if self.clusters[own as usize].members > 1 || favourite == own {
+        let mut gathering = vec![NO_PARENT; self.clusters.len()];
+        for (own, favourite) in self.cluster_of_row.iter_mut().zip(&mut self.favourites) {
+            let own = own.get_mut();
+            let favourite = *favourite.get_mut();
+            if self.clusters[*own as usize].members > 1 || favourite == *own {
                 continue;
             }
-            match gathering[favourite as usize] {
-                Some(cluster) if self.clusters[cluster as usize].members < MOST_MEMBERS => {
-                    self.move_row(row, cluster)
+            let gathered = &mut gathering[favourite as usize];
+            match self.clusters.get_mut(*gathered as usize) {
+                Some(cluster) if cluster.members < MOST_MEMBERS => {
+                    cluster.members += 1;
+                    *own = *gathered;
                 }
-                _ => gathering[favourite as usize] = Some(own),
+                _ => *gathered = *own,
             }
         }
     }
 
-    fn numbered(mut self) -> Clusters {
-        for (row, cluster) in (0..).zip(&mut self.cluster_of_row) {
-            if self.graph.csr.degree(row) == 0 {
-                *cluster = NO_PARENT;
-            }
-        }
-        Clusters::numbered(self.cluster_of_row)
+    fn numbered(self) -> Clusters {
+        let label = |row: u32| match self.graph.csr.degree(row) {
+            0 => NO_PARENT,
+            _ => self.cluster_of(row),
+        };
+        let rows = 0..self.clusters.len() as u32;
+        Clusters::numbered(rows.into_par_iter().map(label).collect())
     }
+}
+
+/// Sorts moves by the shard of one of their clusters, of which there are so many in all.
+fn by_shard(
+    moves: &[Move],
+    cluster: fn(&Move) -> u32,
+    clusters: usize,
+    shard_bits: u32,
+) -> Piles<Move> {
+    let shards = moves
+        .iter()
+        .map(|moved| cluster(moved) as usize >> shard_bits);
+    Piles::new(
+        clusters.div_ceil(1 << shard_bits),
+        shards,
+        moves.iter().copied(),
+    )
 }
 
 /// A cluster that a row could join.

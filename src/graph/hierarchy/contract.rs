@@ -5,37 +5,29 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cluster::Clusters;
-use super::{Level, NO_PARENT, WeightSums, Weighted};
+use super::sums::WeightSums;
+use super::{Level, NO_PARENT, Weighted};
 use crate::base::Result;
-use crate::base::memory::Pages;
 use crate::base::random::Key;
 use crate::graph::Csr;
+use crate::graph::assemble::{Arcs, prefix_sum};
 use crate::simd::prefetch;
-
-/// In a graph with hubs, contraction merges few arcs, and each level would keep nearly all of them.
-/// Thinning longer rows to this many bounds a level by its rows.
-pub(super) const MOST_ARCS: usize = 64;
-const CLUSTERS_PER_TASK: usize = 512;
 
 /// Which of the arcs between clusters a level keeps.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Arcs {
+pub(super) enum Kept {
     All,
-    /// Up to [`MOST_ARCS`] for each row.
-    Thinned,
+    /// For a level whose rows are only ever gone through, and never searched.
+    AllUnsorted,
+    /// A longer row is thinned to so many.
+    AtMost(usize),
 }
 
-pub(super) fn contract(below: Weighted, clusters: Clusters, kept: Arcs) -> Result<Level> {
+pub(super) fn contract(below: Weighted, clusters: Clusters, kept: Kept) -> Result<Level> {
     let members = Members::of(&clusters);
-    let task = |first: usize| {
-        let range = first..clusters.count.min(first + CLUSTERS_PER_TASK);
+    let csr = in_pieces(clusters.count, |range| {
         CoarseRows::of(below, &clusters.of_row, &members, range, kept)
-    };
-    let pieces: Vec<CoarseRows> = (0..clusters.count)
-        .into_par_iter()
-        .step_by(CLUSTERS_PER_TASK)
-        .map(task)
-        .collect();
+    })?;
     let volume = |cluster: usize| {
         members
             .of_cluster(cluster)
@@ -44,13 +36,34 @@ pub(super) fn contract(below: Weighted, clusters: Clusters, kept: Arcs) -> Resul
             .sum()
     };
     Ok(Level {
-        csr: joined(&pieces)?,
+        csr,
         volumes: (0..clusters.count)
             .into_par_iter()
             .map(volume)
             .collect::<Vec<_>>()
             .into(),
         parents: clusters.of_row.into(),
+    })
+}
+
+/// The same rows, with at most so many arcs each.
+pub(super) fn thinned(graph: Weighted, most_arcs: usize) -> Result<Csr> {
+    in_pieces(graph.csr.rows(), |range| {
+        let mut rows = CoarseRows::default();
+        let degrees = range
+            .clone()
+            .map(|row| graph.csr.degree(row as u32).min(most_arcs));
+        rows.arcs.reserve(degrees.sum());
+        for row in range.start as u32..range.end as u32 {
+            let first_arc = rows.arcs.len();
+            if graph.csr.degree(row) <= most_arcs {
+                rows.arcs.extend(graph.arcs(row));
+            } else {
+                rows.add_sample(graph.arcs(row), most_arcs, row);
+            }
+            rows.degrees.push((rows.arcs.len() - first_arc) as u32);
+        }
+        rows
     })
 }
 
@@ -88,9 +101,14 @@ impl Members {
         &self.rows[self.places(cluster)]
     }
 
-    /// Where a cluster's rows are in `rows`.
+    /// Cluster by cluster.
+    pub fn all(&self) -> &[u32] {
+        &self.rows
+    }
+
+    /// Where a cluster's rows are among [`Self::all`].
     #[inline]
-    fn places(&self, cluster: usize) -> Range<usize> {
+    pub fn places(&self, cluster: usize) -> Range<usize> {
         self.starts[cluster] as usize..self.starts[cluster + 1] as usize
     }
 
@@ -129,80 +147,102 @@ impl CoarseRows {
         parents: &[u32],
         members: &Members,
         clusters: Range<usize>,
-        kept: Arcs,
+        kept: Kept,
     ) -> Self {
         let mut rows = Self::default();
+        let places = members.places(clusters.start).start..members.places(clusters.end - 1).end;
+        rows.arcs.reserve(
+            members.rows[places]
+                .iter()
+                .map(|&row| below.csr.degree(row))
+                .sum(),
+        );
         let mut sums = WeightSums::default();
-        let mut arcs: Vec<(u32, f32)> = Vec::new();
         for cluster in clusters {
             members.fetch_after(cluster, below.csr);
-            let members = members.of_cluster(cluster);
-            sums.reset(members.iter().map(|&row| below.csr.degree(row)).sum());
-            // All reads are issued before the hashing, whose mispredicted branches would make them wait in turn.
-            for &row in members {
-                let to_parent = |(neighbor, weight)| (parents[neighbor as usize], weight);
-                arcs.extend(below.arcs(row).map(to_parent));
+            let own = cluster as u32;
+            // Thinning can leave a row that is pointed to, and has no arc of its own, nor a parent.
+            let to_parent = |(neighbor, weight): (u32, f32)| match parents[neighbor as usize] {
+                NO_PARENT => (own, weight),
+                parent => (parent, weight),
+            };
+            // The arcs within the cluster then have the first sum.
+            sums.add([(own, 0.0)].into_iter());
+            for &row in members.of_cluster(cluster) {
+                sums.add(below.arcs(row).map(to_parent));
             }
-            for (target, weight) in arcs.drain(..) {
-                // Thinning can leave a row that is pointed to, and has no arc of its own.
-                if target != cluster as u32 && target != NO_PARENT {
-                    sums.add(target, weight);
-                }
-            }
+            let arcs = &sums.take()[1..];
+
             let first_arc = rows.arcs.len();
-            if kept == Arcs::All || sums.sums.len() <= MOST_ARCS {
-                rows.arcs.extend_from_slice(&sums.sums);
-            } else {
-                thin(&sums.sums, Key(cluster as u32).at(0), &mut rows.arcs);
+            match kept {
+                Kept::AtMost(most) if arcs.len() > most => {
+                    rows.add_sample(arcs.iter().copied(), most, own)
+                }
+                _ => rows.arcs.extend_from_slice(arcs),
             }
-            rows.arcs[first_arc..].sort_unstable_by_key(|&(target, _)| target);
+            if kept != Kept::AllUnsorted {
+                rows.arcs[first_arc..].sort_unstable_by_key(|&(target, _)| target);
+            }
             rows.degrees.push((rows.arcs.len() - first_arc) as u32);
         }
+        rows.arcs.shrink_to_fit();
         rows
     }
-}
 
-/// Appends a systematic sample of some arcs. Their weights are laid end to end, and [`MOST_ARCS`] evenly
-/// spaced marks each give one space's weight to the arc that they fall on. So a heavy arc is always kept.
-fn thin(arcs: &[(u32, f32)], key: Key, kept: &mut Vec<(u32, f32)>) {
-    let total: f64 = arcs.iter().map(|&(_, weight)| f64::from(weight)).sum();
-    let space = total / MOST_ARCS as f64;
-    let mut to_next_mark = space * (f64::from(key.0) + 0.5) / (f64::from(u32::MAX) + 1.0);
-    for &(target, weight) in arcs {
-        to_next_mark -= f64::from(weight);
-        if to_next_mark < 0.0 {
-            let marks = (-to_next_mark / space).ceil();
-            to_next_mark += marks * space;
-            kept.push((target, (marks * space) as f32));
+    /// Appends a systematic sample of a row's arcs. Their weights are laid end to end, and evenly spaced
+    /// marks each give one space's weight to the arc that they fall on. So a heavy arc is always kept.
+    fn add_sample(
+        &mut self,
+        arcs: impl Iterator<Item = (u32, f32)> + Clone,
+        marks: usize,
+        row: u32,
+    ) {
+        let total: f64 = arcs.clone().map(|(_, weight)| f64::from(weight)).sum();
+        let space = total / marks as f64;
+        let draw = Key(row).at(0).0;
+        let mut to_next_mark = space * (f64::from(draw) + 0.5) / (f64::from(u32::MAX) + 1.0);
+        for (target, weight) in arcs {
+            to_next_mark -= f64::from(weight);
+            if to_next_mark < 0.0 {
+                let marks = (-to_next_mark / space).ceil();
+                to_next_mark += marks * space;
+                self.arcs.push((target, (marks * space) as f32));
+            }
         }
     }
 }
 
-fn joined(pieces: &[CoarseRows]) -> Result<Csr> {
-    let mut offsets = vec![0u64];
-    let mut arc_count = 0;
-    for &degree in pieces.iter().flat_map(|piece| &piece.degrees) {
-        arc_count += u64::from(degree);
-        offsets.push(arc_count);
-    }
-    let mut targets = Pages::<u32>::zeroed(arc_count as usize)?;
-    let mut weights = Pages::<f32>::zeroed(arc_count as usize)?;
-    let arcs = || pieces.iter().flat_map(|piece| &piece.arcs);
-    rayon::join(
-        || {
-            arcs()
-                .enumerate()
-                .for_each(|(arc, &(target, _))| targets[arc] = target)
-        },
-        || {
-            arcs()
-                .enumerate()
-                .for_each(|(arc, &(_, weight))| weights[arc] = weight)
-        },
-    );
+/// A graph of so many rows, whose pieces are made on all threads.
+fn in_pieces(rows: usize, make: impl Fn(Range<usize>) -> CoarseRows + Sync) -> Result<Csr> {
+    const MOST_ROWS_PER_TASK: usize = 512;
+    /// A coarse graph may have few rows, and long ones.
+    const FEWEST_TASKS: usize = 256;
+    let rows_per_task = (rows / FEWEST_TASKS).clamp(16, MOST_ROWS_PER_TASK);
+    let firsts = (0..rows).into_par_iter().step_by(rows_per_task);
+    let piece_from = |first: usize| make(first..rows.min(first + rows_per_task));
+    let pieces: Vec<CoarseRows> = firsts.with_max_len(1).map(piece_from).collect();
+
+    let degrees = pieces.iter().flat_map(|piece| &piece.degrees);
+    let mut offsets: Vec<u64> = [0]
+        .iter()
+        .chain(degrees)
+        .map(|&degree| degree.into())
+        .collect();
+    prefix_sum(&mut offsets);
+    let sizes: Vec<usize> = pieces.iter().map(|piece| piece.arcs.len()).collect();
+    let is_weighted = true;
+    let mut arcs = Arcs::zeroed(offsets[rows] as usize, is_weighted)?;
+    (arcs.split(&sizes), pieces)
+        .into_par_iter()
+        .for_each(|(band, piece)| {
+            let places = band.targets.iter_mut().zip(band.weights);
+            for ((target, weight), arc) in places.zip(piece.arcs) {
+                (*target, *weight) = arc;
+            }
+        });
     Ok(Csr {
         offsets: offsets.into(),
-        targets: targets.into(),
-        weights: weights.into(),
+        targets: arcs.targets.into(),
+        weights: arcs.weights.into(),
     })
 }

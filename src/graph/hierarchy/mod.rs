@@ -8,18 +8,22 @@ mod aggregate;
 mod cluster;
 mod contract;
 mod leiden;
+mod modularity;
+mod moves;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 use rayon::prelude::*;
 
-pub(crate) use leiden::{leiden, modularity};
+pub(crate) use leiden::leiden;
+pub(crate) use modularity::modularity;
 pub(crate) use tree::Tree;
 
 use super::{Csr, Store};
 use crate::base::Result;
-use contract::Arcs;
+use contract::Kept;
 
 /// In place of a parent: the row has no edge, so no level above could tell where it belongs.
 pub(crate) const NO_PARENT: u32 = u32::MAX;
@@ -36,32 +40,83 @@ pub(crate) struct Level {
     pub volumes: Store<f32>,
 }
 
-/// The levels above an undirected graph, the finest first, until one has at most `top_rows`.
-/// `go_on` is asked before each, and can stop the work with its error.
-pub(crate) fn levels(
-    csr: &Csr,
-    top_rows: usize,
-    go_on: &mut dyn FnMut() -> Result<()>,
-) -> Result<Vec<Level>> {
-    let volumes = volumes(csr);
-    let original = Weighted::original(csr, &volumes);
-    let mut levels: Vec<Level> = Vec::new();
-    loop {
-        let below = levels.last().map_or(original, Weighted::of_level);
-        if below.csr.rows() <= top_rows {
-            return Ok(levels);
+/// How the levels are made. Checkpoints store it, since they hold rows of those levels.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Coarsening {
+    /// In a graph with hubs, contraction merges few arcs, and each level would keep nearly all of them.
+    /// Thinning longer rows to this many bounds a level by its rows.
+    pub most_arcs: usize,
+    /// Whether the graph's own rows are thinned as well, before they are clustered.
+    pub thins_first: bool,
+    /// Into how many ranges the clusters are cut, each of which admits its new members by itself.
+    pub shards: usize,
+}
+
+impl Coarsening {
+    pub const USUAL: Self = Self {
+        most_arcs: 32,
+        thins_first: true,
+        shards: 256,
+    };
+
+    /// About how many arcs all levels of a graph have together.
+    pub fn usual_arcs(self, csr: &Csr) -> usize {
+        let coarse_rows = csr.rows() / 3;
+        csr.arc_count().min(coarse_rows * self.most_arcs)
+    }
+
+    /// The levels above an undirected graph, the finest first, until one has at most `top_rows`.
+    /// `go_on` is asked before each, and can stop the work with its error.
+    pub fn levels(
+        self,
+        csr: &Csr,
+        top_rows: usize,
+        go_on: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Vec<Level>> {
+        let volumes = volumes(csr);
+        let original = Weighted::original(csr, &volumes);
+        let mut thinned = None;
+        if csr.rows() > top_rows && self.thins_first && self.thinning_pays(csr) {
+            thinned = Some(contract::thinned(original, self.most_arcs)?);
         }
-        go_on()?;
-        // Modularity stops merging at about as many clusters as the root of the edges. Where it gives no
-        // level, resolution 0 merges by weight alone.
-        let found = [1.0, 0.0]
-            .into_iter()
-            .map(|resolution| cluster::clusters(below, resolution))
-            .find(cluster::Clusters::is_worth_a_level);
-        let Some(clusters) = found else {
-            return Ok(levels);
-        };
-        levels.push(contract::contract(below, clusters, Arcs::Thinned)?);
+        let mut levels: Vec<Level> = Vec::new();
+        loop {
+            let thinned = thinned.take();
+            let below = match (levels.last(), &thinned) {
+                (Some(level), _) => Weighted::of_level(level),
+                (None, Some(csr)) => Weighted {
+                    csr,
+                    unit: 1.0,
+                    volumes: &volumes,
+                },
+                (None, None) => original,
+            };
+            if below.csr.rows() <= top_rows {
+                return Ok(levels);
+            }
+            go_on()?;
+            // Modularity stops merging at about as many clusters as the root of the edges. Where it gives no
+            // level, resolution 0 merges by weight alone.
+            let found = [1.0, 0.0]
+                .into_iter()
+                .map(|resolution| cluster::clusters(below, resolution, self.shards))
+                .find(cluster::Clusters::is_worth_a_level);
+            let Some(clusters) = found else {
+                return Ok(levels);
+            };
+            levels.push(contract::contract(
+                below,
+                clusters,
+                Kept::AtMost(self.most_arcs),
+            )?);
+        }
+    }
+
+    /// Whether it would drop a good share of the arcs.
+    fn thinning_pays(self, csr: &Csr) -> bool {
+        let rows = (0..csr.rows() as u32).into_par_iter();
+        let kept: usize = rows.map(|row| csr.degree(row).min(self.most_arcs)).sum();
+        kept < csr.arc_count() / 4 * 3
     }
 }
 
@@ -77,23 +132,16 @@ pub(crate) fn aggregated_levels(csr: &Csr) -> Result<Vec<Level>> {
             return Ok(levels);
         }
         let clusters = aggregate::aggregates(below);
-        levels.push(contract::contract(below, clusters, Arcs::All)?);
+        levels.push(contract::contract(below, clusters, Kept::All)?);
     }
 }
 
 /// For each row, the summed weight of its arcs, in units of the mean weight.
 fn volumes(csr: &Csr) -> Vec<f32> {
     let graph = Weighted::original(csr, &[]);
-    (0..csr.rows() as u32)
-        .into_par_iter()
+    csr.par_rows()
         .map(|row| graph.arcs(row).map(|(_, weight)| weight).sum())
         .collect()
-}
-
-/// About how many arcs all levels of a graph have together.
-pub(crate) fn usual_arcs(csr: &Csr) -> usize {
-    let coarse_rows = csr.rows() / 3;
-    csr.arc_count().min(coarse_rows * contract::MOST_ARCS)
 }
 
 /// A level as the next is made from it.
@@ -124,7 +172,7 @@ impl<'a> Weighted<'a> {
 
     /// A row's neighbours, each with a weight above 0.
     #[inline]
-    fn arcs(&self, row: u32) -> impl Iterator<Item = (u32, f32)> {
+    fn arcs(&self, row: u32) -> impl Iterator<Item = (u32, f32)> + Clone {
         /// An edge of weight 0 is still an edge.
         const LIGHTEST: f32 = 1e-12;
         let arcs = self.csr.arcs(row);
@@ -140,44 +188,5 @@ impl<'a> Weighted<'a> {
             .iter()
             .enumerate()
             .map(move |(arc, &target)| (target, weight(arc)))
-    }
-}
-
-/// Sums weights by cluster, in a hash table that is only as large as the current row needs.
-#[derive(Default)]
-struct WeightSums {
-    /// For each slot, a place in `sums`, or [`Self::EMPTY`].
-    slots: Vec<u32>,
-    /// Each cluster that has been met and its weight, in the order of meeting.
-    sums: Vec<(u32, f32)>,
-}
-
-impl WeightSums {
-    const EMPTY: u32 = u32::MAX;
-
-    /// Forgets all sums, and makes room for those of this many arcs.
-    #[inline]
-    fn reset(&mut self, arcs: usize) {
-        self.sums.clear();
-        self.slots.clear();
-        self.slots
-            .resize((4 * arcs).next_power_of_two().max(32), Self::EMPTY);
-    }
-
-    #[inline]
-    fn add(&mut self, cluster: u32, weight: f32) {
-        let mask = self.slots.len() - 1;
-        let mut slot =
-            (u64::from(cluster).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & mask;
-        while self.slots[slot] != Self::EMPTY {
-            let (known, sum) = &mut self.sums[self.slots[slot] as usize];
-            if *known == cluster {
-                *sum += weight;
-                return;
-            }
-            slot = (slot + 1) & mask;
-        }
-        self.slots[slot] = self.sums.len() as u32;
-        self.sums.push((cluster, weight));
     }
 }

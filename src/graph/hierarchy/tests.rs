@@ -19,7 +19,9 @@ fn generated(generator: Generator, rows: usize) -> Csr {
 }
 
 fn levels_of(csr: &Csr) -> Vec<Level> {
-    levels(csr, TOP_ROWS, &mut || Ok(())).unwrap()
+    Coarsening::USUAL
+        .levels(csr, TOP_ROWS, &mut || Ok(()))
+        .unwrap()
 }
 
 fn random_graph(seed: u32) -> Csr {
@@ -118,7 +120,7 @@ fn every_shape_shrinks_to_the_top_in_linear_space() {
         assert!(all_rows < 2 * csr.rows(), "{name}: {all_rows}");
         for level in &levels {
             assert!(
-                level.csr.arc_count() <= contract::MOST_ARCS * level.csr.rows(),
+                level.csr.arc_count() <= Coarsening::USUAL.most_arcs * level.csr.rows(),
                 "{name}"
             );
             assert!(

@@ -34,6 +34,17 @@ impl Direction {
             Self::BothWays
         }
     }
+
+    /// Says that it is the direction of the next so many edges.
+    #[inline]
+    pub fn declare(self, edges: usize, builder: &mut GraphBuilder) {
+        let first = builder.given_edge_count();
+        match self {
+            Self::OneWay if edges > 0 => builder.about.has_one_way = true,
+            Self::BothWays if edges > 0 => builder.about.mark_two_way(first..first + edges),
+            _ => {}
+        }
+    }
 }
 
 /// What an attribute belongs to.
@@ -48,6 +59,18 @@ pub(super) enum Class {
 pub(super) enum End {
     Source,
     Target,
+}
+
+impl End {
+    /// What its ids start with in the graph.
+    #[inline]
+    pub fn prefix(self, bipartite: bool) -> &'static str {
+        match self {
+            _ if !bipartite => "",
+            Self::Source => SOURCE_PREFIX,
+            Self::Target => TARGET_PREFIX,
+        }
+    }
 }
 
 /// A graph in the course of being read.
@@ -112,10 +135,9 @@ impl<'a> Reading<'a> {
     /// The id in the graph of what one end of an edge names.
     #[inline]
     pub fn id_at<'b>(&self, end: End, id: &'b str) -> Cow<'b, str> {
-        match end {
-            _ if !self.bipartite => id.into(),
-            End::Source => format!("{SOURCE_PREFIX}{id}").into(),
-            End::Target => format!("{TARGET_PREFIX}{id}").into(),
+        match end.prefix(self.bipartite) {
+            "" => id.into(),
+            prefix => format!("{prefix}{id}").into(),
         }
     }
 
@@ -132,14 +154,7 @@ impl<'a> Reading<'a> {
         } else {
             weight
         };
-        match direction {
-            Direction::OneWay => self.builder.about.has_one_way = true,
-            Direction::BothWays => {
-                let edge = self.builder.given_edge_count();
-                self.builder.about.mark_two_way(edge);
-            }
-            Direction::Unstated => {}
-        }
+        direction.declare(1, &mut self.builder);
         self.builder.link([source, target], weight);
     }
 

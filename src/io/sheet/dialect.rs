@@ -27,6 +27,17 @@ pub(crate) enum Separator {
     WithinTuple,
 }
 
+impl Separator {
+    /// The bytes, either of which alone separates two cells.
+    pub fn single_bytes(self) -> Option<[u8; 2]> {
+        match self {
+            Self::Blanks => Some(*b" \t"),
+            Self::Byte(byte) => Some([byte; 2]),
+            Self::DoubleColon | Self::AroundTuples | Self::WithinTuple => None,
+        }
+    }
+}
+
 /// A row of a sample. At least one of its cells is not empty.
 pub(crate) struct Row {
     pub line: u64,

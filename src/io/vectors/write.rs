@@ -210,8 +210,11 @@ impl VectorFile {
 }
 
 fn write_rows(out: &mut Sink, embedding: &Embedding, format: Format) -> io::Result<()> {
+    /// The rows of consecutive nodes lie anywhere in the table.
+    const NODES_AHEAD: usize = 8;
     let row_bytes = TYPICAL_CELL_BYTES * (embedding.dim() + 1);
     write_in_parallel(out, embedding.node_count(), row_bytes, |node, bytes| {
+        embedding.fetch(node + NODES_AHEAD);
         let id = embedding.ids.get(node);
         append_row(bytes, id, &embedding.vector(node), format);
     })

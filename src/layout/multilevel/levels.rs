@@ -10,7 +10,7 @@ use crate::base::memory::Storage;
 use crate::base::random::Key;
 use crate::force::points::vector::Vector;
 use crate::force::points::{Bodies, MAX_PIVOTS, Pivots};
-use crate::graph::hierarchy::{self, Level, NO_PARENT, Tree};
+use crate::graph::hierarchy::{Coarsening, Level, NO_PARENT, Tree};
 use crate::graph::{Csr, Store, picked};
 use crate::layout::Positions;
 use crate::simd::LANES;
@@ -40,7 +40,7 @@ impl Levels {
 
     /// The finest level alone, and the clusters from which [`Self::with_coarser`] makes the others.
     pub fn finest(csr: &Csr, key: Key) -> Result<(Self, Vec<Level>)> {
-        let mut clusters = hierarchy::levels(csr, TOP_ROWS, &mut || Ok(()))?;
+        let mut clusters = Coarsening::USUAL.levels(csr, TOP_ROWS, &mut || Ok(()))?;
         // Thinning can leave a coarse row with no arc, and so with no parent to start from.
         if let Some(first) = clusters
             .iter()

@@ -255,9 +255,15 @@ impl<S: Simd, E: Element> Update<'_, S, E> {
 /// Asks for the cache lines of a row of `width` blocks. It may lie past the table's end.
 #[inline(always)]
 pub(super) fn fetch<E>(table: &[Block<E>], width: usize, row: usize) {
+    fetch_blocks(table, row * width, width);
+}
+
+/// The same for so many blocks, from this one of the table on.
+#[inline(always)]
+pub(super) fn fetch_blocks<E>(table: &[Block<E>], first: usize, count: usize) {
     const CACHE_LINE: usize = 64;
-    for block in (0..width).step_by(CACHE_LINE / size_of::<Block<E>>()) {
-        prefetch(table.as_ptr().wrapping_add(row * width + block));
+    for block in (0..count).step_by(CACHE_LINE / size_of::<Block<E>>()) {
+        prefetch(table.as_ptr().wrapping_add(first + block));
     }
 }
 

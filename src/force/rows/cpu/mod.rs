@@ -3,6 +3,7 @@
 pub(super) mod adaptive;
 mod kernel;
 mod partners;
+mod smoothing;
 mod start;
 mod tiles;
 mod update;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::kernel::Update;
 use super::partners::{PartnerLists, PlaceOf};
+use super::smoothing;
 use super::tiles::{self, Tile};
 use crate::base::Result;
 use crate::force::rows::{Batch, System};
@@ -200,6 +201,9 @@ impl Task<'_> {
                 .partners(system, batch.epoch, rows, self.place_of);
             match &mut tile {
                 Some(tile) => tile.run(&update, &partners, staged),
+                None if smoothing::suits(&system.forces) => {
+                    smoothing::run(&update, &partners, staged)
+                }
                 None => update.run(&partners, staged),
             }
             loss += update.loss(&partners);

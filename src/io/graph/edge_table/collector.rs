@@ -2,19 +2,25 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::columns::{AttributeColumn, Columns};
 use super::parser::{Batch, NAMED};
 use super::review::{self, Doubt, FirstRow};
 use super::table::Table;
 use crate::base::Result;
+use crate::base::memory::Watch;
 use crate::base::names::{counted, quoted};
-use crate::graph::NodeKey;
-use crate::io::graph::reading::{Direction, End, Reading};
+use crate::graph::{GraphBuilder, IdList, NodeKey};
+use crate::io::graph::reading::{Direction, Reading};
 use crate::io::sheet::Decimal;
 
 pub(super) struct Collector {
     attributes: Vec<AttributeColumn>,
     direction: Direction,
+    bipartite: bool,
+    unweighted: bool,
+    watch: Watch,
     doubts: Vec<Doubt>,
     given_weights: usize,
     missing_weights: usize,
@@ -30,6 +36,9 @@ impl Collector {
         Self {
             attributes: columns.attributes.clone(),
             direction,
+            bipartite: reading.bipartite,
+            unweighted: reading.options.unweighted,
+            watch: Watch::default(),
             doubts: review::doubts(table, columns, reading),
             given_weights: 0,
             missing_weights: 0,
@@ -44,43 +53,64 @@ impl Collector {
     pub fn inspect(&mut self, ids: &[String]) {
         let is_numeric = |id: &String| NodeKey::of_digits(id.as_bytes()).is_some();
         if ids.iter().any(is_numeric) {
-            self.mangled_id = ids.iter().find(|id| is_mangled(id)).map(|id| quoted(id));
+            self.mangled_id = ids
+                .iter()
+                .find(|id| is_mangled(id.as_bytes()))
+                .map(|id| quoted(id));
         }
     }
 
-    pub fn add(&mut self, batch: Batch, reading: &mut Reading) -> Result<()> {
-        reading.watch.advance(size_of_val(&batch.ends[..]))?;
-        let names = batch.names.finish();
-        let attributes = batch.attributes.finish();
+    pub fn add(&mut self, mut batches: Vec<Batch>, builder: &mut GraphBuilder) -> Result<()> {
+        let names: Vec<&IdList> = batches.iter().map(|batch| &batch.names).collect();
+        if names.iter().any(|list| list.len() > 0) {
+            let keys = builder.keys_of_names(&names);
+            batches.par_iter_mut().zip(keys).for_each(|(batch, keys)| {
+                let named = batch.ends.as_flattened_mut().iter_mut();
+                for (end, key) in named.filter(|end| **end == NAMED).zip(keys) {
+                    *end = key;
+                }
+            });
+        }
+        for batch in batches {
+            self.watch.advance(size_of_val(&batch.ends[..]))?;
+            self.count_oddities(&batch);
+            self.link(batch, builder)?;
+        }
+        Ok(())
+    }
 
-        self.has_numeric_ids |= names.len() < 2 * batch.ends.len();
+    fn count_oddities(&mut self, batch: &Batch) {
+        self.has_numeric_ids |= batch.names.len() < 2 * batch.ends.len();
         if self.has_numeric_ids && self.mangled_id.is_none() {
-            self.mangled_id = names.iter().find(|id| is_mangled(id)).map(quoted);
+            let mangled = batch.names.iter_bytes().find(|id| is_mangled(id));
+            self.mangled_id = mangled.map(|id| quoted(&String::from_utf8_lossy(id)));
         }
         let given_weights = batch.weights.iter().flatten().count();
         self.given_weights += given_weights;
         self.missing_weights += batch.weights.len() - given_weights;
         self.lone_ids += batch.lone_ids.len();
         self.repeated_headers += batch.repeated_headers;
+    }
 
-        let mut names = names.iter();
-        let mut next_name = || names.next().expect("each named end has its name");
-        let mut values = attributes.iter();
-        for (edge, [mut source, mut target]) in batch.ends.into_iter().enumerate() {
-            if source == NAMED {
-                source = reading.key(End::Source, next_name());
-            }
-            if target == NAMED {
-                target = reading.key(End::Target, next_name());
-            }
-            let weight = batch.weights.get(edge).copied().flatten();
-            reading.link([source, target], weight, self.direction);
-            for (attribute, cell) in self.attributes.iter().zip(&mut values) {
-                set_edge_attribute(attribute, cell, reading)?;
-            }
-        }
+    /// All ends of the batch are keys by now.
+    fn link(&mut self, batch: Batch, builder: &mut GraphBuilder) -> Result<()> {
         for (end, id) in &batch.lone_ids {
-            reading.key(*end, id);
+            builder.key(&[end.prefix(self.bipartite), id].concat());
+        }
+        self.direction.declare(batch.ends.len(), builder);
+        if batch.weights.is_empty() && self.attributes.is_empty() {
+            builder.link_all(&batch.ends);
+            return Ok(());
+        }
+        let attributes = batch.attributes.finish();
+        let mut cells = attributes.iter();
+        for (edge, ends) in batch.ends.into_iter().enumerate() {
+            let weight = batch.weights.get(edge).copied().flatten();
+            builder.link(ends, weight.filter(|_| !self.unweighted));
+            for (attribute, cell) in self.attributes.iter().zip(&mut cells) {
+                set_edge_attribute(attribute, cell, builder);
+                self.watch.advance(cell.len() + size_of::<String>())?;
+            }
         }
         Ok(())
     }
@@ -116,13 +146,9 @@ impl Collector {
 }
 
 /// Sets an attribute of the last edge. A number is respelt with a decimal point.
-fn set_edge_attribute(
-    attribute: &AttributeColumn,
-    cell: &str,
-    reading: &mut Reading,
-) -> Result<()> {
+fn set_edge_attribute(attribute: &AttributeColumn, cell: &str, builder: &mut GraphBuilder) {
     if cell.is_empty() {
-        return Ok(());
+        return;
     }
     let mut value = Cow::Borrowed(cell);
     if attribute.has_decimal_commas
@@ -131,14 +157,13 @@ fn set_edge_attribute(
     {
         value = number.to_string().into();
     }
-    reading.builder.set_edge_attribute(&attribute.name, &value);
-    reading.watch.advance(cell.len() + size_of::<String>())
+    builder.set_edge_attribute(&attribute.name, &value);
 }
 
 /// Whether an id is what pandas or R make of a whole number: `2.0`, `1e+05`.
-fn is_mangled(id: &str) -> bool {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    let before_point = id.strip_suffix(".0");
-    let exponent = id.get(1..).and_then(|rest| rest.strip_prefix("e+"));
+fn is_mangled(id: &[u8]) -> bool {
+    let is_digits = |text: &[u8]| !text.is_empty() && text.iter().all(u8::is_ascii_digit);
+    let before_point = id.strip_suffix(b".0");
+    let exponent = id.get(1..).and_then(|rest| rest.strip_prefix(b"e+"));
     before_point.or(exponent).is_some_and(is_digits)
 }

@@ -150,7 +150,7 @@ impl TableHead {
                 add_row(cells, row, &mut nodes, &mut batch, &mut reading)
                     .map_err(|error| error.at_row(row as u64 + 1))?;
             }
-            collector.add(batch, &mut reading)?;
+            collector.add(vec![batch], &mut reading.builder)?;
             advance(reading.observer, 0.0, None)?;
         }
         collector.finish(&mut reading);

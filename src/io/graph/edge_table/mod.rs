@@ -9,6 +9,7 @@ mod collector;
 mod columns;
 mod header;
 pub(crate) mod memory;
+mod name_pairs;
 pub(super) mod names;
 mod number_pairs;
 mod parser;
@@ -62,19 +63,21 @@ pub(super) fn read(mut text: Text, reading: &mut Reading) -> Result<()> {
 
     let mut collector = Collector::new(&table, &parser.columns, direction, reading);
     let mut chunks = next_chunks(&mut sheet)?;
-    while !chunks.is_empty() {
+    let mut batches = Vec::new();
+    while !chunks.is_empty() || !batches.is_empty() {
+        let read = || next_chunks(&mut sheet);
+        let collect = || collector.add(batches, &mut reading.builder);
         let parse = || -> Vec<_> {
-            let chunks = chunks.par_iter();
+            let chunks = chunks.par_iter().with_max_len(1);
             chunks
                 .map(|chunk| parser.parse_chunk(&dialect, chunk))
                 .collect()
         };
-        // Reading and decompressing are serial, so they run beside the parsing of the last chunks.
-        let (next, batches) = rayon::join(|| next_chunks(&mut sheet), parse);
+        // Reading and collecting have serial parts, so three waves of chunks are under way at once.
+        let (collected, (next, parsed)) = rayon::join(collect, || rayon::join(read, parse));
+        collected?;
+        batches = parsed.into_iter().collect::<Result<_>>()?;
         chunks = next?;
-        for batch in batches {
-            collector.add(batch?, reading)?;
-        }
         // The length of the input is not known; this only lets the observer cancel.
         advance(reading.observer, 0.0, None)?;
     }
@@ -137,7 +140,7 @@ fn read_konect_header(chunk: &Chunk, reading: &mut Reading) -> Direction {
 
 /// Enough chunks to keep all threads busy; none at the end of the file.
 fn next_chunks(sheet: &mut Sheet) -> Result<Vec<Chunk>> {
-    const CHUNKS_FOR_EACH_THREAD: usize = 2;
+    const CHUNKS_FOR_EACH_THREAD: usize = 4;
     std::iter::from_fn(|| sheet.next_chunk().transpose())
         .take(CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads())
         .collect()

@@ -10,11 +10,7 @@ const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// The pair on each line. `None` if any line is something else, which the general parser then takes.
 pub(super) fn parse(text: &[u8], separator: Separator) -> Option<Vec<[NodeKey; 2]>> {
-    let [one, other] = match separator {
-        Separator::Blanks => *b" \t",
-        Separator::Byte(byte) => [byte; 2],
-        Separator::DoubleColon | Separator::AroundTuples | Separator::WithinTuple => return None,
-    };
+    let [one, other] = separator.single_bytes()?;
     let separates = |byte: u8| byte == one || byte == other;
     let mut pairs = Vec::with_capacity(text.len() / TYPICAL_LINE_BYTES);
     let mut line_start = 0;

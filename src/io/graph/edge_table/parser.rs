@@ -1,8 +1,8 @@
 //! Turns rows into batches of edges. It needs nothing of the graph, so any thread may run it.
 
 use super::columns::Columns;
-use super::number_pairs;
 use super::table::Table;
+use super::{name_pairs, number_pairs};
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::FORMAT;
@@ -19,10 +19,11 @@ pub(super) const NAMED: NodeKey = NodeKey(u32::MAX);
 /// A [`Parser::width`] that no row exceeds.
 pub(super) const ANY_WIDTH: usize = usize::MAX;
 
-/// The edges of some rows. Ids that need a look-up wait for the one thread that may do it.
+/// The edges of some rows. Ids that need a look-up wait for the collector.
 #[derive(Default)]
 pub(super) struct Batch {
     pub ends: Vec<[NodeKey; 2]>,
+    /// As the graph will have them.
     pub names: IdList,
     /// Empty, or one for each edge.
     pub weights: Vec<Option<f64>>,
@@ -73,11 +74,15 @@ impl Parser {
 
     pub fn parse_chunk(&self, dialect: &Dialect, chunk: &Chunk) -> Result<Batch> {
         let mut batch = Batch::default();
-        if self.needs_only_two_ids()
-            && let Some(ends) = number_pairs::parse(below_header(chunk, dialect), dialect.separator)
-        {
-            batch.ends = ends;
-            return Ok(batch);
+        if self.needs_only_two_ids() {
+            let text = below_header(chunk, dialect);
+            if let Some(ends) = number_pairs::parse(text.as_bytes(), dialect.separator) {
+                return Ok(Batch { ends, ..batch });
+            }
+            let header = self.repeated_header.as_deref();
+            if let Some(batch) = name_pairs::parse(text, dialect.separator, header) {
+                return Ok(batch);
+            }
         }
         dialect.for_each_row(chunk, |_, cells| match dialect.separator {
             Separator::Blanks => {
@@ -121,8 +126,8 @@ impl Parser {
             return Ok(());
         }
 
-        let source = self.key(source, &mut batch.names)?;
-        let target = self.key(target, &mut batch.names)?;
+        let source = self.key(End::Source, source, &mut batch.names)?;
+        let target = self.key(End::Target, target, &mut batch.names)?;
         batch.ends.push([source, target]);
         if let Some(column) = self.columns.weight {
             batch.weights.push(self.weight(cells, column)?);
@@ -135,7 +140,7 @@ impl Parser {
 
     /// The key of a plain number. Any other id is added to `names`, and gets [`NAMED`].
     #[inline]
-    fn key(&self, id: &str, names: &mut IdList) -> Result<NodeKey> {
+    fn key(&self, end: End, id: &str, names: &mut IdList) -> Result<NodeKey> {
         if !self.bipartite
             && let Some(key) = NodeKey::of_digits(id.as_bytes())
         {
@@ -145,7 +150,7 @@ impl Parser {
             let id = quoted(id);
             bad_input!("the id {id} runs over several lines; close its quote");
         }
-        names.push(id);
+        names.push_prefixed(end.prefix(self.bipartite), id);
         Ok(NAMED)
     }
 
@@ -188,14 +193,13 @@ fn cell_at<'a>(cells: &[&'a str], column: usize) -> &'a str {
 }
 
 /// The chunk's text without any title and header.
-fn below_header<'a>(chunk: &'a Chunk, dialect: &Dialect) -> &'a [u8] {
+fn below_header<'a>(chunk: &'a Chunk, dialect: &Dialect) -> &'a str {
     let skipped_bytes = chunk
         .lines()
         .take_while(|&(number, _)| number < dialect.first_line)
         .map(|(_, line)| line.len() + 1)
         .sum();
-    let text = chunk.text.as_bytes();
-    text.get(skipped_bytes..).unwrap_or_default()
+    chunk.text.get(skipped_bytes..).unwrap_or_default()
 }
 
 /// The number of cells before a comment at the end of a row. The two ids may start with `#`.

@@ -54,7 +54,7 @@ impl RowReader {
             Some(plan) => plan,
             None => self.read_sample(reading)?,
         };
-        plan.collector.add(plan.batch, reading)?;
+        plan.collector.add(vec![plan.batch], &mut reading.builder)?;
         plan.collector.finish(reading);
         Ok(())
     }
@@ -82,7 +82,7 @@ impl RowRoles {
         self.parser.parse_row(cells, &mut self.batch)?;
         if self.batch.ends.len() + self.batch.lone_ids.len() >= EDGES_IN_A_BATCH {
             self.collector
-                .add(std::mem::take(&mut self.batch), reading)?;
+                .add(vec![std::mem::take(&mut self.batch)], &mut reading.builder)?;
             advance(reading.observer, 0.0, None)?;
         }
         Ok(())

@@ -156,7 +156,7 @@ impl Network {
         builder.about.has_one_way |= self.direction == Direction::OneWay
             && builder.given_edge_count() > self.undirected_edges.len();
         for &edge in &self.undirected_edges {
-            builder.about.mark_two_way(edge);
+            builder.about.mark_two_way(edge..edge + 1);
         }
     }
 }
