@@ -1,5 +1,6 @@
 //! All tests from outside the library, as one program, because each takes seconds to link.
 
+mod awkward;
 mod checkpoints;
 mod cluster;
 mod common;

@@ -1,6 +1,7 @@
 """Columns of numpy, pandas, polars and Arrow. Each library does its own loops over the rows."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -181,5 +182,5 @@ def _encode_alike(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[H
 
 def _encode_objects(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[Hashable]]:
     ends = to_list(sources) + to_list(targets)
-    index_of = dict(zip(dict.fromkeys(ends), itertools.count()))
+    index_of: dict[Hashable, int] = defaultdict(itertools.count().__next__)
     return np.fromiter(map(index_of.__getitem__, ends), np.int64, len(ends)), list(index_of)

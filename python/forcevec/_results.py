@@ -21,7 +21,25 @@ _DRAWINGS = (".png", ".svg", ".gif", ".html", ".gexf", ".graphml", ".json", ".do
 # The attribute that receives the values of `color`, unless they bring a name.
 _CLASS = "class"
 # Keeps the cosine with a vector of zeros from dividing by zero.
-_TINY = 1e-30
+_TINY = 1e-15
+# How far two sums of one vector's length may differ, relatively.
+_LENGTH_ROUNDING = 1e-5
+
+
+def _inverse_lengths_of(vectors: NDArray[np.float32]) -> NDArray[np.float32]:
+    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64))
+    inverses: NDArray[np.float32] = (1 / np.maximum(lengths, _TINY)).astype(np.float32)
+    return inverses
+
+
+def _least(values: NDArray[np.float32], own_row: int, count: int) -> NDArray[np.intp]:
+    """The other rows that have the least values, in order. Of equals, the earlier comes first."""
+    rows = np.arange(len(values))
+    if 0 <= count < len(values):
+        rows = np.flatnonzero(~(values > np.partition(values, count)[count]))
+    rows = rows[np.argsort(values[rows], kind="stable")]
+    nearest: NDArray[np.intp] = rows[rows != own_row][:count]
+    return nearest
 
 
 class Embedding(Mapping[Hashable, NDArray[np.float32]]):
@@ -90,16 +108,28 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         row = self._rows[node]
         vector = self.vectors[row]
         if metric == "cosine":
-            lengths = np.linalg.norm(self.vectors, axis=1)
-            scores = self.vectors @ vector / np.maximum(lengths * lengths[row], _TINY)
-            order = np.argsort(-scores, kind="stable")
+            products = self.vectors @ vector
+            scores = products * (self._inverse_lengths * self._inverse_lengths[row])
+            nearest = _least(-scores, row, topn)
+            if self._has_changed(np.append(nearest, row)):
+                del self._inverse_lengths
+                return self.most_similar(node, topn, metric)
         elif metric == "distance":
-            scores = np.linalg.norm(self.vectors - vector, axis=1)
-            order = np.argsort(scores, kind="stable")
+            differences = self.vectors - vector
+            scores = np.sqrt(np.einsum("ij,ij->i", differences, differences))
+            nearest = _least(scores, row, topn)
         else:
             raise ValueError(f"`{metric}` is not one of: cosine, distance")
-        nearest = order[order != row][:topn]
         return [(self.ids[other], float(scores[other])) for other in nearest]
+
+    @cached_property
+    def _inverse_lengths(self) -> NDArray[np.float32]:
+        return _inverse_lengths_of(self.vectors)
+
+    def _has_changed(self, rows: NDArray[np.intp]) -> bool:
+        """Whether the caller has rescaled these vectors since their lengths were taken."""
+        ratios = _inverse_lengths_of(self.vectors[rows]) / self._inverse_lengths[rows]
+        return bool((np.abs(ratios - 1) > _LENGTH_ROUNDING).any())
 
     def _columns(self) -> list[str]:
         return [f"d{column}" for column in range(self.vectors.shape[1])]

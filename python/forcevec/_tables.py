@@ -1,7 +1,8 @@
 """Frames, arrays and lists of edges. The engine judges them by the rules that it has for files."""
 
 import csv
-from collections.abc import Hashable, Mapping
+import itertools
+from collections.abc import Hashable, Mapping, Sized
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -94,10 +95,13 @@ def read_list(edges: Any, call: Call, reading: dict[str, Any]) -> Graph:
     """Pairs or triples. As in networkx, a third item that is a number or a dict is the weight."""
     if not edges:
         raise ValueError("the graph is empty: it has no node and no edge")
-    widths = {len(edge) if hasattr(edge, "__len__") else 0 for edge in edges}
-    if widths not in ({2}, {3}) or any(isinstance(edge, str) for edge in edges):
+    # Each loop over the edges runs within Python's own functions.
+    are_rows = all(issubclass(kind, Sized) and not issubclass(kind, str) for kind in set(map(type, edges)))
+    if not are_rows or set(map(len, edges)) not in ({2}, {3}):
         raise ValueError("a list of edges must hold only pairs, or only triples")
-    columns: list[Any] = [list(column) for column in zip(*edges, strict=True)]
+    width = len(edges[0])
+    items = list(itertools.chain.from_iterable(edges))
+    columns: list[Any] = [items[place::width] for place in range(width)]
     labels = ["source", "target", "weight"][: len(columns)]
     third = columns[2][0] if len(columns) == 3 else None
     if isinstance(third, Mapping):

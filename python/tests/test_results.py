@@ -63,3 +63,13 @@ def test_results_print_in_one_short_line():
         forcevec.Force2Vec(KARATE, dim=8),
     ]:
         assert len(repr(result)) < 80 and "\n" not in repr(result)
+
+
+def test_most_similar_follows_vectors_that_are_rescaled_in_place():
+    found = forcevec.embed([(node, (node + step) % 40) for node in range(40) for step in (1, 7)])
+    before = found.most_similar(3, topn=5)
+    found.vectors *= np.arange(1, 41, dtype=np.float32)[:, None]
+    after = found.most_similar(3, topn=5)
+    assert [node for node, _ in after] == [node for node, _ in before]
+    assert np.allclose([score for _, score in after], [score for _, score in before], atol=1e-5)
+    assert len(found.most_similar(3, topn=100)) == 39

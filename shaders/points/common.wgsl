@@ -84,7 +84,8 @@ fn cell_part(cell: u32, part: u32) -> u32 {
     return VECTORS_PER_CELL * cell + part;
 }
 
-// Whole numbers, and exact: the scale is a power of two.
+// Whole numbers, and exact: the scale is a power of two. What lies beyond the grid is on its edge.
 fn on_grid(position: vec3f, grid_scale: f32) -> vec3f {
-    return floor(position * grid_scale) + f32(1u << (GRID_BITS - 1u));
+    let middle = vec3(f32(1u << (GRID_BITS - 1u)));
+    return clamp(floor(position * grid_scale), -middle, middle - 1.0) + middle;
 }

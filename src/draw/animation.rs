@@ -6,11 +6,13 @@ use std::path::Path;
 use rayon::prelude::*;
 use tiny_skia::Pixmap;
 
+use super::canvas::Edge;
 use super::color::{INK, WHITE, blend};
 use super::quantize::ColorTable;
 use super::raster::paint;
 use super::{Style, Xy, draw_network};
 use crate::base::Result;
+use crate::base::random::Key;
 use crate::graph::Graph;
 use crate::io::{Output, Sink};
 
@@ -58,8 +60,12 @@ impl Animation {
 
     /// Writes the frames, and then rests on the final positions.
     pub fn write_gif(&self, path: &Path, graph: &Graph, last: &[Xy], style: &Style) -> Result<()> {
-        let picture = |positions: &[Xy]| paint(&draw_network(graph, positions, style));
-        let last_picture = picture(last);
+        let last_picture = paint(&draw_network(graph, last, style));
+        let picture = |positions: &[Xy]| {
+            let mut canvas = draw_network(graph, positions, style);
+            sample_edges(&mut canvas.edges, style.size as f32);
+            paint(&canvas)
+        };
         // Text has few pixels, but would look stained without greys of its own.
         let mut exact = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0]
             .map(|share| blend(WHITE, INK, share))
@@ -77,6 +83,7 @@ impl Animation {
         let mut frames: Vec<_> = self
             .frames
             .par_iter()
+            .with_max_len(1)
             .map(|positions| gif_frame(&picture(positions), &table, FRAME_DELAY))
             .collect();
         frames.push(gif_frame(&last_picture, &table, LAST_FRAME_DELAY));
@@ -84,6 +91,25 @@ impl Animation {
             encode(out, &frames, &table).map_err(io::Error::other)
         })
     }
+}
+
+/// Most of a large graph's ink is a haze of long edges. In a frame that passes by, fewer and stronger
+/// ones look the same. Each edge has the same luck in every frame, so they do not flicker.
+fn sample_edges(edges: &mut Vec<Edge>, side: f32) {
+    /// The length of all that are drawn, in sides of the picture.
+    const MOST_SIDES: f32 = 1500.0;
+    if edges.iter().map(Edge::length).sum::<f32>() <= MOST_SIDES * side {
+        return;
+    }
+    let all_ink: f32 = edges.iter().map(|edge| edge.ink * edge.length()).sum();
+    let least_ink = all_ink / (MOST_SIDES * side);
+    let mut index = 0;
+    edges.retain_mut(|edge| {
+        index += 1;
+        let is_kept = Key(0).at(index).signed_unit().abs() * least_ink <= edge.ink;
+        edge.ink = edge.ink.max(least_ink);
+        is_kept
+    });
 }
 
 fn gif_frame(pixels: &Pixmap, table: &ColorTable, delay: u16) -> gif::Frame<'static> {

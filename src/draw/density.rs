@@ -103,14 +103,19 @@ impl Density {
     ///
     /// Where d edges of opacity a lie over each other, they let (1 − a)^d of the paper through.
     pub fn opacity_of(&self, edge: &Edge) -> f32 {
+        /// A long edge is measured on an even sample of its rows.
+        const MOST_MEASURED_ROWS: usize = 6;
         let mut own_ink = 0.0;
         let mut log_transparency = 0.0;
         let rows = pixels_within(edge.heights(), 0..self.inks.len() / self.width);
-        edge.cover(rows, self.width, |column, row, amount| {
-            let [.., density] = self.inks[row * self.width + column];
-            own_ink += amount;
-            log_transparency += amount / density * (-self.opacity(density)).ln_1p();
-        });
+        let spacing = rows.len().div_ceil(MOST_MEASURED_ROWS).max(1);
+        for row in rows.skip(spacing / 2).step_by(spacing) {
+            edge.cover(row..row + 1, self.width, |column, row, amount| {
+                let [.., density] = self.inks[row * self.width + column];
+                own_ink += amount;
+                log_transparency += amount / density * (-self.opacity(density)).ln_1p();
+            });
+        }
         if own_ink == 0.0 {
             // The edge has no length.
             return self.opacity(1.0);
@@ -153,16 +158,26 @@ fn high_density(inks: &[Ink]) -> f32 {
 }
 
 /// Those of some rows or columns that an interval touches.
+#[inline]
 fn pixels_within(interval: Interval, limits: Range<usize>) -> Range<usize> {
-    let start = (interval.low as usize).max(limits.start);
-    let end = (interval.high as usize).saturating_add(1).min(limits.end);
+    // Processors convert to a signed number in one step.
+    let pixel = |coordinate: f32| (coordinate as i32).max(0) as usize;
+    let start = pixel(interval.low).max(limits.start);
+    let end = (pixel(interval.high) + 1).min(limits.end);
     start..end
 }
 
 /// How much of a pixel lies in a strip, whose middle is `offset` away from the pixel's.
+#[inline]
 fn overlap(offset: f32, strip_width: f32) -> f32 {
-    let reach = (strip_width + 1.0) / 2.0;
-    (reach - offset.abs()).min(strip_width).min(1.0)
+    let within_reach = (strip_width + 1.0) / 2.0 - offset.abs();
+    let most = strip_width.min(1.0);
+    // `min` would spend time on NaN.
+    if within_reach < most {
+        within_reach
+    } else {
+        most
+    }
 }
 
 impl Inked for Edge {
@@ -185,17 +200,18 @@ impl Inked for Edge {
         let (cos, sin) = ((to_x - from_x) / length, (to_y - from_y) / length);
         let whole_span = Interval::around([from_x, to_x]).widened(self.width / 2.0);
         let half_run = (self.width + 1.0) / 2.0 / sin.abs();
+        let run_per_row = cos / sin;
 
         for row in rows {
-            let y = row as f32 + 0.5 - middle_y;
-            let crossing = middle_x + y * cos / sin;
+            let y = row as i32 as f32 + 0.5 - middle_y;
+            let crossing = middle_x + y * run_per_row;
             // A level edge has no crossing. `max` and `min` pass over the NaN that then arises.
             let run = Interval {
                 low: whole_span.low.max(crossing - half_run),
                 high: whole_span.high.min(crossing + half_run),
             };
             for column in pixels_within(run, 0..width) {
-                let x = column as f32 + 0.5 - middle_x;
+                let x = column as i32 as f32 + 0.5 - middle_x;
                 let across = overlap(y * cos - x * sin, self.width);
                 let along = overlap(x * cos + y * sin, length);
                 if across > 0.0 && along > 0.0 {

@@ -34,13 +34,13 @@ pub(super) fn edges_between(
     style: &Style,
 ) -> (Vec<Edge>, Vec<Arrowhead>) {
     let side = style.size as f32;
-    let placed_edges = || {
-        graph
-            .edges()
-            .filter(|&(source, target, _)| discs[source].is_placed() && discs[target].is_placed())
+    let is_placed = |&(source, target, _): &(usize, usize, f32)| {
+        discs[source].is_placed() && discs[target].is_placed()
     };
-    let lengths = placed_edges()
-        .map(|(source, target, _)| distance(discs[source].centre, discs[target].centre));
+    let placed_edges: Vec<_> = graph.edges().filter(is_placed).collect();
+    let lengths = placed_edges
+        .iter()
+        .map(|&(source, target, _)| distance(discs[source].centre, discs[target].centre));
     let fading = Fading::of(lengths.collect(), side);
     let widths = WidthScale::of(&graph.csr.weights);
     let cover_of_each = MOST_ARROWHEAD_COVER * side * side / graph.csr.arc_count() as f32;
@@ -48,7 +48,7 @@ pub(super) fn edges_between(
 
     let mut edges = Vec::new();
     let mut arrowheads = Vec::new();
-    for (source, target, weight) in placed_edges() {
+    for (source, target, weight) in placed_edges {
         let full_ink_length = if style.colors.separates(source, target) {
             fading.between_communities
         } else {

@@ -9,8 +9,8 @@ use super::canvas::{Anchor, Arrowhead, Canvas, Disc, Edge, Line, Mark, Text, Xy}
 use super::color::{INK, to_hex};
 use super::density::{Density, Tone};
 use super::raster::paint_densities;
-use crate::io::Sink;
 use crate::io::export::escaped;
+use crate::io::{Sink, write_in_parallel};
 
 /// More edges and dots than this become one image, since few programs could open them as shapes.
 const MOST_SHAPES: usize = 200_000;
@@ -66,6 +66,7 @@ fn write_densities(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
 
 /// Each edge is the fainter the more edges lie around it, so that the whole looks as if painted.
 fn write_edges(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
+    const TYPICAL_EDGE_BYTES: usize = 100;
     let scale = (MEASURING_HEIGHT / canvas.height as f32).min(1.0);
     let scaled = |edge: &Edge| Edge {
         from: edge.from.map(|pixels| scale * pixels),
@@ -76,10 +77,10 @@ fn write_edges(out: &mut Sink, canvas: &Canvas) -> io::Result<()> {
     let measured: Vec<Edge> = canvas.edges.iter().map(scaled).collect();
     let size = [canvas.width, canvas.height].map(|pixels| (scale * pixels as f32) as u32);
     let density = Density::of(&measured, size, Tone::EDGES);
-    for (edge, measured) in canvas.edges.iter().zip(&measured) {
-        write_edge(out, edge, density.opacity_of(measured))?;
-    }
-    Ok(())
+    write_in_parallel(out, measured.len(), TYPICAL_EDGE_BYTES, |index, text| {
+        let opacity = density.opacity_of(&measured[index]);
+        write_edge(text, &canvas.edges[index], opacity).expect("a list takes any text");
+    })
 }
 
 fn write_edge(out: &mut Sink, edge: &Edge, opacity: f32) -> io::Result<()> {

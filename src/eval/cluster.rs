@@ -1,12 +1,13 @@
 //! Clustering: k-means on the vectors, judged by its modularity on the graph.
 
-use super::kmeans::k_means;
+use super::kmeans::KMeans;
 use crate::base::error::bad_input;
 use crate::base::observer::advance;
 use crate::base::random::generator;
 use crate::base::{Observer, Result};
 use crate::graph::Graph;
 use crate::graph::hierarchy::modularity;
+use crate::simd::Isa;
 use crate::vectors::{Embedding, Points};
 
 const CLUSTER_COUNTS: [usize; 10] = [2, 4, 6, 8, 12, 16, 24, 32, 40, 50];
@@ -33,13 +34,13 @@ pub fn cluster(
     }
     let points = Points::of_rows(embedding, graph)?;
     let csr = graph.undirected_csr()?;
+    let k_means = KMeans::new(&points, Isa::best());
     let mut scores = Vec::new();
     for k in CLUSTER_COUNTS {
         if k > points.len() {
             break;
         }
-        let clusters = k_means(&points, k, &mut generator(SEED));
-        let cluster_of_row: Vec<u32> = clusters.iter().map(|&cluster| cluster as u32).collect();
+        let cluster_of_row = k_means.clusters(k, &mut generator(SEED));
         scores.push(Clustering {
             k,
             modularity: modularity(&csr, &cluster_of_row, 1.0),

@@ -11,7 +11,9 @@ use crate::base::random::generator;
 use crate::base::{Observer, Result};
 use crate::embed::{EmbedOptions, embed};
 use crate::graph::{Edge, Graph, Split};
-use crate::vectors::{Points, dot, manhattan_distance, squared_distance};
+use crate::simd::Isa;
+use crate::vectors::Points;
+use crate::vectors::panels::Score;
 
 /// The most edges that are trained or tested on. More change the scores by less than 0.002.
 const MOST_EDGES: usize = 20_000;
@@ -68,6 +70,7 @@ pub fn link(
     let training = balanced_examples(graph, sides, &seen, &mut random)?;
     let test = balanced_examples(graph, sides, &hidden, &mut random)?;
     let queries = Queries::new(&seen_graph, sides, &hidden);
+    let isa = Isa::new(options.compute.simd)?;
     let paths = queries.by_paths();
     let score = |operator: &Operator| {
         let predictions = operator.predict(&points, &training, &test);
@@ -75,7 +78,7 @@ pub fn link(
             features: operator.name,
             accuracy: accuracy(&predictions),
             auc: auc(predictions),
-            ranks: queries.by_vectors(&points, operator.nearness),
+            ranks: queries.by_vectors(&points, operator.nearness, isa),
             paths,
         }
     };
@@ -143,24 +146,24 @@ struct Operator {
     name: &'static str,
     combine: fn(f32, f32) -> f32,
     /// The sum of those features, signed so that larger is nearer.
-    nearness: fn(&[f32], &[f32]) -> f32,
+    nearness: Score,
 }
 
 const OPERATORS: [Operator; 3] = [
     Operator {
         name: "hadamard",
         combine: |a, b| a * b,
-        nearness: dot,
+        nearness: Score::Dot,
     },
     Operator {
         name: "l1",
         combine: |a, b| (a - b).abs(),
-        nearness: |a, b| -manhattan_distance(a, b),
+        nearness: Score::MinusManhattanDistance,
     },
     Operator {
         name: "l2",
         combine: |a, b| (a - b) * (a - b),
-        nearness: |a, b| -squared_distance(a, b),
+        nearness: Score::MinusSquaredDistance,
     },
 ];
 

@@ -8,8 +8,8 @@ use super::{LayoutOptions, Positions, flattened, to_embedding};
 use crate::base::option::INIT;
 use crate::base::{Observer, Result};
 use crate::embed::{EmbedOptions, Preset, embed_edges};
-use crate::force::Model;
 use crate::force::points::vector::from_coordinates;
+use crate::force::{Model, Sampling};
 use crate::graph::{Components, Graph, picked};
 use crate::report::Outcome;
 use crate::vectors::{Embedding, Points};
@@ -76,6 +76,8 @@ pub(super) fn as_embedding(graph: &Graph, options: &LayoutOptions, dim: usize) -
         dim: Some(dim),
         epochs: options.iterations,
         batch: Some(graph.node_count().div_ceil(BATCHES)),
+        // For a layout, that is evenly among the nodes that have an edge.
+        sampling: Some(Sampling::Degree),
         seed: options.seed,
         init: options.init.clone(),
         freeze: options.freeze,

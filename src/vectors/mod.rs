@@ -3,6 +3,7 @@
 pub(crate) mod embedding;
 mod features;
 mod pack;
+pub(crate) mod panels;
 mod points;
 mod principal;
 pub(crate) mod rounding;
@@ -13,6 +14,6 @@ pub(crate) mod table;
 
 pub use embedding::Embedding;
 pub use features::Features;
-pub(crate) use points::{Points, add_scaled, dot, manhattan_distance, squared_distance};
+pub(crate) use points::{Points, add_scaled, dot, squared_distance};
 pub use similar::Metric;
 pub use table::Precision;

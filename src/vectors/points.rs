@@ -172,10 +172,6 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     sum_of(a, b, |a, b| (a - b) * (a - b))
 }
 
-pub(crate) fn manhattan_distance(a: &[f32], b: &[f32]) -> f32 {
-    sum_of(a, b, |a, b| (a - b).abs())
-}
-
 #[inline(always)]
 pub(crate) fn add_scaled(sums: &mut [f32], factor: f32, values: &[f32]) {
     for (sum, value) in sums.iter_mut().zip(values) {

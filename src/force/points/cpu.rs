@@ -1,5 +1,8 @@
 //! Runs an iteration on the CPU: each stage in turn, spread over the threads.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 
 use super::attract::{Sums, attract};
@@ -23,6 +26,8 @@ pub(crate) struct PointsOnCpu {
     tree: Tree,
     /// The repulsion, in the order of the tree's leaves.
     leaf_totals: Vec<LeafTotals>,
+    /// Each row's place in that order.
+    places: Vec<AtomicU32>,
     /// What acts on each row.
     pub(super) totals: Vec<Total>,
 }
@@ -33,6 +38,7 @@ impl PointsOnCpu {
             isa,
             tree: Tree::default(),
             leaf_totals: Vec::new(),
+            places: Vec::new(),
             totals: Vec::new(),
         }
     }
@@ -109,10 +115,17 @@ impl PointsOnCpu {
                 })
             });
 
-        self.totals.resize(points.len(), Total::default());
-        for place in 0..points.len() {
-            self.totals[tree.row(place)] = self.leaf_totals[place / LANES].lane(place % LANES);
-        }
+        self.places.resize_with(points.len(), AtomicU32::default);
+        let all_places = (0..points.len())
+            .into_par_iter()
+            .with_min_len(ROWS_PER_STEP_TASK);
+        all_places.for_each(|place| self.places[tree.row(place)].store(place as u32, Relaxed));
+        let total_at = |place: &AtomicU32| {
+            let place = place.load(Relaxed) as usize;
+            self.leaf_totals[place / LANES].lane(place % LANES)
+        };
+        let places = self.places.par_iter().with_min_len(ROWS_PER_STEP_TASK);
+        places.map(total_at).collect_into_vec(&mut self.totals);
     }
 
     /// Adds attraction and gravity to `totals`.

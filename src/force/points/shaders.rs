@@ -1,6 +1,6 @@
 //! Assembles the shader of each pass, for a kind of simulation. None depends on a graph or on a force's strength.
 
-use super::grid::{GRID_BITS, MIN_EXTENT};
+use super::grid::{GRID_BITS, MIN_EXTENT, ROOM_BITS, RUN_POINTS, RUNS_PER_OUTLIER, SHRINKING_BITS};
 use super::pivots::{MAX_PIVOTS, NEAR};
 use super::repel::OVERLAP_PUSH;
 use super::step::{ADAM_EPSILON, DISC_SPEED, FIRST_DECAY, MAX_DISC_STEP, SECOND_DECAY};
@@ -9,8 +9,8 @@ use super::{PointForces, Shape, StepRule, TINY};
 use crate::gpu::{Source, wgsl};
 use crate::simd::LANES;
 
-/// The threads of a workgroup.
-pub(super) const THREADS: usize = 128;
+/// The threads of a workgroup, which measures one run of the grid.
+pub(super) const THREADS: usize = RUN_POINTS;
 /// A row with more arcs than this is a hub: other threads sum its arcs, in chunks of this many.
 pub(super) const HUB_DEGREE: usize = 256;
 /// How many sorted runs one round merges. More would save a few dispatches, and cost more searches.
@@ -63,6 +63,9 @@ pub(super) fn source(pass: Pass, shape: Shape, forces: &PointForces) -> Source {
             .writes(&["partials"]),
         Pass::GridScale => common("grid_scale")
             .constant("MIN_EXTENT", MIN_EXTENT)
+            .constant("RUNS_PER_OUTLIER", RUNS_PER_OUTLIER)
+            .constant("SHRINKING_BITS", SHRINKING_BITS)
+            .constant("ROOM_BITS", ROOM_BITS)
             .code(wgsl!("include/reduce"))
             .code(wgsl!("points/grid_scale"))
             .reads(&["partials"])

@@ -24,13 +24,20 @@ const MAX_NODES: usize = 20_000;
 const DEFAULT_ITERATIONS: u32 = 3000;
 /// The [`Stop::tolerance`] of the last stage.
 const TOLERANCE: f64 = 0.001;
+/// Among more nodes, the far ones repel through a tree, and there is one attempt.
+const MOST_NODES_IN_ALL_PAIRS: usize = 1000;
+const THETA: f32 = 1.2;
 const SOFTENING: f32 = 1e-6;
 
-/// Adam's first rate from a random start, as a share of the layout's radius, so that nodes can cross it.
-const FIRST_RATE_PER_RADIUS: f32 = 0.3;
-/// The same from given positions, whose arrangement should be kept.
+/// Adam's first rate from a random start. An edge is about 1 long, and longer steps throw nodes onto each other.
+const FIRST_RATE: f32 = 0.25;
+/// The least that it is as a share of the layout's radius, so that nodes can cross that.
+const FIRST_RATE_PER_RADIUS: f32 = 0.003;
+/// The share from given positions, whose arrangement should be kept.
 const FIRST_RATE_FROM_INIT: f32 = 0.01;
-const LAST_RATE: f32 = 0.001;
+/// Among more nodes the steps must end shorter, or the nodes keep each other from coming to rest.
+const LAST_RATE_TIMES_RADIUS: f32 = 0.02;
+const HIGHEST_LAST_RATE: f32 = 0.001;
 
 struct BarrierStage {
     /// Where it starts and ends, as shares of all iterations.
@@ -84,7 +91,13 @@ impl EnergySettings {
             repulsion: in_range(ENERGY_REPULSION, self.repulsion.unwrap_or(1.0), 0.0..=1e4)?,
             centering: in_range(CENTERING, self.centering.unwrap_or(0.001), 0.0..=1e4)?,
             min_distance: in_range(MIN_DISTANCE, self.min_distance.unwrap_or(0.3), 0.0..=1e3)?,
-            restarts: self.restarts.unwrap_or(if nodes <= 1000 { 4 } else { 1 }),
+            restarts: self
+                .restarts
+                .unwrap_or(if nodes <= MOST_NODES_IN_ALL_PAIRS {
+                    4
+                } else {
+                    1
+                }),
         })
     }
 }
@@ -192,7 +205,10 @@ pub(super) fn simulation(
     observer: &mut dyn Observer,
 ) -> Result<Simulation> {
     let start = start(graph, options, dim, observer)?;
-    let forces = settings.forces(dim, adam(options, &start.points));
+    let mut forces = settings.forces(dim, adam(options, &start.points));
+    if graph.node_count() > MOST_NODES_IN_ALL_PAIRS {
+        forces.theta = THETA;
+    }
     let positions = start.positions();
     let bodies = Bodies {
         pinned: start.pinned,
@@ -227,9 +243,10 @@ fn adam(options: &LayoutOptions, start: &Points) -> StepRule {
     let expected_radius = expected_radius(start.len());
     let rate = match options.init {
         Some(_) => FIRST_RATE_FROM_INIT * start.radius().max(expected_radius),
-        None => FIRST_RATE_PER_RADIUS * expected_radius,
+        None => FIRST_RATE.max(FIRST_RATE_PER_RADIUS * expected_radius),
     };
-    let decay = libm::powf(LAST_RATE / rate, 1.0 / iterations(options).max(1) as f32);
+    let last_rate = HIGHEST_LAST_RATE.min(LAST_RATE_TIMES_RADIUS / expected_radius);
+    let decay = libm::powf(last_rate / rate, 1.0 / iterations(options).max(1) as f32);
     StepRule::Adam { rate, decay }
 }
 

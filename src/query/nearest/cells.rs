@@ -3,12 +3,16 @@
 
 use std::ops::Range;
 
-use super::scan::{Hit, NO_NODE, Panels, Query};
+use hashbrown::HashMap;
+
+use super::scan::{Hit, Query, Targets};
 use crate::base::observer::Portion;
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
+use crate::graph::picked;
 use crate::query::pairs::in_pieces;
 use crate::simd::{Isa, LANES};
+use crate::vectors::panels::{NO_NODE, Panels};
 use crate::vectors::{Metric, Points};
 
 /// There are this many cells times the root of the number of points.
@@ -20,9 +24,9 @@ const QUERIES_PER_PIECE: usize = 192;
 
 pub(super) struct Cells<'a> {
     points: &'a Points,
-    centres: Panels,
-    /// All points, cell by cell.
-    targets: Panels,
+    centres: Targets,
+    /// All points that can be found, cell by cell.
+    targets: Targets,
     panels_of_cell: Vec<Range<usize>>,
     cell_of_node: Vec<u32>,
     isa: Isa,
@@ -32,11 +36,14 @@ impl<'a> Cells<'a> {
     pub fn new(
         points: &'a Points,
         metric: Metric,
+        top: usize,
         isa: Isa,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let count = (CELLS_PER_ROOT * (points.len() as f64).sqrt()) as usize;
-        let sample = sample(points.len(), count * SAMPLE_PER_CELL, Key(0));
+        let findable = findable(points, top);
+        let count = (CELLS_PER_ROOT * (findable.len() as f64).sqrt()) as usize;
+        let sample = sample(findable.len(), count * SAMPLE_PER_CELL, Key(0));
+        let sample = picked(&findable, &sample);
         let first_centres: Vec<usize> = sample
             .iter()
             .take(count)
@@ -47,7 +54,7 @@ impl<'a> Cells<'a> {
             let cells = assign(
                 points,
                 &sample,
-                &Panels::of_all(&centres, metric),
+                &Targets::of_all(&centres, metric),
                 isa,
                 &mut Portion::new(observer, 0.0..0.0),
             )?;
@@ -59,11 +66,11 @@ impl<'a> Cells<'a> {
         }
 
         let mut members = vec![Vec::new(); centres.len()];
-        let centres = Panels::of_all(&centres, metric);
+        let centres = Targets::of_all(&centres, metric);
         let all_nodes: Vec<u32> = (0..points.len() as u32).collect();
         let cell_of_node = assign(points, &all_nodes, &centres, isa, observer)?;
-        for (node, &cell) in (0..).zip(&cell_of_node) {
-            members[cell as usize].push(node);
+        for node in findable {
+            members[cell_of_node[node as usize] as usize].push(node);
         }
         let mut nodes = Vec::new();
         let mut panels_of_cell = Vec::new();
@@ -76,7 +83,10 @@ impl<'a> Cells<'a> {
         Ok(Self {
             points,
             centres,
-            targets: Panels::new(points, nodes, metric),
+            targets: Targets {
+                panels: Panels::new(points, nodes),
+                metric,
+            },
             panels_of_cell,
             cell_of_node,
             isa,
@@ -89,8 +99,9 @@ impl<'a> Cells<'a> {
 
     /// All nodes, cell by cell. Consecutive ones then scan much the same cells.
     pub fn nodes(&self) -> Vec<u32> {
-        let lanes = self.targets.nodes.as_flattened().iter();
-        lanes.copied().filter(|&node| node != NO_NODE).collect()
+        let mut nodes: Vec<u32> = (0..self.points.len() as u32).collect();
+        nodes.sort_by_key(|&node| self.cell_of_node[node as usize]);
+        nodes
     }
 
     pub fn search_exactly(&self, nodes: &[u32], top: usize) -> Vec<Hit> {
@@ -136,6 +147,19 @@ impl<'a> Cells<'a> {
     }
 }
 
+/// The nodes that can be among the `top` nearest of any. Ties go to the smaller node, so of many copies
+/// of one point only the first few can. All would lie in one cell, and each be compared with each.
+fn findable(points: &Points, top: usize) -> Vec<u32> {
+    let mut copies: HashMap<&[u32], usize> = HashMap::with_capacity(points.len());
+    let is_early_copy = |&node: &u32| {
+        let bits = bytemuck::cast_slice(points.row(node as usize));
+        let seen = copies.entry(bits).or_default();
+        *seen += 1;
+        *seen <= top + 1
+    };
+    (0..points.len() as u32).filter(is_early_copy).collect()
+}
+
 /// Up to `size` different nodes, in a random order.
 pub(super) fn sample(nodes: usize, size: usize, key: Key) -> Vec<u32> {
     let mut all: Vec<u32> = (0..nodes as u32).collect();
@@ -151,7 +175,7 @@ pub(super) fn sample(nodes: usize, size: usize, key: Key) -> Vec<u32> {
 fn nearest_centres(
     points: &Points,
     nodes: &[u32],
-    centres: &Panels,
+    centres: &Targets,
     top: usize,
     isa: Isa,
 ) -> Vec<Hit> {
@@ -162,7 +186,7 @@ fn nearest_centres(
     let pieces = queries.chunks(QUERIES_PER_PIECE);
     let mut best = vec![Hit::NONE; nodes.len() * top];
     for piece in pieces {
-        centres.scan(0..centres.nodes.len(), piece, &mut best, top, isa);
+        centres.scan(0..centres.panels.nodes.len(), piece, &mut best, top, isa);
     }
     best
 }
@@ -171,7 +195,7 @@ fn nearest_centres(
 fn assign(
     points: &Points,
     nodes: &[u32],
-    centres: &Panels,
+    centres: &Targets,
     isa: Isa,
     observer: &mut dyn Observer,
 ) -> Result<Vec<u32>> {

@@ -1,6 +1,6 @@
 //! The exact search on a GPU, a batch of queries at a time.
 
-use super::scan::{Hit, Panels, Query};
+use super::scan::{Hit, Query, Targets};
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
 use crate::device::TOLERANCE;
@@ -43,10 +43,10 @@ pub(super) fn arrays(blocks: usize, hits: usize) -> [ArraySpec; 2] {
     ]
 }
 
-/// The panels must hold all points, in their own order.
+/// The targets must hold all points, in their own order.
 pub(super) struct Search<'a> {
     pub points: &'a Points,
-    pub panels: &'a Panels,
+    pub targets: &'a Targets,
     pub top: usize,
     pub isa: Isa,
 }
@@ -57,14 +57,14 @@ impl Search<'_> {
         let nodes = self.points.len();
         let batch = MOST_QUERIES.min(nodes).next_multiple_of(THREADS);
         let empty_lists = vec![Hit::NONE; batch * self.top];
-        let source = source(self.panels.metric);
-        let arrays = arrays(self.panels.values.len(), empty_lists.len());
+        let source = source(self.targets.metric);
+        let arrays = arrays(self.targets.panels.values.len(), empty_lists.len());
         let mut session = Session::new(gpu, &arrays, std::slice::from_ref(&source))?;
         let pipeline = session.pipeline(&source)?;
-        session.write("panels", &self.panels.values)?;
+        session.write("panels", &self.targets.panels.values)?;
 
         let dim = self.points.dim;
-        let panels = self.panels.nodes.len();
+        let panels = self.targets.panels.nodes.len();
         let panels_per_dispatch = BLOCKS_PER_DISPATCH.div_ceil(dim);
         for first_query in (0..nodes).step_by(batch) {
             let queries = batch.min(nodes - first_query);
@@ -111,10 +111,10 @@ impl Search<'_> {
             .map(|place| (first_query + place) as u32)
             .collect();
         let expected =
-            self.panels
+            self.targets
                 .best_for(&Query::of_nodes(self.points, &nodes), self.top, self.isa);
         let found = places.flat_map(|place| &lists[place * self.top..][..self.top]);
-        let least_size = match self.panels.metric {
+        let least_size = match self.targets.metric {
             Metric::Cosine => 1.0,
             Metric::Distance => f32::MIN_POSITIVE,
         };

@@ -16,9 +16,10 @@ use crate::base::random::Key;
 use crate::base::{Observer, Result};
 use crate::device::{Compute, Estimate, Placement};
 use crate::simd::Isa;
+use crate::vectors::panels::NO_NODE;
 use crate::vectors::{Embedding, Metric, Points};
 use cells::{Cells, sample};
-use scan::{Hit, NO_NODE, Panels, Query};
+use scan::{Hit, Query, Targets};
 
 /// Past this many multiply-adds, which take a laptop some seconds, the search is approximate.
 const MOST_EXACT_WORK: f64 = 5e11;
@@ -98,6 +99,7 @@ pub fn nearest(
     let cells = Cells::new(
         &job.points,
         job.metric,
+        job.top,
         job.isa,
         &mut Portion::new(observer, 0.0..0.1),
     )?;
@@ -131,10 +133,10 @@ pub(crate) fn roughly_nearest(
     };
     let job = NearestSearch::new(embedding, metric, top, isa)?;
     let hits = if job.points.len() < FEWEST_FOR_CELLS {
-        job.search_on_cpu(&Panels::of_all(&job.points, metric), 0, observer)?
+        job.search_on_cpu(&Targets::of_all(&job.points, metric), 0, observer)?
     } else {
         let first_half = &mut Portion::new(observer, 0.0..0.5);
-        let cells = Cells::new(&job.points, metric, isa, first_half)?;
+        let cells = Cells::new(&job.points, metric, job.top, isa, first_half)?;
         let second_half = &mut Portion::new(observer, 0.5..1.0);
         job.search_cells(&cells, ROUGH_RECALL, second_half)?
     };
@@ -199,8 +201,8 @@ impl NearestSearch {
         placement: &mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Hit>> {
-        let panels = Panels::of_all(&self.points, self.metric);
-        placement.choose(observer, || Ok(self.estimate(&panels)))?;
+        let targets = Targets::of_all(&self.points, self.metric);
+        placement.choose(observer, || Ok(self.estimate(&targets)))?;
         let mut hits = Vec::new();
         if self.points.len() > 1
             && let Some(gpu) = placement.only_gpu()?
@@ -208,7 +210,7 @@ impl NearestSearch {
             placement.announce_gpu(observer);
             let search = gpu::Search {
                 points: &self.points,
-                panels: &panels,
+                targets: &targets,
                 top: self.top,
                 isa: self.isa,
             };
@@ -218,14 +220,14 @@ impl NearestSearch {
         }
         let done = hits.len() / self.top;
         let share = done as f64 / self.points.len() as f64;
-        hits.extend(self.search_on_cpu(&panels, done, &mut Portion::new(observer, share..1.0))?);
+        hits.extend(self.search_on_cpu(&targets, done, &mut Portion::new(observer, share..1.0))?);
         Ok(hits)
     }
 
-    fn estimate(&self, panels: &Panels) -> Estimate {
+    fn estimate(&self, targets: &Targets) -> Estimate {
         let nodes: Vec<u32> = (0..EXACT_PIECE.min(self.points.len()) as u32).collect();
         let began = Instant::now();
-        panels.best_for(&Query::of_nodes(&self.points, &nodes), self.top, self.isa);
+        targets.best_for(&Query::of_nodes(&self.points, &nodes), self.top, self.isa);
         Estimate {
             work: self.points.len() as f64,
             seconds_per_work: began.elapsed().as_secs_f64()
@@ -235,13 +237,13 @@ impl NearestSearch {
 
     fn search_on_cpu(
         &self,
-        panels: &Panels,
+        targets: &Targets,
         first_node: usize,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Hit>> {
         let nodes: Vec<u32> = (first_node as u32..self.points.len() as u32).collect();
         let search = |nodes: &[u32]| {
-            panels.best_for(&Query::of_nodes(&self.points, nodes), self.top, self.isa)
+            targets.best_for(&Query::of_nodes(&self.points, nodes), self.top, self.isa)
         };
         Ok(in_pieces(&nodes, EXACT_PIECE, observer, search)?.concat())
     }

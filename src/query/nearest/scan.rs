@@ -1,19 +1,10 @@
-//! Compares queries with targets, as a tiled product. Twin: `shaders/nearest.wgsl`.
-//!
-//! Targets lie in *panels* of sixteen, dimension by dimension, so that one vector instruction
-//! advances sixteen scores and no sum runs across lanes.
+//! Finds the best targets of some queries. Twin: `shaders/nearest.wgsl`.
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use crate::simd::{Block, Isa, Kernel, LANES, Lanes, Real, Simd};
+use crate::simd::{Block, Isa, Kernel, Lanes, Simd};
+use crate::vectors::panels::{NO_NODE, Panels, TILE, tile_scores};
 use crate::vectors::{Metric, Points};
-
-/// The node of a lane or a place that is empty.
-pub(super) const NO_NODE: u32 = u32::MAX;
-/// Queries whose sums stay in registers together. With AVX2, six fill twelve of the sixteen.
-const TILE: usize = 6;
 
 /// A node, and its score for some query: the dot product, or minus the squared distance.
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -44,47 +35,23 @@ impl Hit {
     }
 }
 
-pub(super) struct Panels {
-    /// For each panel, one block for each dimension.
-    pub values: Vec<Block>,
-    pub nodes: Vec<Block<u32>>,
-    pub dim: usize,
+pub(super) struct Targets {
+    pub panels: Panels,
     pub metric: Metric,
 }
 
-impl Panels {
-    /// The points of these nodes, in this order. Any of them may be [`NO_NODE`].
-    pub fn new(points: &Points, mut nodes: Vec<u32>, metric: Metric) -> Self {
-        nodes.resize(nodes.len().next_multiple_of(LANES), NO_NODE);
-        let nodes = nodes.as_chunks::<LANES>().0.to_vec();
-        let mut values = vec![[0.0; LANES]; nodes.len() * points.dim];
-        let panels = values.par_chunks_mut(points.dim).zip(&nodes);
-        panels.for_each(|(panel, nodes)| {
-            for (lane, &node) in nodes.iter().enumerate() {
-                if node == NO_NODE {
-                    continue;
-                }
-                for (block, &value) in panel.iter_mut().zip(points.row(node as usize)) {
-                    block[lane] = value;
-                }
-            }
-        });
+impl Targets {
+    pub fn of_all(points: &Points, metric: Metric) -> Self {
         Self {
-            values,
-            nodes,
-            dim: points.dim,
+            panels: Panels::of_all(points),
             metric,
         }
-    }
-
-    pub fn of_all(points: &Points, metric: Metric) -> Self {
-        Self::new(points, (0..points.len() as u32).collect(), metric)
     }
 
     /// The `top` best targets of each query, one list after another.
     pub fn best_for(&self, queries: &[Query], top: usize, isa: Isa) -> Vec<Hit> {
         let mut best = vec![Hit::NONE; queries.len() * top];
-        self.scan(0..self.nodes.len(), queries, &mut best, top, isa);
+        self.scan(0..self.panels.nodes.len(), queries, &mut best, top, isa);
         best
     }
 
@@ -98,7 +65,8 @@ impl Panels {
         isa: Isa,
     ) {
         isa.run(Scan {
-            panels: self,
+            panels: &self.panels,
+            metric: self.metric,
             range,
             queries,
             best,
@@ -116,6 +84,13 @@ pub(super) struct Query<'a> {
     pub list: usize,
 }
 
+impl AsRef<[f32]> for Query<'_> {
+    #[inline(always)]
+    fn as_ref(&self) -> &[f32] {
+        self.point
+    }
+}
+
 impl<'a> Query<'a> {
     /// Queries that look for other nodes near these.
     pub fn of_nodes(points: &'a Points, nodes: &[u32]) -> Vec<Self> {
@@ -130,6 +105,7 @@ impl<'a> Query<'a> {
 
 struct Scan<'a> {
     panels: &'a Panels,
+    metric: Metric,
     range: Range<usize>,
     queries: &'a [Query<'a>],
     best: &'a mut [Hit],
@@ -141,7 +117,7 @@ impl Kernel for Scan<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        match self.panels.metric {
+        match self.metric {
             Metric::Cosine => self.each_tile(simd, Metric::Cosine),
             Metric::Distance => self.each_tile(simd, Metric::Distance),
         }
@@ -151,11 +127,10 @@ impl Kernel for Scan<'_> {
 impl Scan<'_> {
     #[inline(always)]
     fn each_tile<S: Simd>(mut self, simd: S, metric: Metric) {
-        let dim = self.panels.dim;
         for index in self.range.clone() {
-            let panel = &self.panels.values[index * dim..][..dim];
+            let panel = self.panels.panel(index);
             for tile in self.queries.chunks(TILE) {
-                let scores = scores(simd, metric, panel, tile);
+                let scores = tile_scores(simd, metric.into(), panel, tile);
                 for (query, scores) in tile.iter().zip(scores) {
                     let worst = self.best[(query.list + 1) * self.top - 1].score;
                     // A tie may still win by its node.
@@ -171,38 +146,10 @@ impl Scan<'_> {
     fn enter(&mut self, query: &Query, nodes: &Block<u32>, scores: Block) {
         let best = &mut self.best[query.list * self.top..][..self.top];
         for (&node, score) in nodes.iter().zip(scores) {
-            if score >= best[best.len() - 1].score && node != query.own_node && node != NO_NODE {
-                Hit { score, node }.enter(best);
+            let hit = Hit { score, node };
+            if hit.beats(best[best.len() - 1]) && node != query.own_node && node != NO_NODE {
+                hit.enter(best);
             }
         }
     }
-}
-
-/// The scores of a panel's targets for each query. A short tile is filled up with its first.
-#[inline(always)]
-fn scores<S: Simd>(simd: S, metric: Metric, panel: &[Block], tile: &[Query]) -> [S::V; TILE] {
-    let dim = panel.len();
-    let mut points = [&tile[0].point[..dim]; TILE];
-    for (point, query) in points.iter_mut().zip(tile) {
-        *point = &query.point[..dim];
-    }
-    let zero = simd.splat(0.0);
-    let mut sums = [zero; TILE];
-    for (column, block) in panel.iter().enumerate() {
-        let targets = simd.load(block);
-        for (sum, point) in sums.iter_mut().zip(points) {
-            let own = simd.splat(point[column]);
-            *sum = match metric {
-                Metric::Cosine => own.mul_add(targets, *sum),
-                // Far from the origin, |a|² + |b|² − 2 a·b would lose all digits of a small distance.
-                Metric::Distance => (own - targets).mul_add(own - targets, *sum),
-            };
-        }
-    }
-    if metric == Metric::Distance {
-        for sum in &mut sums {
-            *sum = zero - *sum;
-        }
-    }
-    sums
 }

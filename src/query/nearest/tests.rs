@@ -39,7 +39,7 @@ fn every_instruction_set_finds_what_the_plain_search_does_with_the_same_bits() {
             let search = |isa| {
                 let job = NearestSearch::new(&embedding, metric, 5, isa).unwrap();
                 let hits = job
-                    .search_on_cpu(&Panels::of_all(&job.points, metric), 0, &mut ())
+                    .search_on_cpu(&Targets::of_all(&job.points, metric), 0, &mut ())
                     .unwrap();
                 assert_matches_plain_search(&embedding, &job, &hits);
                 hits
@@ -57,9 +57,9 @@ fn the_approximate_search_reaches_its_recall_and_reports_it_truly() {
     for metric in METRICS {
         let job = NearestSearch::new(&embedding, metric, 10, Isa::best()).unwrap();
         let exact = job
-            .search_on_cpu(&Panels::of_all(&job.points, metric), 0, &mut ())
+            .search_on_cpu(&Targets::of_all(&job.points, metric), 0, &mut ())
             .unwrap();
-        let cells = Cells::new(&job.points, metric, job.isa, &mut ()).unwrap();
+        let cells = Cells::new(&job.points, metric, job.top, job.isa, &mut ()).unwrap();
         let hits = job.search_cells(&cells, 0.8, &mut ()).unwrap();
         let lists = hits.chunks(10).zip(exact.chunks(10));
         let found: usize = lists
@@ -78,7 +78,7 @@ fn gpu_finds_what_the_plain_search_does_and_a_wrong_shader_is_caught() {
         let job = NearestSearch::new(&embedding, metric, 7, Isa::best()).unwrap();
         let search = gpu::Search {
             points: &job.points,
-            panels: &Panels::of_all(&job.points, metric),
+            targets: &Targets::of_all(&job.points, metric),
             top: job.top,
             isa: job.isa,
         };
@@ -110,4 +110,25 @@ fn every_shader_variant_translates_to_spirv_msl_and_hlsl() {
             &name,
         );
     }
+}
+
+#[test]
+fn copies_of_one_point_fill_no_cell_and_each_still_gets_its_list() {
+    let mut values = clumps(3000, 8, 30).to_vec();
+    for row in (2..3000).step_by(2) {
+        values.copy_within(..8, row * 8);
+    }
+    let embedding = Embedding::new((0..3000).map(|node| node.to_string()), &values).unwrap();
+    let job = NearestSearch::new(&embedding, Metric::Distance, 10, Isa::best()).unwrap();
+    let cells = Cells::new(&job.points, job.metric, job.top, job.isa, &mut ()).unwrap();
+    let exact = job.search_on_cpu(&Targets::of_all(&job.points, job.metric), 0, &mut ());
+    let all_cells = cells.search(&Vec::from_iter(0..3000), job.top, cells.count());
+    assert_eq!(all_cells, exact.unwrap());
+    assert_eq!(
+        cells.search_exactly(&[2998], 20)[11..]
+            .iter()
+            .filter(|hit| hit.score == 0.0)
+            .count(),
+        0
+    );
 }

@@ -6,8 +6,10 @@
 mod candidates;
 mod paths;
 mod ranker;
+mod routes;
 mod self_test;
 mod signals;
+mod slots;
 
 use super::pairs::{Pairs, checked_top, in_pieces};
 use crate::base::error::{bad_input, require};
@@ -21,8 +23,9 @@ use crate::embed::{EmbedOptions, embed};
 use crate::graph::Graph;
 use crate::simd::Isa;
 use candidates::{Sides, best_places, candidates};
-use paths::{Paths, Searches};
+use paths::{Paths, Search};
 use ranker::Ranker;
+use routes::Routes;
 use signals::Evidence;
 
 /// The length of the vectors. Only their cosines are used.
@@ -180,9 +183,9 @@ impl Suggester<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Pairs> {
         let graph = self.graph;
-        let searches = Searches::new(&graph.csr);
-        let best_for = |row: u32| -> Vec<(u32, f32)> {
-            let found = candidates(&mut searches.own(), row, self.sides, top);
+        let routes = Routes::new(&graph.csr);
+        let best_for = |search: &mut Search, row: u32| -> Vec<(u32, f32)> {
+            let found = candidates(search, row, self.sides, top);
             let shares = match learnt {
                 Some((ranker, evidence)) => {
                     ranker.shares(evidence.signals(row, &found, self.isa), found.len())
@@ -202,7 +205,10 @@ impl Suggester<'_> {
             .map(|&node| graph.row_of_node[node as usize])
             .collect();
         rows.sort_unstable();
-        let piece = |rows: &[u32]| -> Vec<_> { rows.iter().copied().map(best_for).collect() };
+        let piece = |rows: &[u32]| -> Vec<_> {
+            let mut search = Search::new(&routes);
+            rows.iter().map(|&row| best_for(&mut search, row)).collect()
+        };
         let lists: Vec<_> = in_pieces(&rows, SOURCES_PER_PIECE, observer, piece)?
             .into_iter()
             .flatten()

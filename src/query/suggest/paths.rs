@@ -5,16 +5,14 @@
 //! Each edge multiplies a path's count by its weight, relative to the other edges of the node that it leaves.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use super::routes::Routes;
+use super::slots::SlotNumbers;
 use crate::base::random::Key;
-use crate::graph::Csr;
 use crate::simd::prefetch;
 
 /// The most arcs that a search follows in its second step, and in its third.
 const ARCS_PER_STEP: usize = 1 << 14;
-/// In place of a slot: the search has not reached the row.
-const UNREACHED: u32 = u32::MAX;
 /// How many targets ahead the number of a slot is fetched.
 const TARGETS_AHEAD: usize = 16;
 
@@ -48,10 +46,8 @@ impl Paths {
 
 /// Memory for one search after another.
 pub(super) struct Search<'a> {
-    csr: &'a Csr,
-    /// Those of [`Csr::relative_weights`].
-    weights: Arc<Vec<f32>>,
-    slot_of_row: Vec<u32>,
+    routes: &'a Routes<'a>,
+    slot_of_row: SlotNumbers,
     /// The source, its neighbours and all else that has been reached, the nearest first. Blank slots follow.
     slots: Vec<Paths>,
     /// How many slots are in use.
@@ -59,11 +55,10 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(csr: &'a Csr, weights: Arc<Vec<f32>>) -> Self {
+    pub fn new(routes: &'a Routes) -> Self {
         Self {
-            csr,
-            weights,
-            slot_of_row: vec![UNREACHED; csr.rows()],
+            routes,
+            slot_of_row: SlotNumbers::new(routes.graph.rows()),
             slots: Vec::new(),
             reached: 0,
         }
@@ -72,13 +67,13 @@ impl<'a> Search<'a> {
     /// The rows within three steps that are not the source's neighbours, and beyond those the next
     /// nearest, until there are `at_least`. The nearest come first.
     pub fn paths_from(&mut self, source: u32, at_least: usize) -> &[Paths] {
-        for paths in &mut self.slots[..self.reached] {
-            self.slot_of_row[paths.row as usize] = UNREACHED;
-            *paths = Paths::default();
-        }
+        let last_search = &mut self.slots[..self.reached];
+        self.slot_of_row
+            .clear(last_search.iter().map(|paths| paths.row));
+        last_search.fill(Paths::default());
         self.reached = 0;
         self.reach(&[source], 0, |_, _| {});
-        self.reach(self.csr.neighbors(source), 1, |_, _| {});
+        self.reach(self.routes.graph.neighbors(source), 1, |_, _| {});
         let known = self.reached;
         self.second_step(source);
         self.third_step(source);
@@ -93,17 +88,18 @@ impl<'a> Search<'a> {
         if self.slots.len() < first_new + rows.len() {
             self.slots.resize(first_new + rows.len(), Paths::default());
         }
+        let numbered = self.slots[..first_new].iter().map(|paths| paths.row);
+        self.slot_of_row.reserve(first_new + rows.len(), numbered);
         let mut reached = first_new as u32;
         for (index, &row) in rows.iter().enumerate() {
             if let Some(&soon) = rows.get(index + TARGETS_AHEAD) {
-                self.fetch_slot_number(soon);
+                self.slot_of_row.fetch(soon);
             }
             // Whether a row is new cannot be predicted, so nothing branches on it.
-            let slot = &mut self.slot_of_row[row as usize];
-            let is_new = *slot == UNREACHED;
-            *slot = reached.min(*slot);
+            let slot = self.slot_of_row.get_or(row, reached);
+            let is_new = slot == reached;
             reached += u32::from(is_new);
-            let paths = &mut self.slots[*slot as usize];
+            let paths = &mut self.slots[slot as usize];
             paths.row = row;
             paths.steps = std::hint::select_unpredictable(is_new, steps, paths.steps);
             add(paths, index);
@@ -112,18 +108,18 @@ impl<'a> Search<'a> {
     }
 
     fn second_step(&mut self, source: u32) {
-        let csr = self.csr;
+        let Routes { graph, arcs: csr } = self.routes;
         let offsets = csr.offsets.as_ptr();
-        let weights = Arc::clone(&self.weights);
+        let targets = &*csr.targets;
+        let weights = &*csr.weights;
         let weight = |arc: usize| weights.get(arc).copied().unwrap_or(1.0);
-        let first_arcs = csr.arcs(source).map(|arc| (csr.targets[arc], weight(arc)));
-        let inner = within_budget(csr, source, first_arcs);
+        let inner = within_budget(self.routes, source, csr.weighted_neighbors(source));
         for (index, Passage { row, count, arcs }) in inner.iter().enumerate() {
             self.fetch_ahead(&inner[index..]);
-            let share = 1.0 / csr.degree(*row) as f32;
+            let share = 1.0 / graph.degree(*row) as f32;
             let count_by_root = share.sqrt();
             let count = count * share;
-            self.reach(&csr.targets[arcs.clone()], 2, |paths, place| {
+            self.reach(&targets[arcs.clone()], 2, |paths, place| {
                 let count = count * weight(arcs.start + place);
                 paths.common_neighbors += 1.0;
                 paths.two += count;
@@ -136,23 +132,30 @@ impl<'a> Search<'a> {
     }
 
     fn third_step(&mut self, source: u32) {
-        let csr = self.csr;
-        let weights = Arc::clone(&self.weights);
+        let Routes { graph, arcs: csr } = self.routes;
+        let targets = &*csr.targets;
+        let weights = &*csr.weights;
         let weight = |arc: usize| weights.get(arc).copied().unwrap_or(1.0);
-        let source_degree = csr.degree(source) as f32;
-        let ends_of_two = self.slots[1..self.reached]
-            .iter()
-            .filter(|paths| paths.two > 0.0);
-        let inner = within_budget(csr, source, ends_of_two.map(|paths| (paths.row, paths.two)));
+        let source_degree = graph.degree(source) as f32;
+        // A row whose neighbours are all the source's too leads only back to those.
+        let leads_on = |paths: &&Paths| {
+            paths.two > 0.0 && paths.common_neighbors < graph.degree(paths.row) as f32
+        };
+        let ends_of_two = self.slots[1..self.reached].iter().filter(leads_on);
+        let inner = within_budget(
+            self.routes,
+            source,
+            ends_of_two.map(|paths| (paths.row, paths.two)),
+        );
         for (index, &Passage { row, ref arcs, .. }) in inner.iter().enumerate() {
             self.fetch_ahead(&inner[index..]);
-            let so_far = self.slots[self.slot_of_row[row as usize] as usize];
-            let degree = csr.degree(row) as f32;
+            let so_far = self.slots[self.slot_of_row.get(row) as usize];
+            let degree = graph.degree(row) as f32;
             let count = so_far.two / degree;
             let count_by_roots = so_far.two_by_roots / degree.sqrt();
             let count_by_neighbors = if so_far.steps == 1 { count } else { 0.0 };
             let likeness = so_far.common_neighbors.powi(2) / (degree * source_degree);
-            self.reach(&csr.targets[arcs.clone()], 3, |paths, place| {
+            self.reach(&targets[arcs.clone()], 3, |paths, place| {
                 paths.three += count * weight(arcs.start + place);
                 paths.three_by_roots += count_by_roots;
                 paths.three_by_neighbors += count_by_neighbors;
@@ -166,25 +169,21 @@ impl<'a> Search<'a> {
     fn fetch_ahead(&self, passages: &[Passage]) {
         const LOOK_AHEAD: usize = 4;
         if let Some([near, .., far]) = passages.get(LOOK_AHEAD..3 * LOOK_AHEAD) {
-            let [near, far] = [near, far].map(|passage| &self.csr.targets[passage.arcs.clone()]);
+            let [near, far] =
+                [near, far].map(|passage| &self.routes.arcs.targets[passage.arcs.clone()]);
             prefetch(far.as_ptr());
             prefetch(far.as_ptr_range().end.wrapping_sub(1));
             for &target in near.iter().take(TARGETS_AHEAD) {
-                self.fetch_slot_number(target);
+                self.slot_of_row.fetch(target);
             }
         }
-    }
-
-    #[inline(always)]
-    fn fetch_slot_number(&self, row: u32) {
-        prefetch(self.slot_of_row.as_ptr().wrapping_add(row as usize));
     }
 
     /// Goes on breadth first from this slot, until so many rows have been reached.
     fn further_steps(&mut self, mut slot: usize, enough: usize) {
         while slot < self.reached && self.reached < enough {
             let Paths { row, steps, .. } = self.slots[slot];
-            let neighbors = self.csr.neighbors(row);
+            let neighbors = self.routes.arcs.neighbors(row);
             self.reach(
                 &neighbors[..neighbors.len().min(enough)],
                 steps + 1,
@@ -235,12 +234,16 @@ impl Inner {
 
 /// Of some rows, each with the count of the paths to it, those whose arcs are worth the most, with as
 /// many of their arcs as one step affords.
-fn within_budget(csr: &Csr, source: u32, rows: impl Iterator<Item = (u32, f32)>) -> Vec<Passage> {
+fn within_budget(
+    routes: &Routes,
+    source: u32,
+    rows: impl Iterator<Item = (u32, f32)>,
+) -> Vec<Passage> {
     let mut offered = Vec::with_capacity(rows.size_hint().1.unwrap_or(0));
     for (row, count) in rows {
-        let arcs = csr.arcs(row);
+        let arcs = routes.arcs.arcs(row);
         offered.push(Inner {
-            key: falling_key(count / arcs.len() as f32, row),
+            key: falling_key(count / routes.graph.degree(row) as f32, row),
             count,
             degree: arcs.len() as u32,
             first_arc: arcs.start,
@@ -291,32 +294,6 @@ pub(super) fn falling_key(worth: f32, index: u32) -> u64 {
     u64::from(!worth.to_bits()) << u32::BITS | u64::from(index)
 }
 
-/// A search for each thread, made when it is first needed, because its memory grows with the graph.
-pub(super) struct Searches<'a> {
-    csr: &'a Csr,
-    weights: Arc<Vec<f32>>,
-    of_thread: Vec<OnceLock<Mutex<Search<'a>>>>,
-}
-
-impl<'a> Searches<'a> {
-    pub fn new(csr: &'a Csr) -> Self {
-        Self {
-            csr,
-            weights: Arc::new(csr.relative_weights()),
-            of_thread: (0..rayon::current_num_threads())
-                .map(|_| OnceLock::new())
-                .collect(),
-        }
-    }
-
-    pub fn own(&self) -> MutexGuard<'_, Search<'a>> {
-        let thread = rayon::current_thread_index().unwrap_or(0);
-        let search = self.of_thread[thread]
-            .get_or_init(|| Mutex::new(Search::new(self.csr, Arc::clone(&self.weights))));
-        search.lock().expect("no search panics")
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -332,7 +309,11 @@ mod tests {
         for seed in 0..20 {
             let count_of = |row| 1.0 + Key(seed).at(row).below(4) as f32;
             let mut rows: Vec<u32> = (seed..5000).step_by(1 + seed as usize / 2).collect();
-            let taken = within_budget(&csr, seed, rows.iter().map(|&row| (row, count_of(row))));
+            let taken = within_budget(
+                &Routes::new(&csr),
+                seed,
+                rows.iter().map(|&row| (row, count_of(row))),
+            );
             let mut found: Vec<_> = taken
                 .iter()
                 .map(|passage| (passage.row, passage.arcs.len()))

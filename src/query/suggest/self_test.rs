@@ -3,8 +3,9 @@
 use rand::seq::SliceRandom;
 
 use super::candidates::{best_places, candidates};
-use super::paths::Searches;
+use super::paths::Search;
 use super::ranker::{Ranker, TrainingExample};
+use super::routes::Routes;
 use super::{SOURCES_PER_PIECE, Suggester};
 use crate::base::observer::Portion;
 use crate::base::random::{Key, generator};
@@ -116,9 +117,9 @@ impl Suggester<'_> {
     ) -> Result<Vec<Case>> {
         let seen = self.graph.with_edges(&split.seen)?;
         let evidence = self.evidence(&seen, &mut Portion::new(observer, 0.0..0.6))?;
-        let searches = Searches::new(&seen.csr);
-        let case = |source: u32| {
-            let found = candidates(&mut searches.own(), source, self.sides, TESTED_TOP);
+        let routes = Routes::new(&seen.csr);
+        let case = |search: &mut Search, source: u32| {
+            let found = candidates(search, source, self.sides, TESTED_TOP);
             let purpose = |target: u32| purpose(self.key(), source, target);
             let if_hidden = |target: u32| hidden.has_arc(source, target).then(|| purpose(target));
             Case {
@@ -131,7 +132,13 @@ impl Suggester<'_> {
                     .count(),
             }
         };
-        let piece = |sources: &[u32]| -> Vec<Case> { sources.iter().copied().map(case).collect() };
+        let piece = |sources: &[u32]| -> Vec<Case> {
+            let mut search = Search::new(&routes);
+            sources
+                .iter()
+                .map(|&source| case(&mut search, source))
+                .collect()
+        };
         let pieces = in_pieces(
             sources,
             SOURCES_PER_PIECE,
