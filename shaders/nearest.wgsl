@@ -19,7 +19,7 @@ const TILE_COLUMNS = THREADS / VECTORS_PER_BLOCK;
 var<workgroup> tile: array<vec4f, THREADS>;
 
 var<private> query: u32;
-// Where the query's list starts in `best`, and the score at its end.
+// Where the query's list starts in `best`, and its worst score.
 var<private> list: u32;
 var<private> worst: f32;
 
@@ -37,22 +37,35 @@ fn term(own: f32, targets: vec4f) -> vec4f {
     return own * targets;
 }
 
+// Whether one entry of a list ranks below another. Of equal scores, the later node does.
+fn is_worse(a: vec2u, b: vec2u) -> bool {
+    let score_a = bitcast<f32>(a.x);
+    let score_b = bitcast<f32>(b.x);
+    return score_a < score_b || (score_a == score_b && a.y > b.y);
+}
+
+// A list is a binary heap with its worst entry first, so an entry costs only the logarithm of its length.
 // Targets come in rising order, so a tie goes to the one that is there.
 fn enter(node: u32, score: f32) {
     if score <= worst || node == query || node >= dispatch.params.nodes {
         return;
     }
-    let last = list + dispatch.params.top - 1u;
-    var place = last;
-    for (; place > list; place--) {
-        let above = best_get(place - 1u);
-        if bitcast<f32>(above.x) >= score {
+    let entry = vec2(bitcast<u32>(score), node);
+    let last = dispatch.params.top - 1u;
+    var place = 0u;
+    while 2u * place < last {
+        let left = 2u * place + 1u;
+        let right = min(left + 1u, last);
+        let child = select(left, right, is_worse(best_get(list + right), best_get(list + left)));
+        let worse_child = best_get(list + child);
+        if is_worse(entry, worse_child) {
             break;
         }
-        best_set(place, above);
+        best_set(list + place, worse_child);
+        place = child;
     }
-    best_set(place, vec2(bitcast<u32>(score), node));
-    worst = bitcast<f32>(best_get(last).x);
+    best_set(list + place, entry);
+    worst = bitcast<f32>(best_get(list).x);
 }
 
 fn enter_four(first_node: u32, scores: vec4f) {
@@ -70,7 +83,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     // A thread past the end must still meet the barriers. It has a list that nobody reads.
     query = min(params.first_query + item(id), params.nodes - 1u);
     list = item(id) * params.top;
-    worst = bitcast<f32>(best_get(list + params.top - 1u).x);
+    worst = bitcast<f32>(best_get(list).x);
     for (var panel = params.first_panel; panel < params.end_panel; panel++) {
         var sums = mat4x4f();
         for (var first = 0u; first < params.dim; first += TILE_COLUMNS) {

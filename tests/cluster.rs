@@ -125,6 +125,34 @@ fn ranks_train_their_parts_on_gpus() {
 }
 
 #[test]
+fn the_ranks_of_one_host_take_its_cards_in_turn() {
+    let Some(folder) = mock::folder_with_mock() else {
+        return;
+    };
+    folder.ok("convert g.txt -o g.fvg");
+    let ranks = on_ranks(
+        &folder,
+        2,
+        "-o v.npy --dim 8 --epochs 2 --parts 4 --device gpu",
+    );
+    let mut command = Command::new(mock::WITH_MOCK);
+    command
+        .arg(ranks.get_program())
+        .args(ranks.get_args())
+        .envs(ranks.get_envs().map(|(name, value)| (name, value.unwrap())))
+        .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
+        .envs([
+            ("MOCK_GPU_COUNT", "2"),
+            ("MOCK_LOSE_ONLY", "1"),
+            ("MOCK_LOSE_AT_SUBMIT", "1"),
+        ])
+        .current_dir(folder.path(""));
+    // Only the second card fails, so that is seen only if a rank takes it.
+    let said = String::from_utf8(command.finish().stderr).unwrap();
+    assert_eq!(said.matches("lost at").count(), 1, "{said}");
+}
+
+#[test]
 fn ranks_in_network_namespaces_of_their_own_give_the_bytes_of_a_plain_run() {
     const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/mpi/two-machines");
     if !Command::new(SCRIPT).arg("true").status().unwrap().success() {

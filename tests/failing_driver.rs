@@ -205,11 +205,13 @@ fn the_table_is_never_sent_to_the_card_and_comes_down_once() {
     let Some(folder) = folder_with_mock() else {
         return;
     };
-    folder.ok("generate grid --width 100 -o grid.txt");
-    let bench = "bench grid.txt --device gpu --epochs 1 --json";
-    let output = on_mock(&folder, "", bench).finish();
-    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
-    let run = &result["runs"][0];
+    let bench = |width: u32, options: &str| {
+        folder.ok(&format!("generate grid --width {width} -o grid.txt"));
+        let job = format!("bench grid.txt --device gpu --epochs 1 --json {options}");
+        let output = on_mock(&folder, "", &job).finish();
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0].take()
+    };
+    let run = bench(100, "");
     let megabytes = |key: &str| run[key].as_f64().unwrap() / MIB;
     let table = megabytes("table_bytes");
     assert!(megabytes("uploaded_bytes") < 0.4 * table, "{run}");
@@ -219,6 +221,8 @@ fn the_table_is_never_sent_to_the_card_and_comes_down_once() {
         megabytes("downloaded_bytes") - sample < 1.6 * table,
         "{run}"
     );
+    // A software driver runs the shaders only of a small job.
+    let run = bench(20, "--dim 16");
     let passes = run["passes"].as_array().unwrap();
     for name in ["start", "update", "update_by_edges", "sample", "transform"] {
         let is_timed = |pass: &Value| pass["name"] == name && pass["seconds"].as_f64() > Some(0.0);

@@ -4,6 +4,7 @@ mod awkward;
 mod checkpoints;
 mod cluster;
 mod common;
+mod cross_check;
 mod defaults;
 mod embed;
 mod failing_driver;

@@ -167,7 +167,7 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
     });
     assert!(first.min(second) >= (first + second) / 3.0, "{said}");
 
-    for loss in ["LOSE_AT_SUBMIT=2", "LOSE_AT_SUBMIT=90", "LOSE_AT_WAIT=200"] {
+    for loss in ["LOSE_AT_SUBMIT=2", "LOSE_AT_SUBMIT=90", "LOSE_AT_WAIT=60"] {
         let said = run(&format!("LOSE_ONLY=1 {loss}"), "gpu:0,1 --no-fallback");
         says(&said, &["going on with the GPU"]);
         assert!(folder.bytes("v.npy") == expected, "{loss}");

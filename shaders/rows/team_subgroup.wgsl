@@ -1,4 +1,5 @@
-// A team lies within one subgroup, and sums by shuffles.
+// A team lies within one subgroup, and sums by shuffles. That takes subgroups that are full, which WGSL does
+// not promise. Where they are not, src/force/rows/probe.rs sees wrong rows, and takes team_workgroup.wgsl.
 
 // DXC rejects these builtins as members of a struct.
 @compute @workgroup_size(THREADS)

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::flags::Flags;
 use super::shared::{Json, aligned, row};
+use super::subject::Subject;
 use crate::base::memory::show_bytes;
 use crate::base::names::counted;
-use crate::embed::EmbedOptions;
-use crate::embed::bench::{Benchmark, GpuCounts, GpuRun, Measurement, WholeRun, bench};
+use crate::embed::bench::{Benchmark, Cost, GpuCounts, GpuRun, Measurement, WholeRun, bench};
 use crate::graph::Generator;
 use crate::graph::Keep;
 use crate::io::{ReadOptions, read_graph};
+use crate::layout::bench::{self as layout, LayoutBenchmark};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -27,7 +27,7 @@ pub(super) struct Arguments {
     )]
     nodes: u32,
     #[command(flatten)]
-    options: Flags<EmbedOptions>,
+    subject: Subject,
     #[command(flatten)]
     json: Json,
 }
@@ -36,7 +36,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     let Arguments {
         graph,
         nodes,
-        options,
+        subject,
         json,
     } = arguments;
     let graph = match graph {
@@ -48,6 +48,13 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
             read_graph(path, &options, console)?
         }
         None => Generator::rmat(nodes.into(), 10 * nodes as usize, 0)?.build()?,
+    };
+    let options = match subject {
+        Subject::Embed(options) => options,
+        Subject::Layout(options) => {
+            let result = layout::bench(&graph, &options)?;
+            return json.print(&result, layout_for_people(&result));
+        }
     };
     let result = bench(&graph, &options, console)?;
     console.end_progress();
@@ -68,10 +75,7 @@ fn for_people(result: &Benchmark) -> String {
         devices,
         runs,
     } = result;
-    let mut text = format!(
-        "To report these figures, paste this block:\n\n```\n{}\n",
-        machine()
-    );
+    let mut text = opening();
     text += &format!("{nodes} nodes, {edges} edges, {pairs_per_epoch} pairs an epoch\n\n");
     let header = row!["ms/epoch", "M pairs/s", "GB/s", "check", "device"];
     text += &aligned([header].into_iter().chain(devices.iter().map(speed_row)));
@@ -90,6 +94,42 @@ fn for_people(result: &Benchmark) -> String {
         text += &whole_run(run);
     }
     text + "```\n"
+}
+
+fn layout_for_people(result: &LayoutBenchmark) -> String {
+    let mut text = opening() + &format!("{} nodes, {} edges\n", result.nodes, result.edges);
+    for run in &result.runs {
+        let iterations = counted(run.iterations, "iteration");
+        text += &format!(
+            "\nA layout of {iterations} on {} takes {:.2} s.\n",
+            run.device, run.seconds
+        );
+        text.extend(run.cost.as_ref().map(cost_lines));
+    }
+    text + "```\n"
+}
+
+fn opening() -> String {
+    format!(
+        "To report these figures, paste this block:\n\n```\n{}\n",
+        machine()
+    )
+}
+
+fn cost_lines(cost: &Cost) -> String {
+    let mut text = format!(
+        "The host works for {:.2} s of that, and waits {} times. It sends {} and receives {}. {} dispatches move {}.\n",
+        cost.host_seconds,
+        cost.blocking_waits,
+        show_bytes(cost.uploaded_bytes),
+        show_bytes(cost.downloaded_bytes),
+        cost.dispatches,
+        show_bytes(cost.shader_bytes),
+    );
+    if cost.dry {
+        text += "This was a dry run, without the shaders, which would take this device too long.\n";
+    }
+    text
 }
 
 fn machine() -> String {
@@ -124,16 +164,18 @@ fn gpu_passes(run: &GpuRun) -> String {
     } else {
         "the host's"
     };
-    let mut text = format!(
-        "The host works for {:.2} s of that. It sends {} and receives {}; the table is {}.\n\
-         The driver is {}. The card copies {:.0} GB/s. Its passes, by {clock} clock:\n",
-        run.host_seconds,
-        show_bytes(run.uploaded_bytes),
-        show_bytes(run.downloaded_bytes),
+    let mut text = cost_lines(&run.cost);
+    text += &format!(
+        "The table is {}, and the gathers need {}.\nThe driver is {}. The card copies {:.0} GB/s.\n",
         show_bytes(run.table_bytes),
+        show_bytes(run.needed_bytes),
         run.driver,
         run.copy_gigabytes_per_second,
     );
+    if run.passes.is_empty() {
+        return text;
+    }
+    text += &format!("Its passes, by {clock} clock:\n");
     let mut rows = vec![row!["seconds", "of copy speed", "pass"]];
     for pass in &run.passes {
         let seconds = format!("{:.3}", pass.time.seconds);

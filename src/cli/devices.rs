@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::shared::{Json, aligned, row};
 use crate::base::names::counted;
-use crate::gpu::adapters;
+use crate::gpu::{adapters, no_gpu_found};
 use crate::simd::Isa;
 
 #[derive(clap::Args)]
@@ -24,8 +24,8 @@ pub(super) fn run(arguments: Arguments) -> anyhow::Result<()> {
     for gpu in &gpus {
         rows.push(row![format!("gpu:{}", gpu.index), gpu]);
     }
-    if gpus.is_empty() {
-        rows.push(row!["gpu", "none was found"]);
+    if gpus.iter().all(|gpu| gpu.software) {
+        rows.push(row!["gpu", no_gpu_found()]);
     }
     let facts = json!({
         "cpu": { "threads": threads, "simd": simd },

@@ -20,6 +20,7 @@ mod plot;
 mod setse;
 mod shared;
 mod similar;
+mod subject;
 mod suggest;
 mod tips;
 mod verify;

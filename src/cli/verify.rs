@@ -1,12 +1,8 @@
 //! `forcevec verify`
 
-use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-
 use super::Console;
-use super::flags::Flags;
 use super::shared::{GraphInput, Init, Json, aligned, row};
-use crate::base::option::Options;
+use super::subject::Subject;
 use crate::embed::{EmbedOptions, verify};
 use crate::graph::Keep;
 use crate::layout::{LayoutOptions, verify_layout};
@@ -23,59 +19,6 @@ pub(super) struct Arguments {
     json: Json,
     #[command(flatten)]
     graph: GraphInput,
-}
-
-/// The options of `embed` or, if one that only `layout` has is given, those of `layout`.
-enum Subject {
-    Embed(Box<Flags<EmbedOptions>>),
-    Layout(Box<Flags<LayoutOptions>>),
-}
-
-/// The flags that `Own` has and `Other` lacks.
-fn flags_only_of<Own: Options + 'static, Other: Options + 'static>() -> Vec<Arg> {
-    let own = Flags::<Own>::augment_args(Command::new(""));
-    let other = Flags::<Other>::augment_args(Command::new(""));
-    let other_ids: Vec<_> = other.get_arguments().map(Arg::get_id).collect();
-    own.get_arguments()
-        .filter(|flag| !other_ids.contains(&flag.get_id()))
-        .cloned()
-        .collect()
-}
-
-impl Args for Subject {
-    fn augment_args(command: Command) -> Command {
-        let embed_ids: Vec<_> = flags_only_of::<EmbedOptions, LayoutOptions>()
-            .iter()
-            .map(|flag| flag.get_id().clone())
-            .collect();
-        let layout_flags = flags_only_of::<LayoutOptions, EmbedOptions>()
-            .into_iter()
-            .map(|flag| flag.conflicts_with_all(&embed_ids));
-        Flags::<EmbedOptions>::augment_args(command).args(layout_flags)
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        Self::augment_args(command)
-    }
-}
-
-impl FromArgMatches for Subject {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let is_given = |flag: &Arg| {
-            matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
-        };
-        let layout_flags = flags_only_of::<LayoutOptions, EmbedOptions>();
-        if layout_flags.iter().any(is_given) {
-            Box::from_arg_matches(matches).map(Self::Layout)
-        } else {
-            Box::from_arg_matches(matches).map(Self::Embed)
-        }
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        *self = Self::from_arg_matches(matches)?;
-        Ok(())
-    }
 }
 
 pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result<()> {
@@ -101,7 +44,7 @@ fn table(result: &Verification) -> String {
         "{:.2e} in {} checks, at {}",
         result.error, result.checks, result.place
     );
-    let final_loss = format!(
+    let loss = format!(
         "{:.5} on the CPU, {:.5} on the GPU (tolerance {:.5})",
         result.cpu_loss, result.gpu_loss, result.loss_tolerance
     );
@@ -109,7 +52,7 @@ fn table(result: &Verification) -> String {
         row!["GPU", result.adapter],
         row!["largest error", largest_error],
         row!["tolerance", format!("{:.2e}", result.tolerance)],
-        row!["final loss", final_loss],
+        row!["loss", loss],
         row!["result", if result.passed() { "match" } else { "MISMATCH" }],
     ])
 }

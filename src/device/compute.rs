@@ -7,7 +7,7 @@ use crate::base::error::require;
 use crate::base::names::counted;
 use crate::base::option::{DEVICE, options, parsed_values};
 use crate::base::{Error, Result};
-use crate::gpu::{Adapter, Gpu, adapters, may_have_gpu};
+use crate::gpu::{Adapter, Gpu, adapters, may_have_gpu, no_gpu_found};
 use crate::simd::InstructionSet;
 
 /// The processor that is asked for.
@@ -60,6 +60,17 @@ impl Device {
     /// Whether the caller has asked for a GPU, or for several.
     pub(crate) fn is_gpu(self) -> bool {
         matches!(self, Self::Gpu(_) | Self::Gpus(_))
+    }
+
+    /// For one of several processes on a host that were all asked for the first GPU: they take its cards in turn.
+    #[cfg(feature = "mpi")]
+    pub(crate) fn spread(self, process: usize) -> Self {
+        if self != Self::Gpu(0) {
+            return self;
+        }
+        let all = adapters();
+        let like_first = all.iter().filter(|adapter| adapter.kind() == all[0].kind());
+        Self::Gpu(process % like_first.count().max(1))
     }
 }
 
@@ -159,6 +170,16 @@ impl Compute {
         self.early = Some(Arc::new(EarlyGpu::start(open)));
     }
 
+    /// The same options, for a job that is to run on this GPU.
+    pub(crate) fn on(&self, gpu: Gpu) -> Self {
+        Self {
+            device: Device::Gpu(gpu.adapter.index),
+            no_fallback: true,
+            early: Some(Arc::new(EarlyGpu::start(|| Some(gpu)))),
+            ..self.clone()
+        }
+    }
+
     /// The GPU that has been opened ahead of the job, if any.
     pub(super) fn early_gpu(&self) -> Option<Gpu> {
         self.early.as_ref()?.take()
@@ -175,9 +196,10 @@ impl Compute {
     pub(super) fn adapters(&self) -> Result<Vec<Adapter>> {
         let found = adapters();
         if found.is_empty() {
-            return Err(Error::Device(
-                "no GPU was found; install a Vulkan, Metal or DX12 driver, or use the CPU".into(),
-            ));
+            let lack = no_gpu_found();
+            return Err(Error::Device(format!(
+                "{lack}; install a Vulkan, Metal or DX12 driver, or use the CPU"
+            )));
         }
         let indices = match self.device {
             Device::Gpu(index) => vec![index],

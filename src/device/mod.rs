@@ -9,7 +9,7 @@ mod takeover;
 #[cfg(feature = "mpi")]
 mod world;
 
-pub(crate) use check::{Checks, Difference, TOLERANCE};
+pub(crate) use check::{Checks, Difference, ULP, ulps_of_sum};
 pub use compute::{Compute, Device, GpuSet};
 pub(crate) use placement::{Estimate, Placement};
 #[cfg(feature = "mpi")]

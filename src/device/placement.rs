@@ -9,8 +9,18 @@ use crate::base::error::require;
 use crate::base::names::counted;
 use crate::base::option::{DEVICE, GPU_MEMORY, NO_FALLBACK};
 use crate::base::{Error, Observer, Result};
-use crate::gpu::{Adapter, Gpu, Kind, adapters, may_have_gpu};
+use crate::gpu::{
+    Adapter, Gpu, Kind, adapters, copy_bandwidth, host_copy_bandwidth, may_have_gpu, no_gpu_found,
+};
 use crate::simd::Isa;
+
+/// About how many seconds it takes to load a driver and compile the shaders, and then to check them.
+const OPENING: f64 = 0.85;
+const CHECKING: f64 = 0.15;
+/// How many times as fast as the CPU a GPU with memory of its own is, and any other at least. Both are
+/// bound by memory. These are cautious guesses from its bandwidth, and the pace is watched.
+const DISCRETE_GAIN: f64 = 5.0;
+const LEAST_GAIN: f64 = 1.25;
 
 pub(crate) struct Placement {
     pub(super) compute: Compute,
@@ -162,35 +172,43 @@ impl Placement {
     /// For a job that would take the CPU so long.
     fn choice_for(&self, seconds: f64) -> Choice {
         let too_small = Choice::Cpu(WhyCpu::JobTooSmall { seconds });
+        let early = self.compute.early_gpu();
+        let start_up = if early.is_some() {
+            CHECKING
+        } else {
+            OPENING + CHECKING
+        };
         // This much can be said without loading a driver.
-        if !repays(Kind::Discrete, seconds) {
+        if !repays(start_up, DISCRETE_GAIN, seconds) {
             return too_small;
         }
-        let early = self.compute.early_gpu();
         let adapter = match &early {
             Some(gpu) => Some(gpu.adapter.clone()),
             None => adapters().into_iter().next(),
         };
-        match adapter {
-            None => Choice::Cpu(WhyCpu::NoGpu),
-            Some(adapter) if adapter.software => Choice::Cpu(WhyCpu::OnlySoftware),
-            Some(adapter) if !repays(adapter.kind(), seconds) => too_small,
-            Some(adapter) => early.map_or(Choice::ToOpen(vec![adapter]), Choice::Open),
+        let adapter = match adapter {
+            None => return Choice::Cpu(WhyCpu::NoGpu),
+            Some(adapter) if adapter.software => return Choice::Cpu(WhyCpu::OnlySoftware),
+            Some(adapter) => adapter,
+        };
+        if adapter.kind() == Kind::Discrete || repays(start_up, LEAST_GAIN, seconds) {
+            return early.map_or(Choice::ToOpen(vec![adapter]), Choice::Open);
+        }
+        // A GPU that shares the CPU's memory may be a weak one, or have several times its bandwidth, as Apple's do.
+        let Some(gpu) = early.or_else(|| Gpu::open(adapter, self.compute.gpu_memory).ok()) else {
+            return too_small;
+        };
+        let measured_gain = || Ok::<_, Error>(copy_bandwidth(&gpu)? / host_copy_bandwidth()?);
+        match measured_gain() {
+            Ok(gain) if repays(start_up, gain, seconds) => Choice::Open(gpu),
+            _ => too_small,
         }
     }
 }
 
-/// Whether a GPU of this kind should end sooner than a CPU that takes so long.
-fn repays(kind: Kind, cpu_seconds: f64) -> bool {
-    /// Loading a driver, compiling shaders and checking a batch take about this many seconds.
-    const START_UP: f64 = 1.0;
-    // Both devices are bound by memory. These are cautious guesses from its bandwidth, and the pace is watched.
-    let gain = match kind {
-        Kind::Discrete => 5.0,
-        Kind::Integrated | Kind::Unknown => 1.25,
-        Kind::Software => return false,
-    };
-    START_UP + cpu_seconds / gain < cpu_seconds
+/// Whether a GPU that is so many times as fast ends sooner than a CPU that takes so long.
+fn repays(start_up: f64, gain: f64, cpu_seconds: f64) -> bool {
+    start_up + cpu_seconds / gain < cpu_seconds
 }
 
 impl fmt::Display for Placement {
@@ -209,8 +227,8 @@ impl fmt::Display for WhyCpu {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::AskedFor => Ok(()),
-            Self::NoGpu => write!(out, ": no GPU was found"),
-            Self::OnlySoftware => write!(out, ": no GPU was found, only a software adapter"),
+            Self::NoGpu => write!(out, ": {}", no_gpu_found()),
+            Self::OnlySoftware => write!(out, ": {}, only a software adapter", no_gpu_found()),
             Self::JobTooSmall { seconds } => write!(
                 out,
                 ": at about {seconds:.1} s, the job is too small to repay a GPU's start-up"

@@ -105,6 +105,11 @@ impl World {
         self.ranks.size() as usize
     }
 
+    /// Its rank among those on its own host. Every rank must ask.
+    pub fn rank_on_host(&self) -> usize {
+        self.ranks.split_shared(self.ranks.rank()).rank() as usize
+    }
+
     pub fn is_first(&self) -> bool {
         self.rank() == 0
     }

@@ -8,7 +8,7 @@ use crate::base::names::counted;
 use crate::base::option::{DEVICE, DIM, PARTS, PRECISION};
 use crate::base::{Error, Observer, Result};
 use crate::device::{Device, Placement};
-use crate::force::rows::{GpuBackend, Optimizer, PartGpu, Plan, time_cpu};
+use crate::force::rows::{GpuBackend, Optimizer, PartGpu, Plan, time_cpu, trusted};
 use crate::gpu::Gpu;
 use crate::vectors::Precision;
 
@@ -41,7 +41,7 @@ pub(super) enum IfFull {
 }
 
 impl OnGpu {
-    /// Takes the memory for a plan on each of the placement's GPUs.
+    /// Checks each of the placement's GPUs, and takes the memory for a plan on it.
     pub fn allocate(
         plan: &Plan,
         if_full: IfFull,
@@ -50,11 +50,13 @@ impl OnGpu {
     ) -> Result<Self> {
         let isa = placement.isa;
         if plan.is_in_parts() {
-            let card = |gpu| PartGpu::new(plan, gpu, isa);
+            let card = |gpu, observer: &mut dyn Observer| PartGpu::new(plan, gpu, isa, observer);
             let cards = on_each_gpu(card, if_full, placement, observer)?;
             return Ok(Self::Parts(cards));
         }
-        let backend = |gpu| GpuBackend::new(plan, gpu, isa);
+        let backend = |gpu, observer: &mut dyn Observer| {
+            GpuBackend::new(plan, trusted(plan, gpu, 1, isa, observer)?, isa)
+        };
         let mut backends = on_each_gpu(backend, if_full, placement, observer)?;
         Ok(Self::Whole(backends.pop().map(Box::new)))
     }
@@ -62,14 +64,14 @@ impl OnGpu {
 
 /// What `allocate` gives on each GPU. One on which it fails is given up, unless `if_full` says otherwise.
 fn on_each_gpu<T>(
-    allocate: impl Fn(Gpu) -> Result<T>,
+    allocate: impl Fn(Gpu, &mut dyn Observer) -> Result<T>,
     if_full: IfFull,
     placement: &mut Placement,
     observer: &mut dyn Observer,
 ) -> Result<Vec<T>> {
     let mut allocations = Vec::new();
     for gpu in placement.gpus.clone() {
-        match (allocate(gpu.clone()), if_full) {
+        match (allocate(gpu.clone(), observer), if_full) {
             (Ok(allocation), _) => allocations.push(allocation),
             (Err(lack @ Error::Memory(_)), IfFull::Fail) => return Err(lack),
             (Err(error), _) => placement.give_up(&gpu, error, observer)?,

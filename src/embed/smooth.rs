@@ -7,7 +7,7 @@ use crate::base::{Error, Observer, Result};
 use crate::device::{Compute, Placement};
 use crate::force::rows::{
     Batches, Decay, EarlierRows, Forces, GpuBackend, Optimizer, Plan, Role, Schedule, Stage, Start,
-    Step, System, Takeover, time_cpu,
+    Step, System, Takeover, time_cpu, trusted,
 };
 use crate::graph::Graph;
 use crate::vectors::table::RowFormat;
@@ -36,7 +36,11 @@ pub(super) fn smooth(
     placement.gpus.truncate(1);
     let mut on_gpu = None;
     placement.try_on_gpu(observer, |gpu| {
-        on_gpu = Some(GpuBackend::new(&plan, gpu, isa)?);
+        on_gpu = Some(GpuBackend::new(
+            &plan,
+            trusted(&plan, gpu, 1, isa, &mut ())?,
+            isa,
+        )?);
         Ok(())
     })?;
     let mut backend = Takeover::new(on_gpu, &mut placement);

@@ -12,7 +12,7 @@ use crate::gpu::faults::{Faults, test_gpu};
 use crate::graph::Generator;
 use crate::simd::matrix::Matrix;
 use crate::simd::{Isa, LANES};
-use crate::vectors::table::{RowFormat, Table};
+use crate::vectors::table::{Precision, RowFormat, Table};
 
 fn graph() -> Graph {
     Generator::communities(300, 1500, 3, 0.1, 0)
@@ -33,10 +33,7 @@ fn options(device: Device) -> EmbedOptions {
 }
 
 fn wrong_driver() -> Faults {
-    Faults {
-        miscompile: Some(("2.0 / (1.0 + s)", "2.01 / (1.0 + s)")),
-        ..Faults::default()
-    }
+    miscompiling(("2.0 / (1.0 + s)", "2.01 / (1.0 + s)"))
 }
 
 #[test]
@@ -45,6 +42,153 @@ fn gpu_verify_passes_with_the_right_shader_and_fails_with_a_wrong_one() {
     assert!(check().passed());
     let wrong = wrong_driver().during(check);
     assert!(!wrong.passed() && wrong.error > wrong.tolerance);
+}
+
+/// A coefficient off by 1%, a dropped neighbour, a stale row, a skipped last workgroup, and then one
+/// fault each in the smoothing, the sum for a hub, and the whitening.
+const WRONG_SHADERS: [(&str, &str); 7] = [
+    (
+        "coefficient = partner.weight *",
+        "coefficient = 1.01 * partner.weight *",
+    ),
+    (
+        "is_left = done + crew < count",
+        "is_left = done + crew < count && (own_row != 7u || done + crew > 0u)",
+    ),
+    (
+        "if slot < dispatch.params.slots {",
+        "if slot < dispatch.params.slots && row_of_slot(slot) != 7u {",
+    ),
+    (
+        "has_row = team < params.slots",
+        "has_row = team < (params.slots - 1u) / TEAMS * TEAMS",
+    ),
+    ("select(about.degree, 0u,", "select(about.degree & ~1u, 0u,"),
+    ("    add_chunks();", ""),
+    ("factors.y * product[1]", "factors.y * product[1].yxzw"),
+];
+
+fn miscompiling(replacement: (&'static str, &'static str)) -> Faults {
+    Faults {
+        miscompile: Some(replacement),
+        ..Faults::default()
+    }
+}
+
+fn graph_with_hubs() -> Graph {
+    Generator::rmat(1000, 20_000, 0).unwrap().build().unwrap()
+}
+
+fn default_on_gpu(precision: Precision) -> EmbedOptions {
+    EmbedOptions {
+        preset: None,
+        dim: Some(16),
+        epochs: Some(2),
+        precision: Some(precision),
+        ..options(Device::Gpu(0))
+    }
+}
+
+#[test]
+fn gpu_verify_catches_each_wrong_shader() {
+    let graph = graph_with_hubs();
+    for &precision in Precision::ALL {
+        let check = || verify(&graph, &default_on_gpu(precision), &mut ()).unwrap();
+        assert!(check().passed());
+        for wrong in WRONG_SHADERS {
+            let found = miscompiling(wrong).during(check);
+            assert!(
+                found.error > found.tolerance,
+                "{wrong:?} in {precision}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn gpu_with_a_fault_in_any_kind_of_step_is_left_before_the_run() {
+    let graph = graph_with_hubs();
+    for wrong in WRONG_SHADERS {
+        let mut notes = Vec::new();
+        let run = miscompiling(wrong)
+            .during(|| embed(&graph, &default_on_gpu(Precision::F32), &mut notes))
+            .unwrap();
+        assert_eq!(run.report.device, "cpu", "{wrong:?}");
+        assert!(
+            notes.iter().any(|note| note.contains("wrong result")),
+            "{notes:?}"
+        );
+    }
+}
+
+#[test]
+fn gpu_whose_subgroups_go_wrong_or_do_not_compile_goes_on_without_them() {
+    let options = default_on_gpu(Precision::F32);
+    let plain = Faults {
+        tighten: Some(|limits| limits.subgroup_size = None),
+        ..Faults::default()
+    };
+    let expected = plain.during(|| embed(&graph(), &options, &mut ())).unwrap();
+    // SwiftShader's subgroups are not used in the first place.
+    let has_subgroups = test_gpu().capabilities.subgroup_size.is_some();
+    for wrong in ["sum += 0.5 * subgroupShuffleXor", "sum += noSuchFunction"] {
+        let mut notes = Vec::new();
+        let run = miscompiling(("sum += subgroupShuffleXor", wrong))
+            .during(|| embed(&graph(), &options, &mut notes))
+            .unwrap();
+        assert_eq!(run.report.device, "gpu", "{notes:?}");
+        assert_eq!(run.embedding.to_vec(), expected.embedding.to_vec());
+        let says_so = notes.iter().any(|note| note.contains("without subgroups"));
+        assert_eq!(says_so, has_subgroups, "{notes:?}");
+    }
+}
+
+#[test]
+fn gpu_gives_a_table_in_shards_the_bytes_of_a_whole_one() {
+    let graph = Generator::communities(5000, 15_000, 3, 0.1, 0)
+        .unwrap()
+        .build()
+        .unwrap();
+    let options = EmbedOptions {
+        dim: Some(64),
+        ..default_on_gpu(Precision::F32)
+    };
+    let sharding = Faults {
+        tighten: Some(|limits| limits.shard_bytes = 1 << 20),
+        ..Faults::default()
+    };
+    let run = || embed(&graph, &options, &mut ()).unwrap();
+    let sharded = sharding.clone().during(run);
+    assert_eq!(sharded.report.device, "gpu");
+    assert!(sharded.embedding.to_vec() == run().embedding.to_vec());
+    assert!(
+        sharding
+            .during(|| verify(&graph, &options, &mut ()))
+            .unwrap()
+            .passed()
+    );
+}
+
+#[test]
+fn gpu_lost_with_no_fallback_leaves_a_checkpoint_that_resumes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    let mut options = default_on_gpu(Precision::F32);
+    options.parts = Some(3);
+    options.epochs = Some(12);
+    options.checkpoint = Some(path.clone());
+    options.resume = true;
+    options.compute.no_fallback = true;
+    let lost = Faults {
+        destroy_after: Some(60),
+        ..Faults::default()
+    };
+    let failed = lost.during(|| embed(&graph(), &options, &mut ()));
+    assert!(matches!(failed, Err(Error::Device(_))));
+    assert!(path.exists());
+    let mut notes = Vec::new();
+    embed(&graph(), &options, &mut notes).unwrap();
+    assert!(notes.iter().any(|note| note.contains("resum")), "{notes:?}");
 }
 
 /// Stops a run after so many slices of training.

@@ -57,10 +57,16 @@ pub(super) fn run<U: Unit>(
         copied_at: Instant::now(),
         has_noted_missing_copy: false,
         is_stopping: false,
+        slice_work: 0.0,
     };
     loop {
         match trainer.run_from_last_copy() {
-            Err(error) => trainer.backend.recover(error, trainer.observer)?,
+            Err(error) => {
+                if let Err(error) = trainer.backend.recover(error, trainer.observer) {
+                    trainer.save_after(&error);
+                    return Err(error);
+                }
+            }
             Ok(trained) => return Ok(trained),
         }
     }
@@ -78,6 +84,8 @@ struct Trainer<'a, U> {
     has_noted_missing_copy: bool,
     /// Set once the observer has asked to stop. It outlasts a GPU that fails just then.
     is_stopping: bool,
+    /// The work that the next slice may have, in pairs.
+    slice_work: f64,
 }
 
 impl<'a, U: Unit> Trainer<'a, U> {
@@ -115,11 +123,19 @@ impl<'a, U: Unit> Trainer<'a, U> {
 
     /// Trains the current stage to its end, or until the observer asks to stop.
     fn train_stage(&mut self) -> Result<()> {
-        let mut slice = 1;
+        let work_per_batch = self.stage().work_per_batch();
+        // Each slice makes the host wait for a GPU, so there a stage goes on at the pace of the last.
+        let reads_back_seldom = self.backend.epochs_per_readback() > 1;
+        let mut slice = if reads_back_seldom {
+            ((self.slice_work / work_per_batch) as usize).max(1)
+        } else {
+            1
+        };
         while !self.is_stopping {
             let readback = self.backend.epochs_per_readback();
             if !self.position.is_at_end_of(self.stage(), readback) {
                 slice = self.train_slice(slice)?;
+                self.slice_work = slice as f64 * work_per_batch;
                 continue;
             }
             let is_last = self.plan.stages_from(self.position.step).count() == 1;
@@ -242,6 +258,39 @@ impl<'a, U: Unit> Trainer<'a, U> {
             checkpoints.restart_clock(began.elapsed());
         }
         Ok(())
+    }
+
+    /// Saves what the host has of a run that a GPU's failure ends.
+    fn save_after(&mut self, error: &Error) {
+        let is_of_gpu = matches!(error, Error::Device(_) | Error::Memory(_));
+        let Some(checkpoints) = self
+            .checkpoints
+            .as_mut()
+            .filter(|checkpoints| is_of_gpu && checkpoints.is_alone)
+        else {
+            return;
+        };
+        // The error that ends the run is the one to report.
+        if let Some(State {
+            position,
+            rows: SavedRows::InMemory(table),
+        }) = &self.last_copy
+        {
+            let rows = &mut |receive: &mut dyn FnMut(&[u8])| {
+                receive(&table.bytes);
+                Ok(())
+            };
+            _ = checkpoints.save(
+                Reason::Interrupted,
+                self.plan,
+                position,
+                rows,
+                self.observer,
+            );
+        } else if self.plan.is_in_parts() && matches!(error, Error::Device(_)) {
+            // The table of a run in parts is on the host.
+            _ = self.save(Reason::Interrupted);
+        }
     }
 
     /// Returns whether the host had room for the copy. Its lack is no fault of the GPU's, which goes on.

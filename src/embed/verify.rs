@@ -1,28 +1,17 @@
-//! Checks a GPU against the CPU: single passes all along a run on the CPU, and then a free run on
-//! the GPU, which must reach the same loss.
+//! Checks a GPU against the CPU, on single passes all along a run.
 
 use super::EmbedOptions;
 use super::job::Job;
 use super::train::{self, Trained};
 use crate::base::error::require;
-use crate::base::observer::Portion;
 use crate::base::option::{CHECKPOINT, FEATURES};
 use crate::base::{Error, Observer, Result};
-use crate::force::rows::{
-    Backend, CheckedPass, CpuBackend, CrossCheck, GpuBackend, PartsBackend, Plan, Role, tolerance,
-};
+use crate::force::rows::{CheckedPass, CpuBackend, CrossCheck, GpuBackend, PartsBackend, Role};
 use crate::graph::Graph;
 use crate::report::Verification;
 use crate::simd::Isa;
 
-/// The share of the progress that the run on the CPU gets. A software adapter is far slower.
-const CPU_SHARE: f64 = 0.2;
-/// Two correct runs drift apart, and their last losses may differ by this share.
-const LOSS_DRIFT: f64 = 0.02;
-/// A run that stops by itself ends on about this share of its first loss, all of which is noise.
-const RESIDUAL_NOISE: f64 = 1e-3;
-
-/// Runs an embedding on the CPU and on a GPU, which may be a software adapter, and compares them.
+/// Runs an embedding on a GPU, which may be a software adapter, and compares its steps with the CPU's.
 pub fn verify(
     graph: &Graph,
     options: &EmbedOptions,
@@ -52,63 +41,25 @@ pub fn verify(
         isa.name()
     ));
 
-    let mut cross_check = CrossCheck::new(CpuBackend::new(isa), &mut gpu);
-    let cpu_losses = losses_on(
-        &mut cross_check,
-        &job,
-        &plan,
-        &mut Portion::new(observer, 0.0..CPU_SHARE),
-    )?;
-    let checks = cross_check.checks;
-    let gpu_losses = losses_on(
-        &mut gpu,
-        &job,
-        &plan,
-        &mut Portion::new(observer, CPU_SHARE..1.0),
-    )?;
-
-    let (worst, pass) = checks.worst.expect("every run is checked at its start");
-    let last_epochs = (cpu_losses.len() / 4).clamp(1, 8);
-    let stops_by_itself = plan.main_stage().has_converged(&cpu_losses).is_some();
-    let noise = if stops_by_itself {
-        RESIDUAL_NOISE * cpu_losses[0]
-    } else {
-        0.0
-    };
-    Ok(Verification {
-        adapter,
-        checks: checks.count,
-        error: worst.error,
-        tolerance: tolerance(job.settings.precision),
-        place: describe(&job, worst.row, pass),
-        cpu_loss: cpu_losses[cpu_losses.len() - 1],
-        gpu_loss: gpu_losses[gpu_losses.len() - 1],
-        loss_tolerance: noise
-            + Verification::loss_tolerance(
-                &cpu_losses[cpu_losses.len() - last_epochs..],
-                LOSS_DRIFT,
-            ),
-    })
-}
-
-/// The loss in each epoch of a whole run.
-fn losses_on(
-    backend: &mut impl Backend,
-    job: &Job,
-    plan: &Plan,
-    observer: &mut dyn Observer,
-) -> Result<Vec<f64>> {
+    let mut cross_check = CrossCheck::new(&mut gpu, isa);
     let trained = if plan.is_in_parts() {
-        let mut host = CpuBackend::new(Isa::new(job.options.compute.simd)?);
-        let mut in_parts = PartsBackend::new(&mut host, backend);
-        train::run(plan, &mut in_parts, None, None, observer)?
+        let mut host = CpuBackend::new(isa);
+        let mut in_parts = PartsBackend::new(&mut host, &mut cross_check);
+        train::run(&plan, &mut in_parts, None, None, observer)
     } else {
-        train::run(plan, backend, None, None, observer)?
+        train::run(&plan, &mut cross_check, None, None, observer)
     };
+    let checks = cross_check.checks;
     match trained {
-        Trained::Finished(learnt) => Ok(learnt.losses),
-        Trained::Interrupted(_) => Err(Error::Cancelled),
+        Ok(Trained::Finished(_)) => {}
+        Ok(Trained::Interrupted(_)) => return Err(Error::Cancelled),
+        // A wrong shader can make a run diverge, and then the settings are not to blame.
+        Err(Error::Diverged(_)) if checks.worst.is_some_and(|(worst, _)| !worst.is_within()) => {}
+        Err(error) => return Err(error),
     }
+    Ok(Verification::new(adapter, checks, |worst, pass| {
+        describe(&job, worst.row, pass)
+    }))
 }
 
 /// A row and a pass, in words.

@@ -112,6 +112,17 @@ impl Law {
         }
     }
 
+    /// How far a GPU's coefficient for a measure may be off, in ulps, by the accuracies that WGSL promises.
+    pub fn ulps(self, s: f32) -> f64 {
+        match self.model {
+            // A division has 2.5 and a root 4.5.
+            Model::T | Model::Fr | Model::Fa => 8.0,
+            Model::Sigmoid => 8.0 + 2.0 * f64::from(s.abs()),
+            // A logarithm may be off by 2⁻²¹, and is taken from ln 1.05 on.
+            Model::LinLog => 96.0,
+        }
+    }
+
     /// The energy of a pair that repels by [`Variant::Energy`], times a weight.
     #[inline(always)]
     pub fn pair_energy<S: Splat>(self, simd: S, s: S::V, weight: S::V) -> S::V {

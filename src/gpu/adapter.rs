@@ -1,10 +1,14 @@
 //! Finds the machine's adapters.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use wgpu::{AdapterInfo, DeviceType};
 
 use crate::base::panics::catching;
+
+pub(super) const VISIBLE_DEVICES: &str = "CUDA_VISIBLE_DEVICES";
 
 /// A GPU, or a driver that imitates one on the CPU.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -69,24 +73,42 @@ impl fmt::Display for Adapter {
 }
 
 /// Every adapter that can run compute shaders, each once: discrete GPUs first, software last.
+/// Of NVIDIA's cards, only those of `CUDA_VISIBLE_DEVICES` are listed, if that is set.
 pub fn adapters() -> Vec<Adapter> {
-    let mut handles = catching(enumerate).unwrap_or_default();
+    let mut handles = handles_of_process();
     handles.sort_by_key(|handle| Kind::of(&handle.get_info()));
-    let mut listed: Vec<Adapter> = Vec::new();
-    for handle in handles {
+    let mut cards: Vec<AdapterInfo> = Vec::new();
+    handles.retain(|handle| {
         let info = handle.get_info();
-        let is_listed = |other: &Adapter| is_same_card(&other.handle.get_info(), &info);
-        if !listed.iter().any(is_listed) {
-            listed.push(Adapter {
-                index: listed.len(),
-                software: Kind::of(&info) == Kind::Software,
-                backend: info.backend.to_string(),
-                name: info.name,
-                handle,
-            });
-        }
+        let is_new = !cards.iter().any(|other| is_same_card(other, &info));
+        cards.extend(is_new.then_some(info));
+        is_new
+    });
+    if let Ok(visible) = std::env::var(VISIBLE_DEVICES) {
+        handles
+            .retain(|handle| is_visible(&handle.get_info(), &cards, &visible, uuid_of_nvidia_card));
     }
-    listed
+    let describe = |(index, handle): (usize, wgpu::Adapter)| {
+        let info = handle.get_info();
+        Adapter {
+            index,
+            software: Kind::of(&info) == Kind::Software,
+            backend: info.backend.to_string(),
+            name: info.name,
+            handle,
+        }
+    };
+    handles.into_iter().enumerate().map(describe).collect()
+}
+
+/// A process has one instance of wgpu, since making several at once can crash NVIDIA's driver.
+fn handles_of_process() -> Vec<wgpu::Adapter> {
+    // By the id of the process: a forked one can neither use nor close those of its parent.
+    static HANDLES: Mutex<BTreeMap<u32, Vec<wgpu::Adapter>>> = Mutex::new(BTreeMap::new());
+    let mut handles = HANDLES.lock().unwrap_or_else(PoisonError::into_inner);
+    let own = handles.entry(std::process::id());
+    own.or_insert_with(|| catching(enumerate).unwrap_or_default())
+        .clone()
 }
 
 fn enumerate() -> Vec<wgpu::Adapter> {
@@ -122,22 +144,37 @@ fn is_same_card(a: &AdapterInfo, b: &AdapterInfo) -> bool {
     is_same_slot || a.backend != b.backend
 }
 
-/// False if the kernel shows no graphics device at all, and the user has named no Vulkan driver. Asking
-/// the drivers instead would load any software one, which takes a third of a second and some 100 MB.
-pub(crate) fn may_have_gpu() -> bool {
-    const DEVICES: [&str; 7] = ["dri", "nvidia", "dxg", "kgsl", "mali", "pvr", "nvgpu"];
-    const DRIVER_VARIABLES: [&str; 2] = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"];
-    let is_set = |name: &&str| std::env::var_os(name).is_some();
-    if !cfg!(target_os = "linux") || DRIVER_VARIABLES.iter().any(is_set) {
-        return true;
-    }
-    let Ok(entries) = std::fs::read_dir("/dev") else {
-        return true;
+/// The cards that `CUDA_VISIBLE_DEVICES` leaves to this process, as a scheduler such as Slurm sets it: by
+/// their numbers in the order of their slots, or by `uuid_of` a slot. Other makers' cards are all left.
+fn is_visible(
+    card: &AdapterInfo,
+    all: &[AdapterInfo],
+    visible: &str,
+    uuid_of: impl Fn(&str) -> Option<String>,
+) -> bool {
+    const NVIDIA: u32 = 0x10de;
+    let slot = &card.device_pci_bus_id;
+    let is_earlier =
+        |other: &&AdapterInfo| other.vendor == NVIDIA && other.device_pci_bus_id < *slot;
+    let number = all.iter().filter(is_earlier).count();
+    let names_it = |entry: &str| match entry.parse::<usize>() {
+        Ok(wanted) => wanted == number,
+        // A card whose UUID cannot be learnt may be the one that is meant.
+        Err(_) if entry.starts_with("GPU-") => {
+            uuid_of(slot).is_none_or(|uuid| uuid.starts_with(entry))
+        }
+        Err(_) => false,
     };
-    entries.flatten().any(|entry| {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        DEVICES.iter().any(|device| name.starts_with(device))
-    })
+    card.vendor != NVIDIA || visible.split(',').map(str::trim).any(names_it)
+}
+
+fn uuid_of_nvidia_card(slot: &str) -> Option<String> {
+    let facts =
+        std::fs::read_to_string(format!("/proc/driver/nvidia/gpus/{slot}/information")).ok()?;
+    let uuid = facts
+        .lines()
+        .find_map(|line| line.strip_prefix("GPU UUID:"))?;
+    Some(uuid.trim().into())
 }
 
 #[cfg(test)]
@@ -152,6 +189,39 @@ mod tests {
             device_pci_bus_id: slot.into(),
             ..AdapterInfo::new(DeviceType::DiscreteGpu, backend)
         }
+    }
+
+    #[test]
+    fn a_scheduler_hides_the_nvidia_cards_that_it_does_not_name() {
+        let of_nvidia = |slot| AdapterInfo {
+            vendor: 0x10de,
+            ..card(1, Vulkan, slot)
+        };
+        let cards = [
+            of_nvidia("0000:82:00.0"),
+            card(7, Vulkan, "0000:02:00.0"),
+            of_nvidia("0000:03:00.0"),
+        ];
+        let uuid_of = |slot: &str| Some(format!("GPU-{}ab-cd", &slot[5..7]));
+        for (visible, expected) in [
+            ("0", [false, true, true]),
+            ("1", [true, true, false]),
+            ("1, 0", [true, true, true]),
+            ("GPU-82ab", [true, true, false]),
+            ("", [false, true, false]),
+            ("-1", [false, true, false]),
+        ] {
+            let found = cards
+                .each_ref()
+                .map(|card| is_visible(card, &cards, visible, uuid_of));
+            assert_eq!(found, expected, "{visible}");
+        }
+    }
+
+    #[test]
+    fn gpu_adapters_of_all_threads_come_from_one_instance() {
+        let first = || adapters().remove(0).handle;
+        assert!(std::thread::spawn(first).join().unwrap() == first());
     }
 
     #[test]

@@ -5,12 +5,17 @@ use std::time::Duration;
 /// wgpu packs smaller buffers into blocks of memory. This is the least size that it allows for them.
 pub(super) const BLOCK_BYTES: u64 = 4 << 20;
 
+/// Windows resets a GPU after 2 s, and macOS has done so after a few tenths.
+pub(super) const SUBMISSION_TIME: Duration = Duration::from_millis(40);
+/// Drivers give limits such as 2³¹ − 1. A shard is a whole number of these, and so of any elements.
+const SHARD_UNIT: u64 = 1 << 20;
+
 /// What a job may count on.
 #[derive(Clone, Debug)]
 pub(crate) struct Capabilities {
     /// The least number of invocations in a subgroup, if there are subgroup operations.
     pub subgroup_size: Option<usize>,
-    /// The size of one shard: a power of two.
+    /// The size of one shard.
     pub shard_bytes: u64,
     pub buffers_per_shader: usize,
     pub workgroups_per_dispatch: usize,
@@ -32,12 +37,21 @@ impl Capabilities {
         let storage_buffers = limits.max_storage_buffers_per_shader_stage;
         Self {
             subgroup_size: None,
-            shard_bytes: 1 << largest_buffer.ilog2(),
+            shard_bytes: largest_buffer.min(u32::MAX.into()) / SHARD_UNIT * SHARD_UNIT,
             buffers_per_shader: storage_buffers.min(beside_uniforms) as usize,
             workgroups_per_dispatch: limits.max_compute_workgroups_per_dimension as usize,
-            // Windows resets a GPU after 2 s, and macOS has done so after a few tenths.
-            submission_time: Duration::from_millis(40),
+            submission_time: SUBMISSION_TIME,
             memory: None,
         }
     }
+}
+
+#[test]
+fn a_shard_takes_nearly_all_of_a_binding() {
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: (1 << 31) - 1,
+        max_buffer_size: 1 << 40,
+        ..Default::default()
+    };
+    assert_eq!(Capabilities::new(&limits).shard_bytes, 2047 << 20);
 }

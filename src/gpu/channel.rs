@@ -1,40 +1,51 @@
-//! One round trip to a device: some dispatches, then a transfer, then a receipt that the host checks.
+//! Trips to a device: uploads and dispatches, then a receipt that the host checks, then a download.
+//! Two take turns, so that the host fills or empties one while the device works on the other.
 //!
-//! All bytes pass through two buffers that are allocated at the start. wgpu's `write_buffer` would allocate
+//! All bytes pass through buffers that are allocated at the start. wgpu's `write_buffer` would allocate
 //! at each call: memory that nobody counts, and whose lack it reports as a lost device.
 
 use std::ops::Range;
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wgpu::{BufferUsages as Usage, MapMode};
 
 use super::array::Array;
 use super::pipeline::UNIFORM_BYTES;
 use super::source::PARAMS_OFFSET;
-use super::{ArraySpec, Gpu, Pipeline, Source, wgsl};
+use super::{ArraySpec, Capabilities, Gpu, Pipeline, Source, wgsl};
 use crate::base::Result;
 
-/// The most dispatches in one round trip, beside the receipt's.
-pub(super) const MOST_DISPATCHES: usize = 1023;
+pub(super) const TRIPS: usize = 2;
+/// The most dispatches in one trip, beside the receipt's.
+const MOST_DISPATCHES: usize = 1023;
+/// Each copy ends a compute pass, and Metal allows only so many of those.
+const MOST_COPIES: usize = 64;
 
-/// The places in the readback buffer.
+/// The places in a readback buffer.
 const RECEIPT: Range<u64> = 0..4;
 const TIMESTAMPS: Range<u64> = 16..32;
 const DATA_START: u64 = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct ChannelSizes {
-    /// The most bytes of an array that one round trip moves.
+    /// The most bytes of arrays that one trip moves, each way.
     pub transfer: u64,
 }
 
 impl ChannelSizes {
-    /// Large jobs get longer transfers, and so fewer waits.
-    pub fn new(arrays: &[ArraySpec]) -> Self {
+    /// Large jobs get longer transfers, and so fewer waits, unless memory is short.
+    pub fn new(arrays: &[ArraySpec], capabilities: &Capabilities) -> Self {
         let total: u64 = arrays.iter().map(ArraySpec::bytes).sum();
+        let share = if capabilities.memory.is_some() {
+            128
+        } else {
+            32
+        };
         Self {
-            transfer: (total / 64).next_power_of_two().clamp(256 << 10, 16 << 20),
+            transfer: (total / share)
+                .next_power_of_two()
+                .clamp(128 << 10, 32 << 20),
         }
     }
 
@@ -51,58 +62,83 @@ impl ChannelSizes {
     }
 }
 
-/// Dispatches that will run in one compute pass.
+/// What a trip will do, in order.
 #[derive(Default)]
 pub(super) struct Work {
-    /// Each with its number of workgroups.
-    pub dispatches: Vec<(Pipeline, u32)>,
+    commands: Vec<Command>,
     /// One block for each dispatch.
     uniforms: Vec<u8>,
+    /// The bytes that are taken in the trip's upload buffer.
+    uploaded: u64,
+}
+
+enum Command {
+    Dispatch {
+        pipeline: Pipeline,
+        workgroups: u32,
+        uniform_offset: u32,
+    },
+    Upload {
+        from: u64,
+        shard: wgpu::Buffer,
+        to: Range<u64>,
+    },
+    Clear(wgpu::Buffer),
 }
 
 impl Work {
-    pub fn push(&mut self, pipeline: &Pipeline, params: &[u8], workgroups: Range<usize>) {
+    pub fn dispatch(&mut self, pipeline: &Pipeline, params: &[u8], workgroups: Range<usize>) {
         let mut block = [0; UNIFORM_BYTES];
         block[..4].copy_from_slice(&(workgroups.start as u32).to_le_bytes());
         block[PARAMS_OFFSET..][..params.len()].copy_from_slice(params);
+        self.commands.push(Command::Dispatch {
+            pipeline: pipeline.clone(),
+            workgroups: workgroups.len() as u32,
+            uniform_offset: self.uniforms.len() as u32,
+        });
         self.uniforms.extend(block);
-        self.dispatches
-            .push((pipeline.clone(), workgroups.len() as u32));
     }
-}
 
-/// What happens to an array after the dispatches.
-pub(super) enum Transfer<'a> {
-    Nothing,
-    Clear(&'a Array),
-    Upload {
-        array: &'a Array,
-        offset: u64,
-        bytes: &'a [u8],
-    },
-    /// [`Channel::downloaded`] then has these bytes.
-    Download(&'a Array, Range<u64>),
-}
+    pub fn clear(&mut self, array: &Array) {
+        self.commands
+            .extend(array.shards.iter().cloned().map(Command::Clear));
+    }
 
-/// How long a round trip took.
-pub(super) struct Times {
-    /// By the host's clock, from the submission to its end.
-    pub waited: Duration,
-    /// Of the dispatches alone by the device's clock, if that is on, and else the same.
-    pub dispatches: Duration,
+    pub fn dispatches(&self) -> usize {
+        self.uniforms.len() / UNIFORM_BYTES
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.dispatches() == MOST_DISPATCHES
+            || self.commands.len() - self.dispatches() >= MOST_COPIES
+    }
 }
 
 pub(super) struct Channel {
     pub sizes: ChannelSizes,
     pub uniforms: wgpu::Buffer,
-    /// Both of these are mapped between round trips.
-    upload: wgpu::Buffer,
-    readback: wgpu::Buffer,
-    is_readback_mapped: bool,
+    /// The trip with a serial number takes those of that number, modulo their count.
+    buffers: Vec<TripBuffers>,
     receipt: Array,
     receipt_writer: Pipeline,
-    serial: u32,
+    /// The serial number of the last trip that was sent, from 1.
+    pub sent: u32,
+    /// All trips up to this one have come back, and have been checked.
+    pub landed: u32,
     clock: Option<Clock>,
+}
+
+/// Both are mapped between trips.
+struct TripBuffers {
+    upload: wgpu::Buffer,
+    readback: wgpu::Buffer,
+    under_way: Option<UnderWay>,
+}
+
+struct UnderWay {
+    submission: wgpu::SubmissionIndex,
+    /// The outcome of mapping each of the two buffers.
+    mappings: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
 }
 
 /// Timestamps at the start and the end of a pass.
@@ -110,6 +146,9 @@ struct Clock {
     queries: wgpu::QuerySet,
     resolved: wgpu::Buffer,
 }
+
+/// A range of an array's bytes.
+pub(super) type Download<'a> = (&'a Array, Range<u64>);
 
 pub(super) fn receipt_spec() -> ArraySpec {
     ArraySpec::new::<u32>("receipt", 1)
@@ -129,28 +168,33 @@ impl Channel {
             sizes.uniforms(),
             Usage::UNIFORM | Usage::COPY_DST,
         )?;
-        let upload = buffer("upload", sizes.upload(), Usage::MAP_WRITE | Usage::COPY_SRC)?;
-        let readback = buffer(
-            "readback",
-            sizes.readback(),
-            Usage::MAP_READ | Usage::COPY_DST,
-        )?;
+        let trip_buffers = |_| {
+            Ok(TripBuffers {
+                upload: buffer("upload", sizes.upload(), Usage::MAP_WRITE | Usage::COPY_SRC)?,
+                readback: buffer(
+                    "readback",
+                    sizes.readback(),
+                    Usage::MAP_READ | Usage::COPY_DST,
+                )?,
+                under_way: None,
+            })
+        };
+        let buffers = (0..TRIPS).map(trip_buffers).collect::<Result<_>>()?;
         let receipt = gpu.guarded(|| Ok(Array::zeroed(gpu, &receipt_spec())))?;
         let arrays = std::slice::from_ref(&receipt);
         Ok(Self {
             receipt_writer: Pipeline::new(gpu, &receipt_source(), arrays, &uniforms)?,
             sizes,
             uniforms,
-            upload,
-            readback,
-            is_readback_mapped: false,
+            buffers,
             receipt,
-            serial: 0,
+            sent: 0,
+            landed: 0,
             clock: None,
         })
     }
 
-    /// Times dispatches by the device's own clock, and returns whether it has one.
+    /// Times each trip's last dispatches by the device's own clock, and returns whether it has one.
     pub fn use_timestamps(&mut self, gpu: &Gpu) -> Result<bool> {
         let device = gpu.device();
         if !device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
@@ -170,150 +214,227 @@ impl Channel {
         Ok(true)
     }
 
-    pub fn round_trip(&mut self, gpu: &Gpu, mut work: Work, transfer: Transfer) -> Result<Times> {
-        self.serial += 1;
-        work.push(&self.receipt_writer, &self.serial.to_le_bytes(), 0..1);
+    fn buffers_of(&self, trip: u32) -> &TripBuffers {
+        &self.buffers[trip as usize % TRIPS]
+    }
+
+    /// The trip that must have landed before the next is filled, since they share their buffers.
+    pub fn trip_in_the_way(&self) -> u32 {
+        (self.sent + 1).saturating_sub(TRIPS as u32)
+    }
+
+    /// Adds an upload to the next trip, of as many of the bytes as it has room for. Returns how many that is.
+    pub fn upload(
+        &self,
+        gpu: &Gpu,
+        work: &mut Work,
+        array: &Array,
+        offset: u64,
+        bytes: &[u8],
+    ) -> Result<usize> {
+        let count = bytes
+            .len()
+            .min((self.sizes.transfer - work.uploaded) as usize);
+        if count == 0 || work.is_full() {
+            return Ok(0);
+        }
+        let start = self.sizes.uniforms() + work.uploaded;
+        gpu.guarded(|| self.fill_upload(gpu, start, &bytes[..count]))?;
+        work.uploaded += (count as u64).next_multiple_of(wgpu::MAP_ALIGNMENT);
+        for piece in array.pieces(offset..offset + count as u64) {
+            work.commands.push(Command::Upload {
+                from: start + piece.offset_in_range,
+                shard: piece.shard.clone(),
+                to: piece.offset_in_shard..piece.offset_in_shard + piece.len,
+            });
+        }
+        Ok(count)
+    }
+
+    /// That of the next trip. The uniform blocks come first, and the bytes for arrays after the room for all of them.
+    fn fill_upload(&self, gpu: &Gpu, start: u64, bytes: &[u8]) -> Result<()> {
+        let upload = &self.buffers_of(self.sent + 1).upload;
+        let view = upload.get_mapped_range_mut(start..start + bytes.len() as u64);
+        view.map(|mut view| view.copy_from_slice(bytes))
+            .map_err(|cause| gpu.failed(cause))
+    }
+
+    /// Submits the next trip, and does not wait for it.
+    pub fn send(&mut self, gpu: &Gpu, mut work: Work, download: Option<Download>) -> Result<()> {
+        let trip = self.sent + 1;
+        work.dispatch(&self.receipt_writer, &trip.to_le_bytes(), 0..1);
         #[cfg(test)]
-        super::faults::submission(gpu.device(), &mut work.dispatches);
-        gpu.guarded(|| {
-            self.fill_upload(gpu, &work, &transfer)?;
-            if std::mem::replace(&mut self.is_readback_mapped, true) {
-                self.readback.unmap();
+        super::faults::submission(gpu.device(), &mut work.commands);
+        let buffers = self.buffers_of(trip);
+        let under_way = gpu.guarded(|| {
+            self.fill_upload(gpu, 0, &work.uniforms)?;
+            buffers.upload.unmap();
+            if trip as usize > TRIPS {
+                buffers.readback.unmap();
             }
-            let commands = self.encode(gpu, &work, &transfer);
+            let submitted = gpu
+                .queue()
+                .submit([self.encode(gpu, buffers, &work, download)]);
+            let submission = submitted.ok_or_else(|| gpu.failed("it refused the work"))?;
+            let (sender, mappings) = mpsc::channel();
+            for (buffer, mode) in [
+                (&buffers.upload, MapMode::Write),
+                (&buffers.readback, MapMode::Read),
+            ] {
+                let sender = sender.clone();
+                buffer.map_async(mode, .., move |outcome| _ = sender.send(outcome));
+            }
+            Ok(UnderWay {
+                submission,
+                mappings,
+            })
+        })?;
+        self.buffers[trip as usize % TRIPS].under_way = Some(under_way);
+        self.sent = trip;
+        Ok(())
+    }
 
-            let began = Instant::now();
-            self.submit_and_map(gpu, commands)?;
-            let waited = began.elapsed();
-
-            if *self.mapped(gpu, RECEIPT)? != self.serial.to_le_bytes() {
+    /// Waits for a trip that is under way, and checks it and those before it.
+    pub fn land(&mut self, gpu: &Gpu, last: u32) -> Result<()> {
+        /// Another thread that waits for the device may be the one to map the buffers, and be a moment behind.
+        const PATIENCE: Duration = Duration::from_secs(60);
+        for trip in (self.landed + 1..=last).rev() {
+            let under_way = self.buffers[trip as usize % TRIPS].under_way.take();
+            let under_way = under_way.ok_or_else(|| gpu.failed("its work was lost"))?;
+            if trip == last {
+                gpu.wait(under_way.submission)?;
+            }
+            for _ in 0..2 {
+                let outcome = under_way.mappings.recv_timeout(PATIENCE);
+                let outcome = outcome.map_err(|cause| gpu.failed(cause))?;
+                outcome.map_err(|cause| gpu.failed(cause))?;
+            }
+            if *self.mapped(gpu, trip, RECEIPT)? != trip.to_le_bytes() {
                 return Err(gpu.failed("it did not finish the work that it was given"));
             }
-            let dispatches = self.time_by_device(gpu)?.unwrap_or(waited);
-            Ok(Times { waited, dispatches })
+        }
+        self.landed = last;
+        Ok(())
+    }
+
+    /// The bytes that a trip has brought down.
+    pub fn downloaded(&self, gpu: &Gpu, trip: u32, len: u64) -> Result<wgpu::BufferView> {
+        self.mapped(gpu, trip, DATA_START..DATA_START + len)
+    }
+
+    fn mapped(&self, gpu: &Gpu, trip: u32, range: Range<u64>) -> Result<wgpu::BufferView> {
+        let readback = &self.buffers_of(trip).readback;
+        gpu.guarded(|| {
+            readback
+                .get_mapped_range(range)
+                .map_err(|cause| gpu.failed(cause))
         })
     }
 
-    fn submit_and_map(&self, gpu: &Gpu, commands: wgpu::CommandBuffer) -> Result<()> {
-        /// Another thread that waits for the device may be the one to map them, and be a moment behind.
-        const PATIENCE: Duration = Duration::from_secs(60);
-        let submitted = gpu.queue().submit([commands]);
-        let submission = submitted.ok_or_else(|| gpu.failed("it refused the work"))?;
-        let (sender, outcomes) = mpsc::channel();
-        for (buffer, mode) in [
-            (&self.upload, MapMode::Write),
-            (&self.readback, MapMode::Read),
-        ] {
-            let sender = sender.clone();
-            buffer.map_async(mode, .., move |outcome| _ = sender.send(outcome));
-        }
-        drop(sender);
-        gpu.wait(submission)?;
-        for _ in 0..2 {
-            let outcome = outcomes.recv_timeout(PATIENCE);
-            let outcome = outcome.map_err(|cause| gpu.failed(cause))?;
-            outcome.map_err(|cause| gpu.failed(cause))?;
-        }
-        Ok(())
-    }
-
-    /// The bytes of the last round trip's download.
-    pub fn downloaded(&self, gpu: &Gpu, len: u64) -> Result<wgpu::BufferView> {
-        gpu.guarded(|| self.mapped(gpu, DATA_START..DATA_START + len))
-    }
-
-    fn mapped(&self, gpu: &Gpu, range: Range<u64>) -> Result<wgpu::BufferView> {
-        let view = self.readback.get_mapped_range(range);
-        view.map_err(|cause| gpu.failed(cause))
-    }
-
-    /// The uniform blocks come first, and the bytes for an array after the room for all of them.
-    fn fill_upload(&self, gpu: &Gpu, work: &Work, transfer: &Transfer) -> Result<()> {
-        let fill = |start: u64, bytes: &[u8]| {
-            self.upload
-                .get_mapped_range_mut(start..start + bytes.len() as u64)
-                .map(|mut view| view.copy_from_slice(bytes))
-                .map_err(|cause| gpu.failed(cause))
-        };
-        fill(0, &work.uniforms)?;
-        if let Transfer::Upload { bytes, .. } = transfer {
-            fill(self.sizes.uniforms(), bytes)?;
-        }
-        self.upload.unmap();
-        Ok(())
-    }
-
-    fn encode(&self, gpu: &Gpu, work: &Work, transfer: &Transfer) -> wgpu::CommandBuffer {
+    fn encode(
+        &self,
+        gpu: &Gpu,
+        buffers: &TripBuffers,
+        work: &Work,
+        download: Option<Download>,
+    ) -> wgpu::CommandBuffer {
+        let TripBuffers {
+            upload, readback, ..
+        } = buffers;
         let mut encoder = gpu.device().create_command_encoder(&Default::default());
-        let uniform_bytes = work.uniforms.len() as u64;
-        encoder.copy_buffer_to_buffer(&self.upload, 0, &self.uniforms, 0, uniform_bytes);
-        self.encode_pass(&mut encoder, work);
-        self.encode_transfer(&mut encoder, transfer);
-        let receipt = &self.receipt.shards[0];
-        encoder.copy_buffer_to_buffer(receipt, 0, &self.readback, RECEIPT.start, None);
+        encoder.copy_buffer_to_buffer(upload, 0, &self.uniforms, 0, work.uniforms.len() as u64);
+        let are_dispatches = |a: &Command, b: &Command| {
+            matches!((a, b), (Command::Dispatch { .. }, Command::Dispatch { .. }))
+        };
+        let mut runs = work.commands.chunk_by(are_dispatches).peekable();
+        while let Some(run) = runs.next() {
+            match &run[0] {
+                Command::Dispatch { .. } => {
+                    let clock = self.clock.as_ref().filter(|_| runs.peek().is_none());
+                    encode_pass(&mut encoder, run, clock);
+                }
+                Command::Upload { from, shard, to } => {
+                    encoder.copy_buffer_to_buffer(
+                        upload,
+                        *from,
+                        shard,
+                        to.start,
+                        to.end - to.start,
+                    );
+                }
+                Command::Clear(shard) => encoder.clear_buffer(shard, 0, None),
+            }
+        }
+        for piece in download
+            .into_iter()
+            .flat_map(|(array, range)| array.pieces(range))
+        {
+            let to = DATA_START + piece.offset_in_range;
+            encoder.copy_buffer_to_buffer(
+                piece.shard,
+                piece.offset_in_shard,
+                readback,
+                to,
+                piece.len,
+            );
+        }
+        encoder.copy_buffer_to_buffer(&self.receipt.shards[0], 0, readback, RECEIPT.start, None);
         if let Some(Clock { queries, resolved }) = &self.clock {
             encoder.resolve_query_set(queries, 0..2, resolved, 0);
-            encoder.copy_buffer_to_buffer(resolved, 0, &self.readback, TIMESTAMPS.start, None);
+            encoder.copy_buffer_to_buffer(resolved, 0, readback, TIMESTAMPS.start, None);
         }
         encoder.finish()
     }
 
-    fn encode_pass(&self, encoder: &mut wgpu::CommandEncoder, work: &Work) {
-        let timestamp_writes = self
-            .clock
-            .as_ref()
-            .map(|clock| wgpu::ComputePassTimestampWrites {
-                query_set: &clock.queries,
-                beginning_of_pass_write_index: Some(0),
-                end_of_pass_write_index: Some(1),
-            });
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: None,
-            timestamp_writes,
-        });
-        for (block, (shader, workgroups)) in (0..).zip(&work.dispatches) {
-            pass.set_pipeline(&shader.pipeline);
-            pass.set_bind_group(0, &shader.bind_group, &[block * UNIFORM_BYTES as u32]);
-            pass.dispatch_workgroups(*workgroups, 1, 1);
-        }
-    }
-
-    fn encode_transfer(&self, encoder: &mut wgpu::CommandEncoder, transfer: &Transfer) {
-        match transfer {
-            Transfer::Nothing => {}
-            Transfer::Clear(array) => {
-                for shard in &array.shards {
-                    encoder.clear_buffer(shard, 0, None);
-                }
-            }
-            Transfer::Upload {
-                array,
-                offset,
-                bytes,
-            } => {
-                for piece in array.pieces(*offset..offset + bytes.len() as u64) {
-                    let from = self.sizes.uniforms() + piece.offset_in_range;
-                    let to = piece.offset_in_shard;
-                    encoder.copy_buffer_to_buffer(&self.upload, from, piece.shard, to, piece.len);
-                }
-            }
-            Transfer::Download(array, range) => {
-                for piece in array.pieces(range.clone()) {
-                    let from = piece.offset_in_shard;
-                    let to = DATA_START + piece.offset_in_range;
-                    encoder.copy_buffer_to_buffer(piece.shard, from, &self.readback, to, piece.len);
-                }
-            }
-        }
-    }
-
-    fn time_by_device(&self, gpu: &Gpu) -> Result<Option<Duration>> {
+    /// How long the last dispatches of the trip that has just landed took, if the device's clock tells.
+    pub fn time_by_device(&self, gpu: &Gpu) -> Result<Option<Duration>> {
         if self.clock.is_none() {
             return Ok(None);
         }
-        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(&self.mapped(gpu, TIMESTAMPS)?);
-        let nanoseconds_per_tick = f64::from(gpu.queue().get_timestamp_period());
-        let nanoseconds = end.saturating_sub(start) as f64 * nanoseconds_per_tick;
-        Ok(Some(Duration::from_nanos(nanoseconds as u64)))
+        let stamps = bytemuck::pod_read_unaligned(&self.mapped(gpu, self.landed, TIMESTAMPS)?);
+        Ok(time_between(stamps, gpu.queue().get_timestamp_period()))
+    }
+}
+
+fn encode_pass(encoder: &mut wgpu::CommandEncoder, dispatches: &[Command], clock: Option<&Clock>) {
+    let timestamp_writes = clock.map(|clock| wgpu::ComputePassTimestampWrites {
+        query_set: &clock.queries,
+        beginning_of_pass_write_index: Some(0),
+        end_of_pass_write_index: Some(1),
+    });
+    let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+        label: None,
+        timestamp_writes,
+    });
+    for command in dispatches {
+        if let Command::Dispatch {
+            pipeline,
+            workgroups,
+            uniform_offset,
+        } = command
+        {
+            pass.set_pipeline(&pipeline.pipeline);
+            pass.set_bind_group(0, &pipeline.bind_group, &[*uniform_offset]);
+            pass.dispatch_workgroups(*workgroups, 1, 1);
+        }
+    }
+}
+
+/// Nothing, if the stamps cannot be true: Metal may leave either at zero.
+fn time_between([start, end]: [u64; 2], nanoseconds_per_tick: f32) -> Option<Duration> {
+    let ticks = (0 < start && start < end).then(|| end - start)?;
+    Some(Duration::from_nanos(
+        (ticks as f64 * f64::from(nanoseconds_per_tick)) as u64,
+    ))
+}
+
+#[test]
+fn a_timestamp_of_zero_is_no_time() {
+    assert_eq!(
+        time_between([100, 150], 2.0),
+        Some(Duration::from_nanos(100))
+    );
+    for stamps in [[0, 0], [0, 150], [100, 0]] {
+        assert_eq!(time_between(stamps, 2.0), None);
     }
 }

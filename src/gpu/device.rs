@@ -1,7 +1,7 @@
 //! An open device, and whether it still works.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use super::capabilities::BLOCK_BYTES;
@@ -9,17 +9,34 @@ use super::{Adapter, Capabilities};
 use crate::base::panics::catching;
 use crate::base::{Error, Result};
 
-/// Clones share the device and its compiled shaders.
+/// Clones share the device, its compiled shaders and its counts.
 #[derive(Clone)]
 pub(crate) struct Gpu {
     pub adapter: Adapter,
     pub capabilities: Capabilities,
+    /// Whether dispatches are sent with no workgroups. That gives no result, but counts what a run would cost.
+    pub is_dry: bool,
     /// Those that have been compiled, by their text.
     pub(super) shaders: Arc<Mutex<HashMap<String, wgpu::ComputePipeline>>>,
     handles: Arc<Handles>,
 }
 
+/// What has been asked of a device.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Counts {
+    pub dispatches: u64,
+    pub submissions: u64,
+    /// That of all [launches](super::Launch).
+    pub cost: f64,
+    pub uploaded_bytes: u64,
+    pub downloaded_bytes: u64,
+    /// How often the host could not go on before the device had finished something, and how long that took.
+    pub waits: u64,
+    pub waited: Duration,
+}
+
 struct Handles {
+    counts: Mutex<Counts>,
     device: wgpu::Device,
     /// Taken only when it is dropped.
     queue: Option<wgpu::Queue>,
@@ -58,6 +75,7 @@ impl Gpu {
             .flatten()
             .map_err(|cause| Error::Device(format!("{adapter} cannot be opened: {cause}")))?;
         let handles = Handles {
+            counts: Mutex::default(),
             failure: watch(&device),
             device,
             queue: Some(queue),
@@ -65,9 +83,18 @@ impl Gpu {
         Ok(Self {
             adapter,
             capabilities,
+            is_dry: false,
             shaders: Arc::default(),
             handles: Arc::new(handles),
         })
+    }
+
+    /// The same device, for a [dry](Self::is_dry) run.
+    pub fn dry(&self) -> Self {
+        Self {
+            is_dry: true,
+            ..self.clone()
+        }
     }
 
     pub(super) fn device(&self) -> &wgpu::Device {
@@ -78,14 +105,43 @@ impl Gpu {
         self.handles.queue.as_ref().expect("it is not dropped yet")
     }
 
-    /// Fails if a first result differs from the CPU's by more than rounding can explain.
+    pub(super) fn count<T>(&self, change: impl FnOnce(&mut Counts) -> T) -> T {
+        change(
+            &mut self
+                .handles
+                .counts
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
+    }
+
+    /// Those since this was last called.
+    pub fn take_counts(&self) -> Counts {
+        self.count(std::mem::take)
+    }
+
+    /// Fails if a result differs from the CPU's by more than rounding can explain. The device still works.
     pub fn require_match(&self, error: f64, tolerance: f64) -> Result<()> {
-        if error <= tolerance {
+        if error <= tolerance || self.is_dry {
             return Ok(());
         }
-        Err(self.failed(format!(
-            "it gave a wrong result for the first batch (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
-        )))
+        Err(self.describe(&Failure::Broken(format!(
+            "it gave a wrong result (error {error:.1e}, tolerance {tolerance:.1e}); update its driver"
+        ))))
+    }
+
+    /// As [`Self::guarded`], for compiling. A shader that is refused leaves the device fit for another.
+    pub(super) fn compiling<T>(&self, calls: impl FnOnce() -> T) -> Result<T> {
+        self.guarded(|| {
+            let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::Internal];
+            let [outer, inner] = filters.map(|filter| self.device().push_error_scope(filter));
+            let value = calls();
+            let errors = [inner, outer].map(|scope| pollster::block_on(scope.pop()));
+            match errors.into_iter().flatten().next() {
+                Some(error) => Err(self.describe(&Failure::Broken(error.to_string()))),
+                None => Ok(value),
+            }
+        })
     }
 
     /// Makes calls to wgpu, and fails if the device does, in any of its ways: before, by an error, or by a panic.

@@ -1,7 +1,7 @@
 //! How much of a device a job would take.
 
 use super::capabilities::BLOCK_BYTES;
-use super::channel::ChannelSizes;
+use super::channel::{ChannelSizes, TRIPS};
 use super::{ArraySpec, Capabilities, Source};
 use crate::base::memory::show_bytes;
 use crate::base::option::GPU_MEMORY;
@@ -9,12 +9,7 @@ use crate::base::{Error, Result};
 
 impl Capabilities {
     /// Checks, before anything is allocated, that so many sessions with these arrays and shaders are within the limits.
-    pub(super) fn admit(
-        &self,
-        arrays: &[ArraySpec],
-        sources: &[Source],
-        sessions: usize,
-    ) -> Result<()> {
+    pub fn admit(&self, arrays: &[ArraySpec], sources: &[Source], sessions: usize) -> Result<()> {
         let needed = memory_for(arrays, sessions, self);
         match self.obstacle(needed, arrays, sources) {
             Some(obstacle) => Err(too_large(needed, &obstacle)),
@@ -58,7 +53,7 @@ pub(super) fn memory_for(
 ) -> u64 {
     /// What wgpu allocates when it opens a device.
     const WGPU_BYTES: u64 = 512 << 10;
-    let channel = ChannelSizes::new(arrays);
+    let channel = ChannelSizes::new(arrays, capabilities);
     let mut on_card = vec![WGPU_BYTES];
     for _ in 0..sessions {
         on_card.push(channel.uniforms());
@@ -68,8 +63,8 @@ pub(super) fn memory_for(
     }
     // The card's own memory and the two kinds that the host can map never share a block.
     in_blocks(on_card)
-        + in_blocks(vec![channel.upload(); sessions])
-        + in_blocks(vec![channel.readback(); sessions])
+        + in_blocks(vec![channel.upload(); TRIPS * sessions])
+        + in_blocks(vec![channel.readback(); TRIPS * sessions])
 }
 
 /// The memory that buffers take when each goes into the first block that has room, or into one of its own.

@@ -28,9 +28,9 @@ impl Gpu {
         if let Some(pipeline) = shaders.get(&wgsl) {
             return Ok(pipeline.clone());
         }
-        let pipeline = self.guarded(|| {
+        let pipeline = self.compiling(|| {
             let layout = self.layout(source, arrays);
-            Ok(self.create_pipeline(source.name, &wgsl, &layout))
+            self.create_pipeline(source.name, &wgsl, &layout)
         })?;
         shaders.insert(wgsl, pipeline.clone());
         Ok(pipeline)

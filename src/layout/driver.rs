@@ -135,16 +135,18 @@ impl<'a> Driver<'a> {
         let mut done = 0;
         let mut until_report = 1;
         while done < stop.max_iterations && !self.interrupted {
-            let until_window_ends = WINDOW - done % WINDOW;
-            let count = until_report
-                .min(until_window_ends)
-                .min(stop.max_iterations - done);
+            let mut count = until_report.min(stop.max_iterations - done);
+            if stop.tolerance.is_some() {
+                count = count.min(WINDOW - done % WINDOW);
+            }
             let start = Instant::now();
-            let losses = simulation.run(count as usize, &mut self.placement, self.observer)?;
+            let losses =
+                simulation.run_ahead(count as usize, &mut self.placement, self.observer)?;
             self.losses.extend(losses);
             done += count;
 
             if let Some(on_frame) = &mut self.on_frame {
+                simulation.catch_up(&mut self.placement, self.observer)?;
                 on_frame(&to_frame(simulation.positions()));
                 until_report = 1 + done / FRAME_SPACING;
             } else {
@@ -157,6 +159,7 @@ impl<'a> Driver<'a> {
             if let Some(tolerance) = stop.tolerance
                 && done.is_multiple_of(WINDOW)
             {
+                simulation.catch_up(&mut self.placement, self.observer)?;
                 let window_end = simulation.positions();
                 if has_converged(&window_start, &window_end, tolerance)
                     && !is_oscillating(simulation)
@@ -167,7 +170,7 @@ impl<'a> Driver<'a> {
                 window_start = window_end;
             }
         }
-        Ok(())
+        simulation.catch_up(&mut self.placement, self.observer)
     }
 
     /// Does work whose progress, from 0 to 1, makes up this range of the work around it.

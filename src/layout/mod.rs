@@ -1,6 +1,7 @@
 //! Layouts: ForceAtlas2, the multilevel default and the energy model, on the engine for points.
 
 mod align;
+pub(crate) mod bench;
 mod driver;
 mod energy;
 mod force2vec;

@@ -1,13 +1,12 @@
-//! Checks a GPU's layout against the CPU's: single iterations all along a run on the CPU, and then
-//! a free run on the GPU, which must reach the same loss.
+//! Checks a GPU's layout against the CPU's, on single iterations all along a run.
 
 use super::options::POINT_DIMS;
 use super::{LayoutOptions, Method, energy, force2vec, forceatlas2, multilevel};
 use crate::base::error::require;
-use crate::base::observer::{Portion, advance};
+use crate::base::observer::advance;
 use crate::base::option::DIM;
 use crate::base::{Observer, Result};
-use crate::device::{Checks, TOLERANCE};
+use crate::device::Checks;
 use crate::embed::verify;
 use crate::force::points::{PointsOnCpu, PointsOnGpu, Simulation, compare_step};
 use crate::graph::Graph;
@@ -16,7 +15,7 @@ use crate::simd::Isa;
 
 const DEFAULT_ITERATIONS: u32 = 200;
 
-/// Runs a layout's iterations (200, unless the options say) on the CPU and on a GPU, and compares them.
+/// Runs a layout's iterations (200, unless the options say) on a GPU, and compares some with the CPU's.
 pub fn verify_layout(
     graph: &Graph,
     options: &LayoutOptions,
@@ -52,88 +51,150 @@ pub fn verify_layout(
     let isa = Isa::new(options.compute.simd)?;
     let gpu = options.compute.open_gpu()?;
     let adapter = gpu.adapter.to_string();
-    let mut trial = Trial {
-        cpu: PointsOnCpu::new(isa),
-        gpu: PointsOnGpu::new(simulation.bodies(), simulation.forces(), gpu)?,
-        simulation,
-        iterations: iterations.max(1) as usize,
-        checks: Checks::default(),
-    };
+    let mut on_gpu = PointsOnGpu::new(simulation.bodies(), simulation.forces(), gpu)?;
     observer.note(&format!(
         "comparing {adapter} with the CPU ({})",
         isa.name()
     ));
-    let cpu_losses = trial.checked_run_on_cpu(&mut Portion::new(observer, 0.0..0.5))?;
-    let gpu_losses = trial.free_run_on_gpu(&mut Portion::new(observer, 0.5..1.0))?;
-
-    let (worst, iteration) = trial.checks.worst.expect("the first iteration is checked");
-    let id = graph.ids.get(graph.node_of_row[worst.row] as usize);
-    // The adaptive speed makes a layout's loss swing from one iteration to the next, and two correct
-    // runs end in different arrangements. So the last quarters are compared, within their spread.
-    Ok(Verification {
-        adapter,
-        checks: trial.checks.count,
-        error: worst.error,
-        tolerance: TOLERANCE,
-        place: format!("node {id}, iteration {}", iteration + 1),
-        cpu_loss: mean(last_quarter(&cpu_losses)),
-        gpu_loss: mean(last_quarter(&gpu_losses)),
-        loss_tolerance: Verification::loss_tolerance(last_quarter(&cpu_losses), 0.25),
-    })
+    let mut on_cpu = PointsOnCpu::new(isa);
+    let checks = checked_run(
+        &simulation,
+        iterations.max(1) as usize,
+        &mut on_cpu,
+        &mut on_gpu,
+        observer,
+    )?;
+    Ok(Verification::new(adapter, checks, |worst, iteration| {
+        let id = graph.ids.get(graph.node_of_row[worst.row] as usize);
+        format!("node {id}, iteration {}", iteration + 1)
+    }))
 }
 
-/// Two runs from the simulation's start. Each returns the loss of every iteration.
-struct Trial {
-    simulation: Simulation,
-    cpu: PointsOnCpu,
-    gpu: PointsOnGpu,
+/// The place of a check is its iteration.
+fn checked_run(
+    simulation: &Simulation,
     iterations: usize,
-    /// Their place is the iteration.
-    checks: Checks<usize>,
+    cpu: &mut PointsOnCpu,
+    gpu: &mut PointsOnGpu,
+    observer: &mut dyn Observer,
+) -> Result<Checks<usize>> {
+    let mut checks = Checks::default();
+    let mut state = simulation.state().clone();
+    let mut done = 0;
+    for iteration in (0..iterations).filter(|&iteration| Checks::is_due(iteration, iterations)) {
+        if done < iteration {
+            gpu.run(done as u32, iteration - done)?;
+            gpu.download(&mut state, iteration - done)?;
+        }
+        let step = compare_step(
+            simulation.bodies(),
+            simulation.forces(),
+            &mut state,
+            cpu,
+            gpu,
+        )?;
+        checks.record(step.difference, iteration);
+        checks.losses.add(step.cpu_loss, step.gpu_loss, 1);
+        done = iteration + 1;
+        advance(
+            observer,
+            done as f64 / iterations as f64,
+            Some(step.gpu_loss),
+        )?;
+        if !step.difference.is_within() {
+            break;
+        }
+    }
+    Ok(checks)
 }
 
-impl Trial {
-    fn checked_run_on_cpu(&mut self, observer: &mut dyn Observer) -> Result<Vec<f64>> {
-        let bodies = self.simulation.bodies();
-        let forces = self.simulation.forces();
-        let mut state = self.simulation.state().clone();
-        let mut losses = Vec::new();
-        for iteration in 0..self.iterations {
-            let loss = if Checks::is_due(iteration, self.iterations) {
-                let step = compare_step(bodies, forces, &mut state, &mut self.cpu, &mut self.gpu)?;
-                self.checks.record(step.difference, iteration);
-                step.cpu_loss
-            } else {
-                self.cpu.iterate(bodies, forces, &mut state)
-            };
-            losses.push(loss);
-            advance(
-                observer,
-                iteration as f64 / self.iterations as f64,
-                Some(loss),
-            )?;
-        }
-        Ok(losses)
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::Device;
+    use crate::gpu::faults::Faults;
+    use crate::graph::Generator;
+    use crate::layout::layout;
+
+    /// A coefficient off by 1%, a dropped neighbour, a stale row and a skipped last workgroup.
+    const WRONG_SHADERS: [(&str, &str); 4] = [
+        (
+            "var coefficient = weight *",
+            "var coefficient = 1.01 * weight *",
+        ),
+        (
+            "var arc = first_arc;",
+            "var arc = first_arc + u32(row == 7u);",
+        ),
+        (
+            "if row >= dispatch.params.points ||",
+            "if row == 7u || row >= dispatch.params.points ||",
+        ),
+        (
+            "if row >= dispatch.params.points ||",
+            "if row >= (dispatch.params.points - 1u) / THREADS * THREADS ||",
+        ),
+    ];
+
+    fn communities(nodes: u32) -> Graph {
+        let generator = Generator::communities(nodes.into(), 5 * nodes as usize, 3, 0.1, 0);
+        generator.unwrap().build().unwrap()
     }
 
-    fn free_run_on_gpu(&mut self, observer: &mut dyn Observer) -> Result<Vec<f64>> {
-        const ITERATIONS_PER_REPORT: usize = 10;
-        let mut state = self.simulation.state().clone();
-        let mut losses = Vec::new();
-        self.gpu.upload(&state)?;
-        while losses.len() < self.iterations {
-            let count = ITERATIONS_PER_REPORT.min(self.iterations - losses.len());
-            losses.extend(self.gpu.run(&mut state, count)?);
-            advance(observer, losses.len() as f64 / self.iterations as f64, None)?;
-        }
-        Ok(losses)
+    fn on_gpu(method: Method) -> LayoutOptions {
+        let mut options = LayoutOptions {
+            method: Some(method),
+            iterations: Some(4),
+            ..LayoutOptions::default()
+        };
+        options.compute.device = Device::Gpu(0);
+        options
     }
-}
 
-fn last_quarter(losses: &[f64]) -> &[f64] {
-    &losses[losses.len() - losses.len().div_ceil(4)..]
-}
+    #[test]
+    fn gpu_verify_catches_each_wrong_shader() {
+        let graph = communities(600);
+        for method in [Method::Auto, Method::Fa2, Method::Energy] {
+            let check = || verify_layout(&graph, &on_gpu(method), &mut ()).unwrap();
+            assert!(check().passed());
+            for wrong in WRONG_SHADERS {
+                let faults = Faults {
+                    miscompile: Some(wrong),
+                    ..Faults::default()
+                };
+                let found = faults.during(check);
+                assert!(
+                    found.error > found.tolerance,
+                    "{wrong:?} in {method:?}: {found:?}"
+                );
+            }
+        }
+    }
 
-fn mean(losses: &[f64]) -> f64 {
-    losses.iter().sum::<f64>() / losses.len() as f64
+    #[test]
+    fn gpu_gives_a_layout_in_shards_the_bytes_of_a_whole_one() {
+        let graph = communities(5000);
+        let options = on_gpu(Method::Fa2);
+        let sharding = Faults {
+            // SwiftShader binds only 10 buffers, which leaves room to shard only the largest array.
+            tighten: Some(|limits| {
+                limits.shard_bytes = if limits.buffers_per_shader >= 16 {
+                    1 << 16
+                } else {
+                    3 << 16
+                };
+            }),
+            ..Faults::default()
+        };
+        let run = || layout(&graph, &options, &mut ()).unwrap();
+        let sharded = sharding.clone().during(run);
+        assert_eq!(sharded.report.device, "gpu");
+        assert!(sharded.embedding.to_vec() == run().embedding.to_vec());
+        assert!(
+            sharding
+                .during(|| verify_layout(&graph, &options, &mut ()))
+                .unwrap()
+                .passed()
+        );
+    }
 }

@@ -3,7 +3,7 @@
 use crate::base::Result;
 use crate::base::error::require;
 use crate::base::option::DEVICE;
-use crate::device::{Compute, Device};
+use crate::device::{Checks, Compute, Device, Difference};
 
 /// How a GPU's results compare with the CPU's.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -13,15 +13,15 @@ pub struct Verification {
     pub adapter: String,
     /// How many batches or iterations were compared from the same state.
     pub checks: usize,
-    /// The largest difference in a node's vector, over the size of that vector.
+    /// The difference that came nearest to its tolerance, or furthest past it, over the size of that vector.
     pub error: f64,
-    /// The most that `error` may be.
+    /// The most that rounding can make `error` there.
     pub tolerance: f64,
-    /// Where the largest difference was, in words.
+    /// Where that difference was, in words.
     pub place: String,
-    /// The final loss of a free run on the CPU.
+    /// The mean loss of a node in those batches or iterations, on the CPU.
     pub cpu_loss: f64,
-    /// The final loss of a free run on the GPU.
+    /// The same on the GPU.
     pub gpu_loss: f64,
     /// The most by which the two losses may differ.
     pub loss_tolerance: f64,
@@ -42,11 +42,26 @@ impl Verification {
         Ok(())
     }
 
-    /// Two correct runs end on different samples of the same fluctuation. This is a share of the
-    /// loss, plus the range of the CPU's last losses.
-    pub(crate) fn loss_tolerance(last: &[f64], share: f64) -> f64 {
-        let low = last.iter().copied().fold(f64::MAX, f64::min);
-        let high = last.iter().copied().fold(f64::MIN, f64::max);
-        share * high.abs().max(low.abs()) + (high - low) + 1e-6
+    /// `describe` says in words where a difference was.
+    pub(crate) fn new<Place>(
+        adapter: String,
+        checks: Checks<Place>,
+        describe: impl FnOnce(Difference, Place) -> String,
+    ) -> Self {
+        /// Near 1, a GPU's logarithm has an absolute error, and the terms of a loss may cancel.
+        const LOSS_SHARE: f64 = 1e-3;
+        const LEAST_LOSS_TOLERANCE: f64 = 1e-4;
+        let (worst, place) = checks.worst.expect("every run is checked at its start");
+        let rows = checks.losses.rows.max(1) as f64;
+        Self {
+            adapter,
+            checks: checks.count,
+            error: worst.error,
+            tolerance: worst.tolerance,
+            place: describe(worst, place),
+            cpu_loss: checks.losses.cpu / rows,
+            gpu_loss: checks.losses.gpu / rows,
+            loss_tolerance: LOSS_SHARE * checks.losses.size / rows + LEAST_LOSS_TOLERANCE,
+        }
     }
 }

@@ -4,9 +4,12 @@ use std::process::Command;
 
 use super::{Finish, Folder, skip};
 
+/// Runs the command that follows it with the mock as the only driver.
+pub const WITH_MOCK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/gpu/with-mock");
+
 /// A command on the mock. Its settings are written as `NAME=VALUE`, without the `MOCK_`.
 pub fn on_mock(folder: &Folder, settings: &str, arguments: &str) -> Command {
-    let mut command = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/gpu/with-mock"));
+    let mut command = Command::new(WITH_MOCK);
     for setting in settings.split_whitespace() {
         let (name, value) = setting.split_once('=').unwrap();
         command.env(format!("MOCK_{name}"), value);

@@ -13,16 +13,16 @@ use crate::base::option::{CHECKPOINT, PARTS};
 use crate::base::{Observer, Result};
 use crate::device::{Compute, Device};
 use crate::force::rows::{
-    Backend, Batch, CpuBackend, GpuBackend, Plan, Rows, Stage, compare, tolerance,
+    Backend, Batch, CpuBackend, GpuBackend, Plan, Rows, Stage, compare_batch,
 };
 use crate::gpu::{Gpu, adapters};
 use crate::graph::Graph;
 use crate::simd::{InstructionSet, Isa};
 use crate::vectors::table::Table;
 use limit::Limit;
-pub(crate) use whole_run::{GpuRun, WholeRun};
+pub(crate) use whole_run::{Cost, GpuRun, WholeRun};
 
-/// Each measurement runs whole epochs for at least this long.
+/// Each measurement runs for at least this long: whole epochs, or on a slow device a part of one.
 const LEAST_TIME: Duration = Duration::from_millis(500);
 
 #[derive(serde::Serialize)]
@@ -88,18 +88,20 @@ pub(crate) fn bench(
     let mut runs = Vec::new();
     for isa in instruction_sets(compute) {
         let name = format!("cpu {}", isa.name());
-        devices.push(trial.measure(name, &mut CpuBackend::new(isa), 0.0)?);
+        let measurement = trial.measure(name, &mut CpuBackend::new(isa))?;
+        // All instruction sets must give the same bytes.
+        devices.push(Measurement {
+            matches: measurement.error == 0.0,
+            ..measurement
+        });
     }
     if !devices.is_empty() {
         runs.push(subject.on_cpu()?);
     }
     for gpu in gpus(compute) {
         let measured = gpu.and_then(|gpu| {
-            devices.push(trial.measure_gpu(&mut GpuBackend::new(&plan, gpu.clone(), isa)?)?);
-            // A software adapter would take minutes, and tell nothing.
-            if !gpu.adapter.software || compute.device != Device::Auto {
-                runs.push(subject.on_gpu(&gpu)?);
-            }
+            devices.push(trial.measure_gpu(&plan, &gpu, isa)?);
+            runs.push(subject.on_gpu(&gpu)?);
             Ok(())
         });
         match measured {
@@ -129,7 +131,7 @@ fn instruction_sets(compute: &Compute) -> Vec<Isa> {
         .collect()
 }
 
-fn gpus(compute: &Compute) -> Vec<Result<Gpu>> {
+pub(crate) fn gpus(compute: &Compute) -> Vec<Result<Gpu>> {
     match compute.device {
         Device::Cpu => Vec::new(),
         Device::Gpu(_) | Device::Gpus(_) => vec![compute.open_gpu()],
@@ -169,44 +171,58 @@ impl<'a> Trial<'a> {
         })
     }
 
-    fn measure(
-        &self,
-        device: String,
-        backend: &mut dyn Backend,
-        tolerance: f64,
-    ) -> Result<Measurement> {
+    fn measure(&self, device: String, backend: &mut dyn Backend) -> Result<Measurement> {
         backend.load(self.stage, Rows::Saved(&self.start))?;
-        backend.train(&self.epoch[..1])?;
-        let error = compare(&self.expected, backend)?.error;
-        // This warms the caches, and lets a GPU find the size of a submission.
-        backend.train(&self.epoch)?;
-        let seconds = best_time(|| backend.train(&self.epoch).map(drop))?;
+        let first = &self.epoch[..1];
+        backend.train(first)?;
+        let found = backend.take_table()?;
+        let difference = compare_batch(
+            self.stage,
+            first[0],
+            &self.start,
+            self.expected.table(),
+            &found,
+        );
+        backend.load(self.stage, Rows::Saved(&found))?;
+        drop(found);
+        backend.train(first)?;
+        let began = Instant::now();
+        backend.train(first)?;
+        let affordable = LEAST_TIME.div_duration_f64(began.elapsed()) as usize;
+        let batches = &self.epoch[..affordable.clamp(1, self.epoch.len())];
+        // The first round warms the caches, and lets a GPU find the size of a submission.
+        backend.train(batches)?;
+        let seconds = best_time(|| backend.train(batches).map(drop))? * self.epoch.len() as f64
+            / batches.len() as f64;
         let system = &self.stage.system;
         Ok(Measurement {
             device,
             seconds_per_epoch: seconds,
             pairs_per_second: system.pairs_per_epoch() as f64 / seconds,
             gigabytes_per_second: system.needed_bytes() as f64 / seconds / 1e9,
-            error,
-            matches: error <= tolerance,
+            error: difference.error,
+            matches: difference.is_within(),
             gpu: None,
         })
     }
 
-    fn measure_gpu(&self, gpu: &mut GpuBackend) -> Result<Measurement> {
+    fn measure_gpu(&self, plan: &Plan, gpu: &Gpu, isa: Isa) -> Result<Measurement> {
         let system = &self.stage.system;
-        let adapter = gpu.device().adapter.clone();
+        let adapter = &gpu.adapter;
         let name = format!("gpu:{} {adapter}", adapter.index);
-        let measurement = self.measure(name, gpu, tolerance(system.format.precision))?;
-        let before = gpu.session.counts;
-        gpu.train(&self.epoch)?;
-        let after = gpu.session.counts;
+        let measurement = self.measure(name, &mut GpuBackend::new(plan, gpu.clone(), isa)?)?;
+        let mut dry = GpuBackend::new(plan, gpu.dry(), isa)?;
+        dry.load(self.stage, Rows::Fresh)?;
+        dry.train(&self.epoch)?;
+        gpu.take_counts();
+        dry.train(&self.epoch)?;
+        let of_epoch = gpu.take_counts();
         let pairs = system.pairs_per_epoch() as f64;
         let counts = GpuCounts {
             software: adapter.software,
-            dispatches_per_epoch: after.dispatches - before.dispatches,
-            submissions_per_epoch: after.submissions - before.submissions,
-            bytes_per_pair: (after.cost - before.cost) / pairs,
+            dispatches_per_epoch: of_epoch.dispatches,
+            submissions_per_epoch: of_epoch.submissions,
+            bytes_per_pair: of_epoch.cost / pairs,
             needed_bytes_per_pair: system.needed_bytes() as f64 / pairs,
         };
         Ok(Measurement {

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use crate::base::{Error, Observer, Result};
 use crate::embed::train;
 use crate::force::rows::{
-    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, RowMap, Rows, Stage, Transform,
+    Backend, Batch, CpuBackend, Decision, GpuBackend, Plan, RowMap, Rows, Stage, Transform, trusted,
 };
-use crate::gpu::{Gpu, PassTime, copy_bandwidth};
+use crate::gpu::{Counts, Gpu, PassTime, copy_bandwidth};
 use crate::simd::Isa;
 use crate::vectors::table::Table;
 
@@ -31,17 +31,63 @@ pub(crate) struct Timed {
 #[derive(serde::Serialize)]
 pub(crate) struct GpuRun {
     pub driver: String,
-    /// The part of the run in which the host was not waiting for the device.
-    pub host_seconds: f64,
+    #[serde(flatten)]
+    pub cost: Cost,
     pub table_bytes: u64,
-    pub uploaded_bytes: u64,
-    pub downloaded_bytes: u64,
+    /// The least that the shaders could move, for the rows that they gather.
+    pub needed_bytes: u64,
     /// The bytes read and written by a plain copy on the card.
     pub copy_gigabytes_per_second: f64,
     /// Whether the passes were timed by the device's clock, and not the host's.
     pub timestamps: bool,
     /// From a second run, in which each is submitted alone.
     pub passes: Vec<TimedPass>,
+}
+
+/// What a run on a GPU costs beside the card's own time.
+#[derive(serde::Serialize)]
+pub(crate) struct Cost {
+    /// Whether the shaders were left out, since this device would take too long. The counts are then those of a mid-range card.
+    pub dry: bool,
+    /// The part of the run in which the host was not waiting for the device.
+    pub host_seconds: f64,
+    pub blocking_waits: u64,
+    pub dispatches: u64,
+    /// What the shaders read and write, if no cache helps.
+    pub shader_bytes: u64,
+    pub uploaded_bytes: u64,
+    pub downloaded_bytes: u64,
+}
+
+impl Cost {
+    /// Of a run that has just taken so long.
+    pub fn of(gpu: &Gpu, seconds: f64) -> Self {
+        let Counts {
+            dispatches,
+            cost,
+            uploaded_bytes,
+            downloaded_bytes,
+            waits,
+            waited,
+            ..
+        } = gpu.take_counts();
+        Self {
+            dry: gpu.is_dry,
+            host_seconds: seconds - waited.as_secs_f64(),
+            blocking_waits: waits,
+            dispatches,
+            shader_bytes: cost as u64,
+            uploaded_bytes,
+            downloaded_bytes,
+        }
+    }
+
+    /// Whether the run is worth waiting for, on a device that copies so many bytes in a second.
+    pub fn is_affordable(&self, bandwidth: f64) -> bool {
+        /// A software driver takes twenty times as long as its copies would.
+        const LONGEST_AS_COPIES: f64 = 1.0;
+        self.shader_bytes as f64 / bandwidth < LONGEST_AS_COPIES
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -70,35 +116,53 @@ impl Subject<'_> {
         let bandwidth = copy_bandwidth(gpu)?;
 
         // This run also compiles the shaders, as the command does while it reads its file.
-        let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
-        let timestamps = backend.session.time_passes()?;
-        self.run(name.clone(), &mut backend, self.planning)?;
-        let describe = |pass: &PassTime| TimedPass {
-            time: Timed {
-                name: pass.name,
-                seconds: pass.time.as_secs_f64(),
-            },
-            share_of_copy: pass.cost / pass.time.as_secs_f64() / bandwidth,
-        };
-        let passes = backend.session.pass_times().iter().map(describe).collect();
-        drop(backend);
+        let (_, dry_cost) = self.counted_run(name.clone(), &gpu.dry())?;
+        let mut gpu = gpu.clone();
+        gpu.is_dry = !dry_cost.is_affordable(bandwidth);
+        let mut timestamps = false;
+        let mut passes = Vec::new();
+        if !gpu.is_dry {
+            let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
+            timestamps = backend.session.time_passes()?;
+            self.run(name.clone(), &mut backend, self.planning)?;
+            let describe = |pass: &PassTime| TimedPass {
+                time: Timed {
+                    name: pass.name,
+                    seconds: pass.time.as_secs_f64(),
+                },
+                share_of_copy: pass.cost / pass.time.as_secs_f64() / bandwidth,
+            };
+            passes.extend(backend.session.pass_times().iter().map(describe));
+        }
 
-        let began = Instant::now();
-        let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
-        let mut run = self.run(name, &mut backend, self.planning + began.elapsed())?;
-        let counts = backend.session.counts;
-        let stage = self.plan.main_stage();
-        run.gpu = Some(GpuRun {
+        let (run, cost) = self.counted_run(name, &gpu)?;
+        let main_stage = self.plan.main_stage();
+        let needed =
+            |stage: &Arc<Stage>| stage.system.needed_bytes() * u64::from(stage.schedule.epochs);
+        let of_gpu = GpuRun {
             driver: gpu.adapter.driver(),
-            host_seconds: run.seconds - counts.waited.as_secs_f64(),
-            table_bytes: (stage.table_rows() * stage.system.format.bytes()) as u64,
-            uploaded_bytes: counts.uploaded_bytes,
-            downloaded_bytes: counts.downloaded_bytes,
+            cost,
+            table_bytes: (main_stage.table_rows() * main_stage.system.format.bytes()) as u64,
+            needed_bytes: self.plan.stages().map(needed).sum(),
             copy_gigabytes_per_second: bandwidth / 1e9,
             timestamps,
             passes,
-        });
-        Ok(run)
+        };
+        Ok(WholeRun {
+            gpu: Some(of_gpu),
+            ..run
+        })
+    }
+
+    /// A run as a job does it, from the check of the GPU on.
+    fn counted_run(&self, name: String, gpu: &Gpu) -> Result<(WholeRun, Cost)> {
+        gpu.take_counts();
+        let began = Instant::now();
+        let gpu = trusted(self.plan, gpu.clone(), 1, self.isa, &mut ())?;
+        let mut backend = GpuBackend::new(self.plan, gpu.clone(), self.isa)?;
+        let run = self.run(name, &mut backend, self.planning + began.elapsed())?;
+        let cost = Cost::of(&gpu, run.seconds);
+        Ok((run, cost))
     }
 
     fn run(&self, device: String, backend: &mut dyn Backend, set_up: Duration) -> Result<WholeRun> {

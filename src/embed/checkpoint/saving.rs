@@ -34,6 +34,8 @@ pub(in crate::embed) struct Checkpoints<'a> {
     identity: Option<Identity>,
     /// False on all but one rank of a cluster. The others only hand over their rows.
     writes_files: bool,
+    /// False in a cluster, where all ranks must save together.
+    pub is_alone: bool,
     saved_at: Instant,
     /// What the last save took.
     cost: Duration,
@@ -47,17 +49,19 @@ impl<'a> Checkpoints<'a> {
             job,
             identity: None,
             writes_files: true,
+            is_alone: true,
             saved_at: Instant::now(),
             cost: Duration::ZERO,
             has_warned: false,
         }
     }
 
-    /// For a rank of a cluster that is not the one to write.
+    /// For a rank of a cluster, of which only one writes.
     #[cfg(feature = "mpi")]
-    pub fn written_elsewhere(job: &'a Job) -> Self {
+    pub fn of_rank(job: &'a Job, writes_files: bool) -> Self {
         Self {
-            writes_files: false,
+            writes_files,
+            is_alone: false,
             ..Self::new(job)
         }
     }

@@ -59,6 +59,7 @@ pub(crate) fn embed<'a>(
     if compute.device == Device::Auto {
         compute.device = Device::Cpu;
     }
+    compute.device = compute.device.spread(world.rank_on_host());
     let mut placement = world.agree(Placement::new(&compute))?;
     let saved = world.agree(checkpoint::to_resume(options, observer))?;
     let job = world.agree(Job::new(graph, options, saved.as_ref(), observer))?;
@@ -75,11 +76,7 @@ pub(crate) fn embed<'a>(
             .map(|saved| saved.into_state(&plan, observer))
             .transpose(),
     )?;
-    let checkpoints = if world.is_first() {
-        Checkpoints::new(&job)
-    } else {
-        Checkpoints::written_elsewhere(&job)
-    };
+    let checkpoints = Checkpoints::of_rank(&job, world.is_first());
     let on_gpu = world.agree(open_gpus(&plan, &mut placement, observer))?;
     observer.note(&format!(
         "running on {} ranks, each on {placement}",

@@ -72,12 +72,26 @@ impl PointsOnCpu {
     }
 
     /// Sets `totals` to all that acts on each row.
-    fn sum_forces(&mut self, bodies: &Bodies, forces: &PointForces, state: &State) -> Sums {
+    pub(super) fn sum_forces(
+        &mut self,
+        bodies: &Bodies,
+        forces: &PointForces,
+        state: &State,
+    ) -> Sums {
         self.repel(bodies, forces, &state.points);
         if let Some(stress) = forces.stress {
             self.push_from_pivots(&bodies.pivots, stress, forces.dim, &state.points);
         }
         self.attract(bodies, forces, state)
+    }
+
+    /// About how near to a row the nearest cell is that the last repulsion took as one body.
+    pub(super) fn reach_of_leaf(&self, row: usize) -> f32 {
+        let Some(leaves) = self.tree.levels.first() else {
+            return f32::INFINITY;
+        };
+        let place = self.places[row].load(Relaxed) as usize;
+        leaves[place / LANES].opening_distance / self.tree.grid_scale
     }
 
     fn push_from_pivots(&mut self, pivots: &Pivots, stress: Stress, dim: usize, points: &[Point]) {
@@ -149,7 +163,7 @@ impl PointsOnCpu {
     }
 
     /// Moves each point that is not pinned by its total force.
-    fn step(&self, bodies: &Bodies, step: StepRule, state: &mut State) {
+    pub(super) fn step(&self, bodies: &Bodies, step: StepRule, state: &mut State) {
         let step = step.at(state.iteration);
         let speed = state.speed;
         let shape = bodies.shape();

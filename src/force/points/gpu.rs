@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::plan::{Dispatch, DispatchPlan, Globals, LOSS_SLOTS};
 use super::shaders::{Pass, source};
-use super::{Bodies, CurrentStep, PointForces, State, StepRule};
+use super::{Bodies, CurrentStep, PointForces, State, StepRule, Total};
 use crate::base::Result;
 use crate::force::speed::Speed;
 use crate::gpu::{Gpu, Pipeline, Session};
@@ -14,6 +14,8 @@ pub(crate) struct PointsOnGpu {
     /// One iteration's dispatches, each with its compiled shader.
     dispatches: Vec<(Dispatch, Pipeline)>,
     step: StepRule,
+    /// As it was after the last run.
+    speed: Speed,
 }
 
 impl PointsOnGpu {
@@ -42,6 +44,7 @@ impl PointsOnGpu {
             session,
             dispatches,
             step: forces.step,
+            speed: Speed::START,
         })
     }
 
@@ -66,17 +69,15 @@ impl PointsOnGpu {
             efficiency: state.speed.efficiency,
             ..Globals::zeroed()
         };
+        self.speed = state.speed;
         self.session.write("points", &state.points)?;
         self.session.write("moments", &state.moments)?;
         self.session.write("globals", &[globals])
     }
 
-    /// Runs iterations on the device, which must hold `state`, and returns their losses. Then it
-    /// brings `state` up to date or, on a failure, leaves it as it was.
-    pub fn run(&mut self, state: &mut State, iterations: usize) -> Result<Vec<f64>> {
+    /// Runs some iterations from this one on, and returns their losses. Nothing else comes down.
+    pub fn run(&mut self, mut iteration: u32, iterations: usize) -> Result<Vec<f64>> {
         let mut losses = Vec::new();
-        let mut speed = state.speed;
-        let mut iteration = state.iteration;
         while losses.len() < iterations {
             let count = LOSS_SLOTS.min(iterations - losses.len());
             for loss_slot in 0..count as u32 {
@@ -84,20 +85,30 @@ impl PointsOnGpu {
                 iteration += 1;
             }
             let globals = self.session.read_values::<Globals>("globals", 1)?[0];
-            speed = Speed {
+            self.speed = Speed {
                 speed: globals.speed,
                 efficiency: globals.efficiency,
             };
             losses.extend(globals.losses[..count].iter().copied().map(f64::from));
         }
+        Ok(losses)
+    }
+
+    /// Brings a state up to date that is so many iterations behind or, on a failure, leaves it as it was.
+    pub fn download(&mut self, state: &mut State, behind: usize) -> Result<()> {
         let rows = state.points.len();
         *state = State {
             points: self.session.read_values("points", rows)?,
             moments: self.session.read_values("moments", rows)?,
-            speed,
-            iteration,
+            speed: self.speed,
+            iteration: state.iteration + behind as u32,
         };
-        Ok(losses)
+        Ok(())
+    }
+
+    /// The forces of the last iteration.
+    pub(super) fn totals(&mut self, rows: usize) -> Result<Vec<Total>> {
+        self.session.read_values("totals", rows)
     }
 
     fn queue_iteration(&mut self, iteration: u32, loss_slot: u32) -> Result<()> {

@@ -144,7 +144,8 @@ struct Point {
 }
 
 /// The sum of all that acts on a node. A `vec4f` in the shaders.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 struct Total {
     force: Vector,
     /// Summed only if the forces have a barrier.

@@ -1,17 +1,20 @@
-//! Bodies in motion on whichever backend works. Between calls, the host's state is always current.
+//! Bodies in motion on whichever backend works.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::vector::Vector;
 use super::{Bodies, PointForces, PointsOnCpu, PointsOnGpu, State, compare_step};
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Observer, Result};
-use crate::device::{Estimate, Placement, TOLERANCE};
+use crate::device::{Estimate, Placement};
 use crate::gpu::Gpu;
 use crate::simd::Isa;
 
 /// Past this a squared distance overflows.
 const MAX_COORDINATE: f32 = 1e18;
+
+/// The most work that a lost GPU takes with it.
+const COPY_INTERVAL: Duration = Duration::from_secs(30);
 
 pub(crate) struct Simulation {
     bodies: Bodies,
@@ -20,6 +23,9 @@ pub(crate) struct Simulation {
     cpu: PointsOnCpu,
     gpu: Option<PointsOnGpu>,
     stale: Stale,
+    /// How many iterations the GPU has run that `state` lacks.
+    behind: usize,
+    caught_up_at: Instant,
 }
 
 /// What is out of date on the GPU. Each includes those before it.
@@ -43,6 +49,8 @@ impl Simulation {
             cpu: PointsOnCpu::new(isa),
             gpu: None,
             stale: Stale::Nothing,
+            behind: 0,
+            caught_up_at: Instant::now(),
         }
     }
 
@@ -88,8 +96,11 @@ impl Simulation {
             &mut self.cpu,
             &mut backend,
         )?;
-        let error = comparison.difference.error;
-        backend.session.gpu().require_match(error, TOLERANCE)?;
+        let difference = comparison.difference;
+        backend
+            .session
+            .gpu()
+            .require_match(difference.error, difference.tolerance)?;
         self.gpu = Some(backend);
         self.stale = Stale::State;
         Ok(())
@@ -142,25 +153,68 @@ impl Simulation {
         placement: &mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<Vec<f64>> {
-        let losses = match self.gpu.take() {
-            None => self.run_on_cpu(iterations),
-            Some(gpu) => {
-                let work = self.work() * iterations as f64;
-                match placement.watched(work, iterations, || self.run_on_gpu(gpu, iterations)) {
-                    Ok(losses) => losses,
-                    Err(error) => {
-                        placement.fall_back(error, observer)?;
-                        self.run_on_cpu(iterations)
-                    }
-                }
-            }
-        };
-        if self.has_diverged() {
-            return Err(Error::Diverged(format!(
-                "the layout diverged; bring its settings nearer to the defaults, or use {UNWEIGHTED}"
-            )));
-        }
+        let losses = self.run_ahead(iterations, placement, observer)?;
+        self.catch_up(placement, observer)?;
         Ok(losses)
+    }
+
+    /// As [`Self::run`], but a GPU may keep the new state to itself. [`Self::catch_up`] must come before any other use.
+    pub fn run_ahead(
+        &mut self,
+        iterations: usize,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<f64>> {
+        if let Some(gpu) = self.gpu.take() {
+            let work = self.work() * iterations as f64;
+            match placement.watched(work, iterations, || self.run_on_gpu(gpu, iterations)) {
+                Ok(losses) => {
+                    let may_have_diverged = !losses.iter().all(|loss| loss.is_finite());
+                    if may_have_diverged
+                        || placement.is_leaving_gpu()
+                        || self.caught_up_at.elapsed() > COPY_INTERVAL
+                    {
+                        self.catch_up(placement, observer)?;
+                    }
+                    return Ok(losses);
+                }
+                Err(error) => self.take_over(error, placement, observer)?,
+            }
+        }
+        let losses = self.run_on_cpu(iterations);
+        self.require_finite()?;
+        Ok(losses)
+    }
+
+    /// Brings the host's state up to date.
+    pub fn catch_up(
+        &mut self,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let Some(gpu) = self.gpu.as_mut().filter(|_| self.behind > 0) else {
+            return Ok(());
+        };
+        match gpu.download(&mut self.state, self.behind) {
+            Ok(()) => self.behind = 0,
+            Err(error) => self.take_over(error, placement, observer)?,
+        }
+        self.caught_up_at = Instant::now();
+        self.require_finite()
+    }
+
+    /// Leaves a GPU that has failed, and does again what was lost with it.
+    fn take_over(
+        &mut self,
+        error: Error,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        self.gpu = None;
+        placement.fall_back(error, observer)?;
+        let lost = std::mem::take(&mut self.behind);
+        self.run_on_cpu(lost);
+        Ok(())
     }
 
     fn run_on_cpu(&mut self, iterations: usize) -> Vec<f64> {
@@ -186,19 +240,25 @@ impl Simulation {
             gpu.upload(&self.state)?;
             self.stale = Stale::Nothing;
         }
-        let losses = gpu.run(&mut self.state, iterations)?;
+        let losses = gpu.run(self.state.iteration + self.behind as u32, iterations)?;
+        self.behind += iterations;
         self.gpu = Some(gpu);
         Ok(losses)
     }
 
     /// The masses lie between the coordinates, and are checked with them.
-    fn has_diverged(&self) -> bool {
+    fn require_finite(&self) -> Result<()> {
         let numbers: &[f32] = bytemuck::cast_slice(&self.state.points);
         // With no early exit, the loop is vectorised.
         let mut all_in_range = true;
         for number in numbers {
             all_in_range &= number.abs() < MAX_COORDINATE;
         }
-        !all_in_range
+        if all_in_range {
+            return Ok(());
+        }
+        Err(Error::Diverged(format!(
+            "the layout diverged; bring its settings nearer to the defaults, or use {UNWEIGHTED}"
+        )))
     }
 }

@@ -59,7 +59,7 @@ pub(super) struct Moments {
     pub first: Vector,
     first_padding: f32,
     /// Adam's running mean of the force's square.
-    second: Vector,
+    pub second: Vector,
     second_padding: f32,
 }
 

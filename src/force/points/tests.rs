@@ -3,7 +3,7 @@ use super::plan::DispatchPlan;
 use super::shaders::{Pass, source};
 use super::*;
 use crate::base::random::Key;
-use crate::device::{Compute, Placement, TOLERANCE};
+use crate::device::{Compute, Placement};
 use crate::force::law::{Model, Variant};
 use crate::gpu::faults::{Faults, test_gpu};
 use crate::gpu::translation;
@@ -248,7 +248,7 @@ fn gpu_matches_the_cpu_in_every_kind_of_simulation() {
             let mut cpu = PointsOnCpu::new(Isa::best());
             let comparison = compare_step(&bodies, &forces, &mut state, &mut cpu, &mut gpu);
             let difference = comparison.unwrap().difference;
-            assert!(difference.error < TOLERANCE, "{difference:?} in {forces:?}");
+            assert!(difference.is_within(), "{difference:?} in {forces:?}");
         }
     }
 }
@@ -279,13 +279,13 @@ fn gpu_matches_the_cpu_where_the_sort_and_the_tree_just_fill_a_round_or_begin_an
         let mut backend = PointsOnGpu::new(bodies, forces, gpu.clone()).unwrap();
         let mut cpu = PointsOnCpu::new(Isa::best());
         let comparison = compare_step(bodies, forces, state, &mut cpu, &mut backend);
-        assert!(comparison.unwrap().difference.error < TOLERANCE, "{nodes}");
+        assert!(comparison.unwrap().difference.is_within(), "{nodes}");
     }
 }
 
 #[test]
 fn gpu_matches_the_cpu_where_a_steady_force_magnifies_rounding_and_a_wrong_shader_does_not() {
-    let worst_error = |iterations: usize| {
+    let worst_share_of_tolerance = |iterations: usize| {
         let mut case = Case::new(bodies(10_000), force_atlas(2, 1.2));
         let Case {
             bodies,
@@ -297,15 +297,15 @@ fn gpu_matches_the_cpu_where_a_steady_force_magnifies_rounding_and_a_wrong_shade
         let compare = |_| compare_step(bodies, forces, state, &mut cpu, &mut gpu).unwrap();
         let errors = (0..iterations)
             .map(compare)
-            .map(|step| step.difference.error);
+            .map(|step| step.difference.error / step.difference.tolerance);
         errors.fold(0.0, f64::max)
     };
-    assert!(worst_error(12) < TOLERANCE);
+    assert!(worst_share_of_tolerance(12) < 1.0);
     let wrong = Faults {
         miscompile: Some(("let weight = mass * ", "let weight = 1.01 * mass * ")),
         ..Faults::default()
     };
-    assert!(wrong.during(|| worst_error(1)) > TOLERANCE);
+    assert!(wrong.during(|| worst_share_of_tolerance(1)) > 1.0);
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod neighbors;
 mod partition;
 mod parts;
 mod plan;
+mod probe;
 #[cfg(test)]
 mod reference;
 mod start;
@@ -31,13 +32,14 @@ pub(crate) use batches::{Batch, Batches};
 #[cfg(feature = "mpi")]
 pub(crate) use cluster::{ClusterBackend, Ownership};
 pub(crate) use cpu::CpuBackend;
-pub(crate) use cross_check::{CheckedPass, CrossCheck, FirstBatchCheck, compare, tolerance};
+pub(crate) use cross_check::{CheckedPass, CrossCheck, compare_batch};
 pub(crate) use gpu::GpuBackend;
 pub(crate) use negatives::{Negatives, mass_as_negative};
 pub use negatives::{Sampling, Sharing};
 pub(crate) use partition::{Cut, Part, Parts};
 pub(crate) use parts::{GpuWorkers, PartGpu, PartsBackend};
 pub(crate) use plan::{Decay, Optimizer, Plan, Role, Schedule, Stage, Step};
+pub(crate) use probe::trusted;
 pub(crate) use start::{EarlierRows, Start};
 pub(crate) use system::{Forces, System};
 pub(crate) use takeover::Takeover;

@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{
-    Backend, Batch, CpuBackend, Decision, FirstBatchCheck, GpuBackend, RowMap, Rows, Stage,
-    Transform,
-};
+use super::{Backend, Batch, CpuBackend, Decision, GpuBackend, RowMap, Rows, Stage, Transform};
 use crate::base::{Error, Observer, Result};
 use crate::device::Placement;
 use crate::vectors::table::Table;
@@ -20,13 +17,12 @@ pub(crate) struct Takeover<'a> {
 impl<'a> Takeover<'a> {
     /// Starts on the placement's GPU, if that has a backend.
     pub fn new(on_gpu: Option<GpuBackend>, placement: &'a mut Placement) -> Self {
-        let cpu = CpuBackend::new(placement.isa);
         Self {
-            placement,
             current: match on_gpu {
-                Some(gpu) => Box::new(FirstBatchCheck::new(gpu, cpu)),
-                None => Box::new(cpu),
+                Some(gpu) => Box::new(gpu),
+                None => Box::new(CpuBackend::new(placement.isa)),
             },
+            placement,
             work_per_batch: 0.0,
         }
     }

@@ -1,18 +1,24 @@
 //! The exact search on a GPU, a batch of queries at a time.
 
+use rayon::prelude::*;
+
 use super::scan::{Hit, Query, Targets};
 use crate::base::observer::advance;
 use crate::base::{Observer, Result};
-use crate::device::TOLERANCE;
+use crate::device::Placement;
 use crate::gpu::{ArraySpec, Gpu, Launch, Session, Source, wgsl};
-use crate::simd::Isa;
+use crate::simd::{Isa, LANES};
 use crate::vectors::{Metric, Points};
 
 const THREADS: usize = 128;
 /// Enough threads to fill a GPU.
 const MOST_QUERIES: usize = 1 << 15;
-/// One dispatch scans about this many blocks, which keeps it short.
-const BLOCKS_PER_DISPATCH: usize = 1 << 14;
+/// In one dispatch a thread takes at most this many steps, over a block or down a heap, which keeps it short.
+const STEPS_PER_DISPATCH: usize = 1 << 14;
+/// After so many, the host waits, and looks at the pace.
+const DISPATCHES_PER_SLICE: usize = 16;
+/// A score is a sum of up to thousands of products, in any order.
+const TOLERANCE: f64 = 1e-4;
 /// In each batch, the CPU checks so many queries.
 const CHECKED_QUERIES: usize = 12;
 
@@ -53,7 +59,13 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     /// Appends the lists of one batch after another, so a failure leaves those that are done.
-    pub fn run(&self, gpu: Gpu, found: &mut Vec<Hit>, observer: &mut dyn Observer) -> Result<()> {
+    pub fn run(
+        &self,
+        gpu: Gpu,
+        found: &mut Vec<Hit>,
+        placement: &mut Placement,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
         let nodes = self.points.len();
         let batch = MOST_QUERIES.min(nodes).next_multiple_of(THREADS);
         let empty_lists = vec![Hit::NONE; batch * self.top];
@@ -65,11 +77,14 @@ impl Search<'_> {
 
         let dim = self.points.dim;
         let panels = self.targets.panels.nodes.len();
-        let panels_per_dispatch = BLOCKS_PER_DISPATCH.div_ceil(dim);
+        // Every target of a panel may enter the list, and go all the way down.
+        let steps_per_panel = dim + LANES * (1 + self.top.ilog2() as usize);
+        let panels_per_dispatch = STEPS_PER_DISPATCH.div_ceil(steps_per_panel);
+        let first_panels: Vec<usize> = (0..panels).step_by(panels_per_dispatch).collect();
         for first_query in (0..nodes).step_by(batch) {
             let queries = batch.min(nodes - first_query);
             session.write("best", &empty_lists)?;
-            for first_panel in (0..panels).step_by(panels_per_dispatch) {
+            let scan = |session: &mut Session, first_panel: usize| {
                 let end_panel = panels.min(first_panel + panels_per_dispatch);
                 let params = Params {
                     nodes: nodes as u32,
@@ -81,13 +96,29 @@ impl Search<'_> {
                 };
                 let launch = Launch {
                     workgroups: queries.div_ceil(THREADS),
-                    cost: (queries * (end_panel - first_panel) * dim * size_of::<f32>()) as u64,
+                    cost: (queries * (end_panel - first_panel) * steps_per_panel * size_of::<Hit>())
+                        as u64,
                 };
-                session.dispatch(&pipeline, params, launch)?;
-                let done = first_query + queries * end_panel / panels;
+                session.dispatch(&pipeline, params, launch)
+            };
+            for slice in first_panels.chunks(DISPATCHES_PER_SLICE) {
+                // The unit of the search's work is a whole query.
+                let work = (queries * slice.len()) as f64 / first_panels.len() as f64;
+                placement.watched(work, slice.len(), || {
+                    slice
+                        .iter()
+                        .try_for_each(|&first_panel| scan(&mut session, first_panel))?;
+                    session.finish()
+                })?;
+                let done = first_query + queries * slice[slice.len() - 1] / panels;
                 advance(observer, done as f64 / nodes as f64, None)?;
             }
-            let lists: Vec<Hit> = session.read_values("best", queries * self.top)?;
+            let mut lists: Vec<Hit> = session.read_values("best", queries * self.top)?;
+            let best_first =
+                |a: &Hit, b: &Hit| b.score.total_cmp(&a.score).then(a.node.cmp(&b.node));
+            lists
+                .par_chunks_mut(self.top)
+                .for_each(|heap| heap.sort_unstable_by(best_first));
             session
                 .gpu()
                 .require_match(self.error(first_query, &lists), TOLERANCE)?;

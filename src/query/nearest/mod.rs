@@ -214,7 +214,7 @@ impl NearestSearch {
                 top: self.top,
                 isa: self.isa,
             };
-            if let Err(error) = search.run(gpu, &mut hits, observer) {
+            if let Err(error) = search.run(gpu, &mut hits, placement, observer) {
                 placement.fall_back(error, observer)?;
             }
         }

@@ -82,8 +82,11 @@ fn gpu_finds_what_the_plain_search_does_and_a_wrong_shader_is_caught() {
             top: job.top,
             isa: job.isa,
         };
+        let mut placement = Placement::new(&Compute::default()).unwrap();
         let mut hits = Vec::new();
-        search.run(test_gpu(), &mut hits, &mut ()).unwrap();
+        search
+            .run(test_gpu(), &mut hits, &mut placement, &mut ())
+            .unwrap();
         assert_matches_plain_search(&embedding, &job, &hits);
 
         let wrong = Faults {
@@ -92,7 +95,7 @@ fn gpu_finds_what_the_plain_search_does_and_a_wrong_shader_is_caught() {
         };
         assert!(
             wrong
-                .during(|| search.run(test_gpu(), &mut Vec::new(), &mut ()))
+                .during(|| search.run(test_gpu(), &mut Vec::new(), &mut placement, &mut ()))
                 .is_err()
         );
     }

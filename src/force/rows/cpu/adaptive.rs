@@ -12,31 +12,41 @@ pub(crate) const TOLERANCE: f32 = 1.0;
 /// Returns the energy, Σ |force|².
 pub(crate) fn step(table: &mut Table, staged: &Table) -> f64 {
     let rows = staged.rows();
-    let mut swings = Vec::with_capacity(rows);
-    let mut traction = 0.0;
-    let mut energy = 0.0;
-    for row in 0..rows {
-        let force = plus(&staged.vector(row), -1.0, &table.vector(row));
-        let last_force = table.vector(rows + row);
-        swings.push(length(&plus(&force, -1.0, &last_force)));
-        traction += length(&plus(&force, 1.0, &last_force)) / 2.0;
-        energy += f64::from(length(&force)).powi(2);
-        table.set(rows + row, &force);
-    }
-
-    let mut speed = stored_speed(table, 2 * rows);
-    speed.adapt(swings.iter().sum(), traction, rows, TOLERANCE);
+    let force_on = |row| plus(&staged.vector(row), -1.0, &table.vector(row));
+    let forces: Vec<Vec<f32>> = (0..rows).map(force_on).collect();
+    let (speed, moved) = moves(table, &forces);
     store_speed(table, 2 * rows, speed);
-
-    for (row, swing) in swings.into_iter().enumerate() {
-        let moved = plus(
-            &table.vector(row),
-            speed.of_node(swing),
-            &table.vector(rows + row),
-        );
+    for (row, (force, moved)) in forces.iter().zip(moved).enumerate() {
+        table.set(rows + row, force);
         table.set(row, &moved);
     }
-    energy
+    forces
+        .iter()
+        .map(|force| f64::from(length(force)).powi(2))
+        .sum()
+}
+
+/// Where the rows of a table go under the forces that another backend has stored in the table `after`.
+pub(crate) fn moved_by_forces_of(before: &Table, after: &Table, rows: usize) -> Vec<Vec<f32>> {
+    let forces: Vec<Vec<f32>> = (rows..2 * rows).map(|row| after.vector(row)).collect();
+    let (_, moved) = moves(before, &forces);
+    moved
+}
+
+/// The next speed, and the next value of each row.
+fn moves(table: &Table, forces: &[Vec<f32>]) -> (Speed, Vec<Vec<f32>>) {
+    let rows = forces.len();
+    let mut swings = Vec::with_capacity(rows);
+    let mut traction = 0.0;
+    for (row, force) in forces.iter().enumerate() {
+        let last_force = table.vector(rows + row);
+        swings.push(length(&plus(force, -1.0, &last_force)));
+        traction += length(&plus(force, 1.0, &last_force)) / 2.0;
+    }
+    let mut speed = stored_speed(table, 2 * rows);
+    speed.adapt(swings.iter().sum(), traction, rows, TOLERANCE);
+    let moved = |row: usize| plus(&table.vector(row), speed.of_node(swings[row]), &forces[row]);
+    (speed, (0..rows).map(moved).collect())
 }
 
 /// A table starts zeroed, and the efficiency is never zero afterwards.

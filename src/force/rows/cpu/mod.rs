@@ -3,6 +3,7 @@
 pub(super) mod adaptive;
 mod kernel;
 mod partners;
+pub(super) mod rounding;
 mod smoothing;
 mod start;
 mod tiles;
@@ -47,14 +48,6 @@ impl CpuBackend {
             storage,
             loaded: None,
         }
-    }
-
-    pub(super) fn is_loaded(&self) -> bool {
-        self.loaded.is_some()
-    }
-
-    pub(super) fn stage(&self) -> &Arc<Stage> {
-        &self.loaded.as_ref().expect(LOAD_COMES_FIRST).stage
     }
 
     pub fn table(&self) -> &Table {

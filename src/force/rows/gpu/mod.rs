@@ -61,6 +61,16 @@ impl GpuBackend {
         Ok(sessions.into_iter().map(backend).collect())
     }
 
+    /// Refuses a plan that is past the GPU's limits, for so many backends. Returns the shards of its table.
+    pub(super) fn admit(plan: &Plan, gpu: &Gpu, count: usize) -> Result<u64> {
+        let format = plan.format();
+        let sizes = Sizes::of(plan);
+        let kernels = Kernels::new(format, sizes.table_rows, &gpu.capabilities);
+        gpu.capabilities
+            .admit(&sizes.arrays(format), &sources(plan, kernels), count)?;
+        Ok(((sizes.table_rows * format.bytes()) as u64).div_ceil(gpu.capabilities.shard_bytes))
+    }
+
     /// Compiles the shaders of stages with these forces, for a table that fits one buffer.
     pub fn compile_ahead(
         gpu: &Gpu,
@@ -99,7 +109,7 @@ impl GpuBackend {
             Start::Unchanged => Ok(()),
             Start::Random { spread } => {
                 if stage.optimizer == Optimizer::Adaptive {
-                    self.session.clear("table")?;
+                    self.session.clear("table");
                 }
                 self.start_in_place(stage, |params| params.spread = *spread)
             }

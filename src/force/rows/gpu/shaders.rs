@@ -77,12 +77,17 @@ impl Team {
         /// With four loads of its own in flight, a lane keeps the memory busy, and few lanes need to sum.
         const USUAL_PER_LANE: usize = 4;
         const MOST_CREWS: usize = 4;
+        const FEW_SHARDS: u64 = 8;
         // In a narrow subgroup, a wide row would not fit the lanes' registers.
         let subgroup_size =
             subgroup_size.filter(|&size| size >= WIDEST || size * USUAL_PER_LANE >= vectors);
         let width = subgroup_size.map_or(WIDEST, |size| size.min(WIDEST));
-        // Finding a row's shard is a branch. With one partner to a team, all its lanes take the same.
-        let per_lane = if table_shards > 1 { 1 } else { USUAL_PER_LANE };
+        // Each load branches to its shard. Among very many, that code is worth having only once.
+        let per_lane = if table_shards > FEW_SHARDS {
+            1
+        } else {
+            USUAL_PER_LANE
+        };
         let lanes = vectors.div_ceil(per_lane).next_power_of_two().min(width);
         Self {
             lanes,

@@ -7,7 +7,7 @@ use crate::base::memory::show_bytes;
 use crate::base::names::counted;
 use crate::base::{Error, Observer, Result};
 use crate::device::Placement;
-use crate::force::rows::{CpuBackend, FirstBatchCheck, GpuBackend, Plan};
+use crate::force::rows::{CpuBackend, GpuBackend, Plan, trusted};
 use crate::gpu::Gpu;
 use crate::simd::Isa;
 
@@ -23,14 +23,15 @@ pub(crate) struct PartGpu {
 }
 
 struct Slot {
-    backend: FirstBatchCheck,
+    backend: GpuBackend,
     tasks_done: usize,
 }
 
 impl PartGpu {
-    pub fn new(plan: &Plan, gpu: Gpu, isa: Isa) -> Result<Self> {
+    pub fn new(plan: &Plan, gpu: Gpu, isa: Isa, observer: &mut dyn Observer) -> Result<Self> {
+        let gpu = trusted(plan, gpu, SLOTS_PER_GPU, isa, observer)?;
         let slot = |backend| Slot {
-            backend: FirstBatchCheck::new(backend, CpuBackend::new(isa)),
+            backend,
             tasks_done: 0,
         };
         let backends = GpuBackend::several(plan, &gpu, isa, SLOTS_PER_GPU)?;
@@ -42,12 +43,12 @@ impl PartGpu {
 
     fn summary(&self) -> String {
         let tasks: usize = self.slots.iter().map(|slot| slot.tasks_done).sum();
-        let bytes = self.slots.iter().map(|slot| slot.backend.bytes_moved());
+        let counts = self.device.take_counts();
         format!(
             "gpu:{} trained {}, and {} crossed its bus",
             self.device.adapter.index,
             counted(tasks, "part"),
-            show_bytes(bytes.sum())
+            show_bytes(counts.uploaded_bytes + counts.downloaded_bytes)
         )
     }
 }
@@ -90,10 +91,10 @@ impl<'a> GpuWorkers<'a> {
     }
 
     /// Lets all slots work until the queue is empty or they fail. Returns the first error of each card.
-    fn drain(&mut self, queue: &Mutex<Vec<&mut Task>>) -> Vec<Option<Error>> {
+    fn drain(gpus: &mut [PartGpu], queue: &Mutex<Vec<&mut Task>>) -> Vec<Option<Error>> {
         std::thread::scope(|scope| {
             let mut threads_by_gpu = Vec::new();
-            for gpu in &mut self.gpus {
+            for gpu in gpus {
                 let start = |slot| scope.spawn(move || Slot::work(slot, queue));
                 threads_by_gpu.push(gpu.slots.iter_mut().map(start).collect::<Vec<_>>());
             }
@@ -113,9 +114,21 @@ impl Workers for GpuWorkers<'_> {
     fn run(&mut self, tasks: &mut [Task]) -> Result<()> {
         let mut waiting: Vec<&mut Task> = tasks.iter_mut().rev().collect();
         while !self.gpus.is_empty() && !waiting.is_empty() {
+            let work = waiting.iter().map(|task| task.work()).sum();
+            let steps = waiting.len();
             let queue = Mutex::new(waiting);
-            let errors = self.drain(&queue);
+            let outcome = self
+                .placement
+                .watched(work, steps, || Ok(Self::drain(&mut self.gpus, &queue)));
             waiting = queue.into_inner().expect("no thread has panicked");
+            let errors = match outcome {
+                Ok(errors) => errors,
+                Err(slowness) => {
+                    self.gpus.clear();
+                    self.placement.fall_back(slowness, &mut self.notes)?;
+                    break;
+                }
+            };
             for (gpu, error) in std::mem::take(&mut self.gpus).into_iter().zip(errors) {
                 match error {
                     None => self.gpus.push(gpu),

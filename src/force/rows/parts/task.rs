@@ -16,6 +16,15 @@ pub(crate) struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// About its share of the stage's work, and of moving its rows there and back, in pairs.
+    pub(super) fn work(&self) -> f64 {
+        /// The bus is this many times slower than a card's memory.
+        const PAIRS_PER_MOVED_ROW: f64 = 100.0;
+        let rows = self.rows.len() / self.whole.system.format.bytes();
+        let turns = f64::from(self.whole.sweeps()) * self.whole.batch_count() as f64;
+        self.whole.work() / turns + PAIRS_PER_MOVED_ROW * rows as f64
+    }
+
     /// After an error its rows are as they were, and another backend can run it.
     pub(super) fn run(&mut self, backend: &mut dyn Backend) -> Result<()> {
         let parts = self.whole.parts.as_ref().expect("it is a task of parts");

@@ -21,19 +21,24 @@ fn assert_gpu_matches(stage: &Arc<Stage>) {
     let mut gpu = GpuBackend::new(&plan_of(stage), test_gpu(), Isa::best()).unwrap();
     let mut cpu = loaded_cpu(stage, Isa::best());
     for index in 0..batches.count as u32 {
-        gpu.load(stage, Rows::Saved(cpu.table())).unwrap();
+        let before = copy_of_table(stage, &mut cpu);
+        gpu.load(stage, Rows::Saved(&before)).unwrap();
         let gpu_loss = gpu.train(&[batch(index)]).unwrap()[0];
         let cpu_loss = cpu.train(&[batch(index)]).unwrap()[0];
-        let difference = compare(&cpu, &mut gpu).unwrap();
-        assert!(
-            difference.error <= tolerance(format.precision),
-            "{difference:?} in {case}"
-        );
+        let found = copy_of_table(stage, &mut gpu);
+        let difference = compare_batch(stage, batch(index), &before, cpu.table(), &found);
+        assert!(difference.is_within(), "{difference:?} in {case}");
         assert!(
             (gpu_loss - cpu_loss).abs() < 1e-3 * cpu_loss.abs().max(1.0),
             "loss {gpu_loss}, not {cpu_loss}, in {case}"
         );
     }
+}
+
+fn copy_of_table(stage: &Stage, backend: &mut dyn Backend) -> Table {
+    let mut table = Table::zeroed(stage.table_rows(), stage.system.format).unwrap();
+    download(backend, &mut table).unwrap();
+    table
 }
 
 #[test]
