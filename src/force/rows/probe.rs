@@ -17,8 +17,8 @@ use crate::simd::Isa;
 
 /// Enough for a hub, and for several workgroups of which the last is not full.
 const ROWS: usize = 161;
-/// Where a plan's table is in shards, the probe's is in a few of this size.
-const SHARD_BYTES: usize = 1 << 20;
+/// Where a plan's table is in shards, the probe's is in three, of this size at least.
+const LEAST_SHARD_BYTES: usize = 128 << 10;
 
 /// The GPU, once it has matched the CPU: if need be, without its optional features. So many backends
 /// of the plan are to run on it.
@@ -51,8 +51,11 @@ fn probe(plan: &Plan, gpu: &Gpu, is_sharded: bool, isa: Isa) -> Result<()> {
     gpu.is_dry = false;
     let mut rows = ROWS;
     if is_sharded {
-        gpu.capabilities.shard_bytes = gpu.capabilities.shard_bytes.min(SHARD_BYTES as u64);
-        rows += 2 * SHARD_BYTES / plan.format().bytes();
+        // The matrix of a map must not take more buffers than a shader may have.
+        let matrix_bytes = size_of::<f32>() * plan.format().dim.pow(2);
+        let shard_bytes = matrix_bytes.next_power_of_two().max(LEAST_SHARD_BYTES);
+        gpu.capabilities.shard_bytes = gpu.capabilities.shard_bytes.min(shard_bytes as u64);
+        rows += 2 * gpu.capabilities.shard_bytes as usize / plan.format().bytes();
     }
     let small_plan = in_small(plan, rows)?;
     let mut backend = GpuBackend::new(&small_plan, gpu.clone(), isa)?;
