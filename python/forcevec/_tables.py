@@ -96,7 +96,9 @@ def read_list(edges: Any, call: Call, reading: dict[str, Any]) -> Graph:
     if not edges:
         raise ValueError("the graph is empty: it has no node and no edge")
     # Each loop over the edges runs within Python's own functions.
-    are_rows = all(issubclass(kind, Sized) and not issubclass(kind, str) for kind in set(map(type, edges)))
+    are_rows = all(
+        issubclass(kind, Sized) and not issubclass(kind, str) for kind in set(map(type, edges))
+    )
     if not are_rows or set(map(len, edges)) not in ({2}, {3}):
         raise ValueError("a list of edges must hold only pairs, or only triples")
     width = len(edges[0])

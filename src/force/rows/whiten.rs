@@ -15,7 +15,7 @@ use crate::graph::Csr;
 use crate::simd::matrix::Matrix;
 use crate::simd::{Isa, Kernel, LANES, Lanes, Real, Simd};
 use crate::vectors::table::{RowFormat, Table};
-use crate::vectors::{Embedding, add_scaled};
+use crate::vectors::{Embedding, add_scaled, dot, squared_distance};
 
 /// Enough rows to know each axis's length within about a percent.
 const SAMPLE_ROWS: usize = 8192;
@@ -62,8 +62,9 @@ impl RowMap {
     }
 }
 
-/// Moves the origin to the point that smoothing draws all rows to: their mean, weighted by degree.
-/// On a dense graph they end so near it that, seen from anywhere else, all have the same direction.
+/// Moves the origin close to the point that smoothing draws all rows to: their mean, weighted by degree.
+/// On a dense graph they end so near it that, seen from afar, all have the same direction. Seen from the
+/// point itself, the hubs, which are nearest to it, would have any direction, and no longer look like hubs.
 #[derive(Clone)]
 pub(crate) struct Centring {
     /// For each row of the [`sample`], its share in the mean.
@@ -86,7 +87,19 @@ impl Centring {
         }
     }
 
+    /// It stays as far from the mean as a usual row is. An origin that is nearer already does not move.
     fn centre_of(&self, vectors: &[Vec<f32>], width: usize) -> Vec<f32> {
+        let mean = self.mean_of(vectors, width);
+        let deviation =
+            |vector: &Vec<f32>| f64::from(squared_distance(vector, &mean[..vector.len()]));
+        let variance = vectors.iter().map(deviation).sum::<f64>() / vectors.len() as f64;
+        let spread = (variance.sqrt() as f32).max(f32::MIN_POSITIVE);
+        let distance = dot(&mean, &mean).sqrt();
+        let share_of_way = 1.0 - spread / distance.max(spread);
+        mean.into_iter().map(|value| share_of_way * value).collect()
+    }
+
+    fn mean_of(&self, vectors: &[Vec<f32>], width: usize) -> Vec<f32> {
         // The rows may differ only in their last digits, which sums in f32 would lose.
         let mut sums = vec![0.0; width];
         for (vector, &share) in vectors.iter().zip(&self.shares) {
@@ -357,6 +370,16 @@ mod tests {
     use super::*;
     use crate::base::random::Key;
     use crate::vectors::Precision;
+
+    #[test]
+    fn centring_leaves_the_origin_no_further_from_the_mean_than_the_rows_are() {
+        let centring = Centring {
+            shares: vec![0.5; 2],
+        };
+        let centre_for = |x: f32| centring.centre_of(&[vec![x, 2.0], vec![x, -2.0]], 2);
+        assert_eq!(centre_for(8.0), [6.0, 0.0]);
+        assert_eq!(centre_for(1.0), [0.0, 0.0]);
+    }
 
     #[test]
     fn whitening_within_the_span_of_few_vectors_is_the_plain_whitening() {
