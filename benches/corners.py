@@ -138,9 +138,8 @@ def most_similar(is_ours: bool) -> Job:
 
 
 def triples(as_frame: bool) -> Job:
-    import pandas
-
     import forcevec
+    import pandas
 
     ends = np.random.default_rng(0).integers(100_000, size=(500_000, 2))
     edges = [(f"n{source}", f"n{target}", 1.5) for source, target in ends]

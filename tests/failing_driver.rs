@@ -222,7 +222,7 @@ fn the_table_is_never_sent_to_the_card_and_comes_down_once() {
         "{run}"
     );
     // A software driver runs the shaders only of a small job.
-    let run = bench(20, "--dim 16");
+    let run = bench(25, "--dim 32");
     let passes = run["passes"].as_array().unwrap();
     for name in ["start", "update", "update_by_edges", "sample", "transform"] {
         let is_timed = |pass: &Value| pass["name"] == name && pass["seconds"].as_f64() > Some(0.0);

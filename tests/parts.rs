@@ -167,17 +167,32 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
     });
     assert!(first.min(second) >= (first + second) / 3.0, "{said}");
 
-    for loss in ["LOSE_AT_SUBMIT=2", "LOSE_AT_SUBMIT=90", "LOSE_AT_WAIT=60"] {
+    for loss in ["LOSE_AT_SUBMIT=2", "LOSE_AT_SUBMIT=45", "LOSE_AT_WAIT=100"] {
         let said = run(&format!("LOSE_ONLY=1 {loss}"), "gpu:0,1 --no-fallback");
         says(&said, &["going on with the GPU"]);
         assert!(folder.bytes("v.npy") == expected, "{loss}");
     }
 
     says(
-        &run("LOSE_AT_SUBMIT=90", "gpu:0,1"),
+        &run("LOSE_AT_SUBMIT=45", "gpu:0,1"),
         &["going on with", "falling back to the CPU"],
     );
     assert_eq!(folder.report("r.json")["device"], "cpu");
+    assert!(folder.score("eval classify v.npy labels.txt --train 0.2", "micro_f1") > 0.9);
+}
+
+#[test]
+fn losing_the_last_card_with_no_fallback_saves_the_work() {
+    let Some(folder) = folder_with_mock() else {
+        return;
+    };
+    let job = format!("{ON_CARDS} --device gpu --no-fallback -o v.npy");
+    expect(on_mock(&folder, "LOSE_AT_SUBMIT=100", &job).finish(), 1);
+    let again = format!("{job} --checkpoint v.checkpoint --resume");
+    says(
+        &expect(on_mock(&folder, "", &again).finish(), 0),
+        &["resuming"],
+    );
     assert!(folder.score("eval classify v.npy labels.txt --train 0.2", "micro_f1") > 0.9);
 }
 

@@ -169,28 +169,6 @@ fn gpu_gives_a_table_in_shards_the_bytes_of_a_whole_one() {
     );
 }
 
-#[test]
-fn gpu_lost_with_no_fallback_leaves_a_checkpoint_that_resumes() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("state");
-    let mut options = default_on_gpu(Precision::F32);
-    options.parts = Some(3);
-    options.epochs = Some(12);
-    options.checkpoint = Some(path.clone());
-    options.resume = true;
-    options.compute.no_fallback = true;
-    let lost = Faults {
-        destroy_after: Some(60),
-        ..Faults::default()
-    };
-    let failed = lost.during(|| embed(&graph(), &options, &mut ()));
-    assert!(matches!(failed, Err(Error::Device(_))));
-    assert!(path.exists());
-    let mut notes = Vec::new();
-    embed(&graph(), &options, &mut notes).unwrap();
-    assert!(notes.iter().any(|note| note.contains("resum")), "{notes:?}");
-}
-
 /// Stops a run after so many slices of training.
 struct StopAfter(usize);
 

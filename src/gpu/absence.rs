@@ -57,7 +57,7 @@ fn cause(root: &Path, variable: impl Fn(&str) -> Option<String>) -> Option<&'sta
     Some(if has("dev/dxg") {
         "WSL2 has no Vulkan driver of the card's maker; run forcevec on Windows itself"
     } else if !has_nvidia && is_container && has("proc/driver/nvidia") {
-        "this container has not been given the host's NVIDIA card; start it with --gpus all"
+        "this container has not been given the host's NVIDIA card; start it with Docker's option `gpus` set to all"
     } else if !has_nvidia && !has("dev/dri/renderD128") {
         return None;
     } else if has_nvidia && variable(VISIBLE_DEVICES).is_some_and(hides_all) {
@@ -88,11 +88,7 @@ mod tests {
         for (files, variables, remedy) in [
             (&[".dockerenv"][..], &[][..], None),
             (&["dev/dxg", LOADER], &[], Some("WSL2")),
-            (
-                &[".dockerenv", "proc/driver/nvidia"],
-                &[],
-                Some("--gpus all"),
-            ),
+            (&[".dockerenv", "proc/driver/nvidia"], &[], Some("`gpus`")),
             (
                 &[".dockerenv", "dev/nvidiactl", LOADER],
                 &compute,

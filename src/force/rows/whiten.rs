@@ -90,10 +90,11 @@ impl Centring {
     /// It stays as far from the mean as a usual row is. An origin that is nearer already does not move.
     fn centre_of(&self, vectors: &[Vec<f32>], width: usize) -> Vec<f32> {
         let mean = self.mean_of(vectors, width);
-        let deviation =
-            |vector: &Vec<f32>| f64::from(squared_distance(vector, &mean[..vector.len()]));
-        let variance = vectors.iter().map(deviation).sum::<f64>() / vectors.len() as f64;
-        let spread = (variance.sqrt() as f32).max(f32::MIN_POSITIVE);
+        let deviation = |vector: &Vec<f32>| squared_distance(vector, &mean[..vector.len()]);
+        let mut deviations: Vec<f32> = vectors.iter().map(deviation).collect();
+        // Rows outside the largest component lie far off.
+        let (_, median, _) = deviations.select_nth_unstable_by(vectors.len() / 2, f32::total_cmp);
+        let spread = median.sqrt().max(f32::MIN_POSITIVE);
         let distance = dot(&mean, &mean).sqrt();
         let share_of_way = 1.0 - spread / distance.max(spread);
         mean.into_iter().map(|value| share_of_way * value).collect()
