@@ -36,7 +36,7 @@ const FIRST_RATE_PER_RADIUS: f32 = 0.003;
 /// The share from given positions, whose arrangement should be kept.
 const FIRST_RATE_FROM_INIT: f32 = 0.01;
 /// Among more nodes the steps must end shorter, or the nodes keep each other from coming to rest.
-const LAST_RATE_TIMES_RADIUS: f32 = 0.02;
+const LAST_RATE_TIMES_RADIUS: f32 = 0.005;
 const HIGHEST_LAST_RATE: f32 = 0.001;
 
 struct BarrierStage {
