@@ -157,10 +157,19 @@ fn gpu_gives_a_table_in_shards_the_bytes_of_a_whole_one() {
         tighten: Some(|limits| limits.shard_bytes = 1 << 20),
         ..Faults::default()
     };
-    let run = || embed(&graph, &options, &mut ()).unwrap();
-    let sharded = sharding.clone().during(run);
+    let mut notes = Vec::new();
+    let sharded = sharding
+        .clone()
+        .during(|| embed(&graph, &options, &mut notes))
+        .unwrap();
     assert_eq!(sharded.report.device, "gpu");
-    assert!(sharded.embedding.to_vec() == run().embedding.to_vec());
+    // SwiftShader binds only 10 buffers. That leaves none for a second shard, so the run must save memory.
+    if test_gpu().capabilities.buffers_per_shader < 16 {
+        let says_so = |note: &String| note.contains("buffers") && note.contains("parts");
+        return assert!(notes.iter().any(says_so), "{notes:?}");
+    }
+    let whole = embed(&graph, &options, &mut ()).unwrap();
+    assert!(sharded.embedding.to_vec() == whole.embedding.to_vec());
     assert!(
         sharding
             .during(|| verify(&graph, &options, &mut ()))
