@@ -21,15 +21,12 @@ _DRAWINGS = (".png", ".svg", ".gif", ".html", ".gexf", ".graphml", ".json", ".do
 # The attribute that receives the values of `color`, unless they bring a name.
 _CLASS = "class"
 # Keeps the cosine with a vector of zeros from dividing by zero.
-_TINY = 1e-15
-# How far two sums of one vector's length may differ, relatively.
-_LENGTH_ROUNDING = 1e-5
+_TINY = 1e-30
 
 
-def _inverse_lengths_of(vectors: NDArray[np.float32]) -> NDArray[np.float32]:
-    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64))
-    inverses: NDArray[np.float32] = (1 / np.maximum(lengths, _TINY)).astype(np.float32)
-    return inverses
+def _lengths(vectors: NDArray[np.float32]) -> NDArray[np.float32]:
+    lengths: NDArray[np.float32] = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return lengths
 
 
 def _least(values: NDArray[np.float32], own_row: int, count: int) -> NDArray[np.intp]:
@@ -108,28 +105,15 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         row = self._rows[node]
         vector = self.vectors[row]
         if metric == "cosine":
-            products = self.vectors @ vector
-            scores = products * (self._inverse_lengths * self._inverse_lengths[row])
+            lengths = _lengths(self.vectors)
+            scores = self.vectors @ vector / np.maximum(lengths * lengths[row], _TINY)
             nearest = _least(-scores, row, topn)
-            if self._has_changed(np.append(nearest, row)):
-                del self._inverse_lengths
-                return self.most_similar(node, topn, metric)
         elif metric == "distance":
-            differences = self.vectors - vector
-            scores = np.sqrt(np.einsum("ij,ij->i", differences, differences))
+            scores = _lengths(self.vectors - vector)
             nearest = _least(scores, row, topn)
         else:
             raise ValueError(f"`{metric}` is not one of: cosine, distance")
         return [(self.ids[other], float(scores[other])) for other in nearest]
-
-    @cached_property
-    def _inverse_lengths(self) -> NDArray[np.float32]:
-        return _inverse_lengths_of(self.vectors)
-
-    def _has_changed(self, rows: NDArray[np.intp]) -> bool:
-        """Whether the caller has rescaled these vectors since their lengths were taken."""
-        ratios = _inverse_lengths_of(self.vectors[rows]) / self._inverse_lengths[rows]
-        return bool((np.abs(ratios - 1) > _LENGTH_ROUNDING).any())
 
     def _columns(self) -> list[str]:
         return [f"d{column}" for column in range(self.vectors.shape[1])]

@@ -73,3 +73,10 @@ def test_most_similar_follows_vectors_that_are_rescaled_in_place():
     assert [node for node, _ in after] == [node for node, _ in before]
     assert np.allclose([score for _, score in after], [score for _, score in before], atol=1e-5)
     assert len(found.most_similar(3, topn=100)) == 39
+
+
+def test_most_similar_keeps_a_neighbour_whose_vector_is_shortened_in_place():
+    found = forcevec.embed([(node, (node + step) % 40) for node in range(40) for step in (1, 7)])
+    [(nearest, _)] = found.most_similar(3, topn=1)
+    found.vectors[found.ids.index(nearest)] *= 0.01
+    assert found.most_similar(3, topn=1)[0][0] == nearest
