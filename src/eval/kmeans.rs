@@ -34,9 +34,12 @@ impl<'a> KMeans<'a> {
         };
         let all = 0..points.len() as u32;
         let is_sampled = |&point: &u32| (Key(0).at(point).below(all.end) as usize) < SAMPLE_SIZE;
+        let mut sample = None;
+        if all.len() > SAMPLE_SIZE {
+            sample = Some(subset(all.clone().filter(is_sampled).collect()));
+        }
         Self {
-            sample: (all.len() > SAMPLE_SIZE)
-                .then(|| subset(all.clone().filter(is_sampled).collect())),
+            sample,
             all: subset(all.collect()),
         }
     }
@@ -73,12 +76,9 @@ impl Subset<'_> {
         reduce: impl Fn(&[Block]) -> T + Sync,
     ) -> Vec<T> {
         let of_panel = |index: usize| {
-            let scores = self.panels.scores(
-                index..index + 1,
-                centres,
-                Score::MinusSquaredDistance,
-                self.isa,
-            );
+            let scores = self
+                .panels
+                .scores(index, centres, Score::MinusSquaredDistance, self.isa);
             reduce(&scores)
         };
         let panels = (0..self.panels.nodes.len()).into_par_iter();

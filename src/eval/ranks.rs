@@ -71,7 +71,7 @@ impl<'a> Queries<'a> {
                 .collect();
             let wanted_score = |&[source, target]: &[usize; 2]| {
                 let target = Panels::new(points, vec![target as u32]);
-                target.scores(0..1, &[points.row(source)], score, isa)[0][0]
+                target.scores(0, &[points.row(source)], score, isa)[0][0]
             };
             let wanted: Vec<f32> = queries.iter().map(wanted_score).collect();
             let mut standings = standings_among(&offered, &sources, &wanted, score, isa);
@@ -198,7 +198,7 @@ fn standings_among(
             .iter()
             .position(|&node| node == NO_NODE)
             .unwrap_or(LANES);
-        let scores = targets.scores(index..index + 1, sources, score, isa);
+        let scores = targets.scores(index, sources, score, isa);
         for ((standing, &wanted), scores) in standings.iter_mut().zip(wanted).zip(&scores) {
             standing.compare(wanted, &scores[..filled]);
         }

@@ -49,6 +49,11 @@ impl Kind {
 }
 
 impl Adapter {
+    /// The device that asks for it, and its description.
+    pub(crate) fn label(&self) -> String {
+        format!("gpu:{} {self}", self.index)
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         Kind::of(&self.handle.get_info())
     }

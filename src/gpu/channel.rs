@@ -350,7 +350,8 @@ impl Channel {
         while let Some(run) = runs.next() {
             match &run[0] {
                 Command::Dispatch { .. } => {
-                    let clock = self.clock.as_ref().filter(|_| runs.peek().is_none());
+                    let is_last = runs.peek().is_none();
+                    let clock = if is_last { self.clock.as_ref() } else { None };
                     encode_pass(&mut encoder, run, clock);
                 }
                 Command::Upload { from, shard, to } => {

@@ -127,7 +127,9 @@ impl Keys {
         for some in self.names.sorted().chunks(64) {
             // All are found before any is copied, so that the cache misses overlap.
             let texts: Vec<&[u8]> = some.iter().map(|&name| self.names.bytes(name)).collect();
-            texts.iter().for_each(|text| prefetch(text.as_ptr()));
+            for text in &texts {
+                prefetch(text.as_ptr());
+            }
             for (&name, text) in some.iter().zip(texts) {
                 node_of_name[name as usize] = sorted.len() as u32;
                 sorted.push_bytes(text);

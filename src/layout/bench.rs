@@ -47,7 +47,7 @@ pub(crate) fn bench(graph: &Graph, options: &LayoutOptions) -> Result<LayoutBenc
     };
     let counted_run = |gpu: &Gpu| -> Result<(LayoutRun, Cost)> {
         gpu.take_counts();
-        let name = format!("gpu:{} {}", gpu.adapter.index, gpu.adapter);
+        let name = gpu.adapter.label();
         let timed: LayoutRun = run(name, options.compute.on(gpu.clone()))?;
         let cost = Cost::of(gpu, timed.seconds);
         Ok((timed, cost))

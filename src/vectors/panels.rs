@@ -3,8 +3,6 @@
 //! Targets lie in *panels* of sixteen, dimension by dimension, so that one vector instruction
 //! advances sixteen scores and no sum runs across lanes.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::{Metric, Points};
@@ -74,17 +72,10 @@ impl Panels {
         &self.values[index * self.dim..][..self.dim]
     }
 
-    /// For each of some panels in turn, the scores of its targets for each query.
-    pub fn scores(
-        &self,
-        range: Range<usize>,
-        queries: &[&[f32]],
-        score: Score,
-        isa: Isa,
-    ) -> Vec<Block> {
+    /// The scores of one panel's targets for each query.
+    pub fn scores(&self, index: usize, queries: &[&[f32]], score: Score, isa: Isa) -> Vec<Block> {
         isa.run(AllScores {
-            panels: self,
-            range,
+            panel: self.panel(index),
             queries,
             score,
         })
@@ -92,8 +83,7 @@ impl Panels {
 }
 
 struct AllScores<'a> {
-    panels: &'a Panels,
-    range: Range<usize>,
+    panel: &'a [Block],
     queries: &'a [&'a [f32]],
     score: Score,
 }
@@ -115,13 +105,11 @@ impl Kernel for AllScores<'_> {
 impl AllScores<'_> {
     #[inline(always)]
     fn each_tile<S: Simd>(self, simd: S, score: Score) -> Vec<Block> {
-        let mut all = Vec::with_capacity(self.range.len() * self.queries.len());
-        for index in self.range {
-            for tile in self.queries.chunks(TILE) {
-                let scores = tile_scores(simd, score, self.panels.panel(index), tile);
-                for scores in &scores[..tile.len()] {
-                    all.push(scores.to_block());
-                }
+        let mut all = Vec::with_capacity(self.queries.len());
+        for tile in self.queries.chunks(TILE) {
+            let scores = tile_scores(simd, score, self.panel, tile);
+            for scores in &scores[..tile.len()] {
+                all.push(scores.to_block());
             }
         }
         all

@@ -209,7 +209,7 @@ impl<'a> Trial<'a> {
     fn measure_gpu(&self, plan: &Plan, gpu: &Gpu, isa: Isa) -> Result<Measurement> {
         let system = &self.stage.system;
         let adapter = &gpu.adapter;
-        let name = format!("gpu:{} {adapter}", adapter.index);
+        let name = adapter.label();
         let measurement = self.measure(name, &mut GpuBackend::new(plan, gpu.clone(), isa)?)?;
         let mut dry = GpuBackend::new(plan, gpu.dry(), isa)?;
         dry.load(self.stage, Rows::Fresh)?;

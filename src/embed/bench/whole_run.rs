@@ -112,7 +112,7 @@ impl Subject<'_> {
     }
 
     pub fn on_gpu(&self, gpu: &Gpu) -> Result<WholeRun> {
-        let name = format!("gpu:{} {}", gpu.adapter.index, gpu.adapter);
+        let name = gpu.adapter.label();
         let bandwidth = copy_bandwidth(gpu)?;
 
         // This run also compiles the shaders, as the command does while it reads its file.

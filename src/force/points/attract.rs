@@ -1,6 +1,6 @@
 //! Attraction along the edges, and gravity. Twins: `arcs` and `attract` in `shaders/points/`.
 
-use super::vector::{add, add_scaled, distance, length, scale, squared_length, subtract};
+use super::vector::{Vector, add, add_scaled, distance, length, scale, squared_length, subtract};
 use super::{Bodies, Point, PointForces, State, TINY, Total};
 use crate::force::law::{Law, Model};
 use crate::simd::{OneLane, prefetch};
@@ -14,6 +14,29 @@ pub(super) struct Sums {
     pub swing: f64,
     pub traction: f64,
     pub energy: f64,
+}
+
+impl Sums {
+    /// Adds the swing and the traction of a row on which this force acts.
+    #[inline(always)]
+    pub fn add_motion(&mut self, bodies: &Bodies, state: &State, row: usize, force: Vector) {
+        if bodies.pinned[row] {
+            return;
+        }
+        let mass = state.points[row].mass;
+        let last_force = state.moments[row].first;
+        self.swing += f64::from(mass * distance(force, last_force));
+        self.traction += f64::from(mass * length(add(force, last_force)) / 2.0);
+    }
+
+    /// The energy if the forces have one, else the traction, per node.
+    pub fn loss(self, bodies: &Bodies, forces: &PointForces) -> f64 {
+        let total = match forces.barrier {
+            Some(_) => self.energy,
+            None => self.traction,
+        };
+        total / bodies.rows() as f64
+    }
 }
 
 /// Adds attraction and gravity to the totals of the rows from `first_row` on, which hold their repulsion.
@@ -101,11 +124,7 @@ fn attract_rows<'a>(
         total.force = force;
 
         sums.energy += f64::from(energy);
-        if !bodies.pinned[row] {
-            let last_force = state.moments[row].first;
-            sums.swing += f64::from(mass * distance(force, last_force));
-            sums.traction += f64::from(mass * length(add(force, last_force)) / 2.0);
-        }
+        sums.add_motion(bodies, state, row, force);
     }
     sums
 }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::vector::{Vector, add, distance, length, subtract};
+use super::attract::Sums;
+use super::vector::{Vector, distance, length, subtract};
 use super::{
     Bodies, CurrentStep, Point, PointForces, PointsOnCpu, PointsOnGpu, State, TINY, Total,
 };
@@ -38,17 +39,22 @@ pub(crate) fn compare_step(
     gpu.download(state, 1)?;
     let totals = gpu.totals(bodies.rows())?;
 
-    let sums = cpu.sum_forces(bodies, forces, &before);
+    let mut sums = Sums {
+        energy: cpu.sum_forces(bodies, forces, &before).energy,
+        ..Sums::default()
+    };
     let mut difference = compare_forces(bodies, forces, &before, cpu, &totals);
-    let [swing, traction] = swing_and_traction(bodies, &before, &totals);
+    for (row, total) in totals.iter().enumerate() {
+        sums.add_motion(bodies, &before, row, total.force);
+    }
     let step = forces.step.at(before.iteration);
     if let CurrentStep::Adaptive { tolerance } = step {
         let adapted = |swing: f64| {
             let mut speed = before.speed;
-            speed.adapt(swing as f32, traction as f32, bodies.rows(), tolerance);
+            speed.adapt(swing as f32, sums.traction as f32, bodies.rows(), tolerance);
             speed
         };
-        difference = difference.worse(compare_speeds(adapted, swing, state.speed));
+        difference = difference.worse(compare_speeds(adapted, sums.swing, state.speed));
     }
 
     let mut expected = State {
@@ -66,14 +72,9 @@ pub(crate) fn compare_step(
         )
     };
     let moves = (0..bodies.rows()).into_par_iter().map(of_move);
-    let loss = if forces.barrier.is_some() {
-        sums.energy
-    } else {
-        traction
-    };
     Ok(Comparison {
         difference: difference.worse(moves.reduce(Difference::default, Difference::worse)),
-        cpu_loss: loss / bodies.rows() as f64,
+        cpu_loss: sums.loss(bodies, forces),
         gpu_loss,
     })
 }
@@ -156,18 +157,6 @@ fn ulps_of_touching(bodies: &Bodies, points: &[Point], row: usize) -> f64 {
         }
     };
     points.iter().zip(radii).map(ulps_with).fold(0.0, f64::max)
-}
-
-fn swing_and_traction(bodies: &Bodies, state: &State, totals: &[Total]) -> [f64; 2] {
-    let mut sums = [0.0; 2];
-    for row in (0..totals.len()).filter(|&row| !bodies.pinned[row]) {
-        let force = totals[row].force;
-        let last_force = state.moments[row].first;
-        let mass = state.points[row].mass;
-        sums[0] += f64::from(mass * distance(force, last_force));
-        sums[1] += f64::from(mass * length(add(force, last_force)) / 2.0);
-    }
-    sums
 }
 
 /// The rule for the speed has thresholds, and rounding may take the swing to either side of one.

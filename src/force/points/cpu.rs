@@ -43,7 +43,7 @@ impl PointsOnCpu {
         }
     }
 
-    /// Returns the loss: the energy if the forces have one, else the traction, per node.
+    /// Returns the [loss](Sums::loss).
     pub fn iterate(&mut self, bodies: &Bodies, forces: &PointForces, state: &mut State) -> f64 {
         let sums = self.sum_forces(bodies, forces, state);
         if let StepRule::Adaptive { tolerance } = forces.step {
@@ -53,12 +53,7 @@ impl PointsOnCpu {
         }
         self.step(bodies, forces.step, state);
         state.iteration += 1;
-
-        let loss = match forces.barrier {
-            Some(_) => sums.energy,
-            None => sums.traction,
-        };
-        loss / bodies.rows() as f64
+        sums.loss(bodies, forces)
     }
 
     /// Σ force · position, which is above 0 if the forces would swell the layout.

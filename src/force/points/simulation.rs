@@ -192,7 +192,10 @@ impl Simulation {
         placement: &mut Placement,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let Some(gpu) = self.gpu.as_mut().filter(|_| self.behind > 0) else {
+        if self.behind == 0 {
+            return Ok(());
+        }
+        let Some(gpu) = &mut self.gpu else {
             return Ok(());
         };
         match gpu.download(&mut self.state, self.behind) {

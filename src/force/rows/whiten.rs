@@ -183,20 +183,16 @@ fn whitening_within_span(
     strength: Whitening,
     isa: Isa,
 ) -> Matrix {
-    let mut rows = Matrix::zeroed(vectors.len().next_multiple_of(LANES), format.stride);
-    for (row, vector) in rows.values.chunks_mut(format.stride).zip(vectors) {
-        row[..format.dim].copy_from_slice(vector);
-    }
+    let rows = stacked(vectors, vectors.len().next_multiple_of(LANES), format);
     // The basis must not depend on the vectors' scale.
     let largest = rows
         .values
         .iter()
         .fold(f32::MIN_POSITIVE, |most, value| value.abs().max(most));
     let mut columns = rows.transposed();
-    columns
-        .values
-        .iter_mut()
-        .for_each(|value| *value /= largest);
+    for value in &mut columns.values {
+        *value /= largest;
+    }
     let basis = columns.orthonormal_columns(isa);
     let moments = Moments {
         gram: rows.times(&basis, isa).gram(isa),
@@ -209,6 +205,15 @@ fn whitening_within_span(
         .times(&correction, isa)
         .times(&basis.transposed(), isa);
     product.affine(1.0, outside)
+}
+
+/// A matrix of this height, whose first rows are the vectors.
+fn stacked(vectors: &[Vec<f32>], height: usize, format: RowFormat) -> Matrix {
+    let mut matrix = Matrix::zeroed(height, format.stride);
+    for (row, vector) in matrix.values.chunks_mut(format.stride).zip(vectors) {
+        row[..format.dim].copy_from_slice(vector);
+    }
+    matrix
 }
 
 /// The maps between the frame of a whitened result and the frame in which it was trained.
@@ -267,13 +272,7 @@ impl Moments {
     fn of(vectors: &[Vec<f32>], format: RowFormat, isa: Isa) -> Self {
         /// Sums are taken over fixed pieces, so that threads leave no mark on them.
         const PIECE_ROWS: usize = 512;
-        let gram_of = |vectors: &[Vec<f32>]| {
-            let mut piece = Matrix::zeroed(vectors.len(), format.stride);
-            for (row, vector) in piece.values.chunks_mut(format.stride).zip(vectors) {
-                row[..format.dim].copy_from_slice(vector);
-            }
-            piece.gram(isa)
-        };
+        let gram_of = |piece: &[Vec<f32>]| stacked(piece, piece.len(), format).gram(isa);
         let terms: Vec<Matrix> = vectors.par_chunks(PIECE_ROWS).map(gram_of).collect();
         let mut gram = Matrix::zeroed(format.stride, format.stride);
         for term in terms {

@@ -114,7 +114,7 @@ impl Coarsening {
 
     /// Whether it would drop a good share of the arcs.
     fn thinning_pays(self, csr: &Csr) -> bool {
-        let rows = (0..csr.rows() as u32).into_par_iter();
+        let rows = csr.par_rows();
         let kept: usize = rows.map(|row| csr.degree(row).min(self.most_arcs)).sum();
         kept < csr.arc_count() / 4 * 3
     }

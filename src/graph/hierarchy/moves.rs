@@ -126,7 +126,13 @@ impl<'a> Communities<'a> {
 
         let mut gain = 0.0;
         for moves in &mut moves {
-            moves.retain(|wanted| self.make(wanted).inspect(|own| gain += own).is_some());
+            moves.retain(|wanted| {
+                let Some(own_gain) = self.make(wanted) else {
+                    return false;
+                };
+                gain += own_gain;
+                true
+            });
         }
         moves.retain(|moves| !moves.is_empty());
         moves.par_iter().for_each(|moves| {

@@ -32,14 +32,14 @@ fn without_most_of_hubs(csr: &Csr) -> Csr {
     let mut targets = Vec::new();
     let mut weights = Vec::new();
     for row in 0..csr.rows() as u32 {
-        let mut keep = |arc: usize| {
+        let kept = if csr.degree(row) > MOST_ARCS {
+            sample_of_hub(csr, row)
+        } else {
+            csr.arcs(row).collect()
+        };
+        for arc in kept {
             targets.push(csr.targets[arc]);
             weights.extend(csr.weights.get(arc));
-        };
-        if csr.degree(row) > MOST_ARCS {
-            sample_of_hub(csr, row).into_iter().for_each(&mut keep);
-        } else {
-            csr.arcs(row).for_each(&mut keep);
         }
         offsets.push(targets.len() as u64);
     }

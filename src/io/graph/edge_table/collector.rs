@@ -105,8 +105,12 @@ impl Collector {
         let attributes = batch.attributes.finish();
         let mut cells = attributes.iter();
         for (edge, ends) in batch.ends.into_iter().enumerate() {
-            let weight = batch.weights.get(edge).copied().flatten();
-            builder.link(ends, weight.filter(|_| !self.unweighted));
+            let weight = if self.unweighted {
+                None
+            } else {
+                batch.weights.get(edge).copied().flatten()
+            };
+            builder.link(ends, weight);
             for (attribute, cell) in self.attributes.iter().zip(&mut cells) {
                 set_edge_attribute(attribute, cell, builder);
                 self.watch.advance(cell.len() + size_of::<String>())?;
