@@ -158,9 +158,11 @@ fn two_cards_share_the_parts_and_give_the_result_of_one_even_if_one_is_lost() {
     run("", "gpu:all");
     assert!(folder.bytes("v.npy") == expected);
 
-    // Whichever card is free takes the next part, so only a longer run evens out the shares.
+    // Whichever card is free takes the next part. Both compute on the same cores, so they get a pace
+    // of their own: without it, the shares would be those of the system's scheduler.
     let longer = "embed g.txt --dim 32 --epochs 40 --parts 24 --device gpu:all -o v.npy";
-    let said = expect(on_mock(&folder, "GPU_COUNT=2", longer).finish(), 0);
+    let paced = "GPU_COUNT=2 SUBMIT_MS=20";
+    let said = expect(on_mock(&folder, paced, longer).finish(), 0);
     let [first, second] = [0, 1].map(|card| {
         let (_, summary) = said.split_once(&format!("gpu:{card} trained")).unwrap();
         number_before(" parts", summary)
@@ -238,10 +240,10 @@ fn a_run_that_is_stopped_on_two_cards_goes_on_on_the_cpu() {
 #[test]
 fn a_table_that_does_not_fit_the_memory_goes_through_a_file() {
     let folder = Folder::new();
-    folder.ok("generate grid --width 250 -o g.fvg");
+    folder.ok("generate grid --width 500 -o g.fvg");
     // A table of 244 MiB, in 200 MiB.
     let job =
-        "embed g.fvg --dim 1024 --precision f32 --epochs 1 --negatives 1 --threads 2 --device cpu";
+        "embed g.fvg --dim 256 --precision f32 --epochs 1 --negatives 1 --threads 2 --device cpu";
     let limited = |limits: &str, options: &str| {
         let script = format!(
             "{limits}; exec {} {job} {options}",

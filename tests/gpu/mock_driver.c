@@ -13,6 +13,7 @@
  *   MOCK_LOSE_ONLY=N       With several GPUs, only the one numbered N, from 0, is lost.
  *   MOCK_SLOW_FROM_SUBMIT=N  From the Nth vkQueueSubmit on, each takes 250 ms longer, as when a
  *                          driver has paged memory out.
+ *   MOCK_SUBMIT_MS=N       Each vkQueueSubmit takes N ms longer, which sets a card's pace.
  *   MOCK_MEMORY_MB=N       The heap and its budget are N MiB, and allocations past that fail.
  *                          There is one heap, so staging and readback buffers count too.
  *   MOCK_BUDGET_MB=N       Only the budget of VK_EXT_memory_budget is N MiB. Allocations past it
@@ -76,7 +77,7 @@ static struct {
 /* A number is 0 if its variable is not set. */
 static struct {
     bool integrated, report;
-    unsigned long lose_at_submit, lose_at_wait, slow_from_submit, subgroup_size;
+    unsigned long lose_at_submit, lose_at_wait, slow_from_submit, submit_ms, subgroup_size;
     VkDeviceSize heap_bytes, budget_bytes;
     const char *dump_directory;
 } settings;
@@ -131,6 +132,7 @@ __attribute__((constructor)) static void start(void) {
     if (text_setting("MOCK_LOSE_ONLY") && number_setting("MOCK_LOSE_ONLY") != GPU_INDEX)
         settings.lose_at_submit = settings.lose_at_wait = 0;
     settings.slow_from_submit = number_setting("MOCK_SLOW_FROM_SUBMIT");
+    settings.submit_ms = number_setting("MOCK_SUBMIT_MS");
     settings.subgroup_size = number_setting("MOCK_SUBGROUP_SIZE");
     settings.heap_bytes = number_setting("MOCK_MEMORY_MB") * MIB;
     settings.budget_bytes = number_setting("MOCK_BUDGET_MB") * MIB;
@@ -294,6 +296,7 @@ static bool wait_fails(VkDevice device, const char *call) {
 
 static VkResult mock_QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *work, VkFence fence) {
     if (settings.slow_from_submit && submits + 1 >= settings.slow_from_submit) usleep(250000);
+    if (settings.submit_ms) usleep(1000 * settings.submit_ms);
     if (!is_lost_at(&submits, settings.lose_at_submit, "vkQueueSubmit"))
         return real.QueueSubmit(queue, count, work, fence);
     real.QueueWaitIdle(queue);
