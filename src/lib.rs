@@ -67,11 +67,18 @@ pub mod bindings {
     #[cfg(feature = "cli")]
     pub use crate::cli::layout::{Appearance, page_of, save_drawing};
     pub use crate::graph::Kind;
-    pub use crate::io::graph::memory::{
-        ChosenCells, ChosenColumns, TableGraph, TableHead, Weights, id_column,
+    pub use crate::io::graph::{
+        Appearances, read_array, read_table, with_attributes, with_node_table,
     };
-    pub use crate::io::graph::with_node_table;
+    pub use crate::io::nodes::{features_of_array, features_of_entries, features_of_table};
+    pub use crate::io::npy::Array;
+    pub use crate::io::table::{Batches, Cell, Column, Table};
     pub use crate::io::vectors::read_encoded_embedding;
+
+    /// The error for a table that the package could not hand over.
+    pub fn bad_input(message: String) -> crate::Error {
+        crate::Error::input(message)
+    }
 
     /// The options of each struct that has flags, by its name.
     pub fn option_descriptions() -> [(&'static str, Vec<Description>); 4] {

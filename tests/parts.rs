@@ -40,7 +40,7 @@ fn parts_give_the_quality_of_a_plain_run_and_the_same_bytes_on_any_threads() {
 #[test]
 fn any_shape_of_graph_can_be_cut_into_any_number_of_parts() {
     let star: String = (1..900)
-        .map(|leaf| format!("0 {leaf} {}\n", leaf % 7))
+        .map(|leaf| format!("0 {leaf} {}.0\n", leaf % 7))
         .collect();
     let pairs: String = (0..700).map(|pair| format!("a{pair} b{pair}\n")).collect();
     let no_edges = "%%MatrixMarket matrix coordinate pattern symmetric\n600 600 0\n";

@@ -38,6 +38,17 @@ jobs:
           target/debug/forcevec verify large.txt
           target/debug/forcevec verify large.txt --method auto
 
+  python-versions:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: |
+            3.10
+            3.14
+      - run: scripts/test-versions
+
   wheels:
     strategy:
       fail-fast: false

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._call import Call
-from ._features import as_file
+from ._graph import as_column
 from ._inputs import read
 from ._keywords import AUTO, EmbedOptions, LayoutOptions, SetseOptions
 from ._options import DEVICE_GROUP, LAYOUT_GROUPS, take, takes, to_json
 from ._results import Embedding, Layout, LayoutRun, Setse, vectors_of
+from ._tables import as_features
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -26,11 +27,11 @@ def embed(graph: Any, **keywords: "Unpack[EmbedOptions]") -> Embedding:
     (16,)
 
     Args:
-        graph: A path, a networkx or igraph graph, a matrix, a pandas, polars or Arrow table of
+        graph: A path, a networkx or igraph graph, a matrix, a pandas frame or any Arrow table of
             edges, a list or an array of edges, or a 2 × m `edge_index`.
         features: A path, a frame with ids, or a matrix whose row i belongs to the node i.
         init: An earlier result, a mapping of nodes to vectors, or a path, to continue from.
-        format: A file's format. For a frame or an array, "edges" or "matrix".
+        format: A file's format. For a frame or an array, "edges", "edge-index" or "matrix".
         weight: A column, an edge attribute, or a number for each edge.
         nodes: Attributes of the nodes: a path, a frame, or a mapping of names to values.
         threads: How many to use (default: one for each core).
@@ -44,9 +45,10 @@ def embed(graph: Any, **keywords: "Unpack[EmbedOptions]") -> Embedding:
     given = read(graph, call, options)
     settings = to_json(options, DEVICE_GROUP)
     start = None if init is None else vectors_of(init)
-    with as_file(features) as features_file:
-        vectors, report, new_ids = given.native.embed(call.job, settings, start, features_file)
-    keys = given.keys + given.keys_for_new(new_ids) if new_ids else given.keys
+    vectors, report, new_ids = given.native.embed(call.job, settings, start, as_features(features))
+    keys = given.keys
+    if new_ids:
+        keys = type(keys)(keys + given.keys_for_new(new_ids))
     return Embedding(keys, vectors, json.loads(report), call.notes)
 
 
@@ -112,10 +114,11 @@ def setse(
     if weight is not None and weight is not AUTO:
         named_weight = str(weight) if isinstance(weight, str | int) else "COLUMN"
     result = given.native.setse(call.job, to_json(options), named_weight)
-    node_columns = {"id": given.keys, **dict(result["node_columns"])}
+    keys = as_column(given.keys)
+    node_columns = {"id": keys, **dict(result["node_columns"])}
     edge_columns = {
-        "from": [given.keys[start] for start, _ in result["ends"]],
-        "to": [given.keys[end] for _, end in result["ends"]],
+        "from": [keys[start] for start, _ in result["ends"]],
+        "to": [keys[end] for _, end in result["ends"]],
         **dict(result["edge_columns"]),
     }
     return Setse(node_columns, edge_columns, json.loads(result["summary"]), call.notes)

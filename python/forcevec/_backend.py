@@ -1,5 +1,6 @@
 """networkx's functions, and the interface by which it finds them as `backend="forcevec"`."""
 
+import inspect
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -10,8 +11,7 @@ from ._api import layout
 from ._options import with_suggestions
 from ._queries import communities
 
-# The place of `max_level` among the arguments of `leiden_communities`.
-_MAX_LEVEL = 3
+_ONLY_MODULARITY = 'only metric="modularity" is supported'
 
 
 @with_suggestions
@@ -74,8 +74,13 @@ def leiden_communities(
     resolution: float = 1,
     max_level: None = None,
     seed: Any = None,
+    *,
+    metric: str = "modularity",
+    theta: float | None = None,
 ) -> list[set[Hashable]]:
-    """Takes the arguments of networkx's function of this name. `can_run` declines `max_level`."""
+    """Takes the arguments of networkx's function of this name. `can_run` declines some."""
+    if metric != "modularity":
+        raise NotImplementedError(_ONLY_MODULARITY)
     if len(G) == 0:
         return []
     weight = _weight_if_present(G, weight)
@@ -102,11 +107,25 @@ def _weight_if_present(G: Any, weight: str | None) -> str | None:
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or the reason to decline."""
     if name == "leiden_communities":
-        max_level = args[_MAX_LEVEL] if len(args) > _MAX_LEVEL else kwargs.get("max_level")
-        return max_level is None or "max_level is not supported"
+        return _can_run_leiden(args, kwargs)
     pos = args[1] if len(args) > 1 else kwargs.get("pos")
     dim = len(next(iter(pos.values()))) if pos else kwargs.get("dim", 2)
     return dim in (2, 3) or "a layout has 2 or 3 dimensions"
+
+
+def _can_run_leiden(args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    import networkx
+
+    # The arguments and their defaults differ between the releases of networkx.
+    signature = inspect.signature(networkx.community.leiden_communities)
+    call = signature.bind(*args, **kwargs)
+    call.apply_defaults()
+    if call.arguments.get("metric", "modularity") != "modularity":
+        return _ONLY_MODULARITY
+    for name in ("max_level", "theta"):
+        if name in call.arguments and call.arguments[name] != signature.parameters[name].default:
+            return f"{name} is not supported"
+    return True
 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:

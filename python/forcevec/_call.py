@@ -17,7 +17,7 @@ _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class ForcevecWarning(UserWarning):
-    """The result may not be what was meant, as when the columns of a table had to be guessed."""
+    """The result may not be what was meant."""
 
 
 class Call:
@@ -31,10 +31,10 @@ class Call:
         self._callback: Callback | None = options.pop("callback", None)
         shows_bar = options.pop("progress", None)
         if shows_bar is None:
-            shows_bar = sys.stderr.isatty() or "ipykernel" in sys.modules
-        self._bar = _ProgressBar() if shows_bar else None
+            shows_bar = (sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules
+        self._bar = _ProgressBar() if shows_bar and sys.stderr else None
         self.notes: list[str] = []
-        self._threads = threads
+        self._threads = threads or _threads_of_worker()
 
     @property
     def job(self) -> _native.Runner:
@@ -52,6 +52,12 @@ class Call:
                 self._callback(done, loss)
             if self._bar:
                 self._bar.update(done, loss)
+
+
+def _threads_of_worker() -> int | None:
+    """The limit that joblib and Dask set for each of their workers, which share the cores."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return min(int(limit), os.cpu_count() or 1) if limit.isdecimal() else None
 
 
 class _ProgressBar:

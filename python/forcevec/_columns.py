@@ -1,36 +1,31 @@
-"""Columns of numpy, pandas, polars and Arrow. Each library does its own loops over the rows."""
+"""Columns of values, as the engine takes them."""
 
-import itertools
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-# The code of an empty cell.
-_EMPTY = -1
 _FLOATS = (float, np.floating)
+# So many values show the type of a column of objects.
+_SAMPLE_ROWS = 1000
 
 
 def is_frame(value: Any) -> bool:
-    return hasattr(value, "columns")
+    """Whether it is a table. A single column has an Arrow stream too."""
+    is_column = hasattr(type(value), "dtype") or hasattr(type(value), "type")
+    return (hasattr(type(value), "__arrow_c_stream__") or is_pandas(value)) and not is_column
 
 
-def labels_of(frame: Any) -> list[Any]:
-    return list(frame.column_names if hasattr(frame, "num_rows") else frame.columns)
+def is_pandas(value: Any) -> bool:
+    return hasattr(type(value), "iloc")
 
 
 def columns_of(frame: Any) -> list[Any]:
     """By place, since labels may repeat."""
-    if hasattr(frame, "iloc"):
+    if is_pandas(frame):
         return [frame.iloc[:, place] for place in range(frame.shape[1])]
     return list(frame.get_columns() if hasattr(frame, "get_columns") else frame.columns)
-
-
-def head(column: Any, rows: int) -> Any:
-    return getattr(column, "iloc", column)[:rows]
 
 
 def to_list(column: Any) -> list[Any]:
@@ -63,12 +58,15 @@ class Attribute:
 
 def attribute_of(name: Any, values: Iterable[Any]) -> Attribute:
     values = to_list(values)
+    return Attribute(str(name), _kind_of_all(values), texts_of(values))
+
+
+def _kind_of_all(values: list[Any]) -> str | None:
     types = {type(value) for value in values if not is_missing(value)}
     kinds = {_kind_of(value_type) for value_type in types}
     if kinds == {"int", "float"}:
         kinds = {"float"}
-    kind = "str" if len(kinds) > 1 else next(iter(kinds), None)
-    return Attribute(str(name), kind, texts_of(values))
+    return "str" if len(kinds) > 1 else next(iter(kinds), None)
 
 
 def _kind_of(value_type: type) -> str:
@@ -88,99 +86,93 @@ def _is_whole_float(value: Any) -> bool:
     return isinstance(value, _FLOATS) and float(value).is_integer()
 
 
-def _as_numbers(column: Any) -> NDArray[Any] | None:
-    """The column's own memory, where it can be had. None if it holds anything but numbers."""
-    # The first cell tells, without turning a column of strings into objects.
-    if np.asarray(head(column, 1)).dtype.kind not in "iuf":
-        return None
-    numbers = np.asarray(column)
-    return numbers if numbers.dtype.kind in "iuf" else None
+class Table:
+    """A table that the engine reads batch by batch. Twin: python/src/table.rs.
 
-
-def weights_of(column: Any) -> NDArray[np.float64] | list[str]:
-    """Numbers, or else text for the engine to parse."""
-    try:
-        return np.ascontiguousarray(column, np.float64)
-    except (TypeError, ValueError):
-        return texts_of(column)
-
-
-def as_integers(column: Any) -> NDArray[np.int64] | None:
-    """A column of ids, if all are whole numbers that fit. It is copied only to change its type."""
-    numbers = _as_numbers(column)
-    if numbers is None or len(numbers) == 0:
-        return None
-    if numbers.dtype.kind == "f":
-        # A library may make floats of integers, to mark those that are missing.
-        if "int" in str(getattr(column, "dtype", None) or column.type).lower():
-            return None
-        _require_exact(numbers)
-        if not (numbers == np.round(numbers)).all():
-            return None
-    elif numbers.dtype == np.uint64 and numbers.max() > np.iinfo(np.int64).max:
-        return None
-    return np.ascontiguousarray(numbers, np.int64)
-
-
-def _require_exact(ids: NDArray[Any]) -> None:
-    """Refuses floats so large that neighbouring whole numbers have become one."""
-    bits = np.finfo(ids.dtype).nmant + 1
-    inexact = ids[np.abs(ids) >= 2.0**bits]
-    if len(inexact) > 0:
-        raise ValueError(
-            f"the id {inexact[0]:.0f} is a {ids.dtype}, which cannot tell whole numbers apart from "
-            f"2**{bits} on, so nodes may have merged; load the ids as integers or as strings"
-        )
-
-
-def encode(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[Hashable]]:
-    """The distinct keys, and an index into them for each source and then each target.
-
-    An empty cell has a negative index.
+    Its first columns come from the Arrow `stream`, and the others from `fetch`.
     """
-    codes, keys = _encode_alike(sources, targets) or _encode_objects(sources, targets)
-    kinds = set(map(type, keys))
-    if kinds <= {int} or (kinds == {str} and "" not in keys):
-        return codes, keys
 
-    floats = [key for key in keys if isinstance(key, _FLOATS)]
-    _require_exact(np.array(floats, np.float64))
-    is_kept = np.array([not is_missing(key) and str(key) != "" for key in keys])
-    keys = list(itertools.compress(keys, is_kept))
-    if all(isinstance(key, int) or _is_whole_float(key) for key in keys):
-        # A missing value has made floats of whole numbers.
-        keys = [int(key) if isinstance(key, float) else key for key in keys]
-    new_codes = np.where(is_kept, np.cumsum(is_kept) - 1, _EMPTY)
-    return np.where(codes < 0, _EMPTY, new_codes[codes]), keys
+    def __init__(
+        self, header: list[str] | None, columns: Sequence[Any] = (), stream: Any = None
+    ) -> None:
+        self.header = header
+        self.stream = stream
+        self.is_header_unchecked = False
+        self._columns = list(columns)
+        self.kinds = [_kind_of_all(to_list(_rows(column, 0, _SAMPLE_ROWS))) for column in columns]
+        # The values that are no strings, or that had to be spelled apart from one that is none.
+        self.key_of: dict[str, Hashable] = {}
+
+    @classmethod
+    def of_frame(cls, frame: Any, index_name: str | None) -> "Table":
+        """A pandas frame's index comes first, if it is given a name. Such a frame may hold objects
+        that Arrow cannot, and needs no pyarrow."""
+        if not is_pandas(frame):
+            return cls([], stream=frame)
+        header = list(map(str, frame.columns))
+        if index_name is None:
+            return cls(header, columns_of(frame))
+        return cls([index_name, *header], [frame.index, *columns_of(frame)])
+
+    def add_numbers(self, name: str, numbers: Any) -> str:
+        """Adds a column, and returns what an option calls it."""
+        rows = len(self._columns[0] if self._columns else self.stream)
+        if np.shape(numbers) != (rows,):
+            raise ValueError(f"weight= needs a number for each of the {rows} edges")
+        self._columns.append(np.asarray(numbers, np.float64))
+        self.kinds.append("float")
+        if self.header is None:
+            return str(len(self._columns))
+        self.header.append(name)
+        return name
+
+    def fetch(self, start: int, stop: int, is_wanted: list[bool]) -> list[Any]:
+        """Some rows of each column: an array of numbers, an Arrow stream, or strings."""
+        fetched: list[Any] = [
+            _plain(_rows(column, start, stop), kind) if wanted else []
+            for column, kind, wanted in zip(self._columns, self.kinds, is_wanted, strict=True)
+        ]
+        mixed = [cells for cells in fetched if isinstance(cells, list) and _has_objects(cells)]
+        for cells in mixed:
+            self._register(cells)
+        if not mixed and not self.key_of:
+            return fetched
+        return [self._texts(cells) if isinstance(cells, list) else cells for cells in fetched]
+
+    def _register(self, values: list[Any]) -> None:
+        for value, text in zip(values, spellings_of(values), strict=True):
+            key = int(value) if _is_whole_float(value) else value
+            if text and not isinstance(key, str) and isinstance(key, Hashable):
+                self.key_of.setdefault(text, key)
+
+    def _texts(self, values: list[Any]) -> list[str]:
+        texts = spellings_of(values)
+        for row, value in enumerate(values):
+            if isinstance(value, str) and value in self.key_of:
+                texts[row] = repr(value)
+                self.key_of[texts[row]] = value
+        return texts
 
 
-def _encode_alike(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[Hashable]] | None:
-    """By the columns' library. None if their types differ, since a common one may be inexact."""
-    if hasattr(sources, "iloc") and sources.dtype == targets.dtype:
-        import pandas
-
-        codes, keys = pandas.concat([sources, targets], ignore_index=True).factorize()
-    elif hasattr(sources, "replace_strict") and sources.dtype == targets.dtype:
-        import polars
-
-        if sources.dtype not in (polars.String, polars.Categorical, polars.Enum):
-            return None
-        ends = polars.concat([sources, targets]).cast(polars.String)
-        keys = ends.drop_nulls().unique()
-        codes = ends.cast(polars.Enum(keys)).to_physical().cast(polars.Int64).fill_null(_EMPTY)
-    elif hasattr(sources, "chunks") and sources.type == targets.type:
-        import pyarrow
-
-        ends = pyarrow.chunked_array(sources.chunks + targets.chunks, sources.type)
-        encoded = ends.dictionary_encode().combine_chunks()
-        keys = encoded.dictionary
-        codes = encoded.indices.cast(pyarrow.int64()).fill_null(_EMPTY)
-    else:
-        return None
-    return np.ascontiguousarray(codes, np.int64), to_list(keys)
+def _rows(column: Any, start: int, stop: int) -> Any:
+    return getattr(column, "iloc", column)[start:stop]
 
 
-def _encode_objects(sources: Any, targets: Any) -> tuple[NDArray[np.int64], list[Hashable]]:
-    ends = to_list(sources) + to_list(targets)
-    index_of: dict[Hashable, int] = defaultdict(itertools.count().__next__)
-    return np.fromiter(map(index_of.__getitem__, ends), np.int64, len(ends)), list(index_of)
+def _has_objects(values: list[Any]) -> bool:
+    return not set(map(type, values)) <= {str}
+
+
+def _plain(column: Any, kind: str | None) -> Any:
+    """Numbers as an array, and strings that Arrow holds as they are. All else becomes a list."""
+    dtype = getattr(column, "dtype", None)
+    if getattr(dtype, "storage", None) == "pyarrow" and kind == "str" and is_pandas(column):
+        return column.reset_index(drop=True).to_frame("text")
+    if kind not in ("int", "float"):
+        return to_list(column)
+    numbers = np.asarray(column)
+    # A library makes floats of integers that are missing or too large, which rounds the others.
+    if kind == "int" and numbers.dtype.kind in "iu" and numbers.max(initial=0) < 2**63:
+        return numbers.astype(np.int64, copy=False)
+    if kind == "float" and numbers.dtype.kind in "iuf":
+        return numbers.astype(np.float32 if numbers.itemsize < 8 else np.float64, copy=False)
+    return to_list(column)

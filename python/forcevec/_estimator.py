@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import sys
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -38,7 +39,7 @@ class Force2Vec:
     """
 
     graph: Any
-    _output = "default"
+    _output: str | None = None
 
     @takes(EmbedOptions)
     def __init__(self, graph: Any = None, **keywords: "Unpack[EmbedOptions]") -> None:
@@ -66,7 +67,7 @@ class Force2Vec:
     def set_output(
         self, *, transform: Literal["default", "pandas", "polars"] | None = None
     ) -> "Force2Vec":
-        """Chooses whether `transform` returns an array or a frame."""
+        """Chooses whether `transform` returns an array or a frame, whatever `set_config` says."""
         if transform not in (None, "default", "pandas", "polars"):
             raise ValueError(f"`{transform}` is not one of: default, pandas, polars")
         self._output = transform or self._output
@@ -120,11 +121,13 @@ class Force2Vec:
         return self.embedding_[rows]
 
     def _formatted(self, vectors: NDArray[np.float32], index: Any = None) -> Any:
-        if self._output == "pandas":
+        sklearn = sys.modules.get("sklearn")
+        output = self._output or (sklearn and sklearn.get_config().get("transform_output"))
+        if output == "pandas":
             import pandas
 
             return pandas.DataFrame(vectors, index, _names(vectors.shape[1]))
-        if self._output == "polars":
+        if output == "polars":
             import polars
 
             return polars.DataFrame(vectors, _names(vectors.shape[1]), orient="row")

@@ -64,6 +64,27 @@ class EdgeArrays:
     edge_attributes: list[Attribute]
 
 
+class FileIds(list[Hashable]):
+    """The ids of a file, which are strings whatever they spell."""
+
+
+def as_column(keys: list[Hashable]) -> list[Hashable]:
+    """Keys for a table. Those of a file become integers if all are, as when pandas loads it."""
+    if not isinstance(keys, FileIds):
+        return keys
+    numbers = [number_or_text(str(key)) for key in keys]
+    return numbers if set(map(type, numbers)) == {int} else list(keys)
+
+
+def number_or_text(text: str) -> Hashable:
+    """The number that Python would spell so, or else the text."""
+    try:
+        number = float(text) if "." in text else int(text)
+    except ValueError:
+        return text
+    return number if str(number) == text else text
+
+
 def ids_of(keys: Sequence[Hashable]) -> list[str]:
     """As a file would spell the keys, unless two then read alike, as 1 and "1" do."""
     ids = list(map(str, keys))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _native, _networks, _tables
 from ._call import Call
 from ._columns import is_frame
-from ._graph import Graph
+from ._graph import FileIds, Graph
 from ._keywords import AUTO, ReadOptions
 from ._nodes import with_nodes
 from ._options import Keep, take, to_json
@@ -19,7 +19,7 @@ READING_OPTIONS = tuple(ReadOptions.__annotations__)
 # Those of them that apply to each kind of graph in memory.
 _NETWORK_OPTIONS = {"weight", "unweighted", "directed"}
 _MATRIX_OPTIONS = _NETWORK_OPTIONS | {"bipartite"}
-_TABLE_OPTIONS = _MATRIX_OPTIONS | {"source", "target", "format"}
+_TABLE_OPTIONS = _MATRIX_OPTIONS | {"source", "target", "format", "header", "missing", "unipartite"}
 
 
 def is_path(value: Any) -> bool:
@@ -37,6 +37,8 @@ def read(
     """Takes the reading options out of `options`. The lists name the attributes that are needed."""
     reading = take(options, READING_OPTIONS)
     graph = _collected(graph)
+    if reading.get("missing") is not None:
+        reading["missing"] = str(reading["missing"])
     if reading.get("weight", AUTO) is None and _names_its_weights(graph):
         reading["unweighted"] = True
     reading = {name: value for name, value in reading.items() if _is_set(name, value)}
@@ -70,7 +72,7 @@ def _is_set(name: str, value: Any) -> bool:
 
 
 def _is_networkx(graph: Any) -> bool:
-    return hasattr(graph, "adj") and hasattr(graph, "edges") and not is_frame(graph)
+    return not is_frame(graph) and hasattr(graph, "adj") and hasattr(graph, "edges")
 
 
 def _names_its_weights(graph: Any) -> bool:
@@ -87,7 +89,7 @@ def _read_file(path: Any, call: Call, reading: dict[str, Any]) -> Graph:
         if isinstance(reading.get(name), int):
             reading[name] = str(reading[name])
     native = _native.Graph.read(call.job, path, to_json(reading))
-    return Graph(native, list(native.ids()))
+    return Graph(native, FileIds(native.ids()))
 
 
 def _as_network(
@@ -99,6 +101,8 @@ def _as_network(
     keep: Keep,
 ) -> _networks.Network | None:
     """None for a table."""
+    if is_frame(graph):
+        return None
     weight = reading.get("weight", "weight")
     bipartite = bool(reading.get("bipartite"))
     if _is_networkx(graph):
@@ -113,16 +117,6 @@ def _as_network(
     if isinstance(graph, np.ndarray) and graph.ndim == 2 and reading.get("format") == "matrix":
         _check_options(graph, reading, _MATRIX_OPTIONS | {"format"})
         return _networks.from_dense(np.asarray(graph), bipartite=bipartite)
-    if _may_be_matrix(graph, reading) and _is_adjacency_frame(graph, reading):
-        return _networks.from_adjacency_frame(graph, bipartite=bipartite)
-    if _may_be_matrix(graph, reading) and _is_pivot_table(graph):
-        if not bipartite:
-            call.warn(
-                "took the frame as a matrix whose rows and columns are different things, so they "
-                'become source:ID and target:ID; bipartite=True confirms that, and format="edges" '
-                "takes each row as an edge"
-            )
-        return _networks.from_adjacency_frame(graph, bipartite=True)
     if (edge_index := _edge_index_of(graph)) is not None and "format" not in reading:
         _check_options(graph, reading, _MATRIX_OPTIONS)
         weights = reading.get("weight", getattr(graph, "edge_weight", None))
@@ -132,34 +126,8 @@ def _as_network(
     return None
 
 
-def _may_be_matrix(graph: Any, reading: dict[str, Any]) -> bool:
-    """Whether it is a pandas frame, and no option says that its rows are edges."""
-    chooses_columns = not reading.keys().isdisjoint({"source", "target", "weight"})
-    is_pandas = is_frame(graph) and hasattr(graph, "iloc")
-    return is_pandas and not chooses_columns and reading.get("format", "matrix") == "matrix"
-
-
-def _is_adjacency_frame(frame: Any, reading: dict[str, Any]) -> bool:
-    """Whether its rows have the labels of its columns, and not by the chance of being as many."""
-    import pandas
-
-    if len(frame) <= 2 or not frame.index.equals(frame.columns):
-        return False
-    is_unlabelled = isinstance(frame.index, pandas.RangeIndex)
-    may_list_edges = is_unlabelled and len(frame) <= _tables.MOST_EDGE_ITEMS
-    return "format" in reading or not may_list_edges
-
-
-def _is_pivot_table(frame: Any) -> bool:
-    """Whether it holds only numbers and names both its axes, as a `crosstab` does."""
-    names_both_axes = frame.index.name is not None and frame.columns.name is not None
-    return names_both_axes and all(dtype.kind in "biuf" for dtype in frame.dtypes)
-
-
 def _edge_index_of(graph: Any) -> NDArray[Any] | None:
     """Two rows of integers. A numpy array that could be two edges counts as those."""
-    if is_frame(graph):
-        return None
     held = getattr(graph, "edge_index", graph)
     if not hasattr(held, "shape"):
         return None
@@ -175,8 +143,9 @@ def _to_numpy(values: Any) -> NDArray[Any]:
 
 
 def _read_table(graph: Any, call: Call, reading: dict[str, Any]) -> Graph:
-    if reading.get("format", "edges") not in ("edges", "matrix"):
-        raise ValueError(f'the format= of a {type(graph).__name__} is "edges" or "matrix"')
+    if reading.get("format", "edges") not in ("edges", "edge-index", "matrix"):
+        kind = type(graph).__name__
+        raise ValueError(f'the format= of a {kind} is "edges", "edge-index" or "matrix"')
     if hasattr(reading.get("weight"), "detach"):
         reading["weight"] = _to_numpy(reading["weight"])
     if is_frame(graph):

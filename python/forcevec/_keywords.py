@@ -47,6 +47,8 @@ class ReadOptions(TypedDict, total=False):
     header: bool | None
     directed: bool
     bipartite: bool
+    unipartite: bool
+    missing: str | int | None
     nodes: Any
     id_attribute: str | None
     member: str | None

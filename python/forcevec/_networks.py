@@ -110,7 +110,10 @@ def from_igraph(graph: Any, weight: str | None) -> Network:
 def from_sparse(matrix: Any, *, bipartite: bool) -> Network:
     # By way of rows, repeated entries add up, as they do in SciPy.
     entries = matrix.tocsr().tocoo()
-    return _from_entries(entries.shape, entries.row, entries.col, entries.data, bipartite=bipartite)
+    # It may store zeros, which its full form would not show.
+    kept = entries.data != 0
+    rows, columns, values = entries.row[kept], entries.col[kept], entries.data[kept]
+    return _from_entries(entries.shape, rows, columns, values, bipartite=bipartite)
 
 
 def from_dense(matrix: NDArray[Any], *, bipartite: bool) -> Network:
@@ -131,16 +134,6 @@ def _from_entries(
             "if its rows and columns are different things, add bipartite=True"
         )
     return Network(list(range(shape[0])), rows, columns, weights, is_matrix=True)
-
-
-def from_adjacency_frame(frame: Any, *, bipartite: bool) -> Network:
-    values = np.nan_to_num(frame.to_numpy(np.float64))
-    rows, columns = values.nonzero()
-    network = Network(frame.index.tolist(), rows, columns, values[rows, columns], is_matrix=True)
-    if bipartite:
-        network.keys = _two_sides(frame.index, frame.columns)
-        network.targets = columns + len(frame)
-    return network
 
 
 def from_edge_index(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._call import Call
+from ._graph import FileIds, as_column
 from ._inputs import read
 from ._keywords import CpuOptions, GraphOptions, SearchOptions
 from ._options import DEVICE_GROUP, takes, to_json
@@ -26,12 +27,14 @@ class Communities(Mapping[Hashable, int]):
 
     def __init__(
         self,
-        of_node: dict[Hashable, int],
+        ids: list[Hashable],
+        numbers: list[int],
         modularity: float,
         plain_modularity: float,
         notes: list[str],
     ) -> None:
-        self._of_node = of_node
+        self._ids = ids
+        self._of_node = dict(zip(ids, numbers, strict=True))
         self.modularity = modularity
         self.plain_modularity = plain_modularity
         self.notes = notes
@@ -51,6 +54,21 @@ class Communities(Mapping[Hashable, int]):
         if self.modularity != self.plain_modularity:
             score += f" at its resolution, plain {self.plain_modularity:.3f}"
         return f"<{count} communities of {len(self)} nodes, {score}>"
+
+    def to_pandas(self) -> Any:
+        """A frame with the columns id and community."""
+        import pandas
+
+        return pandas.DataFrame(self._columns())
+
+    def to_polars(self) -> Any:
+        """The same as a polars frame."""
+        import polars
+
+        return polars.DataFrame(self._columns(), strict=False)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"id": as_column(self._ids), "community": list(self.values())}
 
     def to_sets(self) -> list[set[Hashable]]:
         """The nodes of each community, as networkx has them."""
@@ -88,13 +106,26 @@ class Pairs:
         """A frame with the columns source, target and score."""
         import pandas
 
-        return pandas.DataFrame({"source": self.source, "target": self.target, "score": self.score})
+        return pandas.DataFrame(self._columns())
+
+    def to_polars(self) -> Any:
+        """The same as a polars frame."""
+        import polars
+
+        return polars.DataFrame(self._columns(), strict=False)
+
+    def _columns(self) -> dict[str, Any]:
+        ends = as_column(type(self.source)(self.source + self.target))
+        return {"source": ends[: len(self)], "target": ends[len(self) :], "score": self.score}
 
 
 def _pairs(found: "_native._Pairs", keys: Sequence[Hashable], call: Call) -> Pairs:
+    # A table has integers only if all the nodes are, and not just those of these pairs.
+    has_integers = isinstance(keys, FileIds) and as_column(keys) != keys
+    column = FileIds if has_integers else list
     return Pairs(
-        source=[keys[index] for index in found["sources"].tolist()],
-        target=[keys[index] for index in found["targets"].tolist()],
+        source=column(keys[index] for index in found["sources"].tolist()),
+        target=column(keys[index] for index in found["targets"].tolist()),
         score=found["scores"],
         quality=found["quality"],
         notes=call.notes,
@@ -121,7 +152,7 @@ def communities(
     call = Call(options)
     given = read(graph, call, options)
     numbers, modularity, plain = given.native.communities(call.job, to_json(options))
-    return Communities(dict(zip(given.keys, numbers, strict=True)), modularity, plain, call.notes)
+    return Communities(given.keys, numbers, modularity, plain, call.notes)
 
 
 @takes(SearchOptions)
@@ -149,7 +180,8 @@ def similar(
     if metric is None and isinstance(vectors, Embedding):
         options["metric"] = vectors.metric
     settings = to_json(options, DEVICE_GROUP)
-    return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), list(vectors), call)
+    keys = vectors.ids if isinstance(vectors, Embedding) else list(vectors)
+    return _pairs(_native.nearest(call.job, vectors_of(vectors), settings), keys, call)
 
 
 @takes(GraphOptions)

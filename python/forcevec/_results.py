@@ -1,5 +1,6 @@
 """What the calls return."""
 
+import copy
 import html
 import os
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._call import Call
-from ._graph import Graph, ids_of
+from ._graph import FileIds, Graph, as_column, ids_of
 from ._keywords import FilePath
 from ._options import to_json
 
@@ -65,9 +66,17 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
     def _rows(self) -> dict[Hashable, int]:
         return {key: row for row, key in enumerate(self.ids)}
 
-    def __getitem__(self, node: Hashable) -> NDArray[np.float32]:
-        vector: NDArray[np.float32] = self.vectors[self._rows[node]]
-        return vector
+    def __getitem__(self, node: Hashable | list[Hashable]) -> NDArray[np.float32]:
+        """A node's vector or, for a list of nodes, a row for each."""
+        rows = [self._rows[one] for one in node] if isinstance(node, list) else self._rows[node]
+        vectors: NDArray[np.float32] = self.vectors[rows]
+        return vectors
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the same nodes have the same vectors, in any order."""
+        if not isinstance(other, Mapping) or self.keys() != other.keys():
+            return False
+        return np.array_equal(self.vectors, [other[node] for node in self.ids])
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self.ids)
@@ -122,8 +131,15 @@ class Embedding(Mapping[Hashable, NDArray[np.float32]]):
         """A frame with the ids as its index."""
         import pandas
 
-        index = pandas.Index(self.ids, name="id", tupleize_cols=False)
+        index = pandas.Index(as_column(self.ids), name="id", tupleize_cols=False)
         return pandas.DataFrame(self.vectors, index, self._columns())
+
+    def to_polars(self) -> Any:
+        """A frame with the ids in its first column, `id`."""
+        import polars
+
+        frame = polars.DataFrame(self.vectors, self._columns(), orient="row")
+        return frame.insert_column(0, polars.Series("id", as_column(self.ids), strict=False))
 
     def to_gensim(self) -> Any:
         """gensim's KeyedVectors over the same memory. Its keys are the ids as strings."""
@@ -162,6 +178,16 @@ class Layout(Embedding):
 
     _is_layout = True
     _run: LayoutRun | None = None
+
+    def __copy__(self) -> "Layout":
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Layout":
+        twin = self.__copy__()
+        vars(twin).update(copy.deepcopy(self.__getstate__(), memo), _run=self._run)
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         # The engine's graph cannot be pickled.
@@ -298,7 +324,7 @@ def load(path: FilePath, encoding: str | None = None) -> Embedding:
     ['0', '1', '2']
     """
     ids, values, is_layout = _native.load(Call().job, path, encoding)
-    embedding = Embedding(list(ids), values.reshape(len(ids), -1), report={}, notes=[])
+    embedding = Embedding(FileIds(ids), values.reshape(len(ids), -1), report={}, notes=[])
     embedding._is_layout = is_layout
     return embedding
 

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use forcevec::bindings::{Kind, page_of, save_drawing, with_node_table};
+use forcevec::bindings::{
+    Kind, page_of, read_array, read_table, save_drawing, with_attributes, with_node_table,
+};
 use forcevec::{
     EmbedOptions, Embedding, GraphBuilder, LayoutOptions, ReadOptions, Run, SetseOptions, eval,
 };
@@ -13,19 +15,20 @@ use pyo3::prelude::*;
 use crate::job::Runner;
 use crate::json::{parse, to_json};
 use crate::pairs::Pairs;
+use crate::table::{Array, Features, Source};
 use crate::vectors::{Vectors, into_array, to_embedding};
 
 /// An attribute, with a value for each node or edge. Twin: `_columns.Attribute`.
 #[derive(FromPyObject)]
-pub struct Attribute {
+struct Attribute {
     name: String,
     /// The name of the values' type.
     kind: Option<String>,
-    pub texts: Vec<String>,
+    texts: Vec<String>,
 }
 
 impl Attribute {
-    pub fn kind(&self) -> Option<Kind> {
+    fn kind(&self) -> Option<Kind> {
         self.kind.as_deref().map(Kind::named)
     }
 }
@@ -76,6 +79,22 @@ impl Graph {
         let graph = job.run(py, |observer| {
             forcevec::read_graph(path, &options, observer)
         })?;
+        let order = (0..graph.node_count()).collect();
+        Ok(Self { graph, order })
+    }
+
+    /// Also returns whether the ids were numbers.
+    #[staticmethod]
+    fn of_table(py: Python, job: &Runner, table: Source, options: &str) -> PyResult<(Self, bool)> {
+        let options: ReadOptions = parse(options)?;
+        let read = job.run(py, |observer| read_table(table.open()?, &options, observer))?;
+        Ok((Self::new(read.graph, read.order), read.has_numeric_ids))
+    }
+
+    #[staticmethod]
+    fn of_array(py: Python, job: &Runner, array: Array, options: &str) -> PyResult<Self> {
+        let options: ReadOptions = parse(options)?;
+        let graph = job.run(py, |observer| read_array(array.open()?, &options, observer))?;
         let order = (0..graph.node_count()).collect();
         Ok(Self { graph, order })
     }
@@ -140,21 +159,28 @@ impl Graph {
         Ok(Self::new(graph, self.order.clone()))
     }
 
-    /// Also returns the ids that only the features have. Their vectors come last.
+    /// The same for a table in memory.
+    fn with_table(&self, py: Python, job: &Runner, table: Source) -> PyResult<Self> {
+        let graph = job.run(py, |observer| {
+            with_attributes(self.graph.clone(), table.open()?, observer)
+        })?;
+        Ok(Self::new(graph, self.order.clone()))
+    }
+
+    /// Also returns the ids that only the features or the frozen vectors have. Their vectors come last.
     fn embed<'py>(
         &self,
         py: Python<'py>,
         job: &Runner,
         options: &str,
         init: Option<Vectors>,
-        features: Option<PathBuf>,
+        features: Option<Features>,
     ) -> PyResult<(Bound<'py, PyArray2<f32>>, String, Vec<String>)> {
         let mut options: EmbedOptions = parse(options)?;
         options.init = to_init(job, init)?;
         let run = job.run(py, |observer| {
-            if let Some(path) = features {
-                options.features =
-                    Some(forcevec::read_features(path, &self.graph, observer)?.into());
+            if let Some(features) = features {
+                options.features = Some(features.read(&self.graph, observer)?.into());
             }
             forcevec::embed(&self.graph, &options, observer)
         })?;

@@ -1,5 +1,6 @@
 //! `forcevec._native`. Options arrive as JSON, so their names and defaults are those of the Rust structs.
 
+mod arrow;
 mod graph;
 mod job;
 mod json;
@@ -19,7 +20,6 @@ use json::{parse, to_json};
 use numpy::PyArray1;
 use pairs::Pairs;
 use pyo3::prelude::*;
-use table::{Table, id_column};
 use vectors::{Vectors, to_embedding};
 
 #[pyfunction]
@@ -130,7 +130,6 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        Graph, Runner, Table, adapters, classify, described_options, id_column, load, main,
-        nearest, save, version,
+        Graph, Runner, adapters, classify, described_options, load, main, nearest, save, version,
     };
 }

@@ -1,3 +1,4 @@
+import inspect
 import os
 import re
 import subprocess
@@ -24,6 +25,14 @@ def test_the_backend_lays_out_with_the_engine_and_sees_each_change_to_the_graph(
     assert np.array_equal(graph.nodes[5]["pos"], stored[5]) and stored[5].shape == (3,)
 
 
+def leiden(graph, **options):
+    """networkx 3.7 added `metric`, with another default."""
+    function = nx.community.leiden_communities
+    if "metric" in inspect.signature(function).parameters:
+        options = {"metric": "modularity", **options}
+    return function(graph, backend="forcevec", **options)
+
+
 def test_a_weight_that_no_edge_has_counts_as_1():
     path = nx.path_graph(5)
     found = forcevec.forceatlas2_layout(path, weight="weight")
@@ -31,7 +40,7 @@ def test_a_weight_that_no_edge_has_counts_as_1():
 
 
 def test_leiden_finds_the_best_partition_of_the_karate_club():
-    found = nx.community.leiden_communities(KARATE, weight=None, seed=0, backend="forcevec")
+    found = leiden(KARATE, weight=None, seed=0)
     assert nx.community.modularity(KARATE, found, weight=None) == pytest.approx(0.4198, abs=1e-4)
 
 
@@ -39,18 +48,24 @@ def test_parallel_edges_add_up():
     for heavy in ([(0, 1), (2, 3)], [(1, 2), (3, 0)]):
         ring = nx.cycle_graph(4, nx.MultiGraph)
         ring.add_edges_from(5 * heavy)
-        found = nx.community.leiden_communities(ring, seed=0, backend="forcevec")
+        found = leiden(ring, seed=0)
         assert set(map(frozenset, found)) == set(map(frozenset, heavy))
 
 
 def test_what_is_not_supported_is_declined():
     for call in [
         lambda: nx.forceatlas2_layout(KARATE, dim=4, backend="forcevec"),
-        lambda: nx.community.leiden_communities(KARATE, max_level=1, backend="forcevec"),
+        lambda: leiden(KARATE, max_level=1),
         lambda: nx.pagerank(KARATE, backend="forcevec"),
     ]:
         with pytest.raises(NotImplementedError):
             call()
+
+
+def test_another_metric_than_modularity_is_never_ignored():
+    # Before networkx 3.7 there is no such argument.
+    with pytest.raises((NotImplementedError, TypeError)):
+        leiden(KARATE, metric="cpm")
 
 
 def test_importing_networkx_does_not_import_forcevec():

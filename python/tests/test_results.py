@@ -1,3 +1,4 @@
+import copy
 import subprocess
 import sys
 
@@ -80,3 +81,23 @@ def test_most_similar_keeps_a_neighbour_whose_vector_is_shortened_in_place():
     [(nearest, _)] = found.most_similar(3, topn=1)
     found.vectors[found.ids.index(nearest)] *= 0.01
     assert found.most_similar(3, topn=1)[0][0] == nearest
+
+
+def test_results_can_be_compared_copied_and_indexed_by_a_list():
+    graph = nx.path_graph(5)
+    embedding = forcevec.embed(graph, dim=4)
+    assert (embedding == forcevec.embed(graph, dim=4)) is True
+    assert (embedding == forcevec.embed(graph, dim=4, seed=1)) is False
+    assert np.array_equal(embedding[[3, 0]], embedding.vectors[[3, 0]])
+    assert copy.copy(forcevec.layout(graph)).to_png().startswith(b"\x89PNG")
+
+
+def test_a_call_needs_no_standard_error(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert len(forcevec.embed(nx.path_graph(5), dim=4)) == 5
+
+
+def test_a_workers_limit_on_threads_caps_the_default(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert forcevec.embed(nx.path_graph(5), device="cpu").report["threads"] == 1
+    assert forcevec.embed(nx.path_graph(5), device="cpu", threads=2).report["threads"] == 2

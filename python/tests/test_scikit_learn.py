@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from forcevec import Force2Vec, embed
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.compose import make_column_transformer
@@ -87,3 +88,9 @@ def test_it_works_without_scikit_learn():
         "print(forcevec.Force2Vec([(0, 1), (1, 2)], dim=4).fit_transform([2, 0]).shape)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "(2, 4)\n"
+
+
+def test_the_global_setting_for_the_output_is_followed():
+    with config_context(transform_output="pandas"):
+        frame = Force2Vec(graph=GRAPH, dim=4).fit_transform(IDS[:, None])
+    assert isinstance(frame, pd.DataFrame) and frame.shape == (120, 4)

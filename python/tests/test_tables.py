@@ -1,6 +1,7 @@
-"""Frames and arrays give the graph, the notes and the warnings that their files give."""
+"""Frames and arrays give the graph, the notes and the questions that their files give."""
 
 import random
+import re
 import warnings
 from pathlib import Path
 
@@ -22,8 +23,10 @@ TABLES = {
     "ratings": {"userId": [1, 1, 2, 3], "movieId": [1, 2, 2, 1], "rating": [4.0, 3.5, 5.0, 1.0]},
     "a time first": {"time": [20, 20, 40, 60], "i": [1, 3, 1, 2], "j": [2, 4, 3, 3]},
     "empty cells": {"to": ["a", None, "c", "a"], "from": list("bdbc"), "weight": [2, 1, None, 3]},
+    "an empty end": {"to": ["a", None, "c", "a"], "from": list("bdbc"), "weight": [2, 1, 4, 3]},
     "a missing number": {"source": [1, 2, 3, 9], "target": [2, 3, 1, None]},
     "odd numbers": {"source": [-1, 2**40, 0], "target": [2**40, 0, 7]},
+    "negative numbers": {"source": [-2, 2**40, 0], "target": [2**40, 0, 7]},
     "a suspect id": {"source": ["a", "b", "c"], "target": ["NULL", "NULL", "a"]},
     "mangled ids": {"source": ["1", "2", "3"], "target": ["2.0", "3", "1"]},
     "an incidence matrix": {"a": [1, 1, 0, 0], "b": [1, 0, 1, 0], "c": [0, 1, 1, 1]},
@@ -41,6 +44,14 @@ def outcome(graph, **options):
     return vectors, notes, [str(warning.message) for warning in caught]
 
 
+def outcome_or_error(graph, **options):
+    try:
+        return outcome(graph, **options)
+    except ValueError as error:
+        # Only a file has a name and lines.
+        return re.sub(r"^.*?(table.csv|row \d+)(, line \d+)?: ", "", str(error))
+
+
 def vectors(graph, **options):
     return outcome(graph, **options)[0]
 
@@ -50,7 +61,9 @@ def vectors(graph, **options):
 @pytest.mark.parametrize("options", [{}, {"bipartite": True}, {"directed": True}], ids=str)
 def test_a_frame_is_read_as_its_file_is(name, make, options, tmp_path):
     pl.DataFrame(TABLES[name]).write_csv(tmp_path / "table.csv")
-    assert outcome(make(TABLES[name]), **options) == outcome(tmp_path / "table.csv", **options)
+    expected = outcome_or_error(tmp_path / "table.csv", **options)
+    assert outcome_or_error(make(TABLES[name]), **options) == expected
+    assert isinstance(expected, str) == (name in ("empty cells", "odd numbers", "a suspect id"))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -80,7 +93,7 @@ LOADERS = {
     "commented-two.txt": lambda path: pd.read_csv(
         path, sep=" ", comment="#", names=["source", "target", "year", "weight"]
     ),
-    "contacts.dat": lambda path: pd.read_csv(path, **BARE),
+    "contacts.dat": lambda path: pd.read_csv(path, **BARE).to_numpy(),
     "edge_index.csv": lambda path: pd.read_csv(path, header=None),
     "edges.zip": pd.read_csv,
     "export": lambda path: pd.concat(map(pd.read_csv, sorted(path.glob("*.csv")))),
@@ -100,17 +113,29 @@ LOADERS = {
 }
 
 
+ANSWERS = {
+    "coauthors.txt": {"unweighted": True},
+    "contacts.dat": {"source": 2, "target": 3},
+    "mentors.csv": {"header": True},
+    "problem.txt": {"header": True},
+    "reports-to.csv": {"missing": "NA"},
+    "roads.csv": {"unweighted": True},
+}
+
+
 @pytest.mark.parametrize("name", LOADERS)
 def test_the_shared_tables_give_one_graph_from_memory_and_from_their_files(name):
     path = INPUTS / name
-    assert vectors(LOADERS[name](path)) == vectors(path)
+    answer = ANSWERS.get(name, {})
+    for graph in (path, LOADERS[name](path)) if answer else ():
+        with pytest.raises(ValueError, match=f"{next(iter(answer))}="):
+            vectors(graph)
+    assert vectors(LOADERS[name](path), **answer) == vectors(path, **answer)
 
 
-def test_a_frame_that_has_lost_its_files_separator_warns_and_names_the_option_that_restores_it():
+def test_a_frame_that_has_lost_its_files_separator_is_still_known_by_its_stars_and_times():
     path = INPUTS / "ratings.dat"
-    ratings = pd.read_csv(path, sep="::", header=None, engine="python")
-    assert "add bipartite=" in outcome(ratings)[2][0]
-    assert vectors(ratings, bipartite=True) == vectors(path)
+    assert vectors(pd.read_csv(path, sep="::", header=None, engine="python")) == vectors(path)
 
 
 @pytest.mark.parametrize(
@@ -129,20 +154,68 @@ def test_a_frame_without_labels_that_is_square_or_begins_with_counts_is_read_as_
 ):
     path = tmp_path / "table.txt"
     path.write_text(text)
-    assert vectors(pd.read_csv(path, **BARE)) == vectors(path)
+    answer = {"header": True} if text.startswith("5 6") else {}
+    assert vectors(pd.read_csv(path, **BARE), **answer) == vectors(path, **answer)
 
 
 def test_ratings_raise_a_doubt_until_bipartite_settles_it():
     ratings = pd.DataFrame({"a": [1, 2, 2], "b": [1, 1, 3], "rating": [1, 4, 5]})
-    assert "add bipartite=" in outcome(ratings)[2][0]
-    assert outcome(ratings, bipartite=True)[2] == []
+    with pytest.raises(ValueError, match="bipartite=True: keeps them apart"):
+        forcevec.embed(ratings)
+    assert len(vectors(ratings, bipartite=True)) == 4
+    assert len(vectors(ratings, unipartite=True)) == 3
 
 
 def test_a_cross_table_is_a_bipartite_matrix():
     visits = pd.DataFrame({"person": [1, 1, 1, 2, 3], "page": [1, 1, 2, 4, 2], "weight": 1})
     counts = pd.crosstab(visits["person"], visits["page"])
     found, _, warned = outcome(counts)
-    assert found == vectors(visits, bipartite=True) and "as a matrix" in warned[0]
+    assert found == vectors(visits, bipartite=True) and not warned
+
+
+def test_a_matrix_whose_rows_and_columns_share_names_has_each_node_once():
+    shuffled = pd.read_csv(INPUTS.parent / "cases/shuffled.csv", index_col=0)
+    assert sorted(forcevec.embed(shuffled, dim=2).ids) == ["ann", "bob", "cy"]
+    edges = pd.DataFrame({"from": ["ann", "bob", "cy", "dee"], "to": ["bob", "cy", "ann", "ann"]})
+    assert vectors(pd.crosstab(edges["from"], edges["to"])) == vectors(edges)
+
+
+def test_an_edge_that_pandas_took_for_the_header_is_not_lost():
+    with pytest.raises(ValueError, match="header=None"):
+        forcevec.embed(pd.read_csv(INPUTS.parent / "cases/ring.txt", sep=" "))
+
+
+def test_any_arrow_stream_is_a_table():
+    class Query:
+        """As DuckDB's relation: it has no columns to index, and iterating it gives no rows."""
+
+        def __arrow_c_stream__(self, requested_schema=None):
+            return table.__arrow_c_stream__(requested_schema)
+
+    table = pa.table({"source": ["ash", "elm", "oak"], "target": ["elm", "oak", "yew"]})
+    for graph in (Query(), table.to_reader(max_chunksize=2)):
+        assert vectors(graph) == vectors(table.to_pandas())
+
+
+@LIBRARIES
+def test_features_are_matched_by_their_ids_in_every_library(make):
+    columns = {"id": [2, 0, 3, 1], "height": [5.0, 0.0, -1.0, 2.0]}
+    expected = vectors(nx.path_graph(4), features=np.array([[0.0], [2.0], [5.0], [-1.0]]))
+    assert vectors(nx.path_graph(4), features=make(columns)) == expected
+
+
+def test_integer_ids_come_back_as_integers_in_every_table(tmp_path):
+    people = pd.DataFrame({"id": [10, 20, 30, 40], "age": [1, 2, 3, 4]})
+    edges = pd.DataFrame({"source": [10, 20, 30], "target": [20, 30, 40]})
+    edges.to_csv(tmp_path / "edges.csv", index=False)
+    for graph in (edges, tmp_path / "edges.csv"):
+        embedding = forcevec.embed(graph, dim=2)
+        embedding.save(tmp_path / "vectors.parquet")
+        tables = [pd.read_parquet(tmp_path / "vectors.parquet")]
+        for result in (embedding, forcevec.layout(graph), forcevec.communities(graph)):
+            tables += [result.to_pandas().reset_index(), result.to_polars().to_pandas()]
+        assert all(len(people.merge(table, on="id")) == 4 for table in tables)
+        assert forcevec.suggest(graph).to_polars()["target"].dtype == pl.Int64
 
 
 def test_a_repeated_header_and_spaces_around_an_id_make_no_nodes():
@@ -152,15 +225,21 @@ def test_a_repeated_header_and_spaces_around_an_id_make_no_nodes():
     assert vectors(lettered) == vectors([("a", "b"), ("b", "c")])
 
 
-def test_a_doubt_is_a_warning_at_the_callers_line():
+def test_a_doubt_is_an_error_that_answers_in_keywords():
     years = np.array([[1, 2, 2011], [2, 3, 2014], [3, 1, 2019]])
-    with pytest.warns(forcevec.ForcevecWarning, match="looks like years.*weight=3") as caught:
-        doubted = forcevec.embed(years, dim=4)
-    assert caught[0].filename == __file__
-    assert np.array_equal(doubted.vectors, forcevec.embed(years[:, :2], dim=4).vectors)
+    with pytest.raises(ValueError, match="(?s)may hold years.*unweighted=True.*weight=3"):
+        forcevec.embed(years)
+    assert vectors(years, unweighted=True) == vectors(years[:, :2])
     weighted = vectors(years, weight=3)
     assert weighted == vectors(years.tolist()) == vectors(years[:, :2], weight=years[:, 2])
     assert weighted != vectors(years[:, :2])
+
+
+def test_a_warning_comes_at_the_callers_line():
+    roads = pd.DataFrame({"from": list("abc"), "to": list("bca"), "distance": [1, 5, 2]})
+    with pytest.warns(forcevec.ForcevecWarning, match="a closer tie") as caught:
+        forcevec.embed(roads, weight="distance")
+    assert caught[0].filename == __file__
 
 
 @LIBRARIES
@@ -246,5 +325,5 @@ def test_a_table_of_nodes_is_matched_by_its_ids_in_every_form(tmp_path):
         ):
             found = forcevec.setse(graph, "load", nodes=nodes)
             assert np.array_equal(found.nodes["elevation"], expected.nodes["elevation"])
-    with pytest.raises(ValueError, match="no row of nodes= names a node"):
+    with pytest.raises(ValueError, match="no row names a node"):
         forcevec.setse(edges, "load", nodes=pd.DataFrame({**columns, "id": list("abcd")}))

@@ -41,7 +41,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     arguments.report.check()?;
     let file = TableFile::check(&arguments.output)?;
     let graph = arguments.graph.read(Keep::Structure, console)?;
-    file.check_ids(&graph.ids)?;
+    file.check_ids(&graph.ids, console)?;
     let options = CommunityOptions {
         resolution: Some(arguments.resolution),
         seed: arguments.seed,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Console;
 use super::flags::Flags;
 use super::shared::{Files, GraphInput, Init, ReportFile, timed_read, write_outputs};
-use crate::base::Result;
+use crate::base::{Observer, Result};
 use crate::embed::{EmbedOptions, check_early, embed, prepare_gpu};
 use crate::graph::{Graph, Keep};
 use crate::io::nodes::read_encoded_features;
@@ -84,6 +84,9 @@ impl Arguments {
             let features = self.options.features.iter();
             let feature_ids = features.flat_map(|features| features.ids.iter());
             file.check_ids(graph.ids.iter().chain(feature_ids))?;
+            if let Some(note) = file.note_on(graph.ids.iter()) {
+                console.note(&note);
+            }
         }
         Ok(Inputs {
             graph,

@@ -12,8 +12,7 @@ use crate::base::names::counted;
 use crate::embed::{EmbedOptions, check_early};
 use crate::eval;
 use crate::graph::Keep;
-use crate::io::TextEncoding;
-use crate::io::nodes::read_labels;
+use crate::io::nodes::{LabelOptions, read_labels};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -35,6 +34,9 @@ enum Task {
         /// The column of labels, in a table that has several [default: detected]
         #[arg(long, value_name = "COLUMN")]
         column: Option<String>,
+        /// What marks a missing label, such as NA or -1; with `none`, only an empty cell does [default: detected]
+        #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
+        missing: Option<String>,
         /// The fractions of the labelled nodes to train on
         #[arg(
             long,
@@ -85,16 +87,17 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
             embedding,
             labels,
             column,
+            missing,
             train,
             encoding,
-        } => classify(
-            &embedding,
-            &labels,
-            encoding.encoding,
-            column.as_deref(),
-            &train,
-            console,
-        )?,
+        } => {
+            let options = LabelOptions {
+                encoding: encoding.encoding,
+                column: column.as_deref(),
+                missing: missing.as_deref(),
+            };
+            classify(&embedding, &labels, options, &train, console)?
+        }
         Task::Link {
             hide,
             options,
@@ -110,14 +113,12 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
 fn classify(
     embedding_file: &Path,
     labels_file: &Path,
-    encoding: Option<TextEncoding>,
-    column: Option<&str>,
+    options: LabelOptions,
     train_shares: &[f64],
     console: &mut Console,
 ) -> Result<Scores> {
-    let embedding = read_vectors(embedding_file, encoding)?;
-    let is_node = |id: &str| embedding.node(id).is_some();
-    let labels = read_labels(labels_file, encoding, column, &is_node, console)?;
+    let embedding = read_vectors(embedding_file, options.encoding)?;
+    let labels = read_labels(labels_file, options, &embedding, console)?;
     let mut scores = eval::classify(&embedding, &labels, train_shares, console)
         .map_err(|error| error.in_file(labels_file))?;
     // The share that was given first is the one at the top of the JSON.

@@ -68,9 +68,14 @@ impl Target {
         }
     }
 
-    fn check_graph(&self, graph: &Graph) -> Result<()> {
+    fn check_graph(&self, graph: &Graph, observer: &mut dyn Observer) -> Result<()> {
         match self {
-            Self::Positions(file) => file.check_ids(graph.ids.iter()),
+            Self::Positions(file) => {
+                if let Some(note) = file.note_on(graph.ids.iter()) {
+                    observer.note(&note);
+                }
+                file.check_ids(graph.ids.iter())
+            }
             Self::Graph(file) => file.check_graph(graph, Omissions::Refused),
             Self::Picture(_) | Self::Animation(_) | Self::Page(_) => Ok(()),
         }
@@ -125,14 +130,14 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
     };
     let (mut graph, load_seconds) = timed_read(&arguments.graph, keep, console)?;
     for target in &targets {
-        target.check_graph(&graph)?;
+        target.check_graph(&graph, console)?;
     }
     // Colours may need the communities, which positions alone should not wait for.
     let style = if targets.iter().any(Target::is_styled) {
         Some(
             arguments
                 .picture
-                .style(&mut graph, arguments.graph.options.encoding, console)?,
+                .style(&mut graph, &arguments.graph.options, console)?,
         )
     } else {
         None
@@ -208,7 +213,7 @@ pub fn save_drawing(
     observer: &mut dyn Observer,
 ) -> Result<()> {
     let target = Target::check(path)?;
-    target.check_graph(graph)?;
+    target.check_graph(graph, observer)?;
     require!(
         appearance.size.is_none_or(|size| SIZES.contains(&size)),
         "a picture is from {} to {} pixels wide",

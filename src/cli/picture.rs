@@ -6,8 +6,8 @@ use super::Console;
 use crate::base::Result;
 use crate::draw::{Colors, SIZES, Style};
 use crate::graph::Graph;
-use crate::io::TextEncoding;
-use crate::io::nodes::read_labels;
+use crate::io::ReadOptions;
+use crate::io::nodes::{LabelOptions, read_labels};
 
 pub(super) const DEFAULT_SIZE: u32 = 1600;
 pub(super) const DEFAULT_ANIMATION_SIZE: u32 = 640;
@@ -24,6 +24,9 @@ pub(super) struct ColorOptions {
     /// It holds lines of `id label`, or a table.
     #[arg(long, value_name = "FILE")]
     pub labels: Option<PathBuf>,
+    /// The column of --labels, in a table that has several [default: detected]
+    #[arg(long, value_name = "COLUMN", requires = "labels")]
+    column: Option<String>,
 }
 
 impl ColorOptions {
@@ -31,13 +34,13 @@ impl ColorOptions {
     pub fn colors(
         &self,
         graph: &mut Graph,
-        encoding: Option<TextEncoding>,
+        reading: &ReadOptions,
         console: &mut Console,
     ) -> Result<Colors> {
         let Some(path) = &self.labels else {
             return Colors::of(graph, self.color.as_deref());
         };
-        add_classes(graph, path, encoding, console)?;
+        add_classes(graph, path, self.column.as_deref(), reading, console)?;
         Colors::of(graph, Some(CLASS))
     }
 }
@@ -76,11 +79,11 @@ impl PictureOptions {
     pub fn style(
         &self,
         graph: &mut Graph,
-        encoding: Option<TextEncoding>,
+        reading: &ReadOptions,
         console: &mut Console,
     ) -> Result<Style> {
         Ok(Style {
-            colors: self.coloring.colors(graph, encoding, console)?,
+            colors: self.coloring.colors(graph, reading, console)?,
             size: self.size.unwrap_or(DEFAULT_SIZE),
             named_nodes: self.names,
             shows_edges: true,
@@ -96,16 +99,16 @@ impl PictureOptions {
 fn add_classes(
     graph: &mut Graph,
     path: &Path,
-    encoding: Option<TextEncoding>,
+    column: Option<&str>,
+    reading: &ReadOptions,
     console: &mut Console,
 ) -> Result<()> {
-    let labels = read_labels(
-        path,
-        encoding,
-        None,
-        &|id| graph.node(id).is_some(),
-        console,
-    )?;
+    let options = LabelOptions {
+        encoding: reading.encoding,
+        column,
+        missing: reading.missing.as_deref(),
+    };
+    let labels = read_labels(path, options, graph, console)?;
     // Backwards, because the value that is set last stands.
     let of_nodes = labels
         .iter()

@@ -124,11 +124,10 @@ fn draw_vectors(arguments: &Arguments, console: &mut Console) -> Result<Canvas> 
         keep: Keep::Ends,
         ..arguments.reading.clone()
     };
-    let given_graph = graph_file
-        .map(|path| read_graph(path, &reading, console))
-        .transpose()?;
-
     let mut vectors = read_vectors(&arguments.file, reading.encoding)?;
+    let given_graph = graph_file
+        .map(|path| placed_graph(path, &reading, &vectors, console))
+        .transpose()?;
     let is_layout = vectors.dim() <= LARGEST_LAYOUT_DIM && arguments.reduce.is_none();
     if !is_layout {
         let reduction = arguments.reduce.unwrap_or_default();
@@ -139,9 +138,7 @@ fn draw_vectors(arguments: &Arguments, console: &mut Console) -> Result<Canvas> 
         Some(graph) => graph,
         None => edgeless_graph(&vectors, &arguments.reading, console)?,
     };
-    let mut style = arguments
-        .picture
-        .style(&mut graph, reading.encoding, console)?;
+    let mut style = arguments.picture.style(&mut graph, &reading, console)?;
     style.shows_edges = is_layout;
     let positions =
         flat_positions(&graph, &vectors).map_err(|error| error.in_file(&arguments.file))?;
@@ -163,4 +160,22 @@ fn edgeless_graph(
         builder.add_node(id);
     }
     with_node_table(builder.build(console)?, reading, console)
+}
+
+/// The graph, without the rows of `--nodes` that have no edge, unless all of those have a position.
+fn placed_graph(
+    path: &Path,
+    reading: &ReadOptions,
+    vectors: &Embedding,
+    console: &mut Console,
+) -> Result<Graph> {
+    let graph = read_graph(path, reading, console)?;
+    if reading.nodes.is_none() || graph.ids().all(|id| vectors.node(id).is_some()) {
+        return Ok(graph);
+    }
+    let without_nodes = ReadOptions {
+        nodes: None,
+        ..reading.clone()
+    };
+    with_node_table(read_graph(path, &without_nodes, &mut ())?, reading, console)
 }

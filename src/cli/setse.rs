@@ -60,7 +60,7 @@ pub(super) fn run(mut arguments: Arguments, console: &mut Console) -> anyhow::Re
         .check_named_weight(arguments.graph.options.weight.as_deref())?;
     arguments.graph.options.edge_columns = arguments.options.edge_columns();
     let (graph, load_seconds) = timed_read(&arguments.graph, Keep::Ends, console)?;
-    files.check_ids(&graph)?;
+    files.check_ids(&graph, console)?;
     let colors = Colors::of(&graph, arguments.color_attribute())?;
 
     let solving = Instant::now();
@@ -139,9 +139,9 @@ impl Outputs {
         })
     }
 
-    fn check_ids(&self, graph: &Graph) -> Result<()> {
+    fn check_ids(&self, graph: &Graph, console: &mut Console) -> Result<()> {
         let mut tables = self.node_tables.iter().chain(&self.edge_table);
-        tables.try_for_each(|table| table.check_ids(&graph.ids))
+        tables.try_for_each(|table| table.check_ids(&graph.ids, console))
     }
 
     fn write(&self, graph: &Graph, result: &Setse, colors: &Colors) -> Result<()> {

@@ -64,7 +64,7 @@ fn write_all(arguments: Arguments, console: &mut Console) -> Result<()> {
         .protect()?;
     let file = TableFile::check(&arguments.output)?;
     let embedding = read_vectors(&arguments.embedding, arguments.encoding.encoding)?;
-    file.check_ids(&embedding.ids)?;
+    file.check_ids(&embedding.ids, console)?;
     let options = NearestOptions {
         top: Some(arguments.top),
         metric: arguments.metric,

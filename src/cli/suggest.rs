@@ -39,7 +39,7 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
         .protect()?;
     let file = TableFile::check(&arguments.output)?;
     let graph = arguments.graph.read(Keep::Ends, console)?;
-    file.check_ids(&graph.ids)?;
+    file.check_ids(&graph.ids, console)?;
     let options = SuggestOptions {
         sources: (!arguments.node.is_empty()).then_some(arguments.node),
         top: Some(arguments.top),

@@ -54,7 +54,9 @@ pub(super) fn run(arguments: Arguments, console: &mut Console) -> anyhow::Result
     let listener = Server::bind((arguments.host, arguments.port).into())?;
     let mut graph = arguments.graph.read(Keep::Ends, console)?;
     let encoding = arguments.graph.options.encoding;
-    let colors = arguments.coloring.colors(&mut graph, encoding, console)?;
+    let colors = arguments
+        .coloring
+        .colors(&mut graph, &arguments.graph.options, console)?;
     let shown = shown_attributes(&graph, &arguments);
     let subject = match &arguments.embedding {
         Some(path) => Subject::map(

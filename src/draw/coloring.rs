@@ -45,6 +45,9 @@ impl Colors {
             return Ok(colors);
         }
         let column = attributes.require(name, "node")?;
+        if !CLASS_NAMES.contains(&&*column.name.to_lowercase()) {
+            column.require_no_stray_text(&graph.ids)?;
+        }
         Ok(Self::by_column(column, graph.node_count()).showing(column))
     }
 

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::checkpoint::{Checkpoint, Identity};
 use super::presets::GraphSize;
 use super::settings::Settings;
-use super::{EmbedOptions, align};
+use super::{EmbedOptions, Preset, align};
 use crate::base::memory::Storage;
 use crate::base::{Observer, Result};
 use crate::device::Placement;
@@ -57,11 +57,16 @@ impl<'a> Job<'a> {
         let mut moving = graph.node_count();
         let mut earlier = None;
         let mut aligns = false;
+        let saved_preset = saved_settings.map(|saved| saved.preset);
+        let preset = options.preset.or(saved_preset).unwrap_or_default();
         if let Some(init) = &options.init {
             let mut node_of_row = match_rows(graph, init, observer)?;
+            // New rows that were trained among these would keep the distances of the forces, not theirs.
+            let has_own_scale = options.freeze && preset == Preset::Auto && !init.has_unit_length();
             aligns = match saved_settings {
                 Some(saved) => saved.align,
-                None => !options.is_layout && align::is_needed(&csr, &node_of_row, options.freeze),
+                None if options.is_layout => false,
+                None => has_own_scale || align::is_needed(&csr, &node_of_row, options.freeze),
             };
             if options.freeze && !aligns {
                 let (new, frozen): (Vec<u32>, Vec<u32>) =
@@ -83,8 +88,6 @@ impl<'a> Job<'a> {
             }));
         }
 
-        let saved_preset = saved_settings.map(|saved| saved.preset);
-        let preset = options.preset.or(saved_preset).unwrap_or_default();
         let size = GraphSize::of(&csr, moving);
         let mut settings = if aligns {
             Settings::for_aligning(options, preset, size)?

@@ -44,7 +44,7 @@ use presets::GraphSize;
 use settings::Settings;
 use train::{Learnt, Trained};
 
-/// Computes one vector for each node.
+/// Computes one vector for each node. Nodes that only the features or the frozen vectors have come last.
 ///
 /// ```
 /// use forcevec::{EmbedOptions, GraphBuilder, Metric, embed};
@@ -60,10 +60,14 @@ use train::{Learnt, Trained};
 /// # Ok::<(), forcevec::Error>(())
 /// ```
 pub fn embed(graph: &Graph, options: &EmbedOptions, observer: &mut dyn Observer) -> Result<Run> {
-    match &options.features {
-        Some(features) => features::embed(graph, features, options, observer),
-        None => embed_edges(graph, options, observer)?.finished(),
+    if let Some(features) = &options.features {
+        return features::embed(graph, features, options, observer);
     }
+    let mut run = embed_edges(graph, options, observer)?.finished()?;
+    if let Some(frozen) = options.init.as_ref().filter(|_| options.freeze) {
+        run.embedding = run.embedding.followed_by_others_of(frozen)?;
+    }
+    Ok(run)
 }
 
 /// As [`embed`], without features. A run that the observer stops also gives the vectors that it had

@@ -1,7 +1,9 @@
 //! Named columns of text about *items*, which are either nodes or edges. A value may be missing.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
+use super::Texts;
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
@@ -35,7 +37,7 @@ impl Kind {
     }
 
     /// The kind of a column that has values of both.
-    fn joined(self, other: Self) -> Self {
+    pub(crate) fn joined(self, other: Self) -> Self {
         match (self, other) {
             _ if self == other => self,
             (Self::Integer, Self::Real) | (Self::Real, Self::Integer) => Self::Real,
@@ -44,44 +46,92 @@ impl Kind {
     }
 }
 
+/// Pairs of an item and the place of its value.
+pub(crate) type Entries = Arc<Vec<[u32; 2]>>;
+
 /// The values of one attribute, by node or edge.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(from = "StoredColumn", into = "StoredColumn")]
 pub(crate) struct Column {
     pub name: String,
-    /// Sorted by item, with at most one value for each. Sparse, so that a file in which every node
-    /// has an attribute of its own takes linear memory.
+    /// Sorted by item, with at most one for each. Sparse, so that a file in which every node has an
+    /// attribute of its own takes linear memory. The columns of one table share them.
+    entries: Entries,
+    /// An empty one is no value.
+    texts: Texts,
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct StoredColumn {
+    name: String,
     values: Vec<(u32, Box<str>)>,
 }
 
+impl From<StoredColumn> for Column {
+    fn from(stored: StoredColumn) -> Self {
+        let mut column = Self {
+            name: stored.name,
+            ..Self::default()
+        };
+        for (item, value) in stored.values {
+            column.push(item, &value);
+        }
+        column
+    }
+}
+
+impl From<Column> for StoredColumn {
+    fn from(column: Column) -> Self {
+        let values = column
+            .iter()
+            .map(|(item, value)| (item as u32, value.into()));
+        Self {
+            values: values.collect(),
+            name: column.name,
+        }
+    }
+}
+
 impl Column {
-    /// Where an item has several values, the last one stands.
-    fn sort(&mut self) {
-        // The sort is stable, and `dedup` keeps the first of a run.
-        self.values.reverse();
-        self.values.sort_by_key(|&(item, _)| item);
-        self.values.dedup_by_key(|&mut (item, _)| item);
+    fn push(&mut self, item: u32, value: &str) {
+        Arc::make_mut(&mut self.entries).push([item, self.texts.len() as u32]);
+        self.texts.push(value);
     }
 
     pub fn get(&self, item: usize) -> Option<&str> {
         // Most columns have a value for every item, which is then found without a search.
-        if let Some((owner, value)) = self.values.get(item)
-            && *owner as usize == item
-        {
-            return Some(value);
-        }
-        let index = self
-            .values
-            .binary_search_by_key(&item, |&(owner, _)| owner as usize)
-            .ok()?;
-        let (_, value) = &self.values[index];
-        Some(value)
+        let entry = match self.entries.get(item) {
+            Some(&[owner, _]) if owner as usize == item => item,
+            _ => self
+                .entries
+                .binary_search_by_key(&item, |&[owner, _]| owner as usize)
+                .ok()?,
+        };
+        let [_, place] = self.entries[entry];
+        Some(self.texts.get(place as usize)).filter(|value| !value.is_empty())
     }
 
     /// The items that have a value, each with that value.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.values
-            .iter()
-            .map(|(item, value)| (*item as usize, &**value))
+        let entries = self.entries.iter();
+        let values = entries.map(|&[item, place]| (item as usize, self.texts.get(place as usize)));
+        values.filter(|(_, value)| !value.is_empty())
+    }
+
+    /// Fails if the column holds numbers but for a slip, which would make categories of them all.
+    pub fn require_no_stray_text(&self, ids: &super::Ids) -> Result<()> {
+        let known = || self.iter().filter(|(_, value)| !is_missing(value));
+        let mut texts = known().filter(|(_, value)| parse_number(value).is_none());
+        let Some((item, text)) = texts.next() else {
+            return Ok(());
+        };
+        let texts = 1 + texts.count();
+        require_no_stray_text(
+            &self.name,
+            text,
+            ids.get(item),
+            [known().count() - texts, texts],
+        )
     }
 
     /// An item's value, if it is a finite number.
@@ -102,11 +152,36 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
     number.is_finite().then_some(number)
 }
 
-/// Whether a text is one of the ways in which R, pandas and spreadsheets write a missing number.
+/// How R, pandas, spreadsheets and databases write a missing value.
+pub(crate) const MISSING_MARKS: [&str; 10] = [
+    "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "\\N", "None",
+];
+
+/// Whether a text stands for a missing number. `None` does not, as it is often a class.
+#[inline]
 pub(crate) fn is_missing(text: &str) -> bool {
-    ["", "na", "n/a", "#n/a", "nan", "null"]
-        .iter()
-        .any(|mark| text.eq_ignore_ascii_case(mark))
+    let is_mark = |mark: &&str| *mark != "None" && text.eq_ignore_ascii_case(mark);
+    text.len() <= 4 && (matches!(text, "" | "-" | "?") || MISSING_MARKS.iter().any(is_mark))
+}
+
+/// Fails for the text of a node, in a column with so many numbers and texts, if it is a spreadsheet's
+/// error or one of few.
+pub(crate) fn require_no_stray_text(
+    column: &str,
+    text: &str,
+    id: &str,
+    [numbers, texts]: [usize; 2],
+) -> Result<()> {
+    let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
+    if numbers > 9 * texts || numbers > 0 && is_spreadsheet_error {
+        bad_input!(
+            "the column {} holds numbers, but {} for {}; write a number there, or leave it empty",
+            quoted(column),
+            quoted(text),
+            quoted(id)
+        );
+    }
+    Ok(())
 }
 
 /// Columns, in the order in which they first appeared.
@@ -138,7 +213,20 @@ impl Attributes {
             None => self.add_column(name),
         };
         if !value.is_empty() {
-            self.columns[index].values.push((item, value.into()));
+            self.columns[index].push(item, value);
+        }
+    }
+
+    /// As [`Self::set`], for each entry of a table's column.
+    pub fn set_all(&mut self, name: &str, entries: &Entries, texts: Texts) {
+        if self.index_of_name.contains_key(name) {
+            for &[item, place] in entries.iter() {
+                self.set(item, name, texts.get(place as usize));
+            }
+        } else {
+            let index = self.add_column(name);
+            self.columns[index].entries = Arc::clone(entries);
+            self.columns[index].texts = texts;
         }
     }
 
@@ -148,7 +236,7 @@ impl Attributes {
         self.index_of_name.insert(name.into(), index);
         self.columns.push(Column {
             name: name.into(),
-            values: Vec::new(),
+            ..Column::default()
         });
         index
     }
@@ -168,7 +256,7 @@ impl Attributes {
     /// Forgets all that is known of a column, for new values to take its place.
     pub fn clear(&mut self, name: &str) {
         if let Some(&index) = self.index_of_name.get(name) {
-            self.columns[index].values.clear();
+            self.columns[index].entries = Entries::default();
         }
         self.kinds.remove(name);
     }
@@ -176,7 +264,7 @@ impl Attributes {
     /// As [`Self::set`], for the spelling of a value in DOT.
     pub fn spell_in_dot(&mut self, item: u32, name: &str, spelling: &str) {
         let column = self.dot_spellings.entry(name.into()).or_default();
-        column.values.push((item, spelling.into()));
+        column.push(item, spelling);
     }
 
     pub fn dot_spelling(&self, item: usize, name: &str) -> Option<&str> {
@@ -190,23 +278,38 @@ impl Attributes {
 
     /// Gives the items new numbers, and then sorts the columns.
     pub fn renumber(&mut self, new_number: impl Fn(u32) -> u32) {
+        let mut last: Option<(Entries, Entries)> = None;
         for column in self
             .columns
             .iter_mut()
             .chain(self.dot_spellings.values_mut())
         {
-            for (item, _) in &mut column.values {
-                *item = new_number(*item);
-            }
-            column.sort();
+            let old = std::mem::take(&mut column.entries);
+            column.entries = match &last {
+                Some((last_old, new)) if Arc::ptr_eq(last_old, &old) => Arc::clone(new),
+                _ => {
+                    let mut entries: Vec<_> = old
+                        .iter()
+                        .map(|&[item, place]| [new_number(item), place])
+                        .collect();
+                    // `dedup` keeps the first of a run.
+                    entries.sort_unstable_by_key(|&[item, place]| (item, std::cmp::Reverse(place)));
+                    entries.dedup_by_key(|&mut [item, _]| item);
+                    Arc::new(entries)
+                }
+            };
+            last = Some((old, Arc::clone(&column.entries)));
         }
     }
 
     /// Whether each column is sorted, and has values only for the items below `count`.
     pub fn is_within(&self, count: usize) -> bool {
         self.columns.iter().all(|column| {
-            column.values.is_sorted_by(|(a, _), (b, _)| a < b)
-                && column.iter().all(|(item, _)| item < count)
+            column.entries.is_sorted_by(|[a, _], [b, _]| a < b)
+                && column
+                    .entries
+                    .last()
+                    .is_none_or(|&[item, _]| (item as usize) < count)
         })
     }
 

@@ -61,6 +61,10 @@ impl IdList {
         self.ends.len()
     }
 
+    pub fn byte_count(&self) -> usize {
+        self.text.len()
+    }
+
     #[inline]
     pub fn push(&mut self, id: &str) {
         self.push_bytes(id.as_bytes());
@@ -109,8 +113,10 @@ impl IdList {
         self.ends.push(end as u64);
     }
 
-    pub fn iter_bytes(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.len()).map(|index| self.bytes(index))
+    pub fn append(&mut self, later: &Self) {
+        let offset = self.text.len() as u64;
+        self.text.extend_from_slice(&later.text);
+        self.ends.extend(later.ends.iter().map(|end| offset + end));
     }
 
     pub fn finish(self) -> Ids {

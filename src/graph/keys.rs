@@ -79,11 +79,16 @@ impl Keys {
         self.names.intern_all(lists).into_iter().map(keys).collect()
     }
 
-    pub fn contains(&self, id: &str) -> bool {
-        if let Some(NodeKey(number)) = NodeKey::of_digits(id.as_bytes()) {
-            return self.numbers.contains(number);
+    /// The key of an id that has been seen.
+    pub fn find(&self, id: &str) -> Option<NodeKey> {
+        match NodeKey::of_digits(id.as_bytes()) {
+            Some(key) => self.numbers.contains(key.0).then_some(key),
+            None => self.names.find(id).map(NodeKey::of_name),
         }
-        self.names.contains(id)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.names.numbers().map(|name| self.names.bytes(name))
     }
 
     pub fn len(&self) -> usize {
@@ -100,16 +105,6 @@ impl Keys {
         match key.checked_sub(FIRST_NAME) {
             Some(name) => String::from_utf8_lossy(self.names.bytes(name)).into(),
             None => key.to_string(),
-        }
-    }
-
-    /// Undoes [`Self::mark`]. A name stays.
-    pub fn forget_number(&mut self, forgotten: NodeKey) {
-        let numbers = std::mem::take(&mut self.numbers);
-        for key in numbers.iter().map(|number| NodeKey(number as u32)) {
-            if key != forgotten {
-                self.mark(key);
-            }
         }
     }
 

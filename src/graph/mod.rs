@@ -16,6 +16,7 @@ mod hops;
 pub(crate) mod ids;
 mod keys;
 mod listing;
+mod matching;
 mod names;
 mod order;
 mod peel;
@@ -24,6 +25,7 @@ mod slices;
 mod split;
 mod springs;
 mod store;
+mod texts;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,8 +35,9 @@ use rayon::prelude::*;
 
 pub(crate) use assemble::Merge;
 pub use attributes::Kind;
-pub(crate) use attributes::{Attributes, Column, is_missing, parse_number};
-pub(crate) use bits::{BitSet, RankedSet};
+pub(crate) use attributes::{
+    Attributes, Column, MISSING_MARKS, is_missing, parse_number, require_no_stray_text,
+};
 pub use builder::GraphBuilder;
 pub(crate) use builder::{
     GivenEdge, check_declared_names, check_declared_nodes, checked_weight, narrow_weight,
@@ -49,10 +52,12 @@ pub(crate) use hops::places_in;
 pub(crate) use ids::{IdList, Ids};
 pub(crate) use keys::{MAX_NODES, NodeKey};
 pub(crate) use listing::{ListedEdge, Listing, Reverses, widen_weight};
+pub(crate) use matching::{NodeSet, require_numbered_nodes, require_same_numbering};
 pub(crate) use order::{inverse, picked};
 pub(crate) use sides::{SOURCE_PREFIX, TARGET_PREFIX};
 pub(crate) use split::{Edge, Split};
 pub(crate) use store::Store;
+pub(crate) use texts::Texts;
 
 /// A weighted graph whose nodes have text ids. It has at least one node.
 ///

@@ -211,12 +211,14 @@ impl Names {
         piles.par_iter().enumerate().map(numbers_of).collect()
     }
 
-    pub fn contains(&self, name: &str) -> bool {
+    /// The number of a name that has been interned.
+    pub fn find(&self, name: &str) -> Option<u32> {
         let name = name.as_bytes();
         let print = Fingerprint::new(name, ids::head(name), &self.hasher);
-        let shard = &self.shards[print.shard(name)];
-        !shard.entries.is_empty()
-            && shard.entries[shard.slot_of(print, || name)].place != VACANT.place
+        let index = print.shard(name);
+        let shard = Some(&self.shards[index]).filter(|shard| !shard.entries.is_empty())?;
+        let place = shard.entries[shard.slot_of(print, || name)].place;
+        (place != VACANT.place).then(|| number_of(index, place))
     }
 
     pub fn len(&self) -> usize {

@@ -52,7 +52,12 @@ impl Compression {
         };
         Ok(allowance.limit(match self {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(counted)),
-            Self::Zstd => Box::new(zstd::Decoder::new(counted)?),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::new(counted)?;
+                // The window of zstd's longest mode.
+                decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
+                Box::new(decoder)
+            }
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(counted)),
         }))
     }

@@ -124,7 +124,10 @@ pub(super) fn stream_error(path: &Path, cause: io::Error) -> Error {
         )),
         Err(cause) if cause.raw_os_error().is_some() => Error::reading(path, cause),
         Err(cause) => {
-            let message = format!("the file is cut short or damaged ({cause}); get a fresh copy");
+            let message = format!(
+                "the file is cut short, damaged or padded ({cause}); get a fresh copy or, if `gzip -dc` \
+                 or its like reads it, pipe that in and give - as the file"
+            );
             Error::input(message).in_file(path)
         }
     }

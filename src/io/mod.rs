@@ -9,15 +9,16 @@ mod encoding;
 pub(crate) mod export;
 pub(crate) mod graph;
 mod input;
+mod json;
 pub(crate) mod nodes;
-mod npy;
+pub(crate) mod npy;
 mod npz;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod save;
 mod scipy;
-pub(crate) mod sheet;
+pub(crate) mod table;
 mod text;
 pub(crate) mod vectors;
 

@@ -9,6 +9,7 @@ use std::ops::Range;
 use bytemuck::pod_read_unaligned;
 
 use super::Sink;
+use super::table::{Cell, Column};
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::{Error, Result};
@@ -122,8 +123,8 @@ impl Header {
 }
 
 /// An array of numbers or strings. Its items are counted row by row.
-pub(super) struct Array {
-    pub shape: Vec<usize>,
+pub struct Array {
+    pub(super) shape: Vec<usize>,
     kind: Kind,
     item_bytes: usize,
     is_column_major: bool,
@@ -209,14 +210,19 @@ impl Layout {
 }
 
 impl Array {
-    pub fn parse(mut bytes: Vec<u8>) -> Result<Self> {
+    /// An array of these items, row by row. `dtype` is NumPy's name for their type, such as `<f4`.
+    pub fn of_items(dtype: &str, shape: Vec<usize>, items: Vec<u8>) -> Result<Self> {
+        Self::new(Layout::new(dtype, shape)?, items)
+    }
+
+    pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Self> {
         let mut items = &bytes[..];
         let layout = Layout::read(&mut items)?;
         bytes.drain(..bytes.len() - items.len());
         Self::new(layout, bytes)
     }
 
-    pub fn new(layout: Layout, mut data: Vec<u8>) -> Result<Self> {
+    pub(super) fn new(layout: Layout, mut data: Vec<u8>) -> Result<Self> {
         if layout.bytes()? != data.len() {
             return Err(damaged());
         }
@@ -234,13 +240,13 @@ impl Array {
         })
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.data.len() / self.item_bytes
     }
 
     /// An item as a number; NaN for a string.
     #[inline]
-    pub fn number(&self, index: usize) -> f64 {
+    pub(super) fn number(&self, index: usize) -> f64 {
         match (self.kind, self.item_bytes) {
             (Kind::Float, 2) => pod_read_unaligned::<half::f16>(self.item(index)).into(),
             (Kind::Float, 4) => pod_read_unaligned::<f32>(self.item(index)).into(),
@@ -251,7 +257,7 @@ impl Array {
     }
 
     /// An item as text.
-    pub fn text(&self, index: usize) -> String {
+    pub(super) fn text(&self, index: usize) -> String {
         let decode =
             |word| char::from_u32(pod_read_unaligned(word)).unwrap_or(char::REPLACEMENT_CHARACTER);
         let padded: String = match self.kind {
@@ -261,6 +267,25 @@ impl Array {
             Kind::Signed | Kind::Unsigned => self.integer(index).to_string(),
         };
         padded.trim_end_matches('\0').into()
+    }
+
+    /// Some items, as the cells of a table.
+    pub(super) fn column(&self, indices: impl Iterator<Item = usize>) -> Column {
+        let mut column = Column::with_capacity(indices.size_hint().0);
+        for index in indices {
+            let is_integer = matches!(self.kind, Kind::Signed | Kind::Unsigned);
+            match self.kind {
+                Kind::Float if self.item_bytes < 8 => {
+                    column.push(Cell::Single(self.number(index) as f32))
+                }
+                Kind::Float => column.push(Cell::Double(self.number(index))),
+                _ => match is_integer.then(|| self.integer(index).try_into()) {
+                    Some(Ok(number)) => column.push(Cell::Integer(number)),
+                    _ => column.push(Cell::Text(&self.text(index))),
+                },
+            }
+        }
+        column
     }
 
     fn item(&self, index: usize) -> &[u8] {

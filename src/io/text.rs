@@ -227,6 +227,19 @@ impl Text {
     }
 }
 
+/// Real files nest less than ten deep.
+const DEEPEST: usize = 100;
+
+/// Refuses nesting that would overflow the stack of a recursive parser.
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth > DEEPEST {
+        bad_input!(
+            "the file nests more than {DEEPEST} levels deep, which is the limit; flatten it"
+        );
+    }
+    Ok(())
+}
+
 fn count_line_ends(bytes: &[u8]) -> u64 {
     memchr_iter(b'\n', bytes).count() as u64
 }

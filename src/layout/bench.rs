@@ -27,7 +27,7 @@ pub(crate) struct LayoutRun {
 }
 
 pub(crate) fn bench(graph: &Graph, options: &LayoutOptions) -> Result<LayoutBenchmark> {
-    let run = |device: String, compute: Compute| {
+    let run = |device: String, compute: Compute| -> Result<LayoutRun> {
         let began = Instant::now();
         let report = layout(
             graph,

@@ -107,6 +107,9 @@ impl<'a> Encoder<'a> {
         column: &Column,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Dimension>> {
+        if !self.options.categorical.contains(name) {
+            column.require_no_stray_text(&self.graph.ids)?;
+        }
         let dimensions = if column.is_numeric() && !self.options.categorical.contains(name) {
             vec![self.dimension(name.clone(), |node| column.number(node))]
         } else {

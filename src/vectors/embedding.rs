@@ -12,7 +12,7 @@ use super::table::{Precision, RowFormat, Table};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
-use crate::graph::{Graph, Ids, Store, inverse};
+use crate::graph::{Graph, Ids, NodeSet, Store, inverse};
 
 /// Finite vectors of one dimension, each under an id of its own.
 pub struct Embedding {
@@ -27,6 +27,8 @@ pub struct Embedding {
     pub(crate) is_in_file: bool,
     /// Whether these are positions, whose origin means nothing.
     pub(crate) is_layout: bool,
+    /// Whether the ids are only the rows' numbers, counted from 0.
+    pub(crate) is_numbered: bool,
     /// Made at the first look-up. The ids of a file are in any order, so they cannot be searched.
     node_of_id: OnceLock<HashMap<Box<str>, usize>>,
 }
@@ -69,6 +71,7 @@ impl Embedding {
             rounds: false,
             is_in_file: false,
             is_layout: false,
+            is_numbered: false,
             node_of_id: OnceLock::new(),
         };
         embedding.require_distinct_ids()?;
@@ -84,8 +87,27 @@ impl Embedding {
             rounds: false,
             is_in_file: false,
             is_layout: false,
+            is_numbered: false,
             node_of_id: OnceLock::new(),
         }
+    }
+
+    /// These vectors, and then those of the nodes that only `other` has.
+    pub(crate) fn followed_by_others_of(self, other: &Self) -> Result<Self> {
+        let is_missing = |&node: &usize| self.node(other.ids.get(node)).is_none();
+        let missing: Vec<usize> = (0..other.node_count()).filter(is_missing).collect();
+        if missing.is_empty() {
+            return Ok(self);
+        }
+        let missing_ids = missing.iter().map(|&node| other.ids.get(node));
+        let ids: Ids = self.ids().chain(missing_ids).collect();
+        let table = Table::from_fn(ids.len(), RowFormat::packed(self.dim()), |node, row| {
+            row.copy_from_slice(&match node.checked_sub(self.node_count()) {
+                None => self.vector(node),
+                Some(place) => other.vector(missing[place]),
+            });
+        })?;
+        Self::from_packed(ids, table)
     }
 
     /// Gives its values five decimals. An `f16` table cannot hold those, and is rounded as it is read.
@@ -121,6 +143,7 @@ impl Embedding {
                     rounds: self.rounds,
                     is_in_file: false,
                     is_layout: false,
+                    is_numbered: false,
                     node_of_id: OnceLock::new(),
                 })
             })
@@ -281,6 +304,20 @@ impl Embedding {
             self.round();
         }
         Ok(())
+    }
+}
+
+impl NodeSet for Embedding {
+    fn has(&self, id: &str) -> bool {
+        self.node(id).is_some()
+    }
+
+    fn count(&self) -> usize {
+        self.node_count()
+    }
+
+    fn example(&self) -> String {
+        self.ids.get(0).into()
     }
 }
 

@@ -9,7 +9,7 @@ use crate::base::names::{counted, quoted};
 use crate::base::option::INIT;
 use crate::base::random::Key;
 use crate::base::{Observer, Result};
-use crate::graph::{Csr, Graph};
+use crate::graph::{Csr, Graph, require_numbered_nodes};
 use crate::simd::Isa;
 
 /// Fills a row with numbers that are uniform within `spread` of zero.
@@ -42,6 +42,10 @@ pub(crate) fn match_rows(
     init: &Embedding,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Option<u32>>> {
+    if init.is_numbered {
+        let remedy = format!("put the ids of {INIT} beside it, one on each line of NAME.ids.txt");
+        require_numbered_nodes(init.node_count(), graph, &remedy)?;
+    }
     let nodes_in_graph: Vec<Option<usize>> = (0..init.node_count())
         .into_par_iter()
         .map(|earlier_node| graph.node(init.ids.get(earlier_node)))

@@ -32,12 +32,24 @@ impl Folder {
 
     /// A folder with the small inputs of `tests/fixtures/cases`.
     pub fn with_cases() -> Self {
-        let folder = Self::new();
-        let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cases");
-        for entry in std::fs::read_dir(cases).unwrap() {
-            let entry = entry.unwrap();
-            std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        Self::with_fixtures("cases")
+    }
+
+    /// A copy of a folder of the fixtures.
+    pub fn with_fixtures(name: &str) -> Self {
+        fn copy(from: &Path, to: &Path) {
+            std::fs::create_dir_all(to).unwrap();
+            for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+                if entry.path().is_dir() {
+                    copy(&entry.path(), &to.join(entry.file_name()));
+                } else {
+                    std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+                }
+            }
         }
+        let folder = Self::new();
+        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+        copy(&fixtures.join(name), folder.0.path());
         folder
     }
 
@@ -113,6 +125,13 @@ impl Folder {
     pub fn refuses(&self, arguments: &str, phrases: &[&str]) {
         let before = self.contents();
         self.fails(arguments, 2, phrases);
+        assert!(self.contents() == before, "{arguments}");
+    }
+
+    /// As [`Self::refuses`], where the fault lies in a file and not in the options.
+    pub fn rejects(&self, arguments: &str, phrases: &[&str]) {
+        let before = self.contents();
+        self.fails(arguments, 1, phrases);
         assert!(self.contents() == before, "{arguments}");
     }
 

@@ -76,7 +76,7 @@ impl Example {
             ["forcevec", "view", ..] | ["forcevec", "bench"] => self.unrun(parse(&words[1..])),
             ["forcevec", arguments @ ..] | ["cargo", "run", "--release", "--", arguments @ ..] => {
                 match depth {
-                    Depth::Run => self.compare(&run(arguments, folder)?),
+                    Depth::Run => self.compare(&run(arguments, folder, self.exit_code())?),
                     Depth::Parse => self.unrun(parse(arguments)),
                 }
             }
@@ -100,6 +100,12 @@ impl Example {
             }
             _ => Err("no rule in tests/manual/shell.rs says how to check this".into()),
         }
+    }
+
+    /// An example may show how bad input is refused.
+    fn exit_code(&self) -> i32 {
+        let mut shown = self.output.iter().flatten();
+        i32::from(shown.any(|line| line.starts_with("error: ")))
     }
 
     /// The outcome for a line that was checked without running it.
@@ -143,7 +149,7 @@ fn parse(arguments: &[&str]) -> Result<(), String> {
 }
 
 /// Runs forcevec, and returns what a terminal would show.
-fn run(arguments: &[&str], folder: &Folder) -> Result<String, String> {
+fn run(arguments: &[&str], folder: &Folder, exit_code: i32) -> Result<String, String> {
     const TERMINAL: &str = "terminal.log";
     let terminal = File::create(folder.path(TERMINAL)).unwrap();
     let (arguments, stdout) = match arguments {
@@ -155,7 +161,7 @@ fn run(arguments: &[&str], folder: &Folder) -> Result<String, String> {
     wait_until("an example ends", || child.try_wait().unwrap().is_some());
     let status = child.wait().unwrap();
     let printed = folder.text(TERMINAL);
-    if status.success() {
+    if status.code() == Some(exit_code) {
         Ok(printed)
     } else {
         Err(format!("it ends with {status}:\n{printed}"))

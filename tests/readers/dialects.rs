@@ -4,7 +4,7 @@ use std::io::Write;
 
 use forcevec::{Graph, ReadOptions, read_graph};
 
-use super::support::{listed, read_path};
+use super::support::{listed, read_path, refusal, sure_edges};
 use crate::common::*;
 
 fn read_with(
@@ -387,13 +387,13 @@ fn no_public_graph_gets_a_warning() {
 }
 
 #[test]
-fn mangled_ids_are_named() {
-    for id in ["2.0", "1e+05", "NA"] {
-        says(
-            &read_with(format!("1,2\n3,{id}\n"), |_, _| {}).unwrap().1,
-            &[id, "a node of its own"],
-        );
-    }
+fn mangled_ids_are_mended_or_named() {
+    assert_eq!(sure_edges("1,2\n3,2.0\n3,1e+05\n", ""), "1-2 2-3 3-100000");
+    assert_eq!(sure_edges("1,2\n3,NA\n", ""), "1-2");
+    says(
+        &refusal("a,b\nb,NA\n", ""),
+        &["`NA`", "options.missing = NA"],
+    );
 }
 
 #[test]

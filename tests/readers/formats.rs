@@ -120,12 +120,9 @@ fn the_order_of_a_json_files_keys_does_not_matter() {
 }
 
 #[test]
-fn json_lines_of_unknown_fields_get_a_warning_and_take_options() {
+fn json_lines_of_unknown_fields_get_a_question_and_take_options() {
     let lines = "{\"id\": 1, \"who\": \"a\", \"whom\": \"b\"}\n{\"id\": 2, \"who\": \"b\", \"whom\": \"c\"}\n";
-    says(
-        &read_text(lines, "").unwrap().1.warnings,
-        &["no edge", "options.source"],
-    );
+    says(&refusal(lines, ""), &["no edge", "options.source"]);
     assert_eq!(
         sure_edges(lines, r#""source": "who", "target": "whom""#),
         "a-b b-c"

@@ -3,24 +3,26 @@
 use forcevec::Graph;
 
 use super::support::*;
-use crate::common::says;
+use crate::common::{Folder, says};
 
-/// The files that leave a doubt: what the user is told, and the options that then read them right.
-/// Without options, the file itself has to be mended.
-const DOUBTFUL: [(&str, &str, Option<&str>); 9] = [
-    ("coauthors.txt", "years", Some("")),
-    ("roads.csv", "row numbers", Some("")),
-    ("contacts.dat", "times", Some("")),
-    (
-        "mentors.csv",
-        "looks like a header",
-        Some(r#""header": true"#),
-    ),
-    ("shopping.txt", "baskets", Some(r#""format": "baskets""#)),
+/// The files that leave a doubt: what the user is told, and which of the options on offer read them
+/// right. Without options, the file itself has to be mended.
+const DOUBTFUL: &[(&str, &str, Option<&str>)] = &[
+    ("coauthors.txt", "years", Some("--unweighted")),
+    ("roads.csv", "row numbers", Some("--unweighted")),
+    ("contacts.dat", "times", Some("--source 2 --target 3")),
+    ("mentors.csv", "looks like a header", Some("--header")),
+    ("problem.txt", "looks like a count", Some("--header")),
+    ("shopping.txt", "baskets", Some("--format baskets")),
+    ("reports-to.csv", "`NA`", Some("--missing NA")),
+    ("train2id.txt", "relations", Some("--unweighted")),
+    ("papers.tsv", "triples", Some("--source 1 --target 3")),
     ("towns.txt", "names hold spaces", None),
-    ("reports-to.csv", "`NA`", None),
-    ("pasted.csv", "Old<U+00A0>Mill", None),
-    ("accents.csv", "Rene<U+0301>e", None),
+    ("weather.csv", "negative", None),
+    ("totals.xlsx", "formula", None),
+    ("delta", "Delta", None),
+    ("list-targets.parquet", "lists", None),
+    ("kron-like.graph", "multigraph", None),
 ];
 
 /// `expected` is a row of nodes, edges, the sum of weights, and some ids.
@@ -38,30 +40,25 @@ fn assert_matches(graph: &Graph, name: &str, expected: &[&str]) {
 
 #[test]
 fn each_sample_is_read_right_or_gets_its_cause() {
-    let table = std::fs::read_to_string(fixture_path("inputs/expected.tsv")).unwrap();
-    for line in table.lines().skip(1) {
+    let folder = Folder::with_fixtures("inputs");
+    for line in folder.text("expected.tsv").lines().skip(1) {
         let cells: Vec<_> = line.split('\t').collect();
         let name = cells[0];
-        let path = fixture_path("inputs").join(name);
-        let Some((_, cause, remedy)) = DOUBTFUL.iter().find(|(doubtful, ..)| *doubtful == name)
-        else {
-            let fields = if name.starts_with("named.") {
-                r#""id_attribute": "name""#
-            } else {
-                ""
-            };
-            let (graph, said) = read_path(&path, fields).expect(name);
-            assert_eq!(said.warnings, "", "{name}");
-            assert_matches(&graph, name, &cells[1..]);
-            continue;
+        let options = match DOUBTFUL.iter().find(|(doubtful, ..)| *doubtful == name) {
+            Some((_, cause, remedy)) => {
+                let offered = answers(&folder, &format!("info {name}"), cause);
+                let Some(remedy) = remedy else { continue };
+                assert!(offered.iter().any(|offer| offer == remedy), "{offered:?}");
+                remedy
+            }
+            None if name.starts_with("named.") => "--id-attribute name",
+            None => "",
         };
-        match read_path(&path, "") {
-            Ok((_, said)) => says(&said.warnings, &[cause]),
-            Err(error) => says(&error.to_string(), &[cause]),
-        }
-        if let Some(fields) = remedy {
-            assert_matches(&read_path(&path, fields).unwrap().0, name, &cells[1..]);
-        }
+        assert_matches(
+            &graph_of(&folder, &format!("{name} {options}")),
+            name,
+            &cells[1..],
+        );
     }
 }
 

@@ -84,10 +84,6 @@ fn a_shape_that_leaves_no_doubt_gives_the_plain_lists_graph() {
                 ),
                 &numbered,
             ),
-            (
-                format!("{NODES} {}\n{}", edges.len(), table(edges, NUMBERS)),
-                &numbered,
-            ),
             (format!("{}\n{}\n", row_of(0), row_of(1)), &numbered),
             (format!("boss pupil\n{half}boss pupil\n{rest}"), &named),
         ];
@@ -102,47 +98,78 @@ fn a_shape_that_leaves_no_doubt_gives_the_plain_lists_graph() {
 }
 
 #[test]
-fn a_doubtful_shape_gets_a_warning_with_the_option_to_add() {
-    let cases: [(Line, &[&str]); 9] = [
+fn a_doubtful_shape_gets_a_question_whose_answers_all_run() {
+    let cases: [(Line, &str, &str); 7] = [
         (
             |row, [u, v]| format!("{u} {} {v}", row * 7 % 4),
-            &["relations", "target = 3"],
+            "relations",
+            "--source 1 --target 3",
         ),
         (
             |row, [u, v]| format!("{row} {u} {v}"),
-            &["row numbers", "source = 2"],
+            "row numbers",
+            "--source 2 --target 3",
         ),
         (
             |row, [u, v]| format!("{} {u} {v}", 500 + row / 3 * 20),
-            &["times", "source = 1"],
+            "times",
+            "--source 2 --target 3",
         ),
         (
             |row, [u, v]| format!("{u} {v} {}", 1990 + row * 7 % 30),
-            &["years", "weight = 3"],
+            "years",
+            "--weight 3",
         ),
         (
             |row, [u, v]| format!("n{u} n{v} {row}"),
-            &["row numbers", "weight = 3"],
-        ),
-        (
-            |row, [u, v]| format!("{u} {v} {} 881250949", 1 + row % 5),
-            &["ratings", "bipartite"],
+            "row numbers",
+            "--weight 3",
         ),
         (
             |row, [u, v]| format!("n{u} n{v} n{}", row % NODES),
-            &["more ids", "baskets"],
+            "share ids",
+            "--format baskets",
         ),
         (
             |row, [u, v]| format!("p{row} {} {} {}", u % 2, v % 2, row % 2),
-            &["matrix"],
+            "matrix",
+            "--format matrix --bipartite",
         ),
-        (|_, [u, _]| format!("{u} {u}"), &["no edge", "to itself"]),
     ];
+    let folder = Folder::new();
     for_each_saving(|edges, saved| {
-        for (line, phrases) in cases {
-            let (_, said) = read_text(saved(table(edges, line)), "").unwrap();
-            says(&said.warnings, phrases);
+        let asks = |text: String, cause: &str, answer: &str| {
+            let offered = answers(folder.write("g", saved(text)), "info g", cause);
+            assert!(offered.iter().any(|offer| offer == answer), "{offered:?}");
+        };
+        for (line, cause, answer) in cases {
+            asks(table(edges, line), cause, answer);
         }
+        let plain = table(edges, NUMBERS);
+        asks(
+            format!("{NODES} {}\n{plain}", edges.len()),
+            "count",
+            "--header",
+        );
+        assert_eq!(
+            listed(&graph_of(&folder, "g --header")),
+            sure_edges(&plain, "")
+        );
+        let loops = table(edges, |_, [u, _]| format!("{u} {u}"));
+        says(&refusal(saved(loops), ""), &["no edge", "to itself"]);
+    });
+}
+
+#[test]
+fn stars_and_times_are_ratings_of_another_kind_of_node() {
+    for_each_saving(|edges, saved| {
+        let ratings = saved(table(edges, |row, [u, v]| {
+            format!("{u} {v} {} 881250949", 1 + row % 5)
+        }));
+        assert_eq!(
+            sure_edges(&ratings, ""),
+            sure_edges(&ratings, r#""bipartite": true"#)
+        );
     });
 }
 
@@ -203,8 +230,8 @@ fn two_kinds_are_kept_apart_only_where_their_ids_meet() {
     let late: String = (0..2000)
         .map(|user| format!("{user},{}\n", 3990 - user))
         .collect();
-    let (_, said) = read_text(format!("user,item\n{late}"), "").unwrap();
-    says(&said.warnings, &["both have the id", "bipartite"]);
+    let question = refusal(format!("user,item\n{late}"), "");
+    says(&question, &["both have the id", "bipartite"]);
 }
 
 #[test]
@@ -228,19 +255,20 @@ fn an_unclosed_quote_is_blamed_on_its_own_line() {
 #[test]
 fn warnings_stand_out_and_info_shows_the_first_edges() {
     let folder = Folder::new();
-    folder.write("g", "z,y,2\ny,null,3\n");
+    folder.write("g", "from,to,distance\nz,y,2\ny,x,3\n");
+    let info = "info g --weight distance";
     assert!(
         folder
-            .ok("info g --quiet")
-            .starts_with("warning: the id `null`")
+            .ok(&format!("{info} --quiet"))
+            .starts_with("warning: a larger weight")
     );
-    let facts = folder.json("info g");
+    let facts = folder.json(info);
     assert_eq!(facts["warnings"].as_array().unwrap().len(), 1);
     assert_eq!(
         facts["first_edges"][0],
         serde_json::json!({"source": "z", "target": "y", "weight": 2.0})
     );
-    let table = folder.command("info g").finish().stdout;
+    let table = folder.command(info).finish().stdout;
     says(
         &String::from_utf8(table).unwrap(),
         &["first edges", "`z` -- `y`, weight 2"],
@@ -255,11 +283,10 @@ fn an_observer_that_knows_only_notes_gets_the_warnings_too() {
 }
 
 #[test]
-fn labels_that_differ_only_in_case_get_a_warning() {
+fn labels_that_differ_only_in_case_are_asked_about() {
     let folder = Folder::new();
     folder
         .write("g", "a b\nb c\n")
         .write("labels", "a Red\nb red\nc blue\n");
-    let said = folder.ok("layout g -o g.svg --labels labels --device cpu");
-    says(&said, &["warning:", "`Red` and `red`"]);
+    folder.rejects("layout g -o g.svg --labels labels", &["`Red` and `red`"]);
 }

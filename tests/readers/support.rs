@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use forcevec::{Graph, Observer, ReadOptions, read_graph};
 
-use crate::common::Folder;
+use crate::common::{Finish, Folder, expect, says};
 
 #[derive(Debug, Default)]
 pub struct Said {
@@ -80,4 +80,30 @@ pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
         std::io::Write::write_all(&mut zip, contents).unwrap();
     }
     zip.finish().unwrap().into_inner()
+}
+
+/// The graph that the command reads with these arguments, which must raise no warning.
+pub fn graph_of(folder: &Folder, arguments: &str) -> Graph {
+    let said = folder.ok(&format!("convert {arguments} --lossy -o read.fvg"));
+    assert!(!said.contains("warning"), "{arguments}: {said}");
+    // A copy, since the next call replaces the file.
+    read_text(folder.bytes("read.fvg"), "").unwrap().0
+}
+
+/// Runs a command that must ask about this cause, and returns the options that it offers. Each of
+/// them must settle the question, though it may lead to another.
+pub fn answers(folder: &Folder, command: &str, cause: &str) -> Vec<String> {
+    let question = expect(folder.command(command).finish(), 1);
+    says(&question, &[cause]);
+    let offers = question.lines().filter(|line| line.starts_with("  --"));
+    let options = offers.map(|line| line.trim().split_once(": ").unwrap().0.to_string());
+    let run = |options: &String| {
+        let answered = format!("{command} {options}");
+        let output = folder.command(&answered).finish();
+        if !output.status.success() {
+            assert_ne!(String::from_utf8_lossy(&output.stderr), question);
+            assert!(!answers(folder, &answered, "The table begins").is_empty());
+        }
+    };
+    options.inspect(run).collect()
 }

@@ -46,9 +46,11 @@ names! {
     HEADER = "options.header",
     ID_ATTRIBUTE = "options.id_attribute",
     MEMBER = "options.member",
+    MISSING = "options.missing",
     NODES = "options.nodes",
     SOURCE = "options.source",
     TARGET = "options.target",
+    UNIPARTITE = "options.unipartite",
     UNWEIGHTED = "options.unweighted",
     WEIGHT = "options.weight",
 

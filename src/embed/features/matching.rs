@@ -4,7 +4,7 @@ use crate::base::error::bad_input;
 use crate::base::names::{counted, quoted};
 use crate::base::option::FEATURES;
 use crate::base::{Observer, Result};
-use crate::graph::{Graph, Ids};
+use crate::graph::{Graph, Ids, require_numbered_nodes, require_same_numbering};
 use crate::vectors::Features;
 
 /// The nodes of the result: those of the graph, and after them those that have only features.
@@ -37,19 +37,17 @@ impl Matching {
                 quoted(id_of(row))
             );
         }
-        require_same_numbering(graph, features)?;
-        if extra_rows.len() == features.ids.len() {
-            let rule = if features.is_numbered {
-                "row i of a matrix belongs to the node with the id i, so give a table with a column of ids"
-            } else {
-                "spell them alike"
-            };
+        if features.is_numbered {
+            let remedy = format!("give {FEATURES} a table with a column of ids");
+            require_numbered_nodes(features.ids.len(), graph, &remedy)?;
+        } else if extra_rows.len() == features.ids.len() {
             bad_input!(
-                "no id of {FEATURES} is in the graph: its ids look like {}, and the graph's like {}; {rule}",
+                "no id of {FEATURES} is in the graph: its ids look like {}, and the graph's like {}; spell them alike",
                 quoted(id_of(0)),
                 quoted(graph.ids.get(0))
             );
         }
+        require_same_numbering(features.ids.iter(), graph)?;
 
         if let Some(&row) = extra_rows.first() {
             observer.note(&format!(
@@ -75,17 +73,4 @@ impl Matching {
             row_of_node,
         })
     }
-}
-
-/// Ids that count from 1 would match all rows of a matrix but one, and each would get its neighbour's row.
-fn require_same_numbering(graph: &Graph, features: &Features) -> Result<()> {
-    let rows = features.ids.len();
-    let counts_from_1 = graph.node("0").is_none() && graph.node(&rows.to_string()).is_some();
-    if features.is_numbered && counts_from_1 && graph.node_count() <= rows {
-        bad_input!(
-            "the graph's ids run from 1 to {rows}, but row i of {FEATURES} belongs to the id i, counted from 0; \
-             put an empty row first, or give a table with a column of ids"
-        );
-    }
-    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod revise;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
@@ -44,6 +45,8 @@ pub struct GraphBuilder {
     values: Vec<f64>,
     pub(crate) node_attributes: Attributes,
     pub(crate) about: AboutEdges,
+    /// Whether the weight 0 stands for no edge, as in a table of all pairs. Such rows are still written.
+    pub(crate) drops_zero_weights: bool,
     directed: bool,
     keep: Keep,
 }
@@ -192,14 +195,7 @@ impl GraphBuilder {
         if self.directed {
             self.add_reverses_of_two_way_edges()?;
         }
-        let by_node = Csr::from_edges(
-            ids.len(),
-            &self.edges,
-            &self.weights,
-            self.directed,
-            self.about.merge,
-        )?;
-        self.note_lost_edges(&by_node, observer);
+        let by_node = self.simple_graph(ids.len(), observer)?;
 
         // Reordering holds the arcs twice, so what is no longer needed goes first.
         drop(self.weights);
@@ -277,14 +273,30 @@ impl GraphBuilder {
         memory::require_room(needed as u64, "the graph", "use a larger machine")
     }
 
-    /// Tells the observer how many of the edges given are not in the rows made from them.
-    fn note_lost_edges(&self, csr: &Csr, observer: &mut dyn Observer) {
-        let loops = self.edges.par_iter().filter(|[u, v]| u == v).count();
+    pub(crate) fn has_zero_weight(&self) -> bool {
+        self.weights.contains(&0.0)
+    }
+
+    /// The rows of the edges. The observer hears how many of those are not in them.
+    fn simple_graph(&self, nodes: usize, observer: &mut dyn Observer) -> Result<Csr> {
+        let mut edges = Cow::Borrowed(&self.edges[..]);
+        let mut weights = Cow::Borrowed(&self.weights[..]);
+        if self.drops_zero_weights {
+            let weighted = self.edges.iter().copied().zip(self.weights.iter().copied());
+            let (kept_edges, kept_weights): (Vec<_>, Vec<_>) =
+                weighted.filter(|&(_, weight)| weight > 0.0).unzip();
+            let rows = counted(edges.len() - kept_edges.len(), "row");
+            observer.note(&format!("made no edge of {rows} with the weight 0"));
+            (edges, weights) = (kept_edges.into(), kept_weights.into());
+        }
+        let csr = Csr::from_edges(nodes, &edges, &weights, self.directed, self.about.merge)?;
+
+        let loops = edges.par_iter().filter(|[u, v]| u == v).count();
         if loops > 0 {
             observer.note(&format!("dropped {}", counted(loops, "self-loop")));
         }
         let arcs_per_edge = if self.directed { 1 } else { 2 };
-        let repeats = self.edges.len() - loops - csr.arc_count() / arcs_per_edge;
+        let repeats = edges.len() - loops - csr.arc_count() / arcs_per_edge;
         if repeats > 0 {
             let rule = match self.about.merge {
                 _ if !self.is_weighted() => "",
@@ -294,6 +306,7 @@ impl GraphBuilder {
             let repeats = counted(repeats, "repeated edge");
             observer.note(&format!("merged {repeats}{rule}"));
         }
+        Ok(csr)
     }
 }
 
@@ -318,7 +331,7 @@ impl GraphBuilder {
     }
 
     pub(crate) fn contains(&self, id: &str) -> bool {
-        self.keys.contains(id)
+        self.keys.find(id).is_some()
     }
 
     /// Adds the nodes that a header announces, after checking that they can exist.

@@ -1,4 +1,4 @@
-//! Looks at what a builder holds, and changes it, for what a reader can tell only at a file's end.
+//! Looks at what a builder holds, and gives its nodes other ids, once a reader has seen a whole file.
 
 use std::collections::{HashMap, HashSet};
 
@@ -49,45 +49,26 @@ impl GraphBuilder {
         self.is_weighted().then_some(weight)
     }
 
-    /// Whether the first edge touches no other, apart from its own repeats.
-    pub(crate) fn first_edge_stands_alone(&self) -> bool {
-        let Some(first) = self.edges.first() else {
-            return false;
-        };
-        let touches = |edge: &[u32; 2]| edge != first && edge.iter().any(|end| first.contains(end));
-        !self.edges.iter().any(touches)
+    /// The keys of the two ends of each edge.
+    pub(crate) fn ends(&self) -> &[[u32; 2]] {
+        &self.edges
     }
 
-    /// Whether an edge after the first has this key at an end.
-    pub(crate) fn recurs_after_first_edge(&self, key: NodeKey) -> bool {
-        self.edges.iter().skip(1).any(|ends| ends.contains(&key.0))
+    pub(crate) fn id(&self, key: u32) -> String {
+        self.keys.id(NodeKey(key))
     }
 
-    /// Takes back the first edge, and those of its ends that are numbers and have no other edge.
-    /// No edge may have attributes.
-    pub(crate) fn remove_first_edge(&mut self) {
-        for end in self.edges[0].map(NodeKey) {
-            if !self.recurs_after_first_edge(end) {
-                self.keys.forget_number(end);
-            }
-        }
-        self.edges.remove(0);
-        if self.is_weighted() {
-            self.weights.remove(0);
-        }
-        if !self.values.is_empty() {
-            self.values.remove(0);
-        }
-        for run in &mut self.about.two_way {
-            *run = run.start.saturating_sub(1)..run.end - 1;
-        }
+    /// The ids that are no small numbers.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.keys.names()
     }
 
-    /// An id that is the source of one edge and the target of one, if there is any.
-    pub(crate) fn id_at_both_ends(&self) -> Option<String> {
-        let sources: hashbrown::HashSet<u32> = self.edges.iter().map(|ends| ends[0]).collect();
-        let &[_, target] = self.edges.iter().find(|ends| sources.contains(&ends[1]))?;
-        Some(self.keys.id(NodeKey(target)))
+    /// How many edges have an id as their source, with `end` 0, or as their target.
+    pub(crate) fn edges_at(&self, end: usize, id: &str) -> usize {
+        match self.keys.find(id) {
+            Some(NodeKey(key)) => self.edges.iter().filter(|ends| ends[end] == key).count(),
+            None => 0,
+        }
     }
 
     /// Makes one edge of those that have the same source and the same target, with the sum of their

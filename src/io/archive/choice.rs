@@ -16,8 +16,7 @@ pub(in crate::io) struct Wanted<'a> {
     chosen: Option<&'a str>,
     /// Words in the names that people give to such a file or sheet, in lower case.
     usual_words: &'static [&'static str],
-    /// What the user can do if nothing stands out.
-    remedy: String,
+    pub(super) is_graph: bool,
 }
 
 impl<'a> Wanted<'a> {
@@ -28,7 +27,7 @@ impl<'a> Wanted<'a> {
                 "edge", "edges", "edgelist", "links", "ties", "arcs", "ratings", "mtx", "gml",
                 "graphml", "gexf", "net", "cites", "out",
             ],
-            remedy: format!("name one with {MEMBER}"),
+            is_graph: true,
         }
     }
 
@@ -36,7 +35,7 @@ impl<'a> Wanted<'a> {
         Self {
             chosen: None,
             usual_words: &["node", "nodes", "nodelist", "vertices", "labels"],
-            remedy: "give the table as a file of its own".into(),
+            is_graph: false,
         }
     }
 
@@ -44,15 +43,27 @@ impl<'a> Wanted<'a> {
         self.chosen.is_some()
     }
 
-    pub(super) fn remedy(&self) -> &str {
-        &self.remedy
+    /// The error for names of which none stands out.
+    pub(super) fn ask(&self, what: &str, names: &[&str]) -> Error {
+        let remedy = match self.is_graph {
+            true => format!("name one with {MEMBER}"),
+            false => "give the table as a file of its own".into(),
+        };
+        Error::input(format!("it holds {}, {what}; {remedy}", listed(names)))
     }
 
     /// The place of the name that the user chose, or else of the only one that is usual.
     pub(super) fn find(&self, names: &[&str]) -> Result<Option<usize>> {
         let Some(chosen) = self.chosen else {
+            // The TU data sets keep their edges in `NAME_A.txt`, beside `NAME_edge_labels.txt`.
+            let is_usual = |name: &str| {
+                has_word(name, self.usual_words) || self.is_graph && name.ends_with("_A.txt")
+            };
+            let is_about_edges = |name: &str| {
+                self.is_graph && has_word(name, &["labels", "attributes", "features", "feat"])
+            };
             return Ok(place_of_only(names, |name| {
-                has_word(name, self.usual_words)
+                is_usual(name) && !is_about_edges(name)
             }));
         };
         let found = place_of_only(names, |name| name == chosen)
@@ -104,11 +115,7 @@ pub(super) fn pick_files(mut members: Vec<Member>, wanted: &Wanted) -> Result<Ve
     }
     match wanted.find(&names)? {
         Some(place) => Ok(vec![members.swap_remove(place)]),
-        None => Err(Error::input(format!(
-            "it holds {}, which are not the parts of one table; {}",
-            listed(&names),
-            wanted.remedy
-        ))),
+        None => Err(wanted.ask("which are not the parts of one table", &names)),
     }
 }
 

@@ -1,7 +1,6 @@
 //! Finds what is to be read in a folder, a zip archive or a workbook.
 
 mod choice;
-mod joined;
 mod workbook;
 mod zipped;
 
@@ -15,7 +14,6 @@ use super::npz;
 use crate::base::error::bad_input;
 use crate::base::names::{counted, quoted};
 use crate::base::{Error, Observer, Result};
-use joined::PartLines;
 use zipped::Zip;
 
 /// The start of Excel's format from before 2007.
@@ -37,6 +35,28 @@ impl Member {
     pub fn open(self) -> Result<Input> {
         (self.open)()
     }
+
+    /// The names and values in its folders' names, as in `year=2024/part-0.csv`.
+    pub fn partition(&self) -> Vec<(String, String)> {
+        let folders = self
+            .name
+            .rsplit_once('/')
+            .map_or("", |(folders, _)| folders);
+        let pairs = folders
+            .split('/')
+            .filter_map(|folder| folder.split_once('='));
+        pairs
+            .map(|(name, value)| (name.into(), unescaped(value)))
+            .collect()
+    }
+}
+
+/// Hive writes a missing value by a name, and odd characters as a URL does.
+fn unescaped(value: &str) -> String {
+    let value = value.replace("__HIVE_DEFAULT_PARTITION__", "");
+    percent_encoding::percent_decode_str(&value)
+        .decode_utf8_lossy()
+        .into()
 }
 
 /// One file, or the parts of one table.
@@ -46,12 +66,15 @@ pub(super) struct Parts {
     pub later: Vec<Member>,
     /// Whether they were picked from a folder, an archive or a workbook.
     pub is_picked: bool,
+    /// That of the first.
+    pub partition: Vec<(String, String)>,
 }
 
 impl Parts {
     /// The path `-` is standard input.
     pub fn open(path: &Path, wanted: &Wanted, observer: &mut dyn Observer) -> Result<Self> {
         let parts = if path.is_dir() {
+            require_no_deleted_rows(path).map_err(|error| error.in_file(path))?;
             let mut members = Vec::new();
             list_folder(path, "", &mut members)?;
             Self::pick(members, wanted, observer)
@@ -66,6 +89,7 @@ impl Parts {
             first: input,
             later: Vec::new(),
             is_picked: false,
+            partition: Vec::new(),
         }
     }
 
@@ -73,15 +97,23 @@ impl Parts {
         if input.head.starts_with(OLD_EXCEL_MAGIC) {
             bad_input!("Excel's old .xls format is not read; save the sheet as .xlsx or CSV");
         }
+        if input
+            .head
+            .get(257..)
+            .is_some_and(|rest| rest.starts_with(b"ustar"))
+        {
+            bad_input!(
+                "this is a tar archive; unpack it with `tar xf`, and give the file or the folder"
+            );
+        }
         if !is_archive(&input) {
             return Ok(Self::single(input));
         }
         let zip = Zip::new(input)?;
         if zip.has("xl/workbook.xml") {
             return Ok(Self {
-                first: workbook::read_sheet(&zip, wanted, observer)?,
-                later: Vec::new(),
                 is_picked: true,
+                ..Self::single(workbook::read_sheet(&zip, wanted, observer)?)
             });
         }
         if zip.has("[Content_Types].xml") || zip.has("mimetype") {
@@ -96,6 +128,7 @@ impl Parts {
             [only] => format!("took the file {}", quoted(&only.name)),
             parts => format!("took {} as one table", counted(parts.len(), "part file")),
         });
+        let partition = picked[0].partition();
         let first = picked.remove(0).open()?;
         if is_archive(&first) {
             let message = "this is an archive or a workbook within another; give it by itself";
@@ -104,17 +137,9 @@ impl Parts {
         Ok(Self {
             first,
             later: picked,
+            partition,
             is_picked: true,
         })
-    }
-
-    /// The parts as one text, and the way back from its lines to theirs.
-    pub fn joined(self) -> Result<(Input, PartLines)> {
-        if self.later.is_empty() {
-            let lines = PartLines::of_one_file(&self.first.path);
-            return Ok((self.first, lines));
-        }
-        joined::join(self.first, self.later)
     }
 }
 
@@ -138,6 +163,26 @@ fn files_at(path: &Path, wanted: &Wanted) -> Vec<PathBuf> {
         list_folder(path, "", &mut members).and_then(|()| choice::pick_files(members, wanted));
     let members = picked.into_iter().flatten();
     members.map(|member| path.join(member.name)).collect()
+}
+
+/// The files of a Delta table still hold the rows that its log has removed.
+fn require_no_deleted_rows(folder: &Path) -> Result<()> {
+    for entry in folder
+        .join("_delta_log")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        let only_adds =
+            |log: String| !log.contains("\"remove\"") && !log.contains("\"deletionVector\":{");
+        if entry.path().is_file() && !std::fs::read_to_string(entry.path()).is_ok_and(only_adds) {
+            bad_input!(
+                "this Delta table's files may hold rows that were deleted; export it as plain Parquet"
+            );
+        }
+    }
+    Ok(())
 }
 
 /// NumPy's `.npz` is a zip archive too, but has a reader of its own.

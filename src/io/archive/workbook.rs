@@ -1,6 +1,7 @@
 //! Turns a sheet of an Excel workbook into tab-separated text, with one line for each of its rows.
 //! So a sheet is read by the very rules that its export would be.
 
+use std::collections::HashMap;
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
@@ -9,13 +10,15 @@ use super::Wanted;
 use super::zipped::{SharedBytes, Zip};
 use crate::base::error::bad_input;
 use crate::base::memory::{self, Watch};
-use crate::base::names::{listed, quoted};
+use crate::base::names::quoted;
 use crate::base::panics::catching;
 use crate::base::{Error, Observer, Result};
 use crate::io::compression::check_growth;
 use crate::io::encoding::UTF_8_MARK;
 use crate::io::input::Input;
-use crate::io::sheet::write_cell;
+use crate::io::only;
+use crate::io::table::names::find_ends;
+use crate::io::table::write_cell;
 
 /// Excel's own limits.
 const MOST_ROWS: u32 = 1 << 20;
@@ -27,12 +30,24 @@ pub(super) fn read_sheet(zip: &Zip, wanted: &Wanted, observer: &mut dyn Observer
     check_sizes(zip)?;
     let mut workbook = guarded(|| Workbook::new(Cursor::new(zip.bytes.clone())))?;
     let name = pick_sheet(&mut workbook, wanted, observer)?;
+    let merged = guarded(|| workbook.merge_cells_by_sheet_name(&name))?;
+    let merged_down = merged.iter().filter(|range| range.end.0 > range.start.0);
+    let mut text = SheetText {
+        last_merged_row: merged_down
+            .map(|range| (range.start, range.end.0))
+            .collect(),
+        ..SheetText::default()
+    };
     let mut cells = guarded(|| workbook.worksheet_cells_reader(&name))?;
-    let mut text = SheetText::default();
     let mut watch = Watch::default();
-    while let Some(cell) = guarded(|| cells.next_cell())? {
+    while let Some(cell) = guarded(|| cells.next_cell_with_formula())? {
         let length_before = text.bytes.len();
-        text.add(cell.get_position(), &text_of(cell.get_value()))?;
+        let value = match cell.value {
+            // Only a spreadsheet program works a formula out. A reader that needs the cell will show this.
+            DataRef::Empty if cell.formula.is_some() => "#formula with no saved value!".into(),
+            value => text_of(&value),
+        };
+        text.add(cell.pos, &value)?;
         check_growth(zip.bytes.as_ref().len() as u64, text.bytes.len() as u64)?;
         watch.advance(text.bytes.len() - length_before)?;
     }
@@ -60,7 +75,7 @@ fn check_sizes(zip: &Zip) -> Result<()> {
     Ok(())
 }
 
-/// The sheet that is named as wanted, or else the first that shows something.
+/// The sheet that is named as wanted; else the only one whose columns are; else the only one with a table.
 fn pick_sheet(
     workbook: &mut Workbook,
     wanted: &Wanted,
@@ -73,33 +88,44 @@ fn pick_sheet(
         bad_input!("it has more than {MOST_SHEETS} sheets, which is the limit; save one as CSV");
     }
     let mut names = Vec::new();
+    let mut tops = Vec::new();
     for sheet in &sheets {
         let is_eligible = wanted.is_chosen() || sheet.visible == SheetVisible::Visible;
-        if sheet.typ == SheetType::WorkSheet && is_eligible && has_cells(workbook, &sheet.name)? {
-            names.push(sheet.name.as_str());
+        if sheet.typ == SheetType::WorkSheet && is_eligible {
+            let top = first_cells(workbook, &sheet.name)?;
+            if !top.is_empty() {
+                names.push(sheet.name.as_str());
+                tops.push(top);
+            }
         }
     }
     if names.is_empty() {
         bad_input!("the workbook is empty");
     }
-    let found = wanted.find(&names)?;
-    let name = names[found.unwrap_or(0)];
-    if found.is_none() && names.len() > 1 {
-        observer.warning(&format!(
-            "took the first of the sheets {}; for another, {}",
-            listed(&names),
-            wanted.remedy()
-        ));
-    } else {
-        observer.note(&format!("took the sheet {}", quoted(name)));
-    }
+    let the_only =
+        |passes: &dyn Fn(&[String]) -> bool| only((0..tops.len()).filter(|&at| passes(&tops[at])));
+    let found = wanted
+        .find(&names)?
+        .or_else(|| the_only(&|top| find_ends(top).is_some() == wanted.is_graph && top.len() > 3))
+        .or_else(|| the_only(&|top| top.len() > 3 || names.len() == 1));
+    let name = names
+        [found.ok_or_else(|| wanted.ask("which are sheets that could each be meant", &names))?];
+    observer.note(&format!("took the sheet {}", quoted(name)));
     Ok(name.into())
 }
 
-fn has_cells(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
+/// The first few cells that have a value, among which is any header.
+fn first_cells(workbook: &mut Workbook, sheet: &str) -> Result<Vec<String>> {
+    const CELLS: usize = 30;
     guarded(|| {
-        let first_cell = workbook.worksheet_cells_reader(sheet)?.next_cell()?;
-        Ok(first_cell.is_some())
+        let mut cells = workbook.worksheet_cells_reader(sheet)?;
+        let mut texts = Vec::new();
+        while texts.len() < CELLS
+            && let Some(cell) = cells.next_cell()?
+        {
+            texts.extend(Some(text_of(cell.get_value())).filter(|text| !text.is_empty()));
+        }
+        Ok(texts)
     })
 }
 
@@ -111,6 +137,10 @@ struct SheetText {
     cells: u32,
     /// Later rows are padded to this many cells, as an export would pad them.
     widest_row: u32,
+    /// For the first cell of each range that is merged downwards, the last row of the range.
+    last_merged_row: HashMap<(u32, u32), u32>,
+    /// By column, the value of such a range and its last row.
+    merged_values: HashMap<u32, (String, u32)>,
 }
 
 impl SheetText {
@@ -125,17 +155,32 @@ impl SheetText {
         while self.row < row {
             self.end_row();
         }
-        self.pad_to(column + 1);
-        // A line end within a cell would put the numbers of the lines out of step with the rows.
-        write_cell(&mut self.bytes, &value.replace(['\r', '\n'], " "));
+        self.pad_to(column);
+        self.push(value);
+        if let Some(&last_row) = self.last_merged_row.get(&(row, column)) {
+            self.merged_values.insert(column, (value.into(), last_row));
+        }
         Ok(())
     }
 
-    fn pad_to(&mut self, cells: u32) {
-        for _ in self.cells.max(1)..cells {
+    fn push(&mut self, value: &str) {
+        if self.cells > 0 {
             self.bytes.push(b'\t');
         }
-        self.cells = cells;
+        // A line end within a cell would put the numbers of the lines out of step with the rows.
+        write_cell(&mut self.bytes, &value.replace(['\r', '\n'], " "));
+        self.cells += 1;
+    }
+
+    /// A merged cell counts in each of its rows.
+    fn pad_to(&mut self, cells: u32) {
+        while self.cells < cells {
+            let merged = self
+                .merged_values
+                .get(&self.cells)
+                .filter(|(_, last_row)| self.row <= *last_row);
+            self.push(&merged.map_or(String::new(), |(value, _)| value.clone()));
+        }
     }
 
     fn end_row(&mut self) {
@@ -160,6 +205,8 @@ fn text_of(value: &DataRef) -> String {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             text.trim().into()
         }
+        // In days, as the spreadsheet reckons with it.
+        DataRef::DateTime(time) if time.is_duration() => time.as_f64().to_string(),
         DataRef::DateTime(time) => match catching(|| time.to_ymd_hms_milli()) {
             Ok((year, month, day, 0, 0, 0, _)) => format!("{year}-{month:02}-{day:02}"),
             Ok((year, month, day, hour, minute, second, _)) => {

@@ -4,10 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::base::names::quoted;
-use crate::base::{Error, Result};
+use crate::base::{Error, Observer, Result};
 use crate::graph::Ids;
 use crate::io::column::{Cells, Column};
-use crate::io::sheet::{fits_a_cell, write_cell};
+use crate::io::table::{fits_a_cell, note_on_guards, write_cell};
 use crate::io::{Output, Sink, decimal, extension, is_stream, write_in_parallel};
 
 /// About how long a cell is as text.
@@ -52,9 +52,12 @@ impl TableFile {
         })
     }
 
-    /// Fails if the format cannot hold one of the ids.
-    pub fn check_ids(&self, ids: &Ids) -> Result<()> {
+    /// Fails if the format cannot hold one of the ids. The observer hears if some are not written as they are.
+    pub fn check_ids(&self, ids: &Ids, observer: &mut dyn Observer) -> Result<()> {
         let is_text = matches!(self.format, Format::Text { .. });
+        if is_text && let Some(note) = note_on_guards(ids.iter()) {
+            observer.note(&note);
+        }
         match ids.iter().find(|id| is_text && !fits_a_cell(id)) {
             None => Ok(()),
             Some(id) => Err(Error::Setting(format!(

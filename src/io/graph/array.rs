@@ -1,13 +1,13 @@
 //! A full array from NumPy or MATLAB, which holds rows of edges, two rows of ends, or a matrix.
 
-use super::edge_table::RowReader;
 use super::matrix::{FirstId, MatrixEntries};
 use super::reading::{Direction, Reading};
+use super::{Format, edge_table};
 use crate::base::error::bad_input;
-use crate::base::option::BIPARTITE;
+use crate::base::option::{BIPARTITE, FORMAT};
 use crate::base::{Error, Result};
 use crate::io::npy::Array;
-use crate::io::sheet::normalized;
+use crate::io::table::{Question, Table, normalized};
 
 /// What an array's name says that it holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,50 +39,36 @@ enum Shape {
 
 /// `weights` has one for each edge. The ids of a matrix start at `first_id`.
 pub(super) fn read(
-    array: &Array,
+    array: Array,
     hint: Hint,
-    weights: Option<&Array>,
+    weights: Option<Array>,
     first_id: FirstId,
     reading: &mut Reading,
 ) -> Result<()> {
     let [rows @ (1..), columns @ (1..)] = array.shape[..] else {
-        return Err(not_a_graph(array));
+        return Err(not_a_graph(&array));
     };
-    let shape = shape_of(array, [rows, columns], hint, weights, reading)?;
-    if shape == Shape::Matrix {
-        return read_matrix(array, [rows, columns], first_id, reading);
-    }
-    let is_by_rows = shape == Shape::EdgeInEachRow;
-    let edges = if is_by_rows { rows } else { columns };
-    let cell = |edge: usize, item: usize| {
-        let [row, column] = if is_by_rows {
-            [edge, item]
-        } else {
-            [item, edge]
-        };
-        array.text(row * columns + column)
+    let shape = shape_of(&array, [rows, columns], hint, weights.as_ref(), reading)?;
+    let (edges, items, [edge_step, item_step]) = match shape {
+        Shape::Matrix => return read_matrix(&array, [rows, columns], first_id, reading),
+        Shape::EdgeInEachRow => (rows, columns, [columns, 1]),
+        Shape::EdgeInEachColumn => (columns, rows, [1, columns]),
     };
-    if weights.is_some_and(|weights| weights.len() != edges) {
+    if weights
+        .as_ref()
+        .is_some_and(|weights| weights.len() != edges)
+    {
         bad_input!("there are {edges} edges, and another number of weights; save one for each");
     }
-    let header = weights.map(|_| ["source", "target", "weight"].map(String::from).into());
-    let items = if weights.is_some() {
-        2
-    } else {
-        array.len() / edges
-    };
-    let mut table = RowReader::new(header);
-    for edge in 0..edges {
-        let mut cells: Vec<_> = (0..items).map(|item| cell(edge, item)).collect();
-        if let Some(weights) = weights {
-            cells.push(weights.text(edge));
-        }
-        let cells: Vec<_> = cells.iter().map(String::as_str).collect();
-        table
-            .push(&cells, reading)
-            .map_err(|error| error.at_row(edge as u64 + 1))?;
-    }
-    table.finish(reading)
+    let header = weights
+        .as_ref()
+        .map(|_| ["source", "target", "weight"].map(String::from).to_vec());
+    let kinds = vec![None; header.as_ref().map_or(items, Vec::len)];
+    let table = Table::in_memory(header, kinds, edges, move |item, edges| match &weights {
+        Some(weights) if item == 2 => weights.column(edges),
+        _ => array.column(edges.map(|edge| edge * edge_step + item * item_step)),
+    })?;
+    edge_table::read(table, reading)
 }
 
 /// The name decides first, then the extents, and in the smallest arrays the values.
@@ -99,6 +85,10 @@ fn shape_of(
         rows != columns && weights.is_some_and(|weights| weights.len() == columns);
     let is_binary = || (0..array.len()).all(|at| matches!(array.number(at), 0.0 | 1.0));
     Ok(match (rows, columns) {
+        _ if reading.options.format == Some(Format::Matrix) => Shape::Matrix,
+        (_, 2..) if reading.options.format == Some(Format::Edges) => Shape::EdgeInEachRow,
+        (2, _) if reading.options.format == Some(Format::EdgeIndex) => Shape::EdgeInEachColumn,
+        _ if reading.options.format == Some(Format::EdgeIndex) => return Err(not_a_graph(array)),
         (2, 2..) if hint == Hint::EdgeIndex || has_weight_for_each_column => {
             Shape::EdgeInEachColumn
         }
@@ -112,13 +102,23 @@ fn shape_of(
         }
         // As edges, it would have just two nodes.
         (3.., 3..) if is_binary() => Shape::Matrix,
-        (2, 3) => {
-            reading.warning(
-                "a 2 × 3 array was taken as two weighted edges; \
-                 if it is two rows of ends, transpose it, or name it `edge_index` in an .npz",
-            );
-            Shape::EdgeInEachRow
+        (2, 3)
+            if !reading.options.chooses_columns()
+                && (0..6).all(|at| array.number(at).fract() == 0.0) =>
+        {
+            let question =
+                Question::new("a 2 × 3 array of whole numbers may be read in two ways".into())
+                    .answer(
+                        FORMAT.set_to(Format::Edges),
+                        "takes each row as an edge and its weight",
+                    )
+                    .answer(
+                        FORMAT.set_to(Format::EdgeIndex),
+                        "takes a row of sources and a row of targets",
+                    );
+            return Err(question.into());
         }
+        (2, 3) => Shape::EdgeInEachRow,
         (2, 3..) => Shape::EdgeInEachColumn,
         (_, 2..=MOST_EDGE_ITEMS) => Shape::EdgeInEachRow,
         _ if hint == Hint::Matrix || reading.options.bipartite => Shape::Matrix,

@@ -1,152 +1,120 @@
 //! A matrix as a plain table of numbers, with or without names along its top and its side.
 
+use std::collections::{HashMap, HashSet};
+
 use super::Format;
-use super::edge_table::names::find_ends;
 use super::matrix::negative_entry;
 use super::reading::{Direction, End, Reading};
 use crate::base::option::{BIPARTITE, FORMAT};
 use crate::base::{Error, Result};
-use crate::graph::{Merge, NodeKey};
-use crate::io::sheet::{Decimal, Row, Sheet, is_number};
-use crate::io::text::Text;
+use crate::graph::{Merge, checked_weight, is_missing};
+use crate::io::table::{Decimal, Row, Table, is_number, names, normalized};
 
+#[derive(Clone, Copy)]
 struct Layout {
-    /// The id of the node of each column of values.
-    column_ids: Vec<String>,
-    /// Whether the first row holds those ids. Otherwise they count from 0.
+    /// Whether the columns have names. Otherwise they count from 0.
     has_top: bool,
     /// Whether each row starts with its id.
     has_side: bool,
-    /// Whether the rows are the same nodes as the columns. People and the events that they attend are not.
+    /// Without a side: whether the rows are the nodes of the columns. People and the events that they attend are not.
     is_square: bool,
 }
 
 impl Layout {
-    fn numbered(width: usize) -> Self {
-        Self {
-            has_top: false,
-            ..Self::named(&Vec::from_iter(0..width))
-        }
-    }
-
-    fn named(column_ids: &[impl ToString]) -> Self {
-        Self {
-            column_ids: column_ids.iter().map(ToString::to_string).collect(),
-            has_top: true,
-            has_side: false,
-            is_square: true,
-        }
-    }
-
-    fn with_side(self) -> Self {
-        Self {
-            has_side: true,
-            ..self
-        }
-    }
-
-    fn of_two_kinds(self) -> Self {
-        Self {
-            is_square: false,
-            ..self
-        }
-    }
-
     /// The layout of rows that can hardly be anything but a matrix. `is_whole` says that no more follow.
     fn detect(rows: &[Row], is_whole: bool) -> Option<Self> {
         let (top, body) = rows.split_first()?;
-        let width = body.first()?.cells.len();
-        let has_top = top.cells.len() == width && !top.cells[0].is_empty();
-        if is_bare_square(rows, is_whole) {
-            Some(Self::numbered(width))
+        let top = &top.cells;
+        let may_be_top = top.len() == body.first()?.cells.len() && !top[0].is_empty();
+        let (has_top, has_side, is_square) = if is_bare_square(rows, is_whole) {
+            (false, false, true)
         } else if is_incidence(rows, 0) {
-            Some(Self::numbered(width).of_two_kinds())
-        } else if has_top && is_bare_square(body, is_whole) {
-            Some(Self::named(&top.cells))
-        } else if find_ends(&top.cells).is_some() && !is_incidence(body, 0) {
-            Self::detect_with_side(&top.cells, body)
-                .filter(|layout| layout.is_square || top.cells[0].is_empty())
-        } else if has_top && is_incidence(body, 0) {
-            Some(Self::named(&top.cells).of_two_kinds())
-        } else {
-            Self::detect_with_side(&top.cells, body)
-        }
-    }
-
-    /// The layout of a matrix in which each row starts with a name.
-    fn detect_with_side(top: &[String], body: &[Row]) -> Option<Self> {
-        let width = body[0].cells.len();
-        // The corner holds a word or nothing, or is left out.
-        let names = if top.len() == width && !is_number(&top[0]) {
-            &top[1..]
-        } else if top.len() + 1 == width {
-            top
+            (false, false, false)
+        } else if may_be_top && is_bare_square(body, is_whole) {
+            (true, false, true)
+        } else if may_be_top && is_incidence(body, 0) {
+            (true, false, false)
+        } else if has_names_at_side(top, body) {
+            (true, true, false)
         } else {
             return None;
         };
-        let is_too_small_to_tell = names.len() < 3 || body.len() < 2;
-        if is_too_small_to_tell || !body.iter().all(|row| are_numbers(&row.cells[1..])) {
-            return None;
-        }
-        let has_words_at_side = !body.iter().any(|row| is_number(&row.cells[0]));
-        let has_names_on_top = !names.iter().all(|name| is_zero_or_one(name));
-        if let Some(ids) = names_as_at_side(names, body) {
-            Some(Self::named(&ids).with_side())
-        } else if top[0].is_empty() && has_words_at_side
-            || has_names_on_top && is_incidence(body, 1)
-        {
-            Some(Self::named(names).with_side().of_two_kinds())
-        } else {
-            None
-        }
+        Some(Self {
+            has_top,
+            has_side,
+            is_square,
+        })
     }
 
     /// The layout of a table that the user has called a matrix, though it does not look like one.
-    fn assume(sheet: &Sheet, is_bipartite: bool) -> Self {
-        let has_side = sheet
-            .sample
-            .last()
-            .is_some_and(|row| !are_numbers(&row.cells[..1]));
-        let width = sheet.width().saturating_sub(has_side.into());
-        let mut layout = match sheet.sample.first() {
-            Some(top) if !are_numbers(&top.cells[usize::from(has_side)..]) => {
-                Self::named(&top.cells[top.cells.len().saturating_sub(width)..])
-            }
-            _ => Self::numbered(width),
-        };
-        layout.has_side = has_side;
-        layout.is_square = !has_side && !is_bipartite;
-        layout
-    }
-
-    /// The id and the values of a row, counted from 0. `None` if it does not fit.
-    fn split_row<'a>(&self, row: usize, cells: &'a [&str]) -> Option<(String, &'a [&'a str])> {
-        let width = self.column_ids.len();
-        if self.is_square && row >= width {
-            return None;
+    fn assume(table: &Table, rows: &[Row]) -> Self {
+        let has_corner = rows.first().is_some_and(|top| top.cells[0].is_empty());
+        let has_side = has_corner
+            || table.name(0).is_some_and(|corner| corner.contains('\\'))
+            || rows.last().is_some_and(|row| !are_numbers(&row.cells[..1]));
+        let is_top = |top: &Row| has_corner || !are_numbers(&top.cells[usize::from(has_side)..]);
+        Self {
+            has_top: table.names().is_some() || rows.first().is_some_and(is_top),
+            has_side,
+            is_square: true,
         }
-        let (id, values) = if self.has_side {
-            (cells[0].into(), &cells[1..])
-        } else if self.is_square {
-            (self.column_ids[row].clone(), cells)
-        } else {
-            (row.to_string(), cells)
-        };
-        (values.len() == width).then_some((id, values))
-    }
-
-    fn misfit(&self, what: &str) -> Error {
-        Error::input(format!(
-            "{what} a matrix of {} columns; mend it, use {}, \
-             or add {BIPARTITE} if its rows and columns are different things",
-            self.column_ids.len(),
-            FORMAT.set_to(Format::Edges)
-        ))
     }
 }
 
+/// The first rows below any title, after the header of a table that is not text.
+fn top_rows(table: &Table) -> Vec<Row> {
+    let header = table
+        .header
+        .clone()
+        .filter(|_| table.names().is_some() || table.is_index(0));
+    let rows = table.sample[table.count_titles(None)..].iter().cloned();
+    header
+        .map(|cells| Row { line: 0, cells })
+        .into_iter()
+        .chain(rows)
+        .collect()
+}
+
+/// Whether the rows are numbers that each start with a name, which is one of the top's or stands under an empty corner.
+fn has_names_at_side(top: &[String], body: &[Row]) -> bool {
+    /// The sample holds all the rows of a square up to this size.
+    const SMALL: usize = 50;
+    let width = body[0].cells.len();
+    // The corner holds a word or nothing, or is left out.
+    let names = match top {
+        [corner, names @ ..] if top.len() == width && !is_number(corner) => names,
+        _ if top.len() + 1 == width => top,
+        _ => return false,
+    };
+    if names.len() < 3 || body.len() < 2 || !body.iter().all(|row| are_numbers(&row.cells[1..])) {
+        return false;
+    }
+    let likenesses: HashSet<_> = names.iter().map(|name| likeness(name)).collect();
+    let may_be_square =
+        body.len() == names.len() || body.len() < names.len() && names.len() > SMALL;
+    if may_be_square
+        && body
+            .iter()
+            .all(|row| likenesses.contains(&likeness(&row.cells[0])))
+    {
+        return true;
+    }
+    let has_words_at_side = !body.iter().any(|row| is_number(&row.cells[0]));
+    let is_incident = !names.iter().all(|name| is_zero_or_one(name)) && is_incidence(body, 1);
+    let names_ends = names::named_ends(names).iter().any(|named| named.is_sure);
+    !names_ends && (top[0].is_empty() && has_words_at_side || is_incident)
+}
+
+/// What stays of a name when R makes it a column's: `Old Mill` becomes `Old.Mill`, and `7` becomes `X7` or `V7`.
+fn likeness(name: &str) -> String {
+    let without_letter = name
+        .strip_prefix(['X', 'V'])
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    normalized(without_letter.unwrap_or(name))
+}
+
 fn are_numbers(cells: &[String]) -> bool {
-    cells.iter().all(|cell| cell.is_empty() || is_number(cell))
+    cells.iter().all(|cell| is_missing(cell) || is_number(cell))
 }
 
 fn is_zero_or_one(cell: &str) -> bool {
@@ -202,74 +170,110 @@ fn is_symmetric(square: &[Row]) -> bool {
     (0..square.len()).all(|u| (0..u).all(|v| square[u].cells[v] == square[v].cells[u]))
 }
 
-/// The names of the top as the side spells them, if the two agree.
-fn names_as_at_side<'a>(names: &'a [String], body: &[Row]) -> Option<Vec<&'a str>> {
-    /// The sample holds all the rows of a square up to this size.
-    const SMALL: usize = 50;
-    /// R puts a letter before the name of a column that is a number.
-    const PREFIXES: [&str; 3] = ["", "V", "X"];
-    let may_be_cut_short = body.len() < names.len() && names.len() > SMALL;
-    if body.len() != names.len() && !may_be_cut_short {
-        return None;
-    }
-    let without = |prefix: &str| -> Option<Vec<_>> {
-        names.iter().map(|name| name.strip_prefix(prefix)).collect()
-    };
-    PREFIXES
-        .into_iter()
-        .filter_map(without)
-        .find(|ids| body.iter().zip(ids).all(|(row, id)| row.cells[0] == *id))
+pub(super) fn recognises(table: &Table) -> bool {
+    Layout::detect(&top_rows(table), table.is_sample_whole).is_some()
 }
 
-pub(super) fn recognises(rows: &[Row], is_whole: bool) -> bool {
-    Layout::detect(rows, is_whole).is_some()
-}
+pub(super) fn read(mut table: Table, reading: &mut Reading) -> Result<()> {
+    let rows = top_rows(&table);
+    let layout = Layout::detect(&rows, table.is_sample_whole)
+        .unwrap_or_else(|| Layout::assume(&table, &rows));
+    table.skip_titles(table.count_titles(None), reading.observer);
+    let width = table.usual_width().saturating_sub(layout.has_side.into());
+    let top = rows
+        .first()
+        .filter(|_| layout.has_top)
+        .map_or(&[][..], |top| &top.cells);
+    let (corner, names) = top.split_at(top.len().saturating_sub(width));
+    let mut column_ids = names.to_vec();
+    if !layout.has_top {
+        column_ids = (0..width).map(|column| column.to_string()).collect();
+    } else if table.header.is_none() {
+        table.skip_row();
+    }
 
-pub(super) fn read(text: Text, reading: &mut Reading) -> Result<()> {
-    let mut sheet = Sheet::new(text)?;
-    let mut layout = Layout::detect(&sheet.sample, sheet.is_sample_whole)
-        .unwrap_or_else(|| Layout::assume(&sheet, reading.bipartite));
-    if reading.bipartite && (layout.has_side || !layout.has_top) {
-        layout.is_square = false;
+    let is_square = layout.is_square && !layout.has_side && (layout.has_top || !reading.bipartite);
+    let mut row_ids: Vec<String> = Vec::new();
+    let mut entries = Vec::new();
+    table.for_each_row(|cells| {
+        let (side, values) = cells.split_at(layout.has_side.into());
+        let row = row_ids.len();
+        if values.len() != column_ids.len() || is_square && row >= column_ids.len() {
+            return Err(misfit("the row does not fit", column_ids.len()));
+        }
+        row_ids.push(match side.first() {
+            Some(id) => id.text().into(),
+            None if is_square => column_ids[row].clone(),
+            None => row.to_string(),
+        });
+        for (column, cell) in values.iter().enumerate() {
+            let value = match cell.number(Decimal::Unknown) {
+                _ if cell.is_empty() => continue,
+                Ok(0.0) => continue,
+                Err(_) if is_missing(&cell.text()) => continue,
+                _ if reading.options.unweighted => None,
+                Ok(value) if value < 0.0 => return Err(negative_entry(value)),
+                value => Some(checked_weight(value?)?),
+            };
+            entries.push((row, column, value));
+        }
+        reading.watch.advance(values.len())
+    })?;
+    table.report_encoding(reading.observer);
+    if is_square && row_ids.len() < column_ids.len() {
+        return Err(misfit("there are too few rows for", column_ids.len()));
     }
-    if layout.has_top {
-        sheet.take_header();
-    }
-    if !layout.is_square {
-        reading.make_bipartite(
-            "the matrix has other rows than columns, so the graph is bipartite: \
-             they become source:ID and target:ID",
-        );
+
+    // The corner of a cross table may name its two axes, as in `from\to`.
+    let axes: Vec<_> = corner
+        .iter()
+        .flat_map(|name| name.split(['\\', '/']))
+        .map(String::from)
+        .collect();
+    let has_one_kind = is_square
+        || layout.has_side && respell_as_rows(&mut column_ids, &row_ids)
+        || names::find_ends(&axes).is_some_and(|_| !names::are_two_kinds(&axes[0], &axes[1]));
+    if !has_one_kind {
+        reading.make_bipartite("the matrix has other rows than columns");
     }
     reading.builder.about.merge = Merge::Largest;
-    let ids = layout.column_ids.iter();
-    let targets: Vec<NodeKey> = ids.map(|id| reading.key(End::Target, id)).collect();
-
-    let mut rows = 0;
-    sheet.for_each_row(|cells| {
-        let Some((id, values)) = layout.split_row(rows, cells) else {
-            return Err(layout.misfit("the row does not fit"));
-        };
-        rows += 1;
-        let source = reading.key(End::Source, &id);
-        for (value, &target) in values.iter().zip(&targets) {
-            if !is_zero(value) {
-                if value.starts_with('-') && is_number(value) && !reading.options.unweighted {
-                    return Err(negative_entry(value));
-                }
-                let weight = reading.weight(value)?;
-                reading.link([source, target], weight, Direction::Unstated);
-            }
-        }
-        Ok(())
-    })?;
-    if layout.is_square && rows < targets.len() {
-        return Err(layout.misfit("there are too few rows for"));
+    let sources: Vec<_> = row_ids
+        .iter()
+        .map(|id| reading.add_lone_node(End::Source, id))
+        .collect();
+    let targets: Vec<_> = column_ids
+        .iter()
+        .map(|id| reading.add_lone_node(End::Target, id))
+        .collect();
+    for (row, column, weight) in entries {
+        reading.link([sources[row], targets[column]], weight, Direction::Unstated);
     }
     Ok(())
 }
 
-/// An empty cell is a zero too.
-fn is_zero(cell: &str) -> bool {
-    cell.is_empty() || Decimal::Unknown.parse(cell).is_ok_and(|value| value == 0.0)
+/// Returns whether the columns are the rows' nodes, and then spells them as the rows do. Numbers must
+/// all be the same for that, and words mostly.
+fn respell_as_rows(column_ids: &mut [String], row_ids: &[String]) -> bool {
+    let exact: HashSet<_> = row_ids.iter().collect();
+    let alike: HashMap<_, _> = row_ids.iter().map(|id| (likeness(id), id)).collect();
+    let as_row = |id: &String| exact.get(id).or_else(|| alike.get(&likeness(id))).copied();
+    let shared = column_ids.iter().filter_map(as_row).count();
+    let is_one_kind = match row_ids.iter().all(|id| is_number(id)) {
+        true => shared == row_ids.len() && shared == column_ids.len(),
+        false => 2 * shared >= row_ids.len().min(column_ids.len()),
+    };
+    for id in column_ids.iter_mut().filter(|_| is_one_kind) {
+        if let Some(row_id) = as_row(id) {
+            id.clone_from(row_id);
+        }
+    }
+    is_one_kind
+}
+
+fn misfit(what: &str, columns: usize) -> Error {
+    Error::input(format!(
+        "{what} a matrix of {columns} columns; mend it, use {}, \
+         or add {BIPARTITE} if its rows and columns are different things",
+        FORMAT.set_to(Format::Edges)
+    ))
 }

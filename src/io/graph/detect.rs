@@ -6,18 +6,17 @@ use super::edge_table::Transposed;
 use super::preview::Preview;
 use super::{Format, bcsr, dense, dimacs, fvg, lgl, matlab, metis, rdf, ucinet};
 use crate::io::input::Input;
-use crate::io::sheet::{Row, SAMPLE_ROWS, Separator, sniff};
+use crate::io::json::opens_json;
+use crate::io::table::{PARQUET_START, Row, Separator, Table};
 use crate::io::{npy, npz};
 
-/// `PAR1` could be an id, so the first byte of a page header must follow.
-const PARQUET_START: &[u8] = b"PAR1\x15";
-
-/// The format of a file that has no magic number.
-pub(super) fn format_of_text(input: &Input) -> Format {
+/// The format of a file that has no magic number. `None` for rows of words, which their shape tells apart.
+pub(super) fn format_of_text(input: &Input) -> Option<Format> {
     let preview = Preview::new(input);
     by_syntax(&preview.chunk.text)
         .or_else(|| by_extension(&preview.extension))
-        .unwrap_or_else(|| by_shape(&preview))
+        .or_else(|| metis::recognises(&preview).then_some(Format::Metis))
+        .or_else(|| lgl::recognises(&preview.chunk.text).then_some(Format::Lgl))
 }
 
 pub(super) fn by_magic_number(head: &[u8]) -> Option<Format> {
@@ -39,7 +38,7 @@ pub(super) fn by_magic_number(head: &[u8]) -> Option<Format> {
 fn by_extension(extension: &str) -> Option<Format> {
     match extension {
         "mtx" | "mm" => Some(Format::MatrixMarket),
-        "adjlist" => Some(Format::Adjacency),
+        "adjlist" | "adj" => Some(Format::Adjacency),
         "metis" => Some(Format::Metis),
         "fvg" => Some(Format::Fvg),
         "parquet" => Some(Format::Parquet),
@@ -106,11 +105,6 @@ fn opens_xgmml(code: &str) -> bool {
         .is_some_and(|rest| rest.starts_with([' ', '\t', '\n', '>']))
 }
 
-fn opens_json(code: &str) -> bool {
-    code.strip_prefix(['{', '['])
-        .is_some_and(|rest| rest.trim_start().starts_with(['"', '{', '[', '}', ']']))
-}
-
 /// Whether a `{` comes within two lines, and not after a comma as it would in a table.
 fn opens_dot(code: &str) -> bool {
     code.split_once('{')
@@ -128,26 +122,19 @@ fn opens_gml(code: &str) -> bool {
 }
 
 /// The formats that are only rows of words.
-fn by_shape(preview: &Preview) -> Format {
-    let extension = preview.extension.as_str();
-    let dialect = sniff(&preview.chunk);
-    let rows = dialect.sample(&preview.chunk);
-    let is_whole = preview.is_whole_file && rows.len() < SAMPLE_ROWS;
-    let may_list_neighbors = match dialect.separator {
-        Separator::Blanks => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
+pub(super) fn by_shape(table: &Table, extension: &str) -> Format {
+    let rows = &table.sample;
+    let may_list_neighbors = match table.separator() {
+        Some(Separator::Blanks) => !["csv", "tsv", "edges", "edgelist"].contains(&extension),
         // As Gephi writes them.
-        Separator::Byte(b';') => starts_with_nodes(&rows),
+        Some(Separator::Byte(b';')) => starts_with_nodes(rows),
         _ => false,
     };
-    if metis::recognises(preview) {
-        Format::Metis
-    } else if lgl::recognises(&preview.chunk.text) {
-        Format::Lgl
-    } else if Transposed::detect(&rows, is_whole).is_some() {
+    if Transposed::detect(table).is_some() {
         Format::Edges
-    } else if dense::recognises(&rows, is_whole) {
+    } else if dense::recognises(table) {
         Format::Matrix
-    } else if extension == "adj" || may_list_neighbors && lists_neighbors(&rows) {
+    } else if may_list_neighbors && lists_neighbors(rows) {
         Format::Adjacency
     } else {
         Format::Edges
@@ -174,12 +161,10 @@ fn lists_neighbors(rows: &[Row]) -> bool {
 fn is_ragged(rows: &[Row]) -> bool {
     /// Source, target and weight.
     const EDGE_CELLS: usize = 3;
-    // A dictionary of attributes or a comment does not count.
+    // A dictionary of attributes does not count.
     let length = |row: &Row| {
         let cells = row.cells.iter();
-        cells
-            .take_while(|cell| !cell.starts_with(['{', '#']))
-            .count()
+        cells.take_while(|cell| !cell.starts_with('{')).count()
     };
     let possible_titles = if starts_with_nodes(rows) { 0 } else { 1 };
     let lengths: BTreeSet<_> = rows.iter().skip(possible_titles).map(length).collect();

@@ -5,8 +5,11 @@ use super::reading::{Direction, Reading, whole_number};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
-use crate::graph::{Merge, NodeKey};
+use crate::base::option::WEIGHT;
+use crate::graph::{Keep, Merge, NodeKey};
 use crate::io::text::Text;
+
+const LENGTH: &str = "length";
 
 /// Whether the first line after the comments states a problem, such as `p sp 100 200`.
 pub(super) fn recognises(text: &str) -> bool {
@@ -73,6 +76,8 @@ struct Problem {
     found_edges: u64,
     /// How many numbers stand between an arc's ends and its weight.
     numbers_before_weight: usize,
+    /// Whether the numbers are lengths, of which a larger is no closer tie.
+    has_lengths: bool,
 }
 
 impl Problem {
@@ -80,9 +85,15 @@ impl Problem {
         mut words: impl Iterator<Item = &'a str>,
         reading: &mut Reading,
     ) -> Result<Self> {
-        let is_minimum_cost_flow = words
-            .next()
-            .is_some_and(|kind| kind.eq_ignore_ascii_case("min"));
+        let kind = words.next().unwrap_or("");
+        let is_minimum_cost_flow = kind.eq_ignore_ascii_case("min");
+        let has_lengths = kind.eq_ignore_ascii_case("sp");
+        if has_lengths && reading.options.weight.is_none() {
+            reading.note(&format!(
+                "the numbers are lengths, and no weights; {} takes them as those",
+                WEIGHT.set_to(LENGTH)
+            ));
+        }
         if is_minimum_cost_flow && !reading.options.unweighted {
             reading
                 .note("of each arc's lower bound, capacity and cost, the capacity is the weight");
@@ -94,6 +105,7 @@ impl Problem {
             promised_edges: whole_number(words.next(), "the number of edges")?,
             found_edges: 0,
             numbers_before_weight: is_minimum_cost_flow.into(),
+            has_lengths,
         })
     }
 
@@ -105,11 +117,18 @@ impl Problem {
     ) -> Result<()> {
         let source = self.key(words.next(), reading)?;
         let target = self.key(words.next(), reading)?;
-        let weight = match words.nth(self.numbers_before_weight) {
-            Some(weight) => reading.weight(weight)?,
-            None => None,
-        };
-        reading.link([source, target], weight, direction);
+        let number = words.nth(self.numbers_before_weight);
+        let is_weight = !self.has_lengths || reading.options.weight.is_some();
+        let weight = number
+            .filter(|_| is_weight)
+            .map(|text| reading.weight(text))
+            .transpose()?;
+        reading.link([source, target], weight.flatten(), direction);
+        if !is_weight && reading.options.keep == Keep::All {
+            reading
+                .builder
+                .set_edge_attribute(LENGTH, number.unwrap_or(""));
+        }
         self.found_edges += 1;
         Ok(())
     }

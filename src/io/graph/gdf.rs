@@ -78,8 +78,9 @@ impl Column {
 
 /// A size may follow, as in `VARCHAR(32)`.
 fn is_type(word: &str) -> bool {
-    const TYPES: [&str; 9] = [
-        "varchar", "double", "float", "int", "integer", "tinyint", "bigint", "boolean", "bool",
+    const TYPES: [&str; 12] = [
+        "long", "short", "byte", "varchar", "double", "float", "int", "integer", "tinyint",
+        "bigint", "boolean", "bool",
     ];
     TYPES
         .iter()

@@ -1,4 +1,4 @@
-//! GEXF 1.0 to 1.3. Nested nodes count as nodes, and of a dynamic value the last one stands.
+//! GEXF 1.0 to 1.3. Nested nodes count as nodes, and of a dynamic value the last one stands, but the periods of a weight add up.
 
 use std::collections::HashMap;
 
@@ -57,6 +57,7 @@ impl Declarations {
 struct Item {
     class: Class,
     attributes: Vec<Attribute>,
+    weight_of_periods: f64,
 }
 
 impl Item {
@@ -147,6 +148,7 @@ impl Gexf<'_, '_> {
         let mut item = Item {
             class,
             attributes: self.declarations.of(class).defaults.clone(),
+            weight_of_periods: 0.0,
         };
         item.set("label", element.get("label"));
         item.set("weight", element.get("weight"));
@@ -163,7 +165,21 @@ impl Gexf<'_, '_> {
             None => attvalue.require("id")?,
         };
         let title = self.declarations.of(item.class).title_of_id.get(id);
-        item.set(title.map_or(id, String::as_str), attvalue.get("value"));
+        let name = title.map_or(id, String::as_str);
+        let value = attvalue.get("value");
+        let is_period = ["start", "startopen", "end", "endopen", "timestamp"]
+            .iter()
+            .any(|bound| attvalue.get(bound).is_some());
+        if is_period
+            && item.class == Class::Edge
+            && name.eq_ignore_ascii_case("weight")
+            && let Some(Ok(weight)) = value.map(str::parse::<f64>)
+        {
+            item.weight_of_periods += weight;
+            item.set(name, Some(&item.weight_of_periods.to_string()));
+        } else {
+            item.set(name, value);
+        }
         Ok(())
     }
 

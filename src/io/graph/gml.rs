@@ -1,10 +1,10 @@
 //! GML: nested lists of keys and values. Nodes go by their labels if those are all different.
 
 use super::reading::{Attribute, Class, Direction, Reading, check_attribute_count};
-use super::scanner::{Scanner, check_depth};
+use super::scanner::Scanner;
 use crate::base::{Error, Result};
 use crate::graph::Kind;
-use crate::io::text::Text;
+use crate::io::text::{Text, check_depth};
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
     Scanner::parse(&text.whole()?, |scanner| {
@@ -23,13 +23,13 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
 }
 
 fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
-    let mut direction = Direction::BothWays;
+    let mut is_directed = false;
     scanner.expect("[")?;
     while !scanner.eat("]") {
         let key = read_word(scanner)?;
         let mut item = Item::read(scanner, key)?;
         match &*key.to_ascii_lowercase() {
-            "directed" => direction = Direction::one_way_if(item.require("directed")? == "1"),
+            "directed" => is_directed = item.require("directed")? == "1",
             "node" => {
                 let id = item.take("id").or_else(|| item.take("label"));
                 let id = id.ok_or_else(|| item.lacks("id"))?;
@@ -40,11 +40,13 @@ fn read_graph(scanner: &mut Scanner, reading: &mut Reading) -> Result<()> {
                 let source = item.require("source")?;
                 let target = item.require("target")?;
                 item.declare_kinds(Class::Edge, reading);
-                reading.add_edge(&source, &target, direction, &item.attributes)?;
+                reading.add_edge(&source, &target, Direction::Unstated, &item.attributes)?;
             }
             _ => {}
         }
     }
+    // It may be said after the edges.
+    reading.builder.declare_direction(is_directed);
     Ok(())
 }
 

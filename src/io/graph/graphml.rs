@@ -6,6 +6,8 @@ use super::reading::{Attribute, Direction, Reading};
 use super::xml::{self, Element, Visitor};
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::names::listed;
+use crate::base::option::MEMBER;
 use crate::graph::Kind;
 use crate::io::text::Text;
 
@@ -16,8 +18,20 @@ pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
         node_defaults: Vec::new(),
         edge_defaults: Vec::new(),
         open_items: Vec::new(),
+        graphs: Vec::new(),
     };
     xml::walk(text, "graphml", &mut visitor)?;
+    let graphs = visitor.graphs;
+    let is_settled = match &reading.options.member {
+        Some(chosen) => graphs.contains(chosen),
+        None => graphs.len() < 2,
+    };
+    if !is_settled {
+        bad_input!(
+            "the file holds the graphs {}; name one with {MEMBER}",
+            listed(&graphs)
+        );
+    }
     reading.check_chosen_weight()
 }
 
@@ -28,11 +42,19 @@ struct GraphMl<'a, 'reading> {
     edge_defaults: Vec<Attribute>,
     /// The attributes of the nodes and edges that are open, the innermost last.
     open_items: Vec<Vec<Attribute>>,
+    /// The ids of the outermost graphs so far, or else their numbers.
+    graphs: Vec<String>,
 }
 
 impl Visitor for GraphMl<'_, '_> {
     fn open(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
         match &*element.name {
+            "graph" if parents.len() == 1 => {
+                let number = (self.graphs.len() + 1).to_string();
+                self.graphs
+                    .push(element.get("id").map_or(number, String::from));
+            }
+            _ if self.is_passed_over(parents) => {}
             "key" => {
                 let id = element.require("id")?;
                 self.name_of_key.insert(id.into(), attribute_name(element));
@@ -53,7 +75,7 @@ impl Visitor for GraphMl<'_, '_> {
     }
 
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
-        let Some(parent) = parents.last() else {
+        let Some(parent) = parents.last().filter(|_| !self.is_passed_over(parents)) else {
             return Ok(());
         };
         let text = element.text.trim();
@@ -64,7 +86,7 @@ impl Visitor for GraphMl<'_, '_> {
                 self.reading.add_node(element.require("id")?, &attributes)?;
             }
             "edge" if is_child_of_graph(parents) => self.close_edge(element, parent)?,
-            "data" if !is_child_of_graph(parents) => {
+            "data" if matches!(&*parent.name, "node" | "edge") => {
                 let key = element.require("key")?;
                 let name = self.name_of_key.get(key).map_or(key, String::as_str);
                 set(&mut self.open_items, name, text);
@@ -76,6 +98,15 @@ impl Visitor for GraphMl<'_, '_> {
 }
 
 impl GraphMl<'_, '_> {
+    /// Whether an element lies in another graph than the one that the user chose.
+    fn is_passed_over(&self, parents: &[Element]) -> bool {
+        let chosen = self.reading.options.member.as_ref();
+        let is_in_graph = parents
+            .get(1)
+            .is_some_and(|outermost| outermost.name == "graph");
+        is_in_graph && chosen.is_some() && self.graphs.last() != chosen
+    }
+
     fn declare_kind(&mut self, key: &Element) {
         let Some(kind) = key.get("attr.type").map(Kind::named) else {
             return;

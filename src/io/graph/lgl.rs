@@ -3,7 +3,7 @@
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::io::sheet::is_number;
+use crate::io::table::is_number;
 use crate::io::text::Text;
 
 /// Whether the text reads as LGL, and could hardly be an edge list with comments: several lines

@@ -56,14 +56,14 @@ impl MatrixEntries {
         let first_id = first_id as u64;
         reading.builder.about.merge = Merge::Largest;
         if rows != columns {
-            reading.make_bipartite(
-                "the matrix is not square, so its rows become source:ID and its columns target:ID",
-            );
+            reading.make_bipartite("the matrix is not square");
         }
         if reading.bipartite {
             check_declared_names(rows.saturating_add(columns))?;
         } else {
-            reading.builder.declare_numbered(first_id, rows)?;
+            reading
+                .builder
+                .declare_numbered(first_id, rows.max(columns))?;
         }
         Ok(Self {
             rows,
@@ -97,6 +97,10 @@ impl MatrixEntries {
                 self.columns,
                 self.first_id
             );
+        }
+        // A sparse matrix may store zeros, which its full form would not show.
+        if value == Some(0.0) {
+            return Ok(());
         }
         let mut weight = None;
         if let Some(value) = value

@@ -8,7 +8,7 @@ use crate::base::error::bad_input;
 use crate::base::option::UNWEIGHTED;
 use crate::base::{Error, Result};
 use crate::graph::Kind;
-use crate::io::sheet::Decimal;
+use crate::io::table::Decimal;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
@@ -52,7 +52,9 @@ impl Preamble {
         line: &str,
         reading: &mut Reading,
     ) -> Result<Option<Body>> {
-        if let Some(banner) = Banner::parse(line) {
+        if !self.banner.is_present
+            && let Some(banner) = Banner::parse(line)
+        {
             self.banner = banner;
             return Ok(None);
         }
@@ -222,9 +224,6 @@ impl Body {
             return Err(Error::input(message).at_line(line));
         }
         self.found_entries += 1;
-        if self.banner.array && value == Some(0.0) {
-            return Ok(());
-        }
         self.matrix.add_entry(place, value, reading)
     }
 

@@ -21,6 +21,8 @@ struct Header {
     /// How many numbers about the node itself start each line.
     node_values: usize,
     has_edge_weights: bool,
+    /// In the DIMACS10 collection, the code for node sizes says this instead.
+    may_be_multigraph: bool,
 }
 
 impl Header {
@@ -45,6 +47,7 @@ impl Header {
             edges,
             node_values: usize::from(has_sizes) + node_weights as usize,
             has_edge_weights,
+            may_be_multigraph: code == 100,
         })
     }
 
@@ -91,18 +94,25 @@ pub(super) fn recognises(preview: &Preview) -> bool {
         arcs.iter()
             .filter(|(_, neighbor)| *neighbor <= sample.nodes)
     };
-    let is_mirrored = checkable().all(|&(node, neighbor)| arcs.contains(&(neighbor, node)));
+    // METIS forbids loops.
+    let is_mirrored = checkable().all(|&(node, neighbor)| {
+        arcs.contains(&(neighbor, node)) && (node != neighbor || preview.extension == "graph")
+    });
     let has_evidence = if preview.is_whole_file {
         arcs.len() as u64 == sample.promised_edges.saturating_mul(2)
     } else {
         checkable().next().is_some()
     };
-    is_mirrored && (preview.extension == "graph" || has_evidence && sample.nodes > 2)
+    if preview.extension == "graph" {
+        return is_mirrored || sample.may_be_multigraph;
+    }
+    is_mirrored && has_evidence && sample.nodes > 2
 }
 
 /// The start of a file, read as METIS.
 struct Sample {
     promised_edges: u64,
+    may_be_multigraph: bool,
     /// How many nodes have their line in the sample.
     nodes: u64,
     arcs: HashSet<(u64, u64)>,
@@ -128,6 +138,7 @@ impl Sample {
         }
         Some(Self {
             promised_edges: header.edges,
+            may_be_multigraph: header.may_be_multigraph,
             nodes: node,
             arcs,
         })
@@ -156,6 +167,7 @@ struct Body {
     header: Header,
     nodes_read: u64,
     arcs_read: u64,
+    loops_read: u64,
 }
 
 impl Body {
@@ -165,6 +177,7 @@ impl Body {
             header,
             nodes_read: 0,
             arcs_read: 0,
+            loops_read: 0,
         })
     }
 
@@ -185,6 +198,7 @@ impl Body {
             };
             reading.link(ends, weight, Direction::Unstated);
             self.arcs_read += 1;
+            self.loops_read += u64::from(node == neighbor);
             Ok(())
         })
     }
@@ -196,6 +210,22 @@ impl Body {
                 "the header promises {} nodes, and the file ends after {}; get a whole copy",
                 self.header.nodes,
                 self.nodes_read
+            );
+        }
+        // Writers count an edge once or from both its ends, and a loop once or not at all.
+        let Self {
+            arcs_read: arcs,
+            loops_read: loops,
+            ..
+        } = *self;
+        let edges = self.header.edges;
+        if ![arcs - loops, arcs, arcs + loops, 2 * arcs].contains(&edges.saturating_mul(2)) {
+            let remedy = match self.header.may_be_multigraph {
+                true => "if its 100 marks a multigraph, as in DIMACS10, make that 0",
+                false => "mend its count or, if the lines hold weights, its format",
+            };
+            bad_input!(
+                "the header promises {edges} edges, and the lines list {arcs} neighbours, not twice as many; {remedy}"
             );
         }
         Ok(())

@@ -16,9 +16,11 @@ mod gml;
 mod graphml;
 mod json;
 mod lgl;
+mod lookalikes;
 mod matlab;
 mod matrix;
 mod matrix_market;
+mod memory;
 mod metis;
 mod numpy;
 mod options;
@@ -28,7 +30,6 @@ mod rdf;
 mod reading;
 mod scanner;
 mod sif;
-mod suspects;
 #[cfg(test)]
 mod tests;
 mod ucinet;
@@ -37,19 +38,21 @@ mod xml;
 
 use std::path::Path;
 
-pub(crate) use edge_table::memory;
+pub use memory::{Appearances, read_array, read_table};
 pub use options::{Format, ReadOptions};
 
 use super::archive::{Parts, Wanted};
 use super::encoding::decoded;
 use super::input::{Input, display_path};
-use super::nodes::read_node_table;
+use super::nodes::NodeAttributes;
+use super::table::Table;
 use super::text::Text;
 use crate::base::error::bad_input;
 use crate::base::names::counted;
 use crate::base::option::{DIRECTED, MEMBER};
 use crate::base::{Observer, Result};
 use crate::graph::{GivenEdge, Graph};
+use edge_table::Transposed;
 use reading::Reading;
 
 /// How many edges an [`Account`] shows.
@@ -63,7 +66,7 @@ pub(crate) struct Account {
 
 /// Reads a graph in any [`Format`], plain or compressed, or from a zip archive, a workbook or a
 /// folder of part files. The path `-` is standard input. The observer hears of every guess and of
-/// every edge that was dropped or merged, and gets a warning where the file leaves a doubt.
+/// every edge that was dropped or merged. A file that can be read in several ways is an error, which names the options.
 pub fn read_graph(
     path: impl AsRef<Path>,
     options: &ReadOptions,
@@ -84,7 +87,7 @@ pub(crate) fn read_with_account(
 }
 
 fn read(
-    parts: Parts,
+    mut parts: Parts,
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<(Graph, Account)> {
@@ -93,39 +96,62 @@ fn read(
         options.member = None;
     }
     let mut reading = Reading::new(&options, observer);
-    let known_format = options
-        .format
-        .or_else(|| detect::by_magic_number(&parts.first.head));
-    if known_format == Some(Format::Parquet) {
-        options.check(Format::Parquet)?;
-        edge_table::read_parquet(parts, &mut reading)?;
-        return finish(reading, Format::Parquet);
+    let is_binary = detect::by_magic_number(&parts.first.head).is_some();
+    let known_format = match detect::by_magic_number(&parts.first.head) {
+        // Within an array, these name its shape.
+        Some(own @ (Format::Npz | Format::Matlab | Format::Parquet))
+            if options.format.is_some_and(Format::is_table) =>
+        {
+            Some(own)
+        }
+        own => options.format.or(own),
+    };
+    if !is_binary {
+        parts.first = decoded(parts.first, options.encoding)?;
     }
-
-    let has_parts = !parts.later.is_empty();
-    let (mut input, part_lines) = parts.joined()?;
-    if detect::by_magic_number(&input.head).is_none() {
-        input = decoded(input, options.encoding)?;
-    }
-    let format = known_format.unwrap_or_else(|| detect::format_of_text(&input));
-    if has_parts && !format.can_be_joined() {
+    let format = match known_format.or_else(|| detect::format_of_text(&parts.first)) {
+        Some(format) if !format.is_table() => format,
+        stated => {
+            let extension = parts.first.extension();
+            let table = Table::of_parts(parts, options.encoding)?;
+            let format = stated.unwrap_or_else(|| detect::by_shape(&table, &extension));
+            options.check(format)?;
+            parse_table(table, format, stated.is_none(), &mut reading)?;
+            return finish(reading, format);
+        }
+    };
+    if !parts.later.is_empty() && !format.can_be_joined() {
         bad_input!("files in the {format} format are not read as parts; name one with {MEMBER}");
     }
     options.check(format)?;
     if format == Format::Fvg {
-        return read_prepared(input, &options, observer);
+        return read_prepared(parts.first, &options, observer);
     }
-    parse(input, format, &mut reading).map_err(|error| part_lines.locate(error))?;
+    let later = parts
+        .later
+        .into_iter()
+        .map(|member| decoded(member.open()?, options.encoding));
+    let inputs = std::iter::once(Ok(parts.first)).chain(later);
+    if format == Format::Json {
+        json::read(inputs, &mut reading)?;
+    } else {
+        for input in inputs {
+            let input = input?;
+            let path = input.path.clone();
+            parse(input, format, &mut reading).map_err(|error| error.in_file(&path))?;
+        }
+    }
     finish(reading, format)
 }
 
 fn finish(mut reading: Reading, format: Format) -> Result<(Graph, Account)> {
+    if format.is_bare_list() {
+        lookalikes::merge(&mut reading);
+    }
     reading.choose_ids()?;
-    let given_edges = reading.builder.given_edge_count();
     let first_edges = reading.builder.given_edges().take(EDGES_SHOWN).collect();
     let (graph, observer) = reading.finish()?;
     observer.note(&summary(&graph, format));
-    suspects::warn(&graph, format, given_edges, observer);
     Ok((
         graph,
         Account {
@@ -154,11 +180,26 @@ fn read_prepared(
     Ok((graph, account))
 }
 
+fn parse_table(
+    table: Table,
+    format: Format,
+    is_guessed: bool,
+    reading: &mut Reading,
+) -> Result<()> {
+    match format {
+        Format::Adjacency => adjacency::read(table, is_guessed, reading),
+        Format::Matrix => dense::read(table, reading),
+        Format::Baskets => baskets::read(table, reading),
+        Format::EdgeIndex => {
+            let edges = Transposed::of(&table).into_edges(table, &mut ())?;
+            edge_table::read(edges, reading)
+        }
+        _ => edge_table::read(table, reading),
+    }
+}
+
 fn parse(input: Input, format: Format, reading: &mut Reading) -> Result<()> {
     match format {
-        Format::Edges => edge_table::read(Text::new(input), reading),
-        Format::Adjacency => adjacency::read(Text::new(input), reading),
-        Format::Matrix => dense::read(Text::new(input), reading),
         Format::MatrixMarket => parse_text(matrix_market::read, Text::new(input), reading),
         Format::Metis => parse_text(metis::read, Text::new(input), reading),
         Format::Pajek => parse_text(pajek::read, Text::new(input), reading),
@@ -166,7 +207,6 @@ fn parse(input: Input, format: Format, reading: &mut Reading) -> Result<()> {
         Format::Dot => parse_text(dot::read, Text::new(input), reading),
         Format::Gexf => parse_text(gexf::read, Text::new(input).free_form(), reading),
         Format::GraphMl => parse_text(graphml::read, Text::new(input).free_form(), reading),
-        Format::Json => parse_text(json::read, Text::new(input).free_form(), reading),
         Format::Xgmml => parse_text(xgmml::read, Text::new(input).free_form(), reading),
         Format::NTriples => parse_text(rdf::read_triples, Text::new(input), reading),
         Format::Turtle => parse_text(rdf::read_turtle, Text::new(input), reading),
@@ -175,12 +215,17 @@ fn parse(input: Input, format: Format, reading: &mut Reading) -> Result<()> {
         Format::Lgl => parse_text(lgl::read, Text::new(input), reading),
         Format::Dimacs => parse_text(dimacs::read, Text::new(input), reading),
         Format::Ucinet => parse_text(ucinet::read, Text::new(input), reading),
-        Format::Baskets => baskets::read(Text::new(input), reading),
         Format::Npz => numpy::read(input, reading),
         Format::Matlab => matlab::read(&input.into_bytes()?, reading),
         Format::Bcsr => bcsr::read(&input.into_bytes()?, reading),
-        Format::Parquet => edge_table::read_parquet(Parts::single(input), reading),
-        Format::Fvg => unreachable!("a prepared graph needs no parsing"),
+        Format::Edges
+        | Format::EdgeIndex
+        | Format::Adjacency
+        | Format::Matrix
+        | Format::Baskets
+        | Format::Parquet
+        | Format::Json
+        | Format::Fvg => unreachable!("{format} is read in its own way"),
     }
 }
 
@@ -198,11 +243,15 @@ fn parse_text(
 /// The note that says what was read.
 fn summary(graph: &Graph, format: Format) -> String {
     let nodes = counted(graph.node_count(), "node");
-    let edges = if graph.directed {
-        counted(graph.csr.arc_count(), "edge")
+    let mut edges = counted(graph.edge_count(), "edge");
+    let mutual_pairs = if graph.directed {
+        graph.csr.arc_count() - graph.edge_count()
     } else {
-        counted(graph.edge_count(), "edge")
+        0
     };
+    if mutual_pairs > 0 {
+        edges += &format!(", {mutual_pairs} of them both ways");
+    }
     let weights = if graph.csr.is_weighted() {
         "weighted"
     } else {
@@ -220,34 +269,37 @@ fn summary(graph: &Graph, format: Format) -> String {
 
 /// Adds the attributes of [`ReadOptions::nodes`] to a finished graph, whose nodes are fixed.
 pub fn with_node_table(
-    mut graph: Graph,
+    graph: Graph,
     options: &ReadOptions,
     observer: &mut dyn Observer,
 ) -> Result<Graph> {
     let Some(path) = &options.nodes else {
         return Ok(graph);
     };
-    let mut unknown = 0;
-    for row in read_node_table(
-        path,
-        options.encoding,
-        &|id| graph.node(id).is_some(),
-        observer,
-    )? {
-        let Some(node) = graph.node(&row.id) else {
-            unknown += 1;
-            continue;
-        };
-        for (name, value) in &row.values {
-            graph.node_attributes.set(node as u32, name, value);
-        }
-    }
+    Table::about_nodes(path, options.encoding, observer)
+        .and_then(|table| with_attributes(graph, table, observer))
+        .map_err(|error| error.in_file(display_path(path)))
+}
+
+/// The same for a table that is open.
+pub fn with_attributes(
+    mut graph: Graph,
+    table: Table,
+    observer: &mut dyn Observer,
+) -> Result<Graph> {
+    let attributes = NodeAttributes::read(table, &graph, None, observer)?;
+    let nodes: Vec<_> = attributes
+        .ids
+        .iter()
+        .map(|id| Some(graph.node(id)? as u32))
+        .collect();
+    let unknown = nodes.iter().filter(|node| node.is_none()).count();
+    attributes.add_to(&mut graph.node_attributes, &nodes)?;
     graph.node_attributes.sort();
     if unknown > 0 {
         observer.note(&format!(
-            "left out {} of {} that the graph lacks",
-            counted(unknown, "node"),
-            path.display()
+            "left out {} of the table that the graph lacks",
+            counted(unknown, "node")
         ));
     }
     Ok(graph)

@@ -20,7 +20,7 @@ const WEIGHT_ARRAYS: &[&str] = &["edge_weight", "weights", "weight"];
 pub(super) fn read(input: Input, reading: &mut Reading) -> Result<()> {
     if input.head.starts_with(npy::MAGIC) {
         let array = Array::parse(input.into_bytes()?)?;
-        return array::read(&array, Hint::None, None, FirstId::Zero, reading);
+        return array::read(array, Hint::None, None, FirstId::Zero, reading);
     }
     let mut archive = Archive::open(input)?;
     match SavedMatrix::find(&mut archive, &SPARSE_PREFIXES) {
@@ -46,13 +46,7 @@ fn read_full(archive: &mut Archive, reading: &mut Reading) -> Result<()> {
         .array(name)?
         .ok_or_else(|| archive.lacks(&quoted(name)))?;
     let weights = archive.first_array(WEIGHT_ARRAYS)?;
-    array::read(
-        &array,
-        Hint::of_name(name),
-        weights.as_ref(),
-        FirstId::Zero,
-        reading,
-    )
+    array::read(array, Hint::of_name(name), weights, FirstId::Zero, reading)
 }
 
 /// The array with a usual name for edges; else one whose name tells its shape; else the only one.

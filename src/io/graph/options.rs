@@ -6,7 +6,8 @@ use crate::base::Result;
 use crate::base::error::require;
 use crate::base::names::named_enum;
 use crate::base::option::{
-    BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNWEIGHTED, WEIGHT, options,
+    BIPARTITE, DIRECTED, HEADER, ID_ATTRIBUTE, MEMBER, SOURCE, TARGET, UNIPARTITE, UNWEIGHTED,
+    WEIGHT, options,
 };
 use crate::graph::Keep;
 use crate::io::TextEncoding;
@@ -64,14 +65,24 @@ named_enum! {
         Dimacs = "dimacs",
         /// UCINET's DL
         Ucinet = "dl",
+        /// Two rows: the sources above the targets
+        EdgeIndex = "edge-index",
     }
 }
 
 impl Format {
-    /// Whether files make one graph when their lines are joined.
+    pub(super) fn is_table(self) -> bool {
+        use Format::*;
+        matches!(
+            self,
+            Edges | EdgeIndex | Parquet | Adjacency | Baskets | Matrix
+        )
+    }
+
+    /// Whether several files that are no tables make one graph.
     pub(super) fn can_be_joined(self) -> bool {
         use Format::*;
-        matches!(self, Edges | Adjacency | Baskets | Json | NTriples | Sif)
+        matches!(self, Json | NTriples | Sif)
     }
 
     /// Whether any cell of a row can become a node, with nothing to declare it.
@@ -79,7 +90,7 @@ impl Format {
         use Format::*;
         matches!(
             self,
-            Edges | Parquet | Adjacency | Baskets | Json | Npz | Matlab
+            Edges | EdgeIndex | Parquet | Adjacency | Baskets | Npz | Matlab
         )
     }
 }
@@ -117,6 +128,12 @@ options! {
             /// Their ids become source:ID and target:ID.
             bipartite: bool,
 
+            /// Sources and targets are one kind of node, whatever their columns are called
+            unipartite: bool,
+
+            /// What marks a missing end or label, such as NA or -1; with `none`, only an empty cell does [default: detected]
+            missing: Option<String> as "TEXT",
+
             /// A table of node attributes, with a column of ids
             nodes: Option<PathBuf> as "TABLE",
 
@@ -126,7 +143,7 @@ options! {
             /// The encoding of text that is not UTF-8, such as shift_jis or windows-1251 [default: detected]
             encoding: Option<TextEncoding>,
 
-            /// Which file of a zip archive or folder, sheet of a workbook, or array of a .mat or .npz to read
+            /// Which file of a zip archive or folder, sheet of a workbook, array of a .mat or .npz, or graph of a file to read
             member: Option<String>,
         }
 
@@ -174,10 +191,15 @@ impl ReadOptions {
             !(self.unweighted && self.weight.is_some()),
             "{WEIGHT} and {UNWEIGHTED} contradict each other"
         );
+        require!(
+            !(self.bipartite && self.unipartite),
+            "{BIPARTITE} and {UNIPARTITE} contradict each other"
+        );
         let is_table = matches!(format, Edges | Parquet | Json | Npz | Matlab);
         let has_attributes = matches!(format, Gexf | GraphMl | Gml | Dot | Json | Xgmml | Gdf);
-        let has_named_values = is_table || has_attributes;
-        let can_have_sides = is_table || matches!(format, Adjacency | Matrix | MatrixMarket);
+        let has_named_values = is_table || has_attributes || format == Dimacs;
+        let can_have_sides =
+            is_table || matches!(format, EdgeIndex | Adjacency | Matrix | MatrixMarket);
         let can_have_names =
             has_attributes || format == Pajek || self.nodes.is_some() && format != Fvg;
         let misplaced = [
@@ -186,10 +208,11 @@ impl ReadOptions {
             (HEADER, self.header.is_some() && format != Edges),
             (WEIGHT, self.weight.is_some() && !has_named_values),
             (BIPARTITE, self.bipartite && !can_have_sides),
+            (UNIPARTITE, self.unipartite && !can_have_sides),
             (ID_ATTRIBUTE, self.id_attribute.is_some() && !can_have_names),
             (
                 MEMBER,
-                self.member.is_some() && !matches!(format, Npz | Matlab),
+                self.member.is_some() && !matches!(format, Npz | Matlab | Json | GraphMl | Ucinet),
             ),
             (UNWEIGHTED, self.unweighted && format == Fvg),
             (DIRECTED, self.directed && matches!(format, Fvg | Metis)),

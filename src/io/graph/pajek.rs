@@ -5,7 +5,7 @@ use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::graph::{Merge, NodeKey};
-use crate::io::sheet::words;
+use crate::io::table::words;
 use crate::io::text::Text;
 
 pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {

@@ -10,10 +10,12 @@ use crate::base::names::{counted, quoted};
 use crate::base::option::{DIRECTED, FORMAT, ID_ATTRIBUTE, UNWEIGHTED, WEIGHT};
 use crate::base::{Error, Observer, Result};
 use crate::graph::{
-    Attributes, Graph, GraphBuilder, Keep, NodeKey, SOURCE_PREFIX, TARGET_PREFIX, checked_weight,
+    Attributes, Graph, GraphBuilder, Keep, Kind, NodeKey, SOURCE_PREFIX, TARGET_PREFIX,
+    checked_weight,
 };
-use crate::io::nodes::read_node_table;
-use crate::io::sheet::Decimal;
+use crate::io::input::display_path;
+use crate::io::nodes::NodeAttributes;
+use crate::io::table::{Decimal, Table, names};
 
 /// A name and a value, as a file gives them for a node or an edge.
 pub(super) type Attribute = (String, String);
@@ -82,6 +84,12 @@ pub(super) struct Reading<'a> {
     pub bipartite: bool,
     /// Told of what is added to the builder, where that can outgrow the input.
     pub watch: Watch,
+    /// The nodes that came without an edge, each after so many edges.
+    pub lone_nodes: Vec<(usize, String)>,
+    /// What a table calls its columns of sources and of targets.
+    pub end_names: Option<[String; 2]>,
+    /// The types that it declares for them.
+    pub end_kinds: [Option<Kind>; 2],
     /// Whether the nodes go by an attribute, and no longer by the file's ids.
     has_renamed_nodes: bool,
     /// The attributes that served as weights.
@@ -98,6 +106,9 @@ impl<'a> Reading<'a> {
                 .keep(options.kept()),
             bipartite: options.bipartite,
             watch: Watch::default(),
+            lone_nodes: Vec::new(),
+            end_names: None,
+            end_kinds: [None; 2],
             has_renamed_nodes: false,
             weight_names: BTreeSet::new(),
         }
@@ -107,10 +118,6 @@ impl<'a> Reading<'a> {
         self.observer.note(line);
     }
 
-    pub fn warning(&mut self, line: &str) {
-        self.observer.warning(line);
-    }
-
     pub fn attributes_of(&mut self, class: Class) -> &mut Attributes {
         match class {
             Class::Node => &mut self.builder.node_attributes,
@@ -118,12 +125,22 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Makes the graph bipartite. If it was not, the note says why.
-    pub fn make_bipartite(&mut self, note: &str) {
-        if !self.bipartite {
-            self.note(note);
+    /// Makes the graph bipartite for this reason, unless the user has said what it is.
+    pub fn make_bipartite(&mut self, reason: &str) {
+        if !self.bipartite && !self.options.unipartite {
+            self.note(&format!(
+                "{reason}, so the graph is bipartite: its ids become source:ID and target:ID"
+            ));
             self.bipartite = true;
         }
+    }
+
+    /// As [`Self::key`], for a node that is named before its edges.
+    pub fn add_lone_node(&mut self, end: End, id: &str) -> NodeKey {
+        let edges_before = self.builder.given_edge_count();
+        self.lone_nodes
+            .push((edges_before, self.id_at(end, id).into()));
+        self.key(end, id)
     }
 
     /// Adds the node that an id names at one end of an edge, and returns its key.
@@ -215,7 +232,7 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    /// The attribute that the user chose as the weight; else `weight`; else a numeric `value`.
+    /// The attribute that the user chose as the weight; else `weight`; else a numeric `value` or `strength`.
     fn find_weight<'b>(&self, attributes: &'b [Attribute]) -> Option<&'b Attribute> {
         let last_named = |wanted: &str| {
             attributes
@@ -224,8 +241,10 @@ impl<'a> Reading<'a> {
         };
         match &self.options.weight {
             Some(chosen) => last_named(chosen),
-            None => last_named("weight")
-                .or_else(|| last_named("value").filter(|(_, text)| text.parse::<f64>().is_ok())),
+            None => last_named("weight").or_else(|| {
+                let mut others = ["value", "strength"].into_iter().filter_map(last_named);
+                others.find(|(_, text)| text.parse::<f64>().is_ok())
+            }),
         }
     }
 
@@ -288,6 +307,14 @@ impl<'a> Reading<'a> {
 
     /// Builds the graph, and hands the observer back.
     pub fn finish(mut self) -> Result<(Graph, &'a mut dyn Observer)> {
+        let names_lengths = |name: &&String| names::is_one_of(name, names::LENGTH_NAMES);
+        if let Some(name) = self.options.weight.as_ref().filter(names_lengths) {
+            self.observer.warning(&format!(
+                "a larger weight is a closer tie, so {} brings the farthest nodes together; \
+                 give its inverse, or {UNWEIGHTED}",
+                quoted(name)
+            ));
+        }
         if self.options.weight.is_none() {
             for name in &self.weight_names {
                 self.observer.note(&format!(
@@ -309,18 +336,26 @@ impl<'a> Reading<'a> {
         let Some(path) = &self.options.nodes else {
             return Ok(());
         };
-        let is_node = |id: &str| self.builder.contains(id);
-        let rows = read_node_table(path, self.options.encoding, &is_node, self.observer)?;
-        let added = rows.iter().filter(|row| !is_node(&row.id)).count();
+        let mut add = || -> Result<usize> {
+            let table = Table::about_nodes(path, self.options.encoding, self.observer)?;
+            let end_names = self.end_names.as_ref();
+            let attributes = NodeAttributes::read(table, &self.builder, end_names, self.observer)?;
+            let nodes_before = self.builder.node_count();
+            let keys: Vec<_> = attributes
+                .ids
+                .iter()
+                .map(|id| Some(self.builder.key(id).0))
+                .collect();
+            attributes.add_to(&mut self.builder.node_attributes, &keys)?;
+            Ok(self.builder.node_count() - nodes_before)
+        };
+        let added = add().map_err(|error| error.in_file(display_path(path)))?;
         if added > 0 {
+            let nodes = counted(added, "node");
             self.note(&format!(
-                "added {} of {} that no edge names",
-                counted(added, "node"),
+                "added {nodes} of {} that no edge names",
                 path.display()
             ));
-        }
-        for row in rows {
-            self.add_node(&row.id, &row.values)?;
         }
         Ok(())
     }
@@ -344,6 +379,7 @@ pub(super) fn check_attribute_count(count: usize) -> Result<()> {
     Ok(())
 }
 
+#[inline]
 pub(super) fn parse_weight(text: &str, decimal: Decimal) -> Result<f64> {
     let number = decimal.parse(text).map_err(|error| {
         Error::input(format!(

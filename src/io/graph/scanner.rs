@@ -1,22 +1,8 @@
 //! A cursor over text, for the formats with a grammar of their own.
 
-use crate::base::error::bad_input;
 use crate::base::names::quoted;
 use crate::base::option::FORMAT;
 use crate::base::{Error, Result};
-
-/// Real files nest less than ten deep.
-const DEEPEST: usize = 100;
-
-/// Refuses nesting that would overflow the stack of a recursive parser.
-pub(super) fn check_depth(depth: usize) -> Result<()> {
-    if depth > DEEPEST {
-        bad_input!(
-            "the file nests more than {DEEPEST} levels deep, which is the limit; flatten it"
-        );
-    }
-    Ok(())
-}
 
 pub(super) struct Scanner<'a> {
     /// The text that is not yet read.

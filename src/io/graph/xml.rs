@@ -4,10 +4,9 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::reading::Attribute;
-use super::scanner::check_depth;
 use crate::base::error::bad_input;
 use crate::base::{Error, Result};
-use crate::io::text::Text;
+use crate::io::text::{Text, check_depth};
 
 pub(super) struct Element {
     /// Without its namespace: files misspell them too often to rely on.

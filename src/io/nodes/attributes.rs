@@ -1,97 +1,136 @@
 //! Reads the attributes of nodes from a table.
 
-use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::{IsNode, NodeSheet, id_of_row};
+use super::IdColumn;
+use crate::base::error::bad_input;
+use crate::base::memory::Watch;
+use crate::base::names::quoted;
 use crate::base::{Observer, Result};
-use crate::io::TextEncoding;
-use crate::io::input::display_path;
-use crate::io::sheet::{Decimal, Sheet, is_number, widest};
+use crate::graph::{Attributes, IdList, Ids, Kind, NodeSet, Texts, require_same_numbering};
+use crate::io::table::{Block, Cell, Decimal, Table};
 
-pub(in crate::io) struct NodeRow {
-    pub id: String,
-    /// Pairs of name and value. Numbers come with a decimal point.
-    pub values: Vec<(Rc<str>, String)>,
-}
-
-pub(in crate::io) fn read_node_table(
-    path: &Path,
-    encoding: Option<TextEncoding>,
-    is_node: IsNode,
-    observer: &mut dyn Observer,
-) -> Result<Vec<NodeRow>> {
-    NodeSheet::open(path, encoding, is_node, observer)
-        .and_then(|table| read_rows(table, observer))
-        .map_err(|error| error.in_file(display_path(path)))
-}
-
-fn read_rows(mut table: NodeSheet, observer: &mut dyn Observer) -> Result<Vec<NodeRow>> {
-    let columns = columns_of(&table.sheet);
-    let mut rows = Vec::new();
-    table.sheet.for_each_row(|cells| {
-        rows.push(parse_row(cells, &columns, table.id_column)?);
-        Ok(())
-    })?;
-    table.sheet.report_encoding(observer);
-    Ok(rows)
+pub(in crate::io) struct NodeAttributes {
+    /// One for each row.
+    pub ids: Ids,
+    columns: Vec<Column>,
+    /// For each column, one for each row. Numbers come with a decimal point.
+    values: Vec<Texts>,
 }
 
 struct Column {
-    name: Rc<str>,
+    place: usize,
+    name: String,
+    kind: Option<Kind>,
     /// The decimal mark, if the column holds numbers.
     decimal: Option<Decimal>,
 }
 
 impl Column {
-    fn new(sheet: &Sheet, index: usize, name: &str) -> Self {
-        let has_numbers = sheet.column(index).any(is_number);
+    fn new(table: &Table, place: usize) -> Self {
+        let profile = table.profile(place);
         Self {
-            name: name.into(),
-            decimal: has_numbers.then(|| sheet.decimal_mark(index)),
+            place,
+            name: match &table.header {
+                Some(header) => header[place].clone(),
+                None if place == 1 => "label".into(),
+                None => format!("column{}", place + 1),
+            },
+            kind: table.kind(place),
+            decimal: profile.holds_numbers().then_some(profile.decimal),
         }
     }
 
-    /// The cell as it stands, except that a number loses its commas.
-    fn value(&self, cell: &str) -> String {
-        if let Some(decimal) = self.decimal
-            && cell.contains(',')
-            && let Ok(number) = decimal.parse(cell)
+    /// Adds the cell as it stands, except that a number gets a decimal point and no other mark.
+    #[inline]
+    fn push(&self, cell: Cell, values: &mut Texts) {
+        if let (Cell::Text(text), Some(decimal)) = (cell, self.decimal)
+            && text
+                .bytes()
+                .any(|byte| byte == b',' || byte == b'.' && decimal == Decimal::Comma)
+            && let Ok(number) = decimal.parse(text)
         {
-            return number.to_string();
+            return values.push(&number.to_string());
         }
-        cell.into()
+        values.push(&cell.text());
     }
 }
 
-fn columns_of(sheet: &Sheet) -> Vec<Column> {
-    let names = match &sheet.header {
-        Some(header) => header.clone(),
-        None => (0..widest(&sheet.sample)).map(default_name).collect(),
-    };
-    let column = |(index, name): (usize, &String)| Column::new(sheet, index, name);
-    names.iter().enumerate().map(column).collect()
-}
+impl NodeAttributes {
+    pub fn read(
+        mut table: Table,
+        nodes: &dyn NodeSet,
+        end_names: Option<&[String; 2]>,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
+        let id_column = IdColumn::find(&mut table, nodes, end_names, observer)?;
+        let places =
+            (0..table.width()).filter(|&place| place != id_column.column && !table.is_index(place));
+        let columns: Vec<_> = places.map(|place| Column::new(&table, place)).collect();
 
-/// Without a header, the column after the ids holds labels, and the others go by their numbers.
-fn default_name(column: usize) -> String {
-    if column == 1 {
-        "label".into()
-    } else {
-        format!("column{}", column + 1)
-    }
-}
-
-fn parse_row(cells: &[&str], columns: &[Column], id_column: usize) -> Result<NodeRow> {
-    let id = id_of_row(cells, id_column, columns.len())?;
-    let mut values = Vec::new();
-    for (index, (column, cell)) in columns.iter().zip(cells).enumerate() {
-        if index != id_column && !column.name.is_empty() {
-            values.push((Rc::clone(&column.name), column.value(cell)));
+        let no_rows = || (IdList::default(), vec![Texts::default(); columns.len()]);
+        let parse = |block: &Block| {
+            let (mut ids, mut values) = no_rows();
+            block.for_each_row(|_, cells| {
+                ids.push(&id_column.id(cells)?);
+                for (column, values) in columns.iter().zip(&mut values) {
+                    column.push(Cell::at(cells, column.place), values);
+                }
+                Ok(())
+            })?;
+            Ok((ids, values))
+        };
+        let (mut ids, mut values) = no_rows();
+        let mut watch = Watch::default();
+        let collect = |parsed: Vec<(IdList, Vec<Texts>)>| {
+            for (later_ids, later_values) in parsed {
+                ids.append(&later_ids);
+                watch.advance(later_ids.byte_count())?;
+                for (values, later) in values.iter_mut().zip(&later_values) {
+                    values.append(later);
+                    watch.advance(later.byte_count())?;
+                }
+            }
+            Ok(())
+        };
+        table.parse_blocks(parse, collect, observer)?;
+        let ids = ids.finish();
+        // A bare list may well hold only the nodes that have no edge.
+        if !columns.is_empty() {
+            require_same_numbering(ids.iter(), nodes)?;
         }
+        Ok(Self {
+            ids,
+            columns,
+            values,
+        })
     }
-    Ok(NodeRow {
-        id: id.into(),
-        values,
-    })
+
+    /// `items` has the node of each row, if it has one.
+    pub fn add_to(self, attributes: &mut Attributes, items: &[Option<u32>]) -> Result<()> {
+        let with_row = |(item, row): (&Option<u32>, u32)| Some([(*item)?, row]);
+        let mut entries: Vec<_> = items.iter().zip(0..).filter_map(with_row).collect();
+        entries.sort_unstable();
+        for pair in entries.windows(2).filter(|pair| pair[0][0] == pair[1][0]) {
+            let [row, other] = [pair[0][1] as usize, pair[1][1] as usize];
+            if self
+                .values
+                .iter()
+                .any(|values| values.get(row) != values.get(other))
+            {
+                bad_input!(
+                    "there are two rows for {}, which differ; remove one",
+                    quoted(self.ids.get(row))
+                );
+            }
+        }
+        let entries = Arc::new(entries);
+        for (column, values) in self.columns.iter().zip(self.values) {
+            if let Some(kind) = column.kind {
+                attributes.declare(&column.name, kind);
+            }
+            attributes.set_all(&column.name, &entries, values);
+        }
+        Ok(())
+    }
 }

@@ -4,109 +4,160 @@ mod attributes;
 mod features;
 mod labels;
 
-use std::path::Path;
+use std::borrow::Cow;
 
-pub(super) use attributes::read_node_table;
+pub(super) use attributes::NodeAttributes;
 pub(crate) use features::read_encoded_features;
-pub use features::read_features;
-pub(crate) use labels::read_labels;
+pub use features::{features_of_array, features_of_entries, features_of_table, read_features};
+pub(crate) use labels::{LabelOptions, read_labels};
 
-use super::archive::{Parts, Wanted};
-use super::encoding::{TextEncoding, decoded};
-use super::sheet::{MOST_TITLE_ROWS, Row, Sheet, find_named, is_number};
-use super::text::Text;
+use super::table::{Cell, Clues, Holds, Profile, Table, names, normalized};
 use crate::base::error::bad_input;
 use crate::base::{Observer, Result};
+use crate::graph::{NodeSet, SOURCE_PREFIX, TARGET_PREFIX};
 
-/// The usual names of a column of ids, the likeliest first.
-pub(super) const ID_NAMES: &[&str] = &[
-    "id", "node", "nodeid", "vertex", "vertexid", "key", "name", "nodes",
-];
+/// What a table's ids may lack: nothing, or the side of a bipartite graph.
+const PREFIXES: [&str; 3] = ["", SOURCE_PREFIX, TARGET_PREFIX];
 
-/// Tells whether the graph has a node of this id.
-type IsNode<'a> = &'a dyn Fn(&str) -> bool;
-
-/// A table with its header and its column of ids settled.
-struct NodeSheet {
-    sheet: Sheet,
-    id_column: usize,
+/// Where a table has its ids, and how they become those of the nodes.
+struct IdColumn<'a> {
+    column: usize,
+    prefix: &'static str,
+    is_whole: bool,
+    /// The most cells that a row may fill.
+    width: usize,
+    nodes: &'a dyn NodeSet,
 }
 
-impl NodeSheet {
-    fn open(
-        path: &Path,
-        encoding: Option<TextEncoding>,
-        is_node: IsNode,
+impl<'a> IdColumn<'a> {
+    /// Also settles the header. `end_names` are those of the graph's own table.
+    fn find(
+        table: &mut Table,
+        nodes: &'a dyn NodeSet,
+        end_names: Option<&[String; 2]>,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let parts = Parts::open(path, &Wanted::nodes(), observer)?;
-        if !parts.later.is_empty() {
-            bad_input!("a table of nodes is not read from part files; join them into one");
-        }
-        let mut sheet = Sheet::new(Text::new(decoded(parts.first, encoding)?))?;
-        if sheet.sample.is_empty() {
+        let is_node = |id: &str| {
+            PREFIXES
+                .iter()
+                .any(|prefix| nodes.has(&[prefix, id].concat()))
+        };
+        let width = table.usual_width();
+        let clues = Clues {
+            has_header: None,
+            // R leaves one column without a name.
+            has_names: &|cells, _| {
+                cells.len() + 1 >= width
+                    && names::find(cells, names::ID_NAMES).is_some_and(|at| !is_node(&cells[at]))
+            },
+            is_node: Some(&is_node),
+        };
+        if table.sample.is_empty() {
             bad_input!("the table is empty; give a row for each node, with its id first");
         }
-        take_title_and_header(&mut sheet, is_node, observer);
-        let id_column = find_id_column(&sheet, is_node);
-        Ok(Self { sheet, id_column })
+        table.settle_header(&clues, observer);
+        let ids = table.profile(choose_column(table, &is_node));
+
+        let has_ids = |prefix: &&str| {
+            ids.distinct()
+                .iter()
+                .any(|id| nodes.has(&[prefix, *id].concat()))
+        };
+        let name = table.name(ids.column).unwrap_or("");
+        let is_named = |end: &String| {
+            normalized(end) == normalized(name)
+                || names::kind_of(name).is_some() && names::kind_of(end) == names::kind_of(name)
+        };
+        let named_side = end_names.and_then(|ends| ends.iter().position(is_named));
+        let prefix = match (
+            &PREFIXES.into_iter().filter(has_ids).collect::<Vec<_>>()[..],
+            named_side,
+        ) {
+            ([] | ["", ..], _) => "",
+            (_, Some(side)) => PREFIXES[1 + side],
+            ([only], None) => only,
+            (_, None) => {
+                let question =
+                    table.ask("the graph is bipartite, and the ids may be those of either side");
+                return Err(question
+                    .otherwise("Write them as source:ID or as target:ID.")
+                    .into());
+            }
+        };
+        Ok(Self {
+            column: ids.column,
+            prefix,
+            is_whole: ids.is_all_whole(),
+            width: table.width(),
+            nodes,
+        })
+    }
+
+    /// The id in a row, if it has one, and no more cells than the table is wide.
+    fn id<'c>(&self, cells: &[Cell<'c>]) -> Result<Cow<'c, str>> {
+        let cell = Cell::at(cells, self.column);
+        if cell.is_empty() {
+            bad_input!("the row has no id; fill it in");
+        }
+        if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
+            bad_input!(
+                "the row has {} cells where the table has {}; quote cells that hold the separator",
+                cells.len(),
+                self.width
+            );
+        }
+        // The graph may have `1.0` as an id of its own.
+        let is_spelled_so =
+            matches!(cell, Cell::Text(text) if text.contains(['.', '+']) && self.nodes.has(text));
+        let id = cell.id(self.is_whole && !is_spelled_so)?;
+        Ok(match self.prefix {
+            "" => id,
+            prefix => [prefix, &id].concat().into(),
+        })
     }
 }
 
-/// Passes over a title, and takes the header if there is one.
-fn take_title_and_header(sheet: &mut Sheet, is_node: IsNode, observer: &mut dyn Observer) {
-    let width = sheet.width();
-    let is_named_header = |row: &Row| {
-        let names_ids = find_named(&row.cells, ID_NAMES).is_some_and(|at| !is_node(&row.cells[at]));
-        // R leaves one column without a name.
-        names_ids && row.cells.len() + 1 >= width
-    };
-    let mut top_rows = sheet.sample.iter().take(MOST_TITLE_ROWS);
-    if let Some(header_row) = top_rows.position(is_named_header) {
-        sheet.skip_title(header_row, observer);
-        sheet.take_header();
-        return;
-    }
-
-    let is_title = |row: &Row| width > 1 && row.filled_cells() == 1 && !is_node(&row.cells[0]);
-    sheet.skip_title(sheet.count_title_rows(is_title), observer);
-    let first_row = &sheet.sample[0].cells;
-    let holds_data = first_row
-        .iter()
-        .any(|cell| is_node(cell) || is_number(cell));
-    if !holds_data {
-        sheet.take_header();
-    }
-}
-
-/// The column that is named like ids and holds some; failing that, the first that holds the most.
-fn find_id_column(sheet: &Sheet, is_node: IsNode) -> usize {
-    let Some(header) = &sheet.header else {
+/// The column that is named like ids and holds some; else the one that names the most nodes.
+/// Without a header, the first.
+fn choose_column(table: &Table, is_node: &dyn Fn(&str) -> bool) -> usize {
+    /// A table of features may be very wide.
+    const MOST_COLUMNS: usize = 50;
+    let Some(header) = &table.header else {
         return 0;
     };
-    let nodes_in = |column: usize| sheet.column(column).filter(|cell| is_node(cell)).count();
-    if let Some(named) = find_named(header, ID_NAMES)
-        && nodes_in(named) > 0
-    {
+    let matches = |column: &Profile| column.distinct().iter().filter(|id| is_node(id)).count();
+    let named = names::find(header, names::ID_NAMES);
+    if let Some(named) = named.filter(|&named| matches(&table.profile(named)) > 0) {
         return named;
     }
-    let last_to_first = (0..header.len()).rev();
-    last_to_first
-        .max_by_key(|&column| nodes_in(column))
-        .unwrap_or(0)
-}
-
-/// The id in a row, if it has one, and no more cells than the table is wide.
-fn id_of_row<'a>(cells: &[&'a str], id_column: usize, width: usize) -> Result<&'a str> {
-    let id = cells.get(id_column).copied().unwrap_or("");
-    if id.is_empty() {
-        bad_input!("the row has no id; fill it in");
-    }
-    if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-        bad_input!(
-            "the row has {} cells where the table has {width}; quote cells that hold the separator",
-            cells.len()
-        );
-    }
-    Ok(id)
+    let has_plain_id = named.is_some_and(|named| normalized(&header[named]) == "id");
+    // Numbers such as ages name some nodes by chance.
+    let may_hold_ids = |column: &Profile| {
+        let is_convincing = 10 * matches(column) >= 9 * column.variety()
+            && 2 * column.variety() > table.sample.len();
+        match column.column {
+            _ if column.holds == Holds::Words
+                || normalized(&header[column.column]).ends_with("id") =>
+            {
+                true
+            }
+            at if table.is_index(at) => !has_plain_id || !column.rises(),
+            at => !has_plain_id && (at == 0 || is_convincing),
+        }
+    };
+    let columns =
+        (0..header.len()).filter(|&column| column < MOST_COLUMNS || table.is_index(column));
+    let candidates = columns
+        .rev()
+        .map(|column| table.profile(column))
+        .filter(may_hold_ids);
+    let merit = |column: &Profile| (matches(column), !table.is_index(column.column));
+    let best = candidates
+        .max_by_key(merit)
+        .filter(|best| matches(best) > 0);
+    let first_named = || (0..header.len()).find(|&column| !table.is_index(column));
+    let usual = named
+        .or_else(|| (table.is_index(0) && !table.profile(0).rises()).then_some(0))
+        .or_else(first_named);
+    best.map(|best| best.column).or(usual).unwrap_or(0)
 }

@@ -1,10 +1,8 @@
-//! Parquet: any table in, vectors out.
+//! Parquet: any table in, vectors and results out.
 
-mod floats;
-mod pandas;
+mod decode;
 mod read;
 mod write;
 
-pub(super) use pandas::Index;
-pub(super) use read::{Kind, ParquetTable};
+pub(super) use read::read;
 pub(super) use write::{write, write_table};

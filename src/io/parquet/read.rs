@@ -1,86 +1,97 @@
-//! Reads a Parquet table row by row, as text.
+//! A Parquet file as a table. Each leaf of its schema is a column.
 
-use std::fmt::Write;
-
-use parquet::basic::{LogicalType, Type as PhysicalType};
+use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::column::page::Page;
-use parquet::errors::ParquetError;
+use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
-use parquet::record::Field;
-use parquet::schema::types::Type;
+use parquet::schema::types::ColumnDescriptor;
+use serde_json::Value;
 
-use super::Index;
-use crate::base::memory::{self, Watch};
-use crate::base::panics::catching;
-use crate::base::{Error, Result};
-use crate::graph;
+use super::decode::{Decoder, damaged, guarded};
+use crate::base::{Result, memory};
+use crate::graph::Kind;
 use crate::io::compression::check_growth;
 use crate::io::input::Input;
+use crate::io::table::{Batches, Cell, Column, Table};
 
 /// A value counts as a digit and a separator, as in the shortest text.
-pub(super) const LEAST_VALUE_BYTES: u64 = 2;
+const LEAST_VALUE_BYTES: u64 = 2;
 
-/// What a column holds, as far as readers care.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::io) enum Kind {
-    Integer,
-    /// Also plain bytes.
-    Text,
-    Uuid,
-    /// Such as floats and lists.
-    Other,
-}
-
-impl Kind {
-    fn of(column: &Type) -> Self {
-        if !column.is_primitive() {
-            return Self::Other;
-        }
-        match (
-            column.get_physical_type(),
-            column.get_basic_info().logical_type_ref(),
-        ) {
-            (_, Some(LogicalType::Uuid)) => Self::Uuid,
-            (PhysicalType::INT32 | PhysicalType::INT64, _) => Self::Integer,
-            (PhysicalType::BYTE_ARRAY, _) | (PhysicalType::FIXED_LEN_BYTE_ARRAY, None) => {
-                Self::Text
-            }
-            _ => Self::Other,
-        }
+/// A plain file stays on the disk, and anything else is held in memory.
+pub(in crate::io) fn read(input: Input) -> Result<Table> {
+    match input.reopen() {
+        Some(file) => read_from(file),
+        None => read_from(bytes::Bytes::from(input.into_bytes()?)),
     }
 }
 
-pub(in crate::io) struct ParquetTable {
-    pub(super) reader: Box<dyn FileReader>,
-    pub(super) file_bytes: u64,
-    pub header: Vec<String>,
-    pub kinds: Vec<Kind>,
+fn read_from(source: impl ChunkReader + 'static) -> Result<Table> {
+    let file_bytes = source.len();
+    let reader = guarded(|| SerializedFileReader::new(source))?;
+    let metadata = reader.metadata().file_metadata();
+    let leaves = metadata.schema_descr().columns();
+    let mut header: Vec<_> = leaves.iter().map(|leaf| name_of(leaf)).collect();
+    let mut kinds: Vec<_> = leaves.iter().map(|leaf| kind_of(leaf)).collect();
+    let range_index = range_index(metadata);
+    if range_index.is_some() {
+        header.push(String::new());
+        kinds.push(Some(Kind::Integer));
+    }
+    let rows = Rows {
+        reader: Box::new(reader),
+        file_bytes,
+        next_group: 0,
+        decoders: Vec::new(),
+        range_index,
+        text_bytes: 0,
+    };
+    rows.check_sizes()?;
+    Table::of_batches(Some(header), kinds, false, rows)
 }
 
-impl ParquetTable {
-    /// A plain file stays on the disk, and anything else is held in memory.
-    pub fn open(input: Input) -> Result<Self> {
-        match input.reopen() {
-            Some(file) => Self::over(file),
-            None => Self::over(bytes::Bytes::from(input.into_bytes()?)),
-        }
+/// A list goes by its own name, and a field of a struct by its path.
+fn name_of(leaf: &ColumnDescriptor) -> String {
+    match leaf.max_rep_level() {
+        0 => leaf.path().string(),
+        _ => leaf.path().parts()[0].clone(),
     }
+}
 
-    fn over(source: impl ChunkReader + 'static) -> Result<Self> {
-        let file_bytes = source.len();
-        let reader = guarded(|| SerializedFileReader::new(source))?;
-        let schema = reader.metadata().file_metadata().schema();
-        let columns = guarded(|| Ok(schema.get_fields()))?;
-        let table = Self {
-            header: columns.iter().map(|column| column.name().into()).collect(),
-            kinds: columns.iter().map(|column| Kind::of(column)).collect(),
-            reader: Box::new(reader),
-            file_bytes,
-        };
-        table.check_sizes()?;
-        Ok(table)
+fn kind_of(leaf: &ColumnDescriptor) -> Option<Kind> {
+    match leaf.physical_type() {
+        _ if leaf.max_rep_level() > 0 => Some(Kind::Json),
+        _ if leaf.converted_type() == ConvertedType::DECIMAL => None,
+        Physical::BOOLEAN => Some(Kind::Boolean),
+        Physical::FLOAT | Physical::DOUBLE => Some(Kind::Real),
+        Physical::BYTE_ARRAY => Some(Kind::Text),
+        _ => None,
     }
+}
 
+/// The start and the step of an index that pandas has described in place of storing it.
+fn range_index(metadata: &FileMetaData) -> Option<[i64; 2]> {
+    let mut entries = metadata.key_value_metadata()?.iter();
+    let json = entries
+        .find(|entry| entry.key == "pandas")?
+        .value
+        .as_ref()?;
+    let description: Value = serde_json::from_str(json).ok()?;
+    let range = &description["index_columns"][0];
+    Some([range["start"].as_i64()?, range["step"].as_i64()?])
+}
+
+struct Rows {
+    reader: Box<dyn FileReader>,
+    file_bytes: u64,
+    next_group: usize,
+    /// One for each wanted column of the row group that is being read.
+    decoders: Vec<Option<Decoder>>,
+    /// Its next value, and its step.
+    range_index: Option<[i64; 2]>,
+    text_bytes: u64,
+}
+
+impl Rows {
     /// Refuses counts that the file is too small to hold. The crate would allocate by them, unseen.
     fn check_sizes(&self) -> Result<()> {
         /// What the crate takes for an entry of a dictionary of strings.
@@ -113,130 +124,48 @@ impl ParquetTable {
         Ok(())
     }
 
-    /// The columns whose text would not show their type, each with that type.
-    pub fn attribute_kinds(&self) -> impl Iterator<Item = (&str, graph::Kind)> {
-        let schema = self.reader.metadata().file_metadata().schema();
-        let columns = schema.get_fields().iter();
-        columns
-            .filter(|column| column.is_primitive())
-            .filter_map(|column| {
-                let kind = match column.get_physical_type() {
-                    PhysicalType::BOOLEAN => graph::Kind::Boolean,
-                    PhysicalType::FLOAT | PhysicalType::DOUBLE => graph::Kind::Real,
-                    PhysicalType::BYTE_ARRAY => graph::Kind::Text,
-                    _ => return None,
-                };
-                Some((column.name(), kind))
-            })
-    }
-
-    pub fn index(&self) -> Index {
-        Index::of(self.reader.metadata().file_metadata(), &self.header)
-    }
-
-    /// Calls `visit` on the cells of each row, and adds the row's number to its errors.
-    /// A list in the last column, such as a vector, gives one cell for each of its items.
-    pub fn for_each_row(&self, visit: impl FnMut(&[&str]) -> Result<()>) -> Result<()> {
-        self.for_each_row_of(&Vec::from_iter(0..self.header.len()), visit)
-    }
-
-    /// As [`Self::for_each_row`], for a table of only these columns in this order.
-    pub fn for_each_row_of(
-        &self,
-        columns: &[usize],
-        mut visit: impl FnMut(&[&str]) -> Result<()>,
-    ) -> Result<()> {
-        let mut rows = guarded(|| self.reader.get_row_iter(self.projection(columns)?))?;
-        let mut watch = Watch::default();
-        let mut number = 0;
-        let mut text_bytes = 0;
-        // Making the text is guarded too, since a date may be out of range.
-        let mut next_cells = || {
-            let row = rows.next().transpose()?;
-            Ok(row.map(|row| self.cells_of(&row.into_columns(), columns)))
+    fn open_next_group(&mut self, is_wanted: &[bool]) -> Result<()> {
+        let group = guarded(|| self.reader.get_row_group(self.next_group))?;
+        let decoder = |leaf: usize| {
+            is_wanted[leaf]
+                .then(|| Decoder::new(&*group, leaf))
+                .transpose()
         };
-        while let Some(cells) = guarded(&mut next_cells)? {
-            number += 1;
-            let cells: Vec<_> = cells.iter().map(String::as_str).collect();
-            // A row of empty cells has to count too, or a file could promise them without end.
-            let row_bytes = cells.iter().map(|cell| cell.len()).sum::<usize>().max(1);
-            text_bytes += row_bytes as u64;
-            check_growth(self.file_bytes, text_bytes)?;
-            watch.advance(row_bytes)?;
-            visit(&cells).map_err(|error| error.at_row(number))?;
-        }
+        self.decoders = (0..group.num_columns())
+            .map(decoder)
+            .collect::<Result<_>>()?;
+        self.next_group += 1;
         Ok(())
     }
+}
 
-    /// The schema of only these columns, so that no other is decoded. `None` if they are the whole table.
-    fn projection(&self, columns: &[usize]) -> Result<Option<Type>, ParquetError> {
-        if columns.iter().copied().eq(0..self.header.len()) {
-            return Ok(None);
-        }
-        let schema = self.reader.metadata().file_metadata().schema();
-        let field = |&column: &usize| schema.get_fields()[column].clone();
-        Type::group_type_builder(schema.name())
-            .with_fields(columns.iter().map(field).collect())
-            .build()
-            .map(Some)
-    }
-
-    /// `row` has a field for each of `columns`.
-    fn cells_of(&self, row: &[(String, Field)], columns: &[usize]) -> Vec<String> {
-        let mut cells = Vec::new();
-        for (column, (_, field)) in columns.iter().zip(row) {
-            match field {
-                Field::ListInternal(list) if columns.last() == Some(column) => {
-                    cells.extend(list.elements().iter().map(text_of))
-                }
-                Field::Bytes(bytes) if self.kinds[*column] == Kind::Uuid => {
-                    cells.push(uuid_text(bytes.data()))
-                }
-                _ => cells.push(text_of(field)),
+impl Batches for Rows {
+    fn next_batch(&mut self, rows: usize, is_wanted: &[bool]) -> Result<Vec<Column>> {
+        loop {
+            let decode = |(decoder, &is_wanted): (&mut Option<Decoder>, &bool)| match decoder {
+                Some(decoder) if is_wanted => decoder.next_cells(rows, self.file_bytes).map(Some),
+                _ => Ok(None),
+            };
+            // The crate's readers of one file share its position, so they take turns.
+            let decoders = self.decoders.iter_mut().zip(is_wanted);
+            let decoded: Vec<_> = decoders.map(decode).collect::<Result<_>>()?;
+            let mut lengths = decoded.iter().flatten().map(Column::len);
+            let length = lengths.next().unwrap_or(0);
+            if lengths.any(|other| other != length) {
+                return Err(damaged("its columns differ in length"));
             }
+            if length == 0 && self.next_group < self.reader.num_row_groups() {
+                self.open_next_group(is_wanted)?;
+                continue;
+            }
+            let mut columns: Vec<_> = decoded.into_iter().map(Option::unwrap_or_default).collect();
+            self.text_bytes += columns.iter().map(Column::text_bytes).sum::<usize>() as u64;
+            check_growth(self.file_bytes, self.text_bytes)?;
+            if let Some([next, step]) = &mut self.range_index {
+                let label = |_| Cell::Integer(std::mem::replace(next, next.wrapping_add(*step)));
+                columns.push((0..length).map(label).collect());
+            }
+            return Ok(columns);
         }
-        cells
     }
-}
-
-fn text_of(field: &Field) -> String {
-    match field {
-        Field::Null => String::new(),
-        Field::Str(text) => text.clone(),
-        // Older writers leave text unmarked. Other bytes are ids such as hashes, which must stay apart.
-        Field::Bytes(bytes) => match std::str::from_utf8(bytes.data()) {
-            Ok(text) if !text.contains(char::is_control) => text.into(),
-            _ => hexadecimal(bytes.data()),
-        },
-        Field::Float(number) => number.to_string(),
-        Field::Double(number) => number.to_string(),
-        other => other.to_string(),
-    }
-}
-
-fn hexadecimal(bytes: &[u8]) -> String {
-    let mut text = String::new();
-    for byte in bytes {
-        _ = write!(text, "{byte:02x}");
-    }
-    text
-}
-
-/// The usual groups of 8, 4, 4, 4 and 12 digits.
-fn uuid_text(bytes: &[u8]) -> String {
-    let groups = [0..4, 4..6, 6..8, 8..10, 10..bytes.len()];
-    let groups = groups.map(|group| hexadecimal(bytes.get(group).unwrap_or_default()));
-    groups.join("-")
-}
-
-/// The `parquet` crate panics on some types and on damaged pages.
-pub(super) fn guarded<T>(call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let outcome = catching(call).map_err(|_| damaged("a page or a column type is not valid"))?;
-    outcome.map_err(damaged)
-}
-
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "the Parquet file cannot be read ({cause}); write it again"
-    ))
 }

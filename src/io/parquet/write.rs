@@ -25,7 +25,8 @@ pub(in crate::io) fn write(
     embedding: &Embedding,
     names: &[String],
 ) -> io::Result<()> {
-    let mut fields = vec![field("id", Physical::BYTE_ARRAY)?];
+    let id_type = type_of(&embedding.ids);
+    let mut fields = vec![field("id", id_type)?];
     for name in names {
         fields.push(field(name, Physical::FLOAT)?);
     }
@@ -34,7 +35,7 @@ pub(in crate::io) fn write(
     let group_rows = VALUES_IN_A_GROUP.div_ceil(names.len());
     for first in (0..nodes).step_by(group_rows) {
         let end = nodes.min(first + group_rows);
-        write_group(file.next_row_group()?, embedding, first..end)?;
+        write_group(file.next_row_group()?, embedding, id_type, first..end)?;
     }
     file.close()?;
     Ok(())
@@ -42,8 +43,10 @@ pub(in crate::io) fn write(
 
 pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) -> io::Result<()> {
     const GROUP_ROWS: usize = 1 << 20;
+    let id_type = type_of(ids);
     let field_of = |column: &Column| match column.cells {
-        Cells::Nodes(_) | Cells::Texts(_) => field(column.name, Physical::BYTE_ARRAY),
+        Cells::Nodes(_) => field(column.name, id_type),
+        Cells::Texts(_) => field(column.name, Physical::BYTE_ARRAY),
         Cells::Integers(_) => field(column.name, Physical::INT64),
         Cells::Floats(_) => field(column.name, Physical::FLOAT),
         Cells::Doubles(_) => field(column.name, Physical::DOUBLE),
@@ -56,9 +59,10 @@ pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) 
         for column in columns {
             match column.cells {
                 Cells::Nodes(nodes) => {
-                    let id = |&node: &u32| ByteArray::from(ids.get(node as usize));
-                    let ids: Vec<_> = nodes[rows.clone()].iter().map(id).collect();
-                    write_column::<ByteArrayType>(&mut group, &ids)?;
+                    let own = nodes[rows.clone()]
+                        .iter()
+                        .map(|&node| ids.get(node as usize));
+                    write_ids(&mut group, id_type, own)?;
                 }
                 Cells::Texts(texts) => {
                     let text = |row| ByteArray::from(texts.get(row));
@@ -82,6 +86,31 @@ pub(in crate::io) fn write_table(out: &mut Sink, ids: &Ids, columns: &[Column]) 
     }
     file.close()?;
     Ok(())
+}
+
+/// Integers if all ids are, so that the table can be joined with the user's own.
+fn type_of(ids: &Ids) -> Physical {
+    let is_integer = |id: &str| {
+        id.parse()
+            .is_ok_and(|number: i64| itoa::Buffer::new().format(number) == id)
+    };
+    if ids.iter().all(is_integer) {
+        Physical::INT64
+    } else {
+        Physical::BYTE_ARRAY
+    }
+}
+
+fn write_ids<'a>(
+    group: &mut SerializedRowGroupWriter<impl Write + Send>,
+    id_type: Physical,
+    ids: impl Iterator<Item = &'a str>,
+) -> Result<()> {
+    if id_type == Physical::INT64 {
+        let numbers: Vec<i64> = ids.filter_map(|id| id.parse().ok()).collect();
+        return write_column::<parquet::data_type::Int64Type>(group, &numbers);
+    }
+    write_column::<ByteArrayType>(group, &ids.map(ByteArray::from).collect::<Vec<_>>())
 }
 
 /// A column with no gaps. One of bytes holds text.
@@ -109,6 +138,7 @@ fn open<W: Write + Send>(
 fn write_group(
     mut group: SerializedRowGroupWriter<impl Write + Send>,
     embedding: &Embedding,
+    id_type: Physical,
     nodes: Range<usize>,
 ) -> Result<()> {
     let mut columns = vec![Vec::with_capacity(nodes.len()); embedding.dim()];
@@ -117,8 +147,11 @@ fn write_group(
             column.push(value);
         }
     }
-    let ids: Vec<ByteArray> = nodes.map(|node| embedding.ids.get(node).into()).collect();
-    write_column::<ByteArrayType>(&mut group, &ids)?;
+    write_ids(
+        &mut group,
+        id_type,
+        nodes.map(|node| embedding.ids.get(node)),
+    )?;
     for column in &columns {
         write_column::<FloatType>(&mut group, column)?;
     }

@@ -1,9 +1,8 @@
 //! Files of vectors. The extension picks the format to write; the content picks the one to read.
 
-#[cfg(feature = "parquet")]
-mod frame;
 pub(super) mod read;
 mod rows;
+mod table;
 mod word2vec;
 mod write;
 

@@ -3,23 +3,20 @@
 use std::io::Read;
 use std::path::Path;
 
-#[cfg(feature = "parquet")]
-use super::frame::read_parquet;
 use super::rows::{Rows, check_id_count};
-use super::{holds_positions, ids_beside, word2vec};
+use super::{holds_positions, ids_beside, table::read_table, word2vec};
 use crate::base::error::bad_input;
 use crate::base::{Result, memory};
 use crate::graph::{IdList, Ids};
+use crate::io::archive::{Parts, Wanted};
 use crate::io::encoding::{TextEncoding, decoded};
 use crate::io::input::{Input, display_path};
 use crate::io::npy;
 use crate::io::npz::{self, Archive};
-use crate::io::sheet::{Row, Separator, Sheet, is_number, normalized, unguarded};
+use crate::io::table::{self, Dialect, unguarded};
 use crate::io::text::Text;
 use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table};
-
-const PARQUET_MAGIC: &[u8] = b"PAR1";
 
 /// Reads vectors in any format that [`Embedding::save`] writes. The path `-` is standard input.
 pub fn read_embedding(path: impl AsRef<Path>) -> Result<Embedding> {
@@ -28,7 +25,11 @@ pub fn read_embedding(path: impl AsRef<Path>) -> Result<Embedding> {
 
 /// As [`read_embedding`], with the encoding that the user chose.
 pub fn read_encoded_embedding(path: &Path, encoding: Option<TextEncoding>) -> Result<Embedding> {
-    read(Input::open(path)?, encoding).map_err(|error| error.in_file(display_path(path)))
+    let read_any = || match Parts::open(path, &Wanted::nodes(), &mut ())? {
+        parts if parts.is_picked => read_table(table::Table::of_parts(parts, encoding)?),
+        parts => read(parts.first, encoding),
+    };
+    read_any().map_err(|error| error.in_file(display_path(path)))
 }
 
 pub(in crate::io) fn read(input: Input, encoding: Option<TextEncoding>) -> Result<Embedding> {
@@ -36,14 +37,12 @@ pub(in crate::io) fn read(input: Input, encoding: Option<TextEncoding>) -> Resul
         read_npy(input, encoding)?
     } else if input.head.starts_with(npz::MAGIC) {
         read_npz(input)?
-    } else if input.head.starts_with(PARQUET_MAGIC) {
-        return read_parquet(input);
     } else if let Some(header) = word2vec::Header::parse(&input.head) {
         word2vec::read(input, &header, encoding)?
     } else if let Some(ids_path) = ids_beside(&input.path) {
         read_projector(input, read_ids(&ids_path, encoding)?)?
     } else {
-        return read_table(decoded(input, encoding)?);
+        return read_table(table::Table::of_parts(Parts::single(input), encoding)?);
     };
     embedding.is_layout = holds_positions(None, &embedding);
     Ok(embedding)
@@ -67,40 +66,12 @@ fn read_npz(input: Input) -> Result<Embedding> {
     Err(archive.lacks("the arrays `vectors` and `ids`"))
 }
 
-#[cfg(not(feature = "parquet"))]
-fn read_parquet(_: Input) -> Result<Embedding> {
-    Err(crate::io::without_parquet())
-}
-
 /// Reads the TensorBoard projector's pair of files: numbers between tabs, and ids.
 fn read_projector(input: Input, ids: Ids) -> Result<Embedding> {
-    let mut sheet = Sheet::new(Text::new(input))?;
-    sheet.dialect.separator = Separator::Byte(b'\t');
+    let mut table = table::Table::of_text(Text::new(input), Some(Dialect::TABS))?;
     let mut rows = Rows::default();
-    sheet.for_each_row(|cells| rows.push_numbers(cells))?;
+    table.for_each_row(|cells| rows.push_numbers(cells.iter().copied()))?;
     rows.finish_with(ids)
-}
-
-/// Reads a table in which each row is an id and its numbers.
-fn read_table(input: Input) -> Result<Embedding> {
-    let mut sheet = Sheet::new(Text::new(input))?;
-    if sheet.sample.first().is_some_and(is_header) {
-        sheet.take_header();
-    }
-    let mut rows = Rows::default();
-    sheet.for_each_row(|cells| rows.push(cells))?;
-    let mut embedding = rows.finish()?;
-    let first_name = sheet.header.as_ref().and_then(|names| names.get(1));
-    embedding.is_layout = holds_positions(first_name.map(String::as_str), &embedding);
-    Ok(embedding)
-}
-
-/// Whether a row has words where numbers belong, or starts like pandas' `,0,1` or `id,0,1`.
-fn is_header(row: &Row) -> bool {
-    let first = &row.cells[0];
-    let names_ids = matches!(&*normalized(first), "" | "id")
-        && !first.contains(|c: char| c.is_ascii_punctuation());
-    names_ids || !row.cells[1..].iter().all(|cell| is_number(cell))
 }
 
 /// Reads a file with one id on each line.
@@ -137,7 +108,10 @@ fn read_array(mut file: impl Read, ids: Option<Ids>) -> Result<Embedding> {
         values[at] = number as f32;
         stored_at += 1;
     })?;
+    let is_numbered = ids.is_none();
     let ids = ids.unwrap_or_else(|| (0..rows).map(|row| row.to_string()).collect());
     check_id_count(rows, &ids)?;
-    Embedding::from_packed(ids, table)
+    let mut embedding = Embedding::from_packed(ids, table)?;
+    embedding.is_numbered = is_numbered;
+    Ok(embedding)
 }

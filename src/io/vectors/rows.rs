@@ -1,10 +1,10 @@
 //! Collects vectors from rows of text or of numbers, and checks that all have the same length.
 
+use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::memory::{Pages, Watch};
-use crate::base::{Error, Result};
 use crate::graph::{IdList, Ids};
-use crate::io::sheet::Decimal;
+use crate::io::table::{Cell, Decimal};
 use crate::vectors::Embedding;
 use crate::vectors::table::{RowFormat, Table};
 
@@ -30,31 +30,20 @@ impl Rows {
         }
     }
 
-    /// Adds an id and its numbers.
-    pub fn push(&mut self, cells: &[&str]) -> Result<()> {
-        let (id, numbers) = cells.split_first().unwrap_or((&"", &[]));
-        self.ids.push(id);
-        self.push_numbers(numbers)
-    }
-
-    /// Adds a vector whose id is kept elsewhere.
-    pub fn push_numbers(&mut self, cells: &[&str]) -> Result<()> {
-        self.check_length(cells.len())?;
+    /// Adds a vector whose id is kept elsewhere. A cell may list several of its numbers.
+    pub fn push_numbers<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) -> Result<()> {
+        let values_before = self.value_count;
         for cell in cells {
-            let value = fast_float2::parse(cell).or_else(|_| parse_with_decimal_comma(cell))?;
-            self.push_value(value)?;
+            match cell {
+                Cell::List(numbers) => {
+                    for &number in numbers {
+                        self.push_value(value_of(Cell::Double(number))?)?;
+                    }
+                }
+                _ => self.push_value(value_of(cell)?)?,
+            }
         }
-        Ok(())
-    }
-
-    /// As [`Self::push_numbers`], for numbers that are not text.
-    #[cfg(feature = "parquet")]
-    pub fn push_vector(&mut self, vector: &[f32]) -> Result<()> {
-        self.check_length(vector.len())?;
-        for &value in vector {
-            self.push_value(value)?;
-        }
-        Ok(())
+        self.check_length(self.value_count - values_before)
     }
 
     fn check_length(&mut self, length: usize) -> Result<()> {
@@ -119,11 +108,20 @@ pub(super) fn check_id_count(vectors: usize, ids: &Ids) -> Result<()> {
     Ok(())
 }
 
-fn parse_with_decimal_comma(cell: &str) -> Result<f32> {
-    match Decimal::Comma.parse(cell) {
+#[inline]
+fn value_of(cell: Cell) -> Result<f32> {
+    if cell.is_empty() {
+        bad_input!("a number of the vector is missing; fill it in, or remove the row");
+    }
+    if let Cell::Text(text) = cell
+        && let Ok(value) = fast_float2::parse(text)
+    {
+        return Ok(value);
+    }
+    match cell.number(Decimal::Comma) {
         Ok(value) => Ok(value as f32),
-        Err(error) => Err(Error::input(format!(
-            "{error}; check that this is a file of vectors, and not the graph"
-        ))),
+        Err(error) => {
+            bad_input!("{error}; check that this is a file of vectors, and not the graph")
+        }
     }
 }

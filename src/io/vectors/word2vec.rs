@@ -10,6 +10,7 @@ use crate::base::names::quoted;
 use crate::base::option::ENCODING;
 use crate::io::encoding::{TextEncoding, decoded};
 use crate::io::input::{Input, stream_error};
+use crate::io::table::Cell;
 use crate::io::text::Text;
 use crate::vectors::Embedding;
 
@@ -82,7 +83,11 @@ fn read_text(mut text: Text, dim: usize) -> Result<Rows> {
     let mut is_past_header = false;
     text.for_each_line(|line| {
         if is_past_header && !line.trim().is_empty() {
-            rows.push(&line.split_ascii_whitespace().collect::<Vec<_>>())?;
+            // An id may hold spaces, so it is all that precedes the numbers.
+            let words: Vec<_> = line.split_ascii_whitespace().collect();
+            let (id, numbers) = words.split_at(words.len().saturating_sub(dim).max(1));
+            rows.ids.push(&id.join(" "));
+            rows.push_numbers(numbers.iter().copied().map(Cell::Text))?;
         }
         is_past_header = true;
         Ok(())

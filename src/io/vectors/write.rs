@@ -12,7 +12,7 @@ use crate::base::memory::available;
 use crate::base::names::quoted;
 use crate::base::{Error, Result};
 use crate::graph::Ids;
-use crate::io::sheet::{fits_a_cell, unguarded, write_cell};
+use crate::io::table::{fits_a_cell, note_on_guards, unguarded, write_cell};
 use crate::io::{Output, Sink, decimal, extension, is_stream, npy, write_in_parallel};
 use crate::vectors::Embedding;
 
@@ -118,6 +118,11 @@ impl VectorFile {
             file.format = Format::CSV;
         }
         Ok(file)
+    }
+
+    /// What the user should know of how these ids will be written.
+    pub fn note_on<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Option<String> {
+        matches!(self.format, Format::Table { .. }).then(|| note_on_guards(ids))?
     }
 
     /// Fails if the format cannot hold one of the ids, or if their side file would replace something else.

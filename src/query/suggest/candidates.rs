@@ -7,22 +7,20 @@ use super::paths::{Paths, Search, falling_key};
 const BEST_BY_COUNT: usize = 64;
 const BEST_BY_ROOTS: usize = 32;
 
-/// Which rows may be offered to a source.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sides {
-    One,
-    /// The graph is bipartite: only those an odd number of steps away.
-    Two,
-}
-
 /// The rows with the most paths from a source, the most first, and then some popular ones near it.
-/// There are at least `top`, if the source's component has that many.
-pub(super) fn candidates(search: &mut Search, source: u32, sides: Sides, top: usize) -> Vec<Paths> {
+/// There are at least `top`, if the source's component has that many. With `sides`, only the other side is offered.
+pub(super) fn candidates(
+    search: &mut Search,
+    source: u32,
+    sides: Option<&[bool]>,
+    top: usize,
+) -> Vec<Paths> {
     let reached = search.paths_from(source, 4 * top);
     let mut is_taken = vec![false; reached.len()];
     let on_offer = || {
-        let is_on_offer =
-            |(_, paths): &(usize, &Paths)| sides == Sides::One || paths.steps % 2 == 1;
+        let is_on_offer = |(_, paths): &(usize, &Paths)| {
+            sides.is_none_or(|sides| sides[paths.row as usize] != sides[source as usize])
+        };
         reached.iter().enumerate().filter(is_on_offer)
     };
     let counts = on_offer().map(|(place, paths)| (place, paths.count()));

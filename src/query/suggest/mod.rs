@@ -22,7 +22,7 @@ use crate::device::{Compute, Placement};
 use crate::embed::{EmbedOptions, embed};
 use crate::graph::Graph;
 use crate::simd::Isa;
-use candidates::{Sides, best_places, candidates};
+use candidates::{best_places, candidates};
 use paths::{Paths, Search};
 use ranker::Ranker;
 use routes::Routes;
@@ -90,18 +90,15 @@ pub fn suggest(
     let top = checked_top(options.top)?;
     let sources = source_nodes(graph, options)?;
     let observer = &mut NoRepeats::new(observer);
+    let sides = graph.sides();
     let job = Suggester {
         graph,
-        sides: if graph.sides().is_some() {
-            Sides::Two
-        } else {
-            Sides::One
-        },
+        sides: sides.as_deref(),
         seed: options.seed,
         compute: &options.compute,
         isa: Placement::new(&options.compute)?.isa,
     };
-    if job.sides == Sides::Two {
+    if sides.is_some() {
         observer.note("the graph is bipartite, so each node is offered only the other side");
     }
 
@@ -150,7 +147,8 @@ fn source_nodes(graph: &Graph, options: &SuggestOptions) -> Result<Vec<u32>> {
 
 struct Suggester<'a> {
     graph: &'a Graph,
-    sides: Sides,
+    /// For two kinds of node, the kind of each row.
+    sides: Option<&'a [bool]>,
     seed: u64,
     compute: &'a Compute,
     isa: Isa,

@@ -7,7 +7,7 @@ use super::fields::{Export, WEIGHT};
 use super::kinds::real;
 use crate::graph::Kind;
 use crate::io::Sink;
-use crate::io::sheet::write_cell;
+use crate::io::table::write_cell;
 
 /// The nodes that no edge starts or ends at.
 pub(super) fn isolated_nodes(export: &Export) -> impl Iterator<Item = usize> {
@@ -27,7 +27,8 @@ pub(super) fn write_list(out: &mut Sink, export: &Export) -> io::Result<()> {
     for edge in export.listing.edges() {
         let [source, target] = edge.ends.map(|node| export.id(node));
         match edge.value.filter(|_| has_weights) {
-            // With its decimal point, a weight is not taken for a third id.
+            // With an exponent, a large weight is not taken for a time, and with its decimal point not for an id.
+            Some(weight @ 1e7..) => writeln!(out, "{source} {target} {weight:e}")?,
             Some(weight) => writeln!(out, "{source} {target} {}", real(weight))?,
             None => writeln!(out, "{source} {target}")?,
         }

@@ -6,7 +6,7 @@ use crate::base::names::{listed, quoted};
 use crate::graph::Attributes;
 use crate::io::export::escape::is_xml_char;
 use crate::io::graph::dot::MOST_ATTRIBUTES;
-use crate::io::sheet::fits_a_cell;
+use crate::io::table::fits_a_cell;
 
 /// Something that a file would not give back.
 pub(super) struct Loss {

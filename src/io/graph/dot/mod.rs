@@ -8,10 +8,10 @@ mod tokens;
 use std::collections::{HashMap, HashSet};
 
 use super::reading::{Attribute, Direction, Reading, text_bytes};
-use super::scanner::{Scanner, check_depth};
+use super::scanner::Scanner;
 use crate::base::Result;
 use crate::base::error::bad_input;
-use crate::io::text::Text;
+use crate::io::text::{Text, check_depth};
 use spelling::{spelled, undoubled};
 use strict::StrictEdges;
 use tokens::{eat_keyword, id, spelled_id};

@@ -1,147 +1,199 @@
 //! Edge lists and tables: one edge to a row.
 //!
-//! [`header`] and [`columns`] settle from a sample what the cells mean, by the rules of [`shapes`] and
-//! [`weights`]. Then [`parser`] turns chunks of text into batches of edges on all threads, and
-//! [`collector`] adds those to the graph in order. Last, [`review`] settles what the sample left open.
-//! A table that is not text takes the same way through a [`RowReader`], or through [`memory`].
+//! The sample settles which columns are the [`ends`], the [`weights`] and the [`sides`], or raises a
+//! question. Then [`parser`] makes batches of edges on all threads. What only all rows can show is
+//! left to [`checks`], which may ask too, and changes nothing.
 
-mod collector;
-mod columns;
-mod header;
-pub(crate) mod memory;
+mod checks;
+mod ends;
 mod name_pairs;
-pub(super) mod names;
 mod number_pairs;
 mod parser;
-mod profile;
-mod review;
-mod rows;
-mod shapes;
-mod table;
+mod roles;
+mod shape;
+mod sides;
 mod transposed;
 mod weights;
 
+use hashbrown::HashSet;
 use rayon::prelude::*;
 
-pub(super) use rows::RowReader;
+pub(super) use shape::ask_about_lists;
 pub(super) use transposed::Transposed;
 
+use super::ReadOptions;
 use super::reading::{Direction, Reading};
 use crate::base::Result;
-use crate::base::observer::advance;
-use crate::io::archive::Parts;
-use crate::io::sheet::{Separator, Sheet, words};
-use crate::io::text::{Chunk, Text};
-use collector::Collector;
-use header::take_title_and_header;
-use parser::{Parser, cells_before_comment};
-use table::Table;
+use crate::base::names::counted;
+use crate::base::option::HEADER;
+use crate::graph::{GraphBuilder, IdList, Merge};
+use crate::io::table::{Clues, Row, Table, is_number, names, normalized};
+use parser::{Batch, NAMED, Parser};
+use roles::Roles;
 
-pub(super) fn read(mut text: Text, reading: &mut Reading) -> Result<()> {
-    let direction = read_konect_header(text.peek()?, reading);
-    let mut sheet = Sheet::new(text)?;
+/// What the rows held beside their edges.
+#[derive(Default)]
+struct Oddities {
+    repeated_headers: usize,
+    lone_ids: usize,
+    /// The line of the last row, if that has a weight and only one end.
+    total_line: Option<u64>,
+}
+
+pub(super) fn read(mut table: Table, reading: &mut Reading) -> Result<()> {
+    let direction = read_preamble(&table, reading);
     if reading.options.leaves_shape_open()
-        && let Some(transposed) = Transposed::detect(&sheet.sample, sheet.is_sample_whole)
+        && let Some(transposed) = Transposed::detect(&table)
     {
-        transposed.read(&mut sheet, reading)?;
-        sheet.report_encoding(reading.observer);
-        return Ok(());
+        table = transposed.into_edges(table, reading.observer)?;
     }
-    take_title_and_header(&mut sheet, reading.options, reading.observer);
-    if sheet.dialect.separator == Separator::Blanks {
-        for row in &mut sheet.sample {
-            row.cells.truncate(cells_before_comment(&row.cells));
-        }
-    }
-    let dialect = sheet.dialect;
-    let table = Table::new(
-        sheet.header.as_deref(),
-        &sheet.sample,
-        Some(dialect.separator),
-    );
-    let parser = Parser::for_table(&table, reading)?;
+    settle_header(&mut table, reading);
+    shape::require_edges_in_rows(&table, reading.options)?;
+    let roles = Roles::choose(&table, direction, reading)?;
+    let parser = Parser::new(&table, &roles, reading);
 
-    let mut collector = Collector::new(&table, &parser.columns, direction, reading);
-    let mut chunks = next_chunks(&mut sheet)?;
-    let mut batches = Vec::new();
-    while !chunks.is_empty() || !batches.is_empty() {
-        let read = || next_chunks(&mut sheet);
-        let collect = || collector.add(batches, &mut reading.builder);
-        let parse = || -> Vec<_> {
-            let chunks = chunks.par_iter().with_max_len(1);
-            chunks
-                .map(|chunk| parser.parse_chunk(&dialect, chunk))
-                .collect()
-        };
-        // Reading and collecting have serial parts, so three waves of chunks are under way at once.
-        let (collected, (next, parsed)) = rayon::join(collect, || rayon::join(read, parse));
-        collected?;
-        batches = parsed.into_iter().collect::<Result<_>>()?;
-        chunks = next?;
-        // The length of the input is not known; this only lets the observer cancel.
-        advance(reading.observer, 0.0, None)?;
+    table.want_only(&roles.columns());
+    let mut oddities = Oddities::default();
+    let Reading {
+        builder,
+        observer,
+        watch,
+        lone_nodes,
+        ..
+    } = reading;
+    let collect = |mut batches: Vec<Batch>| {
+        let names: Vec<&IdList> = batches.iter().map(|batch| &batch.names).collect();
+        if names.iter().any(|list| list.len() > 0) {
+            let keys = builder.keys_of_names(&names);
+            batches.par_iter_mut().zip(keys).for_each(|(batch, keys)| {
+                let named = batch.ends.as_flattened_mut().iter_mut();
+                for (end, key) in named.filter(|end| **end == NAMED).zip(keys) {
+                    *end = key;
+                }
+            });
+        }
+        for mut batch in batches {
+            watch.advance(size_of_val(&batch.ends[..]) + batch.attributes.byte_count())?;
+            oddities.repeated_headers += batch.repeated_headers;
+            oddities.lone_ids += batch.lone_ids.len();
+            if !batch.ends.is_empty() || !batch.lone_ids.is_empty() {
+                oddities.total_line = batch.total_line;
+            }
+            for (edges_before, id) in batch.lone_ids.drain(..) {
+                builder.key(&id);
+                lone_nodes.push((builder.given_edge_count() + edges_before, id));
+            }
+            batch.link(&roles, direction, builder);
+        }
+        Ok(())
+    };
+    table.parse_blocks(|block| parser.parse(block), collect, *observer)?;
+
+    reading.builder.drops_zero_weights = is_melted_matrix(&table, &roles, &reading.builder);
+    checks::ask_what_is_open(&table, &roles, &oddities, reading)?;
+    if let Some(first) = checks::first_row_in_doubt(&table, reading.options)
+        && !first.cells.iter().any(|cell| is_number(cell))
+    {
+        reading.note(&format!(
+            "took line {}, {}, as an edge; {HEADER} reads it as the names of the columns",
+            first.line,
+            first.shown()
+        ));
     }
-    sheet.report_encoding(reading.observer);
-    collector.finish(reading);
+    if oddities.repeated_headers > 0 {
+        let repeats = counted(oddities.repeated_headers, "repeat");
+        reading.note(&format!("skipped {repeats} of the header"));
+    }
+    if oddities.lone_ids > 0 {
+        let rows = counted(oddities.lone_ids, "row");
+        reading.note(&format!(
+            "took {rows} with one empty end as a node without an edge"
+        ));
+    }
     Ok(())
 }
 
-#[cfg(feature = "parquet")]
-pub(super) fn read_parquet(parts: Parts, reading: &mut Reading) -> Result<()> {
-    use crate::base::error::bad_input;
-    use crate::io::parquet::ParquetTable;
-
-    let first_path = parts.first.path.clone();
-    let first = ParquetTable::open(parts.first).map_err(|error| error.in_file(&first_path))?;
-    for (name, kind) in first.attribute_kinds() {
-        reading.builder.declare_edge_attribute(name, kind);
+/// Whether the table lists most pairs of a source and a target, each once. A 0 then stands for no edge.
+fn is_melted_matrix(table: &Table, roles: &Roles, builder: &GraphBuilder) -> bool {
+    const FEWEST_ROWS: usize = 6;
+    if builder.given_edge_count() < FEWEST_ROWS || !builder.has_zero_weight() {
+        return false;
     }
-    let mut rows = RowReader::new(Some(first.header.clone()));
-    let mut read_part = |table: &ParquetTable| {
-        if table.header != first.header {
-            bad_input!("its columns differ from the first part's; write the parts again");
-        }
-        table.for_each_row(|cells| rows.push(cells, reading))
+    let variety = |end: usize| {
+        let keys = builder.ends().iter().map(|ends| ends[end]);
+        keys.collect::<HashSet<_>>().len()
     };
-    read_part(&first).map_err(|error| error.in_file(&first_path))?;
-    for member in parts.later {
-        let input = member.open()?;
-        let path = input.path.clone();
-        ParquetTable::open(input)
-            .and_then(|table| read_part(&table))
-            .map_err(|error| error.in_file(&path))?;
+    let [sources, targets] = roles.ends.map(|column| table.profile(column));
+    2 * builder.given_edge_count() >= variety(0) * variety(1)
+        && !sources.repeats_a_pair_with(&targets)
+}
+
+/// Follows what KONECT and TNTP say above the rows, and returns the direction.
+fn read_preamble(table: &Table, reading: &mut Reading) -> Direction {
+    let first_line = table.comments.first().map_or("", String::as_str);
+    if first_line.starts_with("<NUMBER OF") {
+        // A road is listed from both ends.
+        reading.builder.about.merge = Merge::Largest;
     }
-    rows.finish(reading)
-}
-
-#[cfg(not(feature = "parquet"))]
-pub(super) fn read_parquet(_: Parts, _: &mut Reading) -> Result<()> {
-    Err(crate::io::without_parquet())
-}
-
-/// The direction that KONECT's first line states, as `% sym`, `% asym` or `% bip`.
-fn read_konect_header(chunk: &Chunk, reading: &mut Reading) -> Direction {
-    let first_line = chunk.text.lines().next().unwrap_or("");
     let comment = first_line.strip_prefix('%').unwrap_or("");
-    match words(comment).next() {
+    match comment.split_whitespace().next() {
         Some("sym") => Direction::BothWays,
         Some("asym") => Direction::OneWay,
         Some("bip") => {
-            reading.note(
-                "the header says that the graph is bipartite, \
-                 so its ids become source:ID and target:ID",
-            );
-            reading.bipartite = true;
+            reading.make_bipartite("the header says that the graph is bipartite");
             Direction::BothWays
         }
         _ => Direction::Unstated,
     }
 }
 
-/// Enough chunks to keep all threads busy; none at the end of the file.
-fn next_chunks(sheet: &mut Sheet) -> Result<Vec<Chunk>> {
-    const CHUNKS_FOR_EACH_THREAD: usize = 4;
-    std::iter::from_fn(|| sheet.next_chunk().transpose())
-        .take(CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads())
-        .collect()
+fn settle_header(table: &mut Table, reading: &mut Reading) {
+    let options = reading.options;
+    let clues = Clues {
+        has_header: options.header,
+        has_names: &|cells, below| {
+            has_chosen_names(cells, options) || has_known_names(cells, below)
+        },
+        is_node: None,
+    };
+    let guessed_line = table.settle_header(&clues, reading.observer);
+    if let Some((line, cells)) = guessed_line.zip(table.header.clone()) {
+        reading.note(&format!(
+            "took line {line}, {}, as the header; {} reads it as an edge",
+            Row { line, cells }.shown(),
+            HEADER.set_to(false)
+        ));
+    }
+}
+
+/// Whether the user chose columns by name, and the row has all those names.
+fn has_chosen_names(cells: &[String], options: &ReadOptions) -> bool {
+    let choices = [&options.source, &options.target, &options.weight];
+    let mut chosen = choices
+        .into_iter()
+        .flatten()
+        .filter(|choice| !is_number(choice))
+        .peekable();
+    chosen.peek().is_some() && chosen.all(|name| names::find(cells, &[&normalized(name)]).is_some())
+}
+
+/// Whether a row names the ends or the weight, with words that are not ids of the rows below.
+fn has_known_names(cells: &[String], below: &[Row]) -> bool {
+    fn stem(id: &str) -> &str {
+        id.trim_end_matches(|c: char| c.is_ascii_digit())
+    }
+    // `node1 node2` above `node3 node4` is an edge.
+    let is_id = |column: usize| {
+        let mut ids = below
+            .iter()
+            .filter(|row| row.cells != cells)
+            .flat_map(|row| row.cells.iter().take(2));
+        ids.any(|id| stem(id) == stem(&cells[column]))
+    };
+    if let Some(ends) = names::find_ends(cells) {
+        return !ends.into_iter().all(is_id);
+    }
+    let has_kinds = cells.len() > 1 && names::are_two_kinds(&cells[0], &cells[1]);
+    let has_weight = names::find(cells, names::WEIGHT_NAMES).is_some_and(|column| column >= 2);
+    (has_kinds || has_weight) && !cells.iter().any(|cell| is_number(cell)) && !(0..2).any(is_id)
 }

@@ -2,16 +2,19 @@
 
 use super::parser::{Batch, NAMED};
 use crate::graph::{IdList, NodeKey, ids};
-use crate::io::sheet::Separator;
+use crate::io::table::Separator;
 
 /// Multiplying a byte by this repeats it in all sixteen bytes of a word.
 const EACH_BYTE: u128 = u128::MAX / 0xff;
 
-/// The pair on each line. `None` if any line is something else, or may be a `header`: the general parser then takes it.
-pub(super) fn parse(text: &str, separator: Separator, header: Option<&[String]>) -> Option<Batch> {
+/// The pair on each line. `None` if any line is something else, or `is_plain(end, word)` fails for a name: the general parser then takes it.
+pub(super) fn parse(
+    text: &str,
+    separator: Separator,
+    is_plain: impl Fn(usize, &[u8]) -> bool,
+) -> Option<Batch> {
     let [one, other] = separator.single_bytes()?;
     let bytes = text.as_bytes();
-    let first_name = header.and_then(<[_]>::first).map_or("", String::as_str);
     let lines = memchr::memchr_iter(b'\n', bytes).count() + 1;
     let mut batch = Batch {
         ends: Vec::with_capacity(lines),
@@ -21,21 +24,26 @@ pub(super) fn parse(text: &str, separator: Separator, header: Option<&[String]>)
     let mut start = 0;
     while start < bytes.len() {
         let source_end = word_end(bytes, start, one)?;
-        if ![one, other].contains(bytes.get(source_end)?)
-            || bytes[start..source_end].eq_ignore_ascii_case(first_name.as_bytes())
-        {
+        if ![one, other].contains(bytes.get(source_end)?) {
             return None;
         }
         let target_end = word_end(bytes, source_end + 1, one)?;
         if bytes.get(target_end).is_some_and(|&byte| byte != b'\n') {
             return None;
         }
-        let ends = [start..source_end, source_end + 1..target_end].map(|word| {
-            NodeKey::of_digits(&bytes[word.clone()]).unwrap_or_else(|| {
-                batch.names.push_start_of(&text[word.start..], word.len());
-                NAMED
-            })
-        });
+        let mut ends = [NAMED; 2];
+        for (end, word) in [start..source_end, source_end + 1..target_end]
+            .into_iter()
+            .enumerate()
+        {
+            match NodeKey::of_digits(&bytes[word.clone()]) {
+                Some(key) => ends[end] = key,
+                None if is_plain(end, &bytes[word.clone()]) => {
+                    batch.names.push_start_of(&text[word.start..], word.len())
+                }
+                None => return None,
+            }
+        }
         batch.ends.push(ends);
         start = target_end + 1;
     }
@@ -75,11 +83,16 @@ mod tests {
     #[test]
     fn only_lines_of_two_plain_words_are_taken() {
         let long = "https://example.org/é/#a-long-name";
-        let batch = parse(&format!("a,7\n{long},007"), Separator::Byte(b','), None).unwrap();
+        let batch = parse(
+            &format!("a,7\n{long},007"),
+            Separator::Byte(b','),
+            |_, _| true,
+        )
+        .unwrap();
         assert_eq!(batch.ends, [[NAMED, NodeKey(7)], [NAMED, NAMED]]);
         assert!(batch.names.finish().iter().eq(["a", long, "007"]));
 
-        let header = ["From".into(), "To".into()];
+        let is_plain = |_: usize, word: &[u8]| word != b"from";
         for line in [
             "a,b,c",
             "a",
@@ -94,7 +107,7 @@ mod tests {
         ] {
             let text = format!("x,y\n{line}\nx,z\n");
             assert!(
-                parse(&text, Separator::Byte(b','), Some(&header)).is_none(),
+                parse(&text, Separator::Byte(b','), is_plain).is_none(),
                 "{line}"
             );
         }

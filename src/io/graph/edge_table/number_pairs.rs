@@ -1,7 +1,7 @@
 //! The fast path for lines that are nothing but two small numbers, as in most large graphs.
 
 use crate::graph::NodeKey;
-use crate::io::sheet::Separator;
+use crate::io::table::Separator;
 
 /// A guess that sizes the list of pairs in advance.
 const TYPICAL_LINE_BYTES: usize = 10;

@@ -1,77 +1,103 @@
 //! Finds the column of weights. One that is not named as such must look like weights.
 
-use super::profile::Profile;
-use super::table::Table;
-use crate::base::Observer;
 use crate::base::option::{UNWEIGHTED, WEIGHT};
+use crate::base::{Observer, Result};
+use crate::io::table::{Holds, Profile, Table, names};
 
-/// A note lists at most this many columns.
-const MOST_LISTED: usize = 10;
-/// Small examples often have the weights 1, 2, 3 and so on. A longer run is no accident.
-const LONGEST_RUN_BY_CHANCE: usize = 5;
+/// The column that is named like a weight, unless it is empty. Words are no weights either, unless
+/// the name is just that: then they are a mistake, which reading will show.
+pub(super) fn named(table: &Table) -> Option<usize> {
+    let header = table.names().filter(|header| header.len() > 2)?;
+    let column = names::find(header, names::WEIGHT_NAMES)?;
+    let profile = table.profile(column);
+    let is_meant =
+        names::is_one_of(&header[column], &["weight"]) && profile.holds != Holds::Nothing;
+    (profile.holds_numbers() || is_meant).then_some(column)
+}
 
-/// The column that is named like a weight; without names, the first spare one if it looks like one.
-pub(super) fn guess(
+/// The columns that have values and no role.
+pub(super) fn spare_columns(table: &Table, ends: [usize; 2]) -> impl Iterator<Item = Profile<'_>> {
+    /// A table may be very wide.
+    const MOST_COLUMNS: usize = 10;
+    let is_spare = move |column: &usize| !ends.contains(column) && !table.is_index(*column);
+    let profiles = (0..table.width())
+        .filter(is_spare)
+        .take(MOST_COLUMNS)
+        .map(|column| table.profile(column));
+    profiles.filter(|profile| profile.holds != Holds::Nothing)
+}
+
+/// The column that is named like a weight; without names, the one after the ends if it looks like one.
+pub(super) fn choose(
     table: &Table,
     ends: [usize; 2],
-    mut spare: Vec<usize>,
     observer: &mut dyn Observer,
-) -> Option<usize> {
-    let weight = if table.names().is_some() {
-        table.named_weight().filter(|column| spare.contains(column))
-    } else {
-        spare.retain(|&column| !table.is_filler(column));
-        let candidate = table.profile(*spare.first()?);
-        let not_used = |what: &str| {
-            format!(
-                "column {} looks like {what}, and is not used; {} takes it as the weight",
-                table.describe(candidate.column),
-                WEIGHT.set_to(table.choice(candidate.column))
-            )
-        };
-        if candidate.holds_timestamps() {
-            observer.note(&not_used("timestamps"));
-            return None;
+) -> Result<Option<usize>> {
+    let spare: Vec<_> = spare_columns(table, ends).collect();
+    let after_ends = spare
+        .iter()
+        .find(|column| column.column > ends[0].max(ends[1]));
+    let weight = match after_ends {
+        _ if table.names().is_some() => named(table).filter(|column| !ends.contains(column)),
+        Some(column) if column.holds_timestamps() || column.holds == Holds::Dates => {
+            observer.note(&format!(
+                "column {} looks like timestamps, and is not used; {} takes it as the weight",
+                table.describe(column.column),
+                WEIGHT.set_to(table.choice(column.column))
+            ));
+            return Ok(None);
         }
-        if let Some(what) = other_meaning(&candidate, table, ends) {
-            observer.warning(&not_used(what));
-            return None;
+        Some(column) if column.holds_numbers() || column.holds == Holds::Dictionaries => {
+            require_no_other_meaning(table, column, ends)?;
+            Some(column.column)
         }
-        candidate.holds_weights().then_some(candidate.column)
+        _ => None,
     };
 
     if let Some(column) = weight {
+        let column = table.describe(column);
         observer.note(&format!(
-            "took column {} as the weight; {UNWEIGHTED} ignores it",
-            table.describe(column)
+            "took column {column} as the weight; {UNWEIGHTED} ignores it"
         ));
     } else if !spare.is_empty() {
-        let listed = spare.iter().take(MOST_LISTED);
-        let listed: Vec<_> = listed.map(|&column| table.describe(column)).collect();
+        let listed: Vec<_> = spare
+            .iter()
+            .map(|column| table.describe(column.column))
+            .collect();
         observer.note(&format!(
             "columns not used: {}; {WEIGHT} takes one as the weight",
             listed.join(", ")
         ));
     }
-    weight
+    Ok(weight)
 }
 
-/// What a column of whole numbers is more likely to hold than weights.
-fn other_meaning(column: &Profile, table: &Table, ends: [usize; 2]) -> Option<&'static str> {
-    if !column.holds_integers() || column.distinct_count() < 2 {
-        return None;
-    }
-    let is_long = column.values.len() > LONGEST_RUN_BY_CHANCE;
-    let rises = is_long && column.is_sorted() && column.distinct_count() > 2;
-    // A list that is sorted by weight rises too, but has each pair once, and the weight last.
-    let is_log = table.repeats_a_pair(ends) || column.column < ends[0];
-    if column.all_numbers(|number| (1700.0..=2100.0).contains(&number)) {
-        Some("years")
-    } else if is_long && column.counts_up() {
-        Some("row numbers")
-    } else if rises && is_log {
-        Some("times")
+/// Asks about plain digits that are likelier to be something else than weights.
+fn require_no_other_meaning(table: &Table, column: &Profile, ends: [usize; 2]) -> Result<()> {
+    let [sources, targets] = ends.map(|end| table.profile(end));
+    let meaning = if !column.is_digits {
+        return Ok(());
+    } else if column.holds_years() && column.variety() > 1 {
+        "years"
+    } else if column.counts_up() {
+        "row numbers"
+    } else if column.rises() && column.variety() > 5 && sources.repeats_a_pair_with(&targets) {
+        // A list that is sorted by weight rises too, but has each pair once.
+        "times"
+    } else if column.distinct().contains("0") && column.variety() as f64 == column.largest() + 1.0 {
+        "classes or relations, as it counts from 0"
     } else {
-        None
-    }
+        return Ok(());
+    };
+    Err(table
+        .ask(format!(
+            "column {} may hold {meaning}",
+            table.describe(column.column)
+        ))
+        .answer(UNWEIGHTED.set_to(true), "leaves it out")
+        .answer(
+            WEIGHT.set_to(table.choice(column.column)),
+            "takes it as the weight",
+        )
+        .into())
 }

@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value};
 
-use super::stream::NON_FINITE;
-use crate::graph::{Attributes, Kind};
-use crate::io::graph::edge_table::names::find_ends;
+use crate::graph::Attributes;
 use crate::io::graph::reading::Attribute;
+use crate::io::json::kind_of;
+use crate::io::table::names::find_ends;
 
 /// The objects in which some writers put the fields of a node or a link.
 const WRAPPERS: [&str; 5] = ["data", "attributes", "metadata", "position", "properties"];
@@ -83,17 +83,19 @@ impl Fields {
 
     pub fn declare_kinds(&self, attributes: &mut Attributes) {
         for (name, value) in &self.0 {
-            let kind = match value {
-                Value::Null => continue,
-                Value::Bool(_) => Kind::Boolean,
-                Value::Number(number) if number.is_f64() => Kind::Real,
-                Value::Number(_) => Kind::Integer,
-                Value::String(text) if NON_FINITE.contains(&text.as_str()) => Kind::Real,
-                Value::String(_) => Kind::Text,
-                Value::Array(_) | Value::Object(_) => Kind::Json,
-            };
-            attributes.declare(name, kind);
+            if let Some(kind) = kind_of(value) {
+                attributes.declare(name, kind);
+            }
         }
+    }
+
+    /// A record in which an end that is an object stands as its id.
+    pub fn into_record(self) -> Value {
+        let flat = |(name, value): (String, Value)| match value {
+            Value::Object(_) => (name, id_of(&value).into()),
+            _ => (name, value),
+        };
+        Value::Object(self.0.into_iter().map(flat).collect())
     }
 
     pub fn into_attributes(self) -> Vec<Attribute> {
@@ -105,7 +107,7 @@ impl Fields {
 }
 
 /// D3 may have replaced an id by the node itself.
-pub(super) fn id_of(value: &Value) -> String {
+fn id_of(value: &Value) -> String {
     let id_within = ["id", "index", "name"]
         .iter()
         .find_map(|name| value.get(name));

@@ -4,33 +4,43 @@
 mod fields;
 mod network;
 mod records;
-mod stream;
 
 use serde_json::{Map, Value};
 
 use super::reading::{Direction, Reading};
 use crate::base::Result;
 use crate::base::error::bad_input;
+use crate::base::option::MEMBER;
+use crate::io::input::Input;
+use crate::io::json::Stream;
 use crate::io::text::Text;
 use fields::Fields;
 use network::Network;
 use records::Records;
-use stream::Stream;
 
 /// Of an outermost object or array, so many other values are kept, in case it is a record.
 const MOST_KEPT_VALUES: usize = 1000;
 
-pub(super) fn read(text: &mut Text, reading: &mut Reading) -> Result<()> {
+/// Reads one file, or the parts of JSON Lines.
+pub(super) fn read(
+    inputs: impl Iterator<Item = Result<Input>>,
+    reading: &mut Reading,
+) -> Result<()> {
     let mut document = Document {
         network: Network::new(),
         records: Records::default(),
         has_lists: false,
         reading,
     };
-    let mut stream = Stream::new(text);
-    document
-        .read(&mut stream)
-        .map_err(|error| error.at_line(stream.line()))?;
+    for input in inputs {
+        let input = input?;
+        let path = input.path.clone();
+        let mut text = Text::new(input).free_form();
+        let mut stream = Stream::new(&mut text);
+        let outcome = document.read(&mut stream);
+        outcome.map_err(|error| error.at_line(stream.line()).in_file(&path))?;
+        text.report_encoding(document.reading.observer);
+    }
     document
         .records
         .finish(&mut document.network, document.reading)?;
@@ -49,10 +59,14 @@ struct Document<'a, 'reading> {
 impl Document<'_, '_> {
     /// The first value is the whole document if it has lists, and otherwise the first of many lines.
     fn read(&mut self, stream: &mut Stream) -> Result<()> {
+        // A later part goes on with the records.
+        while !self.records.is_empty() && !self.has_lists && stream.peek()?.is_some() {
+            self.read_record(stream)?;
+        }
         let first = match stream.peek()? {
             None => return Ok(()),
             Some(b'[') => Value::Array(self.read_outer_array(stream)?),
-            Some(_) => Value::Object(self.read_graph(stream)?),
+            Some(_) => Value::Object(self.read_graph(stream, "")?),
         };
         let first_line = stream.line();
         let has_more = stream.peek()?.is_some();
@@ -101,15 +115,20 @@ impl Document<'_, '_> {
     }
 
     /// Reads an object that may have lists of nodes and links. Returns its other fields.
-    fn read_graph(&mut self, stream: &mut Stream) -> Result<Map<String, Value>> {
+    fn read_graph(&mut self, stream: &mut Stream, owner: &str) -> Result<Map<String, Value>> {
         let mut others = Map::new();
         stream.for_each_field(|name, stream| {
             match (&*name, stream.peek()?) {
                 ("nodes", Some(b'[' | b'{')) => self.read_nodes(stream)?,
+                // As VOSviewer has them.
+                ("items", Some(b'[')) if owner == "network" => self.read_nodes(stream)?,
                 ("links" | "edges", Some(b'[' | b'{')) => self.read_links(stream)?,
                 ("adjacency", Some(b'[')) => self.read_adjacency(stream)?,
-                ("graph" | "elements", Some(b'{')) if !self.has_lists => {
-                    self.read_graph(stream)?;
+                // In networkx's files, which say this first, it holds the graph's own attributes.
+                ("graph" | "elements" | "network", Some(b'{'))
+                    if !self.has_lists && !others.contains_key("multigraph") =>
+                {
+                    self.read_graph(stream, &name)?;
                 }
                 ("elements", Some(b'[')) => {
                     self.has_lists = true;
@@ -152,19 +171,24 @@ impl Document<'_, '_> {
         }
     }
 
+    /// Reads the one graph of a list, or the one whose number the user gave.
     fn read_only_graph(&mut self, stream: &mut Stream) -> Result<()> {
+        let chosen = self.reading.options.member.as_deref();
         let mut graphs = 0;
         stream.for_each_item(|stream| {
             graphs += 1;
-            if graphs == 1 {
-                self.read_graph(stream)?;
+            if chosen.unwrap_or("1") == graphs.to_string() {
+                self.read_graph(stream, "graphs")?;
             } else {
                 self.read_other(stream)?;
             }
             Ok(())
         })?;
-        if graphs > 1 {
-            bad_input!("the file holds {graphs} graphs; keep one graph in a file");
+        if graphs > 1 && chosen.is_none() || !self.has_lists && chosen.is_some() {
+            bad_input!(
+                "the file holds {graphs} graphs; give the number of one, as in {}",
+                MEMBER.set_to(1)
+            );
         }
         Ok(())
     }

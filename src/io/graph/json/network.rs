@@ -101,7 +101,6 @@ impl Network {
     ) -> Result<()> {
         self.has_adjacency = true;
         self.has_end_by_text = true;
-        reading.builder.about.merge = Merge::Largest;
         let mut fields = Fields::of(neighbor);
         let Some(target) = fields.take_id(&["id"]) else {
             bad_input!("an entry of `adjacency` has no id; add one");
@@ -137,7 +136,14 @@ impl Network {
     fn resolve_ends(&self, ids: &Ids, reading: &mut Reading) -> Result<()> {
         let builder = &mut reading.builder;
         if self.has_adjacency {
-            return resolve_marked_places(ids, builder);
+            resolve_marked_places(ids, builder)?;
+            // Parallel edges add up. What is then left of a pair is one entry from each end.
+            if builder.about.attributes.get("key").is_some() && builder.is_weighted() {
+                builder.about.attributes = Attributes::default();
+                builder.add_up_repeated_arcs()?;
+            }
+            builder.about.merge = Merge::Largest;
+            return Ok(());
         }
         if !self.has_end_by_text && builder.ids().all(|end| id_at(&end, ids).is_some()) {
             resolve_bare_places(ids, builder);

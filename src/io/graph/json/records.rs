@@ -1,16 +1,16 @@
 //! JSON Lines, or one bare list. Its records are nodes and links, or else the rows of an edge table.
 
-use std::collections::HashSet;
-
 use serde_json::Value;
 
-use super::fields::{Fields, id_of};
+use super::fields::Fields;
 use super::network::Network;
 use crate::base::Result;
-use crate::io::graph::edge_table::RowReader;
-use crate::io::graph::edge_table::names::are_two_kinds;
+use crate::base::error::bad_input;
+use crate::base::option::{SOURCE, TARGET};
+use crate::io::graph::edge_table;
 use crate::io::graph::reading::Reading;
-use crate::io::sheet::{SAMPLE_BYTES, SAMPLE_ROWS};
+use crate::io::table::names::are_two_kinds;
+use crate::io::table::{self, SAMPLE_BYTES, SAMPLE_ROWS};
 
 #[derive(Default)]
 pub(super) struct Records {
@@ -23,11 +23,7 @@ pub(super) struct Records {
 enum Kind {
     /// Each has two ends, or is a node with an id.
     Items,
-    /// The fields of the sample are the columns, since a writer may leave out those that are null.
-    Rows {
-        header: Vec<String>,
-        reader: Box<RowReader>,
-    },
+    Rows(Box<table::Records>),
 }
 
 impl Records {
@@ -59,7 +55,10 @@ impl Records {
             self.read_sample(network, reading)?;
         }
         match self.kind {
-            Some(Kind::Rows { reader, .. }) => reader.finish(reading),
+            Some(Kind::Rows(rows)) => edge_table::read(rows.into_table()?, reading),
+            Some(Kind::Items) if reading.builder.given_edge_count() == 0 => bad_input!(
+                "the records make no edge, as no fields are named like ends; name them with {SOURCE} and {TARGET}"
+            ),
             _ => Ok(()),
         }
     }
@@ -84,10 +83,7 @@ impl Kind {
                 .is_some_and(|cells| !cells.iter().any(Value::is_object))
         };
         if sample.iter().all(is_flat_array) {
-            return Self::Rows {
-                header: Vec::new(),
-                reader: Box::new(RowReader::new(None)),
-            };
+            return Self::Rows(Box::default());
         }
         let records: Vec<_> = sample
             .iter()
@@ -104,17 +100,11 @@ impl Kind {
         if !wants_table && (records.iter().any(is_link) || records.iter().all(is_node)) {
             return Self::Items;
         }
-        let mut seen = HashSet::new();
-        let mut header: Vec<_> = records.iter().flat_map(Fields::names).collect();
-        header.retain(|name| seen.insert(name.clone()));
-        Self::Rows {
-            reader: Box::new(RowReader::new(Some(header.clone()))),
-            header,
-        }
+        Self::Rows(Box::default())
     }
 
     fn add(&mut self, record: Value, network: &mut Network, reading: &mut Reading) -> Result<()> {
-        let Self::Rows { header, reader } = self else {
+        let Self::Rows(rows) = self else {
             let mut fields = Fields::of_link(record);
             let is_link = fields.end_names().is_some()
                 || fields.get("source").is_some_and(|source| !source.is_null());
@@ -124,15 +114,9 @@ impl Kind {
             }
             return network.add_link(fields, reading);
         };
-        let cells: Vec<_> = match record {
-            Value::Array(cells) if header.is_empty() => cells.iter().map(id_of).collect(),
-            _ => {
-                let fields = Fields::of_link(record);
-                fields.declare_kinds(&mut reading.builder.about.attributes);
-                let cell = |name: &String| fields.get(name).map(id_of).unwrap_or_default();
-                header.iter().map(cell).collect()
-            }
-        };
-        reader.push(&Vec::from_iter(cells.iter().map(String::as_str)), reading)
+        match record {
+            Value::Array(ref cells) if !cells.iter().any(Value::is_object) => rows.add(record),
+            _ => rows.add(Fields::of_link(record).into_record()),
+        }
     }
 }

@@ -16,10 +16,10 @@ use variables::{Content, Variable};
 pub(super) const MAGICS: [&[u8]; 2] = [b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"];
 
 pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
-    let variables = variables::read(bytes)?;
-    let variable = pick(&variables, reading.options.member.as_deref())?;
+    let mut variables = variables::read(bytes)?;
+    let variable = variables.swap_remove(pick(&variables, reading.options.member.as_deref())?);
     reading.note(&format!("took the variable {}", quoted(&variable.name)));
-    match &variable.content {
+    match variable.content {
         Content::Full(array) => {
             let hint = Hint::of_name(&variable.name);
             array::read(array, hint, None, FirstId::One, reading)
@@ -32,7 +32,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
             reading.options.refuse_columns("a sparse matrix")?;
             let shape = variable.shape.map(|extent| extent as u64);
             let mut matrix = MatrixEntries::new(shape, FirstId::One, Direction::Unstated, reading)?;
-            for_each_compressed(offsets, rows, |[column, row], entry| {
+            for_each_compressed(&offsets, &rows, |[column, row], entry| {
                 let value = values.as_ref().map(|values| number_at(values, entry));
                 matrix.add_entry([row, column], value.transpose()?, reading)
             })?;
@@ -43,9 +43,9 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
 
 /// The variable that the user chose; else the one with a usual name; else the only square matrix;
 /// else the only matrix.
-fn pick<'a>(variables: &'a [Variable], chosen: Option<&str>) -> Result<&'a Variable> {
+fn pick(variables: &[Variable], chosen: Option<&str>) -> Result<usize> {
     let the_one = |passes: &dyn Fn(&Variable) -> bool| {
-        only(variables.iter().filter(|variable| passes(variable)))
+        only((0..variables.len()).filter(|&at| passes(&variables[at])))
     };
     let is_matrix = |variable: &Variable| variable.shape.iter().all(|&extent| extent > 1);
     let is_square =
@@ -60,7 +60,7 @@ fn pick<'a>(variables: &'a [Variable], chosen: Option<&str>) -> Result<&'a Varia
     };
     let names: Vec<_> = variables.iter().map(|variable| &variable.name).collect();
     match found {
-        Some(variable) => Ok(variable),
+        Some(place) => Ok(place),
         None if names.is_empty() => {
             bad_input!("the file holds no matrix of numbers; save one outside any cell")
         }

@@ -9,8 +9,8 @@ use crate::base::error::bad_input;
 use crate::base::memory::{self, Watch};
 use crate::base::{Error, Result};
 use crate::io::compression::check_growth;
-use crate::io::graph::scanner::check_depth;
 use crate::io::npy::{Array, Layout};
+use crate::io::text::check_depth;
 
 const HEADER_BYTES: usize = 128;
 

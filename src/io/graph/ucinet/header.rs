@@ -16,6 +16,8 @@ pub(super) enum Layout {
     EdgeList,
     /// `row column…`
     NodeList,
+    /// `count column…`, with a line for each row
+    CountedList,
 }
 
 /// The rows or the columns.
@@ -121,6 +123,7 @@ impl Header {
             "upperhalf" | "uh" => Layout::UpperHalf,
             "edgelist1" | "el1" | "edgelist2" | "el2" => Layout::EdgeList,
             "nodelist1" | "nl1" | "nodelist2" | "nl2" => Layout::NodeList,
+            "nodelist1b" | "nl1b" => Layout::CountedList,
             _ => bad_input!(
                 "the DL format {} is not read; export it as edgelist1",
                 quoted(name)

@@ -3,12 +3,13 @@
 
 mod header;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::reading::{Direction, End, Reading, whole_number};
 use crate::base::Result;
 use crate::base::error::bad_input;
 use crate::base::names::quoted;
+use crate::base::option::MEMBER;
 use crate::graph::{Merge, NodeKey, check_declared_names, check_declared_nodes};
 use crate::io::text::Text;
 use header::{Axis, Header, Layout};
@@ -90,6 +91,8 @@ struct Data {
     row_key: Option<NodeKey>,
     /// Whether a second matrix or list has begun.
     is_over: bool,
+    /// Each label, by its lower case.
+    spellings: HashMap<String, String>,
 }
 
 impl Data {
@@ -97,9 +100,7 @@ impl Data {
         // Even a list holds the cells of a matrix, in which a tie may stand at both ends.
         reading.builder.about.merge = Merge::Largest;
         if header.is_two_mode {
-            reading.make_bipartite(
-                "the data has two modes, so rows become source:ID and columns target:ID",
-            );
+            reading.make_bipartite("the data has two modes");
         } else if header.columns.labels.is_empty() && !header.columns.is_embedded {
             header.columns.labels = header.rows.labels.clone();
         } else if header.rows.labels.is_empty() {
@@ -114,7 +115,11 @@ impl Data {
         }
         check_labels(&header.rows.labels)?;
         check_labels(&header.columns.labels)?;
+        let labels = header.rows.labels.iter().chain(&header.columns.labels);
         let mut data = Self {
+            spellings: labels
+                .map(|label| (label.to_lowercase(), label.clone()))
+                .collect(),
             header,
             row: 0,
             column: 0,
@@ -137,7 +142,10 @@ impl Data {
     }
 
     fn is_matrix(&self) -> bool {
-        !matches!(self.header.layout, Layout::EdgeList | Layout::NodeList)
+        !matches!(
+            self.header.layout,
+            Layout::EdgeList | Layout::NodeList | Layout::CountedList
+        )
     }
 
     fn axis(&self, end: End) -> &Axis {
@@ -169,7 +177,12 @@ impl Data {
             self.is_over = true;
             return Ok(());
         }
-        let source = self.listed_key(End::Source, first, reading)?;
+        let source = if self.header.layout == Layout::CountedList {
+            self.row += 1;
+            self.key(End::Source, self.row - 1, reading)
+        } else {
+            self.listed_key(End::Source, first, reading)?
+        };
         while let Some(word) = words.next() {
             let target = self.listed_key(End::Target, word, reading)?;
             let mut weight = None;
@@ -189,16 +202,22 @@ impl Data {
     }
 
     /// The key of a node in a list, which gives it by its label or its number.
-    fn listed_key(&self, end: End, word: &str, reading: &mut Reading) -> Result<NodeKey> {
-        let axis = self.axis(end);
-        if axis.is_embedded {
-            return Ok(reading.key(end, word));
+    fn listed_key(&mut self, end: End, word: &str, reading: &mut Reading) -> Result<NodeKey> {
+        if self.axis(end).is_embedded {
+            return Ok(self.label_key(end, word, reading));
         }
+        let axis = self.axis(end);
         let number = whole_number(Some(word), "a node")?;
         if number == 0 || axis.count.is_some_and(|count| number > count) {
             bad_input!("the node {number} is not from 1 to the count in the header; mend either");
         }
         Ok(self.key(end, number - 1, reading))
+    }
+
+    /// UCINET ignores the case of labels, so each goes by its first spelling.
+    fn label_key(&mut self, end: End, label: &str, reading: &mut Reading) -> NodeKey {
+        let spelling = self.spellings.entry(label.to_lowercase());
+        reading.key(end, spelling.or_insert_with(|| label.into()))
     }
 
     /// The key of a row or a column, counted from 0.
@@ -213,6 +232,7 @@ impl Data {
     fn read_matrix_word(&mut self, word: &str, reading: &mut Reading) -> Result<()> {
         let columns = &self.header.columns;
         if columns.is_embedded && (columns.labels.len() as u64) < self.count(End::Target) {
+            self.spellings.insert(word.to_lowercase(), word.into());
             self.header.columns.labels.push(word.into());
             return Ok(());
         }
@@ -224,7 +244,7 @@ impl Data {
             return Ok(());
         }
         if self.header.rows.is_embedded && self.row_key.is_none() {
-            self.row_key = Some(reading.key(End::Source, word));
+            self.row_key = Some(self.label_key(End::Source, word, reading));
         } else {
             if word.parse() != Ok(0.0) {
                 let source = self
@@ -286,11 +306,12 @@ impl Data {
                 self.row + 1
             );
         }
-        if self.header.matrices > 1 {
-            let matrices = self.header.matrices;
-            reading.warning(&format!(
-                "the file holds {matrices} matrices, and only the first is read"
-            ));
+        let matrices = self.header.matrices;
+        if matrices > 1 && reading.options.member.as_deref() != Some("1") {
+            bad_input!(
+                "the file holds {matrices} matrices; {} reads the first, and another needs a file of its own",
+                MEMBER.set_to(1)
+            );
         }
         let has_numbered_nodes = !self.header.rows.is_embedded && !self.header.columns.is_embedded;
         for end in [End::Source, End::Target] {
