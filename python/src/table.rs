@@ -113,12 +113,7 @@ fn column_of(cells: &Bound<PyAny>) -> PyResult<Column> {
         return Ok(column);
     }
     Ok(match cells.extract()? {
-        Cells::Integers(numbers) => numbers
-            .as_array()
-            .iter()
-            .copied()
-            .map(Cell::Integer)
-            .collect(),
+        Cells::Integers(numbers) => numbers.as_array().to_vec().into(),
         Cells::Doubles(numbers) => numbers
             .as_array()
             .iter()

@@ -3,12 +3,13 @@
 /// Follows each text. No UTF-8 has this byte.
 const END: u8 = 0xff;
 /// The start of every so many texts is kept, and the others are found from there.
-const STRIDE: usize = 16;
+const STRIDE: usize = 32;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Texts {
     bytes: Vec<u8>,
-    starts: Vec<usize>,
+    /// Some texts' indexes and starts, in order.
+    marks: Vec<(usize, usize)>,
     len: usize,
 }
 
@@ -24,7 +25,7 @@ impl Texts {
     #[inline]
     pub fn push(&mut self, text: &str) {
         if self.len.is_multiple_of(STRIDE) {
-            self.starts.push(self.bytes.len());
+            self.marks.push((self.len, self.bytes.len()));
         }
         self.bytes.extend_from_slice(text.as_bytes());
         self.bytes.push(END);
@@ -32,26 +33,20 @@ impl Texts {
     }
 
     pub fn append(&mut self, later: &Self) {
-        let mut start = self.bytes.len();
-        let offset = start;
-        for (at, &byte) in later.bytes.iter().enumerate() {
-            if byte == END {
-                if self.len.is_multiple_of(STRIDE) {
-                    self.starts.push(start);
-                }
-                self.len += 1;
-                start = offset + at + 1;
-            }
-        }
+        let moved = |&(index, start): &(usize, usize)| (self.len + index, self.bytes.len() + start);
+        self.marks.extend(later.marks.iter().map(moved));
         self.bytes.extend_from_slice(&later.bytes);
+        self.len += later.len;
     }
 
     pub fn get(&self, index: usize) -> &str {
-        let bytes = &self.bytes[self.starts[index / STRIDE]..];
+        let marks_up_to = self.marks.partition_point(|&(marked, _)| marked <= index);
+        let (marked, start) = self.marks[marks_up_to - 1];
+        let bytes = &self.bytes[start..];
         let mut ends = memchr::memchr_iter(END, bytes);
         let start = ends
             .by_ref()
-            .take(index % STRIDE)
+            .take(index - marked)
             .last()
             .map_or(0, |end| end + 1);
         let end = ends.next().expect("each text has its end");

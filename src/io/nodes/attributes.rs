@@ -8,7 +8,7 @@ use crate::base::memory::Watch;
 use crate::base::names::quoted;
 use crate::base::{Observer, Result};
 use crate::graph::{Attributes, IdList, Ids, Kind, NodeSet, Texts, require_same_numbering};
-use crate::io::table::{Block, Cell, Decimal, Table};
+use crate::io::table::{Block, Cell, Decimal, Separator, Table};
 
 pub(in crate::io) struct NodeAttributes {
     /// One for each row.
@@ -42,18 +42,26 @@ impl Column {
     }
 
     /// Adds the cell as it stands, except that a number gets a decimal point and no other mark.
-    #[inline]
     fn push(&self, cell: Cell, values: &mut Texts) {
         if let (Cell::Text(text), Some(decimal)) = (cell, self.decimal)
-            && text
-                .bytes()
-                .any(|byte| byte == b',' || byte == b'.' && decimal == Decimal::Comma)
+            && (text.contains(',') || decimal == Decimal::Comma && text.contains('.'))
             && let Ok(number) = decimal.parse(text)
         {
             return values.push(&number.to_string());
         }
         values.push(&cell.text());
     }
+}
+
+/// Whether no cell can be a number with a comma, so that all stay as they stand.
+fn has_only_decimal_points(block: &Block) -> bool {
+    block.plain_text().is_some_and(|(text, separator)| {
+        !text.contains(if separator == Separator::Byte(b',') {
+            '"'
+        } else {
+            ','
+        })
+    })
 }
 
 impl NodeAttributes {
@@ -71,10 +79,17 @@ impl NodeAttributes {
         let no_rows = || (IdList::default(), vec![Texts::default(); columns.len()]);
         let parse = |block: &Block| {
             let (mut ids, mut values) = no_rows();
+            let is_verbatim = has_only_decimal_points(block)
+                && columns
+                    .iter()
+                    .all(|column| column.decimal != Some(Decimal::Comma));
             block.for_each_row(|_, cells| {
                 ids.push(&id_column.id(cells)?);
                 for (column, values) in columns.iter().zip(&mut values) {
-                    column.push(Cell::at(cells, column.place), values);
+                    match Cell::at(cells, column.place) {
+                        Cell::Text(text) if is_verbatim => values.push(text),
+                        cell => column.push(cell, values),
+                    }
                 }
                 Ok(())
             })?;

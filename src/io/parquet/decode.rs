@@ -56,10 +56,14 @@ impl Decoder {
                 })
             }
             ColumnReader::Int64ColumnReader(reader) => {
-                decode(reader, leaf, rows, |&number, cells| match is_integer {
+                let items = Items::read(reader, rows)?;
+                if is_integer && items.are_plain(leaf) {
+                    return Ok(items.values.into());
+                }
+                Ok(items.cells(leaf, |&number, cells| match is_integer {
                     true => cells.push(Cell::Integer(number)),
                     false => push_field(Field::convert_int64(leaf, number), cells),
-                })
+                }))
             }
             ColumnReader::Int96ColumnReader(reader) => {
                 decode(reader, leaf, rows, |&time, cells| {
@@ -84,51 +88,80 @@ impl Decoder {
     }
 }
 
-/// An item whose definition level is below the highest is a gap, and has no value. One whose
-/// repetition level is above 0 continues the list of the item before it.
 fn decode<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     leaf: &ColumnDescPtr,
     rows: usize,
     push: impl Fn(&T::T, &mut Column),
 ) -> Result<Column, ParquetError> {
-    let mut definitions = Vec::new();
-    let mut repetitions = Vec::new();
-    let mut values = Vec::new();
-    let (_, _, items) = reader.read_records(
-        rows,
-        Some(&mut definitions),
-        Some(&mut repetitions),
-        &mut values,
-    )?;
-    let level_of_value = leaf.max_def_level();
-    let mut values = values.iter();
-    let mut push_items = |items: std::ops::Range<usize>| {
-        let mut cells = Column::with_capacity(items.len());
-        for item in items {
-            let has_value = definitions
-                .get(item)
-                .is_none_or(|&level| level == level_of_value);
-            match has_value.then(|| values.next()).flatten() {
-                Some(value) => push(value, &mut cells),
-                None => cells.push(Cell::EMPTY),
+    Ok(Items::read(reader, rows)?.cells(leaf, push))
+}
+
+/// Some rows of a column, as Parquet stores them.
+struct Items<T: DataType> {
+    count: usize,
+    /// An item whose level is below the highest is a gap, and has no value.
+    definitions: Vec<i16>,
+    /// An item whose level is above 0 continues the list of the item before it.
+    repetitions: Vec<i16>,
+    values: Vec<T::T>,
+}
+
+impl<T: DataType> Items<T> {
+    fn read(reader: &mut ColumnReaderImpl<T>, rows: usize) -> Result<Self, ParquetError> {
+        let mut definitions = Vec::new();
+        let mut repetitions = Vec::new();
+        let mut values = Vec::new();
+        let (_, _, count) = reader.read_records(
+            rows,
+            Some(&mut definitions),
+            Some(&mut repetitions),
+            &mut values,
+        )?;
+        Ok(Self {
+            count,
+            definitions,
+            repetitions,
+            values,
+        })
+    }
+
+    /// Whether each row has one value.
+    fn are_plain(&self, leaf: &ColumnDescPtr) -> bool {
+        leaf.max_rep_level() == 0 && self.values.len() == self.count
+    }
+
+    fn cells(&self, leaf: &ColumnDescPtr, push: impl Fn(&T::T, &mut Column)) -> Column {
+        let level_of_value = leaf.max_def_level();
+        let mut values = self.values.iter();
+        let mut push_items = |items: std::ops::Range<usize>| {
+            let mut cells = Column::with_capacity(items.len());
+            for item in items {
+                let has_value = self
+                    .definitions
+                    .get(item)
+                    .is_none_or(|&level| level == level_of_value);
+                match has_value.then(|| values.next()).flatten() {
+                    Some(value) => push(value, &mut cells),
+                    None => cells.push(Cell::EMPTY),
+                }
             }
+            cells
+        };
+        if leaf.max_rep_level() == 0 {
+            return push_items(0..self.count);
         }
-        cells
-    };
-    if leaf.max_rep_level() == 0 {
-        return Ok(push_items(0..items));
-    }
-    let mut lists = Column::default();
-    let mut start = 0;
-    for list in repetitions.chunk_by(|_, &level| level > 0) {
-        match push_items(start..start + list.len()) {
-            items if items.len() == 1 && items.cell(0).is_empty() => lists.push(Cell::EMPTY),
-            items => lists.push_list(&items),
+        let mut lists = Column::default();
+        let mut start = 0;
+        for list in self.repetitions.chunk_by(|_, &level| level > 0) {
+            match push_items(start..start + list.len()) {
+                items if items.len() == 1 && items.cell(0).is_empty() => lists.push(Cell::EMPTY),
+                items => lists.push_list(&items),
+            }
+            start += list.len();
         }
-        start += list.len();
+        lists
     }
-    Ok(lists)
 }
 
 #[inline]

@@ -67,8 +67,21 @@ impl Block {
         let above = lines.take_while(|&(number, _)| number < dialect.first_line);
         let start = above.map(|(_, line)| line.len() + 1).sum();
         let text = chunk.text.get(start..).unwrap_or_default();
-        let is_plain = self.part.as_ref().is_none_or(|part| part.order.is_empty());
-        is_plain.then_some((text, dialect.separator))
+        self.has_own_order().then_some((text, dialect.separator))
+    }
+
+    /// The cells of a column, if they are stored as whole numbers.
+    pub fn integers(&self, column: usize) -> Option<&[i64]> {
+        match &self.content {
+            Content::Columns { columns, rows, .. } if self.has_own_order() => {
+                columns.get(column)?.as_integers()?.get(rows.clone())
+            }
+            _ => None,
+        }
+    }
+
+    fn has_own_order(&self) -> bool {
+        self.part.as_ref().is_none_or(|part| part.order.is_empty())
     }
 
     /// Calls `visit(line, cells)` on each row that is not empty, and adds its place to any error.

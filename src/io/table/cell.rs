@@ -113,6 +113,9 @@ fn require_exact(id: f64, bits: u32) -> Result<()> {
 /// Some consecutive cells of one column.
 #[derive(Default)]
 pub struct Column {
+    /// The whole numbers that it starts with. For ids, those are usually all.
+    integers: Vec<i64>,
+    /// The cells after them.
     cells: Vec<Stored>,
     text: String,
     items: Vec<f64>,
@@ -138,7 +141,12 @@ impl Column {
     /// The number of cells.
     #[expect(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
-        self.cells.len()
+        self.integers.len() + self.cells.len()
+    }
+
+    /// Its cells, if all are whole numbers.
+    pub(crate) fn as_integers(&self) -> Option<&[i64]> {
+        self.cells.is_empty().then_some(&self.integers)
     }
 
     pub(crate) fn text_bytes(&self) -> usize {
@@ -148,7 +156,8 @@ impl Column {
     /// Adds a cell at the end.
     #[inline]
     pub fn push(&mut self, cell: Cell) {
-        self.cells.push(match cell {
+        let stored = match cell {
+            Cell::Integer(number) if self.cells.is_empty() => return self.integers.push(number),
             Cell::Text(text) => {
                 self.text.push_str(text);
                 Stored::Text(self.text.len() - text.len()..self.text.len())
@@ -160,7 +169,8 @@ impl Column {
                 self.items.extend_from_slice(items);
                 Stored::List(self.items.len() - items.len()..self.items.len())
             }
-        });
+        };
+        self.cells.push(stored);
     }
 
     /// Adds text that an older writer has left unmarked. Other bytes, such as hashes, become hexadecimal.
@@ -197,13 +207,25 @@ impl Column {
     /// Empty past the last.
     #[inline]
     pub fn cell(&self, row: usize) -> Cell<'_> {
-        match self.cells.get(row) {
+        if let Some(&number) = self.integers.get(row) {
+            return Cell::Integer(number);
+        }
+        match self.cells.get(row - self.integers.len()) {
             None => Cell::EMPTY,
             Some(Stored::Text(range)) => Cell::Text(&self.text[range.clone()]),
             Some(&Stored::Integer(number)) => Cell::Integer(number),
             Some(&Stored::Single(number)) => Cell::Single(number),
             Some(&Stored::Double(number)) => Cell::Double(number),
             Some(Stored::List(range)) => Cell::List(&self.items[range.clone()]),
+        }
+    }
+}
+
+impl From<Vec<i64>> for Column {
+    fn from(integers: Vec<i64>) -> Self {
+        Self {
+            integers,
+            ..Self::default()
         }
     }
 }

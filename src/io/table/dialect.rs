@@ -275,12 +275,13 @@ fn split_at_blanks<'a>(line: &'a str, has_hashtags: bool, cells: &mut Vec<Cell<'
 
 /// Adds the trimmed cells of a line that has no quotes. The separator is ASCII.
 #[inline]
-fn split_at_byte<'a>(mut line: &'a str, separator: u8, cells: &mut Vec<Cell<'a>>) {
-    while let Some(end) = line.bytes().position(|byte| byte == separator) {
-        cells.push(Cell::Text(unguarded(trim(&line[..end]))));
-        line = &line[end + 1..];
+fn split_at_byte<'a>(line: &'a str, separator: u8, cells: &mut Vec<Cell<'a>>) {
+    let mut start = 0;
+    for end in memchr::memchr_iter(separator, line.as_bytes()) {
+        cells.push(Cell::Text(unguarded(trim(&line[start..end]))));
+        start = end + 1;
     }
-    cells.push(Cell::Text(unguarded(trim(line))));
+    cells.push(Cell::Text(unguarded(trim(&line[start..]))));
 }
 
 fn is_empty(cells: &[Cell]) -> bool {

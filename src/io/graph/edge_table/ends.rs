@@ -248,6 +248,7 @@ impl<'a> Evidence<'a> {
             return Err(self.ask(&doubt, &[usual, leading]));
         }
         if first.holds != second.holds
+            && self.table.width() > 2
             && self
                 .table
                 .name(0)

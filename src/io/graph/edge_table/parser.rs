@@ -122,9 +122,13 @@ impl<'a> Parser<'a> {
 
     pub fn parse(&self, block: &Block) -> Result<Batch> {
         let mut batch = Batch::default();
-        if self.roles.columns() == [0, 1]
-            && !self.bipartite
-            && self.missing.is_none()
+        let has_plain_ends =
+            self.roles.columns().len() == 2 && !self.bipartite && self.missing.is_none();
+        if has_plain_ends && let Some(ends) = stored_numbers(block, self.roles.ends) {
+            return Ok(Batch { ends, ..batch });
+        }
+        if has_plain_ends
+            && self.roles.ends == [0, 1]
             && let Some((text, separator)) = block.plain_text()
         {
             if let Some(ends) = number_pairs::parse(text.as_bytes(), separator) {
@@ -267,6 +271,17 @@ impl<'a> Parser<'a> {
             cell => checked_weight(cell.number(self.decimal)?).map(Some),
         }
     }
+}
+
+/// The pairs in two columns of integers, if each is its own key.
+fn stored_numbers(block: &Block, [source, target]: [usize; 2]) -> Option<Vec<[NodeKey; 2]>> {
+    let [sources, targets] = [block.integers(source)?, block.integers(target)?];
+    let key = |number: i64| NodeKey::of_number(number as u64);
+    let mut ends = Vec::with_capacity(sources.len());
+    for (&source, &target) in sources.iter().zip(targets) {
+        ends.push([key(source)?, key(target)?]);
+    }
+    Some(ends)
 }
 
 fn joined(cells: &[Cell]) -> String {
