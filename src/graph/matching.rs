@@ -1,5 +1,9 @@
 //! The one rule for matching the ids of a table to known nodes.
 
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
 use super::{Graph, GraphBuilder};
 use crate::base::Result;
 use crate::base::error::bad_input;
@@ -39,6 +43,32 @@ impl NodeSet for GraphBuilder {
     fn example(&self) -> String {
         self.ids().next().unwrap_or_default()
     }
+}
+
+/// The id with composed accents, plain spaces and no invisible mark. Joiners stay, as they change a script's shapes.
+pub(crate) fn look_of(id: &str) -> String {
+    let is_invisible = |c: &char| {
+        matches!(
+            c,
+            '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'
+                ..='\u{202e}' | '\u{2060}' | '\u{feff}'
+        )
+    };
+    let visible = id.chars().filter(|c| !is_invisible(c));
+    let spaced = visible.map(|c| if c.is_whitespace() { ' ' } else { c });
+    spaced.nfc().collect::<String>().trim().into()
+}
+
+/// The id as the nodes spell it, if one of them only looks the same.
+#[inline]
+pub(crate) fn as_spelled_by<'a>(nodes: &dyn NodeSet, id: Cow<'a, str>) -> Cow<'a, str> {
+    if id.is_ascii() || nodes.has(&id) {
+        return id;
+    }
+    let composed = look_of(&id);
+    let decomposed: String = composed.nfd().collect();
+    let known = [composed, decomposed].into_iter().find(|id| nodes.has(id));
+    known.map_or(id, Cow::Owned)
 }
 
 /// Fails if no id of a table is a node, or if one side counts from 0 and the other from 1. Then all

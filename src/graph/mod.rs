@@ -52,7 +52,9 @@ pub(crate) use hops::places_in;
 pub(crate) use ids::{IdList, Ids};
 pub(crate) use keys::{MAX_NODES, NodeKey};
 pub(crate) use listing::{ListedEdge, Listing, Reverses, widen_weight};
-pub(crate) use matching::{NodeSet, require_numbered_nodes, require_same_numbering};
+pub(crate) use matching::{
+    NodeSet, as_spelled_by, look_of, require_numbered_nodes, require_same_numbering,
+};
 pub(crate) use order::{inverse, picked};
 pub(crate) use sides::{SOURCE_PREFIX, TARGET_PREFIX};
 pub(crate) use split::{Edge, Split};

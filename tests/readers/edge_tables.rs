@@ -37,6 +37,11 @@ fn the_ends_are_found_among_other_columns() {
 }
 
 #[test]
+fn a_column_named_id_is_an_end_if_there_is_only_one_other() {
+    assert_eq!(sure_edges("id,set\n10,s0\n11,s0\n", ""), "10-s0 11-s0");
+}
+
+#[test]
 fn two_kinds_of_node_stay_apart_and_one_kind_stays_one() {
     let folder = Folder::with_cases();
     for reading in [

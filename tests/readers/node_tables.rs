@@ -63,6 +63,23 @@ fn attributes_go_to_the_nodes_that_the_table_means() {
 }
 
 #[test]
+fn a_pasted_table_names_its_nodes_in_either_unicode_form() {
+    let folder = Folder::new();
+    for [in_graph, in_table] in [["Zo\u{eb}", "Zoe\u{308}"], ["Zoe\u{308}", "Zo\u{eb}"]] {
+        folder
+            .write("g.csv", format!("source,target\n{in_graph},bob\n"))
+            .write(
+                "n.csv",
+                format!("```csv\nid,team\n{in_table},red\nbob,blue\n```\n"),
+            );
+        assert_eq!(
+            attribute(&folder, "g.csv --nodes n.csv", "team"),
+            "red blue"
+        );
+    }
+}
+
+#[test]
 fn rows_that_may_belong_to_other_nodes_are_refused() {
     let folder = Folder::with_cases();
     for (command, cause) in [
@@ -206,6 +223,11 @@ fn vectors_keep_their_ids_and_their_dimensions() {
             "{name}"
         );
     }
+    folder.write("capitals.csv", folder.text("titled.csv").to_uppercase());
+    assert_eq!(
+        folder.printed("similar capitals.csv --all"),
+        folder.printed("similar titled.csv --all")
+    );
     says(
         &folder.ok("embed handles.csv --dim 2 -o out.csv"),
         &["apostrophe", ".parquet"],

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::reading::Reading;
 use crate::base::names::{counted, quoted};
+use crate::graph::look_of;
 
 /// An id with no twin keeps its spelling.
 pub(super) fn merge(reading: &mut Reading) {
@@ -34,18 +33,4 @@ pub(super) fn merge(reading: &mut Reading) {
         counted(look_of_id.len(), "id"),
         quoted(example)
     ));
-}
-
-/// The id with composed accents, plain spaces and no invisible mark. Joiners stay, as they change a script's shapes.
-fn look_of(id: &str) -> String {
-    let is_invisible = |c: &char| {
-        matches!(
-            c,
-            '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'
-                ..='\u{202e}' | '\u{2060}' | '\u{feff}'
-        )
-    };
-    let visible = id.chars().filter(|c| !is_invisible(c));
-    let spaced = visible.map(|c| if c.is_whitespace() { ' ' } else { c });
-    spaced.nfc().collect::<String>().trim().into()
 }

@@ -8,7 +8,7 @@ use crate::base::error::bad_input;
 use crate::base::names::{counted, listed, quoted};
 use crate::base::option::{COLUMN, MISSING};
 use crate::base::{Observer, Result};
-use crate::graph::{MISSING_MARKS, NodeSet, require_same_numbering};
+use crate::graph::{MISSING_MARKS, NodeSet, look_of, require_same_numbering};
 use crate::io::TextEncoding;
 use crate::io::input::display_path;
 use crate::io::table::{Cell, Holds, Table, names};
@@ -52,7 +52,7 @@ fn read_pairs(
         let own_cell = label_column.map(|column| [Cell::at(cells, column)]);
         for cell in own_cell.as_ref().map_or(&cells[1..], |cell| &cell[..]) {
             let label = cell.id(is_whole)?;
-            let mut add = |label: String| pairs.push((id.to_string(), label));
+            let mut add = |label: String| pairs.push((id.to_string(), look_of(&label)));
             match cell {
                 Cell::List(numbers) => numbers.iter().for_each(|number| add(number.to_string())),
                 _ if label.is_empty() => {}

@@ -14,7 +14,7 @@ pub(crate) use labels::{LabelOptions, read_labels};
 use super::table::{Cell, Clues, Holds, Profile, Table, names, normalized};
 use crate::base::error::bad_input;
 use crate::base::{Observer, Result};
-use crate::graph::{NodeSet, SOURCE_PREFIX, TARGET_PREFIX};
+use crate::graph::{NodeSet, SOURCE_PREFIX, TARGET_PREFIX, as_spelled_by};
 
 /// What a table's ids may lack: nothing, or the side of a bipartite graph.
 const PREFIXES: [&str; 3] = ["", SOURCE_PREFIX, TARGET_PREFIX];
@@ -40,7 +40,7 @@ impl<'a> IdColumn<'a> {
         let is_node = |id: &str| {
             PREFIXES
                 .iter()
-                .any(|prefix| nodes.has(&[prefix, id].concat()))
+                .any(|prefix| nodes.has(&as_spelled_by(nodes, [prefix, id].concat().into())))
         };
         let width = table.usual_width();
         let clues = Clues {
@@ -110,10 +110,11 @@ impl<'a> IdColumn<'a> {
         let is_spelled_so =
             matches!(cell, Cell::Text(text) if text.contains(['.', '+']) && self.nodes.has(text));
         let id = cell.id(self.is_whole && !is_spelled_so)?;
-        Ok(match self.prefix {
+        let prefixed = match self.prefix {
             "" => id,
             prefix => [prefix, &id].concat().into(),
-        })
+        };
+        Ok(as_spelled_by(self.nodes, prefixed))
     }
 }
 

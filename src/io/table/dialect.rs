@@ -114,7 +114,7 @@ impl Dialect {
     };
 
     /// The same, for another file.
-    pub(super) fn from_the_top(self) -> Self {
+    pub(super) fn at_the_top(self) -> Self {
         let has_hashtags = self.hashtags_from < u64::MAX;
         Self {
             first_line: 0,
@@ -247,6 +247,8 @@ impl Dialect {
             // `%C3%A9` is an id from a URL.
             [b'%', high, low, ..] => !(high.is_ascii_hexdigit() && low.is_ascii_hexdigit()),
             [b'%', ..] | [b'/', b'/'] | [b'/', b'/', b' ', ..] => true,
+            // Markdown's fence around a pasted table.
+            [b'`', b'`', b'`', ..] => true,
             // psql's last line.
             [b'(', b'0'..=b'9', ..] => line.trim_end().ends_with(" rows)") || line == "(1 row)",
             // TNTP's `<NUMBER OF NODES> 5`.

@@ -201,7 +201,7 @@ impl Table {
         let input = member.open()?;
         let path = input.path.clone();
         let dialect = match self.source {
-            Source::Text(_, dialect) => Some(dialect.from_the_top()),
+            Source::Text(_, dialect) => Some(dialect.at_the_top()),
             Source::Typed { .. } => None,
         };
         let in_part = |error: Error| error.in_file(&path);

@@ -40,7 +40,7 @@ fn holds_positions(first_name: Option<&str>, vectors: &Embedding) -> bool {
         return false;
     }
     match first_name {
-        Some("d0") => false,
+        Some(name) if matches!(name.as_bytes(), [b'd' | b'D', b'0'..=b'9']) => false,
         Some("0") | None => vectors
             .to_vec()
             .iter()
