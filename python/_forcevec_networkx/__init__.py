@@ -15,7 +15,7 @@ def describe() -> dict[str, object]:
                 "additional_docs": "Follows Gephi's rules, in 2 or 3 dimensions.",
             },
             "leiden_communities": {
-                "additional_docs": "Ignores self-loops. `max_level` is not supported.",
+                "additional_docs": "Undirected modularity. No self-loops, `max_level` or `theta`.",
             },
         },
     }

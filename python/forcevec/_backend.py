@@ -122,6 +122,8 @@ def _can_run_leiden(args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str
     call.apply_defaults()
     if call.arguments.get("metric", "modularity") != "modularity":
         return _ONLY_MODULARITY
+    if call.arguments["G"].is_directed():
+        return "the modularity of directed graphs is not supported"
     for name in ("max_level", "theta"):
         if name in call.arguments and call.arguments[name] != signature.parameters[name].default:
             return f"{name} is not supported"

@@ -17,7 +17,6 @@ import pandas as pd
 import polars as pl
 import pytest
 import scipy.sparse
-from gensim.models import KeyedVectors
 from sklearn.base import clone
 
 matplotlib.use("Agg")
@@ -101,6 +100,8 @@ def test_keys_come_back_as_they_went_in_isolated_ones_too():
 
 
 def test_other_tools_load_what_is_saved():
+    from gensim.models import KeyedVectors
+
     result = forcevec.embed(KARATE, dim=16)
     for name in ["v.emb", "v.bin", "v.csv", "v.tsv", "v.npy", "v.npz", "v.parquet"]:
         result.save(name)

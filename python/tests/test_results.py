@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 KARATE = nx.karate_club_graph()
+# numpy 1.22 has it under a private name.
+from_dlpack = getattr(np, "from_dlpack", None) or np._from_dlpack
 
 
 def test_a_layout_saves_the_bytes_that_the_command_writes(tmp_path, monkeypatch):
@@ -44,7 +46,7 @@ def test_values_colour_a_picture_as_the_attribute_does():
 def test_vectors_leave_without_a_copy():
     embedding = forcevec.embed(KARATE, dim=8)
     keyed = embedding.to_gensim()
-    views = [np.asarray(embedding), np.from_dlpack(embedding), keyed.vectors]
+    views = [np.asarray(embedding), from_dlpack(embedding), keyed.vectors]
     # Before Python 3.12, a class cannot offer a buffer.
     buffer = memoryview(embedding if sys.version_info >= (3, 12) else embedding.vectors)
     for view in [*views, np.asarray(buffer)]:

@@ -2,6 +2,7 @@
 
 import random
 import re
+import uuid
 import warnings
 from pathlib import Path
 
@@ -83,11 +84,16 @@ def test_a_random_long_table_is_read_as_its_file_is_and_keeps_the_order_of_its_k
     assert list(forcevec.communities(frame)) == list(dict.fromkeys(ends))
 
 
+def as_uuid(value):
+    """An older pyarrow gives a UUID's bytes."""
+    return uuid.UUID(bytes=value) if isinstance(value, bytes) else value
+
+
 # How a user loads each table. Those that pandas cannot split into columns are left out.
 BARE = {"header": None, "sep": r"\s+"}
 LOADERS = {
     "accents.csv": pd.read_csv,
-    "accounts.parquet": pd.read_parquet,
+    "accounts.parquet": lambda path: pd.read_parquet(path).map(as_uuid),
     "attendance.txt": lambda path: pd.read_csv(path, **BARE),
     "coauthors.txt": lambda path: pd.read_csv(path, **BARE),
     "commented-two.txt": lambda path: pd.read_csv(

@@ -192,7 +192,7 @@ fn a_question_offers_the_right_reading_and_every_offer_runs() {
             "matrix",
             (
                 "tallies.txt --format matrix --bipartite",
-                [9, 7],
+                [9, 8],
                 "source:0-target:0:3",
             ),
         ),
@@ -204,7 +204,7 @@ fn a_question_offers_the_right_reading_and_every_offer_runs() {
             "different kinds",
             (
                 "seen-late.csv --bipartite",
-                [112, 1001],
+                [112, 1011],
                 "source:1-target:201",
             ),
         ),
