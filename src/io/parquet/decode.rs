@@ -80,7 +80,16 @@ impl Decoder {
                     cells.push(Cell::Double(number))
                 })
             }
-            ColumnReader::ByteArrayColumnReader(reader) => decode(reader, leaf, rows, push_bytes),
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                let items = Items::read(reader, rows)?;
+                let texts = items.values.iter().map(ByteArray::data);
+                let bytes: usize = texts.clone().map(<[u8]>::len).sum();
+                let is_plain_text = leaf.converted_type() == ConvertedType::UTF8
+                    && items.are_plain(leaf)
+                    && check_growth(file_bytes, bytes as u64).is_ok();
+                let column = is_plain_text.then(|| Column::of_texts(texts)).flatten();
+                Ok(column.unwrap_or_else(|| items.cells(leaf, push_bytes)))
+            }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
                 decode(reader, leaf, rows, |bytes, cells| push_bytes(bytes, cells))
             }

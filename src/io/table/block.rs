@@ -80,6 +80,17 @@ impl Block {
         }
     }
 
+    /// The cells of a column, if they are stored and need no splitting.
+    pub fn stored(&self, column: usize) -> Option<impl ExactSizeIterator<Item = Cell<'_>>> {
+        match &self.content {
+            Content::Columns { columns, rows, .. } if self.has_own_order() => {
+                let column = columns.get(column)?;
+                Some(rows.clone().map(|row| column.cell(row)))
+            }
+            _ => None,
+        }
+    }
+
     fn has_own_order(&self) -> bool {
         self.part.as_ref().is_none_or(|part| part.order.is_empty())
     }

@@ -138,6 +138,25 @@ impl Column {
         }
     }
 
+    /// A column of these texts. `None` unless each is UTF-8, which is checked for all at once.
+    pub fn of_texts<'a>(texts: impl ExactSizeIterator<Item = &'a [u8]> + Clone) -> Option<Self> {
+        let mut bytes = Vec::with_capacity(texts.clone().map(<[u8]>::len).sum());
+        let mut cells = Vec::with_capacity(texts.len());
+        for text in texts {
+            let starts_within_a_character = text.first().is_some_and(|&byte| byte & 0xc0 == 0x80);
+            if starts_within_a_character {
+                return None;
+            }
+            cells.push(Stored::Text(bytes.len()..bytes.len() + text.len()));
+            bytes.extend_from_slice(text);
+        }
+        Some(Self {
+            cells,
+            text: String::from_utf8(bytes).ok()?,
+            ..Self::default()
+        })
+    }
+
     /// The number of cells.
     #[expect(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
@@ -238,5 +257,19 @@ impl<'a> FromIterator<Cell<'a>> for Column {
             column.push(cell);
         }
         column
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn texts_are_refused_if_only_together_they_are_utf8() {
+        let of = |texts: [&'static [u8]; 3]| Column::of_texts(texts.into_iter());
+        let column = of(["é".as_bytes(), b"", b"a"]).unwrap();
+        assert!((0..3).map(|row| column.cell(row).text()).eq(["é", "", "a"]));
+        assert!(of([b"\xc3", b"", b"\xa9"]).is_none());
+        assert!(of([b"\xc3", b"a", b"b"]).is_none());
     }
 }

@@ -127,6 +127,9 @@ impl<'a> Parser<'a> {
         if has_plain_ends && let Some(ends) = stored_numbers(block, self.roles.ends) {
             return Ok(Batch { ends, ..batch });
         }
+        if has_plain_ends && let Some(batch) = self.stored_names(block) {
+            return Ok(batch);
+        }
         if has_plain_ends
             && self.roles.ends == [0, 1]
             && let Some((text, separator)) = block.plain_text()
@@ -144,6 +147,34 @@ impl<'a> Parser<'a> {
         }
         block.for_each_row(|line, cells| self.parse_row(line, cells, &mut batch))?;
         Ok(batch)
+    }
+
+    /// The pairs in two columns of text, if none is missing, a number to respell, or a header.
+    fn stored_names(&self, block: &Block) -> Option<Batch> {
+        let [source, target] = self.roles.ends;
+        let pairs = block.stored(source)?.zip(block.stored(target)?);
+        if self.are_whole.contains(&true) {
+            return None;
+        }
+        let mut batch = Batch::default();
+        batch.ends.reserve(pairs.len());
+        for pair in pairs {
+            let (Cell::Text(source), Cell::Text(target)) = pair else {
+                return None;
+            };
+            if source.is_empty() || target.is_empty() || self.is_end_name(source.as_bytes()) {
+                return None;
+            }
+            let key = |id: &str| {
+                NodeKey::of_digits(id.as_bytes()).unwrap_or_else(|| {
+                    batch.names.push(id);
+                    NAMED
+                })
+            };
+            let ends = [source, target].map(key);
+            batch.ends.push(ends);
+        }
+        Some(batch)
     }
 
     #[inline]
