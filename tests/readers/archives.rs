@@ -78,3 +78,26 @@ fn one_workbook_gives_both_the_edges_and_the_nodes() {
         Some("red")
     );
 }
+
+#[test]
+fn padded_gzip_gets_its_remedy_and_zstd_may_have_a_long_window() {
+    let text = b"a b\nb c\n";
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    std::io::Write::write_all(&mut gzip, text).unwrap();
+    let padded = [gzip.finish().unwrap(), vec![0; 512]].concat();
+    says(&refusal(padded, ""), &["padded", "gzip -dc"]);
+    // The magic number, a window of 2 GiB, and one last block that is not compressed.
+    let frame = [
+        0x28,
+        0xb5,
+        0x2f,
+        0xfd,
+        0,
+        0xa8,
+        (text.len() as u8) << 3 | 1,
+        0,
+        0,
+    ];
+    let (graph, _) = read_text([&frame[..], text].concat(), "").unwrap();
+    assert_eq!(listed(&graph), "a-b b-c");
+}
