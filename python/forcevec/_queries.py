@@ -1,5 +1,6 @@
 """Questions about a graph or its vectors: communities, nearest nodes and missing edges."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
@@ -19,7 +20,26 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Communities(Mapping[Hashable, int]):
+class _Tabular(ABC):
+    """A result that is a table."""
+
+    @abstractmethod
+    def _columns(self) -> dict[str, Any]: ...
+
+    def to_pandas(self) -> Any:
+        """A frame with the columns id and community, or source, target and score."""
+        import pandas
+
+        return pandas.DataFrame(self._columns())
+
+    def to_polars(self) -> Any:
+        """The same as a polars frame."""
+        import polars
+
+        return polars.DataFrame(self._columns(), strict=False)
+
+
+class Communities(_Tabular, Mapping[Hashable, int]):
     """Each node's community: `communities[node]`. Community 0 is the largest.
 
     `modularity` is at the resolution that was asked for, and `plain_modularity` at 1.
@@ -55,18 +75,6 @@ class Communities(Mapping[Hashable, int]):
             score += f" at its resolution, plain {self.plain_modularity:.3f}"
         return f"<{count} communities of {len(self)} nodes, {score}>"
 
-    def to_pandas(self) -> Any:
-        """A frame with the columns id and community."""
-        import pandas
-
-        return pandas.DataFrame(self._columns())
-
-    def to_polars(self) -> Any:
-        """The same as a polars frame."""
-        import polars
-
-        return polars.DataFrame(self._columns(), strict=False)
-
     def _columns(self) -> dict[str, Any]:
         return {"id": as_column(self._ids), "community": list(self.values())}
 
@@ -79,7 +87,7 @@ class Communities(Mapping[Hashable, int]):
 
 
 @dataclass(repr=False, eq=False)
-class Pairs:
+class Pairs(_Tabular):
     """Three columns of equal length, each source's best first. Iterating gives their rows.
 
     `quality` holds what the call measured of itself: `recall`, or `hits_at_10` and
@@ -101,18 +109,6 @@ class Pairs:
     def __repr__(self) -> str:
         figures = "".join(f", {name} {value:.3f}" for name, value in self.quality.items())
         return f"<{len(self)} pairs{figures}>"
-
-    def to_pandas(self) -> Any:
-        """A frame with the columns source, target and score."""
-        import pandas
-
-        return pandas.DataFrame(self._columns())
-
-    def to_polars(self) -> Any:
-        """The same as a polars frame."""
-        import polars
-
-        return polars.DataFrame(self._columns(), strict=False)
 
     def _columns(self) -> dict[str, Any]:
         ends = as_column(type(self.source)(self.source + self.target))

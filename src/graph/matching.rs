@@ -92,13 +92,12 @@ pub(crate) fn require_same_numbering<'a>(
         Some([least.min(number), most.max(number)])
     });
     let has = |number: u64| nodes.has(&number.to_string());
-    let (least, most, nodes_from) = match range {
-        Some([0, most])
-            if !has(0) && has(most.saturating_add(1)) && !has(most.saturating_add(2)) =>
-        {
-            (0, most, 1)
-        }
-        Some([1, most]) if has(0) && !has(most) && has(most - 1) => (1, most, 0),
+    let Some([least, most]) = range else {
+        return Ok(());
+    };
+    let nodes_from = match least {
+        0 if !has(0) && has(most.saturating_add(1)) && !has(most.saturating_add(2)) => 1,
+        1 if has(0) && !has(most) && has(most - 1) => 0,
         _ => return Ok(()),
     };
     if ids.count() as u64 > most - least {

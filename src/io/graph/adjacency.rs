@@ -17,11 +17,11 @@ pub(super) fn read(mut table: Table, is_guessed: bool, reading: &mut Reading) ->
         return Err(ask_about_lists(&table, doubt).into());
     }
     table.for_each_row(|cells| {
-        let node = cells[0].text();
-        let node = node
-            .strip_suffix(':')
-            .filter(|_| has_colons)
-            .unwrap_or(&node);
+        let first = cells[0].text();
+        let node = match first.strip_suffix(':') {
+            Some(node) if has_colons => node,
+            _ => &first,
+        };
         let source = reading.key(End::Source, node);
         for neighbor in cells[1..].iter().filter(|cell| !cell.is_empty()) {
             let neighbor = neighbor.text();

@@ -26,23 +26,24 @@ impl Layout {
         let (top, body) = rows.split_first()?;
         let top = &top.cells;
         let may_be_top = top.len() == body.first()?.cells.len() && !top[0].is_empty();
-        let (has_top, has_side, is_square) = if is_bare_square(rows, is_whole) {
-            (false, false, true)
-        } else if is_incidence(rows, 0) {
-            (false, false, false)
-        } else if may_be_top && is_bare_square(body, is_whole) {
-            (true, false, true)
-        } else if may_be_top && is_incidence(body, 0) {
-            (true, false, false)
-        } else if has_names_at_side(top, body) {
-            (true, true, false)
-        } else {
-            return None;
+        let without_side = |rows: &[Row], has_top: bool| {
+            let is_square = is_bare_square(rows, is_whole);
+            (is_square || is_incidence(rows, 0)).then_some(Self {
+                has_top,
+                has_side: false,
+                is_square,
+            })
         };
-        Some(Self {
-            has_top,
-            has_side,
-            is_square,
+        if let Some(layout) = without_side(rows, false) {
+            return Some(layout);
+        }
+        if may_be_top && let Some(layout) = without_side(body, true) {
+            return Some(layout);
+        }
+        has_names_at_side(top, body).then_some(Self {
+            has_top: true,
+            has_side: true,
+            is_square: false,
         })
     }
 
@@ -180,10 +181,10 @@ pub(super) fn read(mut table: Table, reading: &mut Reading) -> Result<()> {
         .unwrap_or_else(|| Layout::assume(&table, &rows));
     table.skip_titles(table.count_titles(None), reading.observer);
     let width = table.usual_width().saturating_sub(layout.has_side.into());
-    let top = rows
-        .first()
-        .filter(|_| layout.has_top)
-        .map_or(&[][..], |top| &top.cells);
+    let top: &[String] = match rows.first() {
+        Some(top) if layout.has_top => &top.cells,
+        _ => &[],
+    };
     let (corner, names) = top.split_at(top.len().saturating_sub(width));
     let mut column_ids = names.to_vec();
     if !layout.has_top {
@@ -230,10 +231,10 @@ pub(super) fn read(mut table: Table, reading: &mut Reading) -> Result<()> {
         .flat_map(|name| name.split(['\\', '/']))
         .map(String::from)
         .collect();
-    let has_one_kind = is_square
-        || layout.has_side && respell_as_rows(&mut column_ids, &row_ids)
-        || names::find_ends(&axes).is_some_and(|_| !names::are_two_kinds(&axes[0], &axes[1]));
-    if !has_one_kind {
+    let axes_are_ends =
+        names::find_ends(&axes).is_some() && !names::are_two_kinds(&axes[0], &axes[1]);
+    let shares_names = layout.has_side && respell_as_rows(&mut column_ids, &row_ids);
+    if !(is_square || shares_names || axes_are_ends) {
         reading.make_bipartite("the matrix has other rows than columns");
     }
     reading.builder.about.merge = Merge::Largest;
@@ -258,16 +259,20 @@ fn respell_as_rows(column_ids: &mut [String], row_ids: &[String]) -> bool {
     let alike: HashMap<_, _> = row_ids.iter().map(|id| (likeness(id), id)).collect();
     let as_row = |id: &String| exact.get(id).or_else(|| alike.get(&likeness(id))).copied();
     let shared = column_ids.iter().filter_map(as_row).count();
-    let is_one_kind = match row_ids.iter().all(|id| is_number(id)) {
-        true => shared == row_ids.len() && shared == column_ids.len(),
-        false => 2 * shared >= row_ids.len().min(column_ids.len()),
+    let is_one_kind = if row_ids.iter().all(|id| is_number(id)) {
+        shared == row_ids.len() && shared == column_ids.len()
+    } else {
+        2 * shared >= row_ids.len().min(column_ids.len())
     };
-    for id in column_ids.iter_mut().filter(|_| is_one_kind) {
+    if !is_one_kind {
+        return false;
+    }
+    for id in column_ids {
         if let Some(row_id) = as_row(id) {
             id.clone_from(row_id);
         }
     }
-    is_one_kind
+    true
 }
 
 fn misfit(what: &str, columns: usize) -> Error {

@@ -119,11 +119,11 @@ impl Problem {
         let target = self.key(words.next(), reading)?;
         let number = words.nth(self.numbers_before_weight);
         let is_weight = !self.has_lengths || reading.options.weight.is_some();
-        let weight = number
-            .filter(|_| is_weight)
-            .map(|text| reading.weight(text))
-            .transpose()?;
-        reading.link([source, target], weight.flatten(), direction);
+        let weight = match number {
+            Some(text) if is_weight => reading.weight(text)?,
+            _ => None,
+        };
+        reading.link([source, target], weight, direction);
         if !is_weight && reading.options.keep == Keep::All {
             reading
                 .builder

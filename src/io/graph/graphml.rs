@@ -75,7 +75,10 @@ impl Visitor for GraphMl<'_, '_> {
     }
 
     fn close(&mut self, element: &Element, parents: &[Element]) -> Result<()> {
-        let Some(parent) = parents.last().filter(|_| !self.is_passed_over(parents)) else {
+        if self.is_passed_over(parents) {
+            return Ok(());
+        }
+        let Some(parent) = parents.last() else {
             return Ok(());
         };
         let text = element.text.trim();

@@ -49,20 +49,13 @@ fn read_pairs(
     let mut pairs = Vec::new();
     table.for_each_row(|cells| {
         let id = id_column.id(cells)?;
-        let own_cell = label_column.map(|column| [Cell::at(cells, column)]);
-        for cell in own_cell.as_ref().map_or(&cells[1..], |cell| &cell[..]) {
-            let label = cell.id(is_whole)?;
-            let mut add = |label: String| pairs.push((id.to_string(), look_of(&label)));
-            match cell {
-                Cell::List(numbers) => numbers.iter().for_each(|number| add(number.to_string())),
-                _ if label.is_empty() => {}
-                _ => match label
-                    .starts_with('[')
-                    .then(|| serde_json::from_str::<Vec<String>>(&label))
-                {
-                    Some(Ok(list)) => list.into_iter().for_each(add),
-                    _ => add(label.into()),
-                },
+        let label_cells = match label_column {
+            Some(column) => &[Cell::at(cells, column)],
+            None => &cells[1..],
+        };
+        for &cell in label_cells {
+            for label in labels_in(cell, is_whole)? {
+                pairs.push((id.to_string(), look_of(&label)));
             }
         }
         Ok(())
@@ -91,14 +84,34 @@ fn read_pairs(
     Ok(pairs)
 }
 
+/// A cell holds no label, one, or a list of them.
+fn labels_in(cell: Cell, is_whole: bool) -> Result<Vec<String>> {
+    if let Cell::List(numbers) = cell {
+        return Ok(numbers.iter().map(f64::to_string).collect());
+    }
+    let text = cell.id(is_whole)?;
+    if text.is_empty() {
+        return Ok(Vec::new());
+    }
+    if text.starts_with('[')
+        && let Ok(list) = serde_json::from_str(&text)
+    {
+        return Ok(list);
+    }
+    Ok(vec![text.into()])
+}
+
 /// The one column of labels, or `None` if every cell after the id is a label.
 fn find_label_column(
     table: &Table,
     id_column: usize,
     choice: Option<&str>,
 ) -> Result<Option<usize>> {
-    let Some(header) = table.header.as_ref().filter(|_| choice.is_none()) else {
-        return choice.map(|choice| table.find(choice)).transpose();
+    if let Some(choice) = choice {
+        return table.find(choice).map(Some);
+    }
+    let Some(header) = &table.header else {
+        return Ok(None);
     };
     let others =
         || (0..header.len()).filter(|&column| column != id_column && !table.is_index(column));

@@ -72,20 +72,21 @@ impl Block {
 
     /// The cells of a column, if they are stored as whole numbers.
     pub fn integers(&self, column: usize) -> Option<&[i64]> {
-        match &self.content {
-            Content::Columns { columns, rows, .. } if self.has_own_order() => {
-                columns.get(column)?.as_integers()?.get(rows.clone())
-            }
-            _ => None,
-        }
+        let (column, rows) = self.column(column)?;
+        column.as_integers()?.get(rows)
     }
 
     /// The cells of a column, if they are stored and need no splitting.
     pub fn stored(&self, column: usize) -> Option<impl ExactSizeIterator<Item = Cell<'_>>> {
+        let (column, rows) = self.column(column)?;
+        Some(rows.map(|row| column.cell(row)))
+    }
+
+    /// A stored column, and which of its rows are the block's.
+    fn column(&self, column: usize) -> Option<(&Column, Range<usize>)> {
         match &self.content {
             Content::Columns { columns, rows, .. } if self.has_own_order() => {
-                let column = columns.get(column)?;
-                Some(rows.clone().map(|row| column.cell(row)))
+                Some((columns.get(column)?, rows.clone()))
             }
             _ => None,
         }

@@ -9,6 +9,7 @@ use super::block::{Content, InMemory, Part};
 use super::dialect::Sampler;
 use super::sniff::sniff;
 use super::{Batches, Column, Dialect, Records, Source, Table};
+use crate::base::error::bad_input;
 use crate::base::memory::Watch;
 use crate::base::names::listed;
 use crate::base::option::MEMBER;
@@ -236,12 +237,13 @@ impl Table {
         };
         let place = |name: &String| own.iter().position(|own| own.eq_ignore_ascii_case(name));
         let order: Option<Vec<_>> = names.iter().map(place).collect();
-        order.filter(|_| !names.is_empty()).ok_or_else(|| {
-            Error::input(format!(
+        match order {
+            Some(order) if !names.is_empty() => Ok(order),
+            _ => bad_input!(
                 "its columns, {}, are not those of the first part; name one file with {MEMBER}",
                 listed(own)
-            ))
-        })
+            ),
+        }
     }
 
     /// Passes over the first row of the sample.

@@ -3,33 +3,13 @@
 use super::holds_positions;
 use super::rows::Rows;
 use crate::base::Result;
-use crate::io::table::{Cell, Clues, Holds, Table, is_number, names};
+use crate::io::table::{Cell, Clues, Holds, Row, Table, is_number, names};
 use crate::vectors::Embedding;
 
 pub(super) fn read_table(mut table: Table) -> Result<Embedding> {
     let clues = Clues {
         has_header: None,
-        // Words where numbers belong.
-        has_names: &|cells, below| {
-            let is_word_above_number = |column: usize| {
-                !is_number(&cells[column])
-                    && below
-                        .first()
-                        .and_then(|row| row.cells.get(column))
-                        .is_none_or(|cell| is_number(cell))
-            };
-            let is_as_wide = below
-                .first()
-                .is_none_or(|row| row.cells.len() <= cells.len() + 1);
-            let names_ids = names::is_one_of(&cells[0], &["id"])
-                && !cells[0].contains(|c: char| c.is_ascii_punctuation());
-            cells.len() > 1
-                && is_as_wide
-                && (names_ids
-                    || cells[0].is_empty()
-                    || (1..cells.len())
-                        .any(|column| !cells[column].is_empty() && is_word_above_number(column)))
-        },
+        has_names: &has_names,
         is_node: None,
     };
     table.settle_header(&clues, &mut ());
@@ -59,6 +39,21 @@ pub(super) fn read_table(mut table: Table) -> Result<Embedding> {
     embedding.is_layout = holds_positions(first_name.map(String::as_str), &embedding);
     embedding.is_numbered = id_column.is_none();
     Ok(embedding)
+}
+
+/// Whether a row starts with `id` or nothing, or has a word where the next has a number.
+fn has_names(cells: &[String], below: &[Row]) -> bool {
+    let next: &[String] = below.first().map_or(&[], |row| &row.cells);
+    if cells.len() < 2 || next.len() > cells.len() + 1 {
+        return false;
+    }
+    let is_word_above_number = |column: usize| {
+        let is_word = !cells[column].is_empty() && !is_number(&cells[column]);
+        is_word && next.get(column).is_none_or(|cell| is_number(cell))
+    };
+    let names_ids = names::is_one_of(&cells[0], &["id"])
+        && !cells[0].contains(|c: char| c.is_ascii_punctuation());
+    names_ids || cells[0].is_empty() || (1..cells.len()).any(is_word_above_number)
 }
 
 /// The column that is named like ids; else one of words; else whole numbers that come first or stand
@@ -119,20 +114,21 @@ fn find_dimensions(table: &Table, id_column: Option<usize>) -> Vec<usize> {
         free.clone()
             .filter(move |&column| holds.contains(&table.profile(column).holds))
     };
-    let numbered = free
-        .clone()
-        .filter(|&column| header[column].ends_with(|c: char| c.is_ascii_digit()));
-    let axes = free
-        .clone()
-        .filter(|&column| is_named_as_dimension(&header[column]));
-    let is_label = |column: &usize| names::is_one_of(&header[*column], names::LABEL_NAMES);
-    let numbers =
-        holding(&[Holds::WholeNumbers, Holds::Fractions]).filter(|column| !is_label(column));
     let lists: Vec<_> = holding(&[Holds::Lists]).collect();
-    let mut series = [numbered.collect(), axes.collect()].into_iter();
-    match series.find(|columns: &Vec<usize>| columns.len() > 1) {
-        _ if !lists.is_empty() => lists,
-        Some(columns) => columns,
-        None => numbers.collect(),
+    if !lists.is_empty() {
+        return lists;
     }
+    let is_numbered = |name: &str| name.ends_with(|c: char| c.is_ascii_digit());
+    for is_named in [is_numbered, is_named_as_dimension] {
+        let named: Vec<_> = free
+            .clone()
+            .filter(|&column| is_named(&header[column]))
+            .collect();
+        if named.len() > 1 {
+            return named;
+        }
+    }
+    let is_label = |column: usize| names::is_one_of(&header[column], names::LABEL_NAMES);
+    let numbers = holding(&[Holds::WholeNumbers, Holds::Fractions]);
+    numbers.filter(|&column| !is_label(column)).collect()
 }

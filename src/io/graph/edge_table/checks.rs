@@ -54,10 +54,10 @@ pub(super) fn ask_what_is_open(
 pub(super) fn first_row_in_doubt<'a>(table: &'a Table, options: &ReadOptions) -> Option<&'a Row> {
     // A frame with numbered columns is what pandas makes of text with no header.
     let was_text = table.separator().is_some() == table.header.is_none();
-    table
-        .sample
-        .first()
-        .filter(|_| was_text && table.names().is_none() && options.header.is_none())
+    if !was_text || table.names().is_some() || options.header.is_some() {
+        return None;
+    }
+    table.sample.first()
 }
 
 fn id_at_both_ends(builder: &GraphBuilder) -> Option<String> {
@@ -135,42 +135,43 @@ fn about_marks(table: &Table, roles: &Roles, reading: &Reading) -> Option<Questi
     let ids = || sources.values().chain(targets.values());
     let is_tree =
         sources.shared_with(&targets) > 0 && !ids().any(|id| id.starts_with('-') && id != "-1");
-    MISSING_MARKS
-        .into_iter()
-        .chain(is_tree.then_some("-1"))
-        .find_map(|mark| {
-            let counts = [End::Source, End::Target]
-                .map(|end| builder.edges_at(end as usize, &reading.id_at(end, mark)));
-            let edges = counts[0] + counts[1];
-            let capitals = |id: &str| id.chars().map(char::is_uppercase).collect::<Vec<_>>();
-            let looks_alike = |id: &str| {
-                id != mark && id.chars().all(char::is_alphabetic) && capitals(id) == capitals(mark)
-            };
-            let is_id = match mark {
-                "-1" => !counts.contains(&0),
-                // Namibia, among other codes.
-                "NA" => ids().any(looks_alike),
-                _ => {
-                    !counts.contains(&0)
-                        && 20 * edges < builder.given_edge_count()
-                        && ids().any(looks_alike)
-                }
-            };
-            (edges > 0 && !is_id).then(|| {
-                let doubt = format!(
-                    "{}, an end of {}, may mark a missing value",
-                    quoted(mark),
-                    counted(edges, "edge")
-                );
-                table
-                    .ask(doubt)
-                    .answer(
-                        MISSING.set_to(mark),
-                        "takes the other end as a node without that edge",
-                    )
-                    .answer(MISSING.set_to("none"), "takes it as an id")
-            })
-        })
+    let capitals = |id: &str| id.chars().map(char::is_uppercase).collect::<Vec<_>>();
+    for mark in MISSING_MARKS.into_iter().chain(is_tree.then_some("-1")) {
+        let counts = [End::Source, End::Target]
+            .map(|end| builder.edges_at(end as usize, &reading.id_at(end, mark)));
+        let edges = counts[0] + counts[1];
+        if edges == 0 {
+            continue;
+        }
+        let is_at_both_ends = !counts.contains(&0);
+        let is_rare = 20 * edges < builder.given_edge_count();
+        let is_like_others = ids().any(|id| {
+            id != mark && id.chars().all(char::is_alphabetic) && capitals(id) == capitals(mark)
+        });
+        let is_id = match mark {
+            "-1" => is_at_both_ends,
+            // Namibia, among other codes.
+            "NA" => is_like_others,
+            _ => is_at_both_ends && is_rare && is_like_others,
+        };
+        if is_id {
+            continue;
+        }
+        let doubt = format!(
+            "{}, an end of {}, may mark a missing value",
+            quoted(mark),
+            counted(edges, "edge")
+        );
+        let question = table
+            .ask(doubt)
+            .answer(
+                MISSING.set_to(mark),
+                "takes the other end as a node without that edge",
+            )
+            .answer(MISSING.set_to("none"), "takes it as an id");
+        return Some(question);
+    }
+    None
 }
 
 fn about_loops(table: &Table, reading: &Reading) -> Option<Question> {
@@ -194,12 +195,11 @@ fn about_all_pairs(table: &Table, roles: &Roles, reading: &Reading) -> Option<Qu
     if roles.weight.is_some() || reading.options.unweighted || nodes < FEWEST_NODES {
         return None;
     }
-    let all_pairs = [
-        nodes * (nodes - 1) / 2,
-        nodes * (nodes + 1) / 2,
-        nodes * (nodes - 1),
-        nodes * nodes,
-    ];
+    let lists_ordered_pairs = [nodes * (nodes - 1), nodes * nodes].contains(&rows);
+    let lists_unordered_pairs = [nodes * (nodes - 1) / 2, nodes * (nodes + 1) / 2].contains(&rows);
+    if !lists_ordered_pairs && !lists_unordered_pairs {
+        return None;
+    }
     let [sources, targets] = roles.ends.map(|column| table.profile(column));
     let mut spare = weights::spare_columns(table, roles.ends);
     let column = spare
@@ -213,8 +213,8 @@ fn about_all_pairs(table: &Table, roles: &Roles, reading: &Reading) -> Option<Qu
     let has_both_orders = pairs
         .iter()
         .any(|&(source, target)| pairs.contains(&(target, source)));
-    let counts = &all_pairs[if has_both_orders { 2 } else { 0 }..];
-    let is_complete = counts.contains(&rows) && !sources.repeats_a_pair_with(&targets);
+    let is_complete =
+        (lists_ordered_pairs || !has_both_orders) && !sources.repeats_a_pair_with(&targets);
     (is_complete && reading.options.edge_columns.is_empty()).then(|| {
         table
             .ask("the table lists every pair of nodes, and no column is named as their weight")

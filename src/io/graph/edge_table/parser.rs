@@ -121,32 +121,41 @@ impl<'a> Parser<'a> {
     }
 
     pub fn parse(&self, block: &Block) -> Result<Batch> {
-        let mut batch = Batch::default();
-        let has_plain_ends =
-            self.roles.columns().len() == 2 && !self.bipartite && self.missing.is_none();
-        if has_plain_ends && let Some(ends) = stored_numbers(block, self.roles.ends) {
-            return Ok(Batch { ends, ..batch });
-        }
-        if has_plain_ends && let Some(batch) = self.stored_names(block) {
+        if let Some(batch) = self.parse_pairs(block) {
             return Ok(batch);
         }
-        if has_plain_ends
-            && self.roles.ends == [0, 1]
-            && let Some((text, separator)) = block.plain_text()
-        {
-            if let Some(ends) = number_pairs::parse(text.as_bytes(), separator) {
-                return Ok(Batch { ends, ..batch });
-            }
-            let is_plain = |end: usize, word: &[u8]| match self.are_whole[end] {
-                true => word.iter().all(u8::is_ascii_digit),
-                false => end == 1 || !self.is_end_name(word),
-            };
-            if let Some(batch) = name_pairs::parse(text, separator, is_plain) {
-                return Ok(batch);
-            }
-        }
+        let mut batch = Batch::default();
         block.for_each_row(|line, cells| self.parse_row(line, cells, &mut batch))?;
         Ok(batch)
+    }
+
+    /// The fast paths, for a block that holds nothing but plain pairs of ids.
+    fn parse_pairs(&self, block: &Block) -> Option<Batch> {
+        if self.roles.columns().len() != 2 || self.bipartite || self.missing.is_some() {
+            return None;
+        }
+        let of_numbers = |ends| Batch {
+            ends,
+            ..Batch::default()
+        };
+        let Some((text, separator)) = block.plain_text() else {
+            let numbers = stored_numbers(block, self.roles.ends);
+            return numbers.map(of_numbers).or_else(|| self.stored_names(block));
+        };
+        if self.roles.ends != [0, 1] {
+            return None;
+        }
+        if let Some(ends) = number_pairs::parse(text.as_bytes(), separator) {
+            return Some(of_numbers(ends));
+        }
+        let is_plain = |end: usize, word: &[u8]| {
+            if self.are_whole[end] {
+                word.iter().all(u8::is_ascii_digit)
+            } else {
+                end == 1 || !self.is_end_name(word)
+            }
+        };
+        name_pairs::parse(text, separator, is_plain)
     }
 
     /// The pairs in two columns of text, if none is missing, a number to respell, or a header.

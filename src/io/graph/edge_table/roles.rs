@@ -66,7 +66,7 @@ impl Roles {
                     .declare_edge_attribute(&attribute.name, kind);
             }
         }
-        let weight = weight.filter(|_| !options.unweighted);
+        let weight = if options.unweighted { None } else { weight };
         if let Some(column) = weight
             && let Some(name) = table.name(column)
         {
